@@ -1,0 +1,103 @@
+//! The engines: given centers, when does the signal arrive, and where last?
+//!
+//! Everything here is in the solver's frame (see [`crate::geometry::Frame`]).
+
+use smallvec::SmallVec;
+
+use crate::error::SolveError;
+use crate::geometry::{Lattice, Vec2};
+
+/// One fastest path into a witness.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Arrival {
+    pub center: usize,
+    /// The multiplier λ. A witness's weights sum to 1, and none is negative at a local maximum.
+    pub weight: f64,
+    /// ∂T/∂c.
+    pub by_center: Vec2,
+    /// ∂T/∂m.
+    pub by_point: Vec2,
+}
+
+/// How a witness may move when the centers do.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Site {
+    /// A corner, or any other point that is held still.
+    Fixed,
+    /// On the boundary, which runs along this unit tangent.
+    Edge(Vec2),
+    Inner,
+}
+
+/// A point of the region at which the first arrival peaks, or at which zones meet.
+///
+/// The gradient of `time` in the centers is Σ `weight` · `by_center`.
+#[derive(Clone, Debug)]
+pub(crate) struct Witness {
+    pub point: Vec2,
+    pub time: f64,
+    pub site: Site,
+    /// One to three tying arrivals, perhaps several from one center.
+    pub arrivals: SmallVec<[Arrival; 3]>,
+}
+
+/// The latest time among `witnesses`.
+pub(crate) fn latest(witnesses: &[Witness]) -> f64 {
+    witnesses.iter().map(|witness| witness.time).fold(0.0, f64::max)
+}
+
+/// How much care a sweep of the region takes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Detail {
+    /// Cheap, for the thousands of sweeps of a search. Gives every witness later than about half
+    /// the radius, so that each center feels a pull.
+    Draft,
+    /// For the last steps of refining. Gives at least the witnesses within a tenth of the radius.
+    Fine,
+}
+
+/// The covering radius of a layout.
+#[derive(Clone, Debug)]
+pub(crate) struct Assessment {
+    pub radius: f64,
+    /// The true radius is within this of `radius`.
+    pub error: f64,
+    /// Why the tolerance was missed, if it was.
+    pub remark: Option<String>,
+}
+
+/// A point that is covered last, with the fastest paths to it from their centers.
+#[derive(Clone, Debug)]
+pub(crate) struct LastPoint {
+    pub point: Vec2,
+    pub paths: Vec<Vec<Vec2>>,
+}
+
+/// A way to compute first arrivals in one scene. The same call always gives the same bits.
+pub(crate) trait Engine: Sync {
+    /// The witnesses of a layout, never none. The latest one gives the covering radius.
+    fn witnesses(&self, centers: &[Vec2], detail: Detail) -> Result<Vec<Witness>, SolveError>;
+
+    /// The relative gain in radius below which optimising at `detail` only chases noise.
+    fn noise(&self, detail: Detail) -> f64;
+
+    /// The nominal work of one draft sweep, in microseconds. It sizes the search, so it must come
+    /// from the problem and never from a clock.
+    fn draft_work(&self, circles: usize) -> f64;
+
+    /// The radius that a witness's `time` stands for. An engine may rank layouts by any measure
+    /// that rises with the radius.
+    fn radius_for(&self, time: f64) -> f64 {
+        time
+    }
+
+    /// The covering radius, to the engine's tolerance if it can.
+    fn assess(&self, centers: &[Vec2]) -> Result<Assessment, SolveError>;
+
+    /// For drawing: the first arrival from `centers` at each node, inside the region or not.
+    /// It is infinite where no signal arrives, and may be so where none does by `horizon`.
+    fn arrival_times(&self, centers: &[Vec2], horizon: f64, lattice: &Lattice) -> Result<Vec<f64>, SolveError>;
+
+    /// For drawing: the local maxima that tie for the radius, to the engine's accuracy.
+    fn last_points(&self, centers: &[Vec2]) -> Result<Vec<LastPoint>, SolveError>;
+}

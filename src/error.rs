@@ -1,0 +1,80 @@
+//! Why a problem has no radius.
+
+use crate::geometry::Frame;
+
+/// Why a problem has no radius. Points, times and speeds are in the problem's own units.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum SolveError {
+    /// The speed is zero, negative or undefined inside the region before it is covered.
+    #[error(
+        "the speed is {} at {} at t = {}, inside the region before it is covered, so part of the region is never reached; the speed must stay positive there",
+        speed_text(*value), place(*point), short(*time)
+    )]
+    #[non_exhaustive]
+    BadSpeed {
+        /// Where.
+        point: [f64; 2],
+        /// When, on the clock of the speed field.
+        time: f64,
+        /// The speed there and then.
+        value: f64,
+    },
+    /// The signal dies out, or walls keep it from part of the region.
+    #[error("part of the region is never reached, near {}: {reason}", place(*point))]
+    #[non_exhaustive]
+    NeverReached {
+        /// A point that no signal reaches.
+        point: [f64; 2],
+        /// What keeps the signal away.
+        reason: String,
+    },
+    /// A center stands where no signal can start.
+    #[error("center {number} at {} {reason}", place(*point))]
+    #[non_exhaustive]
+    BadCenter {
+        /// Which center, counted from 1.
+        number: usize,
+        /// Where it stands.
+        point: [f64; 2],
+        /// What is wrong with that place.
+        reason: String,
+    },
+    /// The chosen engine or method cannot solve this kind of problem.
+    #[error("{0}")]
+    Unsuited(String),
+    /// A setting or an argument is out of range, or the data run out.
+    #[error("{0}")]
+    Invalid(String),
+}
+
+impl SolveError {
+    /// Engines report in the solver's frame; this restates their error in the user's.
+    pub(crate) fn in_user_units(mut self, frame: Frame) -> Self {
+        if let Self::BadSpeed { time, value, .. } = &mut self {
+            *time += frame.t0;
+            *value *= frame.scale;
+        }
+        if let Self::BadSpeed { point, .. } | Self::NeverReached { point, .. } | Self::BadCenter { point, .. } = &mut self {
+            // Rounding in the frame would otherwise print a zero as 1e-17.
+            let snap = |value: f64| if value.abs() < 1e-12 * frame.scale { 0.0 } else { value };
+            *point = frame.to_user((*point).into()).map(snap).into();
+        }
+        self
+    }
+}
+
+/// A number for a message: ten significant digits at most.
+pub(crate) fn short(value: f64) -> String {
+    let rounded = format!("{value:.9e}").parse().unwrap_or(value) + 0.0;
+    if rounded == 0.0 || (1e-5..1e15).contains(&rounded.abs()) { format!("{rounded}") } else { format!("{rounded:e}") }
+}
+
+/// A point for a message.
+pub(crate) fn place([x, y]: [f64; 2]) -> String {
+    format!("({}, {})", short(x), short(y))
+}
+
+fn speed_text(value: f64) -> String {
+    if value.is_nan() { "undefined (NaN)".into() } else { short(value) }
+}

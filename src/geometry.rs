@@ -1,0 +1,151 @@
+//! Points, boxes, lattices and the frame in which the solver works.
+
+pub(crate) type Vec2 = nalgebra::Vector2<f64>;
+
+#[inline]
+pub(crate) const fn vec2(x: f64, y: f64) -> Vec2 {
+    Vec2::new(x, y)
+}
+
+/// `v` turned a quarter turn anticlockwise.
+#[inline]
+pub(crate) fn left_of(v: Vec2) -> Vec2 {
+    vec2(-v.y, v.x)
+}
+
+#[inline]
+pub(crate) fn unit_at(angle: f64) -> Vec2 {
+    let (sin, cos) = angle.sin_cos();
+    vec2(cos, sin)
+}
+
+/// A closed box with sides along the axes.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Rect {
+    pub min: Vec2,
+    pub max: Vec2,
+}
+
+impl Rect {
+    pub const EMPTY: Self = Self {
+        min: vec2(f64::INFINITY, f64::INFINITY),
+        max: vec2(f64::NEG_INFINITY, f64::NEG_INFINITY),
+    };
+
+    pub fn around(points: impl IntoIterator<Item = Vec2>) -> Self {
+        points.into_iter().fold(Self::EMPTY, Self::including)
+    }
+
+    #[inline]
+    pub fn at(point: Vec2) -> Self {
+        Self { min: point, max: point }
+    }
+
+    #[inline]
+    pub fn including(self, point: Vec2) -> Self {
+        self.union(Self::at(point))
+    }
+
+    #[inline]
+    pub fn union(self, other: Self) -> Self {
+        // Plain comparisons compile to one instruction each; `f64::min` does not.
+        let least = |a: f64, b: f64| if b < a { b } else { a };
+        let most = |a: f64, b: f64| if b > a { b } else { a };
+        Self {
+            min: vec2(least(self.min.x, other.min.x), least(self.min.y, other.min.y)),
+            max: vec2(most(self.max.x, other.max.x), most(self.max.y, other.max.y)),
+        }
+    }
+
+    #[inline]
+    pub fn grown(self, margin: f64) -> Self {
+        let margin = vec2(margin, margin);
+        Self { min: self.min - margin, max: self.max + margin }
+    }
+
+    #[inline]
+    pub fn middle(self) -> Vec2 {
+        (self.min + self.max) / 2.0
+    }
+
+    #[inline]
+    pub fn size(self) -> Vec2 {
+        self.max - self.min
+    }
+
+    #[inline]
+    pub fn contains(self, point: Vec2) -> bool {
+        self.meets(Self::at(point))
+    }
+
+    #[inline]
+    pub fn meets(self, other: Self) -> bool {
+        (self.min.x <= other.max.x) & (other.min.x <= self.max.x) & (self.min.y <= other.max.y) & (other.min.y <= self.max.y)
+    }
+
+    /// The point of the box nearest to `point`.
+    #[inline]
+    pub fn clamp(self, point: Vec2) -> Vec2 {
+        vec2(point.x.max(self.min.x).min(self.max.x), point.y.max(self.min.y).min(self.max.y))
+    }
+
+    /// The two halves on either side of the middle of `axis` (0 for x, 1 for y).
+    pub fn halves(self, axis: usize) -> [Self; 2] {
+        let (mut low, mut high) = (self, self);
+        low.max[axis] = self.middle()[axis];
+        high.min[axis] = self.middle()[axis];
+        [low, high]
+    }
+}
+
+/// Evenly spaced nodes that include the corners of `window`, stored row by row from the bottom.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Lattice {
+    pub window: Rect,
+    /// At least 2.
+    pub columns: usize,
+    /// At least 2.
+    pub rows: usize,
+}
+
+impl Lattice {
+    pub fn spacing(&self) -> Vec2 {
+        let size = self.window.size();
+        vec2(size.x / (self.columns - 1) as f64, size.y / (self.rows - 1) as f64)
+    }
+
+    pub fn node(&self, column: usize, row: usize) -> Vec2 {
+        self.window.min + self.spacing().component_mul(&vec2(column as f64, row as f64))
+    }
+
+    pub fn nodes(&self) -> impl Iterator<Item = Vec2> + '_ {
+        (0..self.rows).flat_map(move |row| (0..self.columns).map(move |column| self.node(column, row)))
+    }
+}
+
+/// The shift and scale between the user's coordinates and the solver's, in which the region fits
+/// the unit disk and the signal leaves at time 0. Durations keep the user's unit.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Frame {
+    pub origin: Vec2,
+    /// User lengths per solver length.
+    pub scale: f64,
+    pub t0: f64,
+}
+
+impl Frame {
+    pub const IDENTITY: Self = Self { origin: vec2(0.0, 0.0), scale: 1.0, t0: 0.0 };
+
+    pub fn fitting(bounds: Rect, t0: f64) -> Self {
+        let size = bounds.size();
+        Self { origin: bounds.middle(), scale: size.x.hypot(size.y) / 2.0, t0 }
+    }
+
+    pub fn to_local(self, point: Vec2) -> Vec2 {
+        (point - self.origin) / self.scale
+    }
+
+    pub fn to_user(self, point: Vec2) -> Vec2 {
+        self.origin + point * self.scale
+    }
+}
