@@ -55,7 +55,10 @@ impl SolveError {
             *time += frame.t0;
             *value *= frame.scale;
         }
-        if let Self::BadSpeed { point, .. } | Self::NeverReached { point, .. } | Self::BadCenter { point, .. } = &mut self {
+        if let Self::BadSpeed { point, .. }
+        | Self::NeverReached { point, .. }
+        | Self::BadCenter { point, .. } = &mut self
+        {
             // Rounding in the frame would otherwise print a zero as 1e-17.
             let snap = |value: f64| if value.abs() < 1e-12 * frame.scale { 0.0 } else { value };
             *point = frame.to_user((*point).into()).map(snap).into();
@@ -67,7 +70,11 @@ impl SolveError {
 /// A number for a message: ten significant digits at most.
 pub(crate) fn short(value: f64) -> String {
     let rounded = format!("{value:.9e}").parse().unwrap_or(value) + 0.0;
-    if rounded == 0.0 || (1e-5..1e15).contains(&rounded.abs()) { format!("{rounded}") } else { format!("{rounded:e}") }
+    if rounded == 0.0 || (1e-5..1e15).contains(&rounded.abs()) {
+        format!("{rounded}")
+    } else {
+        format!("{rounded:e}")
+    }
 }
 
 /// A point for a message.

@@ -80,7 +80,10 @@ impl Rect {
 
     #[inline]
     pub fn meets(self, other: Self) -> bool {
-        (self.min.x <= other.max.x) & (other.min.x <= self.max.x) & (self.min.y <= other.max.y) & (other.min.y <= self.max.y)
+        (self.min.x <= other.max.x)
+            & (other.min.x <= self.max.x)
+            & (self.min.y <= other.max.y)
+            & (other.min.y <= self.max.y)
     }
 
     /// The point of the box nearest to `point`.
@@ -119,7 +122,8 @@ impl Lattice {
     }
 
     pub fn nodes(&self) -> impl Iterator<Item = Vec2> + '_ {
-        (0..self.rows).flat_map(move |row| (0..self.columns).map(move |column| self.node(column, row)))
+        (0..self.rows)
+            .flat_map(move |row| (0..self.columns).map(move |column| self.node(column, row)))
     }
 }
 

@@ -7,10 +7,21 @@ mod error;
 mod formula;
 mod geometry;
 mod medium;
+mod paper;
 mod problem;
 mod region;
 mod scene;
 mod solve;
+
+#[cfg(feature = "pipeline")]
+#[doc(hidden)]
+pub mod cli;
+#[cfg(feature = "pipeline")]
+mod experiment;
+#[cfg(feature = "pipeline")]
+mod output;
+#[cfg(feature = "pipeline")]
+mod runner;
 
 pub use error::SolveError;
 pub use formula::{Formula, FormulaError};

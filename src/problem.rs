@@ -161,7 +161,11 @@ impl Problem {
     ///
     /// # Errors
     /// If the region is never covered, or an argument is out of range.
-    pub fn evaluate(&self, centers: &[[f64; 2]], settings: &Settings) -> Result<Covering, SolveError> {
+    pub fn evaluate(
+        &self,
+        centers: &[[f64; 2]],
+        settings: &Settings,
+    ) -> Result<Covering, SolveError> {
         self.solve_quietly(Method::Evaluate, centers.len(), centers, settings)
     }
 
@@ -169,7 +173,11 @@ impl Problem {
     ///
     /// # Errors
     /// As for [`Problem::evaluate`].
-    pub fn refine(&self, centers: &[[f64; 2]], settings: &Settings) -> Result<Covering, SolveError> {
+    pub fn refine(
+        &self,
+        centers: &[[f64; 2]],
+        settings: &Settings,
+    ) -> Result<Covering, SolveError> {
         self.solve_quietly(Method::Refine, centers.len(), centers, settings)
     }
 
@@ -181,7 +189,13 @@ impl Problem {
         self.solve_quietly(Method::Search, circles, &[], settings)
     }
 
-    fn solve_quietly(&self, method: Method, circles: usize, centers: &[[f64; 2]], settings: &Settings) -> Result<Covering, SolveError> {
+    fn solve_quietly(
+        &self,
+        method: Method,
+        circles: usize,
+        centers: &[[f64; 2]],
+        settings: &Settings,
+    ) -> Result<Covering, SolveError> {
         crate::solve::solve(self, Task { method, circles, centers, progress: &|_, _| {} }, settings)
     }
 }

@@ -2,6 +2,8 @@
 //!
 //! Everything here is in the solver's frame (see [`crate::geometry::Frame`]).
 
+pub(crate) mod grid;
+
 use smallvec::SmallVec;
 
 use crate::error::SolveError;
@@ -96,7 +98,12 @@ pub(crate) trait Engine: Sync {
 
     /// For drawing: the first arrival from `centers` at each node, inside the region or not.
     /// It is infinite where no signal arrives, and may be so where none does by `horizon`.
-    fn arrival_times(&self, centers: &[Vec2], horizon: f64, lattice: &Lattice) -> Result<Vec<f64>, SolveError>;
+    fn arrival_times(
+        &self,
+        centers: &[Vec2],
+        horizon: f64,
+        lattice: &Lattice,
+    ) -> Result<Vec<f64>, SolveError>;
 
     /// For drawing: the local maxima that tie for the radius, to the engine's accuracy.
     fn last_points(&self, centers: &[Vec2]) -> Result<Vec<LastPoint>, SolveError>;

@@ -1,0 +1,76 @@
+//! Speed formulas: text, to a graph with exact derivatives, to a tape that runs over batches.
+
+mod error;
+mod graph;
+mod interval;
+mod lexer;
+mod math;
+mod parser;
+mod program;
+mod tape;
+
+use std::sync::Arc;
+
+pub use error::FormulaError;
+pub(crate) use graph::{Graph, NodeId, Variable};
+pub(crate) use interval::{Enclosure, Interval, Survey};
+pub(crate) use parser::check_name;
+pub(crate) use tape::{Lanes, Sampler, Tape};
+
+use crate::geometry::Frame;
+use program::Step;
+
+/// A parsed formula in `t`, `x` and `y`.
+///
+/// It may use `+ - * /`, `^` or `**`, `pi`, `e`, comparisons, `if(condition, a, b)` and
+/// `sqrt exp ln log log10 sin cos tan asin acos atan atan2 sinh cosh tanh abs min max hypot`.
+#[derive(Clone, Debug)]
+pub struct Formula {
+    steps: Arc<[Step]>,
+}
+
+impl Formula {
+    /// Parses `text`, in which each of `parameters` may stand by name.
+    ///
+    /// # Errors
+    /// If the text is not a formula. The error shows the place with a caret.
+    pub fn parse(text: &str, parameters: &[(&str, f64)]) -> Result<Self, FormulaError> {
+        Self::with_grids(text, parameters, &[])
+    }
+
+    /// As [`Formula::parse`], where `grids` name sampled fields, which are known by their index.
+    pub(crate) fn with_grids(
+        text: &str,
+        parameters: &[(&str, f64)],
+        grids: &[&str],
+    ) -> Result<Self, FormulaError> {
+        let steps = parser::parse(text, parser::Scope { variables: true, parameters, grids })?;
+        Ok(Self { steps: steps.into() })
+    }
+
+    /// The value of a formula without `t`, `x` or `y`, such as `pi/2`. It is finite.
+    pub(crate) fn constant(text: &str, parameters: &[(&str, f64)]) -> Result<f64, FormulaError> {
+        let steps =
+            parser::parse(text, parser::Scope { variables: false, parameters, grids: &[] })?;
+        let mut graph = Graph::default();
+        let root = program::build(&steps, Frame::IDENTITY, &mut graph);
+        graph
+            .value_of(root)
+            .filter(|value| value.is_finite())
+            .ok_or_else(|| FormulaError::new(text, 0..text.len(), "this is not a finite number"))
+    }
+
+    pub(crate) fn number(value: f64) -> Self {
+        Self { steps: [Step::Number(value)].into() }
+    }
+
+    /// Adds the formula to `graph` as a speed in `frame`. The shift is folded into the constants,
+    /// so that large coordinates cost no digits.
+    pub(crate) fn build(&self, frame: Frame, graph: &mut Graph) -> NodeId {
+        let root = program::build(&self.steps, frame, graph);
+        graph.affine(root, 1.0 / frame.scale, 0.0)
+    }
+}
+
+#[cfg(test)]
+mod tests;

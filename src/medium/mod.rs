@@ -1,0 +1,281 @@
+//! The speed field as the engines see it, in the solver's frame.
+
+mod field;
+mod sampled;
+
+use std::sync::Arc;
+
+use smallvec::{SmallVec, smallvec};
+
+use field::Source;
+pub use field::{Speed, SpeedField};
+pub(crate) use sampled::{Axis, SampledField};
+
+use crate::error::{SolveError, short};
+use crate::formula::{Enclosure, Graph, Interval, Lanes, Survey, Tape, Variable};
+use crate::geometry::{Frame, Rect, Vec2, vec2};
+
+/// The default [`SpeedField::feature_size`], as a fraction of the region's longer side.
+const DEFAULT_FEATURE: f64 = 1.0 / 50.0;
+
+/// Whether a signal can travel at this speed. Anything else is a wall.
+#[inline]
+pub(crate) fn passable(speed: f64) -> bool {
+    speed > 0.0 && speed < f64::INFINITY
+}
+
+pub(crate) struct Medium {
+    frame: Frame,
+    kind: Kind,
+}
+
+enum Kind {
+    Formula {
+        value: Tape,
+        with_gradient: Tape,
+        enclosure: Enclosure,
+        grids: Vec<Arc<SampledField>>,
+    },
+    Custom {
+        field: Arc<dyn SpeedField>,
+        feature_size: f64,
+    },
+}
+
+impl Medium {
+    /// `extent` is the region's longer side, in the user's units.
+    pub fn new(speed: &Speed, frame: Frame, extent: f64) -> Self {
+        let kind = match &speed.0 {
+            Source::Formula(formula, grids) => {
+                let mut graph = Graph::default();
+                let root = formula.build(frame, &mut graph);
+                let slopes =
+                    [Variable::X, Variable::Y].map(|variable| graph.derivative(root, variable));
+                Kind::Formula {
+                    value: Tape::compile(&graph, &[root]),
+                    with_gradient: Tape::compile(&graph, &[root, slopes[0], slopes[1]]),
+                    enclosure: Enclosure::compile(&graph, root),
+                    grids: grids.clone(),
+                }
+            }
+            Source::Custom(field) => {
+                let size = field
+                    .feature_size()
+                    .filter(|size| *size > 0.0)
+                    .unwrap_or(DEFAULT_FEATURE * extent);
+                Kind::Custom {
+                    field: Arc::clone(field),
+                    feature_size: size.min(extent) / frame.scale,
+                }
+            }
+        };
+        Self { frame, kind }
+    }
+
+    pub fn varies_in_space(&self) -> bool {
+        match &self.kind {
+            Kind::Formula { enclosure, .. } => enclosure.varies_in_space(),
+            Kind::Custom { .. } => true,
+        }
+    }
+
+    pub fn varies_in_time(&self) -> bool {
+        match &self.kind {
+            Kind::Formula { enclosure, .. } => {
+                enclosure.uses_time() || self.grids().any(|grid| grid.t.is_some())
+            }
+            Kind::Custom { .. } => true,
+        }
+    }
+
+    /// Whether [`Medium::survey`] bounds the speed. Of a Rust type's speed it knows nothing.
+    pub fn has_bounds(&self) -> bool {
+        matches!(self.kind, Kind::Formula { .. })
+    }
+
+    /// The sampled fields that the formula reads. They are in the user's coordinates.
+    pub fn grids(&self) -> impl Iterator<Item = &SampledField> {
+        let used = match &self.kind {
+            Kind::Formula { enclosure, grids, .. } => {
+                Some(grids.iter().enumerate().filter(|(index, _)| enclosure.uses_grid(*index)))
+            }
+            Kind::Custom { .. } => None,
+        };
+        used.into_iter().flatten().map(|(_, grid)| &**grid)
+    }
+
+    /// Fails if a signal that travels for `duration` needs times that a series does not have.
+    pub fn check_duration(&self, duration: f64) -> Result<(), SolveError> {
+        let (start, end) = (self.frame.t0, self.frame.t0 + duration);
+        for (name, times) in self.grids().filter_map(|grid| Some((&grid.name, grid.t.as_ref()?))) {
+            let rounding = 1e-12 * (times.last() - times.first());
+            if start < times.first() - rounding {
+                let (first, missing) = (short(times.first()), short(times.first() - start));
+                return Err(SolveError::Invalid(format!(
+                    "grid `{name}` starts at t = {first}, after t0 = {}: {missing} of time is missing",
+                    short(start)
+                )));
+            }
+            if end > times.last() + rounding {
+                let (last, missing) = (
+                    short(times.last()),
+                    format!("{:.2e}", end - times.last())
+                        .parse()
+                        .map_or_else(|_| String::new(), short),
+                );
+                return Err(SolveError::Invalid(format!(
+                    "the signal outlasts grid `{name}`, which ends at t = {last}: about {missing} of time is missing, if the last speeds held"
+                )));
+            }
+        }
+        Ok(())
+    }
+
+    /// A rough cost of one speed with its gradient, in vector additions.
+    pub fn cost(&self) -> f64 {
+        match &self.kind {
+            Kind::Formula { with_gradient, .. } => with_gradient.cost(),
+            Kind::Custom { .. } => 400.0,
+        }
+    }
+
+    pub fn speed(&self, t: f64, point: Vec2) -> f64 {
+        let mut registers: SmallVec<[Lanes<1>; 8]> = smallvec![Lanes::ZERO; self.registers(false)];
+        registers[..3].copy_from_slice(&[Lanes([t]), Lanes([point.x]), Lanes([point.y])]);
+        let output = self.run_value(&mut registers);
+        registers[output].0[0]
+    }
+
+    /// The speed at each (t, point), many times faster than one call for each.
+    pub fn speeds(&self, places: impl IntoIterator<Item = (f64, Vec2)>) -> Vec<f64> {
+        const BATCH: usize = 32;
+        let mut registers = vec![Lanes::<BATCH>::ZERO; self.registers(false)];
+        let mut places = places.into_iter();
+        let mut speeds = Vec::with_capacity(places.size_hint().0);
+        loop {
+            let mut filled = 0;
+            for (t, point) in places.by_ref().take(BATCH) {
+                (registers[0].0[filled], registers[1].0[filled], registers[2].0[filled]) =
+                    (t, point.x, point.y);
+                filled += 1;
+            }
+            if filled > 0 {
+                let output = self.run_value(&mut registers);
+                speeds.extend_from_slice(&registers[output].0[..filled]);
+            }
+            if filled < BATCH {
+                return speeds;
+            }
+        }
+    }
+
+    /// How many registers a run needs. The first three take t, x and y.
+    pub fn registers(&self, gradient: bool) -> usize {
+        match &self.kind {
+            Kind::Formula { with_gradient, .. } if gradient => with_gradient.registers(),
+            Kind::Formula { value, .. } => value.registers(),
+            Kind::Custom { .. } => 6,
+        }
+    }
+
+    fn run_value<const N: usize>(&self, registers: &mut [Lanes<N>]) -> usize {
+        match &self.kind {
+            Kind::Formula { value, grids, .. } => {
+                value.run(registers, &|index, t, x, y| {
+                    let point = self.frame.to_user(vec2(x, y));
+                    grids[index].at(self.frame.t0 + t, point.x, point.y)
+                });
+                value.output(0)
+            }
+            Kind::Custom { field, .. } => {
+                registers[3] = Lanes::each(|lane| {
+                    self.custom_speed(
+                        &**field,
+                        registers[0].0[lane],
+                        vec2(registers[1].0[lane], registers[2].0[lane]),
+                    )
+                });
+                3
+            }
+        }
+    }
+
+    /// Computes f, ∂f/∂x and ∂f/∂y, and returns the registers that hold them. Not for grids.
+    #[inline]
+    pub fn run_gradient<const N: usize>(&self, registers: &mut [Lanes<N>]) -> [usize; 3] {
+        match &self.kind {
+            Kind::Formula { with_gradient, .. } => {
+                with_gradient.run(registers, &|_, _, _, _| f64::NAN);
+                [with_gradient.output(0), with_gradient.output(1), with_gradient.output(2)]
+            }
+            Kind::Custom { field, feature_size } => {
+                for lane in 0..N {
+                    let (t, point) =
+                        (registers[0].0[lane], vec2(registers[1].0[lane], registers[2].0[lane]));
+                    let gradient = self.custom_gradient(&**field, *feature_size, t, point);
+                    registers[3].0[lane] = self.custom_speed(&**field, t, point);
+                    (registers[4].0[lane], registers[5].0[lane]) = (gradient.x, gradient.y);
+                }
+                [3, 4, 5]
+            }
+        }
+    }
+
+    fn custom_speed(&self, field: &dyn SpeedField, t: f64, point: Vec2) -> f64 {
+        let point = self.frame.to_user(point);
+        field.speed(self.frame.t0 + t, point.x, point.y) / self.frame.scale
+    }
+
+    fn custom_gradient(
+        &self,
+        field: &dyn SpeedField,
+        feature_size: f64,
+        t: f64,
+        point: Vec2,
+    ) -> Vec2 {
+        let user = self.frame.to_user(point);
+        if let Some(gradient) = field.gradient(self.frame.t0 + t, user.x, user.y) {
+            return gradient.into();
+        }
+        // Fourth-order differences. A wrong gradient bends the path, which costs time only to
+        // second order.
+        let step = 1e-3 * feature_size;
+        let slope = |axis: Vec2| {
+            let rise = |reach: f64| {
+                self.custom_speed(field, t, point + axis * reach)
+                    - self.custom_speed(field, t, point - axis * reach)
+            };
+            (8.0 * rise(step) - rise(2.0 * step)) / (12.0 * step)
+        };
+        vec2(slope(Vec2::x()), slope(Vec2::y()))
+    }
+
+    /// What the speed can do in `window` between two times.
+    pub fn survey(&self, [from, until]: [f64; 2], window: Rect) -> Survey {
+        let ranges = |t0: f64, min: Vec2, max: Vec2| {
+            [
+                Interval::new(t0 + from, t0 + until),
+                Interval::new(min.x, max.x),
+                Interval::new(min.y, max.y),
+            ]
+        };
+        match &self.kind {
+            Kind::Formula { enclosure, grids, .. } => {
+                enclosure.survey(ranges(0.0, window.min, window.max), &|index| {
+                    grids[index].range(ranges(
+                        self.frame.t0,
+                        self.frame.to_user(window.min),
+                        self.frame.to_user(window.max),
+                    ))
+                })
+            }
+            Kind::Custom { field, feature_size } => Survey {
+                range: Interval::ANY,
+                // A box is sampled at least three times across.
+                resolved: window.size().max() <= 2.0 * feature_size,
+                switches_in_space: !field.is_smooth(),
+                switches_in_time: false,
+            },
+        }
+    }
+}

@@ -1,0 +1,161 @@
+//! A field known at the nodes of a grid, and linear between them.
+
+use crate::formula::Interval;
+use crate::geometry::{Rect, vec2};
+
+/// A point this fraction of a cell from a node is on it, so that rounding neither pushes it off the
+/// grid's last row nor mixes in a missing neighbour.
+const ON_NODE: f64 = 1e-7;
+
+/// Rising coordinates of the samples along one axis, not necessarily evenly spaced.
+#[derive(Debug)]
+pub(crate) struct Axis {
+    nodes: Vec<f64>,
+    cells_per_unit: f64,
+}
+
+impl Axis {
+    /// # Errors
+    /// Unless there are two or more finite, strictly rising coordinates.
+    pub fn new(nodes: Vec<f64>) -> Result<Self, String> {
+        if nodes.len() < 2
+            || !nodes.windows(2).all(|pair| pair[0] < pair[1] && (pair[1] - pair[0]).is_finite())
+        {
+            return Err("needs at least two different, finite coordinates".into());
+        }
+        let cells_per_unit = (nodes.len() - 1) as f64 / (nodes[nodes.len() - 1] - nodes[0]);
+        Ok(Self { nodes, cells_per_unit })
+    }
+
+    pub fn nodes(&self) -> &[f64] {
+        &self.nodes
+    }
+
+    pub fn first(&self) -> f64 {
+        self.nodes[0]
+    }
+
+    pub fn last(&self) -> f64 {
+        self.nodes[self.nodes.len() - 1]
+    }
+
+    /// The cell that holds `value`, or the nearest one, and the fraction of the way across it.
+    #[inline]
+    fn locate(&self, value: f64) -> (usize, f64) {
+        let last_cell = self.nodes.len() - 2;
+        let mut cell = (((value - self.first()) * self.cells_per_unit) as usize).min(last_cell);
+        if value < self.nodes[cell] || value > self.nodes[cell + 1] {
+            cell =
+                self.nodes.partition_point(|&node| node <= value).saturating_sub(1).min(last_cell);
+        }
+        let fraction = (value - self.nodes[cell]) / (self.nodes[cell + 1] - self.nodes[cell]);
+        let nearest = if fraction < 0.5 { 0.0 } else { 1.0 };
+        (cell, if (fraction - nearest).abs() < ON_NODE { nearest } else { fraction })
+    }
+
+    /// The nodes whose samples matter within `range`, and whether it sticks out of the axis.
+    fn span(&self, range: Interval) -> (std::ops::RangeInclusive<usize>, bool) {
+        let ((first, entry), (last, exit)) = (self.locate(range.low), self.locate(range.high));
+        (
+            first + usize::from(entry >= 1.0)..=last + usize::from(exit > 0.0),
+            entry < 0.0 || exit > 1.0,
+        )
+    }
+}
+
+/// Samples in (t, y, x) order, x fastest, in the user's coordinates. NaN is a missing value.
+#[derive(Debug)]
+pub(crate) struct SampledField {
+    pub name: String,
+    pub x: Axis,
+    pub y: Axis,
+    /// `None` for a static field.
+    pub t: Option<Axis>,
+    values: Vec<f64>,
+}
+
+impl SampledField {
+    /// # Errors
+    /// If the number of values does not fit the axes.
+    pub fn new(
+        name: String,
+        x: Axis,
+        y: Axis,
+        t: Option<Axis>,
+        values: Vec<f64>,
+    ) -> Result<Self, String> {
+        let needed = x.nodes.len() * y.nodes.len() * t.as_ref().map_or(1, |t| t.nodes.len());
+        if values.len() != needed {
+            return Err(format!(
+                "the grid has {} values where its axes need {needed}",
+                values.len()
+            ));
+        }
+        Ok(Self { name, x, y, t, values })
+    }
+
+    pub fn bounds(&self) -> Rect {
+        Rect { min: vec2(self.x.first(), self.y.first()), max: vec2(self.x.last(), self.y.last()) }
+    }
+
+    /// NaN outside the x and y ranges and beside a missing value. Outside its times a series holds
+    /// its nearest frame; `Medium::check_duration` refuses any result that relies on that.
+    #[inline]
+    pub fn at(&self, t: f64, x: f64, y: f64) -> f64 {
+        let ((column, across), (row, up)) = (self.x.locate(x), self.y.locate(y));
+        if !((0.0..=1.0).contains(&across) && (0.0..=1.0).contains(&up)) {
+            return f64::NAN;
+        }
+        let (columns, rows) = (self.x.nodes.len(), self.y.nodes.len());
+        let in_frame = |frame: usize| {
+            let in_row = |row: usize| {
+                blend(|column| self.values[(frame * rows + row) * columns + column], column, across)
+            };
+            blend(in_row, row, up)
+        };
+        match &self.t {
+            None => in_frame(0),
+            Some(times) => {
+                let (frame, later) = times.locate(t);
+                blend(in_frame, frame, later.clamp(0.0, 1.0))
+            }
+        }
+    }
+
+    /// Bounds over a box with these ranges of t, x and y. It reads every sample in the box.
+    pub fn range(&self, [t, x, y]: [Interval; 3]) -> Interval {
+        let ((columns, beyond_x), (rows, beyond_y)) = (self.x.span(x), self.y.span(y));
+        let mut range = Interval {
+            low: f64::INFINITY,
+            high: f64::NEG_INFINITY,
+            undefined: beyond_x || beyond_y,
+        };
+        for frame in self.t.as_ref().map_or(0..=0, |times| times.span(t).0) {
+            for row in rows.clone() {
+                let start = (frame * self.y.nodes.len() + row) * self.x.nodes.len();
+                for &value in &self.values[start..][columns.clone()] {
+                    range = Interval {
+                        low: range.low.min(value),
+                        high: range.high.max(value),
+                        undefined: range.undefined || value.is_nan(),
+                    };
+                }
+            }
+        }
+        if range.low <= range.high {
+            range
+        } else {
+            Interval { undefined: true, ..Interval::new(0.0, 0.0) }
+        }
+    }
+}
+
+/// Linear between samples `index` and `index + 1`, reading only those that have weight.
+#[inline]
+fn blend(sample: impl Fn(usize) -> f64, index: usize, fraction: f64) -> f64 {
+    match fraction {
+        0.0 => sample(index),
+        1.0 => sample(index + 1),
+        _ => sample(index) * (1.0 - fraction) + sample(index + 1) * fraction,
+    }
+}

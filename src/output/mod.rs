@@ -1,0 +1,4 @@
+//! Tables, fits, verdicts, figures and the report.
+
+mod figures;
+mod report;
