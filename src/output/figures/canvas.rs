@@ -1,0 +1,256 @@
+//! Lines, marks and text in page pixels, written by plotters' SVG back end.
+//!
+//! The back end has only whole coordinates, so it draws on a finer grid that the `viewBox` scales
+//! down. It has no clipping, dashes or shapes with holes; those are wrapped round its output here.
+
+use std::fmt::Write;
+
+use plotters::backend::{DrawingBackend, SVGBackend};
+use plotters::style::text_anchor::{HPos, Pos, VPos};
+use plotters::style::{Color, FontStyle, FontTransform, IntoFont, RGBColor};
+
+use super::curve::{Curve, boxed, simplified};
+use super::palette::{INK, PAPER};
+use crate::geometry::{Rect, Vec2, unit_at, vec2};
+
+/// Back-end units to a pixel.
+const UNITS: f64 = 10.0;
+
+/// The back end divides font sizes by this.
+const FONT_SCALE: f64 = 1.24;
+
+const FONTS: &str = "Helvetica, Arial, sans-serif";
+
+#[derive(Clone, Copy)]
+pub(super) struct Stroke {
+    pub colour: RGBColor,
+    pub width: f64,
+    pub dashed: bool,
+}
+
+impl Stroke {
+    pub const fn solid(colour: RGBColor, width: f64) -> Self {
+        Self { colour, width, dashed: false }
+    }
+
+    pub const fn dashed(colour: RGBColor, width: f64) -> Self {
+        Self { colour, width, dashed: true }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Shape {
+    Disk,
+    /// A regular polygon with this many corners, the first this many degrees clockwise from east.
+    Polygon(u8, i16),
+    Cross,
+}
+
+impl Shape {
+    pub const DIAMOND: Self = Self::Polygon(4, 0);
+    /// One for each distinct colour, so that series differ in grey print too.
+    pub const DISTINCT: [Self; 6] = [
+        Self::Disk,
+        Self::Polygon(4, 45),
+        Self::Polygon(3, -90),
+        Self::DIAMOND,
+        Self::Polygon(3, 90),
+        Self::Polygon(5, -90),
+    ];
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Mark {
+    pub shape: Shape,
+    pub colour: RGBColor,
+    pub radius: f64,
+    pub hollow: bool,
+}
+
+impl Mark {
+    pub const fn new(shape: Shape, colour: RGBColor, radius: f64) -> Self {
+        Self { shape, colour, radius, hollow: false }
+    }
+
+    pub const fn hollow(self, hollow: bool) -> Self {
+        Self { hollow, ..self }
+    }
+}
+
+/// Text is centred on its position vertically.
+#[derive(Clone, Copy)]
+pub(super) struct Font {
+    pub size: f64,
+    pub colour: RGBColor,
+    pub align: HPos,
+    pub bold: bool,
+    /// Whether it reads from bottom to top.
+    pub turned: bool,
+}
+
+impl Font {
+    pub const fn new(size: f64, align: HPos) -> Self {
+        Self { size, colour: INK, align, bold: false, turned: false }
+    }
+}
+
+pub(super) struct Canvas {
+    body: String,
+    /// How far a curve may move, in pixels, for the sake of fewer points.
+    tolerance: f64,
+    clips: usize,
+    fault: Option<String>,
+}
+
+fn units(point: Vec2) -> (i32, i32) {
+    ((point.x * UNITS).round() as i32, (point.y * UNITS).round() as i32)
+}
+
+fn length(pixels: f64) -> u32 {
+    (pixels * UNITS).round() as u32
+}
+
+impl Canvas {
+    pub fn new(tolerance: f64) -> Self {
+        Self { body: String::new(), tolerance, clips: 0, fault: None }
+    }
+
+    /// Appends what `draw` makes the back end write, without the document round it.
+    fn element<E: ToString>(&mut self, draw: impl FnOnce(&mut SVGBackend) -> Result<(), E>) {
+        let mut document = String::new();
+        if let Err(error) = draw(&mut SVGBackend::with_string(&mut document, (0, 0))) {
+            self.fault.get_or_insert_with(|| error.to_string());
+        }
+        let inside = document.split_once('\n').map_or("", |(_, rest)| rest);
+        self.body.push_str(inside.trim_end_matches("</svg>\n"));
+    }
+
+    /// Lets everything up to the matching [`Canvas::end_group`] inherit SVG `attributes`.
+    pub fn begin_group(&mut self, attributes: &str) {
+        let _ = writeln!(self.body, "<g {attributes}>");
+    }
+
+    pub fn end_group(&mut self) {
+        self.body.push_str("</g>\n");
+    }
+
+    /// Begins a group that shows only inside `rings`.
+    pub fn begin_clip(&mut self, rings: &[Curve]) {
+        self.clips += 1;
+        let (id, path) = (self.clips, self.path_data(rings));
+        let _ = writeln!(
+            self.body,
+            r#"<clipPath id="clip{id}"><path clip-rule="evenodd" d="{path}"/></clipPath>"#
+        );
+        self.begin_group(&format!(r#"clip-path="url(#clip{id})""#));
+    }
+
+    pub fn line(&mut self, curve: &[Vec2], stroke: Stroke) {
+        if curve.len() < 2 {
+            return;
+        }
+        let points = simplified(curve, self.tolerance).into_iter().map(units);
+        let style = stroke.colour.stroke_width(length(stroke.width));
+        if stroke.dashed {
+            let [dash, gap] = [4.0, 3.0].map(|widths| length(widths * stroke.width));
+            self.begin_group(&format!(r#"stroke-dasharray="{dash} {gap}""#));
+        }
+        self.element(|backend| backend.draw_path(points, &style));
+        if stroke.dashed {
+            self.end_group();
+        }
+    }
+
+    /// Fills what lies inside an odd number of `rings`.
+    pub fn fill(&mut self, rings: &[Curve], RGBColor(red, green, blue): RGBColor) {
+        let path = self.path_data(rings);
+        if !path.is_empty() {
+            let colour = format!("#{red:02X}{green:02X}{blue:02X}");
+            let _ = writeln!(self.body, r#"<path fill="{colour}" d="{path}"/>"#);
+        }
+    }
+
+    pub fn rectangle(&mut self, rect: Rect, colour: RGBColor) {
+        self.element(|backend| backend.draw_rect(units(rect.min), units(rect.max), &colour, true));
+    }
+
+    pub fn frame(&mut self, rect: Rect, stroke: Stroke) {
+        self.line(&boxed(rect), stroke);
+    }
+
+    fn path_data(&self, rings: &[Curve]) -> String {
+        let mut path = String::new();
+        for ring in rings {
+            let points: Vec<_> = simplified(ring, self.tolerance).into_iter().map(units).collect();
+            let [(x, y), _, _, ..] = points[..] else { continue };
+            let _ = write!(path, "M{x} {y}l");
+            for pair in points.windows(2) {
+                let _ = write!(path, "{:+}{:+}", pair[1].0 - pair[0].0, pair[1].1 - pair[0].1);
+            }
+            path.push('z');
+        }
+        path
+    }
+
+    pub fn mark(&mut self, at: Vec2, mark: Mark) {
+        let outline = (0.3 * mark.radius).clamp(0.7, 1.6);
+        let style = mark.colour.stroke_width(length(outline));
+        match mark.shape {
+            Shape::Disk => self.element(|backend| {
+                backend.draw_circle(units(at), length(mark.radius), &style, !mark.hollow)
+            }),
+            Shape::Polygon(corners, turn) => {
+                // This makes its area that of the disk, give or take.
+                let radius = mark.radius * (0.85 + 1.5 / f64::from(corners));
+                let corner = |k: u8| {
+                    let degrees = f64::from(turn) + 360.0 * f64::from(k) / f64::from(corners);
+                    units(at + unit_at(degrees.to_radians()) * radius)
+                };
+                self.element(|backend| match mark.hollow {
+                    true => backend.draw_path((0..=corners).map(corner), &style),
+                    false => backend.fill_polygon((0..corners).map(corner), &style),
+                });
+            }
+            Shape::Cross => {
+                let [rising, falling] =
+                    [vec2(1.0, -1.0), vec2(1.0, 1.0)].map(|arm| arm * mark.radius);
+                let points = [at - rising, at + rising, at, at - falling, at + falling].map(units);
+                self.element(|backend| backend.draw_path(points, &style));
+            }
+        }
+    }
+
+    /// A filled mark with a white rim, which shows on any background.
+    pub fn rimmed_mark(&mut self, at: Vec2, mark: Mark) {
+        self.mark(at, Mark::new(mark.shape, PAPER, 1.3 * mark.radius));
+        self.mark(at, mark);
+    }
+
+    pub fn text(&mut self, at: Vec2, text: &str, font: Font) {
+        let weight = if font.bold { FontStyle::Bold } else { FontStyle::Normal };
+        let turn = if font.turned { FontTransform::Rotate270 } else { FontTransform::None };
+        let style = (FONTS, font.size * UNITS * FONT_SCALE, weight)
+            .into_font()
+            .transform(turn)
+            .color(&font.colour)
+            .pos(Pos::new(font.align, VPos::Center));
+        // The back end escapes markup, but XML has no way at all to hold these characters.
+        let text =
+            text.replace(|c: char| c.is_control() || matches!(c, '\u{FFFE}' | '\u{FFFF}'), " ");
+        self.element(|backend| backend.draw_text(&text, &style, units(at)));
+    }
+
+    /// The document, on a white page of `size`.
+    pub fn finish(self, size: Vec2) -> Result<String, String> {
+        let (width, height) = (size.x.ceil(), size.y.ceil());
+        let (across, down) = units(vec2(width, height));
+        self.fault.map_or(Ok(()), Err)?;
+        Ok(format!(
+            "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" \
+             viewBox=\"0 0 {across} {down}\" fill-rule=\"evenodd\" stroke-linejoin=\"round\" \
+             stroke-linecap=\"round\">\n\
+             <rect width=\"{across}\" height=\"{down}\" fill=\"#FFFFFF\"/>\n{}</svg>\n",
+            self.body
+        ))
+    }
+}

@@ -1,0 +1,81 @@
+//! One covering: its circles and zones over the speed.
+
+use plotters::style::RGBColor;
+
+use super::backdrop::Backdrop;
+use super::canvas::{Mark, Shape, Stroke};
+use super::chart::Plot;
+use super::circles::{self, Circle};
+use super::field::lattice_over;
+use super::legend::Key;
+use super::overlay::Overlay;
+use super::palette::{DISTINCT, INK};
+use super::survey::Survey;
+use crate::experiment::Experiment;
+use crate::geometry::{Rect, Vec2};
+
+/// Circles are shown up to this fraction of the region's longer side beyond it. In a fast medium
+/// they could dwarf the region.
+const FARTHEST_SHOWN: f64 = 0.6;
+
+/// Nodes of the coarse look that finds how far the circles reach.
+const PROBE_NODES: usize = 10_000;
+
+/// Beyond this, circles are a few pixels wide and would only swell the file.
+const MOST_CIRCLES: usize = 1500;
+
+const ZONE_OPACITY: f64 = 0.17;
+
+pub(super) fn draw(
+    survey: &Survey,
+    experiment: &Experiment,
+    case: usize,
+    title: &str,
+    published: &[[f64; 2]],
+) -> Result<String, String> {
+    let (centers, radius) = (survey.centers(), survey.covering.radius);
+    let published: Vec<Vec2> = published.iter().map(|&center| center.into()).collect();
+    let bounds = survey.problem.region.bounds();
+    let probe = lattice_over(bounds.grown(FARTHEST_SHOWN * bounds.size().max()), PROBE_NODES);
+    let reached = survey.times(&centers, radius, probe)?;
+    let wanted = reached.bounds_below(radius).union(Rect::around(published.iter().copied()));
+    let overlay = Overlay::new(survey, wanted)?;
+    let backdrop = Backdrop::new(survey, overlay.window, &reached)?;
+    let circles = match centers.len() <= MOST_CIRCLES {
+        true => circles::trace(survey, overlay.window)?,
+        false => Vec::new(),
+    };
+
+    overlay.chart(experiment, case, title, backdrop.colours.as_ref()).render(|plot| {
+        backdrop.draw(plot);
+        draw_circles(plot, &overlay, &circles);
+        overlay.draw(plot);
+        if !published.is_empty() {
+            let mark = Mark::new(Shape::Disk, INK, 7.0).hollow(true);
+            plot.scatter(&published.iter().map(|&center| (center, mark)).collect::<Vec<_>>());
+            plot.legend.add(Key::Mark(mark), "published center");
+        }
+    })
+}
+
+fn draw_circles(plot: &mut Plot, overlay: &Overlay, circles: &[Circle]) {
+    if circles.is_empty() {
+        return plot.legend.note("There are too many circles to draw.");
+    }
+    plot.clipped(&overlay.region, |plot| {
+        plot.translucent(ZONE_OPACITY, |plot| {
+            for circle in circles {
+                plot.fill(&circle.zone, DISTINCT[circle.colour]);
+            }
+        });
+    });
+    let width = (6.0 / (circles.len() as f64).sqrt()).clamp(0.5, 1.7);
+    for circle in circles {
+        plot.lines(&circle.outline, Stroke::solid(DISTINCT[circle.colour], width));
+    }
+    let RGBColor(red, green, blue) = DISTINCT[0];
+    let [red, green, blue] =
+        [red, green, blue].map(|level| 255 - (f64::from(255 - level) * ZONE_OPACITY) as u8);
+    plot.legend.add(Key::Line(Stroke::solid(DISTINCT[0], 1.7)), "circle of radius R");
+    plot.legend.add(Key::Patch(RGBColor(red, green, blue)), "its zone");
+}

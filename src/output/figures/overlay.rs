@@ -1,0 +1,124 @@
+//! What goes over the fields of one case: land, the region, the centers and the last points.
+
+use super::canvas::{Mark, Shape, Stroke};
+use super::chart::{Aspect, Chart, Plot};
+use super::curve::{Curve, boxed};
+use super::legend::Key;
+use super::map;
+use super::palette::{ALERT, ColourScale, INK, LAND, PAPER, SHORE};
+use super::survey::Survey;
+use super::sweep::is_inexact;
+use super::text;
+use crate::experiment::Experiment;
+use crate::geometry::{Rect, Vec2};
+use crate::problem::Covering;
+
+/// The shorter side of a map is at least this fraction of the longer, to leave room for its axis.
+const LEAST_SHAPE: f64 = 0.3;
+
+/// The blank border round a map, as a fraction of its longer side.
+const BORDER: f64 = 0.03;
+
+/// More paths than this would hide the circles.
+const MOST_PATHS: usize = 150;
+
+pub(super) struct Overlay<'a> {
+    survey: &'a Survey<'a>,
+    pub window: Rect,
+    pub region: Vec<Curve>,
+    /// The boundary of the domain.
+    shore: Option<Vec<Curve>>,
+    last_points: Vec<Vec2>,
+    paths: Vec<Curve>,
+}
+
+impl<'a> Overlay<'a> {
+    /// Its window takes in `wanted`, the region, the centers and their paths.
+    pub fn new(survey: &'a Survey<'a>, wanted: Rect) -> Result<Self, String> {
+        let (last_points, paths) = survey.last_points()?;
+        let points = survey.centers().into_iter().chain(paths.iter().flatten().copied());
+        let shown = Rect::around(points).union(survey.problem.region.bounds()).union(wanted);
+        let window = map::shaped(shown.grown(BORDER * shown.size().max()), LEAST_SHAPE);
+        Ok(Self {
+            survey,
+            window,
+            region: map::boundary(&survey.problem.region, window),
+            shore: survey.problem.domain.as_ref().map(|domain| map::boundary(domain, window)),
+            last_points,
+            paths,
+        })
+    }
+
+    pub fn chart<'b>(
+        &self,
+        experiment: &Experiment,
+        case: usize,
+        title: &'b str,
+        colours: Option<&'b ColourScale>,
+    ) -> Chart<'b> {
+        let parts = [experiment.label(case), radius_text(self.survey.covering)];
+        let subtitle =
+            parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join(": ");
+        let [x, y] = map::axes(experiment, self.window);
+        Chart { title, subtitle, x, y, aspect: Aspect::Equal, colours }
+    }
+
+    /// The rings that enclose everything outside `rings`.
+    pub fn outside(&self, rings: &[Curve]) -> Vec<Curve> {
+        [rings, &[boxed(map::beyond(self.window))]].concat()
+    }
+
+    pub fn draw(&self, plot: &mut Plot) {
+        if let Some(shore) = &self.shore {
+            plot.fill(&self.outside(shore), LAND);
+            if *shore != self.region {
+                plot.lines(shore, Stroke::solid(SHORE, 0.8));
+            }
+            plot.legend.add(Key::Patch(LAND), "outside the domain");
+        }
+        plot.lines(&self.region, map::REGION);
+        plot.legend.add(Key::Line(map::REGION), "region");
+
+        let size = map::mark_size(self.survey.covering.centers.len());
+        if self.paths.len() <= MOST_PATHS {
+            let path = Stroke::dashed(INK, 0.9);
+            plot.translucent(0.6, |plot| plot.lines(&self.paths, Stroke::solid(PAPER, 2.2)));
+            plot.lines(&self.paths, path);
+            plot.legend.add(Key::Line(path), "fastest path");
+        } else {
+            plot.legend.note(format!("The {} fastest paths are left out.", self.paths.len()));
+        }
+        let last =
+            Mark::new(Shape::DIAMOND, ALERT, size.min(map::mark_size(self.last_points.len())));
+        draw_points(plot, &self.last_points, last, "covered last");
+        draw_points(plot, &self.survey.centers(), Mark::new(Shape::Disk, INK, size), "center");
+        if is_inexact(self.survey.covering) {
+            plot.legend.note(format!("Inexact: {}", self.survey.covering.message));
+        }
+    }
+}
+
+fn draw_points(plot: &mut Plot, points: &[Vec2], mark: Mark, label: &str) {
+    /// A rim doubles the bytes of a mark, and does not show round a small one.
+    const MOST_RIMMED: usize = 200;
+    if points.len() <= MOST_RIMMED {
+        for &point in points {
+            plot.canvas.rimmed_mark(plot.pixel(point), mark);
+        }
+    } else {
+        plot.scatter(&points.iter().map(|&point| (point, mark)).collect::<Vec<_>>());
+    }
+    plot.legend.add(Key::Mark(Mark { radius: 3.8, ..mark }), label);
+}
+
+/// The radius with its error, or to seven digits where the error does not touch them.
+fn radius_text(covering: &Covering) -> String {
+    const DIGITS: usize = 7;
+    let Covering { radius, radius_error: error, .. } = *covering;
+    // The radius ends at the error's second digit.
+    let digits = (radius.log10().floor() - error.log10().floor() + 2.0).max(2.0) as usize;
+    if digits > DIGITS + 1 {
+        return format!("R = {}", text::significant(radius, DIGITS));
+    }
+    format!("R = {} ± {}", text::significant(radius, digits), text::significant(error, 2))
+}

@@ -1,0 +1,93 @@
+//! Colours that colour-blind readers can tell apart, and scales of them.
+
+use plotters::style::RGBColor;
+
+pub(super) const INK: RGBColor = RGBColor(0x1A, 0x1A, 0x1A);
+pub(super) const MUTED: RGBColor = RGBColor(0x55, 0x55, 0x55);
+pub(super) const FAINT: RGBColor = RGBColor(0xE4, 0xE4, 0xE4);
+pub(super) const PAPER: RGBColor = RGBColor(0xFF, 0xFF, 0xFF);
+pub(super) const LAND: RGBColor = RGBColor(0xEE, 0xE4, 0xC8);
+pub(super) const SHORE: RGBColor = RGBColor(0x8C, 0x7B, 0x52);
+pub(super) const ALERT: RGBColor = RGBColor(0xC0, 0x1C, 0x28);
+/// The paper marks the last center of a sweep in purple.
+pub(super) const PURPLE: RGBColor = RGBColor(0x80, 0x00, 0x80);
+
+/// Okabe and Ito's palette, without the yellow, which is too pale for lines.
+pub(super) const DISTINCT: [RGBColor; 6] = [
+    RGBColor(0x00, 0x72, 0xB2),
+    RGBColor(0xD5, 0x5E, 0x00),
+    RGBColor(0x00, 0x9E, 0x73),
+    RGBColor(0xCC, 0x79, 0xA7),
+    RGBColor(0xE6, 0x9F, 0x00),
+    RGBColor(0x56, 0xB4, 0xE9),
+];
+
+/// Evenly spaced colours to blend between.
+#[derive(Clone, Copy)]
+pub(super) struct Ramp(&'static [u32]);
+
+impl Ramp {
+    /// Viridis, from yellow to purple, so that later is darker.
+    pub const VIRIDIS: Self = Self(&[
+        0xFD_E725, 0xAD_DC30, 0x5E_C962, 0x28_AE80, 0x21_918C, 0x2C_728E, 0x3B_528B, 0x47_2D7B,
+        0x44_0154,
+    ]);
+    /// Light enough to draw over. Slow is dark.
+    pub const GREYS: Self = Self(&[0xB4_B4B4, 0xFF_FFFF]);
+
+    /// The colour of item `index` out of `count`.
+    pub fn pick(self, index: usize, count: usize) -> RGBColor {
+        let last = self.0.len() - 1;
+        let place = (index * last) as f64 / (count.max(2) - 1) as f64;
+        let below = (place as usize).min(last - 1);
+        let channel = |shift: u32| {
+            let [from, to] = [below, below + 1].map(|stop| f64::from(self.0[stop] >> shift & 0xFF));
+            (from + (to - from) * (place - below as f64)).round() as u8
+        };
+        RGBColor(channel(16), channel(8), channel(0))
+    }
+}
+
+/// Equal bands of values, each with a colour.
+pub(super) struct ColourScale {
+    pub label: String,
+    pub ramp: Ramp,
+    /// Rising, and at least two.
+    pub edges: Vec<f64>,
+    /// Whether the first and the last band also stand for values beyond the scale.
+    pub open_ends: [bool; 2],
+}
+
+impl ColourScale {
+    /// Bands so narrow that they read as a continuous scale.
+    pub fn continuous(label: String, [low, high]: [f64; 2]) -> Self {
+        const BANDS: u32 = 96;
+        let edge = |k: u32| low + (high - low) * f64::from(k) / f64::from(BANDS);
+        let edges = (0..=BANDS).map(edge).collect();
+        Self { label, ramp: Ramp::VIRIDIS, edges, open_ends: [false; 2] }
+    }
+
+    /// About `count` bands with round edges that take in `low` to `high`.
+    pub fn banded(label: String, ramp: Ramp, [low, high]: [f64; 2], count: f64) -> Self {
+        let step = super::axis::round_step((high - low) / count);
+        let (first, last) = ((low / step).floor() as i64, (high / step).ceil() as i64);
+        let edges = (first..=last.max(first + 1)).map(|k| k as f64 * step).collect();
+        Self { label, ramp, edges, open_ends: [false; 2] }
+    }
+
+    pub fn bands(&self) -> usize {
+        self.edges.len() - 1
+    }
+
+    pub fn range(&self) -> [f64; 2] {
+        [self.edges[0], self.edges[self.bands()]]
+    }
+
+    pub fn band_of(&self, value: f64) -> usize {
+        self.edges[1..self.bands()].partition_point(|&edge| edge <= value)
+    }
+
+    pub fn colour(&self, band: usize) -> RGBColor {
+        self.ramp.pick(band, self.bands())
+    }
+}
