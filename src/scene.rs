@@ -1,9 +1,15 @@
 //! A problem restated in the solver's frame, so that nothing below depends on units.
 
-use crate::geometry::Frame;
-use crate::medium::Medium;
+use std::f64::consts::TAU;
+
+use crate::error::{SolveError, short};
+use crate::geometry::{Frame, Vec2, unit_at};
+use crate::medium::{Medium, passable};
 use crate::problem::Problem;
 use crate::region::Region;
+
+/// A center that is put on a shore stands this far inside it, clear of rounding.
+const SHORE_INSET: f64 = 1e-9;
 
 /// The region fits the unit disk about the origin, and signals leave at time 0.
 pub(crate) struct Scene {
@@ -24,5 +30,41 @@ impl Scene {
             domain: problem.domain.as_ref().map(|domain| domain.in_frame(frame)),
             medium: Medium::new(&problem.speed, frame, bounds.size().max()),
         }
+    }
+
+    /// The nearest point to `point` that is surely in the domain.
+    pub fn nearest_in_domain(&self, point: Vec2) -> Vec2 {
+        /// Enough to find the way into a sharp corner.
+        const DIRECTIONS: u32 = 360;
+        let Some(domain) = &self.domain else { return point };
+        let shore = domain.nearest_boundary(point);
+        let clear = |point: Vec2| {
+            domain.contains(point)
+                && (domain.nearest_boundary(point) - point).norm() > SHORE_INSET / 1e3
+        };
+        let around =
+            (0..DIRECTIONS).map(|step| unit_at(TAU * f64::from(step) / f64::from(DIRECTIONS)));
+        let inset = (shore - point)
+            .try_normalize(0.0)
+            .into_iter()
+            .chain(around)
+            .map(|direction| shore + direction * SHORE_INSET);
+        std::iter::once(point).chain(inset).find(|&point| clear(point)).unwrap_or(shore)
+    }
+
+    /// Fails if a center stands where no signal can start.
+    pub fn check_centers(&self, centers: &[Vec2]) -> Result<(), SolveError> {
+        if !self.medium.varies_in_space() {
+            return Ok(());
+        }
+        let speeds = self.medium.speeds(centers.iter().map(|&center| (0.0, center)));
+        let Some(index) = speeds.iter().position(|&speed| !passable(speed)) else { return Ok(()) };
+        let speed = if speeds[index].is_nan() {
+            "undefined".into()
+        } else {
+            short(speeds[index] * self.frame.scale)
+        };
+        let reason = format!("stands in a wall: the speed there is {speed} at the start");
+        Err(SolveError::BadCenter { number: index + 1, point: centers[index].into(), reason })
     }
 }

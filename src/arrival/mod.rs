@@ -3,6 +3,8 @@
 //! Everything here is in the solver's frame (see [`crate::geometry::Frame`]).
 
 pub(crate) mod grid;
+pub(crate) mod rays;
+pub(crate) mod straight;
 
 use smallvec::SmallVec;
 
@@ -46,6 +48,32 @@ pub(crate) struct Witness {
 /// The latest time among `witnesses`.
 pub(crate) fn latest(witnesses: &[Witness]) -> f64 {
     witnesses.iter().map(|witness| witness.time).fold(0.0, f64::max)
+}
+
+/// Witnesses this close to the radius, as a fraction of it, are drawn as covered last.
+const DRAWN_TIE: f64 = 1e-6;
+
+/// The witnesses within the fraction `slack` of the latest.
+fn last_covered(witnesses: &[Witness], slack: f64) -> impl Iterator<Item = &Witness> {
+    let threshold = latest(witnesses) * (1.0 - slack);
+    witnesses.iter().filter(move |witness| witness.time >= threshold)
+}
+
+/// The multipliers under which tying arrivals with these gradients balance, in the directions in
+/// which `site` lets the point move. Where there are none, the arrivals share equally.
+fn tie_weights(site: Site, gradients: &[Vec2]) -> [f64; 3] {
+    let shares = match (site, gradients) {
+        (Site::Edge(tangent), [a, b]) => [-b.dot(&tangent), a.dot(&tangent), 0.0],
+        (_, [a, b]) => [b.dot(&(b - a)), a.dot(&(a - b)), 0.0],
+        (_, [a, b, c]) => [b.perp(c), c.perp(a), a.perp(b)],
+        _ => [1.0, 0.0, 0.0],
+    };
+    let weights = shares.map(|share| share / shares.iter().sum::<f64>());
+    if weights.iter().all(|weight| weight.is_finite()) {
+        weights
+    } else {
+        [1.0 / gradients.len() as f64; 3]
+    }
 }
 
 /// How much care a sweep of the region takes.

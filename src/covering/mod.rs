@@ -1,1 +1,61 @@
-//! Refining and searching.
+//! Moving centers to lower the radius: locally by [`refine`], globally by [`Search`].
+
+mod descend;
+mod hops;
+mod layout;
+mod minimax;
+mod model;
+mod relax;
+mod search;
+mod skyline;
+mod starts;
+
+pub(crate) use search::Search;
+
+use crate::arrival::{Detail, Engine};
+use crate::error::SolveError;
+use crate::geometry::Vec2;
+use crate::scene::Scene;
+use descend::descend;
+use layout::{Bench, Layout};
+
+/// The local optimum that `centers` leads to. The centers keep their order.
+pub(crate) fn refine(
+    scene: &Scene,
+    engine: &dyn Engine,
+    centers: &[Vec2],
+) -> Result<Vec<Vec2>, SolveError> {
+    let mut fine = Bench::new(scene, engine, Detail::Fine);
+    let mut start = fine.evaluate(centers.to_vec())?;
+    let mut draft = Bench::new(scene, engine, Detail::Draft);
+    if let Some(layout) = draft.attempt(centers.to_vec())? {
+        let rough = descend(&mut draft, layout, f64::INFINITY)?;
+        let rough = employ_idle_centers(&mut draft, rough)?;
+        // Near the optimum, draft steps may only have added noise.
+        start = fine
+            .attempt(rough.centers)?
+            .filter(|layout| layout.level < start.level)
+            .unwrap_or(start);
+    }
+    Ok(descend(&mut fine, start, f64::INFINITY)?.centers)
+}
+
+/// A center with an empty zone feels no pull, so it is tried at the last point covered.
+fn employ_idle_centers(bench: &mut Bench, mut layout: Layout) -> Result<Layout, SolveError> {
+    let mut best = layout.clone();
+    for _ in 0..layout.centers.len() {
+        let Some(idle) = hops::slack(&layout).iter().position(|&slack| slack >= 1.0) else { break };
+        let Some(last) = layout.witnesses.iter().find(|witness| witness.time == layout.level)
+        else {
+            break;
+        };
+        let mut centers = layout.centers.clone();
+        centers[idle] = last.point;
+        let Some(trial) = bench.attempt(centers)? else { break };
+        layout = descend(bench, trial, f64::INFINITY)?;
+        if layout.level < best.level {
+            best = layout.clone();
+        }
+    }
+    Ok(best)
+}

@@ -1,5 +1,6 @@
 //! The speed field as the engines see it, in the solver's frame.
 
+mod faults;
 mod field;
 mod sampled;
 

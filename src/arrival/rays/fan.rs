@@ -1,0 +1,200 @@
+//! The front of one center: rays that step together, with more inserted where they part.
+//!
+//! Neighbouring tubes share their rays, so the front has no gaps however fast rays diverge. A tube
+//! that has turned inside out is past a caustic, can never be first again, and is dropped.
+
+use std::f64::consts::TAU;
+
+use super::integrator::{Accuracy, Integrator, Leg, Ray};
+use super::mesh::{Mesh, Trouble};
+use super::patch::{Ancestry, Patch, on_parabola, parabola};
+use super::tube::{Inspector, Verdict};
+use crate::geometry::{Vec2, unit_at};
+
+/// More tubes than this on one front, or more tries at a step, and the field is too rough for rays.
+const MAX_TUBES: usize = 20_000;
+const MAX_TRIES: usize = 40_000;
+
+/// Three neighbouring rays, anticlockwise.
+#[derive(Clone, Copy)]
+pub(super) struct Tube {
+    pub rays: [usize; 3],
+    ancestry: Option<Ancestry>,
+}
+
+pub(super) struct Fan {
+    center: usize,
+    time: f64,
+    step: f64,
+    launch_speed: f64,
+    rays: Vec<Ray>,
+    tubes: Vec<Tube>,
+}
+
+/// The launch directions of a fan with this many tubes. They avoid the axes and diagonals, along
+/// which users' symmetries put cusps and ridges.
+pub(super) fn headings(tubes: usize) -> Vec<Vec2> {
+    (0..2 * tubes).map(|ray| unit_at(0.1 + TAU * ray as f64 / (2 * tubes) as f64)).collect()
+}
+
+impl Fan {
+    pub fn new(
+        center: usize,
+        point: Vec2,
+        launch_speed: f64,
+        headings: &[Vec2],
+        step: f64,
+    ) -> Self {
+        let count = headings.len();
+        Self {
+            center,
+            time: 0.0,
+            step,
+            launch_speed,
+            rays: headings.iter().map(|&heading| Ray { point, heading, q: 0.0 }).collect(),
+            tubes: (0..count)
+                .step_by(2)
+                .map(|first| Tube { rays: [first, first + 1, (first + 2) % count], ancestry: None })
+                .collect(),
+        }
+    }
+
+    /// Sweeps on to the mesh's horizon, adding patches to it.
+    pub fn advance(
+        &mut self,
+        mesh: &mut Mesh,
+        inspector: &Inspector,
+        integrator: &mut Integrator,
+    ) -> Result<(), Trouble> {
+        let accuracy = Accuracy { tolerance: inspector.ray_tolerance(), duration: mesh.horizon };
+        let (mut legs, mut verdicts) = (Vec::new(), Vec::new());
+        for _ in 0..MAX_TRIES {
+            if self.time >= mesh.horizon || self.tubes.is_empty() {
+                return Ok(());
+            }
+            let stop = mesh
+                .switches
+                .iter()
+                .copied()
+                .find(|&switch| switch > self.time)
+                .unwrap_or(mesh.horizon)
+                .min(mesh.horizon);
+            let steps_left = ((stop - self.time) / self.step).ceil();
+            let until =
+                if steps_left <= 1.0 { stop } else { self.time + (stop - self.time) / steps_left };
+            legs.clear();
+            let load = loop {
+                let traced = legs.len();
+                legs.extend(self.rays[traced..].iter().map(|&ray| Leg::new(ray, self.time, until)));
+                integrator.advance(&mut legs[traced..], accuracy);
+                let load = inspector.judge(
+                    &self.tubes,
+                    &self.rays,
+                    &legs,
+                    self.launch_speed,
+                    &mut verdicts,
+                );
+                if load > 1.0 || !verdicts.contains(&Verdict::Split) {
+                    break load;
+                }
+                self.split(&verdicts);
+                if self.tubes.len() > MAX_TUBES {
+                    return Err(Trouble::TooRough);
+                }
+            };
+            let length = until - self.time;
+            self.step = length * (0.85 / load).clamp(0.2, 2.0);
+            if load <= 1.0 {
+                self.commit(&legs, &verdicts, mesh)?;
+                self.time = until;
+                // A step cut short by a switch says nothing about the next.
+                self.step = if until == stop { self.step.max(1e-3 * until) } else { self.step };
+            }
+        }
+        Err(Trouble::TooRough)
+    }
+
+    fn split(&mut self, verdicts: &[Verdict]) {
+        let mut tubes = Vec::with_capacity(2 * self.tubes.len());
+        for (&tube, &verdict) in self.tubes.iter().zip(verdicts) {
+            if verdict != Verdict::Split {
+                tubes.push(tube);
+                continue;
+            }
+            let rays = tube.rays.map(|ray| self.rays[ray]);
+            for (half, u) in [(0, -0.5), (1, 0.5)] {
+                let ancestry = tube.ancestry.map(|old| Ancestry {
+                    middle: old.middle + old.half_width * u,
+                    half_width: old.half_width / 2.0,
+                    ..old
+                });
+                tubes.push(Tube {
+                    rays: [tube.rays[half], self.rays.len(), tube.rays[half + 1]],
+                    ancestry,
+                });
+                self.rays.push(ray_between(rays, half, u));
+            }
+        }
+        self.tubes = tubes;
+    }
+
+    fn commit(
+        &mut self,
+        legs: &[Leg],
+        verdicts: &[Verdict],
+        mesh: &mut Mesh,
+    ) -> Result<(), Trouble> {
+        let mut renumbered = vec![usize::MAX; legs.len()];
+        let (mut rays, mut kept) = (Vec::with_capacity(legs.len()), 0);
+        for (index, &verdict) in verdicts.iter().enumerate() {
+            let tube = self.tubes[index];
+            let [a, m, b] = tube.rays;
+            match verdict {
+                Verdict::Lost => continue,
+                Verdict::Obstructed => {
+                    mesh.obstruct(self.rays[m].point, self.time)?;
+                    continue;
+                }
+                _ => {}
+            }
+            let patch = mesh.add(Patch::new(
+                self.center,
+                [&self.rays[a], &self.rays[m], &self.rays[b]],
+                [&legs[a], &legs[m], &legs[b]],
+                tube.ancestry,
+            ))?;
+            if verdict == Verdict::Inverted {
+                mesh.has_folds = true;
+                continue;
+            }
+            let renumber = |ray: usize| {
+                if renumbered[ray] == usize::MAX {
+                    renumbered[ray] = rays.len();
+                    rays.push(legs[ray].ray);
+                }
+                renumbered[ray]
+            };
+            self.tubes[kept] = Tube {
+                rays: tube.rays.map(renumber),
+                ancestry: Some(Ancestry { patch, middle: 0.0, half_width: 1.0 }),
+            };
+            kept += 1;
+        }
+        self.tubes.truncate(kept);
+        self.rays = rays;
+        Ok(())
+    }
+}
+
+/// A new ray at `u`, between rays `half` and `half + 1` of a tube.
+fn ray_between(rays: [Ray; 3], half: usize, u: f64) -> Ray {
+    let point = on_parabola(&parabola(rays.map(|ray| ray.point)), u);
+    let heading = on_parabola(&parabola(rays.map(|ray| ray.heading)), u).normalize();
+    // On a front, the chord between two rays is square to their mean heading.
+    let ahead = |ray: &Ray| (ray.heading + heading).dot(&(point - ray.point)) / 2.0;
+    Ray {
+        point: point - heading * ahead(&rays[half]).midpoint(ahead(&rays[half + 1])),
+        heading,
+        q: 0.0,
+    }
+}

@@ -1,0 +1,298 @@
+//! The ray equations, integrated for a batch of rays at once.
+//!
+//! With heading n and its left normal τ: x' = f n, n' = −(∇f·τ) τ, q' = ∇f·n.
+//!
+//! The method is Gragg's midpoint rule with extrapolation. Its order rises until the tolerance is
+//! met, so one routine serves both the rough fans and the exact shots. A batch shares its steps,
+//! which makes differences between neighbouring rays smooth.
+
+use multiversion::multiversion;
+
+use crate::formula::Lanes;
+use crate::geometry::{Vec2, vec2};
+use crate::medium::Medium;
+
+/// The last row of the extrapolation table has twice this order.
+const ROWS: usize = 6;
+/// Rays farther than this from the region's middle have left for good.
+pub(super) const FAR: f64 = 50.0;
+/// A ray that meets a bad speed within this fraction of its leg is stopped there.
+pub(super) const WALL_STEP: f64 = 1.0 / 512.0;
+/// A ray that misses the tolerance even with this fraction of its leg as a step is stopped.
+const MIN_STEP: f64 = 1e-9;
+/// After this many attempts on one leg, the rays that still need short steps are stopped.
+const MAX_ATTEMPTS: usize = 600;
+/// The speed is read this fraction of a leg inside its ends, where it may jump.
+const TIME_INSET: f64 = 1e-13;
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Ray {
+    pub point: Vec2,
+    /// A unit vector.
+    pub heading: Vec2,
+    /// The logarithm of how much a shift of the source along the ray has grown.
+    pub q: f64,
+}
+
+/// A ray's journey between two times. The integrator moves `ray` and fills in the rest.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Leg {
+    pub ray: Ray,
+    pub from: f64,
+    pub until: f64,
+    pub first_speed: f64,
+    pub speed: f64,
+    pub speed_gradient: Vec2,
+    /// The sum of the step errors, in the measure of [`Accuracy`].
+    pub error: f64,
+    /// If not, `ray` and `speed` are the last good ones.
+    pub arrived: bool,
+}
+
+impl Leg {
+    pub fn new(ray: Ray, from: f64, until: f64) -> Self {
+        Self { ray, from, until, ..Self::default() }
+    }
+}
+
+/// The error allowed in a step: in radians of heading, plus position as a fraction of the distance
+/// that the ray would cover in `duration`.
+#[derive(Clone, Copy)]
+pub(super) struct Accuracy {
+    pub tolerance: f64,
+    pub duration: f64,
+}
+
+pub(super) struct Integrator<'a> {
+    medium: &'a Medium,
+    narrow: Vec<Lanes<8>>,
+    middling: Vec<Lanes<16>>,
+    wide: Vec<Lanes<32>>,
+}
+
+impl<'a> Integrator<'a> {
+    pub fn new(medium: &'a Medium) -> Self {
+        let registers = medium.registers(true);
+        Self {
+            medium,
+            narrow: vec![Lanes::ZERO; registers],
+            middling: vec![Lanes::ZERO; registers],
+            wide: vec![Lanes::ZERO; registers],
+        }
+    }
+
+    /// Legs 2k and 2k + 1 always share a batch.
+    pub fn advance(&mut self, legs: &mut [Leg], accuracy: Accuracy) {
+        for batch in legs.chunks_mut(32) {
+            match batch.len() {
+                ..=8 => advance_batch(self.medium, &mut self.narrow, batch, accuracy),
+                9..=16 => advance_batch(self.medium, &mut self.middling, batch, accuracy),
+                _ => advance_batch(self.medium, &mut self.wide, batch, accuracy),
+            }
+        }
+    }
+}
+
+/// x and y measured from the start of the step, which saves their digits; then n and q.
+type State<const N: usize> = [Lanes<N>; 5];
+
+struct Batch<'a, const N: usize> {
+    medium: &'a Medium,
+    registers: &'a mut [Lanes<N>],
+    origin: [Lanes<N>; 2],
+    from: Lanes<N>,
+    span: Lanes<N>,
+}
+
+impl<const N: usize> Batch<'_, N> {
+    /// Runs the tape at `state`, a `fraction` of the way through the legs.
+    #[inline(always)]
+    fn sample(&mut self, fraction: f64, state: &State<N>) -> [usize; 3] {
+        self.registers[0] = Lanes::each(|lane| self.from.0[lane] + self.span.0[lane] * fraction);
+        self.registers[1] = Lanes::each(|lane| self.origin[0].0[lane] + state[0].0[lane]);
+        self.registers[2] = Lanes::each(|lane| self.origin[1].0[lane] + state[1].0[lane]);
+        self.medium.run_gradient(self.registers)
+    }
+
+    /// Adds `weight` times the slope at `state` to `sum`, given the outputs of its sample.
+    #[inline(always)]
+    fn add_slope(&self, outputs: [usize; 3], state: &State<N>, weight: f64, sum: &mut State<N>) {
+        let (speeds, by_x, by_y) = (
+            &self.registers[outputs[0]].0,
+            &self.registers[outputs[1]].0,
+            &self.registers[outputs[2]].0,
+        );
+        // At the tip of a cone the gradient is 0/0, and the speed is fine.
+        let or_zero = |slope: f64| if slope.is_nan() { 0.0 } else { slope };
+        for lane in 0..N {
+            let speed = if speeds[lane] > 0.0 { speeds[lane] } else { f64::NAN };
+            let (fx, fy, nx, ny) =
+                (or_zero(by_x[lane]), or_zero(by_y[lane]), state[2].0[lane], state[3].0[lane]);
+            let step = weight * self.span.0[lane];
+            let (length, turn) = (step * speed, step * (fx * ny - fy * nx));
+            sum[0].0[lane] += length * nx;
+            sum[1].0[lane] += length * ny;
+            sum[2].0[lane] -= turn * ny;
+            sum[3].0[lane] += turn * nx;
+            sum[4].0[lane] += step * (fx * nx + fy * ny);
+        }
+    }
+
+    /// The midpoint rule with `2 * pairs` substeps, from `fraction` to `fraction + step`.
+    #[inline(always)]
+    fn midpoint_rule(
+        &mut self,
+        start: &State<N>,
+        slope: &State<N>,
+        fraction: f64,
+        step: f64,
+        pairs: usize,
+    ) -> State<N> {
+        let substep = step / (2 * pairs) as f64;
+        let (mut even, mut odd) = (*start, *start);
+        for (odd, slope) in odd.iter_mut().zip(slope) {
+            *odd = Lanes::each(|lane| odd.0[lane] + substep * slope.0[lane]);
+        }
+        for index in 1..2 * pairs {
+            let (current, other) =
+                if index % 2 == 1 { (&odd, &mut even) } else { (&even, &mut odd) };
+            let outputs = self.sample(fraction + substep * index as f64, current);
+            self.add_slope(outputs, current, 2.0 * substep, other);
+        }
+        even
+    }
+}
+
+/// Adds row `row` to the Aitken–Neville table, whose entry `row` is then the best.
+#[inline(always)]
+fn extrapolate<const N: usize>(table: &mut [State<N>; ROWS], row: usize, mut value: State<N>) {
+    for (column, above) in table.iter_mut().enumerate().take(row) {
+        let ratio = (row + 1) as f64 / (row - column) as f64;
+        let factor = 1.0 / (ratio * ratio - 1.0);
+        for (value, above) in value.iter_mut().zip(above) {
+            let better =
+                Lanes::each(|lane| value.0[lane] + (value.0[lane] - above.0[lane]) * factor);
+            *above = std::mem::replace(value, better);
+        }
+    }
+    table[row] = value;
+}
+
+#[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl", "x86_64+avx2"))]
+fn advance_batch<const N: usize>(
+    medium: &Medium,
+    registers: &mut [Lanes<N>],
+    legs: &mut [Leg],
+    accuracy: Accuracy,
+) {
+    let (origin, mut start) = ([Lanes::ZERO; 2], [Lanes::<N>::ZERO; 5]);
+    let mut batch = Batch { medium, registers, origin, from: Lanes::ZERO, span: Lanes::ZERO };
+    for lane in 0..N {
+        let Leg { ray, from, until, .. } = legs[lane.min(legs.len() - 1)];
+        (batch.origin[0].0[lane], batch.origin[1].0[lane]) = (ray.point.x, ray.point.y);
+        (start[2].0[lane], start[3].0[lane], start[4].0[lane]) =
+            (ray.heading.x, ray.heading.y, ray.q);
+        (batch.from.0[lane], batch.span.0[lane]) = (from, until - from);
+    }
+    let shortest = legs.iter().map(|leg| (leg.until - leg.from) / leg.until).fold(1.0, f64::min);
+    let inset = (TIME_INSET / shortest).min(1e-9);
+    let mut table = [[Lanes::<N>::ZERO; 5]; ROWS];
+    let mut live: [bool; N] = std::array::from_fn(|lane| lane < legs.len());
+    let (mut fraction, mut step, mut attempts) = (0.0_f64, 1.0_f64, 0);
+    loop {
+        let outputs = batch.sample(fraction.clamp(inset, 1.0 - inset), &start);
+        let speeds = batch.registers[outputs[0]];
+        for (lane, leg) in legs.iter_mut().enumerate() {
+            let point = vec2(batch.origin[0].0[lane], batch.origin[1].0[lane]);
+            live[lane] &= speeds.0[lane] > 0.0 && point.norm_squared() < FAR * FAR;
+            if live[lane] {
+                leg.ray = Ray {
+                    point,
+                    heading: vec2(start[2].0[lane], start[3].0[lane]),
+                    q: start[4].0[lane],
+                };
+                leg.speed = speeds.0[lane];
+                leg.first_speed = if fraction == 0.0 { leg.speed } else { leg.first_speed };
+                leg.speed_gradient =
+                    vec2(batch.registers[outputs[1]].0[lane], batch.registers[outputs[2]].0[lane]);
+            }
+            leg.arrived = live[lane];
+        }
+        if fraction >= 1.0 || !live.contains(&true) {
+            return;
+        }
+        let mut slope = [Lanes::ZERO; 5];
+        batch.add_slope(outputs, &start, 1.0, &mut slope);
+        let per_length = Lanes::<N>::each(|lane| 1.0 / (speeds.0[lane] * accuracy.duration));
+
+        let (row, errors) = 'step: loop {
+            step = step.min(1.0 - fraction);
+            attempts += 1;
+            let mut errors = Lanes::<N>::ZERO;
+            for row in 0..ROWS {
+                let value = batch.midpoint_rule(&start, &slope, fraction, step, row + 1);
+                extrapolate(&mut table, row, value);
+                let Some(previous) = row.checked_sub(1) else { continue };
+                let change = |part: usize, lane: usize| {
+                    (table[row][part].0[lane] - table[previous][part].0[lane]).abs()
+                };
+                errors = Lanes::each(|lane| {
+                    (change(0, lane) + change(1, lane)) * per_length.0[lane]
+                        + change(2, lane)
+                        + change(3, lane)
+                });
+                let all_below = |limit: f64| {
+                    (0..N).fold(true, |all, lane| all & (!live[lane] | (errors.0[lane] <= limit)))
+                };
+                if all_below(accuracy.tolerance) {
+                    break 'step (row, errors);
+                }
+                // Each further row gains three digits at best.
+                if !all_below(accuracy.tolerance * 1e3_f64.powi((ROWS - 1 - row) as i32))
+                    || !all_below(1.0)
+                {
+                    break;
+                }
+            }
+            let mut stopped_some = false;
+            for (live, error) in live.iter_mut().zip(errors.0) {
+                let hopeless = if error.is_finite() {
+                    error > accuracy.tolerance && step <= MIN_STEP
+                } else {
+                    step <= WALL_STEP
+                };
+                if *live
+                    && (hopeless
+                        || (attempts > MAX_ATTEMPTS
+                            && error
+                                .partial_cmp(&accuracy.tolerance)
+                                .is_none_or(|order| order.is_gt())))
+                {
+                    (*live, stopped_some) = (false, true);
+                }
+            }
+            step *= if stopped_some { 4.0 } else { 0.4 };
+        };
+
+        let end = &table[row];
+        let shrink = Lanes::<N>::each(|lane| {
+            1.0 / (end[2].0[lane] * end[2].0[lane] + end[3].0[lane] * end[3].0[lane]).sqrt()
+        });
+        for axis in 0..2 {
+            batch.origin[axis] = Lanes::each(|lane| batch.origin[axis].0[lane] + end[axis].0[lane]);
+            start[2 + axis] = Lanes::each(|lane| end[2 + axis].0[lane] * shrink.0[lane]);
+        }
+        start[4] = end[4];
+        for (leg, error) in legs.iter_mut().zip(errors.0) {
+            leg.error += error;
+        }
+        fraction = if step >= 1.0 - fraction { 1.0 } else { fraction + step };
+        step *= if row + 2 < ROWS {
+            2.5
+        } else if row + 1 < ROWS {
+            1.4
+        } else {
+            1.0
+        };
+    }
+}

@@ -1,0 +1,203 @@
+//! The patches that the fans of all centers sweep up to a horizon.
+
+use super::fan::{self, Fan};
+use super::integrator::Integrator;
+use super::patch::{Footprint, Patch, Spot};
+use super::sheet::Sheet;
+use super::tube::Inspector;
+use super::{Fineness, Rays};
+use crate::geometry::{Lattice, Vec2};
+use crate::region::Region;
+
+/// The mesh may hold this many patches, and this many more for each center: about 100 MB.
+const MAX_PATCHES: usize = 250_000;
+const MAX_PATCHES_PER_CENTER: usize = 300;
+const MAX_SWITCHES: usize = 10_000;
+
+/// Why rays cannot cover the region.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Trouble {
+    TooRough,
+    /// A wall, jump or kink at this point.
+    Obstructed(Vec2),
+    /// No ray gets to this point.
+    Unreached(Vec2),
+}
+
+/// A sheet of the mesh over some point.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Layer {
+    pub center: usize,
+    pub spot: Spot,
+    pub sheet: Sheet,
+}
+
+pub(super) struct Mesh<'a> {
+    region: &'a Region,
+    pub fineness: Fineness,
+    pub horizon: f64,
+    /// The times before the horizon at which the speed jumps or kinks.
+    pub switches: Vec<f64>,
+    pub patches: Vec<Patch>,
+    pub footprints: Vec<Footprint>,
+    /// Where and when tubes ended at a wall or kink.
+    pub obstructions: Vec<(Vec2, f64)>,
+    pub has_folds: bool,
+    fans: Vec<Fan>,
+    capacity: usize,
+}
+
+impl<'a> Mesh<'a> {
+    /// A mesh that has not started yet. Of centers that coincide, the first stands for all.
+    pub fn new(engine: &'a Rays, centers: &[Vec2], fineness: Fineness, first_step: f64) -> Self {
+        let mut order: Vec<usize> = (0..centers.len()).collect();
+        order.sort_by(|&a, &b| {
+            centers[a].x.total_cmp(&centers[b].x).then(centers[a].y.total_cmp(&centers[b].y))
+        });
+        order.dedup_by_key(|center| centers[*center]);
+        let speeds = engine.scene.medium.speeds(order.iter().map(|&center| (0.0, centers[center])));
+        let headings = fan::headings(fineness.tubes);
+        let expected = 3 * fineness.tubes * centers.len();
+        Self {
+            region: &engine.scene.region,
+            fineness,
+            horizon: 0.0,
+            switches: Vec::new(),
+            patches: Vec::with_capacity(expected),
+            footprints: Vec::with_capacity(expected),
+            obstructions: Vec::new(),
+            has_folds: false,
+            fans: order
+                .into_iter()
+                .zip(speeds)
+                .map(|(center, speed)| {
+                    Fan::new(center, centers[center], speed, &headings, first_step)
+                })
+                .collect(),
+            capacity: MAX_PATCHES + MAX_PATCHES_PER_CENTER * centers.len(),
+        }
+    }
+
+    pub fn extend_to(
+        &mut self,
+        horizon: f64,
+        engine: &Rays,
+        integrator: &mut Integrator,
+    ) -> Result<(), Trouble> {
+        let mut checked = self.horizon;
+        while let Some(switch) = engine.scene.medium.next_switch(checked, horizon) {
+            self.switches.push(switch);
+            checked = switch;
+            if self.switches.len() > MAX_SWITCHES {
+                return Err(Trouble::TooRough);
+            }
+        }
+        self.horizon = horizon;
+        let inspector = Inspector {
+            scene: engine.scene,
+            fineness: self.fineness,
+            horizon,
+            top_speed: engine.top_speed(horizon),
+        };
+        let mut fans = std::mem::take(&mut self.fans);
+        let outcome = fans.iter_mut().try_for_each(|fan| fan.advance(self, &inspector, integrator));
+        self.fans = fans;
+        outcome
+    }
+
+    pub fn add(&mut self, (patch, footprint): (Patch, Footprint)) -> Result<usize, Trouble> {
+        self.patches.push(patch);
+        self.footprints.push(footprint);
+        if self.patches.len() > self.capacity {
+            Err(Trouble::TooRough)
+        } else {
+            Ok(self.patches.len() - 1)
+        }
+    }
+
+    /// Notes an obstruction. One inside the region leaves a shadow that no ray fills.
+    pub fn obstruct(&mut self, point: Vec2, time: f64) -> Result<(), Trouble> {
+        self.obstructions.push((point, time));
+        if time < self.horizon / 2.0 && self.region.contains(point) {
+            Err(Trouble::Obstructed(point))
+        } else {
+            Ok(())
+        }
+    }
+
+    /// How far a time read from the mesh may be from the truth.
+    pub fn margin(&self) -> f64 {
+        8.0 * self.fineness.time_error * self.horizon
+    }
+
+    pub fn layer(&self, patch: usize, point: Vec2) -> Option<Layer> {
+        let (u, v) = self.patches[patch].locate(point)?;
+        let mut sheet = self.patches[patch].sheet(u, v);
+        // The spot is within the overlap of the point, but at a focus the quadratic term is wild.
+        (sheet.time, sheet.point) =
+            (sheet.time + sheet.gradient.dot(&(point - sheet.point)), point);
+        sheet.time.is_finite().then_some(Layer {
+            center: self.patches[patch].center,
+            spot: Spot { patch, u, v },
+            sheet,
+        })
+    }
+
+    /// The earliest time over each node.
+    pub fn rasterise(&self, lattice: &Lattice) -> Vec<f64> {
+        let mut times = vec![f64::INFINITY; lattice.columns * lattice.rows];
+        let spacing = lattice.spacing();
+        for (patch, footprint) in self
+            .footprints
+            .iter()
+            .enumerate()
+            .filter(|(_, footprint)| footprint.meets(lattice.window))
+        {
+            let nodes = |axis: usize, count: usize| {
+                let index = |value: f64| (value - lattice.window.min[axis]) / spacing[axis];
+                index(footprint.bounds().min[axis]).ceil() as usize
+                    ..(index(footprint.bounds().max[axis]) as usize + 1).min(count)
+            };
+            for row in nodes(1, lattice.rows) {
+                for column in nodes(0, lattice.columns) {
+                    let (time, node) =
+                        (&mut times[row * lattice.columns + column], lattice.node(column, row));
+                    if *time > footprint.from
+                        && footprint.meets(crate::geometry::Rect::at(node))
+                        && let Some(layer) = self.layer(patch, node)
+                    {
+                        *time = time.min(layer.sheet.time);
+                    }
+                }
+            }
+        }
+        times
+    }
+
+    /// The spot, and then the same ray at the end of each earlier step, back to the source.
+    pub fn lineage(&self, spot: Spot) -> impl Iterator<Item = Spot> + '_ {
+        std::iter::successors(Some(spot), |spot| {
+            let ancestry = self.patches[spot.patch].ancestry?;
+            Some(Spot {
+                patch: ancestry.patch,
+                u: ancestry.middle + ancestry.half_width * spot.u,
+                v: 1.0,
+            })
+        })
+    }
+
+    /// The path from the source to `spot`, for drawing.
+    pub fn path(&self, spot: Spot) -> Vec<Vec2> {
+        const POINTS_PER_PATCH: u32 = 6;
+        let backward = self.lineage(spot).flat_map(|spot| {
+            (0..POINTS_PER_PATCH).rev().map(move |k| {
+                self.patches[spot.patch]
+                    .ray(spot.u, spot.v * f64::from(k) / f64::from(POINTS_PER_PATCH))
+                    .point
+            })
+        });
+        let mut path: Vec<Vec2> = backward.collect();
+        path.reverse();
+        path
+    }
+}

@@ -1,0 +1,231 @@
+//! The piece of the plane that three neighbouring rays sweep in one step.
+
+use super::compass::Compass;
+use super::integrator::{Leg, Ray};
+use super::sheet::Sheet;
+use crate::geometry::{Rect, Vec2, left_of};
+
+/// Patches overlap by this fraction of their size, which closes the cracks where a tube was split.
+const OVERLAP: f64 = 4e-3;
+
+/// Where a patch's rays were one step earlier.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Ancestry {
+    pub patch: usize,
+    /// The earlier patch's u is `middle + half_width · u`.
+    pub middle: f64,
+    pub half_width: f64,
+}
+
+/// A place in a patch: u runs from −1 to 1 across the rays, v from 0 to 1 along them.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Spot {
+    pub patch: usize,
+    pub u: f64,
+    pub v: f64,
+}
+
+/// What the search for witnesses needs to know of a patch without looking closely.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Footprint {
+    bounds: Rect,
+    /// The patch lies between these two values of `across`·point.
+    across: Vec2,
+    slab: [f64; 2],
+    pub from: f64,
+    pub slowness: f64,
+    pub width: f64,
+    pub headings: Compass,
+    pub center: usize,
+}
+
+impl Footprint {
+    pub fn bounds(&self) -> Rect {
+        self.bounds
+    }
+
+    #[inline]
+    pub fn meets(&self, window: Rect) -> bool {
+        let middle = self.across.dot(&window.middle());
+        let reach = self.across.abs().dot(&window.size()) / 2.0;
+        self.bounds.meets(window)
+            & (middle + reach >= self.slab[0])
+            & (middle - reach <= self.slab[1])
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Patch {
+    /// The position is Σ terms[j][k]·v^j·u^k: cubic along the rays and quadratic across.
+    terms: [[Vec2; 3]; 4],
+    pub center: usize,
+    pub from: f64,
+    pub until: f64,
+    pub ancestry: Option<Ancestry>,
+    overlap: f64,
+}
+
+/// The coefficients of the parabola through values at −1, 0 and 1.
+#[inline]
+pub(super) fn parabola([a, m, b]: [Vec2; 3]) -> [Vec2; 3] {
+    [m, (b - a) / 2.0, (a + b) / 2.0 - m]
+}
+
+#[inline]
+pub(super) fn on_parabola(terms: &[Vec2; 3], u: f64) -> Vec2 {
+    terms[0] + (terms[1] + terms[2] * u) * u
+}
+
+impl Patch {
+    /// From three rays in anticlockwise order, and the legs that they then ran.
+    pub fn new(
+        center: usize,
+        starts: [&Ray; 3],
+        legs: [&Leg; 3],
+        ancestry: Option<Ancestry>,
+    ) -> (Self, Footprint) {
+        let (from, until) = (legs[1].from, legs[1].until);
+        let three = |value: &dyn Fn(&Ray, &Leg) -> Vec2| {
+            [value(starts[0], legs[0]), value(starts[1], legs[1]), value(starts[2], legs[2])]
+        };
+        let first = parabola(three(&|start, _| start.point));
+        let last = parabola(three(&|_, leg| leg.ray.point));
+        let leaving =
+            parabola(three(&|start, leg| start.heading * (leg.first_speed * (until - from))));
+        let arriving = parabola(three(&|_, leg| leg.ray.heading * (leg.speed * (until - from))));
+        let square: [Vec2; 3] =
+            std::array::from_fn(|k| (last[k] - first[k]) * 3.0 - leaving[k] * 2.0 - arriving[k]);
+        let cube: [Vec2; 3] =
+            std::array::from_fn(|k| (first[k] - last[k]) * 2.0 + leaving[k] + arriving[k]);
+
+        let chord = last[0] - first[0];
+        let length = chord.norm();
+        let width = 2.0
+            * (first[1].norm_squared() + 4.0 * first[2].norm_squared())
+                .max(last[1].norm_squared() + 4.0 * last[2].norm_squared())
+                .sqrt();
+        let overlap = OVERLAP * width.max(0.1 * length);
+        // The patch lies within the hull of its Bézier points.
+        let across = left_of(chord) / length.max(f64::MIN_POSITIVE);
+        let (mut bounds, mut slab) = (Rect::EMPTY, [f64::INFINITY, f64::NEG_INFINITY]);
+        let inner: [[Vec2; 3]; 2] = [
+            std::array::from_fn(|k| first[k] + leaving[k] / 3.0),
+            std::array::from_fn(|k| last[k] - arriving[k] / 3.0),
+        ];
+        for [m, slope, bend] in [first, inner[0], inner[1], last] {
+            for point in [m - slope + bend, m - bend, m + slope + bend] {
+                let side = across.dot(&point);
+                bounds = bounds.including(point);
+                slab = [
+                    if side < slab[0] { side } else { slab[0] },
+                    if side > slab[1] { side } else { slab[1] },
+                ];
+            }
+        }
+        let slowest = legs
+            .iter()
+            .fold(f64::INFINITY, |slowest, leg| slowest.min(leg.first_speed).min(leg.speed));
+        let footprint = Footprint {
+            bounds: bounds.grown(overlap),
+            across,
+            slab: [slab[0] - overlap, slab[1] + overlap],
+            from,
+            slowness: 1.0 / slowest,
+            width,
+            headings: Compass::spanning(
+                chord,
+                [starts[0].heading, starts[2].heading, legs[0].ray.heading, legs[2].ray.heading],
+            ),
+            center,
+        };
+        (
+            Self { terms: [first, leaving, square, cube], center, from, until, ancestry, overlap },
+            footprint,
+        )
+    }
+
+    /// The front at `v`, and its derivative in v, as parabolas in u.
+    #[inline]
+    fn front(&self, v: f64) -> [[Vec2; 3]; 2] {
+        let [a, b, c, d] = &self.terms;
+        [
+            std::array::from_fn(|k| a[k] + (b[k] + (c[k] + d[k] * v) * v) * v),
+            std::array::from_fn(|k| b[k] + (c[k] * 2.0 + d[k] * (3.0 * v)) * v),
+        ]
+    }
+
+    pub fn ray(&self, u: f64, v: f64) -> Ray {
+        let [front, velocity] = self.front(v);
+        Ray {
+            point: on_parabola(&front, u),
+            heading: on_parabola(&velocity, u).normalize(),
+            q: 0.0,
+        }
+    }
+
+    /// The u of the ray through `target`, a point near (u, v) that may lie a little outside.
+    pub fn aim(&self, u: f64, v: f64, target: Vec2) -> f64 {
+        let [front, velocity] = self.front(v);
+        let (miss, forward) = (target - on_parabola(&front, u), on_parabola(&velocity, u));
+        let ahead = miss.dot(&forward) / forward.norm_squared();
+        let sideways =
+            front[1] + front[2] * (2.0 * u) + (velocity[1] + velocity[2] * (2.0 * u)) * ahead;
+        let shift = forward.perp(&miss) / forward.perp(&sideways);
+        if shift.is_finite() { (u + shift).clamp(-1.8, 1.8) } else { u }
+    }
+
+    /// The (u, v) at which the patch passes over `point`, if it does.
+    ///
+    /// Rays cross fronts at right angles, so each coordinate is corrected on its own. That stays
+    /// stable where the front folds, unlike a full Newton step.
+    pub fn locate(&self, point: Vec2) -> Option<(f64, f64)> {
+        let chord = self.terms[1][0] + self.terms[2][0] + self.terms[3][0];
+        let (mut u, mut v) =
+            (0.0, ((point - self.terms[0][0]).dot(&chord) / chord.norm_squared()).clamp(0.0, 1.0));
+        let close = self.overlap * self.overlap;
+        for _ in 0..8 {
+            let [front, velocity] = self.front(v);
+            let sideways = front[1] + front[2] * (2.0 * u);
+            let shift = (point - on_parabola(&front, u)).dot(&sideways)
+                / (sideways.norm_squared() + 1e-6 * close);
+            let next_u = (u + shift).clamp(-1.0, 1.0);
+            let (miss, forward) =
+                (point - on_parabola(&front, next_u), on_parabola(&velocity, next_u));
+            let next_v = (v + miss.dot(&forward) / forward.norm_squared()).clamp(0.0, 1.0);
+            let settled = (next_u - u).abs() < 0.03 && (next_v - v).abs() < 0.03;
+            let left = (miss - forward * (next_v - v)).norm_squared();
+            (u, v) = (next_u, next_v);
+            if settled && left <= close {
+                return Some((u, v));
+            }
+            if settled && (left > 16.0 * close || u.abs() == 1.0) {
+                return None;
+            }
+        }
+        None
+    }
+
+    /// The arrival time near the place (u, v), to second order.
+    pub fn sheet(&self, u: f64, v: f64) -> Sheet {
+        let [front, velocity] = self.front(v);
+        let duration = self.until - self.from;
+        let forward = on_parabola(&velocity, u);
+        let length = forward.norm();
+        let heading = forward / length;
+        let bend =
+            on_parabola(&self.terms[2], u) * 2.0 + on_parabola(&self.terms[3], u) * (6.0 * v);
+        let spread = heading.perp(&(front[1] + front[2] * (2.0 * u)));
+        let fanning = heading.perp(&(velocity[1] + velocity[2] * (2.0 * u))) / length;
+        let speed_gradient = (heading * heading.dot(&bend)
+            - left_of(heading) * heading.perp(&bend))
+            / (length * duration);
+        Sheet::new(
+            on_parabola(&front, u),
+            self.from + duration * v,
+            heading,
+            length / duration,
+            speed_gradient,
+            fanning / spread,
+        )
+    }
+}

@@ -1,0 +1,283 @@
+//! Branch and bound over the region: which boxes can hold a witness?
+//!
+//! A box is dropped if it is covered too early, or if all the rays through it run one way, so that
+//! the arrival cannot peak in it. The rest are halved until the sheets in them are near quadratic.
+
+use std::ops::Range;
+
+use smallvec::SmallVec;
+
+use super::compass::Compass;
+use super::mesh::{Layer, Mesh};
+use super::seeds::{Leaf, Seeds};
+use crate::geometry::{Rect, Vec2};
+use crate::region::{Edge, Region};
+
+/// Two sheets of one center that run within this angle are one, seen from two patches.
+pub(super) const SAME_SHEET: f64 = 4e-3;
+/// Speeds inside a patch may be this much lower than at its corners.
+const SLOWNESS_ALLOWANCE: f64 = 1.15;
+
+pub(super) type Layers = SmallVec<[Layer; 6]>;
+
+#[derive(Clone)]
+struct Node {
+    window: Rect,
+    /// In `Scan::patches`: those that can be first somewhere in the window.
+    patches: Range<usize>,
+    /// In `Scan::edges`.
+    edges: Range<usize>,
+    children: Range<usize>,
+}
+
+/// The tree of boxes, which afterwards serves to look up the sheets over any point.
+pub(super) struct Scan<'a> {
+    pub mesh: &'a Mesh<'a>,
+    pub region: &'a Region,
+    nodes: Vec<Node>,
+    patches: Vec<u32>,
+    edges: Vec<usize>,
+    /// The latest first arrival seen at any probe: the radius is no less, to the mesh's margin.
+    pub highest: f64,
+}
+
+/// What the patches through a box have in common.
+struct Traffic {
+    slowness: f64,
+    narrowest: f64,
+    headings: Compass,
+    one_center: bool,
+}
+
+impl<'a> Scan<'a> {
+    /// Fails with a point of the region that the mesh does not cover.
+    pub fn run(mesh: &'a Mesh<'a>, region: &'a Region, seeds: &mut Seeds) -> Result<Self, Vec2> {
+        let window = region.bounds();
+        let mut patches = Vec::with_capacity(16 * mesh.patches.len());
+        patches.extend(
+            (0..mesh.patches.len() as u32)
+                .filter(|&patch| mesh.footprints[patch as usize].meets(window)),
+        );
+        let edges: Vec<usize> = (0..region.edges().len()).collect();
+        let root =
+            Node { window, patches: 0..patches.len(), edges: 0..edges.len(), children: 0..0 };
+        let mut scan = Self { mesh, region, nodes: vec![root], patches, edges, highest: 0.0 };
+        // Breadth first, so that `highest` is near its final value before boxes get small.
+        let mut next = 0;
+        while next < scan.nodes.len() {
+            scan.visit(next, seeds)?;
+            next += 1;
+        }
+        Ok(scan)
+    }
+
+    /// Witnesses earlier than this are of no interest.
+    pub fn threshold(&self) -> f64 {
+        self.highest * (1.0 - self.mesh.fineness.slack) - 2.0 * self.mesh.margin()
+    }
+
+    /// The distinct sheets over `point` that can be first near it, earliest first.
+    pub fn layers_at(&self, point: Vec2, lag: f64) -> Layers {
+        let inside = self.nodes[0].window.clamp(point);
+        let mut node = &self.nodes[0];
+        while let Some(child) =
+            self.nodes[node.children.clone()].iter().find(|child| child.window.contains(inside))
+        {
+            node = child;
+        }
+        self.layers(&self.patches[node.patches.clone()], point, lag)
+    }
+
+    /// The sheets over `point`, as long as they may be within `lag` of the earliest.
+    fn layers(&self, patches: &[u32], point: Vec2, lag: f64) -> Layers {
+        let (mut layers, mut cutoff) = (Layers::new(), f64::INFINITY);
+        for &patch in patches {
+            let footprint = &self.mesh.footprints[patch as usize];
+            if footprint.meets(Rect::at(point))
+                && footprint.from <= cutoff
+                && let Some(layer) = self.mesh.layer(patch as usize, point)
+                && layer.sheet.time <= cutoff
+                && !layers.iter().any(|known| {
+                    known.center == layer.center
+                        && known.sheet.runs_with(&layer.sheet, SAME_SHEET)
+                        && (known.sheet.time - layer.sheet.time).abs() < self.mesh.margin()
+                })
+            {
+                cutoff = cutoff.min(layer.sheet.time + lag);
+                layers.push(layer);
+            }
+        }
+        layers.retain(|layer| layer.sheet.time <= cutoff);
+        layers.sort_unstable_by(|a, b| a.sheet.time.total_cmp(&b.sheet.time));
+        layers
+    }
+
+    fn traffic(&self, patches: Range<usize>) -> Traffic {
+        let mut traffic = Traffic {
+            slowness: 0.0,
+            narrowest: f64::INFINITY,
+            headings: Compass::default(),
+            one_center: true,
+        };
+        let patches = &self.patches[patches];
+        for &patch in patches {
+            let footprint = &self.mesh.footprints[patch as usize];
+            traffic.slowness = traffic.slowness.max(footprint.slowness * SLOWNESS_ALLOWANCE);
+            traffic.narrowest = traffic.narrowest.min(footprint.width);
+            traffic.headings = traffic.headings | footprint.headings;
+            traffic.one_center &=
+                footprint.center == self.mesh.footprints[patches[0] as usize].center;
+        }
+        traffic
+    }
+
+    /// A point of the region in or beside the box.
+    fn probe(&self, node: &Node) -> Vec2 {
+        let middle = node.window.middle();
+        if node.edges.is_empty() || self.region.contains(middle) {
+            middle
+        } else {
+            self.region.nearest_boundary(middle)
+        }
+    }
+
+    fn visit(&mut self, index: usize, seeds: &mut Seeds) -> Result<(), Vec2> {
+        let (mesh, fineness) = (self.mesh, self.mesh.fineness);
+        let Node { window, mut patches, edges, .. } = self.nodes[index].clone();
+        let probe = self.probe(&self.nodes[index]);
+        let reach = ((probe - window.middle()).abs() + window.size() / 2.0).norm();
+        let mut traffic = self.traffic(patches.clone());
+        // A box that a signal needs this long to cross is split without a look.
+        if reach * traffic.slowness > mesh.horizon {
+            self.split(index, f64::INFINITY);
+            return Ok(());
+        }
+        let lag = 2.0 * reach * traffic.slowness + 2.0 * mesh.margin();
+        let small = reach * traffic.slowness <= fineness.leaf * mesh.horizon;
+        let layers = if window.contains(probe) {
+            self.layers(&self.patches[patches.clone()], probe, if small { lag } else { 0.0 })
+        } else {
+            self.layers_at(probe, lag)
+        };
+        let first = layers.first().ok_or(probe)?.sheet.time;
+        self.highest = self.highest.max(first);
+        let latest = first + reach * traffic.slowness + 2.0 * mesh.margin();
+        if latest < self.threshold() {
+            return Ok(());
+        }
+        if self.patches[patches.clone()]
+            .iter()
+            .any(|&patch| mesh.footprints[patch as usize].from > latest)
+        {
+            patches = self.select(patches, window, latest);
+            traffic = self.traffic(patches.clone());
+            self.nodes[index].patches = patches.clone();
+        }
+
+        let may_peak = traffic.headings.surrounds_origin()
+            || self.edges[edges.clone()].iter().any(|&edge| {
+                let [first, last] = tangents_in(&self.region.edges()[edge], window);
+                traffic.headings.straddles(first, last)
+            });
+        let of_interest = may_peak || (fineness.all_ties && !traffic.one_center);
+        let rough = may_peak
+            && reach > 0.6 * traffic.narrowest
+            && reach * traffic.slowness > fineness.smallest_leaf * mesh.horizon;
+        if of_interest && (!small || rough) {
+            self.split(index, latest);
+            return Ok(());
+        }
+        for edge in self.edges[edges.clone()].iter().map(|&edge| self.region.edges()[edge]) {
+            let corner = edge.start();
+            if window.contains(corner) {
+                let layer = *self
+                    .layers(&self.patches[patches.clone()], corner, 0.0)
+                    .first()
+                    .ok_or(corner)?;
+                self.highest = self.highest.max(layer.sheet.time);
+                seeds.add_fixed(layer);
+            }
+        }
+        if of_interest {
+            let leaf = Leaf { window, probe, reach, layers: &layers, edges: &self.edges[edges] };
+            seeds.add_from(&leaf, self.mesh, self.region.edges());
+        }
+        Ok(())
+    }
+
+    /// Appends those of `patches` that meet `window` and start by `latest`.
+    fn select(&mut self, patches: Range<usize>, window: Rect, latest: f64) -> Range<usize> {
+        let start = self.patches.len();
+        self.patches.resize(start + patches.len(), 0);
+        let (known, fresh) = self.patches.split_at_mut(start);
+        let mut count = 0;
+        // Written without a branch, which would be mispredicted half the time.
+        for &patch in &known[patches] {
+            let footprint = &self.mesh.footprints[patch as usize];
+            fresh[count] = patch;
+            count += usize::from(footprint.meets(window) & (footprint.from <= latest));
+        }
+        self.patches.truncate(start + count);
+        start..start + count
+    }
+
+    fn split(&mut self, index: usize, latest: f64) {
+        let Node { window, patches, edges, .. } = self.nodes[index].clone();
+        let size = window.size();
+        let parts: SmallVec<[Rect; 4]> = if size.max() > 1.5 * size.min() {
+            window.halves(size.imax()).into_iter().collect()
+        } else {
+            window.halves(0).into_iter().flat_map(|half| half.halves(1)).collect()
+        };
+        let first_child = self.nodes.len();
+        for window in parts {
+            let first_edge = self.edges.len();
+            for position in edges.clone() {
+                if crosses(&self.region.edges()[self.edges[position]], window) {
+                    self.edges.push(self.edges[position]);
+                }
+            }
+            if self.edges.len() > first_edge
+                || edges.is_empty()
+                || self.region.contains(window.middle())
+            {
+                let patches = self.select(patches.clone(), window, latest);
+                self.nodes.push(Node {
+                    window,
+                    patches,
+                    edges: first_edge..self.edges.len(),
+                    children: 0..0,
+                });
+            }
+        }
+        self.nodes[index].children = first_child..self.nodes.len();
+    }
+}
+
+/// Whether `edge` passes through `window`, erring toward yes.
+fn crosses(edge: &Edge, window: Rect) -> bool {
+    let window = window.grown(1e-12);
+    edge.bounds().meets(window)
+        && match *edge {
+            Edge::Segment { from, to } => {
+                let (run, half) = (to - from, window.size() / 2.0);
+                run.perp(&(window.middle() - from)).abs()
+                    <= run.x.abs() * half.y + run.y.abs() * half.x
+            }
+            Edge::Arc { center, radius, .. } => {
+                let farthest = (center - window.middle()).abs() + window.size() / 2.0;
+                (window.clamp(center) - center).norm() <= radius && farthest.norm() >= radius
+            }
+        }
+}
+
+/// The edge's directions where it enters and leaves `window`, or a little beyond.
+fn tangents_in(edge: &Edge, window: Rect) -> [Vec2; 2] {
+    match *edge {
+        Edge::Segment { from, to } => [to - from; 2],
+        Edge::Arc { .. } => {
+            let (middle, reach) = (edge.project(window.middle()), window.size().norm());
+            [middle - reach, middle + reach].map(|along| edge.at(along.clamp(0.0, edge.length())).1)
+        }
+    }
+}

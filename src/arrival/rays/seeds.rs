@@ -1,0 +1,187 @@
+//! First guesses at witnesses, from every way in which the sheets over a small box can tie or peak.
+
+use rustc_hash::FxHashMap;
+use smallvec::{SmallVec, smallvec};
+
+use super::compass;
+use super::mesh::{Layer, Mesh};
+use super::scan::Layers;
+use super::sheet::{Balance, Locus, Sheet};
+use crate::geometry::{Rect, Vec2};
+use crate::region::Edge;
+
+/// With more sheets than this over a box, only the earliest from each direction is kept.
+const MAX_LAYERS: usize = 8;
+/// How far the mesh's headings may be off, in radians.
+const HEADING_ERROR: f64 = 0.015;
+/// A tie whose multipliers are above minus this may turn out to be a local maximum.
+const WEIGHT_ALLOWANCE: f64 = 0.15;
+
+/// A box of the scan, with the sheets over its probe.
+pub(super) struct Leaf<'a> {
+    pub window: Rect,
+    pub probe: Vec2,
+    /// From the probe to the farthest corner.
+    pub reach: f64,
+    pub layers: &'a [Layer],
+    pub edges: &'a [usize],
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Seed {
+    pub locus: Locus,
+    pub point: Vec2,
+    pub time: f64,
+    /// The distance over which the sheets are near quadratic.
+    pub reach: f64,
+    pub layers: SmallVec<[Layer; 3]>,
+}
+
+impl Seed {
+    fn repeats(&self, other: &Self) -> bool {
+        let alike = |layer: &Layer| {
+            other.layers.iter().any(|twin| {
+                twin.center == layer.center
+                    && twin
+                        .sheet
+                        .at(self.point)
+                        .runs_with(&layer.sheet.at(self.point), 2.0 * HEADING_ERROR)
+            })
+        };
+        (self.point - other.point).norm() <= 0.25 * self.reach.min(other.reach)
+            && self.layers.iter().all(alike)
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Seeds {
+    pub found: Vec<Seed>,
+    /// Seeds by their locus and centers.
+    kin: FxHashMap<(Option<usize>, [usize; 3]), SmallVec<[usize; 2]>>,
+}
+
+impl Seeds {
+    pub fn add_fixed(&mut self, layer: Layer) {
+        self.found.push(Seed {
+            locus: Locus::Fixed,
+            point: layer.sheet.point,
+            time: layer.sheet.time,
+            reach: 0.0,
+            layers: smallvec![layer],
+        });
+    }
+
+    /// Adds `seed` unless it is known.
+    pub fn add(&mut self, seed: Seed) {
+        let mut centers: [usize; 3] =
+            std::array::from_fn(|k| seed.layers.get(k).map_or(usize::MAX, |layer| layer.center));
+        centers.sort_unstable();
+        let edge = if let Locus::Edge(edge) = seed.locus { Some(edge) } else { None };
+        let kin = self.kin.entry((edge, centers)).or_default();
+        if !kin.iter().any(|&known| seed.repeats(&self.found[known])) {
+            kin.push(self.found.len());
+            self.found.push(seed);
+        }
+    }
+
+    pub fn add_from(&mut self, leaf: &Leaf, mesh: &Mesh, edges: &[Edge]) {
+        let layers = contenders(leaf, mesh.margin());
+        let mut attempt = |locus: Locus, chosen: &[usize]| {
+            if let Some(seed) = settle(leaf, &layers, locus, chosen, mesh, edges) {
+                self.add(seed);
+            }
+        };
+        for first in 0..layers.len() {
+            for &edge in leaf.edges {
+                attempt(Locus::Edge(edge), &[first]);
+            }
+            for second in 0..first {
+                for &edge in leaf.edges {
+                    attempt(Locus::Edge(edge), &[first, second]);
+                }
+                if layers[first].sheet.gradient.dot(&layers[second].sheet.gradient) < 0.0 {
+                    attempt(Locus::Inner, &[first, second]);
+                }
+                for third in 0..second {
+                    attempt(Locus::Inner, &[first, second, third]);
+                }
+            }
+        }
+    }
+}
+
+/// The sheets that can be first somewhere in the box.
+fn contenders(leaf: &Leaf, margin: f64) -> Layers {
+    let first = leaf.layers[0].sheet;
+    let catches_up = |layer: &&Layer| {
+        let gain = (layer.sheet.gradient - first.gradient).norm()
+            + (layer.sheet.hessian - first.hessian).norm() * leaf.reach / 2.0;
+        layer.sheet.time - first.time <= gain * leaf.reach + 2.0 * margin
+    };
+    let mut layers: Layers = leaf.layers.iter().filter(catches_up).copied().collect();
+    if layers.len() > MAX_LAYERS {
+        let mut taken = 0u64;
+        layers.retain(|layer| {
+            let direction = 1 << (compass::sector(layer.sheet.gradient) / 4);
+            let free = taken & direction == 0;
+            taken |= direction;
+            free
+        });
+    }
+    layers
+}
+
+/// Solves one witness's equations on the quadratics, and keeps the answer if it may be real.
+///
+/// An ill-conditioned tie can be far from where the mesh puts it, so the test is not whether the
+/// solution lies in the box, but whether the equations hold there to the mesh's accuracy.
+fn settle(
+    leaf: &Leaf,
+    layers: &[Layer],
+    locus: Locus,
+    chosen: &[usize],
+    mesh: &Mesh,
+    edges: &[Edge],
+) -> Option<Seed> {
+    let sheets: SmallVec<[Sheet; 3]> = chosen.iter().map(|&layer| layers[layer].sheet).collect();
+    let bounds = leaf.window.grown(0.15 * leaf.reach);
+    let confine = |point: Vec2| match locus {
+        Locus::Edge(edge) => edges[edge].nearest(bounds.clamp(point)),
+        _ => bounds.clamp(point),
+    };
+    let mut point = confine(leaf.probe);
+    let mut balance = Balance::at(point, locus, edges, &sheets, 3.0 * leaf.reach, 0.0);
+    let is_peak = sheets.len() == 1 || (sheets.len() == 2 && locus == Locus::Inner);
+    let slowness = sheets[0].gradient.norm();
+    // Where the time curves upward there is no peak; a plateau is let through.
+    let curves_up =
+        |balance: &Balance| is_peak && balance.bend > 0.25 * slowness * slowness / balance.time;
+    if curves_up(&balance) && balance.slope.abs() > 2.0 * balance.bend * leaf.reach {
+        return None;
+    }
+    for _ in 0..2 {
+        point = confine(balance.next);
+        balance = Balance::at(point, locus, edges, &sheets, leaf.reach, 0.0);
+        if balance.spread > 0.25 * leaf.reach * slowness + 2.0 * mesh.margin() {
+            return None;
+        }
+    }
+    // What a quadratic leaves out grows with the cube of the distance.
+    let strain = sheets.iter().map(|sheet| sheet.hessian.norm()).fold(0.0, f64::max) * leaf.reach;
+    let allowance = mesh.margin() + (0.25 * strain * strain / slowness).min(slowness) * leaf.reach;
+    let plausible = balance.spread <= allowance
+        && balance.slope.abs()
+            <= HEADING_ERROR * slowness + (strain * strain / slowness).min(0.3 * slowness)
+        && !curves_up(&balance)
+        && (mesh.fineness.all_ties
+            || balance.weights.iter().all(|&weight| weight >= -WEIGHT_ALLOWANCE))
+        && (point - leaf.probe).norm() <= 1.5 * leaf.reach
+        && layers.iter().all(|layer| layer.sheet.at(point).time >= balance.time - 2.0 * allowance);
+    plausible.then(|| Seed {
+        locus,
+        point,
+        time: balance.time,
+        reach: leaf.reach,
+        layers: chosen.iter().map(|&layer| layers[layer]).collect(),
+    })
+}

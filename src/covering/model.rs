@@ -1,0 +1,249 @@
+//! Each witness's time as a convex quadratic in the moves of its own one to three centers.
+
+use nalgebra::{Matrix2, SMatrix, SVector};
+
+use super::layout::Layout;
+use super::skyline::Skyline;
+use crate::arrival::{Site, Witness};
+use crate::geometry::{Vec2, left_of};
+use crate::scene::Scene;
+
+/// The moves of up to three centers.
+pub(super) type Local = SVector<f64, 6>;
+
+/// A witness that runs off faster than this many times its centers is about to change its kind.
+const MAX_RESPONSE: f64 = 12.0;
+/// No step moves a center farther than this many radii.
+const MAX_MOVE: f64 = 0.5;
+
+/// Variables without units: a move of 1 changes an arrival by about the radius. Centers are
+/// numbered along the region's longer side, which keeps neighbours close in the matrix.
+pub(super) struct Chart {
+    slots: Vec<usize>,
+    lengths: Vec<f64>,
+    time: f64,
+}
+
+/// value + gradient·d + ½ d·curvature·d, for the moves d of the centers in `slots`.
+#[derive(Clone, Debug)]
+pub(super) struct Row {
+    /// Rising; the first `count` are in use.
+    pub slots: [usize; 3],
+    pub count: usize,
+    pub value: f64,
+    pub gradient: Local,
+    pub curvature: SMatrix<f64, 6, 6>,
+    /// A witness must stay below the radius. A shore, which this is otherwise, must stay below 0.
+    pub is_witness: bool,
+    pub point: Vec2,
+}
+
+impl Row {
+    #[inline]
+    pub fn gather(&self, all: &[f64]) -> Local {
+        let mut local = Local::zeros();
+        for (k, &slot) in self.slots[..self.count].iter().enumerate() {
+            (local[2 * k], local[2 * k + 1]) = (all[2 * slot], all[2 * slot + 1]);
+        }
+        local
+    }
+
+    #[inline]
+    pub fn scatter(&self, local: &Local, weight: f64, all: &mut [f64]) {
+        for (k, &slot) in self.slots[..self.count].iter().enumerate() {
+            all[2 * slot] += weight * local[2 * k];
+            all[2 * slot + 1] += weight * local[2 * k + 1];
+        }
+    }
+
+    /// The variable that each local coordinate stands for.
+    #[inline]
+    pub fn variables(&self) -> impl Iterator<Item = (usize, usize)> + '_ {
+        (0..2 * self.count).map(|k| (k, 2 * self.slots[k / 2] + k % 2))
+    }
+
+    /// The value and gradient after `step`.
+    #[inline]
+    pub fn after(&self, step: &[f64]) -> (f64, Local) {
+        let local = self.gather(step);
+        let change = self.curvature * local;
+        (self.value + (self.gradient + change / 2.0).dot(&local), self.gradient + change)
+    }
+
+    /// Adds `bend`·curvature + `stiffness`·gradient·gradientᵀ.
+    #[inline]
+    pub fn add_to(&self, matrix: &mut Skyline, bend: f64, stiffness: f64, gradient: &Local) {
+        let block = self.curvature * bend + (gradient * stiffness) * gradient.transpose();
+        for (a, &slot) in self.slots[..self.count].iter().enumerate() {
+            for (b, &other) in self.slots[..=a].iter().enumerate() {
+                matrix.add(2 * slot, 2 * other, block[(2 * a, 2 * b)]);
+                matrix.add(2 * slot + 1, 2 * other, block[(2 * a + 1, 2 * b)]);
+                matrix.add(2 * slot + 1, 2 * other + 1, block[(2 * a + 1, 2 * b + 1)]);
+                if b < a {
+                    matrix.add(2 * slot, 2 * other + 1, block[(2 * a, 2 * b + 1)]);
+                }
+            }
+        }
+    }
+}
+
+/// The first column of each variable's row in a matrix made of `rows`.
+pub(super) fn profile(rows: &[Row], variables: usize) -> Vec<usize> {
+    let mut first: Vec<usize> = (0..variables).map(|variable| variable - variable % 2).collect();
+    for row in rows {
+        for (_, variable) in row.variables() {
+            first[variable] = first[variable].min(2 * row.slots[0]);
+        }
+    }
+    first
+}
+
+/// Shortens `step` so that no center moves too far, and returns the longest move.
+pub(super) fn limit_moves(step: &mut [f64]) -> f64 {
+    let longest =
+        step.chunks(2).map(|pair| pair[0] * pair[0] + pair[1] * pair[1]).fold(0.0, f64::max).sqrt();
+    if longest > MAX_MOVE {
+        step.iter_mut().for_each(|value| *value *= MAX_MOVE / longest);
+    }
+    longest.min(MAX_MOVE)
+}
+
+impl Chart {
+    pub fn new(scene: &Scene, layout: &Layout) -> Self {
+        let count = layout.centers.len();
+        let axis = scene.region.bounds().size().imax();
+        let mut order: Vec<usize> = (0..count).collect();
+        order
+            .sort_unstable_by(|&a, &b| layout.centers[a][axis].total_cmp(&layout.centers[b][axis]));
+        let mut slots = vec![0; count];
+        for (slot, center) in order.into_iter().enumerate() {
+            slots[center] = slot;
+        }
+        let mut slowness = vec![(0.0, 0.0); count];
+        for arrival in layout.witnesses.iter().flat_map(|witness| &witness.arrivals) {
+            slowness[arrival.center].0 += arrival.by_center.norm();
+            slowness[arrival.center].1 += 1.0;
+        }
+        let length = |(sum, count): (f64, f64)| {
+            if sum > 0.0 { (layout.level * count / sum).min(2.0) } else { 0.0 }
+        };
+        Self { slots, lengths: slowness.into_iter().map(length).collect(), time: layout.level }
+    }
+
+    pub fn variables(&self) -> usize {
+        2 * self.slots.len()
+    }
+
+    /// A difference of times, without units.
+    pub fn relative(&self, time: f64) -> f64 {
+        time / self.time
+    }
+
+    pub fn moved(&self, centers: &[Vec2], step: &[f64]) -> Vec<Vec2> {
+        let moved = |((center, slot), length): ((&Vec2, &usize), &f64)| {
+            center + Vec2::new(step[2 * slot], step[2 * slot + 1]) * *length
+        };
+        centers.iter().zip(&self.slots).zip(&self.lengths).map(moved).collect()
+    }
+
+    /// The step that leads from one layout to another.
+    pub fn step_between(&self, from: &[Vec2], to: &[Vec2]) -> Vec<f64> {
+        let mut step = vec![0.0; self.variables()];
+        for center in (0..from.len()).filter(|&center| self.lengths[center] > 0.0) {
+            let moved = (to[center] - from[center]) / self.lengths[center];
+            step[2 * self.slots[center]..][..2].copy_from_slice(moved.as_slice());
+        }
+        step
+    }
+
+    /// The row of a witness, with its time measured from `level`.
+    ///
+    /// In a uniform medium, an arrival gains (sideways move of the witness against the center)²/2T
+    /// at second order. That term, taken for every medium, is convex and nearly right.
+    pub fn row(&self, witness: &Witness, level: f64) -> Row {
+        let mut slots = [usize::MAX; 3];
+        for (slot, arrival) in slots.iter_mut().zip(&witness.arrivals) {
+            *slot = self.slots[arrival.center];
+        }
+        slots.sort_unstable();
+        let mut count = 1;
+        for index in 1..witness.arrivals.len() {
+            slots[count] = slots[index];
+            count += usize::from(slots[count] != slots[count - 1]);
+        }
+        let spread = |center: usize, vector: Vec2| {
+            let (mut local, position) = (
+                Local::zeros(),
+                slots.iter().position(|&slot| slot == self.slots[center]).unwrap_or(0),
+            );
+            local
+                .fixed_rows_mut::<2>(2 * position)
+                .copy_from(&(vector * (self.lengths[center] / self.time)));
+            local
+        };
+        let lead = |other: usize| {
+            let (first, other) = (&witness.arrivals[0], &witness.arrivals[other]);
+            (
+                (first.by_point - other.by_point) / self.time,
+                spread(other.center, other.by_center) - spread(first.center, first.by_center),
+            )
+        };
+        // How the witness moves so that its arrivals stay tied.
+        let response: SMatrix<f64, 6, 2> = match (witness.site, witness.arrivals.len()) {
+            (Site::Edge(tangent), 2) => lead(1).1 * (tangent / lead(1).0.dot(&tangent)).transpose(),
+            (Site::Inner, 3) => {
+                let (one, two) = (lead(1), lead(2));
+                SMatrix::from_columns(&[one.1, two.1])
+                    * Matrix2::from_columns(&[one.0, two.0]).try_inverse().unwrap_or_default()
+            }
+            _ => SMatrix::zeros(),
+        };
+        let (mut gradient, mut curvature) = (Local::zeros(), SMatrix::<f64, 6, 6>::zeros());
+        for arrival in &witness.arrivals {
+            gradient += spread(arrival.center, arrival.by_center) * arrival.weight;
+            let sideways = response * (left_of(arrival.by_point) / self.time)
+                + spread(arrival.center, left_of(arrival.by_center));
+            let size = sideways.norm_squared();
+            if size.is_finite() {
+                let weight = arrival.weight.clamp(0.0, 1.0)
+                    * (self.time / witness.time).min(4.0)
+                    * (MAX_RESPONSE * MAX_RESPONSE / size).min(1.0);
+                curvature += (sideways * weight) * sideways.transpose();
+            }
+        }
+        let gradient = if gradient.norm_squared().is_finite() {
+            gradient.cap_magnitude(MAX_RESPONSE)
+        } else {
+            Local::zeros()
+        };
+        Row {
+            slots,
+            count,
+            value: self.relative(witness.time - level),
+            gradient,
+            curvature,
+            is_witness: true,
+            point: witness.point,
+        }
+    }
+
+    /// Rows that keep each center on its side of the nearest shore.
+    pub fn shores(&self, scene: &Scene, centers: &[Vec2]) -> Vec<Row> {
+        let Some(domain) = &scene.domain else { return Vec::new() };
+        let shore = |(center, &point): (usize, &Vec2)| {
+            let outward = domain.nearest_boundary(point) - point;
+            let (gap, normal) =
+                (outward.norm() / self.lengths[center], outward.try_normalize(0.0)?);
+            (gap < MAX_MOVE).then(|| Row {
+                slots: [self.slots[center]; 3],
+                count: 1,
+                value: -gap,
+                gradient: Local::new(normal.x, normal.y, 0.0, 0.0, 0.0, 0.0),
+                curvature: SMatrix::zeros(),
+                is_witness: false,
+                point,
+            })
+        };
+        centers.iter().enumerate().filter_map(shore).collect()
+    }
+}

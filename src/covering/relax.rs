@@ -1,0 +1,80 @@
+//! Evens out a rough layout by lowering a smoothed maximum of its witnesses.
+//!
+//! The true maximum moves only the centers beside the worst hole, and so stops in the first poor
+//! optimum. The p-norm of all witness times moves every center at once; p rises as it settles.
+
+use super::layout::{Bench, Layout};
+use super::model::{Chart, Row, limit_moves, profile};
+use super::skyline::Skyline;
+use crate::error::SolveError;
+
+/// The power at which the norm is sharp enough to hand over to the true maximum.
+const LAST_POWER: i32 = 100;
+const MAX_STEPS_PER_POWER: usize = 8;
+/// A power is done when a step gains less than this, divided by the power.
+const SETTLED: f64 = 0.01;
+
+fn norm(layout: &Layout, power: i32) -> f64 {
+    let sum: f64 =
+        layout.witnesses.iter().map(|witness| (witness.time / layout.level).powi(power)).sum();
+    layout.level * sum.powf(1.0 / f64::from(power))
+}
+
+pub(super) fn relax(
+    bench: &mut Bench,
+    mut layout: Layout,
+    mut power: i32,
+) -> Result<Layout, SolveError> {
+    let mut damping = 0.5;
+    while power <= LAST_POWER {
+        let mut current = norm(&layout, power);
+        for _ in 0..MAX_STEPS_PER_POWER {
+            let chart = Chart::new(bench.scene, &layout);
+            let (step, predicted) = newton_step(&chart, &layout, power, damping);
+            bench.charge(layout.centers.len(), 1);
+            if predicted.is_nan() || predicted * f64::from(power) < SETTLED {
+                break;
+            }
+            let trial = bench
+                .attempt(chart.moved(&layout.centers, &step))?
+                .map(|trial| (norm(&trial, power), trial));
+            match trial {
+                Some((value, trial)) if value < current => {
+                    damping *= if 1.0 - value / current > 0.5 * predicted { 0.4 } else { 1.5 };
+                    (layout, current) = (trial, value);
+                }
+                _ => damping = (damping * 6.0).max(1.0),
+            }
+        }
+        power *= 3;
+    }
+    Ok(layout)
+}
+
+/// A damped Newton step on the logarithm of the norm, and the gain that it predicts.
+fn newton_step(chart: &Chart, layout: &Layout, power: i32, damping: f64) -> (Vec<f64>, f64) {
+    let share = |time: f64| (time / layout.level).powi(power);
+    let relevant = layout.witnesses.iter().filter(|witness| share(witness.time) > 1e-7);
+    let rows: Vec<Row> = relevant.map(|witness| chart.row(witness, 0.0)).collect();
+    let total: f64 = rows.iter().map(|row| row.value.powi(power)).sum();
+    let mut matrix = Skyline::new(profile(&rows, chart.variables()));
+    let mut downhill = vec![0.0; chart.variables()];
+    for row in &rows {
+        let weight = row.value.powi(power - 1) / total;
+        row.scatter(&row.gradient, -weight, &mut downhill);
+        row.add_to(&mut matrix, weight, weight * f64::from(power - 1) / row.value, &row.gradient);
+    }
+    for variable in 0..chart.variables() {
+        matrix.add(variable, variable, damping / layout.centers.len() as f64);
+    }
+    matrix.factor();
+    let mut step = downhill.clone();
+    matrix.solve(&mut step);
+    let slope = |step: &[f64]| step.iter().zip(&downhill).map(|(a, b)| a * b).sum::<f64>();
+    // The logarithm takes a rank-one term off the matrix, which only lengthens the step.
+    let stretch = 1.0 / (1.0 - f64::from(power) * slope(&step)).max(0.5);
+    step.iter_mut().for_each(|value| *value *= stretch);
+    limit_moves(&mut step);
+    let predicted = slope(&step) / 2.0;
+    (step, predicted)
+}

@@ -1,0 +1,215 @@
+//! The global search: many seeded starts, then basin hopping from the best of them.
+//!
+//! It runs in rounds. In each, a fixed team of walkers spends equal counted work, each with its own
+//! random stream, and then their finds are pooled. So the answer does not depend on the threads.
+
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+use rayon::prelude::*;
+
+use super::descend::descend;
+use super::hops::hop;
+use super::layout::{Bench, Layout, solve_work};
+use super::relax::relax;
+use super::starts::Ground;
+use crate::arrival::{Detail, Engine};
+use crate::error::SolveError;
+use crate::geometry::Vec2;
+use crate::scene::Scene;
+
+const WALKERS: usize = 8;
+const MAX_ROUNDS: usize = 16;
+/// The share of the rounds that go to fresh starts.
+const STARTING_SHARE: f64 = 0.3;
+/// The distinct optima kept between rounds, and how many of them are refined at the end.
+const POOL: usize = 24;
+const FINALISTS: usize = 4;
+/// A walker moves on to an optimum that is up to this much worse, which lets it cross plateaus.
+const WANDER: f64 = 2e-3;
+/// What a typical descent costs, for sizing the search.
+const SWEEPS_PER_DESCENT: f64 = 20.0;
+const SOLVES_PER_DESCENT: f64 = 50.0;
+/// The default work is capped at this many nominal microseconds for each circle, and in all.
+const WORK_PER_CIRCLE: f64 = 1e6;
+const MAX_WORK: f64 = 45e6;
+
+pub(crate) struct Search<'a> {
+    pub scene: &'a Scene,
+    pub engine: &'a dyn Engine,
+    pub circles: usize,
+    /// A layout to try besides the search's own, or nothing.
+    pub suggestion: &'a [Vec2],
+    pub seed: u64,
+    pub effort: f64,
+    /// Told the finished fraction and the best radius so far.
+    pub progress: &'a (dyn Fn(f64, f64) + Sync),
+}
+
+/// What one walker found in one round.
+#[derive(Default)]
+struct Finds {
+    optima: Vec<Layout>,
+    /// Why a start had no radius.
+    failure: Option<SolveError>,
+}
+
+impl Search<'_> {
+    pub fn run(&self) -> Result<Vec<Vec2>, SolveError> {
+        let ground = Ground::new(self.scene, self.circles, &mut self.stream(0));
+        let (rounds, share) = self.plan();
+        let mut pool: Vec<Layout> = Vec::new();
+        for round in 0..rounds {
+            let stage = round as f64 / rounds as f64;
+            let walk = |walker: usize| {
+                let rng = &mut self.stream(1 + round * WALKERS + walker);
+                if stage < STARTING_SHARE {
+                    return self.try_starts(
+                        &ground,
+                        &pool,
+                        (round == 0).then_some(walker),
+                        share,
+                        rng,
+                    );
+                }
+                // Attention narrows from the whole pool to its best few.
+                let breadth = (pool.len() as f64 * (1.0 - stage) / (1.0 - STARTING_SHARE))
+                    .max(2.0)
+                    .min(pool.len() as f64);
+                let rank = (breadth
+                    * ((walker as f64 + rng.random::<f64>()) / WALKERS as f64).powf(1.5))
+                    as usize;
+                self.try_hops(&pool[rank.min(pool.len() - 1)], share, rng)
+            };
+            let finds: Vec<Result<Finds, SolveError>> =
+                (0..WALKERS).into_par_iter().with_max_len(1).map(walk).collect();
+            let mut failure = None;
+            for found in finds {
+                let found = found?;
+                failure = failure.or(found.failure);
+                pool.extend(found.optima);
+            }
+            self.keep_best(&mut pool);
+            let Some(best) = pool.first() else {
+                return Err(
+                    failure.unwrap_or_else(|| SolveError::Invalid("no start gave a radius".into()))
+                );
+            };
+            (self.progress)(
+                (round + 1) as f64 / (rounds + 1) as f64,
+                self.engine.radius_for(best.level),
+            );
+        }
+        self.refine_finalists(pool)
+    }
+
+    fn stream(&self, index: usize) -> ChaCha8Rng {
+        let mut rng = ChaCha8Rng::seed_from_u64(self.seed);
+        rng.set_stream(index as u64);
+        rng
+    }
+
+    /// The number of rounds, and the work of one walker in one round.
+    fn plan(&self) -> (usize, f64) {
+        let circles = self.circles as f64;
+        let descent = SWEEPS_PER_DESCENT * self.engine.draft_work(self.circles)
+            + SOLVES_PER_DESCENT * solve_work(self.circles);
+        // Local optima multiply with the circles.
+        let wanted = (2.0 + 2.0 * circles * circles) * descent;
+        let work = self.effort * wanted.min(WORK_PER_CIRCLE * circles).min(MAX_WORK);
+        let rounds =
+            ((work / descent / WALKERS as f64).sqrt().round() as usize).clamp(1, MAX_ROUNDS);
+        (rounds, work / (rounds * WALKERS) as f64)
+    }
+
+    fn keep_best(&self, pool: &mut Vec<Layout>) {
+        let same = 1.0 + (3.0 * self.engine.noise(Detail::Draft)).max(2e-5);
+        pool.sort_by(|a, b| a.level.total_cmp(&b.level));
+        pool.dedup_by(|later, kept| later.level <= kept.level * same);
+        pool.truncate(POOL);
+    }
+
+    /// `opening` is the walker's number in the first round.
+    fn try_starts(
+        &self,
+        ground: &Ground,
+        pool: &[Layout],
+        mut opening: Option<usize>,
+        work: f64,
+        rng: &mut ChaCha8Rng,
+    ) -> Result<Finds, SolveError> {
+        /// A walker whose starts all fail gives up after this many.
+        const MAX_FAILURES: usize = 3;
+        let mut bench = Bench::new(self.scene, self.engine, Detail::Draft);
+        let (mut finds, mut failures) = (Finds::default(), 0);
+        let bar = pool.get(POOL / 2).map_or(f64::INFINITY, |layout| layout.level);
+        while finds.optima.is_empty() && failures < MAX_FAILURES
+            || !finds.optima.is_empty() && bench.work < work
+        {
+            let (centers, power) = match opening.take() {
+                Some(0) if !self.suggestion.is_empty() => (self.suggestion.to_vec(), i32::MAX),
+                // The farthest-point start is the surest to put a center in every part.
+                Some(1) => (ground.spread_out(usize::MAX, rng), 6),
+                _ => (ground.start(rng), [4, 6, 10, 30][rng.random_range(0..4)]),
+            };
+            match bench.evaluate(centers) {
+                Ok(layout) => {
+                    let relaxed = relax(&mut bench, layout, power)?;
+                    let own_bar = finds.optima.get(2).map_or(bar, |layout| layout.level.min(bar));
+                    finds.optima.push(descend(&mut bench, relaxed, own_bar)?);
+                    self.keep_best(&mut finds.optima);
+                }
+                Err(error @ SolveError::Unsuited(_)) => return Err(error),
+                Err(error) => {
+                    failures += 1;
+                    finds.failure.get_or_insert(error);
+                }
+            }
+        }
+        Ok(finds)
+    }
+
+    fn try_hops(
+        &self,
+        from: &Layout,
+        work: f64,
+        rng: &mut ChaCha8Rng,
+    ) -> Result<Finds, SolveError> {
+        let mut bench = Bench::new(self.scene, self.engine, Detail::Draft);
+        let (mut current, mut best) = (from.clone(), from.clone());
+        while bench.work < work {
+            let Some(layout) = bench.attempt(hop(&current, rng))? else { continue };
+            let relaxed = relax(&mut bench, layout, [6, 10, 30, 30][rng.random_range(0..4)])?;
+            let bar = best.level * (1.0 + WANDER);
+            let optimum = descend(&mut bench, relaxed, bar)?;
+            if optimum.level < best.level {
+                best = optimum.clone();
+            }
+            if optimum.level < bar {
+                current = optimum;
+            }
+        }
+        Ok(Finds { optima: vec![best], failure: None })
+    }
+
+    fn refine_finalists(&self, mut pool: Vec<Layout>) -> Result<Vec<Vec2>, SolveError> {
+        let close = pool[0].level * (1.0 + 1e-3 + 3.0 * self.engine.noise(Detail::Draft));
+        pool.retain(|layout| layout.level <= close);
+        pool.truncate(FINALISTS);
+        let refine = |draft: Layout| {
+            let mut bench = Bench::new(self.scene, self.engine, Detail::Fine);
+            match bench.attempt(draft.centers.clone())? {
+                Some(layout) => descend(&mut bench, layout, f64::INFINITY),
+                None => Ok(Layout { level: f64::INFINITY, ..draft }),
+            }
+        };
+        let refined: Vec<Result<Layout, SolveError>> = pool.into_par_iter().map(refine).collect();
+        let refined = refined.into_iter().collect::<Result<Vec<_>, _>>()?;
+        let mut centers = refined
+            .into_iter()
+            .min_by(|a, b| a.level.total_cmp(&b.level))
+            .map_or_else(Vec::new, |best| best.centers);
+        // Numbered from west to east, so that a circle keeps its number along a sweep.
+        centers.sort_by(|a, b| a.x.total_cmp(&b.x).then(a.y.total_cmp(&b.y)));
+        Ok(centers)
+    }
+}

@@ -1,0 +1,94 @@
+//! Symmetric positive definite systems whose rows start near the diagonal.
+
+use multiversion::multiversion;
+
+/// The lower triangle, each row stored from its first nonzero. Cholesky's method fills in nothing
+/// outside that profile.
+pub(super) struct Skyline {
+    first: Vec<usize>,
+    /// Entry (row, column) is at `base[row] + column`, wrapping.
+    base: Vec<usize>,
+    values: Vec<f64>,
+}
+
+impl Skyline {
+    /// `first[row]` is the row's first column.
+    pub fn new(first: Vec<usize>) -> Self {
+        let mut count = 0_usize;
+        let mut base = Vec::with_capacity(first.len());
+        for (row, &first) in first.iter().enumerate() {
+            base.push(count.wrapping_sub(first));
+            count += row + 1 - first;
+        }
+        Self { first, base, values: vec![0.0; count] }
+    }
+
+    pub fn clear(&mut self) {
+        self.values.fill(0.0);
+    }
+
+    /// `column` must lie within the profile, at or left of the diagonal.
+    #[inline]
+    pub fn add(&mut self, row: usize, column: usize, value: f64) {
+        self.values[self.base[row].wrapping_add(column)] += value;
+    }
+
+    /// Replaces the matrix by its Cholesky factor, with reciprocals on the diagonal.
+    pub fn factor(&mut self) {
+        factor(&self.first, &self.base, &mut self.values);
+    }
+
+    /// Solves in place, after [`Skyline::factor`].
+    pub fn solve(&self, vector: &mut [f64]) {
+        let row_of = |row: usize| {
+            let diagonal = self.base[row].wrapping_add(row);
+            (&self.values[diagonal - (row - self.first[row])..diagonal], self.values[diagonal])
+        };
+        for row in 0..vector.len() {
+            let (entries, reciprocal) = row_of(row);
+            vector[row] = (vector[row] - dot(entries, &vector[self.first[row]..row])) * reciprocal;
+        }
+        for row in (0..vector.len()).rev() {
+            let (entries, reciprocal) = row_of(row);
+            let value = vector[row] * reciprocal;
+            vector[row] = value;
+            for (target, entry) in vector[self.first[row]..row].iter_mut().zip(entries) {
+                *target -= entry * value;
+            }
+        }
+    }
+}
+
+/// Four partial sums in a fixed order: it vectorises, and gives the same bits everywhere.
+#[inline(always)]
+fn dot(a: &[f64], b: &[f64]) -> f64 {
+    let ((a_fours, a_rest), (b_fours, b_rest)) = (a.as_chunks::<4>(), b.as_chunks::<4>());
+    let mut sums = [0.0; 4];
+    for (a, b) in a_fours.iter().zip(b_fours) {
+        sums = std::array::from_fn(|k| sums[k] + a[k] * b[k]);
+    }
+    a_rest
+        .iter()
+        .zip(b_rest)
+        .fold((sums[0] + sums[2]) + (sums[1] + sums[3]), |sum, (a, b)| sum + a * b)
+}
+
+#[multiversion(targets("x86_64+avx2"))]
+fn factor(first: &[usize], base: &[usize], values: &mut [f64]) {
+    for row in 0..first.len() {
+        let (done, rest) = values.split_at_mut(base[row].wrapping_add(first[row]));
+        let (entries, diagonal) = rest.split_at_mut(row - first[row]);
+        for column in first[row]..row {
+            let shared = first[row].max(first[column]);
+            let pivot = base[column].wrapping_add(column);
+            let known = dot(
+                &entries[shared - first[row]..column - first[row]],
+                &done[pivot - (column - shared)..pivot],
+            );
+            entries[column - first[row]] = (entries[column - first[row]] - known) * done[pivot];
+        }
+        let pivot = diagonal[0] - dot(entries, entries);
+        // A pivot lost to rounding holds its variable still.
+        diagonal[0] = if pivot > 1e-15 * diagonal[0] { 1.0 / pivot.sqrt() } else { 0.0 };
+    }
+}

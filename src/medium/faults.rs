@@ -1,0 +1,181 @@
+//! Finding the times at which a speed jumps, and the places at which it stops being a speed.
+
+use std::cmp::Ordering;
+use std::collections::BinaryHeap;
+
+use super::{Medium, passable};
+use crate::error::SolveError;
+use crate::geometry::{Lattice, Rect, Vec2, vec2};
+use crate::region::Region;
+
+/// Boxes to try before giving up on a search that loose bounds keep alive.
+const MAX_BOXES: usize = 3000;
+/// Halvings of each axis, which is about all that a double allows.
+const MAX_HALVINGS: u32 = 44;
+
+/// A box of space and time that may hold a bad speed. The lowest bound is tried first.
+struct Suspect {
+    bound: f64,
+    depth: u32,
+    times: [f64; 2],
+    window: Rect,
+}
+
+impl Ord for Suspect {
+    fn cmp(&self, other: &Self) -> Ordering {
+        other.bound.total_cmp(&self.bound).then(self.depth.cmp(&other.depth))
+    }
+}
+
+impl PartialOrd for Suspect {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl PartialEq for Suspect {
+    fn eq(&self, other: &Self) -> bool {
+        self.cmp(other).is_eq()
+    }
+}
+
+impl Eq for Suspect {}
+
+#[derive(Clone, Copy)]
+struct Fault {
+    time: f64,
+    point: Vec2,
+    value: f64,
+}
+
+impl Medium {
+    /// The first time after `from`, up to `until`, at which the speed jumps or kinks in t alone.
+    pub fn next_switch(&self, from: f64, until: f64) -> Option<f64> {
+        let everywhere = Rect::at(Vec2::zeros()).grown(1e3);
+        // Starting a little late steps over the switch that `from` may itself be.
+        let skip = 1e-11 * until;
+        let mut pending = vec![[from + skip, until]];
+        for _ in 0..MAX_BOXES {
+            let [early, late] = pending.pop()?;
+            if early >= late || !self.survey([early, late], everywhere).switches_in_time {
+                continue;
+            }
+            let middle = early.midpoint(late);
+            if middle <= early || middle >= late {
+                // A switch right at the start is a bound that never tightens, as of max(t, t).
+                return (early > from + 2.0 * skip).then_some(late);
+            }
+            pending.extend([[middle, late], [early, middle]]);
+        }
+        None
+    }
+
+    /// Fails, with the earliest such place, if the speed is zero, negative or undefined in
+    /// `region` by the time `until`.
+    pub fn check_positive(&self, region: &Region, until: f64) -> Result<(), SolveError> {
+        let Some(mut fault) = self.find_fault(region, until) else { return Ok(()) };
+        let mut clear = 0.0;
+        for _ in 0..MAX_HALVINGS {
+            if fault.time <= clear {
+                break;
+            }
+            let middle = clear.midpoint(fault.time);
+            match self.find_fault(region, middle) {
+                Some(earlier) => fault = earlier,
+                None => clear = middle,
+            }
+        }
+        // A speed that falls through zero is caught a rounding error below it.
+        let crossed = fault.value.abs() < 1e-9 * self.speed(0.0, fault.point);
+        let value = if crossed { 0.0 } else { fault.value };
+        Err(SolveError::BadSpeed { point: fault.point.into(), time: fault.time, value })
+    }
+
+    fn find_fault(&self, region: &Region, until: f64) -> Option<Fault> {
+        if self.has_bounds() {
+            self.fault_by_bounds(region, until)
+        } else {
+            self.fault_by_samples(region, until)
+        }
+    }
+
+    fn fault_by_bounds(&self, region: &Region, until: f64) -> Option<Fault> {
+        let axes = if self.varies_in_time() && until > 0.0 { 3 } else { 2 };
+        let suspect = |times: [f64; 2], window: Rect, depth: u32| {
+            let range = self.survey(times, window).range;
+            let bound = if range.undefined || range.high == f64::INFINITY {
+                f64::NEG_INFINITY
+            } else {
+                range.low
+            };
+            (bound <= 0.0).then_some(Suspect { bound, depth, times, window })
+        };
+        // Grown, so that rounding in the frame cannot hide a zero on the boundary.
+        let mut suspects =
+            BinaryHeap::from([suspect([0.0, until], region.bounds().grown(1e-14), 0)?]);
+        for _ in 0..MAX_BOXES {
+            let Suspect { depth, times, window, .. } = suspects.pop()?;
+            let point = region.nearest(window.middle());
+            if (point - window.middle()).norm() > window.size().norm() / 2.0 {
+                continue;
+            }
+            if let Some(fault) = times.iter().find_map(|&time| self.fault_at(time, point)) {
+                return Some(fault);
+            }
+            let axis = if self.varies_in_space() { depth % axes } else { 2 };
+            let middle = times[0].midpoint(times[1]);
+            let halves = match axis {
+                2 => [([times[0], middle], window), ([middle, times[1]], window)],
+                _ => window.halves(axis as usize).map(|half| (times, half)),
+            };
+            if depth < axes * MAX_HALVINGS {
+                suspects.extend(
+                    halves
+                        .into_iter()
+                        .filter_map(|(times, window)| suspect(times, window, depth + 1)),
+                );
+            }
+        }
+        None
+    }
+
+    fn fault_by_samples(&self, region: &Region, until: f64) -> Option<Fault> {
+        const NODES: usize = 51;
+        const TIMES: u32 = 8;
+        let lattice = Lattice { window: region.bounds(), columns: NODES, rows: NODES };
+        let corners = region.edges().iter().map(|edge| edge.start());
+        let points: Vec<Vec2> =
+            lattice.nodes().filter(|&point| region.contains(point)).chain(corners).collect();
+        let times = (0..=if until > 0.0 { TIMES } else { 0 })
+            .map(|step| until * f64::from(step) / f64::from(TIMES));
+        times.into_iter().find_map(|time| {
+            let speeds = self.speeds(points.iter().map(|&point| (time, point)));
+            points
+                .iter()
+                .zip(speeds)
+                .filter(|(_, speed)| !passable(*speed))
+                .find_map(|(&point, _)| self.fault_at(time, point))
+        })
+    }
+
+    /// Rounding may put a boundary point on either side of a wall that runs along the boundary, so
+    /// a point is judged by the best of its immediate neighbours, against speeds a little way off.
+    fn fault_at(&self, time: f64, point: Vec2) -> Option<Fault> {
+        const NEGLIGIBLE: f64 = 1e-7;
+        let best_within = |reach: f64| {
+            let corners = [(1.0, 1.0), (1.0, -1.0), (-1.0, 1.0), (-1.0, -1.0)];
+            let speeds = corners.map(|(x, y)| self.speed(time, point + vec2(x, y) * reach));
+            speeds.into_iter().filter(|&speed| passable(speed)).fold(0.0, f64::max)
+        };
+        let (value, nearby) = (self.speed(time, point), best_within(1e-3));
+        let fine = |speed: f64| passable(speed) && speed > NEGLIGIBLE * nearby;
+        if fine(value) || (value.is_nan() && fine(best_within(1e-14))) {
+            return None;
+        }
+        Some(Fault {
+            time,
+            point,
+            value: if value.abs() <= NEGLIGIBLE * nearby { 0.0 } else { value },
+        })
+    }
+}
