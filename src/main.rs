@@ -1,1 +1,5 @@
-fn main() {}
+//! The `isocover` command.
+
+fn main() -> std::process::ExitCode {
+    isocover::cli::main()
+}

@@ -15,8 +15,8 @@ pub(crate) struct Case {
     pub problem: Problem,
     /// The speed as the user wrote it.
     pub speed: Arc<str>,
-    /// In the order of [`Experiment::parameters`].
-    pub parameters: Vec<f64>,
+    /// In the order of [`Experiment::parameters`]. `None` for one that only other cases set.
+    pub parameters: Vec<Option<f64>>,
     pub circles: usize,
     /// The layout to evaluate or start from, in the problem's coordinates. May be empty.
     pub centers: Arc<[[f64; 2]]>,
@@ -43,15 +43,6 @@ pub(crate) enum Variable {
 pub(crate) enum Value {
     Number(f64),
     Text(Arc<str>),
-}
-
-/// Cases that differ in one variable only.
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Series {
-    /// What sets it apart from the other series, such as "a = 0.25, method = paper". May be empty.
-    pub label: String,
-    /// Indices into [`Experiment::cases`], in case order. Never empty.
-    pub cases: Vec<usize>,
 }
 
 impl Value {
@@ -86,11 +77,13 @@ impl Case {
         match variable {
             Variable::Name => Value::Text(self.name.clone()),
             Variable::Speed => Value::Text(self.speed.clone()),
-            Variable::Centers => Value::Text(format!("{:?}", self.centers).into()),
+            Variable::Centers => Value::Text(points_text(&self.centers).into()),
             Variable::T0 => Value::Number(self.problem.t0),
             Variable::Circles => Value::Number(self.circles as f64),
             Variable::Method => Value::Text(self.method_name().into()),
-            Variable::Parameter(index) => Value::Number(self.parameters[index]),
+            Variable::Parameter(index) => {
+                self.parameters[index].map_or_else(|| Value::Text(Arc::default()), Value::Number)
+            }
         }
     }
 }
@@ -121,8 +114,15 @@ impl Experiment {
             Variable::Name => (!case.name.is_empty()).then(|| case.name.to_string()),
             Variable::Speed | Variable::Centers if !case.name.is_empty() => None,
             Variable::Centers if case.centers.is_empty() => None,
+            Variable::Parameter(index) if case.parameters[index].is_none() => None,
             _ => Some(format!("{} = {}", self.name_of(variable), case.value(variable))),
         };
         variables.iter().filter_map(part).collect::<Vec<_>>().join(", ")
     }
+}
+
+/// Points as an experiment file writes them.
+pub(crate) fn points_text(points: &[[f64; 2]]) -> String {
+    let point = |&[x, y]: &[f64; 2]| format!("[{}, {}]", short(x), short(y));
+    format!("[{}]", points.iter().map(point).collect::<Vec<_>>().join(", "))
 }

@@ -1,5 +1,12 @@
 //! Results judged against checks.
 
+use super::Fit;
+use super::matching::pair_off;
+use crate::error::short;
+use crate::experiment::{Check, Experiment, Quantity, Target, Tolerance, points_text};
+use crate::geometry::Vec2;
+use crate::runner::Outcome;
+
 /// How a result stands to a published value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Verdict {
@@ -35,4 +42,157 @@ pub(crate) struct CheckRow {
     pub note: String,
     /// Why it did not pass.
     pub fault: String,
+}
+
+/// A row for each check and each case or series that it picks.
+pub(super) fn judge(experiment: &Experiment, outcomes: &[Outcome], fits: &[Fit]) -> Vec<CheckRow> {
+    let mut rows = Vec::new();
+    for check in &experiment.checks {
+        for &subject in &check.subjects {
+            let (place, computed) = if check.quantity == Quantity::Slope {
+                let Fit { series, line, .. } = &fits[subject];
+                (series.label.clone(), line.clone().map(|line| Target::Number(line.slope)))
+            } else {
+                (experiment.label(subject), of_case(experiment, check.quantity, &outcomes[subject]))
+            };
+            rows.push(row(experiment, check, place, &computed));
+        }
+    }
+    rows
+}
+
+fn of_case(
+    experiment: &Experiment,
+    quantity: Quantity,
+    outcome: &Outcome,
+) -> Result<Target, String> {
+    let covering = outcome.as_ref().map_err(|_| "the case failed")?;
+    if quantity == Quantity::Radius {
+        return Ok(Target::Number(covering.radius));
+    }
+    let as_written = |&center| experiment.projection.map_or(center, |map| map.to_degrees(center));
+    Ok(Target::Centers(covering.centers.iter().map(as_written).collect()))
+}
+
+fn row(
+    experiment: &Experiment,
+    check: &Check,
+    place: String,
+    computed: &Result<Target, String>,
+) -> CheckRow {
+    let published = computed.as_ref().ok().zip(check.published.as_ref());
+    let verdict = published.map(|(computed, (published, tolerance))| match (computed, published) {
+        _ if is_within(experiment, computed, published, *tolerance) => Verdict::Reproduced,
+        (Target::Number(ours), Target::Number(theirs))
+            if check.quantity == Quantity::Radius && ours < theirs =>
+        {
+            Verdict::Improved
+        }
+        _ => Verdict::Differs,
+    });
+    let fault = match computed {
+        Ok(computed) => fault(experiment, check, computed, verdict),
+        Err(cause) => Some(format!("cannot be computed: {cause}")),
+    };
+    let expected = check.expected.iter().map(|(expected, _)| text(expected));
+    let bound = check.at_most.map(|bound| format!("at most {}", exact(bound)));
+    CheckRow {
+        quantity: check.quantity.name(),
+        place,
+        computed: computed.as_ref().map(rounded).unwrap_or_default(),
+        expected: expected.chain(bound).collect::<Vec<_>>().join(", "),
+        published: check
+            .published
+            .as_ref()
+            .map(|(published, _)| text(published))
+            .unwrap_or_default(),
+        verdict,
+        passed: fault.is_none(),
+        note: check.note.clone(),
+        fault: fault.unwrap_or_default(),
+    }
+}
+
+fn fault(
+    experiment: &Experiment,
+    check: &Check,
+    computed: &Target,
+    verdict: Option<Verdict>,
+) -> Option<String> {
+    let ours = || text(computed);
+    if let Some((expected, tolerance)) = &check.expected
+        && !is_within(experiment, computed, expected, *tolerance)
+    {
+        let tolerance = match *tolerance {
+            Tolerance::Absolute(distance) => short(distance),
+            Tolerance::Relative(fraction) => format!("{}%", short(100.0 * fraction)),
+        };
+        return Some(format!(
+            "{} is not within {tolerance} of the expected {}",
+            ours(),
+            text(expected)
+        ));
+    }
+    if let (Some(bound), &Target::Number(number)) = (check.at_most, computed)
+        && number > bound
+    {
+        return Some(format!("{} exceeds the bound {}", ours(), exact(bound)));
+    }
+    (verdict == Some(Verdict::Differs) && !check.explained).then(|| {
+        format!(
+            "{} differs from the published value; that needs both `expected` and a `note`",
+            ours()
+        )
+    })
+}
+
+fn is_within(
+    experiment: &Experiment,
+    ours: &Target,
+    theirs: &Target,
+    tolerance: Tolerance,
+) -> bool {
+    match (ours, theirs, tolerance) {
+        (Target::Number(ours), Target::Number(theirs), Tolerance::Absolute(distance)) => {
+            (ours - theirs).abs() <= distance
+        }
+        (Target::Number(ours), Target::Number(theirs), Tolerance::Relative(fraction)) => {
+            (ours - theirs).abs() <= fraction * theirs.abs()
+        }
+        (Target::Centers(ours), Target::Centers(theirs), Tolerance::Absolute(distance)) => {
+            pair_off(ours, theirs, |one, other| {
+                let mut offset = Vec2::from(*one) - Vec2::from(*other);
+                if experiment.projection.is_some() {
+                    offset.x -= 360.0 * (offset.x / 360.0).round();
+                }
+                offset.norm() <= distance
+            })
+        }
+        (Target::Centers(ours), Target::Centers(theirs), Tolerance::Relative(fraction)) => {
+            let distance = fraction * experiment.site.region.bounds().size().max();
+            let in_plane = |&center: &[f64; 2]| {
+                Vec2::from(experiment.projection.map_or(center, |map| map.to_plane(center)))
+            };
+            pair_off(ours, theirs, |one, other| {
+                (in_plane(one) - in_plane(other)).norm() <= distance
+            })
+        }
+        _ => false,
+    }
+}
+
+/// Every digit, so that a user finds the number in the file that it came from.
+fn exact(number: f64) -> String {
+    super::tables::number_text(number)
+}
+
+fn text(target: &Target) -> String {
+    match target {
+        Target::Number(number) => exact(*number),
+        Target::Centers(centers) => points_text(centers),
+    }
+}
+
+fn rounded(target: &Target) -> String {
+    if let Target::Number(number) = target { short(*number) } else { text(target) }
 }

@@ -1,0 +1,102 @@
+//! What is wrong with an experiment file, and where.
+
+use std::fmt::Display;
+use std::path::Path;
+
+/// A fault in an experiment file.
+#[derive(Debug, thiserror::Error)]
+#[error("{message}")]
+pub(super) struct Fault {
+    /// A byte offset into the file's text.
+    pub offset: Option<usize>,
+    pub message: String,
+}
+
+/// Why an experiment cannot be run: the file, the place and the cause.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+pub(crate) struct InputError(String);
+
+impl Fault {
+    pub fn new(message: impl Display) -> Self {
+        Self { offset: None, message: message.to_string() }
+    }
+
+    pub fn at(offset: usize, message: impl Display) -> Self {
+        Self::new(message).or_at(offset)
+    }
+
+    /// Places a fault that has no closer place yet.
+    pub fn or_at(self, offset: usize) -> Self {
+        Self { offset: self.offset.or(Some(offset)), ..self }
+    }
+
+    /// The fault as users see it, with the line of `text` that holds it.
+    pub fn in_file(self, path: &Path, text: &str) -> InputError {
+        /// How many characters of the line are shown on either side.
+        const CONTEXT: usize = 70;
+        let Some(offset) = self.offset else { return InputError::new(path, self.message) };
+        let (before, after) = text.split_at(text.floor_char_boundary(offset));
+        let line = before.matches('\n').count() + 1;
+        let start = before.rsplit('\n').next().unwrap_or_default();
+        let column = start.chars().count() + 1;
+        let left = start.chars().skip(column.saturating_sub(CONTEXT));
+        let excerpt: String =
+            left.chain(after.chars().take_while(|&c| c != '\n').take(CONTEXT)).collect();
+        InputError(format!(
+            "{}:{line}:{column}: {}\n  line {line} | {excerpt}",
+            path.display(),
+            self.message
+        ))
+    }
+}
+
+impl InputError {
+    pub(super) fn new(path: &Path, message: impl Display) -> Self {
+        Self(format!("{}: {message}", path.display()))
+    }
+}
+
+impl serde::de::Error for Fault {
+    fn custom<T: Display>(message: T) -> Self {
+        Self::new(message)
+    }
+
+    fn unknown_field(key: &str, known: &'static [&'static str]) -> Self {
+        Self::new(unknown("key", key, known))
+    }
+
+    fn unknown_variant(word: &str, known: &'static [&'static str]) -> Self {
+        Self::new(unknown("choice", word, known))
+    }
+
+    fn missing_field(key: &'static str) -> Self {
+        Self::new(format!("the key `{key}` is missing"))
+    }
+}
+
+/// Says that `word` is not one of `known`, and which of those is nearest.
+pub(super) fn unknown(kind: &str, word: &str, known: &[&str]) -> String {
+    let word = clipped(word);
+    let folded = word.to_lowercase();
+    let distance = |name: &str| strsim::damerau_levenshtein(&folded, &name.to_lowercase());
+    let guess = known
+        .iter()
+        .min_by_key(|name| distance(name))
+        .filter(|name| distance(name) <= name.len().div_ceil(2))
+        .map(|name| format!("; did you mean `{name}`?"));
+    format!(
+        "unknown {kind} `{word}`{} Valid here: {}",
+        guess.as_deref().unwrap_or("."),
+        known.join(", ")
+    )
+}
+
+/// A user's text, short enough to quote in a message.
+pub(super) fn clipped(text: &str) -> String {
+    const LONGEST: usize = 60;
+    match text.char_indices().nth(LONGEST) {
+        Some((end, _)) => format!("{}…", &text[..end]),
+        None => text.into(),
+    }
+}

@@ -1,0 +1,226 @@
+//! The experiment file as written. The doc comments become the descriptions in its JSON Schema.
+
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+use super::Quantity;
+use super::yaml::{At, Count, Entries, ListOr, Number, Scalar, TextOr};
+
+pub(super) type Pair = [Number; 2];
+/// A case's name, or the values that cases must have.
+pub(super) type Where = At<TextOr<Entries<At<Scalar>>>>;
+
+pub(super) fn pair(pair: Pair) -> [f64; 2] {
+    pair.map(|number| number.0)
+}
+
+pub(super) fn pairs(pairs: &[Pair]) -> Vec<[f64; 2]> {
+    pairs.iter().copied().map(pair).collect()
+}
+
+/// An isocover experiment: a region to cover, a speed, and the cases to solve.
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+#[schemars(title = "isocover experiment")]
+pub(super) struct File {
+    /// Heads the figures and the report. By default, the file's name.
+    pub title: Option<Scalar>,
+    /// The set to cover.
+    pub region: At<Shape>,
+    /// Where signals travel and centers stand: `plane` (the default), `region`, or a shape.
+    pub domain: Option<At<TextOr<Shape>>>,
+    /// A number, or a formula in t, x, y, parameters and grids. Required unless every case has one.
+    pub speed: Option<At<Scalar>>,
+    /// Named numbers for the formula.
+    #[serde(default)]
+    pub parameters: Entries<Number>,
+    /// Named sampled fields for the formula.
+    #[serde(default)]
+    pub grids: Entries<At<Grid>>,
+    /// The start time. By default 0.
+    pub t0: Option<Number>,
+    /// How many centers. By default the length of `centers`, or else 1.
+    pub circles: Option<At<Count>>,
+    /// The layout to evaluate, or to start from.
+    pub centers: Option<At<Vec<Pair>>>,
+    /// By default `search`.
+    pub method: Option<At<Method>>,
+    #[serde(default)]
+    pub solver: Solver,
+    /// Values of t0, circles, method or parameters. All combinations run, the first key slowest.
+    #[serde(default)]
+    pub sweep: Entries<ListOr<At<Scalar>, Range>>,
+    /// Overrides, each crossed with the sweep.
+    #[serde(default)]
+    pub cases: Vec<At<Case>>,
+    /// Numbers that the results must match.
+    #[serde(default)]
+    pub checks: Vec<At<Check>>,
+    /// By default, figures that suit the sweep.
+    pub figures: Option<Vec<At<Figure>>>,
+}
+
+/// Exactly one of `rectangle`, `polygon`, `disk`, `regular_polygon` and `file`.
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Shape {
+    pub rectangle: Option<Rectangle>,
+    /// The vertices in order, in either winding.
+    pub polygon: Option<Vec<Pair>>,
+    pub disk: Option<Disk>,
+    pub regular_polygon: Option<RegularPolygon>,
+    /// GeoJSON, WKT or a CSV of vertices, relative to the experiment file.
+    pub file: Option<At<String>>,
+    /// Whether the file holds plane coordinates rather than longitude and latitude.
+    pub planar: Option<bool>,
+    /// Polygons cut out of the shape.
+    pub holes: Option<At<Vec<Vec<Pair>>>>,
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Rectangle {
+    pub x: Pair,
+    pub y: Pair,
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Disk {
+    /// By default the origin.
+    pub center: Option<Pair>,
+    pub radius: Number,
+}
+
+/// It has a vertex due east of its center.
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(super) struct RegularPolygon {
+    /// By default the origin.
+    pub center: Option<Pair>,
+    pub sides: Count,
+    /// The circumradius.
+    pub radius: Number,
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Grid {
+    /// An .npy array of shape (y, x) or (t, y, x), or a CSV with columns x, y, optionally t, and the value.
+    pub file: At<String>,
+    /// The x of an array's first and last column.
+    pub x: Option<Pair>,
+    /// The y of an array's first and last row.
+    pub y: Option<Pair>,
+    /// The time of an array's first and last frame.
+    pub t: Option<Pair>,
+}
+
+#[derive(Clone, Copy, PartialEq, Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+pub(super) enum Method {
+    /// A global search.
+    Search,
+    /// The local optimum that `centers` leads to.
+    Refine,
+    /// The radius of `centers`.
+    Evaluate,
+    /// The paper's algorithm.
+    Paper,
+}
+
+#[derive(Default, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Solver {
+    /// The error allowed in the radius, as a fraction of it.
+    pub tolerance: Option<At<Number>>,
+    /// Seeds the search. By default 0.
+    pub seed: Option<Count>,
+    /// A multiple of the default search work.
+    pub effort: Option<At<Number>>,
+    pub engine: Option<Engine>,
+    /// For `method: paper`: the markers on a front.
+    pub markers: Option<At<Count>>,
+    /// For `method: paper`: the time step.
+    pub dt: Option<At<Number>>,
+    /// For `method: paper`: the fraction of the Chebyshev step that a center takes.
+    pub gamma: Option<At<Number>>,
+}
+
+#[derive(Clone, Copy, Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+pub(super) enum Engine {
+    Auto,
+    Rays,
+    Grid,
+}
+
+/// Evenly spaced values, with either `step` or `count`. The end is included.
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields, expecting = "a list in [ ], {from, to, step} or {from, to, count}")]
+pub(super) struct Range {
+    pub from: Number,
+    pub to: Number,
+    pub step: Option<Number>,
+    pub count: Option<Count>,
+}
+
+/// What one case does differently from the top of the file.
+#[derive(Default, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Case {
+    pub name: Option<Scalar>,
+    pub t0: Option<Number>,
+    pub circles: Option<At<Count>>,
+    pub centers: Option<At<Vec<Pair>>>,
+    pub method: Option<At<Method>>,
+    pub speed: Option<At<Scalar>>,
+    #[serde(default)]
+    pub parameters: Entries<Number>,
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Check {
+    pub quantity: Quantity,
+    /// Picks cases by `name` or by value. By default, all.
+    pub r#where: Option<Where>,
+    pub expected: Option<At<ListOr<Pair, Number>>>,
+    /// Absolute, or a percentage such as `0.5%`. By default 0.0001%.
+    pub tolerance: Option<At<Scalar>>,
+    /// A bound that the result must not exceed.
+    pub at_most: Option<Number>,
+    /// A value from the literature, which gets a verdict.
+    pub published: Option<At<ListOr<Pair, Number>>>,
+    /// By default 1%.
+    pub published_tolerance: Option<At<Scalar>>,
+    /// Why the published value differs.
+    pub note: Option<Scalar>,
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Figure {
+    /// It goes to `figures/<name>.svg`. By default, the experiment's name and the kind.
+    pub name: Option<Scalar>,
+    pub kind: FigureKind,
+    /// By default, the experiment's title.
+    pub title: Option<Scalar>,
+    /// Picks cases by `name` or by value. By default, all.
+    pub r#where: Option<Where>,
+    /// For `centers` and `radius`: the swept value that the lines follow.
+    pub along: Option<At<String>>,
+}
+
+#[derive(Clone, Copy, PartialEq, Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+pub(super) enum FigureKind {
+    /// The track of the centers over the sweep, with the fitted line.
+    Centers,
+    /// The radius against the swept value, or a heat map over two.
+    Radius,
+    /// The circles of one case.
+    Covering,
+    /// The arrival times of one case, with isochrones.
+    Arrival,
+}
