@@ -115,6 +115,11 @@ pub(crate) trait Engine: Sync {
     /// from the problem and never from a clock.
     fn draft_work(&self, circles: usize) -> f64;
 
+    /// As [`Engine::draft_work`] for layouts like this one, if the engine can count it better.
+    fn work_for(&self, centers: &[Vec2]) -> f64 {
+        self.draft_work(centers.len())
+    }
+
     /// The radius that a witness's `time` stands for. An engine may rank layouts by any measure
     /// that rises with the radius.
     fn radius_for(&self, time: f64) -> f64 {

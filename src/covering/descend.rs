@@ -6,7 +6,6 @@ use super::layout::{Bench, Layout};
 use super::minimax::Minimax;
 use super::model::{Chart, Row, limit_moves};
 use crate::arrival::Detail;
-use crate::error::SolveError;
 
 const MAX_DRAFT_STEPS: usize = 40;
 const MAX_FINE_STEPS: usize = 300;
@@ -20,11 +19,7 @@ const SMALL_GAIN: f64 = 1e-4;
 const MAX_LEARNED_VARIABLES: usize = 300;
 
 /// Descends until the gain is noise, or until it is plain that the level will stay above `bar`.
-pub(super) fn descend(
-    bench: &mut Bench,
-    mut layout: Layout,
-    bar: f64,
-) -> Result<Layout, SolveError> {
+pub(super) fn descend(bench: &mut Bench, mut layout: Layout, bar: f64) -> Layout {
     let circles = layout.centers.len();
     let fine = bench.detail == Detail::Fine;
     let mut chart = Chart::new(bench.scene, &layout);
@@ -61,7 +56,7 @@ pub(super) fn descend(
             break;
         }
 
-        let trial = bench.attempt(chart.moved(&layout.centers, &step.moves))?;
+        let trial = bench.evaluate(chart.moved(&layout.centers, &step.moves)).ok();
         let ratio = trial.as_ref().map_or(f64::NEG_INFINITY, |trial| {
             chart.relative(layout.level - trial.level) / predicted
         });
@@ -119,7 +114,7 @@ pub(super) fn descend(
             chart = Chart::new(bench.scene, &layout);
         }
     }
-    Ok(layout)
+    layout
 }
 
 /// The rows of the witnesses within `window` of the level.

@@ -21,11 +21,13 @@ pub(super) struct Bench<'a> {
     pub detail: Detail,
     /// Nominal microseconds spent so far.
     pub work: f64,
+    /// What a sweep counts for.
+    pub sweep_work: f64,
 }
 
 impl<'a> Bench<'a> {
     pub fn new(scene: &'a Scene, engine: &'a dyn Engine, detail: Detail) -> Self {
-        Self { scene, engine, detail, work: 0.0 }
+        Self { scene, engine, detail, work: 0.0, sweep_work: 0.0 }
     }
 
     pub fn noise(&self) -> f64 {
@@ -37,21 +39,11 @@ impl<'a> Bench<'a> {
         for center in &mut centers {
             *center = self.scene.nearest_in_domain(*center);
         }
-        self.work += self.engine.draft_work(centers.len());
+        self.work += self.sweep_work;
         self.scene.check_centers(&centers)?;
         let mut witnesses = self.engine.witnesses(&centers, self.detail)?;
         thin_out(&mut witnesses, centers.len());
         Ok(Layout { level: latest(&witnesses), centers, witnesses })
-    }
-
-    /// As [`Bench::evaluate`], where a layout that fails is merely a bad one. Only an engine that
-    /// does not suit the problem is an error.
-    pub fn attempt(&mut self, centers: Vec<Vec2>) -> Result<Option<Layout>, SolveError> {
-        match self.evaluate(centers) {
-            Ok(layout) => Ok(Some(layout)),
-            Err(error @ SolveError::Unsuited(_)) => Err(error),
-            Err(_) => Ok(None),
-        }
     }
 
     /// Counts the linear algebra of `solves` banded systems.

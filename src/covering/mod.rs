@@ -28,20 +28,21 @@ pub(crate) fn refine(
     let mut fine = Bench::new(scene, engine, Detail::Fine);
     let mut start = fine.evaluate(centers.to_vec())?;
     let mut draft = Bench::new(scene, engine, Detail::Draft);
-    if let Some(layout) = draft.attempt(centers.to_vec())? {
-        let rough = descend(&mut draft, layout, f64::INFINITY)?;
-        let rough = employ_idle_centers(&mut draft, rough)?;
+    if let Ok(layout) = draft.evaluate(centers.to_vec()) {
+        let rough = descend(&mut draft, layout, f64::INFINITY);
+        let rough = employ_idle_centers(&mut draft, rough);
         // Near the optimum, draft steps may only have added noise.
         start = fine
-            .attempt(rough.centers)?
+            .evaluate(rough.centers)
+            .ok()
             .filter(|layout| layout.level < start.level)
             .unwrap_or(start);
     }
-    Ok(descend(&mut fine, start, f64::INFINITY)?.centers)
+    Ok(descend(&mut fine, start, f64::INFINITY).centers)
 }
 
 /// A center with an empty zone feels no pull, so it is tried at the last point covered.
-fn employ_idle_centers(bench: &mut Bench, mut layout: Layout) -> Result<Layout, SolveError> {
+fn employ_idle_centers(bench: &mut Bench, mut layout: Layout) -> Layout {
     let mut best = layout.clone();
     for _ in 0..layout.centers.len() {
         let Some(idle) = hops::slack(&layout).iter().position(|&slack| slack >= 1.0) else { break };
@@ -51,11 +52,11 @@ fn employ_idle_centers(bench: &mut Bench, mut layout: Layout) -> Result<Layout, 
         };
         let mut centers = layout.centers.clone();
         centers[idle] = last.point;
-        let Some(trial) = bench.attempt(centers)? else { break };
-        layout = descend(bench, trial, f64::INFINITY)?;
+        let Ok(trial) = bench.evaluate(centers) else { break };
+        layout = descend(bench, trial, f64::INFINITY);
         if layout.level < best.level {
             best = layout.clone();
         }
     }
-    Ok(best)
+    best
 }

@@ -6,7 +6,6 @@
 use super::layout::{Bench, Layout};
 use super::model::{Chart, Row, limit_moves, profile};
 use super::skyline::Skyline;
-use crate::error::SolveError;
 
 /// The power at which the norm is sharp enough to hand over to the true maximum.
 const LAST_POWER: i32 = 100;
@@ -20,11 +19,7 @@ fn norm(layout: &Layout, power: i32) -> f64 {
     layout.level * sum.powf(1.0 / f64::from(power))
 }
 
-pub(super) fn relax(
-    bench: &mut Bench,
-    mut layout: Layout,
-    mut power: i32,
-) -> Result<Layout, SolveError> {
+pub(super) fn relax(bench: &mut Bench, mut layout: Layout, mut power: i32) -> Layout {
     let mut damping = 0.5;
     while power <= LAST_POWER {
         let mut current = norm(&layout, power);
@@ -36,7 +31,8 @@ pub(super) fn relax(
                 break;
             }
             let trial = bench
-                .attempt(chart.moved(&layout.centers, &step))?
+                .evaluate(chart.moved(&layout.centers, &step))
+                .ok()
                 .map(|trial| (norm(&trial, power), trial));
             match trial {
                 Some((value, trial)) if value < current => {
@@ -48,7 +44,7 @@ pub(super) fn relax(
         }
         power *= 3;
     }
-    Ok(layout)
+    layout
 }
 
 /// A damped Newton step on the logarithm of the norm, and the gain that it predicts.

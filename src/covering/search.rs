@@ -49,21 +49,25 @@ pub(crate) struct Search<'a> {
 #[derive(Default)]
 struct Finds {
     optima: Vec<Layout>,
-    /// Why a start had no radius.
-    failure: Option<SolveError>,
+    /// Why starts had no radius.
+    failures: Vec<SolveError>,
 }
 
 impl Search<'_> {
     pub fn run(&self) -> Result<Vec<Vec2>, SolveError> {
         let ground = Ground::new(self.scene, self.circles, &mut self.stream(0));
-        let (rounds, share) = self.plan();
+        let sweep_work = self.engine.work_for(&ground.spread_out(10, &mut self.stream(0)));
+        let (rounds, share) = self.plan(sweep_work);
         let mut pool: Vec<Layout> = Vec::new();
         for round in 0..rounds {
             let stage = round as f64 / rounds as f64;
             let walk = |walker: usize| {
                 let rng = &mut self.stream(1 + round * WALKERS + walker);
+                let bench =
+                    &mut Bench { sweep_work, ..Bench::new(self.scene, self.engine, Detail::Draft) };
                 if stage < STARTING_SHARE {
                     return self.try_starts(
+                        bench,
                         &ground,
                         &pool,
                         (round == 0).then_some(walker),
@@ -78,28 +82,29 @@ impl Search<'_> {
                 let rank = (breadth
                     * ((walker as f64 + rng.random::<f64>()) / WALKERS as f64).powf(1.5))
                     as usize;
-                self.try_hops(&pool[rank.min(pool.len() - 1)], share, rng)
+                try_hops(bench, &pool[rank.min(pool.len() - 1)], share, rng)
             };
-            let finds: Vec<Result<Finds, SolveError>> =
+            let finds: Vec<Finds> =
                 (0..WALKERS).into_par_iter().with_max_len(1).map(walk).collect();
-            let mut failure = None;
+            let mut failures = Vec::new();
             for found in finds {
-                let found = found?;
-                failure = failure.or(found.failure);
+                failures.extend(found.failures);
                 pool.extend(found.optima);
             }
+            // An engine that fails on most layouts would search only among the rest.
+            let mut unsuited =
+                failures.iter().filter(|error| matches!(error, SolveError::Unsuited(_)));
+            if let Some(error) = unsuited.nth(pool.len()).filter(|_| round == 0) {
+                return Err(error.clone());
+            }
             self.keep_best(&mut pool);
-            let Some(best) = pool.first() else {
-                return Err(
-                    failure.unwrap_or_else(|| SolveError::Invalid("no start gave a radius".into()))
-                );
-            };
+            let Some(best) = pool.first() else { return Err(failures.swap_remove(0)) };
             (self.progress)(
                 (round + 1) as f64 / (rounds + 1) as f64,
                 self.engine.radius_for(best.level),
             );
         }
-        self.refine_finalists(pool)
+        Ok(self.refine_finalists(pool))
     }
 
     fn stream(&self, index: usize) -> ChaCha8Rng {
@@ -109,10 +114,10 @@ impl Search<'_> {
     }
 
     /// The number of rounds, and the work of one walker in one round.
-    fn plan(&self) -> (usize, f64) {
+    fn plan(&self, sweep_work: f64) -> (usize, f64) {
         let circles = self.circles as f64;
-        let descent = SWEEPS_PER_DESCENT * self.engine.draft_work(self.circles)
-            + SOLVES_PER_DESCENT * solve_work(self.circles);
+        let descent =
+            SWEEPS_PER_DESCENT * sweep_work + SOLVES_PER_DESCENT * solve_work(self.circles);
         // Local optima multiply with the circles.
         let wanted = (2.0 + 2.0 * circles * circles) * descent;
         let work = self.effort * wanted.min(WORK_PER_CIRCLE * circles).min(MAX_WORK);
@@ -131,20 +136,23 @@ impl Search<'_> {
     /// `opening` is the walker's number in the first round.
     fn try_starts(
         &self,
+        bench: &mut Bench,
         ground: &Ground,
         pool: &[Layout],
         mut opening: Option<usize>,
         work: f64,
         rng: &mut ChaCha8Rng,
-    ) -> Result<Finds, SolveError> {
+    ) -> Finds {
         /// A walker whose starts all fail gives up after this many.
         const MAX_FAILURES: usize = 3;
-        let mut bench = Bench::new(self.scene, self.engine, Detail::Draft);
-        let (mut finds, mut failures) = (Finds::default(), 0);
+
+        let mut finds = Finds::default();
         let bar = pool.get(POOL / 2).map_or(f64::INFINITY, |layout| layout.level);
-        while finds.optima.is_empty() && failures < MAX_FAILURES
-            || !finds.optima.is_empty() && bench.work < work
-        {
+        while if finds.optima.is_empty() {
+            finds.failures.len() < MAX_FAILURES
+        } else {
+            bench.work < work
+        } {
             let (centers, power) = match opening.take() {
                 Some(0) if !self.suggestion.is_empty() => (self.suggestion.to_vec(), i32::MAX),
                 // The farthest-point start is the surest to put a center in every part.
@@ -153,63 +161,52 @@ impl Search<'_> {
             };
             match bench.evaluate(centers) {
                 Ok(layout) => {
-                    let relaxed = relax(&mut bench, layout, power)?;
+                    let relaxed = relax(bench, layout, power);
                     let own_bar = finds.optima.get(2).map_or(bar, |layout| layout.level.min(bar));
-                    finds.optima.push(descend(&mut bench, relaxed, own_bar)?);
+                    finds.optima.push(descend(bench, relaxed, own_bar));
                     self.keep_best(&mut finds.optima);
                 }
-                Err(error @ SolveError::Unsuited(_)) => return Err(error),
-                Err(error) => {
-                    failures += 1;
-                    finds.failure.get_or_insert(error);
-                }
+                Err(error) => finds.failures.push(error),
             }
         }
-        Ok(finds)
+        finds
     }
 
-    fn try_hops(
-        &self,
-        from: &Layout,
-        work: f64,
-        rng: &mut ChaCha8Rng,
-    ) -> Result<Finds, SolveError> {
-        let mut bench = Bench::new(self.scene, self.engine, Detail::Draft);
-        let (mut current, mut best) = (from.clone(), from.clone());
-        while bench.work < work {
-            let Some(layout) = bench.attempt(hop(&current, rng))? else { continue };
-            let relaxed = relax(&mut bench, layout, [6, 10, 30, 30][rng.random_range(0..4)])?;
-            let bar = best.level * (1.0 + WANDER);
-            let optimum = descend(&mut bench, relaxed, bar)?;
-            if optimum.level < best.level {
-                best = optimum.clone();
-            }
-            if optimum.level < bar {
-                current = optimum;
-            }
-        }
-        Ok(Finds { optima: vec![best], failure: None })
-    }
-
-    fn refine_finalists(&self, mut pool: Vec<Layout>) -> Result<Vec<Vec2>, SolveError> {
+    fn refine_finalists(&self, mut pool: Vec<Layout>) -> Vec<Vec2> {
         let close = pool[0].level * (1.0 + 1e-3 + 3.0 * self.engine.noise(Detail::Draft));
         pool.retain(|layout| layout.level <= close);
         pool.truncate(FINALISTS);
         let refine = |draft: Layout| {
             let mut bench = Bench::new(self.scene, self.engine, Detail::Fine);
-            match bench.attempt(draft.centers.clone())? {
-                Some(layout) => descend(&mut bench, layout, f64::INFINITY),
-                None => Ok(Layout { level: f64::INFINITY, ..draft }),
+            match bench.evaluate(draft.centers.clone()) {
+                Ok(layout) => descend(&mut bench, layout, f64::INFINITY),
+                Err(_) => Layout { level: f64::INFINITY, ..draft },
             }
         };
-        let refined: Vec<Result<Layout, SolveError>> = pool.into_par_iter().map(refine).collect();
-        let refined = refined.into_iter().collect::<Result<Vec<_>, _>>()?;
+        let refined: Vec<Layout> = pool.into_par_iter().map(refine).collect();
         let mut centers = refined
             .into_iter()
             .min_by(|a, b| a.level.total_cmp(&b.level))
             .map_or_else(Vec::new, |best| best.centers);
         // Numbered from west to east, so that a circle keeps its number along a sweep.
         centers.sort_by(|a, b| a.x.total_cmp(&b.x).then(a.y.total_cmp(&b.y)));
-        Ok(centers)
+        centers
     }
+}
+
+fn try_hops(bench: &mut Bench, from: &Layout, work: f64, rng: &mut ChaCha8Rng) -> Finds {
+    let (mut current, mut best) = (from.clone(), from.clone());
+    while bench.work < work {
+        let Ok(layout) = bench.evaluate(hop(&current, rng)) else { continue };
+        let relaxed = relax(bench, layout, [6, 10, 30, 30][rng.random_range(0..4)]);
+        let bar = best.level * (1.0 + WANDER);
+        let optimum = descend(bench, relaxed, bar);
+        if optimum.level < best.level {
+            best = optimum.clone();
+        }
+        if optimum.level < bar {
+            current = optimum;
+        }
+    }
+    Finds { optima: vec![best], failures: Vec::new() }
 }

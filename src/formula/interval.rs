@@ -159,7 +159,7 @@ impl Enclosure {
                     plain(Interval { undefined: value.is_nan(), ..Interval::between(value, value) })
                 }
                 Node::Variable(variable) => plain(ranges[variable as usize]),
-                Node::Grid(index) => Finding { range: grid(index), flags: SPACE_SWITCH },
+                Node::Grid(index) => plain(grid(index)),
                 Node::Affine(a, Number(scale), Number(offset)) => Finding {
                     range: found[a].range.monotone(|value| value * scale + offset),
                     flags: found[a].flags,

@@ -8,12 +8,14 @@ use std::f64::consts::TAU;
 use super::integrator::{Accuracy, Integrator, Leg, Ray};
 use super::mesh::{Mesh, Trouble};
 use super::patch::{Ancestry, Patch, on_parabola, parabola};
-use super::tube::{Inspector, Verdict};
+use super::tube::{self, Inspector, Verdict};
 use crate::geometry::{Vec2, unit_at};
 
 /// More tubes than this on one front, or more tries at a step, and the field is too rough for rays.
 const MAX_TUBES: usize = 20_000;
 const MAX_TRIES: usize = 40_000;
+/// With more tubes than this, it pays to look for those that are late.
+const CROWDED: usize = 100;
 
 /// Three neighbouring rays, anticlockwise.
 #[derive(Clone, Copy)]
@@ -114,6 +116,15 @@ impl Fan {
         Err(Trouble::TooRough)
     }
 
+    /// A lower bound on the distance from the front to `point`.
+    pub fn gap_to(&self, point: Vec2) -> f64 {
+        let gap = |tube: &Tube| {
+            (self.rays[tube.rays[1]].point - point).norm()
+                - tube::width(tube.rays.map(|ray| &self.rays[ray]))
+        };
+        self.tubes.iter().map(gap).fold(f64::INFINITY, f64::min)
+    }
+
     fn split(&mut self, verdicts: &[Verdict]) {
         let mut tubes = Vec::with_capacity(2 * self.tubes.len());
         for (&tube, &verdict) in self.tubes.iter().zip(verdicts) {
@@ -151,6 +162,13 @@ impl Fan {
             let [a, m, b] = tube.rays;
             match verdict {
                 Verdict::Lost => continue,
+                Verdict::Escaped => {
+                    mesh.escape = tube
+                        .rays
+                        .iter()
+                        .fold(mesh.escape, |first, &ray| first.min(legs[ray].reached));
+                    continue;
+                }
                 Verdict::Obstructed => {
                     mesh.obstruct(self.rays[m].point, self.time)?;
                     continue;
@@ -165,6 +183,10 @@ impl Fan {
             ))?;
             if verdict == Verdict::Inverted {
                 mesh.has_folds = true;
+                continue;
+            }
+            let width = tube::width(tube.rays.map(|ray| &legs[ray].ray));
+            if verdicts.len() > CROWDED && mesh.is_late(&legs[m], width) {
                 continue;
             }
             let renumber = |ray: usize| {

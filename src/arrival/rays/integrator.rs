@@ -14,8 +14,6 @@ use crate::medium::Medium;
 
 /// The last row of the extrapolation table has twice this order.
 const ROWS: usize = 6;
-/// Rays farther than this from the region's middle have left for good.
-pub(super) const FAR: f64 = 50.0;
 /// A ray that meets a bad speed within this fraction of its leg is stopped there.
 pub(super) const WALL_STEP: f64 = 1.0 / 512.0;
 /// A ray that misses the tolerance even with this fraction of its leg as a step is stopped.
@@ -45,8 +43,9 @@ pub(super) struct Leg {
     pub speed_gradient: Vec2,
     /// The sum of the step errors, in the measure of [`Accuracy`].
     pub error: f64,
-    /// If not, `ray` and `speed` are the last good ones.
+    /// If not, `ray` and `speed` are the last good ones, from the time `reached`.
     pub arrived: bool,
+    pub reached: f64,
 }
 
 impl Leg {
@@ -65,16 +64,19 @@ pub(super) struct Accuracy {
 
 pub(super) struct Integrator<'a> {
     medium: &'a Medium,
+    /// Rays farther than this from the region's middle are stopped.
+    far: f64,
     narrow: Vec<Lanes<8>>,
     middling: Vec<Lanes<16>>,
     wide: Vec<Lanes<32>>,
 }
 
 impl<'a> Integrator<'a> {
-    pub fn new(medium: &'a Medium) -> Self {
+    pub fn new(medium: &'a Medium, far: f64) -> Self {
         let registers = medium.registers(true);
         Self {
             medium,
+            far,
             narrow: vec![Lanes::ZERO; registers],
             middling: vec![Lanes::ZERO; registers],
             wide: vec![Lanes::ZERO; registers],
@@ -85,9 +87,9 @@ impl<'a> Integrator<'a> {
     pub fn advance(&mut self, legs: &mut [Leg], accuracy: Accuracy) {
         for batch in legs.chunks_mut(32) {
             match batch.len() {
-                ..=8 => advance_batch(self.medium, &mut self.narrow, batch, accuracy),
-                9..=16 => advance_batch(self.medium, &mut self.middling, batch, accuracy),
-                _ => advance_batch(self.medium, &mut self.wide, batch, accuracy),
+                ..=8 => advance_batch(self.medium, &mut self.narrow, batch, accuracy, self.far),
+                9..=16 => advance_batch(self.medium, &mut self.middling, batch, accuracy, self.far),
+                _ => advance_batch(self.medium, &mut self.wide, batch, accuracy, self.far),
             }
         }
     }
@@ -184,6 +186,7 @@ fn advance_batch<const N: usize>(
     registers: &mut [Lanes<N>],
     legs: &mut [Leg],
     accuracy: Accuracy,
+    far: f64,
 ) {
     let (origin, mut start) = ([Lanes::ZERO; 2], [Lanes::<N>::ZERO; 5]);
     let mut batch = Batch { medium, registers, origin, from: Lanes::ZERO, span: Lanes::ZERO };
@@ -204,14 +207,15 @@ fn advance_batch<const N: usize>(
         let speeds = batch.registers[outputs[0]];
         for (lane, leg) in legs.iter_mut().enumerate() {
             let point = vec2(batch.origin[0].0[lane], batch.origin[1].0[lane]);
-            live[lane] &= speeds.0[lane] > 0.0 && point.norm_squared() < FAR * FAR;
+            live[lane] &= speeds.0[lane] > 0.0 && point.norm_squared() < far * far;
             if live[lane] {
                 leg.ray = Ray {
                     point,
                     heading: vec2(start[2].0[lane], start[3].0[lane]),
                     q: start[4].0[lane],
                 };
-                leg.speed = speeds.0[lane];
+                (leg.speed, leg.reached) =
+                    (speeds.0[lane], leg.from + fraction * (leg.until - leg.from));
                 leg.first_speed = if fraction == 0.0 { leg.speed } else { leg.first_speed };
                 leg.speed_gradient =
                     vec2(batch.registers[outputs[1]].0[lane], batch.registers[outputs[2]].0[lane]);

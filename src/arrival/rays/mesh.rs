@@ -1,13 +1,14 @@
 //! The patches that the fans of all centers sweep up to a horizon.
 
 use super::fan::{self, Fan};
-use super::integrator::Integrator;
+use super::integrator::{Integrator, Leg};
 use super::patch::{Footprint, Patch, Spot};
 use super::sheet::Sheet;
+use super::trail::Trail;
 use super::tube::Inspector;
-use super::{Fineness, Rays};
-use crate::geometry::{Lattice, Vec2};
-use crate::region::Region;
+use super::{Fineness, reach};
+use crate::geometry::{Lattice, Rect, Vec2};
+use crate::scene::Scene;
 
 /// The mesh may hold this many patches, and this many more for each center: about 100 MB.
 const MAX_PATCHES: usize = 250_000;
@@ -20,6 +21,8 @@ pub(super) enum Trouble {
     TooRough,
     /// A wall, jump or kink at this point.
     Obstructed(Vec2),
+    /// The speed grows so fast far away that a path through there may be the first.
+    Runaway,
     /// No ray gets to this point.
     Unreached(Vec2),
 }
@@ -33,7 +36,7 @@ pub(super) struct Layer {
 }
 
 pub(super) struct Mesh<'a> {
-    region: &'a Region,
+    scene: &'a Scene,
     pub fineness: Fineness,
     pub horizon: f64,
     /// The times before the horizon at which the speed jumps or kinks.
@@ -42,31 +45,36 @@ pub(super) struct Mesh<'a> {
     pub footprints: Vec<Footprint>,
     /// Where and when tubes ended at a wall or kink.
     pub obstructions: Vec<(Vec2, f64)>,
+    /// When a ray first ran off toward infinity, or else infinite.
+    pub escape: f64,
     pub has_folds: bool,
+    trail: Trail,
     fans: Vec<Fan>,
     capacity: usize,
 }
 
 impl<'a> Mesh<'a> {
     /// A mesh that has not started yet. Of centers that coincide, the first stands for all.
-    pub fn new(engine: &'a Rays, centers: &[Vec2], fineness: Fineness, first_step: f64) -> Self {
+    pub fn new(scene: &'a Scene, centers: &[Vec2], fineness: Fineness, first_step: f64) -> Self {
         let mut order: Vec<usize> = (0..centers.len()).collect();
         order.sort_by(|&a, &b| {
             centers[a].x.total_cmp(&centers[b].x).then(centers[a].y.total_cmp(&centers[b].y))
         });
         order.dedup_by_key(|center| centers[*center]);
-        let speeds = engine.scene.medium.speeds(order.iter().map(|&center| (0.0, centers[center])));
+        let speeds = scene.medium.speeds(order.iter().map(|&center| (0.0, centers[center])));
         let headings = fan::headings(fineness.tubes);
         let expected = 3 * fineness.tubes * centers.len();
         Self {
-            region: &engine.scene.region,
+            scene,
             fineness,
             horizon: 0.0,
             switches: Vec::new(),
             patches: Vec::with_capacity(expected),
             footprints: Vec::with_capacity(expected),
             obstructions: Vec::new(),
+            escape: f64::INFINITY,
             has_folds: false,
+            trail: Trail::default(),
             fans: order
                 .into_iter()
                 .zip(speeds)
@@ -78,14 +86,9 @@ impl<'a> Mesh<'a> {
         }
     }
 
-    pub fn extend_to(
-        &mut self,
-        horizon: f64,
-        engine: &Rays,
-        integrator: &mut Integrator,
-    ) -> Result<(), Trouble> {
+    pub fn extend_to(&mut self, horizon: f64, integrator: &mut Integrator) -> Result<(), Trouble> {
         let mut checked = self.horizon;
-        while let Some(switch) = engine.scene.medium.next_switch(checked, horizon) {
+        while let Some(switch) = self.scene.medium.next_switch(checked, horizon) {
             self.switches.push(switch);
             checked = switch;
             if self.switches.len() > MAX_SWITCHES {
@@ -94,10 +97,10 @@ impl<'a> Mesh<'a> {
         }
         self.horizon = horizon;
         let inspector = Inspector {
-            scene: engine.scene,
+            scene: self.scene,
             fineness: self.fineness,
             horizon,
-            top_speed: engine.top_speed(horizon),
+            top_speed: reach::top_speed(self.scene, [0.0, horizon]),
         };
         let mut fans = std::mem::take(&mut self.fans);
         let outcome = fans.iter_mut().try_for_each(|fan| fan.advance(self, &inspector, integrator));
@@ -118,10 +121,33 @@ impl<'a> Mesh<'a> {
     /// Notes an obstruction. One inside the region leaves a shadow that no ray fills.
     pub fn obstruct(&mut self, point: Vec2, time: f64) -> Result<(), Trouble> {
         self.obstructions.push((point, time));
-        if time < self.horizon / 2.0 && self.region.contains(point) {
+        if time < self.horizon / 2.0 && self.scene.region.contains(point) {
             Err(Trouble::Obstructed(point))
         } else {
             Ok(())
+        }
+    }
+
+    /// Whether a tube of this width, around the end of `leg`, is well behind the first arrival.
+    pub fn is_late(&mut self, leg: &Leg, width: f64) -> bool {
+        let margin = 3.0 * self.margin();
+        self.trail.is_late(&self.scene.medium, leg.ray.point, leg.until, leg.speed, width, margin)
+    }
+
+    /// Why `point`, which the mesh does not cover, never will be, if that is plain by now.
+    pub fn dead_end(&self, point: Vec2, patience: f64) -> Option<Trouble> {
+        let gap = self.fans.iter().map(|fan| fan.gap_to(point)).fold(f64::INFINITY, f64::min);
+        match self.obstructions.first() {
+            Some(&(obstruction, _)) if self.horizon > patience => {
+                Some(Trouble::Obstructed(obstruction))
+            }
+            _ if gap == f64::INFINITY && self.escape.is_finite() => Some(Trouble::Runaway),
+            None if self.horizon > patience
+                && reach::travel_left(self.scene, self.horizon) < gap =>
+            {
+                Some(Trouble::Unreached(point))
+            }
+            _ => None,
         }
     }
 
@@ -163,7 +189,7 @@ impl<'a> Mesh<'a> {
                     let (time, node) =
                         (&mut times[row * lattice.columns + column], lattice.node(column, row));
                     if *time > footprint.from
-                        && footprint.meets(crate::geometry::Rect::at(node))
+                        && footprint.meets(Rect::at(node))
                         && let Some(layer) = self.layer(patch, node)
                     {
                         *time = time.min(layer.sheet.time);

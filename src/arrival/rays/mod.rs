@@ -9,13 +9,14 @@ mod integrator;
 mod mesh;
 mod patch;
 mod polish;
+mod reach;
 mod scan;
 mod seeds;
 mod sheet;
 mod shot;
+mod trail;
 mod tube;
 
-use super::straight::voronoi;
 use super::{Assessment, DRAWN_TIE, Detail, Engine, LastPoint, Witness, latest};
 use crate::error::{SolveError, place};
 use crate::geometry::{Lattice, Rect, Vec2};
@@ -30,6 +31,8 @@ use seeds::Seeds;
 /// The relative accuracy of witnesses in draft and fine sweeps.
 const DRAFT_TOLERANCE: f64 = 2e-5;
 const FINE_TOLERANCE: f64 = 1e-10;
+/// Rays this far from the region's middle, beyond the centers, have left for good.
+const FAR: f64 = 50.0;
 /// How many times `assess` may halve the mesh.
 const MAX_LEVEL: i32 = 3;
 /// A signal that needs this many times longer than straight lines suggest has died out.
@@ -135,58 +138,17 @@ impl<'a> Rays<'a> {
         Self { scene, tolerance }
     }
 
-    /// About the greatest speed in the region up to `horizon`.
-    fn top_speed(&self, horizon: f64) -> f64 {
-        let lattice = Lattice { window: self.scene.region.bounds(), columns: 4, rows: 4 };
-        let places = [0.0, horizon]
-            .into_iter()
-            .flat_map(|time| lattice.nodes().map(move |node| (time, node)));
-        self.scene
-            .medium
-            .speeds(places)
-            .into_iter()
-            .filter(|&speed| passable(speed))
-            .fold(f64::MIN_POSITIVE, f64::max)
+    fn guess_radius(&self, centers: &[Vec2]) -> Result<f64, SolveError> {
+        Some(reach::guess_radius(self.scene, centers))
+            .filter(|&guess| passable(guess))
+            .ok_or_else(|| self.explain(Trouble::TooRough))
     }
 
-    /// A guess at the radius: the time along straight lines to the Euclidean witnesses.
-    fn guess_radius(&self, centers: &[Vec2]) -> Result<f64, SolveError> {
-        const PIECES: u32 = 4;
-        let medium = &self.scene.medium;
-        let launch_speeds = medium.speeds(centers.iter().map(|&center| (0.0, center)));
-        let targets = voronoi::vertices(&self.scene.region, centers);
-        // For each line: its start, its run, the time so far and the last speed.
-        let line = |target: &Witness, center: usize| {
-            (centers[center], target.point - centers[center], 0.0, launch_speeds[center])
-        };
-        let mut lines: Vec<_> = targets
-            .iter()
-            .flat_map(|target| target.arrivals.iter().map(|arrival| line(target, arrival.center)))
-            .collect();
-        for piece in 0..PIECES {
-            let fraction = (f64::from(piece) + 0.5) / f64::from(PIECES);
-            let stride = |run: Vec2| run.norm() / f64::from(PIECES);
-            let speeds = medium.speeds(lines.iter().map(|&(start, run, time, speed)| {
-                (time + stride(run) / (2.0 * speed), start + run * fraction)
-            }));
-            for ((_, run, time, last_speed), speed) in lines.iter_mut().zip(speeds) {
-                // The true path avoids what is very slow, and the horizon can always grow.
-                *last_speed =
-                    if passable(speed) { speed.max(*last_speed / 2.0) } else { *last_speed };
-                *time += stride(*run) / *last_speed;
-            }
-        }
-        // Zones are not Euclidean, so where several meet the truth is nearer their mean.
-        let mut times = lines.iter().map(|line| line.2);
-        let mean = |target: &Witness| {
-            times.by_ref().take(target.arrivals.len()).sum::<f64>() / target.arrivals.len() as f64
-        };
-        let guess = targets.iter().map(mean).fold(0.0, f64::max);
-        if passable(guess) {
-            Ok(guess)
-        } else {
-            Err(SolveError::Invalid("a center is too far from the region".into()))
-        }
+    fn integrator(&self, centers: &[Vec2]) -> Integrator<'a> {
+        Integrator::new(
+            &self.scene.medium,
+            FAR + 2.0 * centers.iter().map(Vec2::norm).fold(0.0, f64::max),
+        )
     }
 
     fn sweep(
@@ -196,23 +158,25 @@ impl<'a> Rays<'a> {
         tolerance: f64,
         guess: f64,
     ) -> Result<Sweep<'_>, Trouble> {
-        let mut integrator = Integrator::new(&self.scene.medium);
+        let mut integrator = self.integrator(centers);
         let mut horizon = 1.04 * fineness.horizon_for(guess);
-        let mut mesh = Mesh::new(self, centers, fineness, horizon * fineness.scale.min(1.0));
+        let mut mesh = Mesh::new(self.scene, centers, fineness, horizon * fineness.scale.min(1.0));
         let mut growth = 1.25_f64;
         loop {
-            mesh.extend_to(horizon, self, &mut integrator)?;
+            mesh.extend_to(horizon, &mut integrator)?;
             let mut seeds = Seeds::default();
             let scan = match Scan::run(&mesh, &self.scene.region, &mut seeds) {
                 Ok(scan) => scan,
                 Err(point) => {
-                    if let Some(&(obstruction, _)) =
-                        mesh.obstructions.first().filter(|_| horizon > 4.0 * guess)
-                    {
-                        return Err(Trouble::Obstructed(obstruction));
+                    if let Some(trouble) = mesh.dead_end(point, 2.0 * guess) {
+                        return Err(trouble);
                     }
                     if horizon > MAX_SLOWDOWN * guess {
-                        return Err(Trouble::Unreached(point));
+                        return Err(if mesh.escape.is_finite() {
+                            Trouble::Runaway
+                        } else {
+                            Trouble::Unreached(point)
+                        });
                     }
                     horizon *= growth;
                     growth = if horizon > 30.0 * guess { 4.0 } else { (growth * 1.05).min(1.6) };
@@ -230,25 +194,32 @@ impl<'a> Rays<'a> {
             if findings.witnesses.is_empty() {
                 return Err(Trouble::TooRough);
             }
-            let sweep = Sweep { mesh, findings, radius, highest };
-            return self.check_obstructions(&sweep).map(|()| sweep);
+            return Ok(Sweep { mesh, findings, radius, highest });
         }
     }
 
-    /// Fails if a path that runs on from a wall or kink could get to the last point sooner.
-    fn check_obstructions(&self, sweep: &Sweep) -> Result<(), Trouble> {
-        let Some(last) = super::last_covered(&sweep.findings.witnesses, 0.0).next() else {
-            return Ok(());
-        };
-        for &(point, time) in
-            sweep.mesh.obstructions.iter().filter(|obstruction| obstruction.1 < sweep.radius)
-        {
-            let distance = (last.point - point).norm();
-            let around = Rect::at(point).including(last.point).grown(distance);
-            if time + distance / self.scene.medium.survey([0.0, sweep.radius], around).range.high
-                < sweep.radius + sweep.mesh.margin()
+    /// Rays show only some paths, so their times are upper bounds. This fails if a path that runs on
+    /// from a wall or kink, or comes back from infinity, could get to a last point sooner.
+    fn check_shortcuts(&self, sweep: &Sweep) -> Result<(), Trouble> {
+        let (mesh, deadline) = (&sweep.mesh, sweep.radius + sweep.mesh.margin());
+        for last in super::last_covered(&sweep.findings.witnesses, DRAWN_TIE) {
+            for &(point, time) in
+                mesh.obstructions.iter().filter(|obstruction| obstruction.1 < deadline)
             {
-                return Err(Trouble::Obstructed(point));
+                let distance = (last.point - point).norm();
+                let around = Rect::at(point).including(last.point).grown(distance);
+                if time + distance / self.scene.medium.survey([0.0, deadline], around).range.high
+                    < deadline
+                {
+                    return Err(Trouble::Obstructed(point));
+                }
+            }
+            if mesh.escape < deadline
+                && mesh.escape
+                    + reach::least_approach(self.scene, last.point, FAR, [mesh.escape, deadline])
+                    < deadline
+            {
+                return Err(Trouble::Runaway);
             }
         }
         Ok(())
@@ -259,7 +230,8 @@ impl<'a> Rays<'a> {
             Trouble::TooRough => {
                 SolveError::Unsuited("the speed varies too finely for rays".into())
             }
-            Trouble::Obstructed(point) => {
+            Trouble::Runaway => SolveError::Unsuited("the speed grows so fast outside the region that paths which rays cannot follow may be first".into()),
+Trouble::Obstructed(point) => {
                 let point = self
                     .scene
                     .frame
@@ -308,19 +280,30 @@ impl Engine for Rays<'_> {
             + 0.3 * self.scene.region.edges().len() as f64
     }
 
+    fn work_for(&self, centers: &[Vec2]) -> f64 {
+        /// The nominal work of a patch, with its share of the scan and the shots.
+        const PER_PATCH: f64 = 0.8;
+        const PER_PATCH_AND_ADDITION: f64 = 0.01;
+        let sweep = self
+            .guess_radius(centers)
+            .ok()
+            .and_then(|guess| self.sweep(centers, Fineness::DRAFT, DRAFT_TOLERANCE, guess).ok());
+        let patches = sweep.map_or(0, |sweep| sweep.mesh.patches.len()) as f64;
+        self.draft_work(centers.len())
+            .max(patches * (PER_PATCH + PER_PATCH_AND_ADDITION * self.scene.medium.cost()) / 2.0)
+    }
+
     fn assess(&self, centers: &[Vec2]) -> Result<Assessment, SolveError> {
         let mut guess = self.guess_radius(centers)?;
         let mut best: Option<Assessment> = None;
         let mut previous: Option<f64> = None;
         for level in 0..=MAX_LEVEL {
-            let sweep = match self.sweep(
-                centers,
-                Fineness::exact(level, 0.0),
-                self.tolerance.min(1e-6),
-                guess,
-            ) {
+            let sweep =
+                self.sweep(centers, Fineness::exact(level, 0.0), self.tolerance.min(1e-6), guess);
+            let sweep = match sweep.and_then(|sweep| self.check_shortcuts(&sweep).map(|()| sweep)) {
                 Ok(sweep) => sweep,
-                Err(trouble) => return best.ok_or_else(|| self.explain(trouble)),
+                Err(Trouble::TooRough) => break,
+                Err(trouble) => return Err(self.explain(trouble)),
             };
             let error = match previous {
                 Some(coarser) => sweep.error() + (sweep.radius - coarser).abs(),
@@ -343,8 +326,8 @@ impl Engine for Rays<'_> {
         horizon: f64,
         lattice: &Lattice,
     ) -> Result<Vec<f64>, SolveError> {
-        let mut mesh = Mesh::new(self, centers, Fineness::exact(1, 0.0), horizon / 2.0);
-        mesh.extend_to(horizon, self, &mut Integrator::new(&self.scene.medium))
+        let mut mesh = Mesh::new(self.scene, centers, Fineness::exact(1, 0.0), horizon / 2.0);
+        mesh.extend_to(horizon, &mut self.integrator(centers))
             .map_err(|trouble| self.explain(trouble))?;
         Ok(mesh.rasterise(lattice))
     }

@@ -32,7 +32,9 @@ pub(super) enum Verdict {
     Split,
     /// Past a caustic: keep its patch, but follow it no further.
     Inverted,
-    /// Gone to infinity, or come to rest.
+    /// Gone toward infinity.
+    Escaped,
+    /// Come to rest.
     Lost,
     /// At a wall or kink, along which paths may run that rays do not show.
     Obstructed,
@@ -89,7 +91,7 @@ impl<'a> Passage<'a> {
     }
 }
 
-fn width([a, m, b]: [&Ray; 3]) -> f64 {
+pub(super) fn width([a, m, b]: [&Ray; 3]) -> f64 {
     (m.point - a.point).norm() + (b.point - m.point).norm()
 }
 
@@ -201,7 +203,7 @@ impl Inspector<'_> {
         let from_source = passage.legs[1].from == 0.0;
         let verdict = match too_wide && width > floor {
             true if from_source || passage.first_width() > 1e-6 * floor => Verdict::Split,
-            true if runaway => Verdict::Lost,
+            true if runaway => Verdict::Escaped,
             _ => fine,
         };
         (verdict, load)
@@ -221,7 +223,7 @@ impl Inspector<'_> {
                 if some_left && passage.first_width() > 1e-2 * floor {
                     Verdict::Split
                 } else {
-                    Verdict::Lost
+                    Verdict::Escaped
                 },
                 0.0,
             );

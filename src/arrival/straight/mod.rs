@@ -3,7 +3,7 @@
 //! The radius rises with the distance to the farthest point, so layouts are ranked by distance, and
 //! time enters once, through one integral.
 
-mod odometer;
+pub(super) mod odometer;
 pub(crate) mod voronoi;
 
 use rstar::RTree;

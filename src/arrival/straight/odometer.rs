@@ -10,7 +10,7 @@ const MAX_SLOWDOWN: f64 = 1e15;
 const MAX_PANELS: usize = 200_000;
 
 /// The distance covered by each of a rising list of times, up to some distance or standstill.
-pub(super) struct Odometer<'a> {
+pub(in crate::arrival) struct Odometer<'a> {
     medium: &'a Medium,
     /// Time and distance.
     readings: Vec<(f64, f64)>,

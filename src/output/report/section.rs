@@ -145,8 +145,7 @@ fn write_cases(document: &mut Document, solved: &Solved) {
                 .unwrap_or_default()
         })
     };
-    let centers_heading =
-        if experiment.projection.is_some() { "Centers (km)" } else { "Centers" };
+    let centers_heading = if experiment.projection.is_some() { "Centers (km)" } else { "Centers" };
     columns.extend([
         of_covering("Radius", Align::Number, |_, covering| short(covering.radius)),
         of_covering("Error", Align::Number, |_, covering| format!("{:.1e}", covering.radius_error)),

@@ -1,0 +1,111 @@
+//! Estimates and bounds on how soon a signal can get somewhere, without tracing it.
+
+use std::f64::consts::TAU;
+
+use crate::arrival::Witness;
+use crate::arrival::straight::voronoi;
+use crate::geometry::{Lattice, Rect, Vec2, unit_at};
+use crate::medium::passable;
+use crate::scene::Scene;
+
+/// About the greatest speed in the region between two times.
+pub(super) fn top_speed(scene: &Scene, times: [f64; 2]) -> f64 {
+    let lattice = Lattice { window: scene.region.bounds(), columns: 4, rows: 4 };
+    let places = times.into_iter().flat_map(|time| lattice.nodes().map(move |node| (time, node)));
+    scene
+        .medium
+        .speeds(places)
+        .into_iter()
+        .filter(|&speed| passable(speed))
+        .fold(f64::MIN_POSITIVE, f64::max)
+}
+
+/// A guess at the radius: the time along straight lines to the Euclidean witnesses.
+pub(super) fn guess_radius(scene: &Scene, centers: &[Vec2]) -> f64 {
+    const PIECES: u32 = 4;
+    struct Line {
+        start: Vec2,
+        run: Vec2,
+        stride: f64,
+        time: f64,
+        speed: f64,
+    }
+    let launch_speeds = scene.medium.speeds(centers.iter().map(|&center| (0.0, center)));
+    let targets = voronoi::vertices(&scene.region, centers);
+    let line = |target: &Witness, center: usize| Line {
+        start: centers[center],
+        run: target.point - centers[center],
+        stride: target.time / f64::from(PIECES),
+        time: 0.0,
+        speed: launch_speeds[center],
+    };
+    let mut lines: Vec<Line> = targets
+        .iter()
+        .flat_map(|target| target.arrivals.iter().map(|arrival| line(target, arrival.center)))
+        .collect();
+    for piece in 0..PIECES {
+        let fraction = (f64::from(piece) + 0.5) / f64::from(PIECES);
+        let middle = |line: &Line| {
+            (line.time + line.stride / (2.0 * line.speed), line.start + line.run * fraction)
+        };
+        let speeds = scene.medium.speeds(lines.iter().map(middle));
+        for (line, speed) in lines.iter_mut().zip(speeds) {
+            // The true path avoids what is very slow, and the horizon can always grow.
+            line.speed = if passable(speed) { speed.max(line.speed / 2.0) } else { line.speed };
+            line.time += line.stride / line.speed;
+        }
+    }
+    // Zones are not Euclidean, so where several meet the truth is nearer their mean.
+    let mut times = lines.iter().map(|line| line.time);
+    let mean = |target: &Witness| {
+        times.by_ref().take(target.arrivals.len()).sum::<f64>() / target.arrivals.len() as f64
+    };
+    targets.iter().map(mean).fold(0.0, f64::max)
+}
+
+/// A lower bound on the time from `distance` away to `target`, between two times: each ring around
+/// the target is crossed at the greatest speed found on it.
+pub(super) fn least_approach(scene: &Scene, target: Vec2, distance: f64, times: [f64; 2]) -> f64 {
+    const DIRECTIONS: u32 = 32;
+    const FIRST_RING: f64 = 0.01;
+    const RING_RATIO: f64 = 1.04;
+    let directions: Vec<Vec2> = (0..DIRECTIONS)
+        .map(|step| unit_at(TAU * f64::from(step) / f64::from(DIRECTIONS)))
+        .collect();
+    let (mut inner, mut total) = (0.0, 0.0);
+    while inner < distance && total < times[1] - times[0] {
+        let outer = (inner * RING_RATIO + FIRST_RING).min(distance);
+        let ring = times.into_iter().flat_map(|time| {
+            directions.iter().map(move |direction| (time, target + direction * outer))
+        });
+        total += (outer - inner)
+            / scene.medium.speeds(ring).into_iter().fold(f64::MIN_POSITIVE, f64::max);
+        inner = outer;
+    }
+    total
+}
+
+/// An upper bound on how far a signal near the region can still travel after `time`.
+pub(super) fn travel_left(scene: &Scene, time: f64) -> f64 {
+    /// Time is followed to 10^12 times its present value.
+    const STEPS: i32 = 70;
+    const GROWTH: f64 = 1.5;
+    let near = Rect::at(Vec2::zeros()).grown(2.0);
+    let stretch = |step: i32| {
+        let times = [time * GROWTH.powi(step), time * GROWTH.powi(step + 1)];
+        let fastest = if scene.medium.has_bounds() {
+            scene.medium.survey(times, near).range.high
+        } else {
+            2.0 * top_speed(scene, times)
+        };
+        fastest.max(0.0) * (times[1] - times[0])
+    };
+    let mut total = 0.0;
+    for step in 0..STEPS {
+        total += stretch(step);
+        if total > near.size().x {
+            return f64::INFINITY;
+        }
+    }
+    total
+}
