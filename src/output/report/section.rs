@@ -16,8 +16,9 @@ const MOST_LISTED: usize = 6;
 /// Larger layouts are left to `centers.csv`.
 const MOST_CENTERS: usize = 3;
 
-/// Centers are given to this many digits of the region's size.
+/// Centers are given to this many digits of the region's size, and degrees to about a metre.
 const CENTER_DIGITS: f64 = 5.0;
+const DEGREE_DECIMALS: usize = 5;
 
 /// Where report.md finds a figure.
 pub(super) fn figure_link(drawn: &Drawn) -> String {
@@ -145,7 +146,8 @@ fn write_cases(document: &mut Document, solved: &Solved) {
                 .unwrap_or_default()
         })
     };
-    let centers_heading = if experiment.projection.is_some() { "Centers (km)" } else { "Centers" };
+    let centers_heading =
+        if experiment.projection.is_some() { "Centers (lon, lat)" } else { "Centers" };
     columns.extend([
         of_covering("Radius", Align::Number, |_, covering| short(covering.radius)),
         of_covering("Error", Align::Number, |_, covering| format!("{:.1e}", covering.radius_error)),
@@ -165,7 +167,12 @@ fn centers(experiment: &Experiment, covering: &Covering) -> String {
     let size = experiment.cases[0].problem.region.bounds().size().max();
     let decimals = (CENTER_DIGITS - size.log10().floor()).max(0.0) as usize;
     let point = |&center: &[f64; 2]| {
-        let [x, y] = center.map(|coordinate| fixed(coordinate, decimals));
+        let [x, y] = match experiment.projection {
+            Some(projection) => {
+                projection.to_degrees(center).map(|angle| fixed(angle, DEGREE_DECIMALS))
+            }
+            None => center.map(|coordinate| fixed(coordinate, decimals)),
+        };
         // Lines break between points, not inside one.
         format!("({x},\u{A0}{y})")
     };
