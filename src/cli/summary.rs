@@ -43,6 +43,8 @@ pub(super) fn results(solved: &[Solved]) -> String {
         let table = aligned(["case", "", "radius", "error", "status"], rows.collect());
         lines.extend(table.iter().map(|line| format!("  {line}")));
         lines.extend(left_out(outcomes.len()));
+        // Any two points lie on a line, so their slope is left to the table.
+        let fits: Vec<_> = fits.iter().filter(|fit| fit.series.cases.len() > 2).collect();
         for fit in fits.iter().take(MOST_ROWS) {
             let slope = fit
                 .line

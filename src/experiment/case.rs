@@ -4,6 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::Experiment;
+use super::fault::clipped;
 use crate::error::short;
 use crate::problem::{Method, Problem, Settings};
 
@@ -107,13 +108,16 @@ impl Experiment {
         self.label_by(case, &self.varied)
     }
 
-    /// The values of `variables` in a case. A name stands in for a speed or a list of centers.
+    /// The values of `variables` in a case. A name stands in for what it implies.
     pub fn label_by(&self, case: usize, variables: &[Variable]) -> String {
         let case = &self.cases[case];
         let part = |&variable: &Variable| match variable {
             Variable::Name => (!case.name.is_empty()).then(|| case.name.to_string()),
-            Variable::Speed | Variable::Centers if !case.name.is_empty() => None,
-            Variable::Centers if case.centers.is_empty() => None,
+            _ if !case.name.is_empty() && self.implied_by_name.contains(&variable) => None,
+            Variable::Centers if case.centers.is_empty() || !case.name.is_empty() => None,
+            Variable::Centers => {
+                Some(format!("centers = {}", clipped(&points_text(&case.centers))))
+            }
             Variable::Parameter(index) if case.parameters[index].is_none() => None,
             _ => Some(format!("{} = {}", self.name_of(variable), case.value(variable))),
         };

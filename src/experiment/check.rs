@@ -122,7 +122,7 @@ fn subjects(experiment: &Experiment, written: &At<spec::Check>) -> Result<Vec<us
     let tracks: Vec<usize> = (0..experiment.tracks.len()).filter(is_picked).collect();
     if tracks.is_empty() {
         return Err(
-            written.fault("a slope needs cases with one circle at two or more values of t0")
+            written.fault("a slope needs one circle, free to move, at two or more values of t0")
         );
     }
     Ok(tracks)

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
+
 use super::fault::Fault;
 use super::parameters::Parameters;
 use super::sweep::{self, Setting};
@@ -67,6 +69,7 @@ pub(super) fn fill(experiment: &mut Experiment, file: &spec::File) -> Result<(),
         }
     }
     experiment.varied = varied(experiment, &axes);
+    experiment.implied_by_name = implied_by_name(experiment);
     Ok(())
 }
 
@@ -113,6 +116,18 @@ fn varied(experiment: &Experiment, axes: &[Vec<Setting>]) -> Vec<Variable> {
         .chain((0..experiment.parameters.len()).map(Parameter))
         .filter(|variable| !swept.contains(variable));
     others.chain(swept.iter().copied()).filter(|&each| experiment.varies(each, &all)).collect()
+}
+
+fn implied_by_name(experiment: &Experiment) -> Vec<Variable> {
+    let mut namesakes: FxHashMap<&str, Vec<usize>> = FxHashMap::default();
+    for (index, case) in
+        experiment.cases.iter().enumerate().filter(|(_, case)| !case.name.is_empty())
+    {
+        namesakes.entry(&case.name).or_default().push(index);
+    }
+    let mut implied = vec![Variable::Speed, Variable::Method];
+    implied.retain(|&variable| namesakes.values().all(|cases| !experiment.varies(variable, cases)));
+    implied
 }
 
 impl<'a> Draft<'a> {

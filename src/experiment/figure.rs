@@ -5,7 +5,6 @@ use rustc_hash::FxHashSet;
 use super::fault::Fault;
 use super::yaml::At;
 use super::{Experiment, Quantity, Series, Target, Variable, check_file_name, limits, spec};
-use crate::problem::Method;
 
 /// More lines than this cannot be told apart in one figure.
 const MOST_LINES: usize = 6;
@@ -173,8 +172,7 @@ fn covering(experiment: &Experiment, case: usize) -> FigureKind {
 fn defaults(experiment: &Experiment) -> Result<Vec<Figure>, Fault> {
     let all: Vec<usize> = (0..experiment.cases.len()).collect();
     let mut figures = Vec::new();
-    let moves = |series: &&Series| experiment.cases[series.cases[0]].method != Method::Evaluate;
-    let series: Vec<Series> = experiment.tracks.iter().filter(moves).cloned().collect();
+    let series = experiment.tracks.clone();
     if (1..=MOST_LINES).contains(&series.len()) {
         figures.push(Figure::new(experiment, FigureKind::Centers { along: Variable::T0, series }));
     }

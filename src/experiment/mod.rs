@@ -54,6 +54,8 @@ pub(crate) struct Experiment {
     pub parameters: Vec<String>,
     /// The variables that differ between cases, the slowest first.
     pub varied: Vec<Variable>,
+    /// The speed and the method, if cases of one name always share them.
+    implied_by_name: Vec<Variable>,
     /// Never empty. Users count them from 1; every index in the code is from 0.
     pub cases: Vec<Case>,
     /// The one-circle series over t0, whose centers get a fitted line.
@@ -91,6 +93,7 @@ impl Experiment {
             inputs: files.inputs,
             parameters: Vec::new(),
             varied: Vec::new(),
+            implied_by_name: Vec::new(),
             cases: Vec::new(),
             tracks: Vec::new(),
             checks: Vec::new(),

@@ -5,7 +5,8 @@ use rustc_hash::FxHashSet;
 
 use super::fault::{Fault, clipped, unknown};
 use super::yaml::{At, Number, Scalar, TextOr};
-use super::{Experiment, Value, Variable, spec};
+use super::{Case, Experiment, Value, Variable, spec};
+use crate::problem::Method;
 
 /// Cases that differ in one variable only.
 #[derive(Clone, Debug, PartialEq)]
@@ -75,10 +76,11 @@ impl Experiment {
         Ok(rows.iter().map(|rows| rows.iter().map(|&row| cases[row]).collect()).collect())
     }
 
-    /// The one-circle series over t0, whose centers get a fitted line.
+    /// The one-circle series over t0, whose centers get a fitted line. Evaluated ones stand still.
     pub(super) fn tracks(&self) -> Result<Vec<Series>, Fault> {
+        let is_tracked = |case: &Case| case.circles == 1 && case.method != Method::Evaluate;
         let single: Vec<usize> =
-            (0..self.cases.len()).filter(|&case| self.cases[case].circles == 1).collect();
+            (0..self.cases.len()).filter(|&case| is_tracked(&self.cases[case])).collect();
         if !self.varies(Variable::T0, &single) {
             return Ok(Vec::new());
         }
