@@ -1,0 +1,11 @@
+//! The `isocover` command, run as users run it.
+#![cfg(feature = "pipeline")]
+
+mod bad_input;
+mod checks;
+mod data;
+mod files;
+mod paper;
+mod runs;
+mod study;
+mod sweeps;
