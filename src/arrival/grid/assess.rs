@@ -1,0 +1,182 @@
+//! The covering radius on ever finer meshes, and its error from how those radii settle.
+
+use super::LATE;
+use super::clock::Clock;
+use super::lines::Lines;
+use super::plan::{Plan, Stage};
+use crate::arrival::Assessment;
+use crate::error::SolveError;
+use crate::geometry::{Rect, Vec2, vec2};
+use crate::medium::passable;
+
+/// The size limit: no lattice has more nodes. It takes about 0.5 GB.
+pub(super) const MAX_NODES: usize = 8_000_000;
+/// The nodes in the region on the first mesh, at least and for each center.
+const FIRST_NODES: usize = 2500;
+const FIRST_NODES_PER_CENTER: usize = 60;
+/// Two changes are needed to trust one, since two radii can agree by chance.
+const MIN_MESHES: usize = 3;
+/// The horizon is set this far beyond the radius, which finer meshes may still raise.
+const HORIZON_ROOM: f64 = 1.25;
+/// While part of the region is not reached, the horizon grows by this factor.
+const HORIZON_LEAP: f64 = 8.0;
+/// After this many changes of the horizon it is kept.
+const MAX_HORIZONS: usize = 6;
+
+/// The outcome on one mesh, on the clock of the march.
+#[derive(Clone, Copy)]
+struct Level {
+    radius: f64,
+    /// The point that is covered last.
+    point: Vec2,
+    /// The error that this mesh could make without a finer one showing it.
+    floor: f64,
+}
+
+enum Verdict {
+    Final(Assessment),
+    /// The window was laid out for another radius. Start again with this horizon.
+    Retry(f64),
+}
+
+pub(super) struct Assessor<'a> {
+    pub plan: &'a Plan<'a>,
+    pub centers: &'a [Vec2],
+    pub tolerance: f64,
+    pub max_nodes: usize,
+}
+
+impl Assessor<'_> {
+    pub fn assess(&self) -> Result<Assessment, SolveError> {
+        let (mut horizon, mut attempts) = (self.plan.crossing_time, 0);
+        loop {
+            attempts += 1;
+            match self.refine(horizon, attempts)? {
+                Verdict::Final(assessment) => return Ok(assessment),
+                Verdict::Retry(next) => horizon = next,
+            }
+        }
+    }
+
+    fn refine(&self, horizon: f64, attempt: usize) -> Result<Verdict, SolveError> {
+        let (plan, may_retry) = (self.plan, attempt < MAX_HORIZONS);
+        let spacing = plan.spacing(FIRST_NODES.max(FIRST_NODES_PER_CENTER * self.centers.len()));
+        let window = |horizon: f64| plan.window(plan.hull(self.centers), horizon, spacing);
+        let mut lines = Lines::new(window(horizon), spacing, &plan.knots);
+        let mut levels: Vec<Level> = Vec::new();
+        // Whether the last mesh already had every sample, so that this one is finer than they are.
+        let mut finer_than_samples = plan.knots[0].is_empty();
+        loop {
+            let finer = lines.refined(&plan.knots);
+            let is_last = finer.nodes() > self.max_nodes;
+            let holds_samples = lines.hold(&plan.knots);
+            let stage = plan.stage(lines, horizon, self.centers)?;
+            match self.level(&stage) {
+                Ok(level) => {
+                    let wasteful =
+                        attempt == 1 && levels.is_empty() && 2.0 * level.radius < horizon;
+                    if may_retry && (level.radius > horizon || wasteful) {
+                        return Ok(Verdict::Retry(HORIZON_ROOM * level.radius));
+                    }
+                    levels.push(level);
+                }
+                Err(_) if may_retry && window(HORIZON_LEAP * horizon) != window(horizon) => {
+                    return Ok(Verdict::Retry(HORIZON_LEAP * horizon));
+                }
+                // A channel a few samples wide only opens on a mesh that has those samples.
+                Err(error) if finer_than_samples || is_last => return Err(error),
+                Err(_) => levels.clear(),
+            }
+            if is_last || (finer_than_samples && levels.len() >= MIN_MESHES) {
+                let blur = if finer_than_samples { 0.0 } else { self.sample_blur(&stage, horizon) };
+                let mut assessment = self.conclude(&levels, blur)?;
+                if assessment.error <= self.tolerance * assessment.radius {
+                    return Ok(Verdict::Final(assessment));
+                }
+                if is_last {
+                    assessment.remark =
+                        Some(self.shortfall(&stage, levels[levels.len() - 1].radius));
+                    return Ok(Verdict::Final(assessment));
+                }
+            }
+            (lines, finer_than_samples) = (finer, holds_samples);
+        }
+    }
+
+    fn level(&self, stage: &Stage) -> Result<Level, SolveError> {
+        let (peaks, _) = self.plan.sweep(stage, self.centers, LATE)?;
+        let witnesses = peaks.iter().map(|peak| &peak.witness);
+        let last = witnesses.max_by(|a, b| a.time.total_cmp(&b.time));
+        let (radius, point) = last.map_or((0.0, Vec2::zeros()), |last| (last.time, last.point));
+        let reach =
+            self.centers.iter().map(|center| (point - center).norm()).fold(f64::INFINITY, f64::min);
+        let cell = (stage.mesh.lines.spacing.least / reach).min(0.1);
+        // Headings and speeds are stored to seven digits.
+        Ok(Level { radius, point, floor: radius * (cell * cell + 3e-7) + stage.hidden_time })
+    }
+
+    fn conclude(&self, levels: &[Level], blur: f64) -> Result<Assessment, SolveError> {
+        let Level { radius, point, floor } = levels[levels.len() - 1];
+        let radii: Vec<f64> = levels.iter().map(|level| level.radius).collect();
+        let error = remaining_change(&radii) + floor + blur * radius;
+        Clock(self.plan.scene).assessment(radius, error, point)
+    }
+
+    /// By what fraction the speed between the nodes departs from what the lattice makes of it.
+    fn sample_blur(&self, stage: &Stage, horizon: f64) -> f64 {
+        let (lines, pace, [xs, ys]) = (&stage.mesh.lines, &stage.mesh.pace, &self.plan.knots);
+        let mut blur: f64 = 0.0;
+        for time in pace.sample_times(horizon) {
+            let at_nodes = pace.speeds(time, lines.points());
+            for &y in ys {
+                let points = xs.iter().map(|&x| vec2(x, y));
+                for (point, speed) in points.clone().zip(pace.speeds(time, points)) {
+                    let Some(cell) = lines.cells_meeting(Rect::at(point)).next() else { continue };
+                    let area = lines.cell(cell);
+                    let share = (point - area.min).component_div(&area.size());
+                    let [a, b, c, d] = lines.corners(cell).map(|node| at_nodes[node]);
+                    let twist = a - b + c - d;
+                    let model =
+                        a + (b - a) * share.x + (d - a) * share.y + twist * share.x * share.y;
+                    let gap = ((speed - model).abs() + twist.abs() / 4.0) / speed.min(model);
+                    if passable(speed) || passable(model) {
+                        blur = blur.max(if gap >= 0.0 { gap.min(1.0) } else { 1.0 });
+                    }
+                }
+            }
+        }
+        blur
+    }
+
+    fn shortfall(&self, stage: &Stage, radius: f64) -> String {
+        let lines = &stage.mesh.lines;
+        let cause = if stage.hidden_time > self.tolerance * radius {
+            ", and the speed has details that it cannot resolve"
+        } else if lines.hold(&self.plan.knots) {
+            ""
+        } else {
+            ", which skips some of the speed's samples"
+        };
+        format!(
+            "the grid stopped at {} × {} nodes, since the next would pass the limit of {}{cause}",
+            lines.xs.len(),
+            lines.ys.len(),
+            self.max_nodes
+        )
+    }
+}
+
+/// How far the last of `radii`, each on a mesh twice as fine, may still be from their limit.
+///
+/// The scheme is second order where the medium is smooth, but only first order is assumed, or
+/// slower if the changes say so.
+fn remaining_change(radii: &[f64]) -> f64 {
+    /// A ratio of changes above this counts as this: the sum of all further changes is then four
+    /// times the last.
+    const SLOWEST: f64 = 0.8;
+    const SAFETY: f64 = 1.5;
+    let [.., coarse, middle, fine] = *radii else { return radii[radii.len() - 1] };
+    let (before, last) = ((middle - coarse).abs(), (fine - middle).abs());
+    let ratio = if last < SLOWEST * before { (last / before).max(0.5) } else { SLOWEST };
+    SAFETY * last.max(before / 2.0) * ratio / (1.0 - ratio)
+}

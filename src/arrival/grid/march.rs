@@ -1,0 +1,341 @@
+//! Fast marching: settles the nodes in the order in which the signal reaches them.
+
+use smallvec::SmallVec;
+
+use super::mesh::{Face, Faces, Mesh, TOUCHING};
+use super::node::Node;
+use super::pace::{Lookout, Pace};
+use super::queue::Queue;
+use super::step::{Front, Leg, Span, each_span};
+use crate::error::SolveError;
+use crate::geometry::{Vec2, vec2};
+use crate::medium::passable;
+
+/// In an obtuse triangle a node's ray can come from behind a later node, so a settled node may be
+/// corrected. This bounds how often, and so the work; further corrections are dropped.
+const MAX_SETTLINGS: u8 = 32;
+/// A correction must gain this fraction of the time to be passed on.
+const LEAST_CORRECTION: f64 = 1e-9;
+/// A node whose speeds on two faces differ by more than this fraction lies on a jump.
+const REFRACTION: f64 = 0.01;
+
+/// A ray that moves sideways by less than this for each cell forward cannot bend past the diagonal
+/// within a calm cell.
+const CLEAR_OF_DIAGONAL: f64 = 0.92;
+
+/// The neighbours of a node, anticlockwise from the east, and the mask of those across a cell.
+const RING: [[isize; 2]; 8] =
+    [[1, 0], [1, 1], [0, 1], [-1, 1], [-1, 0], [-1, -1], [0, -1], [1, -1]];
+const DIAGONALS: u8 = 0b1010_1010;
+
+/// The first arrivals from one layout at the nodes of a mesh.
+pub(super) struct March<'a> {
+    pub mesh: &'a Mesh<'a>,
+    nodes: Vec<Node>,
+    queue: Queue,
+    /// The signal leaving each center into each face that it touches, in the order of the faces.
+    sources: Vec<(Face, Front)>,
+}
+
+impl<'a> March<'a> {
+    pub fn start(mesh: &'a Mesh<'a>, centers: &[Vec2]) -> Result<Self, SolveError> {
+        let (nodes, queue) = (mesh.blank_nodes().collect(), Queue::new(mesh.nodes()));
+        let mut march = Self { mesh, nodes, queue, sources: Vec::new() };
+        for (index, &center) in centers.iter().enumerate() {
+            let started = [TOUCHING, mesh.slack(center)]
+                .into_iter()
+                .any(|reach| march.launch(index as u16, center, &mesh.faces_near(center, reach)));
+            if !started {
+                let reason = "stands where no signal can start".into();
+                return Err(SolveError::BadCenter {
+                    number: index + 1,
+                    point: center.into(),
+                    reason,
+                });
+            }
+        }
+        march.sources.sort_by_key(|source| source.0);
+        Ok(march)
+    }
+
+    /// Sends a center's signal straight to the corners of its faces. False if it reaches none.
+    fn launch(&mut self, index: u16, center: Vec2, faces: &Faces) -> bool {
+        let mesh = self.mesh;
+        let mut started = false;
+        for &face in faces {
+            let lookout = mesh.lookout(face);
+            let speed = mesh.pace.speed(0.0, lookout.place(center));
+            if !passable(speed) {
+                continue;
+            }
+            let source = Front::source(index, center, speed);
+            self.sources.push((face, source));
+            for (corner, node) in mesh.corners(face).into_iter().enumerate() {
+                let (point, speed) = (mesh.point(node), self.still_speed(face, corner));
+                match source.leg_to(point) {
+                    Some(leg) => self.offer(node, &leg, point, lookout, speed),
+                    None => self.record(node, &source),
+                }
+                // Both ends of a side must count before the nodes just beyond it are settled.
+                if self.nodes[node].time.is_finite() {
+                    self.nodes[node].settlings = 1;
+                    self.nodes[node].mark(Node::CALM, false);
+                    started = true;
+                }
+            }
+        }
+        started
+    }
+
+    /// Marches until `done`, which is told each newly settled node, or until the signal stops.
+    pub fn run(&mut self, mut done: impl FnMut(usize, f64) -> bool) {
+        let mut finished = false;
+        while let Some(node) = self.queue.pop() {
+            let Node { time, settlings, .. } = self.nodes[node];
+            self.nodes[node].settlings = settlings.saturating_add(1);
+            let calm = self.nodes[node].is(Node::CALM) && self.spread_ahead(node);
+            self.nodes[node].mark(Node::CALM, calm);
+            if !calm && node < self.mesh.lines.nodes() {
+                self.spread_over_cells(node);
+            }
+            if self.nodes[node].is(Node::PATCHED) {
+                self.spread_over_triangles(node);
+            }
+            if !self.nodes[node].is(Node::REPORTED) {
+                self.nodes[node].mark(Node::REPORTED, true);
+                // Stopping one node late lets the last corrections through.
+                if finished {
+                    return;
+                }
+                finished = done(node, time);
+            }
+        }
+    }
+
+    /// On a smooth front, a node and the one beside it lead to just one node ahead. This spreads
+    /// to that one, or says that the front is not so simple here.
+    #[inline(always)]
+    fn spread_ahead(&mut self, node: usize) -> bool {
+        let (xs, ys) = (&self.mesh.lines.xs[..], &self.mesh.lines.ys[..]);
+        let (column, row) = (node % xs.len(), node / xs.len());
+        let (own, point) = (self.nodes[node], vec2(xs[column], ys[row]));
+        let heading = own.heading();
+        let (east, north) =
+            (1 - 2 * isize::from(heading.x < 0.0), 1 - 2 * isize::from(heading.y < 0.0));
+        let neighbour = |right: isize, up: isize| {
+            let (column, row) = (column.wrapping_add_signed(right), row.wrapping_add_signed(up));
+            (row * xs.len() + column, vec2(xs[column], ys[row]))
+        };
+        // Along each axis, the neighbours behind and ahead.
+        let axes = [
+            [neighbour(-east, 0), neighbour(east, 0)],
+            [neighbour(0, -north), neighbour(0, north)],
+        ];
+        // How many cells a ray advances along each axis, up to a common factor.
+        let advance = |heading: Vec2, axis: usize, side: usize| {
+            (heading[axis] * (axes[1 - axis][side].1 - point)[1 - axis]).abs()
+        };
+        let main = usize::from(advance(heading, 1, 0) > advance(heading, 0, 0));
+        let ([behind, ahead], [beside, abreast]) = (axes[main], axes[1 - main]);
+        let leads_along = |other: &Node| {
+            let forward = advance(other.heading(), main, 0).min(advance(other.heading(), main, 1));
+            let sideways =
+                advance(other.heading(), 1 - main, 0).max(advance(other.heading(), 1 - main, 1));
+            own.follows(other) & (sideways < CLEAR_OF_DIAGONAL * forward)
+        };
+        let (partner, next) = (self.nodes[beside.0], &self.nodes[abreast.0]);
+        let simple = leads_along(&partner)
+            & leads_along(&self.nodes[behind.0])
+            & (self.nodes[ahead.0].settlings == 0)
+            & (next.settlings == 0)
+            & next.time.is_finite();
+        let ends = [own.front(point), partner.front(beside.1)];
+        if simple
+            && let Some(span) = Span::fit([&ends[0], &ends[1]])
+            && let Some(leg) = span.leg_to(ahead.1)
+        {
+            self.offer_in_cell(ahead.0, &leg, ahead.1);
+            return true;
+        }
+        false
+    }
+
+    #[inline(never)]
+    fn spread_over_cells(&mut self, node: usize) {
+        let mesh = self.mesh;
+        let (xs, ys) = (&mesh.lines.xs[..], &mesh.lines.ys[..]);
+        let (column, row) = (node % xs.len(), node / xs.len());
+        let here = self.nodes[node].front(vec2(xs[column], ys[row]));
+        // Bit k stands for place k of the ring, and a cell has the bit of its far corner.
+        let open = mesh.lines.cells_around(node).into_iter().map(|cell| mesh.is_open(cell));
+        let cells = open.rev().fold(0, |cells: u8, open| cells << 2 | u8::from(open) << 1);
+        let neighbour = |place: usize| {
+            node.wrapping_add_signed(RING[place][1] * xs.len() as isize + RING[place][0])
+        };
+        let position = |place: usize| {
+            let [right, up] = RING[place];
+            vec2(xs[column.wrapping_add_signed(right)], ys[row.wrapping_add_signed(up)])
+        };
+        let (mut later, mut settled) = (0, 0);
+        for place in bits(cells | cells.rotate_left(1) | cells.rotate_right(1)) {
+            let other = &self.nodes[neighbour(place)];
+            later |= u8::from(other.time > here.time) << place;
+            settled |= u8::from(other.settlings > 0) << place;
+        }
+        for side in bits(settled & !DIAGONALS) {
+            let (left, right) =
+                (cells & 2u8.rotate_left(side as u32), cells & 128u8.rotate_left(side as u32));
+            let targets = later & (left | left.rotate_left(1) | right | right.rotate_right(1));
+            each_span(&here, &self.nodes[neighbour(side)].front(position(side)), |span| {
+                for place in bits(targets) {
+                    if let Some(leg) = span.leg_to(position(place)) {
+                        self.offer_in_cell(neighbour(place), &leg, position(place));
+                    }
+                }
+            });
+        }
+        for place in bits(later) {
+            if let Some(leg) = here.leg_to(position(place)) {
+                self.offer_in_cell(neighbour(place), &leg, position(place));
+            }
+        }
+    }
+
+    fn spread_over_triangles(&mut self, node: usize) {
+        let mesh = self.mesh;
+        for triangle in mesh.patch.fan(node) {
+            let nodes = mesh.patch.corners(triangle);
+            let points = mesh.triangle(triangle);
+            let lookout = mesh.lookouts[triangle];
+            let speeds = mesh.corner_speeds[triangle];
+            let own = nodes.iter().position(|&other| other == node).unwrap_or(0);
+            let Some(here) = self.seen_from(node, points[own], lookout, speeds[own]) else {
+                continue;
+            };
+            for [target, other] in [[1, 2], [2, 1]].map(|pair| pair.map(|step| (own + step) % 3)) {
+                let point = points[target];
+                if self.nodes[nodes[target]].time > here.time
+                    && let Some(leg) = here.leg_to(point)
+                {
+                    self.offer(nodes[target], &leg, point, lookout, speeds[target]);
+                }
+                if self.nodes[nodes[other]].settlings > 0
+                    && let Some(there) =
+                        self.seen_from(nodes[other], points[other], lookout, speeds[other])
+                {
+                    each_span(&here, &there, |span| {
+                        if let Some(leg) = span.leg_to(point) {
+                            self.offer(nodes[target], &leg, point, lookout, speeds[target]);
+                        }
+                    });
+                }
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn offer_in_cell(&mut self, node: usize, leg: &Leg, point: Vec2) {
+        self.offer(node, leg, point, Lookout::plain(point), self.nodes[node].speed());
+    }
+
+    /// Keeps `leg` as the way to `node` if it is the fastest yet.
+    #[inline(always)]
+    fn offer(&mut self, node: usize, leg: &Leg, point: Vec2, lookout: Lookout, still_speed: f64) {
+        let Node { time, settlings, .. } = self.nodes[node];
+        let deadline = time * (1.0 - LEAST_CORRECTION);
+        if settlings < MAX_SETTLINGS
+            && let Some(front) =
+                self.mesh.pace.finish(leg, point, lookout, || still_speed, deadline)
+        {
+            self.record(node, &front);
+        }
+    }
+
+    #[inline(always)]
+    fn record(&mut self, node: usize, front: &Front) {
+        self.nodes[node].set(front);
+        self.queue.advance(node, front.time);
+    }
+
+    #[inline]
+    pub fn time(&self, node: usize) -> f64 {
+        self.nodes[node].time
+    }
+
+    /// Whether the front was smooth when it passed a node.
+    #[inline]
+    pub fn is_calm(&self, node: usize) -> bool {
+        self.nodes[node].is(Node::CALM)
+    }
+
+    /// The center and the heading of the ray that arrived at a node.
+    #[inline]
+    pub fn ray(&self, node: usize) -> (u16, Vec2) {
+        let front = self.nodes[node].front(Vec2::zeros());
+        (front.center, front.heading)
+    }
+
+    /// The signal as it arrived at a node.
+    pub fn front(&self, node: usize) -> Front {
+        self.nodes[node].front(self.mesh.point(node))
+    }
+
+    /// The signal at a node as it enters a triangle. Across a jump it has that
+    /// side's speed, and its heading no longer holds.
+    fn seen_from(
+        &self,
+        node: usize,
+        point: Vec2,
+        lookout: Lookout,
+        still_speed: f64,
+    ) -> Option<Front> {
+        let front = self.nodes[node].front(point);
+        let speed = match self.mesh.pace {
+            Pace::Changing(medium, _) => {
+                // A wall may open later, so the signal may set out and wait.
+                Some(medium.speed(front.time, lookout.place(point)))
+                    .filter(|&speed| passable(speed))
+                    .unwrap_or(front.speed)
+            }
+            _ => still_speed,
+        };
+        let refracted = (speed - front.speed).abs() > REFRACTION * speed;
+        let heading = if refracted { Vec2::zeros() } else { front.heading };
+        passable(speed).then_some(Front { speed, heading, ..front })
+    }
+
+    fn still_speed(&self, face: Face, corner: usize) -> f64 {
+        match face {
+            Face::Cell(cell) => self.nodes[self.mesh.lines.corners(cell)[corner]].speed(),
+            Face::Triangle(triangle) => self.mesh.corner_speeds[triangle][corner],
+        }
+    }
+
+    /// The signal at each corner of a face that it has reached.
+    pub fn corner_fronts(&self, face: Face, lookout: Lookout) -> SmallVec<[Option<Front>; 4]> {
+        let front = |(corner, node): (usize, usize)| match face {
+            _ if self.time(node).is_infinite() => None,
+            Face::Cell(_) => Some(self.front(node)),
+            Face::Triangle(_) => {
+                self.seen_from(node, self.mesh.point(node), lookout, self.still_speed(face, corner))
+            }
+        };
+        self.mesh.corners(face).into_iter().enumerate().map(front).collect()
+    }
+
+    /// The signals that start on a face.
+    pub fn sources_on(&self, face: Face) -> impl Iterator<Item = &Front> {
+        let later = &self.sources[self.sources.partition_point(|source| source.0 < face)..];
+        later.iter().take_while(move |source| source.0 == face).map(|source| &source.1)
+    }
+}
+
+/// The places of the set bits of `mask`.
+#[inline(always)]
+fn bits(mut mask: u8) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let place = (mask != 0).then(|| mask.trailing_zeros() as usize % 8)?;
+        mask &= mask - 1;
+        Some(place)
+    })
+}

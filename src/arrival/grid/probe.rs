@@ -1,0 +1,77 @@
+//! The first arrival between the nodes, and the path that it came by.
+
+use super::march::March;
+use super::mesh::{Face, TOUCHING};
+use super::step::{Front, Leg, each_span};
+use crate::geometry::Vec2;
+
+/// The signal at a point, and where its last leg began.
+#[derive(Clone, Copy)]
+pub(super) struct Probe {
+    pub front: Front,
+    foot: Front,
+}
+
+impl March<'_> {
+    /// The first arrival at a point of the region, which may lie a hair outside the mesh.
+    pub fn probe(&self, point: Vec2) -> Option<Probe> {
+        self.probe_on(point, &self.mesh.faces_near(point, TOUCHING))
+            .or_else(|| self.probe_nearby(point))
+    }
+
+    /// The first arrival at a point just outside the faces that the signal crosses.
+    pub fn probe_nearby(&self, point: Vec2) -> Option<Probe> {
+        let faces = self.mesh.faces_near(point, self.mesh.slack(point));
+        self.probe_on(point, &faces)
+    }
+
+    /// The first arrival at `point` by way of `faces`.
+    pub fn probe_on(&self, point: Vec2, faces: &[Face]) -> Option<Probe> {
+        let pace = &self.mesh.pace;
+        let mut best: Option<Probe> = None;
+        for &face in faces {
+            let lookout = self.mesh.lookout(face);
+            let mut still_speed = None;
+            let mut offer = |leg: Option<Leg>| {
+                let Some(leg) = leg else { return };
+                let deadline = best.map_or(f64::INFINITY, |best| best.front.time);
+                let speed =
+                    || *still_speed.get_or_insert_with(|| pace.speed(0.0, lookout.place(point)));
+                if let Some(front) = pace.finish(&leg, point, lookout, speed, deadline) {
+                    best = Some(Probe { front, foot: leg.foot });
+                }
+            };
+            for source in self.sources_on(face) {
+                if source.point == point {
+                    return Some(Probe { front: *source, foot: *source });
+                }
+                offer(source.leg_to(point));
+            }
+            let fronts = self.corner_fronts(face, lookout);
+            for (corner, front) in fronts.iter().enumerate() {
+                let Some(front) = front else { continue };
+                if let Some(next) = &fronts[(corner + 1) % fronts.len()] {
+                    each_span(front, next, |span| offer(span.leg_to(point)));
+                }
+                offer(front.leg_to(point));
+            }
+        }
+        best
+    }
+
+    /// The fastest path from `center` to `point`, traced back leg by leg.
+    pub fn path(&self, center: Vec2, mut point: Vec2) -> Vec<Vec2> {
+        let mut path = vec![point];
+        let mut time = f64::INFINITY;
+        while let Some(Probe { foot, .. }) = self.probe(point) {
+            if foot.time >= time || foot.time <= 0.0 || path.len() > self.mesh.nodes() {
+                break;
+            }
+            (point, time) = (foot.point, foot.time);
+            path.push(point);
+        }
+        path.push(center);
+        path.reverse();
+        path
+    }
+}

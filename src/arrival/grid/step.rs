@@ -1,0 +1,234 @@
+//! One step of a front: from a node, or across the side between two, to a point beyond.
+//!
+//! Each node keeps the heading of its ray beside its time. The two ends of a side then give the
+//! curvature of the front, which is modelled as an arc about a virtual source. That is exact at
+//! uniform speed and second order otherwise. It factors out the singularity at a center, and
+//! equally at every corner that diffracts, without knowing where either is.
+
+use crate::geometry::{Vec2, left_of};
+
+/// Rays that converge at an angle with a smaller cosine (0.15 rad) belong to two fronts.
+pub(super) const KINK_COSINE: f64 = 0.989;
+/// The most that a ray may turn in one step, in radians. More means that the cell is too coarse
+/// for any correction to help.
+const MAX_TURN: f64 = 0.5;
+/// A point nearer to a side than this fraction of its length lies on it.
+const ON_SIDE: f64 = 1e-9;
+
+/// The signal as it passes a point.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Front {
+    pub point: Vec2,
+    pub time: f64,
+    pub speed: f64,
+    /// The unit direction of the ray, or zero where it is not known.
+    pub heading: Vec2,
+    pub center: u16,
+    /// The direction in which the ray left its center, roughly of unit length.
+    pub launch: Vec2,
+    /// |∂T/∂c|.
+    pub gain: f64,
+}
+
+impl Front {
+    /// The signal as it leaves a center.
+    pub fn source(center: u16, point: Vec2, speed: f64) -> Self {
+        let zero = Vec2::zeros();
+        Self { point, time: 0.0, speed, heading: zero, center, launch: zero, gain: 1.0 / speed }
+    }
+
+    /// ∂T/∂m.
+    pub fn by_point(&self) -> Vec2 {
+        self.heading / self.speed
+    }
+
+    /// ∂T/∂c.
+    pub fn by_center(&self) -> Vec2 {
+        self.launch.try_normalize(0.0).map_or_else(Vec2::zeros, |launch| launch * -self.gain)
+    }
+
+    /// This front carried on to a nearby point, as if nothing else had got there first.
+    pub fn extended(&self, point: Vec2, speed: f64) -> Self {
+        let radius = self.time * self.speed;
+        let ray = point - self.point + self.heading * radius;
+        let length = ray.norm();
+        let time = self.time + (length - radius) * mean_slowness(self.speed, speed);
+        let heading = if length > 0.0 { ray / length } else { self.heading };
+        Self { point, time, speed, heading, ..*self }
+    }
+
+    /// The straight leg from here to `target`, unless that is this very point.
+    #[inline(always)]
+    pub fn leg_to(&self, target: Vec2) -> Option<Leg> {
+        let ray = target - self.point;
+        let length = ray.norm();
+        let heading = ray * (1.0 / length);
+        let is_center = self.time * self.speed < 1e-6 * length;
+        let launch = if is_center { heading } else { self.launch };
+        let foot = Self { heading, launch, ..*self };
+        (length > 1e-14).then_some(Leg { foot, length, sideways: [0.0; 2] })
+    }
+}
+
+/// The mean of 1/f along a line over which f runs linearly between two speeds.
+#[inline(always)]
+pub(super) fn mean_slowness(from: f64, to: f64) -> f64 {
+    let inverse = 1.0 / (from + to);
+    let square = ((to - from) * inverse).powi(2);
+    if square < 0.01 {
+        inverse * (2.0 + square * (2.0 / 3.0 + square * 0.4))
+    } else {
+        (to / from).ln() / (to - from)
+    }
+}
+
+/// The last short piece of a path.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Leg {
+    /// Where it starts, heading for its end.
+    pub foot: Front,
+    pub length: f64,
+    /// The slope of the speed to the left of the leg is `[0] + [1] ×` the speed at its end.
+    sideways: [f64; 2],
+}
+
+impl Leg {
+    /// When the leg ends, given the speed there.
+    #[inline(always)]
+    pub fn end_time(&self, speed: f64) -> f64 {
+        self.foot.time + self.length * mean_slowness(self.foot.speed, speed)
+    }
+
+    /// The signal at the end of the leg, its ray bent toward the slower side.
+    #[inline(always)]
+    pub fn end(&self, point: Vec2, time: f64, speed: f64) -> Front {
+        let slope = self.sideways[0] + self.sideways[1] * speed;
+        let turn = (-slope * (time - self.foot.time)).clamp(-MAX_TURN, MAX_TURN);
+        let ahead = self.foot.heading;
+        let heading = ahead * (1.0 - turn * turn / 2.0) + left_of(ahead) * turn;
+        Front { point, time, speed, heading, ..self.foot }
+    }
+}
+
+/// Calls `visit` with each front that crosses the side from `a` to `b`.
+///
+/// Where two fronts meet on the side, interpolating would round off the kink between them, and that
+/// is where the last point lies. So each is carried across the whole side on its own.
+#[inline(always)]
+pub(super) fn each_span(a: &Front, b: &Front, mut visit: impl FnMut(&Span)) {
+    let converging = (b.heading - a.heading).dot(&(b.point - a.point)) < 0.0
+        && a.heading.dot(&b.heading) < KINK_COSINE;
+    let kinked = (a.center != b.center || converging) && has_headings(a, b);
+    let ghosts;
+    let ends: &[[&Front; 2]] = if kinked {
+        ghosts = [ghost(a, b), ghost(b, a)];
+        &[[a, &ghosts[0]], [b, &ghosts[1]]]
+    } else {
+        &[[a, b]]
+    };
+    for &ends in ends {
+        if let Some(span) = Span::fit(ends) {
+            visit(&span);
+        }
+    }
+}
+
+#[inline(always)]
+fn has_headings(a: &Front, b: &Front) -> bool {
+    a.heading != Vec2::zeros() && b.heading != Vec2::zeros()
+}
+
+/// What `own` would be at the place of `winner`. It cannot be earlier, or it would have won: that
+/// keeps a front from spreading into its own shadow.
+#[cold]
+fn ghost(own: &Front, winner: &Front) -> Front {
+    let ghost = own.extended(winner.point, winner.speed);
+    Front { time: ghost.time.max(winner.time), ..ghost }
+}
+
+/// A circular front fitted to the two ends of a side.
+pub(super) struct Span<'a> {
+    ends: [&'a Front; 2],
+    tangent: Vec2,
+    length: f64,
+    slowness: f64,
+    /// One over the summed distances from the virtual source to the two ends.
+    bend: f64,
+    /// The vector from the virtual source to the middle of the side, times 2 `bend`, resolved along
+    /// and across the side. It stays finite for a straight front.
+    along: f64,
+    across: f64,
+}
+
+impl<'a> Span<'a> {
+    #[inline(always)]
+    pub fn fit(ends @ [a, b]: [&'a Front; 2]) -> Option<Self> {
+        let side = b.point - a.point;
+        let length = side.norm();
+        let inverse = 1.0 / length;
+        let slowness = mean_slowness(a.speed, b.speed);
+        let along = (b.time - a.time) * inverse / slowness;
+        let sine_squared = 1.0 - along * along;
+        if sine_squared <= 0.0 {
+            return None;
+        }
+        let tangent = side * inverse;
+        let spread = if has_headings(a, b) { (b.heading - a.heading).dot(&tangent) } else { 0.0 };
+        let root = (sine_squared.powi(2) + (spread * along).powi(2)).sqrt();
+        // At 1 the source lies on the side. A focus is kept at least two sides away.
+        let relative_bend = (spread / (sine_squared + root)).clamp(-0.25, 1.0);
+        let across = (sine_squared * (1.0 - relative_bend * relative_bend)).sqrt();
+        Some(Self { ends, tangent, length, slowness, bend: relative_bend * inverse, along, across })
+    }
+
+    /// The leg on which this front reaches `target`, if its ray passes through the side.
+    #[inline(always)]
+    pub fn leg_to(&self, target: Vec2) -> Option<Leg> {
+        let [a, b] = self.ends;
+        let offset = target - (a.point + b.point) * 0.5;
+        let (shift, signed_height) = (offset.dot(&self.tangent), self.tangent.perp(&offset));
+        let height = signed_height.abs();
+        let ray_across = 2.0 * self.bend * height + self.across;
+        let miss = shift * self.across - height * self.along;
+        if 2.0 * miss.abs() >= self.length * ray_across || height <= ON_SIDE * self.length {
+            return None;
+        }
+        let ray_along = 2.0 * self.bend * shift + self.along;
+        let ray_length = (ray_along * ray_along + ray_across * ray_across).sqrt();
+        let (per_across, per_side) = (1.0 / ray_across, 1.0 / self.length);
+        let share = 0.5 + miss * per_across * per_side;
+        let length = height * ray_length * per_across;
+
+        // How much farther the target is from the virtual source than the two ends are on average.
+        let sag = self.bend * self.length.powi(2) * (1.0 - self.along.powi(2)) / 2.0;
+        let lead =
+            shift * (self.bend * shift + self.along) + height * (self.bend * height + self.across);
+        let farther = (2.0 * lead - sag) / (ray_length + 1.0);
+        let contrast = (a.speed - b.speed) / (a.speed + b.speed);
+        let time = (a.time + b.time) * 0.5 + self.slowness * (farther - length)
+            - share * (1.0 - share) * contrast * (b.time - a.time);
+
+        let side = signed_height.signum();
+        let (cosine, sine) = (ray_along / ray_length, ray_across / ray_length);
+        let slope_along = (b.speed - a.speed) * per_side;
+        let below_target = (a.speed + b.speed) * 0.5 + slope_along * shift;
+        let per_height = side * cosine / height;
+        let nearer = if share < 0.5 { a } else { b };
+        // Weighted by time, launch directions interpolate exactly at uniform speed.
+        let launch = if a.center == b.center && time > 0.0 {
+            (a.launch * ((1.0 - share) * a.time) + b.launch * (share * b.time)) * (1.0 / time)
+        } else {
+            nearer.launch
+        };
+        let foot = Front {
+            point: a.point + (b.point - a.point) * share,
+            time: time.max(0.0),
+            speed: a.speed + (b.speed - a.speed) * share,
+            heading: self.tangent * cosine + left_of(self.tangent) * (side * sine),
+            launch,
+            ..*nearer
+        };
+        let sideways = [-side * sine * slope_along - per_height * below_target, per_height];
+        Some(Leg { foot, length, sideways })
+    }
+}
