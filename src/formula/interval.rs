@@ -5,7 +5,7 @@
 
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
-use smallvec::SmallVec;
+use smallvec::{SmallVec, smallvec};
 
 use super::graph::{Binary, Graph, Node, NodeId, Number, Unary, Variable};
 use super::math;
@@ -13,7 +13,7 @@ use super::math;
 /// How far the argument of `exp`, `sin` and their kin may range in a resolved box.
 const ARGUMENT_RANGE: f64 = 2.5;
 /// How many times its least value the argument of a root, logarithm or reciprocal may reach.
-const ARGUMENT_RATIO: f64 = 4.0;
+const ARGUMENT_RATIO: f64 = 6.0;
 /// In a tail that falls like e^−u the range may grow by this much of u, so that boxes shrink
 /// geometrically toward a bump and no further.
 const TAIL_ALLOWANCE: f64 = 1.5;
@@ -150,11 +150,13 @@ impl Enclosure {
 
     /// Surveys the box with these ranges of t, x and y. `grid` bounds a grid over the same box.
     pub fn survey(&self, ranges: [Interval; 3], grid: &dyn Fn(usize) -> Interval) -> Survey {
-        let mut found: SmallVec<[Finding; 48]> = SmallVec::new();
-        for &(node, spatial) in &self.nodes {
+        let blank = Finding { range: Interval::ANY, flags: 0 };
+        let mut storage: SmallVec<[Finding; 32]> = smallvec![blank; self.nodes.len()];
+        let found = &mut storage[..];
+        for (id, &(node, spatial)) in self.nodes.iter().enumerate() {
             let switch = |spatial: bool| if spatial { SPACE_SWITCH } else { TIME_SWITCH };
             let plain = |range: Interval| Finding { range, flags: 0 };
-            let finding = match node {
+            found[id] = match node {
                 Node::Constant(Number(value)) => {
                     plain(Interval { undefined: value.is_nan(), ..Interval::between(value, value) })
                 }
@@ -170,7 +172,6 @@ impl Enclosure {
                     select(found[condition], found[yes], found[no], switch(self.nodes[condition].1))
                 }
             };
-            found.push(finding);
         }
         let Finding { range, flags } = found[found.len() - 1];
         Survey {
@@ -182,6 +183,7 @@ impl Enclosure {
     }
 }
 
+#[inline(always)]
 fn unary(op: Unary, operand: Finding, switch: u8) -> Finding {
     let a = Interval { undefined: false, ..operand.range };
     let exact = |value: f64| math::exact_unary(op, value);
@@ -191,7 +193,8 @@ fn unary(op: Unary, operand: Finding, switch: u8) -> Finding {
     // How far the whole range lies out in a tail that falls like e^−u.
     let mut tail = 0.0;
     let (mut range, resolved) = match op {
-        Unary::Square | Unary::Abs => (size.monotone(exact), true),
+        Unary::Square => (Interval::new(size.low * size.low, size.high * size.high), true),
+        Unary::Abs => (size, true),
         Unary::Reciprocal if a.holds(0.0) => (
             Interval {
                 low: if a.low == 0.0 { 1.0 / a.high } else { f64::NEG_INFINITY },
@@ -199,7 +202,7 @@ fn unary(op: Unary, operand: Finding, switch: u8) -> Finding {
             },
             false,
         ),
-        Unary::Reciprocal => (a.monotone(exact), clear_of_zero),
+        Unary::Reciprocal => (a.monotone(f64::recip), clear_of_zero),
         Unary::Sqrt | Unary::Ln => (a.clipped(0.0, f64::INFINITY).monotone(exact), clear_of_zero),
         Unary::Exp => {
             tail = (-a.high).max(0.0);
@@ -229,6 +232,7 @@ fn unary(op: Unary, operand: Finding, switch: u8) -> Finding {
     Finding { range, flags: if dead { 0 } else { flags } }
 }
 
+#[inline(always)]
 fn binary(op: Binary, first: Finding, second: Finding, switch: u8) -> Finding {
     let (a, b) = (first.range, second.range);
     let both = first.flags | second.flags;

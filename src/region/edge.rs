@@ -76,7 +76,14 @@ impl Edge {
     }
 
     pub fn nearest(&self, point: Vec2) -> Vec2 {
-        self.at(self.project(point).clamp(0.0, self.length())).0
+        match *self {
+            Self::Segment { from, to } => {
+                from + (to - from)
+                    * ((point - from).dot(&(to - from)) / (to - from).norm_squared())
+                        .clamp(0.0, 1.0)
+            }
+            Self::Arc { .. } => self.at(self.project(point).clamp(0.0, self.length())).0,
+        }
     }
 
     pub fn bounds(&self) -> Rect {

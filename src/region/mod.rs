@@ -16,6 +16,9 @@ use crate::geometry::{Frame, Rect, Vec2, unit_at, vec2};
 /// The most vertices that one region may have.
 pub(crate) const MAX_VERTICES: usize = 200_000;
 
+/// Up to this many edges, a plain scan beats the tree.
+const FEW_EDGES: usize = 16;
+
 /// A closed, bounded set of the plane. Cloning is cheap.
 #[derive(Clone, Debug)]
 pub struct Region(Arc<Shape>);
@@ -220,8 +223,6 @@ impl Region {
 
     /// Whether `point` is inside. Within rounding of the boundary, either answer may come.
     pub(crate) fn contains(&self, point: Vec2) -> bool {
-        /// Up to this many edges, a plain scan beats the tree.
-        const FEW_EDGES: usize = 24;
         let crosses = |edge: &&Edge| passes_east_of(edge, point);
         let crossings = if self.edges().len() <= FEW_EDGES {
             self.edges().iter().filter(crosses).count()
@@ -244,16 +245,20 @@ impl Region {
 
     /// The nearest point of the boundary.
     pub(crate) fn nearest_boundary(&self, point: Vec2) -> Vec2 {
-        let on_segment =
-            self.0.segments.nearest_neighbor(point.into()).map(|found| found.edge.nearest(point));
+        let nearer =
+            |a: &Vec2, b: &Vec2| (a - point).norm_squared().total_cmp(&(b - point).norm_squared());
+        let on_segment = if self.edges().len() <= FEW_EDGES {
+            let segments = self.edges().iter().filter(|edge| matches!(edge, Edge::Segment { .. }));
+            segments.map(|edge| edge.nearest(point)).min_by(nearer)
+        } else {
+            self.0.segments.nearest_neighbor(point.into()).map(|found| found.edge.nearest(point))
+        };
         let on_circles = self.parts().iter().filter_map(|part| match part.outline {
             Outline::Circle { center, radius } => Some(
                 center + (point - center).try_normalize(0.0).unwrap_or(vec2(1.0, 0.0)) * radius,
             ),
             Outline::Polygon(_) => None,
         });
-        let nearer =
-            |a: &Vec2, b: &Vec2| (a - point).norm_squared().total_cmp(&(b - point).norm_squared());
         on_circles.chain(on_segment).min_by(nearer).unwrap_or(point)
     }
 

@@ -4,7 +4,7 @@ use std::ops::BitOr;
 
 use crate::geometry::{Vec2, left_of};
 
-const SECTORS: u32 = 64;
+pub(super) const SECTORS: u32 = 64;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Compass(u64);

@@ -22,6 +22,8 @@ const CROWDED: usize = 100;
 pub(super) struct Tube {
     pub rays: [usize; 3],
     ancestry: Option<Ancestry>,
+    /// On the step being tried.
+    pub verdict: Option<Verdict>,
 }
 
 pub(super) struct Fan {
@@ -56,7 +58,11 @@ impl Fan {
             rays: headings.iter().map(|&heading| Ray { point, heading, q: 0.0 }).collect(),
             tubes: (0..count)
                 .step_by(2)
-                .map(|first| Tube { rays: [first, first + 1, (first + 2) % count], ancestry: None })
+                .map(|first| Tube {
+                    rays: [first, first + 1, (first + 2) % count],
+                    ancestry: None,
+                    verdict: None,
+                })
                 .collect(),
         }
     }
@@ -69,7 +75,7 @@ impl Fan {
         integrator: &mut Integrator,
     ) -> Result<(), Trouble> {
         let accuracy = Accuracy { tolerance: inspector.ray_tolerance(), duration: mesh.horizon };
-        let (mut legs, mut verdicts) = (Vec::new(), Vec::new());
+        let mut legs = Vec::with_capacity(2 * self.rays.len());
         for _ in 0..MAX_TRIES {
             if self.time >= mesh.horizon || self.tubes.is_empty() {
                 return Ok(());
@@ -81,33 +87,35 @@ impl Fan {
                 .find(|&switch| switch > self.time)
                 .unwrap_or(mesh.horizon)
                 .min(mesh.horizon);
-            let steps_left = ((stop - self.time) / self.step).ceil();
+            let steps_left = ((stop - self.time) / self.step - 0.1).ceil();
             let until =
                 if steps_left <= 1.0 { stop } else { self.time + (stop - self.time) / steps_left };
             legs.clear();
-            let load = loop {
+            self.tubes.iter_mut().for_each(|tube| tube.verdict = None);
+            let mut load = 0.0_f64;
+            loop {
                 let traced = legs.len();
                 legs.extend(self.rays[traced..].iter().map(|&ray| Leg::new(ray, self.time, until)));
                 integrator.advance(&mut legs[traced..], accuracy);
-                let load = inspector.judge(
-                    &self.tubes,
+                load = load.max(inspector.judge(
+                    &mut self.tubes,
                     &self.rays,
                     &legs,
                     self.launch_speed,
-                    &mut verdicts,
-                );
-                if load > 1.0 || !verdicts.contains(&Verdict::Split) {
-                    break load;
+                ));
+                if load > 1.0 || self.tubes.iter().all(|tube| tube.verdict != Some(Verdict::Split))
+                {
+                    break;
                 }
-                self.split(&verdicts);
+                self.split();
                 if self.tubes.len() > MAX_TUBES {
                     return Err(Trouble::TooRough);
                 }
-            };
+            }
             let length = until - self.time;
-            self.step = length * (0.85 / load).clamp(0.2, 2.0);
+            self.step = length * (0.8 / load).clamp(0.2, 2.0);
             if load <= 1.0 {
-                self.commit(&legs, &verdicts, mesh)?;
+                self.commit(&legs, mesh)?;
                 self.time = until;
                 // A step cut short by a switch says nothing about the next.
                 self.step = if until == stop { self.step.max(1e-3 * until) } else { self.step };
@@ -125,16 +133,18 @@ impl Fan {
         self.tubes.iter().map(gap).fold(f64::INFINITY, f64::min)
     }
 
-    fn split(&mut self, verdicts: &[Verdict]) {
+    fn split(&mut self) {
         let mut tubes = Vec::with_capacity(2 * self.tubes.len());
-        for (&tube, &verdict) in self.tubes.iter().zip(verdicts) {
-            if verdict != Verdict::Split {
+        for &tube in &self.tubes {
+            if tube.verdict != Some(Verdict::Split) {
                 tubes.push(tube);
                 continue;
             }
             let rays = tube.rays.map(|ray| self.rays[ray]);
             for (half, u) in [(0, -0.5), (1, 0.5)] {
+                let (ray, crack) = ray_between(rays, half, u);
                 let ancestry = tube.ancestry.map(|old| Ancestry {
+                    crack: old.crack + crack,
                     middle: old.middle + old.half_width * u,
                     half_width: old.half_width / 2.0,
                     ..old
@@ -142,23 +152,20 @@ impl Fan {
                 tubes.push(Tube {
                     rays: [tube.rays[half], self.rays.len(), tube.rays[half + 1]],
                     ancestry,
+                    verdict: None,
                 });
-                self.rays.push(ray_between(rays, half, u));
+                self.rays.push(ray);
             }
         }
         self.tubes = tubes;
     }
 
-    fn commit(
-        &mut self,
-        legs: &[Leg],
-        verdicts: &[Verdict],
-        mesh: &mut Mesh,
-    ) -> Result<(), Trouble> {
+    fn commit(&mut self, legs: &[Leg], mesh: &mut Mesh) -> Result<(), Trouble> {
         let mut renumbered = vec![usize::MAX; legs.len()];
         let (mut rays, mut kept) = (Vec::with_capacity(legs.len()), 0);
-        for (index, &verdict) in verdicts.iter().enumerate() {
+        for index in 0..self.tubes.len() {
             let tube = self.tubes[index];
+            let verdict = tube.verdict.unwrap_or(Verdict::Keep);
             let [a, m, b] = tube.rays;
             match verdict {
                 Verdict::Lost => continue,
@@ -175,18 +182,23 @@ impl Fan {
                 }
                 _ => {}
             }
-            let patch = mesh.add(Patch::new(
+            let (patch, footprint) = Patch::new(
                 self.center,
                 [&self.rays[a], &self.rays[m], &self.rays[b]],
                 [&legs[a], &legs[m], &legs[b]],
                 tube.ancestry,
-            ))?;
+            );
+            let patch = mesh.add(
+                patch,
+                if verdict == Verdict::Runaway { footprint.nowhere() } else { footprint },
+            )?;
             if verdict == Verdict::Inverted {
                 mesh.has_folds = true;
                 continue;
             }
-            let width = tube::width(tube.rays.map(|ray| &legs[ray].ray));
-            if verdicts.len() > CROWDED && mesh.is_late(&legs[m], width) {
+            if self.tubes.len() > CROWDED
+                && mesh.is_late(&legs[m], tube::width(tube.rays.map(|ray| &legs[ray].ray)))
+            {
                 continue;
             }
             let renumber = |ray: usize| {
@@ -198,7 +210,8 @@ impl Fan {
             };
             self.tubes[kept] = Tube {
                 rays: tube.rays.map(renumber),
-                ancestry: Some(Ancestry { patch, middle: 0.0, half_width: 1.0 }),
+                ancestry: Some(Ancestry { patch, middle: 0.0, half_width: 1.0, crack: 0.0 }),
+                verdict: None,
             };
             kept += 1;
         }
@@ -208,15 +221,12 @@ impl Fan {
     }
 }
 
-/// A new ray at `u`, between rays `half` and `half + 1` of a tube.
-fn ray_between(rays: [Ray; 3], half: usize, u: f64) -> Ray {
+/// A new ray at `u`, between rays `half` and `half + 1` of a tube, and how far it is off their parabola.
+fn ray_between(rays: [Ray; 3], half: usize, u: f64) -> (Ray, f64) {
     let point = on_parabola(&parabola(rays.map(|ray| ray.point)), u);
     let heading = on_parabola(&parabola(rays.map(|ray| ray.heading)), u).normalize();
     // On a front, the chord between two rays is square to their mean heading.
     let ahead = |ray: &Ray| (ray.heading + heading).dot(&(point - ray.point)) / 2.0;
-    Ray {
-        point: point - heading * ahead(&rays[half]).midpoint(ahead(&rays[half + 1])),
-        heading,
-        q: 0.0,
-    }
+    let lead = ahead(&rays[half]).midpoint(ahead(&rays[half + 1]));
+    (Ray { point: point - heading * lead, heading, q: 0.0 }, lead.abs())
 }

@@ -10,8 +10,6 @@ use super::{Fineness, reach};
 use crate::geometry::{Lattice, Rect, Vec2};
 use crate::scene::Scene;
 
-/// The mesh may hold this many patches, and this many more for each center: about 100 MB.
-const MAX_PATCHES: usize = 250_000;
 const MAX_PATCHES_PER_CENTER: usize = 300;
 const MAX_SWITCHES: usize = 10_000;
 
@@ -55,15 +53,15 @@ pub(super) struct Mesh<'a> {
 
 impl<'a> Mesh<'a> {
     /// A mesh that has not started yet. Of centers that coincide, the first stands for all.
-    pub fn new(scene: &'a Scene, centers: &[Vec2], fineness: Fineness, first_step: f64) -> Self {
+    pub fn new(scene: &'a Scene, centers: &[Vec2], fineness: Fineness) -> Self {
         let mut order: Vec<usize> = (0..centers.len()).collect();
         order.sort_by(|&a, &b| {
             centers[a].x.total_cmp(&centers[b].x).then(centers[a].y.total_cmp(&centers[b].y))
         });
         order.dedup_by_key(|center| centers[*center]);
-        let speeds = scene.medium.speeds(order.iter().map(|&center| (0.0, centers[center])));
+        let launches = reach::launches(scene, order.iter().map(|&center| centers[center]));
         let headings = fan::headings(fineness.tubes);
-        let expected = 3 * fineness.tubes * centers.len();
+        let expected = 2 * fineness.tubes * centers.len() + 200;
         Self {
             scene,
             fineness,
@@ -77,12 +75,12 @@ impl<'a> Mesh<'a> {
             trail: Trail::default(),
             fans: order
                 .into_iter()
-                .zip(speeds)
-                .map(|(center, speed)| {
-                    Fan::new(center, centers[center], speed, &headings, first_step)
+                .zip(launches)
+                .map(|(center, (speed, step))| {
+                    Fan::new(center, centers[center], speed, &headings, step * fineness.scale)
                 })
                 .collect(),
-            capacity: MAX_PATCHES + MAX_PATCHES_PER_CENTER * centers.len(),
+            capacity: fineness.max_patches + MAX_PATCHES_PER_CENTER * centers.len(),
         }
     }
 
@@ -108,7 +106,7 @@ impl<'a> Mesh<'a> {
         outcome
     }
 
-    pub fn add(&mut self, (patch, footprint): (Patch, Footprint)) -> Result<usize, Trouble> {
+    pub fn add(&mut self, patch: Patch, footprint: Footprint) -> Result<usize, Trouble> {
         self.patches.push(patch);
         self.footprints.push(footprint);
         if self.patches.len() > self.capacity {

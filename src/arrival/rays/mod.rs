@@ -31,10 +31,11 @@ use seeds::Seeds;
 /// The relative accuracy of witnesses in draft and fine sweeps.
 const DRAFT_TOLERANCE: f64 = 2e-5;
 const FINE_TOLERANCE: f64 = 1e-10;
-/// Rays this far from the region's middle, beyond the centers, have left for good.
-const FAR: f64 = 50.0;
-/// How many times `assess` may halve the mesh.
-const MAX_LEVEL: i32 = 3;
+/// Rays this far from the region's middle, beyond the centers, have left for good. It is so far
+/// because, where the speed grows like r², rays swing round infinity and come back.
+const FAR: f64 = 1e5;
+/// How many times `assess` may make the mesh finer.
+const MAX_LEVEL: i32 = 4;
 /// A signal that needs this many times longer than straight lines suggest has died out.
 const MAX_SLOWDOWN: f64 = 1e9;
 
@@ -43,6 +44,8 @@ const MAX_SLOWDOWN: f64 = 1e9;
 struct Fineness {
     /// Tubes in a new fan.
     tubes: usize,
+    /// The most patches in a mesh, besides an allowance for each center. One takes 400 bytes.
+    max_patches: usize,
     /// Scales the limits on angles and changes of speed within a patch.
     scale: f64,
     /// The error that a patch may make, as a fraction of the horizon.
@@ -62,6 +65,7 @@ struct Fineness {
 impl Fineness {
     const DRAFT: Self = Self {
         tubes: 8,
+        max_patches: 100_000,
         scale: 1.3,
         time_error: 6e-4,
         resolves_cusps: false,
@@ -72,11 +76,12 @@ impl Fineness {
         caution: 1.0,
     };
 
-    /// Each level halves the mesh.
+    /// Each level has more than twice the patches of the last, on other rays.
     fn exact(level: i32, slack: f64) -> Self {
-        let scale = 0.5_f64.powi(level);
+        let scale = 0.65_f64.powi(level);
         Self {
-            tubes: 12 << level,
+            tubes: (12.0 / scale) as usize,
+            max_patches: 600_000,
             scale,
             time_error: 2e-4 * scale.powi(2),
             resolves_cusps: true,
@@ -105,28 +110,12 @@ struct Sweep<'a> {
     mesh: Mesh<'a>,
     findings: Findings,
     radius: f64,
+    error: f64,
     /// The latest first arrival that the scan saw in the mesh.
     highest: f64,
 }
 
 impl Sweep<'_> {
-    /// The error in the radius, by the residuals and by whatever could not be settled.
-    fn error(&self) -> f64 {
-        let Findings { witnesses, details, doubt, .. } = &self.findings;
-        let overshoot = witnesses
-            .iter()
-            .zip(details)
-            .map(|(witness, (error, _))| witness.time + error)
-            .fold(*doubt, f64::max)
-            - self.radius;
-        let margin = self.mesh.margin();
-        if self.highest > self.radius + margin {
-            overshoot.max(self.highest + margin - self.radius)
-        } else {
-            overshoot
-        }
-    }
-
     /// Whether the field is rough enough that a finer mesh might find other witnesses.
     fn needs_second_opinion(&self) -> bool {
         self.mesh.has_folds || self.findings.mesh_error > self.mesh.margin() / 2.0
@@ -160,7 +149,7 @@ impl<'a> Rays<'a> {
     ) -> Result<Sweep<'_>, Trouble> {
         let mut integrator = self.integrator(centers);
         let mut horizon = 1.04 * fineness.horizon_for(guess);
-        let mut mesh = Mesh::new(self.scene, centers, fineness, horizon * fineness.scale.min(1.0));
+        let mut mesh = Mesh::new(self.scene, centers, fineness);
         let mut growth = 1.25_f64;
         loop {
             mesh.extend_to(horizon, &mut integrator)?;
@@ -172,11 +161,7 @@ impl<'a> Rays<'a> {
                         return Err(trouble);
                     }
                     if horizon > MAX_SLOWDOWN * guess {
-                        return Err(if mesh.escape.is_finite() {
-                            Trouble::Runaway
-                        } else {
-                            Trouble::Unreached(point)
-                        });
+                        return Err(Trouble::TooRough);
                     }
                     horizon *= growth;
                     growth = if horizon > 30.0 * guess { 4.0 } else { (growth * 1.05).min(1.6) };
@@ -194,7 +179,8 @@ impl<'a> Rays<'a> {
             if findings.witnesses.is_empty() {
                 return Err(Trouble::TooRough);
             }
-            return Ok(Sweep { mesh, findings, radius, highest });
+            let error = findings.error(&scan);
+            return Ok(Sweep { mesh, findings, radius, error, highest });
         }
     }
 
@@ -306,9 +292,9 @@ impl Engine for Rays<'_> {
                 Err(trouble) => return Err(self.explain(trouble)),
             };
             let error = match previous {
-                Some(coarser) => sweep.error() + (sweep.radius - coarser).abs(),
-                None if sweep.needs_second_opinion() => sweep.error() + sweep.mesh.margin(),
-                None => sweep.error(),
+                Some(coarser) => sweep.error + (sweep.radius - coarser).abs(),
+                None if sweep.needs_second_opinion() => sweep.error + sweep.mesh.margin(),
+                None => sweep.error,
             };
             if error <= self.tolerance * sweep.radius {
                 return Ok(Assessment { radius: sweep.radius, error, remark: None });
@@ -326,7 +312,7 @@ impl Engine for Rays<'_> {
         horizon: f64,
         lattice: &Lattice,
     ) -> Result<Vec<f64>, SolveError> {
-        let mut mesh = Mesh::new(self.scene, centers, Fineness::exact(1, 0.0), horizon / 2.0);
+        let mut mesh = Mesh::new(self.scene, centers, Fineness::exact(0, 0.0));
         mesh.extend_to(horizon, &mut self.integrator(centers))
             .map_err(|trouble| self.explain(trouble))?;
         Ok(mesh.rasterise(lattice))

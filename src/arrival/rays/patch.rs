@@ -5,7 +5,7 @@ use super::integrator::{Leg, Ray};
 use super::sheet::Sheet;
 use crate::geometry::{Rect, Vec2, left_of};
 
-/// Patches overlap by this fraction of their size, which closes the cracks where a tube was split.
+/// Patches overlap by this fraction of their size, so that no point falls between two.
 const OVERLAP: f64 = 4e-3;
 
 /// Where a patch's rays were one step earlier.
@@ -15,6 +15,8 @@ pub(super) struct Ancestry {
     /// The earlier patch's u is `middle + half_width · u`.
     pub middle: f64,
     pub half_width: f64,
+    /// How far rays inserted since then lie from the earlier patch's edge.
+    pub crack: f64,
 }
 
 /// A place in a patch: u runs from −1 to 1 across the rays, v from 0 to 1 along them.
@@ -40,6 +42,10 @@ pub(super) struct Footprint {
 }
 
 impl Footprint {
+    pub fn nowhere(self) -> Self {
+        Self { bounds: Rect::EMPTY, ..self }
+    }
+
     pub fn bounds(&self) -> Rect {
         self.bounds
     }
@@ -85,14 +91,13 @@ impl Patch {
         ancestry: Option<Ancestry>,
     ) -> (Self, Footprint) {
         let (from, until) = (legs[1].from, legs[1].until);
-        let three = |value: &dyn Fn(&Ray, &Leg) -> Vec2| {
-            [value(starts[0], legs[0]), value(starts[1], legs[1]), value(starts[2], legs[2])]
-        };
-        let first = parabola(three(&|start, _| start.point));
-        let last = parabola(three(&|_, leg| leg.ray.point));
-        let leaving =
-            parabola(three(&|start, leg| start.heading * (leg.first_speed * (until - from))));
-        let arriving = parabola(three(&|_, leg| leg.ray.heading * (leg.speed * (until - from))));
+        let duration = until - from;
+        let first = parabola([starts[0].point, starts[1].point, starts[2].point]);
+        let last = parabola([legs[0].ray.point, legs[1].ray.point, legs[2].ray.point]);
+        let out = |k: usize| starts[k].heading * (legs[k].first_speed * duration);
+        let back = |k: usize| legs[k].ray.heading * (legs[k].speed * duration);
+        let (leaving, arriving) =
+            (parabola([out(0), out(1), out(2)]), parabola([back(0), back(1), back(2)]));
         let square: [Vec2; 3] =
             std::array::from_fn(|k| (last[k] - first[k]) * 3.0 - leaving[k] * 2.0 - arriving[k]);
         let cube: [Vec2; 3] =
@@ -104,7 +109,8 @@ impl Patch {
             * (first[1].norm_squared() + 4.0 * first[2].norm_squared())
                 .max(last[1].norm_squared() + 4.0 * last[2].norm_squared())
                 .sqrt();
-        let overlap = OVERLAP * width.max(0.1 * length);
+        let overlap = OVERLAP * width.max(0.1 * length)
+            + ancestry.map_or(0.0, |ancestry| 1.5 * ancestry.crack);
         // The patch lies within the hull of its Bézier points.
         let across = left_of(chord) / length.max(f64::MIN_POSITIVE);
         let (mut bounds, mut slab) = (Rect::EMPTY, [f64::INFINITY, f64::NEG_INFINITY]);
@@ -171,7 +177,18 @@ impl Patch {
         let sideways =
             front[1] + front[2] * (2.0 * u) + (velocity[1] + velocity[2] * (2.0 * u)) * ahead;
         let shift = forward.perp(&miss) / forward.perp(&sideways);
-        if shift.is_finite() { (u + shift).clamp(-1.8, 1.8) } else { u }
+        // Near a fold the quotient is wild, and the ray at u is the better guess.
+        if (u + shift).abs() <= 2.0 { u + shift } else { u }
+    }
+
+    /// The v at which the middle ray comes nearest to `point`, and how near that is.
+    pub fn closest_approach(&self, point: Vec2) -> (f64, f64) {
+        let step = |v: f64| {
+            let [front, velocity] = self.front(v);
+            (v + (point - front[0]).dot(&velocity[0]) / velocity[0].norm_squared()).clamp(0.0, 1.0)
+        };
+        let v = step(step(step(0.5)));
+        (v, (point - self.front(v)[0][0]).norm())
     }
 
     /// The (u, v) at which the patch passes over `point`, if it does.

@@ -9,7 +9,7 @@ use super::scan::{SAME_SHEET, Scan};
 use super::seeds::{Seed, Seeds};
 use super::sheet::{Balance, Locus, Sheet};
 use super::shot::{self, Shot};
-use crate::arrival::Witness;
+use crate::arrival::{Witness, latest};
 use crate::geometry::Vec2;
 
 /// A candidate that has not settled after this many flights is held where it is.
@@ -18,6 +18,8 @@ const MAX_FLIGHTS: usize = 14;
 const MAX_STRAY: f64 = 4.0;
 /// Rounds of new seeds, made where a rival ray beat a candidate.
 const MAX_ROUNDS: usize = 6;
+/// The integrator's tolerance on a first flight.
+const FIRST_FLIGHT: f64 = 1e-6;
 /// Rounding in a time, as a fraction of the horizon, for each leg's worth of arithmetic.
 const ROUNDING: f64 = 2e-14;
 
@@ -27,10 +29,43 @@ pub(super) struct Findings {
     pub witnesses: Vec<Witness>,
     /// For each witness: the error in its time, and its rays in the mesh.
     pub details: Vec<(f64, SmallVec<[Spot; 3]>)>,
-    /// How late a seed that could not be followed may be.
-    pub doubt: f64,
+    /// The seeds that could not be followed, and how late each may be.
+    pub doubts: Vec<(Vec2, f64)>,
     /// The largest difference between a time in the mesh and the exact one.
     pub mesh_error: f64,
+}
+
+impl Findings {
+    /// The error in the radius, by the residuals and by whatever could not be settled.
+    pub fn error(&self, scan: &Scan) -> f64 {
+        let radius = latest(&self.witnesses);
+        let bounds = self
+            .witnesses
+            .iter()
+            .zip(&self.details)
+            .map(|(witness, (error, _))| witness.time + error);
+        let missed = self.misses_the_top(scan).then_some(scan.highest + scan.mesh.margin());
+        bounds.chain(self.doubts.iter().map(|doubt| doubt.1)).chain(missed).fold(radius, f64::max)
+            - radius
+    }
+
+    fn misses_the_top(&self, scan: &Scan) -> bool {
+        scan.highest > latest(&self.witnesses) + scan.mesh.margin()
+    }
+
+    /// Where a whole front collapses to a point, that point replaces all that was found around it.
+    fn absorb_focus(&mut self, mut focus: Self, reach: f64) {
+        let Some(point) = focus.witnesses.first().map(|witness| witness.point) else { return };
+        let elsewhere = |other: Vec2| (other - point).norm() > reach;
+        self.doubts.retain(|doubt| elsewhere(doubt.0));
+        let known = self
+            .witnesses
+            .drain(..)
+            .zip(self.details.drain(..))
+            .filter(|(witness, _)| elsewhere(witness.point));
+        (self.witnesses, self.details) =
+            known.chain(focus.witnesses.drain(..1).zip(focus.details)).unzip();
+    }
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -69,10 +104,39 @@ pub(super) fn polish(
     integrator: &mut Integrator,
     tolerance: f64,
 ) -> Findings {
+    let mut findings = follow(scan, seeds, integrator, tolerance);
+    if findings.error(scan) > 100.0 * tolerance * scan.highest
+        && let Some(seed) = Seed::focus(scan.mesh, scan.highest_at, scan.highest)
+    {
+        let (reach, mut alone) = (seed.reach, Seeds::default());
+        alone.add(seed);
+        let focus = follow(scan, &mut alone, integrator, tolerance);
+        if focus.error(scan) < findings.error(scan) {
+            findings.absorb_focus(focus, reach);
+        }
+    }
+    if findings.misses_the_top(scan) {
+        // The latest point that the scan saw stands in for the witness near it.
+        let mut alone = Seeds::default();
+        scan.layers_at(scan.highest_at, 0.0)
+            .into_iter()
+            .take(1)
+            .for_each(|layer| alone.add_fixed(layer));
+        let stand_in = follow(scan, &mut alone, integrator, tolerance);
+        findings.witnesses.extend(stand_in.witnesses);
+        findings.details.extend(stand_in.details);
+        findings
+            .doubts
+            .push((scan.highest_at, scan.highest + scan.mesh.fineness.leaf * scan.mesh.horizon));
+    }
+    findings
+}
+
+fn follow(scan: &Scan, seeds: &mut Seeds, integrator: &mut Integrator, tolerance: f64) -> Findings {
     let mesh = scan.mesh;
     let converged = (tolerance / mesh.fineness.caution).sqrt();
-    let accuracy = Accuracy {
-        tolerance: (tolerance / mesh.fineness.caution).max(2e-14),
+    let exact = Accuracy {
+        tolerance: (5.0 * tolerance / mesh.fineness.caution).max(2e-14),
         duration: mesh.horizon,
     };
     let mut polisher =
@@ -86,12 +150,18 @@ pub(super) fn polish(
             seed: seed.clone(),
             stage: Stage::Settling,
             point: seed.point,
-            shots: seed.layers.iter().map(|&layer| Shot::new(mesh, layer, seed.point)).collect(),
+            shots: seed
+                .layers
+                .iter()
+                .map(|&layer| Shot::new(mesh, layer, seed.point, seed.at_focus))
+                .collect(),
             flights: 0,
             witness: None,
         };
         let mut candidates: Vec<Candidate> = fresh.map(start).collect();
         started = polisher.seeds.found.len();
+        // The first flight only corrects the mesh's guess, so it need not be exact.
+        let mut accuracy = Accuracy { tolerance: exact.tolerance.max(FIRST_FLIGHT), ..exact };
         while !candidates.is_empty() {
             shot::fly(
                 &mut candidates
@@ -109,6 +179,7 @@ pub(super) fn polish(
                 };
             }
             candidates.retain(|candidate| candidate.stage != Stage::Done);
+            accuracy = exact;
         }
     }
     polisher.findings
@@ -120,7 +191,7 @@ impl Polisher<'_> {
         let (mesh, edges) = (self.scan.mesh, self.scan.region.edges());
         let Seed { locus, reach, time: seed_time, point: origin, .. } = candidate.seed;
         if candidate.flights > 2 * MAX_FLIGHTS || candidate.shots.iter().any(|shot| shot.failed) {
-            self.findings.doubt = self.findings.doubt.max(seed_time + mesh.margin());
+            self.findings.doubts.push((origin, seed_time + mesh.margin()));
             return Stage::Done;
         }
         let sheets: SmallVec<[Sheet; 3]> = candidate.shots.iter().map(Shot::sheet).collect();
@@ -128,7 +199,8 @@ impl Polisher<'_> {
         let flat = self.converged.powi(2) * seed_time / reach;
         let balance_at = |point: Vec2| Balance::at(point, locus, edges, &sheets, reach / 2.0, flat);
         let mut balance = balance_at(candidate.point);
-        if !held && locus != Locus::Fixed {
+        let on_target = sheets.iter().all(|sheet| sheet.holds_at(candidate.point, reach));
+        if on_target && !held && locus != Locus::Fixed {
             // A second step on the same quadratics is free, and often saves a flight.
             candidate.point = balance_at(balance.next).next;
             balance = balance_at(candidate.point);
@@ -146,7 +218,7 @@ impl Polisher<'_> {
         };
         if (candidate.point - origin).norm() > MAX_STRAY * reach
             || outside > 0.75 * reach
-            || (0..sheets.len()).any(|a| (0..a).any(|b| merged(a, b)))
+            || (on_target && (0..sheets.len()).any(|a| (0..a).any(|b| merged(a, b))))
         {
             return Stage::Done;
         }
@@ -159,7 +231,11 @@ impl Polisher<'_> {
             .fold(0.0, f64::max);
         let unsolved =
             balance.spread + (balance.slope * (balance.next - candidate.point).norm()).abs();
-        if residual > self.converged || (!held && unsolved > self.tolerance * balance.time / 4.0) {
+        let rough = candidate.flights == 1 && self.tolerance < FIRST_FLIGHT;
+        if rough
+            || residual > self.converged
+            || (!held && unsolved > self.tolerance * balance.time / 4.0)
+        {
             return Stage::Settling;
         }
         if outside > 1e-13 {
@@ -214,8 +290,10 @@ impl Polisher<'_> {
             return Stage::Done;
         }
         candidate.witness = Some((witness, error, own));
-        candidate.shots =
-            rivals.into_iter().map(|layer| Shot::new(mesh, layer, candidate.point)).collect();
+        candidate.shots = rivals
+            .into_iter()
+            .map(|layer| Shot::new(mesh, layer, candidate.point, candidate.seed.at_focus))
+            .collect();
         candidate.flights = 0;
         if candidate.shots.is_empty() { self.face_rivals(candidate) } else { Stage::Challenged }
     }
@@ -235,6 +313,10 @@ impl Polisher<'_> {
             };
             let blur = (shot.error + ROUNDING) * mesh.horizon
                 + mesh.fineness.caution / 4.0 * residual * residual * sheet.time;
+            if candidate.seed.at_focus && residual <= self.converged {
+                // A ray that misses the point shows that the focus is not perfect.
+                *error = error.max(blur);
+            }
             if residual > self.converged {
                 undecided |= residual > 1e-2 || sheet.time - blur < witness.time;
             } else if sheet.time < winner.map_or(witness.time, |winner| winner.0.time) {
@@ -272,6 +354,7 @@ impl Polisher<'_> {
             point: rival.sheet.point,
             time: rival.sheet.time,
             reach: beaten.reach,
+            at_focus: false,
             layers: own
                 .iter()
                 .enumerate()

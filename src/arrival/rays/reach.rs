@@ -20,6 +20,21 @@ pub(super) fn top_speed(scene: &Scene, times: [f64; 2]) -> f64 {
         .fold(f64::MIN_POSITIVE, f64::max)
 }
 
+/// For each center: the speed at the start, and a time in which that changes little along any ray.
+pub(super) fn launches(scene: &Scene, centers: impl Iterator<Item = Vec2>) -> Vec<(f64, f64)> {
+    const NUDGE: f64 = 1e-6;
+    const CHANGE: f64 = 0.25;
+    const LONGEST: f64 = 0.4;
+    let places = centers.flat_map(|center| {
+        [Vec2::zeros(), Vec2::x(), Vec2::y()].map(|axis| (0.0, center + axis * NUDGE))
+    });
+    let launch = |&[speed, east, north]: &[f64; 3]| {
+        let slope = Vec2::new(east - speed, north - speed).norm() / NUDGE;
+        (speed, (LONGEST / speed).min(CHANGE / slope))
+    };
+    scene.medium.speeds(places).as_chunks().0.iter().map(launch).collect()
+}
+
 /// A guess at the radius: the time along straight lines to the Euclidean witnesses.
 pub(super) fn guess_radius(scene: &Scene, centers: &[Vec2]) -> f64 {
     const PIECES: u32 = 4;

@@ -39,6 +39,7 @@ pub(super) struct Scan<'a> {
     edges: Vec<usize>,
     /// The latest first arrival seen at any probe: the radius is no less, to the mesh's margin.
     pub highest: f64,
+    pub highest_at: Vec2,
 }
 
 /// What the patches through a box have in common.
@@ -61,7 +62,15 @@ impl<'a> Scan<'a> {
         let edges: Vec<usize> = (0..region.edges().len()).collect();
         let root =
             Node { window, patches: 0..patches.len(), edges: 0..edges.len(), children: 0..0 };
-        let mut scan = Self { mesh, region, nodes: vec![root], patches, edges, highest: 0.0 };
+        let mut scan = Self {
+            mesh,
+            region,
+            nodes: vec![root],
+            patches,
+            edges,
+            highest: 0.0,
+            highest_at: window.middle(),
+        };
         // Breadth first, so that `highest` is near its final value before boxes get small.
         let mut next = 0;
         while next < scan.nodes.len() {
@@ -131,6 +140,12 @@ impl<'a> Scan<'a> {
         traffic
     }
 
+    fn note(&mut self, point: Vec2, time: f64) {
+        if time > self.highest {
+            (self.highest, self.highest_at) = (time, point);
+        }
+    }
+
     /// A point of the region in or beside the box.
     fn probe(&self, node: &Node) -> Vec2 {
         let middle = node.window.middle();
@@ -160,7 +175,7 @@ impl<'a> Scan<'a> {
             self.layers_at(probe, lag)
         };
         let first = layers.first().ok_or(probe)?.sheet.time;
-        self.highest = self.highest.max(first);
+        self.note(probe, first);
         let latest = first + reach * traffic.slowness + 2.0 * mesh.margin();
         if latest < self.threshold() {
             return Ok(());
@@ -187,14 +202,14 @@ impl<'a> Scan<'a> {
             self.split(index, latest);
             return Ok(());
         }
-        for edge in self.edges[edges.clone()].iter().map(|&edge| self.region.edges()[edge]) {
-            let corner = edge.start();
+        for position in edges.clone() {
+            let corner = self.region.edges()[self.edges[position]].start();
             if window.contains(corner) {
                 let layer = *self
                     .layers(&self.patches[patches.clone()], corner, 0.0)
                     .first()
                     .ok_or(corner)?;
-                self.highest = self.highest.max(layer.sheet.time);
+                self.note(corner, layer.sheet.time);
                 seeds.add_fixed(layer);
             }
         }

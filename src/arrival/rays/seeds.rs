@@ -5,6 +5,7 @@ use smallvec::{SmallVec, smallvec};
 
 use super::compass;
 use super::mesh::{Layer, Mesh};
+use super::patch::Spot;
 use super::scan::Layers;
 use super::sheet::{Balance, Locus, Sheet};
 use crate::geometry::{Rect, Vec2};
@@ -35,9 +36,43 @@ pub(super) struct Seed {
     /// The distance over which the sheets are near quadratic.
     pub reach: f64,
     pub layers: SmallVec<[Layer; 3]>,
+    /// At a perfect focus, fronts have no curvature to speak of and rays need no aiming.
+    pub at_focus: bool,
 }
 
 impl Seed {
+    /// Three rays that meet at `point` from all sides at `time`, as all do at a perfect focus.
+    pub fn focus(mesh: &Mesh, point: Vec2, time: f64) -> Option<Self> {
+        // The scan's probe may be a box's reach short of the focus.
+        let lag = mesh.fineness.leaf * mesh.horizon / 2.0;
+        let mut nearest: [Option<(f64, Layer)>; 3] = [None; 3];
+        for (index, patch) in mesh
+            .patches
+            .iter()
+            .enumerate()
+            .filter(|(_, patch)| patch.from <= time + lag && patch.until >= time)
+        {
+            let (v, distance) = patch.closest_approach(point);
+            let sheet = patch.sheet(0.0, v).flattened();
+            // One ray from each of three narrow arcs of direction, a third of a turn apart.
+            let ninth = compass::sector(sheet.gradient) * 9 / compass::SECTORS;
+            let slot = &mut nearest[ninth as usize / 3];
+            if ninth.is_multiple_of(3)
+                && distance * sheet.gradient.norm() < lag
+                && slot.is_none_or(|known| distance < known.0)
+            {
+                *slot = Some((
+                    distance,
+                    Layer { center: patch.center, spot: Spot { patch: index, u: 0.0, v }, sheet },
+                ));
+            }
+        }
+        let layers: SmallVec<[Layer; 3]> =
+            nearest.into_iter().map(|found| Some(found?.1)).collect::<Option<_>>()?;
+        let reach = lag / layers[0].sheet.gradient.norm();
+        Some(Self { locus: Locus::Inner, point, time, reach, layers, at_focus: true })
+    }
+
     fn repeats(&self, other: &Self) -> bool {
         let alike = |layer: &Layer| {
             other.layers.iter().any(|twin| {
@@ -68,6 +103,7 @@ impl Seeds {
             time: layer.sheet.time,
             reach: 0.0,
             layers: smallvec![layer],
+            at_focus: false,
         });
     }
 
@@ -183,5 +219,6 @@ fn settle(
         time: balance.time,
         reach: leaf.reach,
         layers: chosen.iter().map(|&layer| layers[layer]).collect(),
+        at_focus: false,
     })
 }

@@ -40,6 +40,10 @@ impl Sheet {
         Self { point, time, gradient: heading * slowness, hessian: hessian * slowness }
     }
 
+    pub fn flattened(self) -> Self {
+        Self { hessian: Matrix2::zeros(), ..self }
+    }
+
     /// The same quadratic, stated about `point`.
     #[inline]
     pub fn at(&self, point: Vec2) -> Self {
@@ -51,6 +55,13 @@ impl Sheet {
             gradient: self.gradient + change,
             hessian: self.hessian,
         }
+    }
+
+    /// Whether the quadratic can be believed at `point`, where the medium is smooth over `reach`.
+    pub fn holds_at(&self, point: Vec2, reach: f64) -> bool {
+        let offset = point - self.point;
+        offset.norm() <= 2.0 * reach
+            && (self.hessian * offset).norm() <= 0.25 * self.gradient.norm()
     }
 
     /// Whether two sheets over one point run the same way, to about `angle`.

@@ -57,17 +57,21 @@ pub(super) struct Shot {
     waypoints: SmallVec<[Waypoint; 6]>,
     /// Where the last flight got to.
     end: Leg,
+    /// At a perfect focus every ray hits, and a correction would be noise over noise.
+    at_focus: bool,
     pub failed: bool,
-    /// The integrator's error over the last flight, as a fraction of the horizon.
+    /// The integrator's error over the last flight, and any miss left uncorrected, as a fraction of the horizon.
     pub error: f64,
 }
 
 impl Shot {
     /// A shot at `target`, from a sheet of the mesh near it.
-    pub fn new(mesh: &Mesh, layer: Layer, target: Vec2) -> Self {
+    pub fn new(mesh: &Mesh, layer: Layer, target: Vec2, at_focus: bool) -> Self {
         let ray_at = |patch: usize, u: f64, v: f64| mesh.patches[patch].ray(u, v);
         let mut spot = layer.spot;
-        spot.u = mesh.patches[spot.patch].aim(spot.u, spot.v, target);
+        if !at_focus {
+            spot.u = mesh.patches[spot.patch].aim(spot.u, spot.v, target);
+        }
         let mut waypoints = SmallVec::new();
         waypoints.push(Waypoint::default());
         for earlier in mesh.lineage(spot) {
@@ -79,7 +83,8 @@ impl Shot {
             });
         }
         waypoints.reverse();
-        let mut shot = Self { layer, waypoints, end: Leg::default(), failed: false, error: 0.0 };
+        let mut shot =
+            Self { layer, waypoints, end: Leg::default(), at_focus, failed: false, error: 0.0 };
         shot.end_at(
             layer
                 .sheet
@@ -110,19 +115,15 @@ impl Shot {
     pub fn sheet(&self) -> Sheet {
         let (Leg { ray, speed, speed_gradient, .. }, Waypoint { time, along, .. }) =
             (self.end, *self.last());
-        Sheet::new(
+        let sheet = Sheet::new(
             ray.point,
             time,
             ray.heading,
             speed,
             speed_gradient,
             along.turn / ray.heading.perp(&along.shift),
-        )
-    }
-
-    /// Whether the ray has touched a caustic, so that another from its center arrives sooner.
-    pub fn is_past_caustic(&self) -> bool {
-        self.end.ray.heading.perp(&self.last().along.shift) < 0.0
+        );
+        if self.at_focus { sheet.flattened() } else { sheet }
     }
 
     /// Turns toward `target`. Returns how far the last flight was from doing so: the time is then
@@ -132,12 +133,13 @@ impl Shot {
         let miss = target - ray.point;
         let (ahead, aside) = (ray.heading.dot(&miss), ray.heading.perp(&miss));
         let length = speed * time.max(1e-3 * mesh.horizon);
-        // At a perfect focus every ray hits, and the quotient is noise over noise.
-        let wanted = if aside.abs() <= hit * length {
+        let close_enough = self.at_focus || aside.abs() <= hit * length;
+        let wanted = if close_enough {
             0.0
         } else {
             aside / (ray.heading.perp(&along.shift) + along.turn * ahead)
         };
+        self.error += if close_enough { aside.abs() / (speed * mesh.horizon) } else { 0.0 };
         let mut amount = wanted.clamp(-MAX_SLIDE, MAX_SLIDE);
         let mut residual = (miss.norm() / length).max(wanted.abs());
         let model_time = if wanted == amount && wanted != 0.0 {

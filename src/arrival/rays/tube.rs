@@ -1,6 +1,8 @@
 //! Judges one step of a front: is each tube narrow enough, and the step short enough, for its
 //! patch to be trusted?
 
+use smallvec::{SmallVec, smallvec};
+
 use super::Fineness;
 use super::fan::Tube;
 use super::integrator::{Leg, Ray, WALL_STEP};
@@ -13,8 +15,10 @@ const MAX_OPENING: f64 = 0.75;
 /// The same where the front begins to fold, so that the two sides of a cusp are told apart.
 const MAX_FOLDING_OPENING: f64 = 0.12;
 /// The most that a ray may turn in a step, and its speed change, as a logarithm.
-const MAX_TURN: f64 = 0.35;
-const MAX_SPEED_CHANGE: f64 = 0.45;
+const MAX_TURN: f64 = 0.4;
+const MAX_SPEED_CHANGE: f64 = 0.5;
+/// No times are read from a patch outside the region, so it may be this much coarser.
+const OUTSIDE_LEEWAY: f64 = 1.8;
 /// Nothing smaller is resolved: a length in the solver's frame, plus a fraction of the distance
 /// from the region. Toward a kink, refining stops sooner, since it gains nothing.
 const FLOOR: f64 = 2e-6;
@@ -30,11 +34,13 @@ const SOFT_WALL: f64 = 0.1;
 pub(super) enum Verdict {
     Keep,
     Split,
+    /// Outside the region and too fast for the step: follow it, but read no times from its patch.
+    Runaway,
     /// Past a caustic: keep its patch, but follow it no further.
     Inverted,
     /// Gone toward infinity.
     Escaped,
-    /// Come to rest.
+    /// Come to rest, or past a caustic and of no further use.
     Lost,
     /// At a wall or kink, along which paths may run that rays do not show.
     Obstructed,
@@ -55,13 +61,16 @@ struct Passage<'a> {
 }
 
 impl<'a> Passage<'a> {
+    #[inline]
     fn new(tube: &Tube, rays: &'a [Ray], legs: &'a [Leg]) -> Self {
         let [a, m, b] = tube.rays;
         Self { starts: [&rays[a], &rays[m], &rays[b]], legs: [&legs[a], &legs[m], &legs[b]] }
     }
 
     fn bounds(&self) -> Rect {
-        Rect::around((0..3).flat_map(|ray| [self.starts[ray].point, self.legs[ray].ray.point]))
+        (0..3).fold(Rect::EMPTY, |bounds, ray| {
+            bounds.including(self.starts[ray].point).including(self.legs[ray].ray.point)
+        })
     }
 
     fn times(&self) -> [f64; 2] {
@@ -105,53 +114,51 @@ enum Texture {
 
 impl Inspector<'_> {
     pub fn ray_tolerance(&self) -> f64 {
-        self.fineness.time_error / 4.0
+        // The integrator's estimate is that of a lower order than the one it returns.
+        2.0 * self.fineness.time_error
     }
 
-    /// Fills in a verdict for each tube, and returns the step's length as a multiple of the longest
-    /// that would do. Above 1, the verdicts mean nothing.
-    pub fn judge(
-        &self,
-        tubes: &[Tube],
-        rays: &[Ray],
-        legs: &[Leg],
-        launch_speed: f64,
-        verdicts: &mut Vec<Verdict>,
-    ) -> f64 {
-        let mut textures = vec![Texture::Resolved; tubes.len()];
-        self.survey(tubes, rays, legs, &mut textures);
-        verdicts.clear();
+    /// Gives a verdict to each tube that has none, and returns the step's length as a multiple of the
+    /// longest that would do for them. Above 1, the verdicts mean nothing.
+    pub fn judge(&self, tubes: &mut [Tube], rays: &[Ray], legs: &[Leg], launch_speed: f64) -> f64 {
         let mut load = 0.0_f64;
-        for (tube, texture) in tubes.iter().zip(textures) {
-            let passage = Passage::new(tube, rays, legs);
-            let (verdict, own_load) = if passage.legs.iter().all(|leg| leg.arrived) {
-                self.judge_whole(&passage, texture)
-            } else {
-                self.judge_broken(&passage, launch_speed)
-            };
-            verdicts.push(verdict);
-            load = load.max(own_load);
+        let runs = tubes.chunk_by_mut(|a, b| a.verdict.is_none() == b.verdict.is_none());
+        for run in runs.filter(|run| run[0].verdict.is_none()) {
+            let boxes: SmallVec<[Rect; 32]> =
+                run.iter().map(|tube| Passage::new(tube, rays, legs).bounds()).collect();
+            let mut textures: SmallVec<[Texture; 32]> = smallvec![Texture::Resolved; run.len()];
+            self.survey([legs[0].from, legs[0].until], &boxes, &mut textures);
+            for ((tube, bounds), texture) in run.iter_mut().zip(boxes).zip(textures) {
+                let passage = Passage::new(tube, rays, legs);
+                let (verdict, own_load) = if passage.legs.iter().all(|leg| leg.arrived) {
+                    self.judge_whole(&passage, bounds, texture)
+                } else {
+                    self.judge_broken(&passage, launch_speed)
+                };
+                tube.verdict = Some(verdict);
+                load = load.max(own_load);
+            }
         }
         load
     }
 
-    /// Surveys a run of tubes at once, and its halves only if that is not enough.
-    fn survey(&self, tubes: &[Tube], rays: &[Ray], legs: &[Leg], textures: &mut [Texture]) {
-        let bounds = tubes.iter().fold(Rect::EMPTY, |bounds, tube| {
-            bounds.union(Passage::new(tube, rays, legs).bounds())
-        });
-        let found = self.scene.medium.survey([legs[0].from, legs[0].until], self.padded(bounds));
+    /// Surveys a run of tubes at once, and its thirds only if that is not enough.
+    fn survey(&self, times: [f64; 2], boxes: &[Rect], textures: &mut [Texture]) {
+        let found = self
+            .scene
+            .medium
+            .survey(times, self.padded(boxes.iter().copied().fold(Rect::EMPTY, Rect::union)));
         if found.resolved && !found.switches_in_space {
             return;
         }
-        if tubes.len() == 1 {
+        if boxes.len() == 1 {
             textures[0] =
                 if found.switches_in_space { Texture::Kinked } else { Texture::Unresolved };
             return;
         }
-        let part = tubes.len().div_ceil(3);
-        for (tubes, textures) in tubes.chunks(part).zip(textures.chunks_mut(part)) {
-            self.survey(tubes, rays, legs, textures);
+        let part = boxes.len().div_ceil(3);
+        for (boxes, textures) in boxes.chunks(part).zip(textures.chunks_mut(part)) {
+            self.survey(times, boxes, textures);
         }
     }
 
@@ -160,11 +167,16 @@ impl Inspector<'_> {
         bounds.grown(bounds.size().max() * (0.02 + 0.25 * (1.0 / self.fineness.scale - 1.0)))
     }
 
-    fn judge_whole(&self, passage: &Passage, texture: Texture) -> (Verdict, f64) {
+    fn judge_whole(&self, passage: &Passage, bounds: Rect, texture: Texture) -> (Verdict, f64) {
         let [first, second] = passage.halves();
         let fine = if first < 0.0 && second < 0.0 { Verdict::Inverted } else { Verdict::Keep };
-        let mut load = self.step_load(passage);
-        let mut too_wide = self.is_distorted(passage);
+        let leeway = if bounds.grown(0.1 * bounds.size().max()).meets(self.scene.region.bounds()) {
+            1.0
+        } else {
+            OUTSIDE_LEEWAY
+        };
+        let mut load = self.step_load(passage) / leeway;
+        let mut too_wide = self.is_distorted(passage, leeway);
         if load <= 1.0 && !too_wide && texture == Texture::Resolved {
             // A runaway must not hold back the growth of the step either.
             return (
@@ -172,8 +184,7 @@ impl Inspector<'_> {
                 if passage.legs[1].speed > RUNAWAY * self.top_speed { 0.0 } else { load },
             );
         }
-        let (bounds, length, width) =
-            (passage.bounds(), passage.length(), passage.first_width().max(passage.last_width()));
+        let (length, width) = (passage.length(), passage.first_width().max(passage.last_width()));
         let distance = self.clearance(passage);
         let runaway =
             distance > 0.0 && passage.speeds().any(|speed| speed > RUNAWAY * self.top_speed);
@@ -185,6 +196,8 @@ impl Inspector<'_> {
                 return (Verdict::Obstructed, 0.0);
             }
         }
+        // Rays that pass infinity on either side can come back parallel, far apart.
+        too_wide |= runaway && first.min(second) < first.max(second) / 3.0;
         let mut reach = length;
         if texture != Texture::Resolved && !runaway {
             let [from, until] = passage.times();
@@ -204,6 +217,8 @@ impl Inspector<'_> {
         let verdict = match too_wide && width > floor {
             true if from_source || passage.first_width() > 1e-6 * floor => Verdict::Split,
             true if runaway => Verdict::Escaped,
+            _ if runaway && fine == Verdict::Inverted => Verdict::Lost,
+            _ if runaway => Verdict::Runaway,
             _ => fine,
         };
         (verdict, load)
@@ -275,14 +290,14 @@ impl Inspector<'_> {
             );
         }
         // The defect is the cubic term, of third order in the step; what a cubic misses is far less.
-        let defect = defect.sqrt() / (30.0 * time_error * self.horizon);
+        let defect = defect.sqrt() / (50.0 * time_error * self.horizon);
         (turn.sqrt() / (MAX_TURN * scale))
             .max(change / (MAX_SPEED_CHANGE * scale))
             .max(defect.sqrt())
     }
 
     /// Whether a parabola no longer follows the front across this tube.
-    fn is_distorted(&self, passage: &Passage) -> bool {
+    fn is_distorted(&self, passage: &Passage, leeway: f64) -> bool {
         let Fineness { scale, time_error, .. } = self.fineness;
         let [a, m, b] = passage.legs.map(|leg| &leg.ray);
         let turns = [a.heading.perp(&m.heading), m.heading.perp(&b.heading)];
@@ -300,10 +315,13 @@ impl Inspector<'_> {
         let uneven = ((first - second).abs() * opening
             + (turns[0] - turns[1]).abs() * (first.abs() + second.abs()))
             / 32.0;
-        let folding = first.min(second) < first.max(second) / 3.0 && self.fineness.resolves_cusps;
-        skew(a, m) + skew(m, b) + uneven > 3.0 * time_error * self.horizon * speeds[1]
+        let folding = first.min(second) < first.max(second) / 3.0
+            && self.fineness.resolves_cusps
+            && leeway == 1.0;
+        skew(a, m) + skew(m, b) + uneven
+            > 3.0 * leeway * leeway * time_error * self.horizon * speeds[1]
             || (speeds[0] - speeds[1]).abs() + (speeds[2] - speeds[1]).abs()
-                > 1.5 * MAX_SPEED_CHANGE * scale * speeds[1]
+                > 1.5 * leeway * MAX_SPEED_CHANGE * scale * speeds[1]
             || (folding && opening > MAX_FOLDING_OPENING * scale)
     }
 }
