@@ -12,10 +12,10 @@ parameters: {f0: 3, a: 0, b: 0}
 t0: 2       # when the signal leaves
 circles: 1  # how many centers
 
-# Every combination is one case: 11 × 5 here. A swept value replaces the one above.
+# Every combination is one case: 9 × 5 here. A swept value replaces the one above.
 sweep:
+  a: {from: -0.4, to: 0.4, step: 0.1}
   b: [0, 0.1, 0.2, 0.3, 0.4]
-  a: {from: -0.5, to: 0.5, step: 0.1}
 
 # With a = b = 0 the speed is constant, so the radius is the half diagonal over the speed.
 # Delete or change this check when you change the problem.

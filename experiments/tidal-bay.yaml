@@ -17,7 +17,7 @@ cases:
   - {name: high water, t0: 3.1}
   - {name: low water, t0: 9.3}
 sweep:
-  circles: {from: 1, to: 6, step: 1}
+  circles: {from: 1, to: 5, step: 1}
 
 # Each figure goes to figures/<name>.svg. `where` picks one case.
 figures:

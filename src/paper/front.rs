@@ -31,13 +31,18 @@ impl Front {
         Self::new(pairs.map(|(from, to)| from + (to - from) * alpha).collect())
     }
 
+    /// Each marker with the next.
     pub fn links(&self) -> impl Iterator<Item = (Vec2, Vec2)> + '_ {
-        let closing = (self.markers[self.markers.len() - 1], self.markers[0]);
-        self.markers.windows(2).map(|pair| (pair[0], pair[1])).chain([closing])
+        (0..self.markers.len()).map(|index| self.link(index))
+    }
+
+    #[inline]
+    fn link(&self, index: usize) -> (Vec2, Vec2) {
+        (self.markers[index], *self.markers.get(index + 1).unwrap_or(&self.markers[0]))
     }
 
     pub fn at(&self, Place { index, fraction }: Place) -> Vec2 {
-        let (from, to) = (self.markers[index], self.markers[(index + 1) % self.markers.len()]);
+        let (from, to) = self.link(index);
         from + (to - from) * fraction
     }
 
@@ -62,11 +67,16 @@ impl Front {
         if !self.bounds.contains(point) {
             return 0;
         }
-        self.links()
-            .filter(|(from, to)| (from.y > point.y) != (to.y > point.y))
-            .filter(|(from, to)| ((to - from).perp(&(point - from)) > 0.0) == (to.y > from.y))
-            .map(|(from, to)| if to.y > from.y { 1 } else { -1 })
-            .sum()
+        let mut turns = 0;
+        let mut from = self.markers[self.markers.len() - 1];
+        for &to in &self.markers {
+            let rises = to.y > point.y;
+            if (from.y > point.y) != rises && ((to - from).perp(&(point - from)) > 0.0) == rises {
+                turns += if rises { 1 } else { -1 };
+            }
+            from = to;
+        }
+        turns
     }
 
     pub fn holds(&self, point: Vec2) -> bool {

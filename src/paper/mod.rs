@@ -36,7 +36,12 @@ const DEFAULT_GAMMA: f64 = 0.5;
 
 /// Steps to the radius in each pass. A center moves at most γ·f·Δt at a time, so coarse passes
 /// carry it most of the way. The last sets the default Δt; the method is of first order in it.
-const PASSES: [f64; 3] = [32.0, 128.0, 512.0];
+const COARSE_STEPS: [f64; 2] = [32.0, 128.0];
+const FINE_STEPS: f64 = 512.0;
+
+/// Lattice cells to a zone. In the last pass, a misplaced border adds about 0.1% to the radius.
+const COARSE_CELLS: f64 = 60.0;
+const FINE_CELLS: f64 = 400.0;
 
 /// Seeded starts for several circles. The best after the first pass goes on.
 const STARTS: usize = 6;
@@ -76,22 +81,21 @@ pub(crate) fn solve(
         scene,
         options,
         budget: &budget,
-        polygon: Polygon::new(&scene.region, circles),
+        polygon: Polygon::new(&scene.region, circles, COARSE_CELLS),
         random: ChaCha8Rng::seed_from_u64(seed),
     };
     let mut best = if start.is_empty() { run.best_start(circles)? } else { run.measure(start)? };
     // Given both the start and Δt, the user gets exactly that one pass.
     if start.is_empty() || options.dt.is_none() {
-        for steps in PASSES {
+        for steps in COARSE_STEPS {
             let dt = best.radius / steps;
             if options.dt.is_none_or(|last| dt > last) {
                 best = run.pass(&best, dt)?;
             }
         }
     }
-    if let Some(dt) = options.dt {
-        best = run.pass(&best, dt)?;
-    }
+    run.polygon = Polygon::new(&scene.region, circles, FINE_CELLS);
+    best = run.pass(&best, options.dt.unwrap_or(best.radius / FINE_STEPS))?;
     scene.medium.check_duration(best.radius)?;
     Ok(best)
 }
@@ -129,7 +133,7 @@ impl<'a> Run<'a> {
         let mut attempt = || {
             let centers = self.polygon.random_layout(circles, &mut self.random);
             let start = self.measure(&centers)?;
-            self.pass(&start, start.radius / PASSES[0])
+            self.pass(&start, start.radius / COARSE_STEPS[0])
         };
         let mut best = attempt();
         for _ in 1..if circles == 1 { 1 } else { STARTS } {
@@ -150,7 +154,7 @@ impl<'a> Run<'a> {
         let mut guess = fastest.map_or(1.0, f64::recip).min(f64::MAX.sqrt());
         let mut first_miss = None;
         for _ in 0..MOST_GUESSES {
-            let scheme = self.scheme(guess / PASSES[0], guess);
+            let scheme = self.scheme(guess / COARSE_STEPS[0], guess);
             match self.polygon.split(&scheme, centers).map(|zones| several::radius(&zones)) {
                 Ok(radius) if radius >= guess / 2.0 => {
                     return Ok(Settled { centers: centers.to_vec(), radius });

@@ -45,9 +45,10 @@ pub(super) fn radius(zones: &[Option<Zone>]) -> f64 {
 }
 
 impl Polygon {
-    pub fn new(region: &Region, circles: usize) -> Self {
+    pub fn new(region: &Region, circles: usize, cells_per_zone: f64) -> Self {
         let vertices: Vec<Vec2> = region.edges().iter().map(Edge::start).collect();
-        let tiling = (circles > 1).then(|| Tiling::new(region, &vertices, circles));
+        let tiling =
+            (circles > 1).then(|| Tiling::new(region, &vertices, cells_per_zone * circles as f64));
         Self {
             sides: region.edges().iter().map(|edge| [edge.start(), edge.end()]).collect(),
             samples: tiling

@@ -87,7 +87,7 @@ fn no_round_raises_the_radius_by_more_than_a_step() {
     let scheme =
         Scheme { scene: &scene, markers: 128, dt, gamma: 0.5, most_steps: 1000, budget: &budget };
     let mut centers = vec![vec2(0.5, 0.3), vec2(0.4, -0.3), vec2(0.1, 0.0), vec2(-9.0, 0.0)];
-    let polygon = Polygon::new(&scene.region, centers.len());
+    let polygon = Polygon::new(&scene.region, centers.len(), FINE_CELLS);
     let mut random = ChaCha8Rng::seed_from_u64(0);
     let mut radii = vec![true_radius(&problem, &centers)];
     for round in 0..12 {

@@ -12,9 +12,6 @@ use crate::error::SolveError;
 use crate::geometry::{Lattice, Rect, Vec2, vec2};
 use crate::region::Region;
 
-/// With this many lattice cells to a zone, a misplaced border adds under 0.1% to the radius.
-const CELLS_PER_ZONE: f64 = 400.0;
-
 /// Bounds the lattice of a sliver, which has next to no area.
 const MOST_CELLS_ACROSS: f64 = 1000.0;
 
@@ -50,9 +47,9 @@ pub(super) struct Tiling {
 type Arrivals = SmallVec<[(usize, f64); 4]>;
 
 impl Tiling {
-    /// `vertices` are those of `region`, anticlockwise.
-    pub fn new(region: &Region, vertices: &[Vec2], circles: usize) -> Self {
-        let lattice = lattice_over(region, circles);
+    /// About `cells` squares of two tiles each. `vertices` are those of `region`, anticlockwise.
+    pub fn new(region: &Region, vertices: &[Vec2], cells: f64) -> Self {
+        let lattice = lattice_over(region, cells);
         let nodes: Vec<Vec2> = lattice.nodes().collect();
         let diagonal = lattice.spacing().norm();
         let whole: Vec<Corner> =
@@ -168,11 +165,9 @@ fn rivals([first, second, third]: [&Arrivals; 3]) -> Vec<(usize, [f64; 3])> {
     rivals
 }
 
-fn lattice_over(region: &Region, circles: usize) -> Lattice {
+fn lattice_over(region: &Region, cells: f64) -> Lattice {
     let bounds = region.bounds();
-    let cell = (region.area() / (CELLS_PER_ZONE * circles as f64))
-        .sqrt()
-        .max(bounds.size().max() / MOST_CELLS_ACROSS);
+    let cell = (region.area() / cells).sqrt().max(bounds.size().max() / MOST_CELLS_ACROSS);
     let min = bounds.min - OVERHANG * cell;
     let cells = ((bounds.max - min) / cell).map(|cells| cells.floor() + 1.0);
     Lattice {

@@ -6,19 +6,19 @@ use super::text;
 /// metres stay as they are.
 const PLAIN: std::ops::Range<f64> = 1e-3..1e8;
 
-/// Swept values are put on a logarithmic axis when the largest is this many times both the
-/// smallest and their median: a linear axis would crowd half of them into a corner.
-const LOG_SPREAD: f64 = 30.0;
+/// Values are put on a logarithmic axis when the largest is this many times the smallest, and this
+/// many times their median: a linear axis would crowd half of them into a corner.
+const LOG_SPREAD: f64 = 99.0;
 const LOG_SKEW: f64 = 5.0;
 
 /// Ranges narrower than this fraction of their ends are rounding, and are widened to it.
 const NARROWEST: f64 = 1e-12;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq)]
 pub(super) enum Scale {
     Linear,
-    /// Ticks at whole numbers only.
-    Counting,
+    /// Linear, with ticks no closer than this: the variable takes no values in between.
+    Stepped(f64),
     /// Positions are decimal logarithms.
     Log,
 }
@@ -38,6 +38,13 @@ pub(super) struct Ticks {
 }
 
 impl Ticks {
+    /// Only as many of the ticks as stand at least the fraction `gap` apart.
+    pub fn thinned(self, gap: f64) -> Self {
+        let [(first, _), (second, _), ..] = self.marks[..] else { return self };
+        let every = (gap / (second - first)).ceil().max(1.0) as usize;
+        Self { marks: self.marks.into_iter().step_by(every).collect(), ..self }
+    }
+
     /// The width of the widest tick label, in ems.
     pub fn widest(&self) -> f64 {
         self.marks.iter().map(|(_, label)| text::width(label)).fold(0.0, f64::max)
@@ -64,7 +71,7 @@ pub(super) fn round_step(step: f64) -> f64 {
 
 impl Scale {
     /// The scale that shows swept `values` best.
-    pub fn suiting(values: &[f64], counting: bool) -> Self {
+    pub fn suiting(values: &[f64]) -> Self {
         let mut sorted = values.to_vec();
         sorted.sort_by(f64::total_cmp);
         sorted.dedup();
@@ -76,8 +83,12 @@ impl Scale {
             {
                 Self::Log
             }
-            _ if counting => Self::Counting,
-            _ => Self::Linear,
+            _ => {
+                let gaps = sorted.windows(2).map(|pair| pair[1] - pair[0]);
+                // A round step near the least gap: the gap itself, if that is round.
+                extent(gaps)
+                    .map_or(Self::Linear, |[least, _]| Self::Stepped(round_step(0.51 * least)))
+            }
         }
     }
 
@@ -112,7 +123,11 @@ impl Axis {
 
     /// Round ticks, no more than `most` steps to the axis.
     pub fn ticks(&self, most: f64) -> Ticks {
-        let least_step = if self.scale == Scale::Linear { 0.0 } else { 1.0 };
+        let least_step = match self.scale {
+            Scale::Linear => 0.0,
+            Scale::Stepped(step) => step,
+            Scale::Log => 1.0,
+        };
         let step = round_step((self.span() / most.max(1.0)).max(least_step));
         // An end that is a tick but for rounding still gets it.
         let [first, last] = [(self.range[0] / step - 1e-6).ceil(), self.range[1] / step + 1e-6];
@@ -154,7 +169,7 @@ mod tests {
         assert_eq!(labels(Scale::Linear, [-0.3, 0.1]), "x: −0.3 −0.2 −0.1 0.0 0.1");
         assert_eq!(labels(Scale::Linear, [6e6, 6e6 + 1.2]), "x: 6000000.0 6000000.5 6000001.0");
         assert_eq!(labels(Scale::Linear, [0.0, 3e-7]), "x (×10⁻⁷): 0 1 2 3");
-        assert_eq!(labels(Scale::Counting, [0.9, 2.1]), "x: 1 2");
+        assert_eq!(labels(Scale::Stepped(1.0), [0.9, 2.1]), "x: 1 2");
         assert_eq!(labels(Scale::Log, [-2.0, 0.5]), "x: 10⁻² 10⁻¹ 10⁰");
         assert_eq!(labels(Scale::Linear, [0.0, 0.0]), "x: −0.5 0.0 0.5");
     }
@@ -162,8 +177,8 @@ mod tests {
     #[test]
     fn only_geometric_sweeps_get_a_logarithmic_axis() {
         let even: Vec<f64> = (1..=1000).map(f64::from).collect();
-        assert!(Scale::suiting(&even, false) == Scale::Linear);
-        assert!(Scale::suiting(&[0.01, 0.1, 1.0, 10.0], false) == Scale::Log);
-        assert!(Scale::suiting(&[0.0, 0.1, 1.0, 10.0], false) == Scale::Linear);
+        assert!(Scale::suiting(&even) == Scale::Stepped(1.0));
+        assert!(Scale::suiting(&[0.01, 0.1, 1.0, 10.0]) == Scale::Log);
+        assert!(Scale::suiting(&[0.0, 0.1, 1.0, 10.0]) != Scale::Log);
     }
 }

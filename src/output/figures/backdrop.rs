@@ -34,7 +34,7 @@ impl Backdrop {
     /// so that wild values which no signal meets do not flatten it.
     pub fn new(survey: &Survey, window: Rect, reached: &Field) -> Result<Self, String> {
         let medium = &survey.scene.medium;
-        let elapsed: f64 = format!("{:.1e}", survey.covering.radius / 2.0).parse().unwrap_or(0.0);
+        let elapsed = text::rounded(survey.covering.radius / 2.0, 2);
         let nodes = if medium.grids().next().is_some() { SAMPLED_NODES } else { NODES };
         let lattice = lattice_over(window, nodes);
         let mut field = Field { lattice, values: survey.speeds(elapsed, lattice.nodes()) };

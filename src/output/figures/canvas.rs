@@ -152,7 +152,7 @@ impl Canvas {
         let points = simplified(curve, self.tolerance).into_iter().map(units);
         let style = stroke.colour.stroke_width(length(stroke.width));
         if stroke.dashed {
-            let [dash, gap] = [4.0, 3.0].map(|widths| length(widths * stroke.width));
+            let [dash, gap] = [5.0, 3.0].map(|widths| length(widths * stroke.width));
             self.begin_group(&format!(r#"stroke-dasharray="{dash} {gap}""#));
         }
         self.element(|backend| backend.draw_path(points, &style));

@@ -3,7 +3,7 @@
 use plotters::style::RGBColor;
 use plotters::style::text_anchor::HPos;
 
-use super::axis::{Axis, Scale};
+use super::axis::extent;
 use super::canvas::{Font, Mark, Shape, Stroke};
 use super::chart::{Aspect, Chart, Plot};
 use super::curve::Curve;
@@ -16,11 +16,15 @@ use crate::experiment::{Series, Variable};
 use crate::geometry::{Rect, Vec2, left_of, vec2};
 use crate::output::fit::Fit;
 
-/// The plot spans at least this much of the region, so that noise does not look like motion.
-const LEAST_WINDOW: f64 = 1e-3;
+/// A center that moves by less than this much of the region is shown within the whole region.
+/// Zooming in would make the solver's noise look like motion.
+const LEAST_MOTION: f64 = 1e-4;
 
 /// The shorter side of the plot is at least this fraction of the longer.
 const LEAST_SHAPE: f64 = 0.5;
+
+/// Room for labels round the centers, as a fraction of their extent.
+const BORDER: f64 = 0.1;
 
 const LABEL: Font = Font::new(11.0, HPos::Center);
 /// Longer tracks are labelled at an even sample of their cases.
@@ -49,17 +53,18 @@ pub(super) fn draw(
     let tracks: Vec<Vec<Stop>> = series.iter().map(|series| stops(sweep, series, along)).collect();
     let region = &sweep.experiment.cases[cases[0]].problem.region;
     let around = Rect::around(tracks.iter().flatten().map(|stop| stop.point));
-    let shown = if single { around } else { around.union(region.bounds()) };
-    let size = shown.size().max().max(LEAST_WINDOW * region.bounds().size().max());
-    let window = map::shaped(shown.grown(if single { 0.12 } else { 0.05 } * size), LEAST_SHAPE);
+    let zoomed = single && around.size().max() > LEAST_MOTION * region.bounds().size().max();
+    let shown = if zoomed { around } else { around.union(region.bounds()) };
+    let size = shown.size().max();
+    let window = map::shaped(shown.grown(BORDER * size), LEAST_SHAPE);
     let boundary = map::boundary(region, window);
-    let boundary_shows = region.segments_near(window).next().is_some() || !single;
+    let boundary_shows = boundary.iter().flatten().any(|&point| window.contains(point))
+        || region.segments_near(window).next().is_some();
 
     // Several centers come in no order that would join them into tracks.
     let labelled = single && series.len() <= DISTINCT.len();
-    let values = tracks.iter().flatten().map(|stop| stop.value);
-    let range = Axis::new("", Scale::Linear, super::axis::extent(values).unwrap_or_default()).range;
-    let colours = (!labelled).then(|| ColourScale::continuous(sweep.label(along), range));
+
+    let colours = (!labelled).then(|| ColourScale::continuous(sweep.axis(along, &cases)));
 
     let [x, y] = map::axes(sweep.experiment, window);
     let subtitle = sweep.common(&cases);
@@ -131,9 +136,9 @@ fn draw_tracks(plot: &mut Plot, series: &[Series], tracks: &[Vec<Stop>], fits: &
     for (index, (own, track)) in series.iter().zip(tracks).enumerate() {
         let mark = Mark::new(Shape::DISTINCT[index], DISTINCT[index], map::mark_size(track.len()));
         plot.legend.add(Key::Mark(mark), if series.len() == 1 { "center" } else { &own.label });
-        match fits.iter().find(|fit| fit.series.cases == own.cases) {
-            Some(fit) => draw_fit(plot, fit, mark.colour, size),
-            None => plot.line(&path(track), Stroke::solid(mark.colour, 0.8)),
+        plot.translucent(0.3, |plot| plot.line(&path(track), Stroke::solid(mark.colour, 1.0)));
+        if let Some(fit) = fits.iter().find(|fit| fit.series.cases == own.cases) {
+            draw_fit(plot, fit, mark.colour, size);
         }
         marks.extend(track.iter().map(|stop| {
             (stop.point, if stop.last { last_mark(mark.shape) } else { mark }.hollow(stop.inexact))
@@ -168,6 +173,12 @@ fn slope_text(slope: f64) -> String {
     format!("{rounded:.4}").replace('-', "−")
 }
 
+/// Enough significant digits to place a value within a thousandth of the track's range.
+fn label_digits(track: &[Stop]) -> usize {
+    let [low, high] = extent(track.iter().map(|stop| stop.value)).unwrap_or_default();
+    (4.0 + (low.abs().max(high.abs()) / (high - low)).log10()).min(10.0) as usize
+}
+
 /// Puts each label beside its track where it covers no mark or other label, or leaves it out.
 /// The ends of a track choose first.
 fn draw_labels(plot: &mut Plot, tracks: &[Vec<Stop>]) {
@@ -175,12 +186,13 @@ fn draw_labels(plot: &mut Plot, tracks: &[Vec<Stop>]) {
         tracks.iter().flatten().map(|stop| Rect::at(plot.pixel(stop.point)).grown(4.0)).collect();
     for track in tracks.iter().filter(|track| !track.is_empty()) {
         let last = track.len() - 1;
+        let digits = label_digits(track);
         let between = (0..last).step_by(track.len().div_ceil(MOST_LABELS));
         for index in [last].into_iter().chain(between) {
             let [before, at, after] = [index.saturating_sub(1), index, last.min(index + 1)]
                 .map(|index| plot.pixel(track[index].point));
             let across = left_of(after - before).try_normalize(1e-3).unwrap_or(vec2(0.0, -1.0));
-            let label = text::number(track[index].value);
+            let label = text::number(text::rounded(track[index].value, digits));
             let half = vec2(text::width(&label), 1.0) * LABEL.size / 2.0;
             let place = |side: Vec2| {
                 let middle = at + side * (LABEL_GAP + side.abs().dot(&half));

@@ -6,7 +6,7 @@
 use plotters::style::RGBColor;
 use plotters::style::text_anchor::HPos;
 
-use super::axis::{Axis, Scale, Ticks};
+use super::axis::{Axis, Ticks};
 use super::canvas::{Canvas, Font, Mark, Stroke};
 use super::curve::{Curve, boxed};
 use super::legend::Legend;
@@ -34,6 +34,8 @@ const TICK: f64 = 4.0;
 const GAP: f64 = 5.0;
 /// The least distance between ticks.
 const TICK_SPACING: f64 = 42.0;
+/// With room for fewer steps than this, an axis might show a single tick.
+const FEWEST_STEPS: f64 = 5.0;
 const BAR_GAP: f64 = 16.0;
 const BAR_WIDTH: f64 = 13.0;
 /// Room for a turned label.
@@ -145,9 +147,11 @@ impl Chart<'_> {
         let crowded = self.x.ticks(size.x / TICK_SPACING);
         let spacing = TICK_SPACING.max(crowded.widest() * TICK_LABEL.size + 3.0 * GAP);
         let upright = if self.aspect == Aspect::Equal { spacing } else { TICK_SPACING };
-        // With room for fewer than this many steps, an axis might show a single tick.
-        let fewest = 3.0;
-        [self.x.ticks(size.x / spacing), self.y.ticks((size.y / upright).max(fewest))]
+        let steps = |length: f64, spacing: f64| (length / spacing).max(FEWEST_STEPS);
+        [
+            self.x.ticks(steps(size.x, spacing)).thinned(spacing / size.x),
+            self.y.ticks(steps(size.y, upright)),
+        ]
     }
 }
 
@@ -198,21 +202,15 @@ fn draw_label(canvas: &mut Canvas, at: Vec2, label: &str, font: Font) {
     }
 }
 
-/// Ticks of a banded scale fall on the edges of its bands.
+/// A scale of a few bands is ticked at their edges.
 fn bar_ticks(colours: &ColourScale, height: f64) -> Ticks {
-    let axis = Axis::new(colours.label.clone(), Scale::Linear, colours.range());
-    let bands = colours.bands() as f64;
-    let room = 2.0 * height / TICK_SPACING;
-    let on_edge = |fraction: f64| (fraction * bands - (fraction * bands).round()).abs() < 1e-3;
-    // A little over the count, so that rounding does not skip to the next round step.
-    let each_edge = axis.ticks(bands * 1.001);
-    if bands > TALLEST_MAP / TICK_SPACING * 2.0
-        || !each_edge.marks.iter().all(|mark| on_edge(mark.0))
-    {
-        return axis.ticks(room / 2.0);
+    let axis = Axis::new(colours.label.clone(), colours.scale, colours.range());
+    let room = (height / TICK_SPACING).max(FEWEST_STEPS);
+    if colours.is_continuous() {
+        return axis.ticks(room);
     }
-    let every = (bands / room).ceil() as usize;
-    Ticks { marks: each_edge.marks.into_iter().step_by(every).collect(), ..each_edge }
+    // A little over the count, so that rounding does not skip to the next round step.
+    axis.ticks(colours.bands() as f64 + 0.01).thinned(0.5 / room)
 }
 
 fn draw_colour_bar(canvas: &mut Canvas, frame: Rect, colours: &ColourScale) {

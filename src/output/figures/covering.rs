@@ -24,7 +24,7 @@ const PROBE_NODES: usize = 10_000;
 /// Beyond this, circles are a few pixels wide and would only swell the file.
 const MOST_CIRCLES: usize = 1500;
 
-const ZONE_OPACITY: f64 = 0.17;
+const ZONE_OPACITY: f64 = 0.2;
 
 pub(super) fn draw(
     survey: &Survey,
@@ -38,7 +38,10 @@ pub(super) fn draw(
     let bounds = survey.problem.region.bounds();
     let probe = lattice_over(bounds.grown(FARTHEST_SHOWN * bounds.size().max()), PROBE_NODES);
     let reached = survey.times(&centers, radius, probe)?;
-    let wanted = reached.bounds_below(radius).union(Rect::around(published.iter().copied()));
+    let wanted = reached
+        .bounds_below(radius)
+        .grown(probe.spacing().max() / 2.0)
+        .union(Rect::around(published.iter().copied()));
     let overlay = Overlay::new(survey, wanted)?;
     let backdrop = Backdrop::new(survey, overlay.window, &reached)?;
     let circles = match centers.len() <= MOST_CIRCLES {

@@ -5,7 +5,7 @@ use super::canvas::{Mark, Shape};
 use super::chart::{Aspect, Chart};
 use super::curve::{Curve, boxed};
 use super::palette::{ALERT, ColourScale, FAINT, INK};
-use super::sweep::{self, RADIUS_LABEL, Sweep, is_inexact};
+use super::sweep::{self, Sweep, is_inexact};
 use crate::experiment::Variable;
 use crate::geometry::{Rect, vec2};
 
@@ -49,8 +49,8 @@ pub(super) fn draw(
     cases: &[usize],
 ) -> Result<String, String> {
     let solved = sweep.solved(cases)?;
-    let range = sweep::radius_range(&solved, solved.iter().map(|covering| covering.radius));
-    let colours = ColourScale::continuous(RADIUS_LABEL.into(), range);
+    let radii = solved.iter().map(|covering| covering.radius);
+    let colours = ColourScale::continuous(sweep::radius_axis(&solved, radii));
     let [x, y] = variables.map(|variable| Strips::new(sweep, variable, cases));
     let area = |row: usize, first: usize, last: usize| Rect {
         min: vec2(x.edges[first], y.edges[row]),

@@ -69,7 +69,7 @@ impl Legend {
     pub fn draw(&self, canvas: &mut Canvas, [left, right]: [f64; 2], top: f64) -> f64 {
         let room = right - left;
         let mut y = top + ROW / 2.0;
-        for row in self.rows(room) {
+        for row in self.balanced_rows(room) {
             let width: f64 = row.iter().map(|entry| entry.width + ENTRY_GAP).sum();
             let mut x = left + (room - width + ENTRY_GAP) / 2.0;
             for entry in &row {
@@ -91,7 +91,16 @@ impl Legend {
         y - ROW / 2.0
     }
 
-    fn rows(&self, room: f64) -> Vec<Vec<Entry>> {
+    /// As few rows as fit `room`, of about equal length.
+    fn balanced_rows(&self, room: f64) -> Vec<Vec<Entry>> {
+        let fullest = self.rows(room, room);
+        let mut narrower =
+            (10..20).map(|twentieths| self.rows(room, room * f64::from(twentieths) / 20.0));
+        narrower.find(|rows| rows.len() == fullest.len()).unwrap_or(fullest)
+    }
+
+    /// Labels wrap at `room`, and rows at `length`.
+    fn rows(&self, room: f64, length: f64) -> Vec<Vec<Entry>> {
         let mut rows: Vec<Vec<Entry>> = Vec::new();
         let mut used = 0.0;
         for (key, label) in &self.entries {
@@ -100,7 +109,7 @@ impl Legend {
             let entry = Entry { key: *key, lines, width: KEY_WIDTH + KEY_GAP + ems * FONT.size };
             used += ENTRY_GAP + entry.width;
             match rows.last_mut() {
-                Some(row) if used <= room + ENTRY_GAP => row.push(entry),
+                Some(row) if used <= length + ENTRY_GAP => row.push(entry),
                 _ => {
                     used = ENTRY_GAP + entry.width;
                     rows.push(vec![entry]);

@@ -79,19 +79,23 @@ impl<'a> Overlay<'a> {
         plot.lines(&self.region, map::REGION);
         plot.legend.add(Key::Line(map::REGION), "region");
 
-        let size = map::mark_size(self.survey.covering.centers.len());
         if self.paths.len() <= MOST_PATHS {
-            let path = Stroke::dashed(INK, 0.9);
-            plot.translucent(0.6, |plot| plot.lines(&self.paths, Stroke::solid(PAPER, 2.2)));
+            let path = Stroke::dashed(INK, 1.0);
+            plot.translucent(0.55, |plot| plot.lines(&self.paths, Stroke::solid(PAPER, 2.4)));
             plot.lines(&self.paths, path);
             plot.legend.add(Key::Line(path), "fastest path");
         } else {
             plot.legend.note(format!("The {} fastest paths are left out.", self.paths.len()));
         }
-        let last =
-            Mark::new(Shape::DIAMOND, ALERT, size.min(map::mark_size(self.last_points.len())));
+        let last = Mark::new(Shape::DIAMOND, ALERT, map::mark_size(self.last_points.len()));
         draw_points(plot, &self.last_points, last, "covered last");
-        draw_points(plot, &self.survey.centers(), Mark::new(Shape::Disk, INK, size), "center");
+        let centers = self.survey.centers();
+        draw_points(
+            plot,
+            &centers,
+            Mark::new(Shape::Disk, INK, map::mark_size(centers.len())),
+            "center",
+        );
         if is_inexact(self.survey.covering) {
             plot.legend.note(format!("Inexact: {}", self.survey.covering.message));
         }

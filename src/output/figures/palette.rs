@@ -2,6 +2,8 @@
 
 use plotters::style::RGBColor;
 
+use super::axis::{Axis, Scale, round_step};
+
 pub(super) const INK: RGBColor = RGBColor(0x1A, 0x1A, 0x1A);
 pub(super) const MUTED: RGBColor = RGBColor(0x55, 0x55, 0x55);
 pub(super) const FAINT: RGBColor = RGBColor(0xE4, 0xE4, 0xE4);
@@ -33,7 +35,7 @@ impl Ramp {
         0x44_0154,
     ]);
     /// Light enough to draw over. Slow is dark.
-    pub const GREYS: Self = Self(&[0xB4_B4B4, 0xFF_FFFF]);
+    pub const GREYS: Self = Self(&[0xC9_C9C9, 0xFF_FFFF]);
 
     /// The colour of item `index` out of `count`.
     pub fn pick(self, index: usize, count: usize) -> RGBColor {
@@ -48,11 +50,14 @@ impl Ramp {
     }
 }
 
+const CONTINUOUS_BANDS: usize = 96;
+
 /// Equal bands of values, each with a colour.
 pub(super) struct ColourScale {
     pub label: String,
     pub ramp: Ramp,
-    /// Rising, and at least two.
+    pub scale: Scale,
+    /// Positions on `scale`: rising, and at least two.
     pub edges: Vec<f64>,
     /// Whether the first and the last band also stand for values beyond the scale.
     pub open_ends: [bool; 2],
@@ -60,23 +65,26 @@ pub(super) struct ColourScale {
 
 impl ColourScale {
     /// Bands so narrow that they read as a continuous scale.
-    pub fn continuous(label: String, [low, high]: [f64; 2]) -> Self {
-        const BANDS: u32 = 96;
-        let edge = |k: u32| low + (high - low) * f64::from(k) / f64::from(BANDS);
-        let edges = (0..=BANDS).map(edge).collect();
-        Self { label, ramp: Ramp::VIRIDIS, edges, open_ends: [false; 2] }
+    pub fn continuous(Axis { label, scale, range: [low, high] }: Axis) -> Self {
+        let edge = |k: usize| low + (high - low) * k as f64 / CONTINUOUS_BANDS as f64;
+        let edges = (0..=CONTINUOUS_BANDS).map(edge).collect();
+        Self { label, ramp: Ramp::VIRIDIS, scale, edges, open_ends: [false; 2] }
     }
 
     /// About `count` bands with round edges that take in `low` to `high`.
     pub fn banded(label: String, ramp: Ramp, [low, high]: [f64; 2], count: f64) -> Self {
-        let step = super::axis::round_step((high - low) / count);
+        let step = round_step((high - low) / count);
         let (first, last) = ((low / step).floor() as i64, (high / step).ceil() as i64);
         let edges = (first..=last.max(first + 1)).map(|k| k as f64 * step).collect();
-        Self { label, ramp, edges, open_ends: [false; 2] }
+        Self { label, ramp, scale: Scale::Linear, edges, open_ends: [false; 2] }
     }
 
     pub fn bands(&self) -> usize {
         self.edges.len() - 1
+    }
+
+    pub fn is_continuous(&self) -> bool {
+        self.bands() == CONTINUOUS_BANDS
     }
 
     pub fn range(&self) -> [f64; 2] {
@@ -84,7 +92,7 @@ impl ColourScale {
     }
 
     pub fn band_of(&self, value: f64) -> usize {
-        self.edges[1..self.bands()].partition_point(|&edge| edge <= value)
+        self.edges[1..self.bands()].partition_point(|&edge| edge <= self.scale.position(value))
     }
 
     pub fn colour(&self, band: usize) -> RGBColor {

@@ -1,11 +1,10 @@
 //! The radius against a swept value, a line for each series.
 
-use super::axis::{Axis, Scale};
 use super::canvas::{Mark, Shape, Stroke};
 use super::chart::{Aspect, Chart, Plot};
 use super::legend::Key;
 use super::palette::{ALERT, DISTINCT, MUTED, Ramp};
-use super::sweep::{self, RADIUS_LABEL, Sweep, is_inexact};
+use super::sweep::{self, Sweep, is_inexact};
 use crate::experiment::{Series, Variable};
 use crate::geometry::{Vec2, vec2};
 use crate::problem::Covering;
@@ -20,8 +19,14 @@ const MOST_BARS: usize = 500;
 
 const FAILED: Mark = Mark::new(Shape::Cross, ALERT, 3.5);
 
-/// A case at its position along the axis. A failed one has no covering.
-type Sample<'a> = (f64, Option<&'a Covering>);
+/// A case, in positions along the axes.
+struct Sample {
+    /// A failed case sits just above the frame.
+    point: Vec2,
+    /// The ends of its error bar, or `None` if it failed.
+    bar: Option<[f64; 2]>,
+    inexact: bool,
+}
 
 pub(super) fn draw(
     sweep: Sweep,
@@ -32,13 +37,21 @@ pub(super) fn draw(
     let cases = sweep::cases_of(series);
     let solved = sweep.solved(&cases)?;
     let x = sweep.axis(along, &cases).padded(0.04);
-    let range = sweep::radius_range(&solved, solved.iter().flat_map(|covering| bar_ends(covering)));
-    let y = Axis::new(RADIUS_LABEL, Scale::Linear, range).padded(0.08);
+    let shown = solved.iter().flat_map(|covering| bar_ends(covering));
+    let y = sweep::radius_axis(&solved, shown).padded(0.08);
     let floor = y.range[0] + 0.03 * y.span();
+    let sample = |&case: &usize| {
+        let covering = sweep.covering(case);
+        let height = covering.map_or(floor, |covering| y.scale.position(covering.radius));
+        Sample {
+            point: vec2(x.scale.position(sweep.number(case, along)), height),
+            bar: covering.map(|covering| bar_ends(covering).map(|end| y.scale.position(end))),
+            inexact: covering.is_some_and(is_inexact),
+        }
+    };
     let samples = |series: &Series| {
-        let sample = |&case| (x.scale.position(sweep.number(case, along)), sweep.covering(case));
         let mut samples: Vec<Sample> = series.cases.iter().map(sample).collect();
-        samples.sort_by(|a, b| a.0.total_cmp(&b.0));
+        samples.sort_by(|a, b| a.point.x.total_cmp(&b.point.x));
         samples
     };
     let lines: Vec<Vec<Sample>> = series.iter().map(samples).collect();
@@ -53,8 +66,8 @@ pub(super) fn draw(
         }
         let has_bars = draw_error_bars(plot, &lines);
         plot.scatter(&marks);
-        let failures = lines.iter().flatten().filter(|sample| sample.1.is_none());
-        plot.scatter(&failures.map(|sample| (vec2(sample.0, floor), FAILED)).collect::<Vec<_>>());
+        let failures = lines.iter().flatten().filter(|sample| sample.bar.is_none());
+        plot.scatter(&failures.map(|sample| (sample.point, FAILED)).collect::<Vec<_>>());
 
         if series.len() > 1 {
             for index in sweep::named(series.len(), &mut plot.legend) {
@@ -71,10 +84,10 @@ pub(super) fn draw(
     })
 }
 
-/// The ends of an error bar. It is cut at the size of the radius, so as not to flatten the rest.
+/// The ends of an error bar. It stops short of zero, which a logarithmic axis does not have.
 fn bar_ends(covering: &Covering) -> [f64; 2] {
-    let error = covering.radius_error.min(covering.radius);
-    [covering.radius - error, covering.radius + error]
+    let Covering { radius, radius_error, .. } = *covering;
+    [(radius - radius_error).max(0.1 * radius), radius + radius_error]
 }
 
 fn style(index: usize, count: usize) -> (Stroke, Mark) {
@@ -96,16 +109,10 @@ fn draw_series(
     marked: bool,
 ) -> Vec<(Vec2, Mark)> {
     let mut marks = Vec::new();
-    for run in samples.split(|sample| sample.1.is_none()) {
-        let solved = run.iter().filter_map(|&(x, covering)| Some((x, covering?)));
-        let points: Vec<Vec2> =
-            solved.clone().map(|(x, covering)| vec2(x, covering.radius)).collect();
-        plot.line(&points, stroke);
-        for (&point, (_, covering)) in points.iter().zip(solved) {
-            if marked || is_inexact(covering) || run.len() == 1 {
-                marks.push((point, mark.hollow(is_inexact(covering))));
-            }
-        }
+    for run in samples.split(|sample| sample.bar.is_none()) {
+        plot.line(&run.iter().map(|sample| sample.point).collect::<Vec<_>>(), stroke);
+        let shown = run.iter().filter(|sample| marked || sample.inexact || run.len() == 1);
+        marks.extend(shown.map(|sample| (sample.point, mark.hollow(sample.inexact))));
     }
     marks
 }
@@ -115,7 +122,7 @@ fn draw_error_bars(plot: &mut Plot, lines: &[Vec<Sample>]) -> bool {
     let bars: Vec<[Vec2; 2]> = lines
         .iter()
         .flatten()
-        .filter_map(|&(x, covering)| Some(bar_ends(covering?).map(|y| plot.pixel(vec2(x, y)))))
+        .filter_map(|sample| Some(sample.bar?.map(|y| plot.pixel(vec2(sample.point.x, y)))))
         .filter(|[low, high]| low.y - high.y >= 2.0 * SHORTEST_BAR)
         .collect();
     let cap = vec2(2.5, 0.0);

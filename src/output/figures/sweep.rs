@@ -1,6 +1,6 @@
 //! What the figures over a sweep share: axes for swept values, and notes on cases that went wrong.
 
-use super::axis::{Axis, Scale, extent};
+use super::axis::{Axis, Scale, at_least, extent};
 use super::legend::Legend;
 use crate::experiment::{Experiment, Series, Variable};
 use crate::problem::{Covering, Status};
@@ -12,8 +12,6 @@ pub(super) struct Sweep<'a> {
     pub experiment: &'a Experiment,
     pub outcomes: &'a [Outcome],
 }
-
-pub(super) const RADIUS_LABEL: &str = "covering radius R";
 
 pub(super) fn is_inexact(covering: &Covering) -> bool {
     covering.status != Status::Ok
@@ -47,7 +45,7 @@ impl<'a> Sweep<'a> {
         if variable == Variable::T0 { "t₀" } else { self.experiment.name_of(variable) }
     }
 
-    pub fn label(self, variable: Variable) -> String {
+    fn label(self, variable: Variable) -> String {
         match variable {
             Variable::T0 => "start time t₀".into(),
             Variable::Circles => "number of circles".into(),
@@ -58,7 +56,7 @@ impl<'a> Sweep<'a> {
     /// An axis that just spans the values of `variable` in `cases`.
     pub fn axis(self, variable: Variable, cases: &[usize]) -> Axis {
         let values: Vec<f64> = cases.iter().map(|&case| self.number(case, variable)).collect();
-        let scale = Scale::suiting(&values, variable == Variable::Circles);
+        let scale = Scale::suiting(&values);
         let range = extent(values.iter().map(|&value| scale.position(value)));
         Axis::new(self.label(variable), scale, range.unwrap_or_default())
     }
@@ -97,17 +95,24 @@ pub(super) fn named(count: usize, legend: &mut Legend) -> Vec<usize> {
     (0..SAMPLE).map(|k| k * (count - 1) / (SAMPLE - 1)).collect()
 }
 
-/// The range of `radii`, wide enough that the solver's noise does not look like a trend.
-pub(super) fn radius_range(
-    coverings: &[&Covering],
-    radii: impl IntoIterator<Item = f64>,
-) -> [f64; 2] {
+/// An axis for the radii of `coverings` that takes in `shown`. It is wide enough that the solver's
+/// noise does not look like a trend.
+pub(super) fn radius_axis(coverings: &[&Covering], shown: impl IntoIterator<Item = f64>) -> Axis {
     /// Any finer, and the tick labels grow longer than anyone reads.
     const LEAST_SPREAD: f64 = 1e-5;
-    /// The smallest error bar takes at most this fraction of the range.
+    /// The smallest error takes at most this fraction of the range.
     const NOISE_SHARE: f64 = 0.25;
-    let range = extent(radii).unwrap_or_default();
-    let noise =
-        extent(coverings.iter().map(|covering| covering.radius_error)).unwrap_or_default()[0];
-    super::axis::at_least(range, (LEAST_SPREAD * range[1]).max(noise.min(range[1]) / NOISE_SHARE))
+    const LABEL: &str = "covering radius R";
+    let range = extent(shown).unwrap_or_default();
+    let radii: Vec<f64> = coverings.iter().map(|covering| covering.radius).collect();
+    if Scale::suiting(&radii) == Scale::Log {
+        return Axis::new(LABEL, Scale::Log, range.map(f64::log10));
+    }
+    let errors = coverings.iter().map(|covering| covering.radius_error);
+    let noise = errors.fold(range[1], f64::min);
+    Axis::new(
+        LABEL,
+        Scale::Linear,
+        at_least(range, (LEAST_SPREAD * range[1]).max(noise / NOISE_SHARE)),
+    )
 }

@@ -1,5 +1,9 @@
 //! Measuring, wrapping and formatting text, with no font at hand.
 
+/// Numbers between these powers of ten are written out.
+const SMALLEST_PLAIN: i32 = -5;
+const LARGEST_PLAIN: i32 = 7;
+
 /// The width of `text` in ems, erring on the wide side of Helvetica and its substitutes.
 pub(super) fn width(text: &str) -> f64 {
     let em = |letter: char| match letter {
@@ -36,10 +40,26 @@ pub(super) fn wrap(text: &str, ems: f64, most_lines: usize) -> Vec<String> {
     lines.iter().map(|line| line.trim_end().to_owned()).filter(|line| !line.is_empty()).collect()
 }
 
-/// `value` to `digits` significant digits, with a true minus sign.
+/// `value` rounded to `digits` significant digits.
+pub(super) fn rounded(value: f64, digits: usize) -> f64 {
+    let precision = digits.saturating_sub(1);
+    format!("{value:.precision$e}").parse().unwrap_or(value)
+}
+
+/// A positive `value` written with exactly `digits` significant digits, trailing zeros included.
 pub(super) fn significant(value: f64, digits: usize) -> String {
     let precision = digits.saturating_sub(1);
-    number(format!("{value:.precision$e}").parse().unwrap_or(value))
+    let scientific = format!("{value:.precision$e}");
+    let Some((mantissa, Ok(exponent))) =
+        scientific.split_once('e').map(|(a, b)| (a, b.parse::<i32>()))
+    else {
+        return scientific;
+    };
+    match usize::try_from(precision as i32 - exponent) {
+        Ok(decimals) if exponent >= SMALLEST_PLAIN => format!("{value:.decimals$}"),
+        Err(_) if exponent < LARGEST_PLAIN => number(rounded(value, digits)),
+        _ => format!("{mantissa}×{}", power_of_ten(exponent)),
+    }
 }
 
 /// `value` as the user gave it, with a true minus sign.
@@ -64,6 +84,13 @@ mod tests {
         let lines = wrap(title, 15.0, 5);
         assert_eq!(lines.join(" "), title);
         assert!(lines.len() > 1 && lines.iter().all(|line| width(line) <= 15.0));
+    }
+
+    #[test]
+    fn significant_digits_keep_their_zeros() {
+        let written = [(1.5, 4), (0.0996, 2), (1234.5, 2), (7.5e-15, 3)]
+            .map(|(value, digits)| significant(value, digits));
+        assert_eq!(written, ["1.500", "0.10", "1200", "7.50×10⁻¹⁵"]);
     }
 
     #[test]
