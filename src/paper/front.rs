@@ -61,6 +61,24 @@ impl Front {
         (best.0, best.1.sqrt())
     }
 
+    /// Visits the links whose two ends differ in `is_beyond`.
+    #[inline]
+    fn for_links_across(
+        &self,
+        is_beyond: impl Fn(Vec2) -> bool,
+        mut visit: impl FnMut(Vec2, Vec2),
+    ) {
+        let mut from = self.markers[self.markers.len() - 1];
+        let mut was_beyond = is_beyond(from);
+        for &to in &self.markers {
+            if is_beyond(to) != was_beyond {
+                visit(from, to);
+                was_beyond = !was_beyond;
+            }
+            from = to;
+        }
+    }
+
     /// How often the front winds round `point`. The loop of a folded front adds a turn, so
     /// counting turns leaves only "the part of the front that bounds the circle" of step 3.
     fn winding(&self, point: Vec2) -> i32 {
@@ -68,14 +86,15 @@ impl Front {
             return 0;
         }
         let mut turns = 0;
-        let mut from = self.markers[self.markers.len() - 1];
-        for &to in &self.markers {
-            let rises = to.y > point.y;
-            if (from.y > point.y) != rises && ((to - from).perp(&(point - from)) > 0.0) == rises {
-                turns += if rises { 1 } else { -1 };
-            }
-            from = to;
-        }
+        self.for_links_across(
+            |marker| marker.y > point.y,
+            |from, to| {
+                let rises = to.y > point.y;
+                if ((to - from).perp(&(point - from)) > 0.0) == rises {
+                    turns += if rises { 1 } else { -1 };
+                }
+            },
+        );
         turns
     }
 
@@ -91,16 +110,14 @@ impl Front {
             return Some(start);
         }
         let side = end - start;
-        let is_left = |point: &Vec2| side.perp(&(point - start)) > 0.0;
-        let mut crossings: Vec<(f64, i32)> = self
-            .links()
-            .filter(|(from, to)| is_left(from) != is_left(to))
-            .map(|(from, to)| {
-                let link = to - from;
-                ((from - start).perp(&link) / side.perp(&link), if is_left(&to) { -1 } else { 1 })
-            })
-            .filter(|(along, _)| (0.0..=1.0).contains(along))
-            .collect();
+        let is_left = |point: Vec2| side.perp(&(point - start)) > 0.0;
+        let mut crossings: Vec<(f64, i32)> = Vec::new();
+        self.for_links_across(is_left, |from, to| {
+            let along = (from - start).perp(&(to - from)) / side.perp(&(to - from));
+            if (0.0..=1.0).contains(&along) {
+                crossings.push((along, if is_left(to) { -1 } else { 1 }));
+            }
+        });
         crossings.sort_by(|a, b| a.0.total_cmp(&b.0));
         crossings.windows(2).find_map(|pair| {
             winding += pair[0].1;

@@ -44,7 +44,7 @@ const COARSE_CELLS: f64 = 60.0;
 const FINE_CELLS: f64 = 400.0;
 
 /// Seeded starts for several circles. The best after the first pass goes on.
-const STARTS: usize = 6;
+const STARTS: usize = 10;
 
 /// A wave may take this many times the steps that the radius at the start of its pass needed.
 const STEP_ALLOWANCE: f64 = 16.0;
@@ -53,7 +53,7 @@ const STEP_ALLOWANCE: f64 = 16.0;
 const MOST_GUESSES: usize = 16;
 
 /// Beyond these a solve would only run into the work limit, after filling the memory.
-const MOST_CIRCLES: usize = 200;
+const MOST_CIRCLES: usize = 64;
 const MOST_VERTICES: usize = 10_000;
 
 /// A corner may turn inward by this angle and still count as straight.

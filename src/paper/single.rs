@@ -46,13 +46,16 @@ pub(super) fn cover(scheme: &Scheme, sides: &[Side], center: Vec2) -> Result<Cir
 
     // Step 6: the first interpolated front that covers them.
     let (mut short, mut alpha) = (0.0, 1.0);
+    let mut open: Vec<Side> = late.iter().map(|&(side, _)| side).collect();
     for _ in 0..ALPHA_BISECTIONS {
         let middle = (short + alpha) / 2.0;
         let front = wave.previous.toward(&wave.current, middle);
-        if late.iter().all(|&(side, _)| front.uncovered(side).is_none()) {
-            alpha = middle;
-        } else {
-            short = middle;
+        match open.iter().position(|&side| front.uncovered(side).is_some()) {
+            None => alpha = middle,
+            Some(covered) => {
+                open.drain(..covered);
+                short = middle;
+            }
         }
     }
     let last = wave.previous.toward(&wave.current, alpha);
