@@ -27,4 +27,4 @@ pub(super) const FIGURES: usize = 1_000;
 pub(super) const NAME_BYTES: usize = 200;
 
 pub(super) const EFFORT: f64 = 10_000.0;
-pub(super) const MARKERS: usize = 100_000;
+pub(super) const MARKERS: usize = 10_000;

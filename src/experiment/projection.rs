@@ -1,15 +1,18 @@
-//! Longitude and latitude to kilometres: the azimuthal equidistant projection of a sphere.
+//! Longitude and latitude on the WGS 84 ellipsoid, to kilometres.
+//!
+//! The ellipsoid is first mapped to Gauss's conformal sphere, which fits it to third order around
+//! the middle latitude. That sphere is then flattened by the azimuthal equidistant projection.
 
 use std::f64::consts::FRAC_PI_2;
 
 use crate::error::place;
 use crate::geometry::{Rect, Vec2, vec2};
 
-/// The mean radius of the Earth, in kilometres.
-const EARTH_RADIUS: f64 = 6371.0088;
-/// The equatorial radius and the squared eccentricity of the WGS 84 ellipsoid.
-const WGS84: (f64, f64) = (6378.137, 6.694_379_990_14e-3);
-/// How far a projected side may stray from its chords, as a fraction of the shape's size.
+/// In kilometres.
+const EQUATORIAL_RADIUS: f64 = 6378.137;
+const ECCENTRICITY: f64 = 0.081_819_190_842_621_5;
+const SQUARED_ECCENTRICITY: f64 = ECCENTRICITY * ECCENTRICITY;
+/// How far a projected side may stray from its chords, as a fraction of the shape's reach.
 const CHORD_ERROR: f64 = 1e-5;
 
 /// A map of the Earth in kilometres east and north of a middle point.
@@ -17,6 +20,14 @@ const CHORD_ERROR: f64 = 1e-5;
 pub(crate) struct Projection {
     /// Longitude and latitude of the origin, in degrees.
     pub middle: [f64; 2],
+    /// The sphere's radius, in kilometres.
+    radius: f64,
+    /// The middle's latitude on the sphere, in radians.
+    tilt: f64,
+    /// The sphere's longitude and isometric latitude are this multiple of the ellipsoid's.
+    stretch: f64,
+    /// What is then added to the isometric latitude.
+    shift: f64,
 }
 
 /// The same meridian, from -180 to 180.
@@ -32,28 +43,49 @@ pub(super) fn check_degrees(point: [f64; 2]) -> Result<(), String> {
     }
 }
 
+/// The Mercator ordinate of a latitude on the ellipsoid.
+fn isometric(latitude: f64) -> f64 {
+    latitude.tan().asinh() - flattening_term(latitude)
+}
+
+fn flattening_term(latitude: f64) -> f64 {
+    ECCENTRICITY * (ECCENTRICITY * latitude.sin()).atanh()
+}
+
 impl Projection {
     /// The map around the middle of a box of longitudes and latitudes.
     pub(super) fn around(degrees: Rect) -> Self {
         let middle = degrees.middle();
-        Self { middle: [wrapped(middle.x), middle.y] }
+        let latitude = middle.y.to_radians();
+        let (sin, cos) = latitude.sin_cos();
+        let roundness = 1.0 - SQUARED_ECCENTRICITY;
+        let stretch = (1.0 + SQUARED_ECCENTRICITY * cos.powi(4) / roundness).sqrt();
+        let tilt = (sin / stretch).asin();
+        Self {
+            middle: [wrapped(middle.x), middle.y],
+            radius: EQUATORIAL_RADIUS * roundness.sqrt() / (1.0 - SQUARED_ECCENTRICITY * sin * sin),
+            tilt,
+            stretch,
+            shift: tilt.tan().asinh() - stretch * isometric(latitude),
+        }
     }
 
     pub fn to_plane(self, [lon, lat]: [f64; 2]) -> [f64; 2] {
-        let turn = wrapped(lon - self.middle[0]).to_radians();
-        let (lat, middle) = (lat.to_radians(), self.middle[1].to_radians());
+        let turn = self.stretch * wrapped(lon - self.middle[0]).to_radians();
+        let lat = (self.stretch * isometric(lat.to_radians()) + self.shift).sinh().atan();
+        let middle = self.tilt;
         // The versine keeps every digit for points near the middle.
         let sag = 2.0 * (turn / 2.0).sin().powi(2) * lat.cos();
         let across = vec2(lat.cos() * turn.sin(), (lat - middle).sin() + middle.sin() * sag);
         let angle = across.norm().atan2((lat - middle).cos() - middle.cos() * sag);
-        (across.try_normalize(0.0).unwrap_or(vec2(1.0, 0.0)) * angle * EARTH_RADIUS).into()
+        (across.try_normalize(0.0).unwrap_or(vec2(1.0, 0.0)) * angle * self.radius).into()
     }
 
     /// As [`Projection::to_plane`], for a point that may be anything.
     pub(super) fn try_to_plane(self, point: [f64; 2]) -> Result<[f64; 2], String> {
         check_degrees(point)?;
         let [x, y] = self.to_plane(point);
-        if x.hypot(y) > FRAC_PI_2 * EARTH_RADIUS {
+        if x.hypot(y) > FRAC_PI_2 * self.radius {
             return Err(format!(
                 "{} is over a quarter of the globe from the region's middle {}",
                 place(point),
@@ -63,20 +95,25 @@ impl Projection {
         Ok([x, y])
     }
 
+    /// Rounded to a tenth of a micrometre, so that a center given as 51.85 comes back as that.
     pub fn to_degrees(self, point: [f64; 2]) -> [f64; 2] {
         let point = Vec2::from(point);
-        let (sin, cos) = (point.norm() / EARTH_RADIUS).sin_cos();
+        let (sin, cos) = (point.norm() / self.radius).sin_cos();
         let across = point.try_normalize(0.0).unwrap_or_default() * sin;
-        let (middle_sin, middle_cos) = self.middle[1].to_radians().sin_cos();
+        let (middle_sin, middle_cos) = self.tilt.sin_cos();
         let outward = cos * middle_cos - across.y * middle_sin;
         let polar = cos * middle_sin + across.y * middle_cos;
-        let lon = wrapped(self.middle[0] + across.x.atan2(outward).to_degrees());
-        [lon, polar.atan2(across.x.hypot(outward)).to_degrees()]
+        let lon = wrapped(self.middle[0] + across.x.atan2(outward).to_degrees() / self.stretch);
+        let target = ((polar / across.x.hypot(outward)).asinh() - self.shift) / self.stretch;
+        // Each round gains two digits.
+        let improve = |lat: f64, _| (target + flattening_term(lat)).sinh().atan();
+        let lat = (0..8).fold(self.tilt, improve).to_degrees();
+        [lon, lat].map(|degrees| (degrees * 1e12).round() / 1e12)
     }
 
     /// Projects a ring whose sides are straight in longitude and latitude, as GeoJSON's are.
-    /// `size` is the extent of the whole shape in kilometres.
-    pub(super) fn ring(self, ring: &[Vec2], size: f64) -> Result<Vec<[f64; 2]>, String> {
+    /// `reach` is the distance from the middle to the whole shape's farthest point.
+    pub(super) fn ring(self, ring: &[Vec2], reach: f64) -> Result<Vec<[f64; 2]>, String> {
         let project = |point: Vec2| self.try_to_plane([wrapped(point.x), point.y]).map(Vec2::from);
         let mut projected = Vec::with_capacity(ring.len());
         for (&from, &to) in ring.iter().zip(ring.iter().cycle().skip(1)) {
@@ -88,7 +125,7 @@ impl Projection {
                 stray = stray.max(along.perp(&offset).abs());
             }
             // A curve strays from a chord as the square of the chord's length.
-            let chords = (stray / (CHORD_ERROR * size)).sqrt().ceil().max(1.0);
+            let chords = (stray / (CHORD_ERROR * reach)).sqrt().ceil().max(1.0);
             for chord in 0..chords as usize {
                 projected.push(project(from.lerp(&to, chord as f64 / chords))?.into());
             }
@@ -96,21 +133,12 @@ impl Projection {
         Ok(projected)
     }
 
-    /// The largest fraction by which a length on the map differs from that on the Earth, within
-    /// `reach` kilometres of the middle: the map's stretch, and the Earth's flattening.
-    pub fn distortion(self, reach: f64) -> f64 {
-        let angle = (reach / EARTH_RADIUS).clamp(f64::MIN_POSITIVE, 3.0);
-        let middle = self.middle[1].to_radians().abs();
-        let (equatorial, eccentricity) = WGS84;
-        let curvature_radii = |latitude: f64| {
-            let squash = 1.0 - eccentricity * latitude.clamp(0.0, FRAC_PI_2).sin().powi(2);
-            let east = equatorial / squash.sqrt();
-            [east, east * (1.0 - eccentricity) / squash]
-        };
-        let radii = [middle - angle, middle + angle].into_iter().flat_map(curvature_radii);
-        let flattening =
-            radii.map(|radius| (radius / EARTH_RADIUS - 1.0).abs()).fold(0.0, f64::max);
-        angle / angle.sin() * (1.0 + flattening) - 1.0
+    /// The largest fraction by which a path of about `length` on the map differs from the true
+    /// one, within `reach` of the middle. Both are in kilometres.
+    pub fn distortion(self, reach: f64, length: f64) -> f64 {
+        let angle = (reach / self.radius).clamp(f64::MIN_POSITIVE, 3.0);
+        let sphere_misfit = SQUARED_ECCENTRICITY * angle.powi(3);
+        angle / angle.sin() - 1.0 + sphere_misfit + CHORD_ERROR * reach / length
     }
 }
 
@@ -118,28 +146,38 @@ impl Projection {
 mod tests {
     use super::*;
 
-    #[test]
-    fn distances_from_the_middle_are_great_circles() {
-        let [x, y] = Projection { middle: [170.0, 0.0] }.to_plane([-100.0, 45.0]);
-        let diagonal = FRAC_PI_2 * EARTH_RADIUS / 2f64.sqrt();
-        assert!((x - diagonal).abs() < 1e-9 && (y - diagonal).abs() < 1e-9, "{x} {y}");
+    fn around(lon: f64, lat: f64) -> Projection {
+        Projection::around(Rect::at(vec2(lon, lat)))
     }
 
     #[test]
-    fn degrees_come_back_across_the_180th_meridian() {
-        let projection = Projection { middle: [179.5, -62.0] };
-        for point in [[179.5, -62.0], [-179.0, -60.5], [150.0, -80.0]] {
-            let back = projection.to_degrees(projection.to_plane(point));
-            assert!((Vec2::from(back) - Vec2::from(point)).norm() < 1e-11, "{back:?}");
+    fn lengths_near_the_middle_are_those_of_the_ellipsoid() {
+        // A degree of longitude and of latitude, from the ellipsoid's radii of curvature.
+        for (lat, east, north) in
+            [(0.0, 111.319_491, 110.574_276), (-60.0, 55.800_002, 111.412_287)]
+        {
+            let projection = around(20.0, lat);
+            let [x, _] = projection.to_plane([20.000_01, lat]);
+            let [_, y] = projection.to_plane([20.0, lat + 0.000_01]);
+            assert!((1e5 * x - east).abs() < 1e-5 && (1e5 * y - north).abs() < 1e-5, "{x} {y}");
         }
     }
 
     #[test]
-    fn distortion_covers_a_degree_of_the_true_meridian() {
-        let projection = Projection { middle: [0.0, 0.0] };
-        let mapped = projection.to_plane([0.0, 1.0])[1];
-        let error = mapped - 110.574;
-        let allowed = mapped * projection.distortion(mapped);
-        assert!(error <= allowed && allowed < 1.05 * error, "{error} {allowed}");
+    fn degrees_come_back_across_the_180th_meridian() {
+        let projection = around(179.5, -62.0);
+        for point in [[179.5, -62.0], [-179.0, -60.5], [150.0, -80.0]] {
+            assert_eq!(projection.to_degrees(projection.to_plane(point)), point);
+        }
+    }
+
+    #[test]
+    fn distortion_covers_a_far_degree_of_the_meridian() {
+        let projection = around(0.0, 0.0);
+        let [from, to] = [-0.5, 0.5].map(|lat| Vec2::from(projection.to_plane([20.0, lat])));
+        let mapped = (to - from).norm();
+        let (error, allowed) =
+            (mapped - 110.574, mapped * projection.distortion(to.norm(), mapped));
+        assert!(error <= allowed && allowed < 1.1 * error, "{error} {allowed}");
     }
 }

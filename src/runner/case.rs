@@ -1,16 +1,20 @@
 //! Solves one case, and accounts for the map of a geographic region.
 
+use std::f64::consts::PI;
+
 use super::Outcome;
-use crate::error::{SolveError, place};
+use crate::error::{SolveError, place, short};
 use crate::experiment::{Case, Experiment, Projection};
 use crate::geometry::Vec2;
-use crate::problem::{Covering, Problem, Status, Task};
-use crate::region::Edge;
+use crate::problem::{Covering, Method, Problem, Settings, Status, Task};
+use crate::region::{Edge, Region};
 use crate::scene::Scene;
 
-/// The error allowed for solver and map together, unless the file sets a tolerance. The Earth's
-/// flattening alone takes up to 0.56%, so no map meets an engine's own default.
-const GEOGRAPHIC_TOLERANCE: f64 = 0.01;
+/// The error allowed for solver and map together, unless the file sets a tolerance. No map keeps
+/// the nine digits of the exact engines.
+const GEOGRAPHIC_TOLERANCE: f64 = 1e-3;
+/// The least share of the tolerance that the solver is asked to fit into beside the map.
+const LEAST_SHARE: f64 = 0.2;
 
 pub(super) fn solve(
     experiment: &Experiment,
@@ -47,23 +51,30 @@ fn with_distortion(
     case: &Case,
     projection: Projection,
 ) -> Covering {
-    let Problem { region, domain, .. } = &case.problem;
-    let corners = region.edges().iter().chain(domain.iter().flat_map(|domain| domain.edges()));
-    let points = corners.map(Edge::start).chain(covering.centers.iter().copied().map(Vec2::from));
-    let distortion = projection.distortion(points.map(|point| point.norm()).fold(0.0, f64::max));
+    let distortion = distortion(&covering, &case.problem, projection);
     let shift = time_shift(&covering, experiment, case, distortion);
-    covering.radius_error += shift.unwrap_or(distortion * covering.radius);
-
+    let map_error = shift.unwrap_or(distortion * covering.radius);
     let tolerance = case.settings.tolerance.unwrap_or(GEOGRAPHIC_TOLERANCE);
-    let percent = 100.0 * distortion;
+
+    // Where the map leaves the solver less room than it took, a finer evaluation may fit.
+    let room = tolerance - map_error / covering.radius;
+    if room >= LEAST_SHARE * tolerance
+        && covering.radius_error > room * covering.radius
+        && covering.status == Status::Ok
+        && !matches!(case.method, Method::Paper(_))
+    {
+        let finer = Settings { tolerance: Some(room), ..case.settings.clone() };
+        covering = case.problem.evaluate(&covering.centers, &finer).unwrap_or(covering);
+    }
+    covering.radius_error += map_error;
+
+    let percent = format!("{:.1e}", 100.0 * distortion).parse().map(short).unwrap_or_default();
     let doubt = if shift.is_none() {
         format!(
-            "lengths on the map may be {percent:.2}% off, and that much may leave the region uncovered"
+            "lengths on the map may be {percent}% off, and that much may leave the region uncovered"
         )
     } else if covering.radius_error > tolerance * covering.radius {
-        format!(
-            "lengths on the map may be {percent:.2}% off; for less, project the region yourself"
-        )
+        format!("lengths on the map may be {percent}% off; for less, project the region yourself")
     } else {
         return covering;
     };
@@ -71,6 +82,16 @@ fn with_distortion(
     let separator = if covering.message.is_empty() { "" } else { "; " };
     covering.message = format!("{}{separator}{doubt}", covering.message);
     covering
+}
+
+/// The fraction by which the lengths of the covering's paths may be off.
+fn distortion(covering: &Covering, problem: &Problem, projection: Projection) -> f64 {
+    let edges = problem.region.edges().iter().chain(problem.domain.iter().flat_map(Region::edges));
+    let points = edges.map(Edge::start).chain(covering.centers.iter().copied().map(Vec2::from));
+    let reach = points.map(|point| point.norm()).fold(0.0, f64::max);
+    // Circles smaller than this could not cover the region's area.
+    let length = (problem.region.area() / (PI * covering.centers.len() as f64)).sqrt();
+    projection.distortion(reach, length)
 }
 
 /// How far the radius can move when lengths are off by `distortion`, if it stays finite.
@@ -91,7 +112,7 @@ fn time_shift(
             experiment.compile(&format!("({})*{factor}", case.speed), &case.parameters).ok()?;
         let problem = Problem { speed, ..case.problem.clone() };
         let again = problem.evaluate(&covering.centers, &case.settings).ok()?;
-        Some((again.radius - covering.radius).abs() + again.radius_error)
+        Some((again.radius - covering.radius).abs().max(distortion * covering.radius))
     };
     Some(shift(1.0 / (1.0 + distortion))?.max(shift(1.0 + distortion)?))
 }

@@ -50,6 +50,9 @@ impl Progress {
     }
 
     pub fn start<'a>(&'a self, job: &'a Job) -> Meter<'a> {
+        if let Some(bar) = &self.bar {
+            bar.set_message(printable(&job.describe()));
+        }
         Meter { progress: self, job, steps: AtomicU64::new(0) }
     }
 

@@ -34,6 +34,9 @@ fn every_format_gives_the_same_triangle() {
         b"polygon ((0 0, 1500.5 0,\r\n 0 -2.25, 0 0))\r\n".into(),
         b"SRID=32648;MULTIPOLYGON Z (((0 0 1, 1500.5 0 1, 0 -2.25 1, 0 0 1)))".into(),
         b"x,y\n0,0\n1500.5,0\n0,-2.25".into(),
+        b"# y x\n0.0e+00 0.0e+00\n0 1.5005e+03\n-2.25 0\n".into(),
+        b"#,x,y\n1,0,0\n2,1500.5,0\n3,0,-2.25\n".into(),
+        b"# x,y\n0,0\n1500.5,0\n0,-2.25".into(),
         b"  0   0\n1500.5 0\n0 -2.25\n".into(),
         b"\xc1\xe5\xf0\xe5\xe3, 2024\n\nid;Y (m);X (m);\n1;0;0;\n;;;\n2;0;1500,5;\n3;-2,25;0;\n"
             .into(),
@@ -81,17 +84,12 @@ fn parts_that_overlap_or_share_a_side_are_dissolved() {
     assert_near(region_study(parts, "", "[0, 0]").radius(), 5.0, 1e-12);
 }
 
-/// The great circle from (lon, lat) `from` to `to`, in kilometres.
-fn great_circle(from: [f64; 2], to: [f64; 2]) -> f64 {
-    let ([a, b], [c, d]) = (from.map(f64::to_radians), to.map(f64::to_radians));
-    6371.0088 * (b.sin() * d.sin() + b.cos() * d.cos() * (a - c).cos()).acos()
-}
-
 #[track_caller]
 fn assert_within_its_error(case: &Row, truth: f64) {
     assert_near(number(case, "radius"), truth, number(case, "radius_error"));
 }
 
+// The true lengths in these tests are WGS 84 geodesics from GeographicLib, in kilometres.
 #[test]
 fn the_180th_meridian_is_no_edge() {
     let lats = [-17.0, -16.0];
@@ -106,7 +104,7 @@ fn the_180th_meridian_is_no_edge() {
     ];
     for shape in shapes {
         let study = region_study(shape, "", "[-179.75, -16.75]");
-        assert_near(study.radius(), great_circle([-179.75, -16.75], [179.0, -16.0]), 0.01);
+        assert_near(study.radius(), 157.229_791, 0.002);
         let center = &study.table("a/centers.csv")[0];
         assert_near(number(center, "lon"), -179.75, 1e-9);
         assert_near(number(center, "lat"), -16.75, 1e-9);
@@ -116,10 +114,10 @@ fn the_180th_meridian_is_no_edge() {
 
 #[test]
 fn the_maps_distortion_counts_in_the_error_and_the_status() {
-    for (side, status) in [(1.0, "ok"), (50.0, "inexact")] {
+    for (side, geodesic, status) in [(1.0, 156.899_568, "ok"), (50.0, 7_284.879_297, "inexact")] {
         let shape = geojson("Polygon", &format!("[{}]", ring([0.0, side], [0.0, side])));
         let case = &region_study(shape, "", &format!("[0, {side}]")).cases()[0];
-        assert_within_its_error(case, great_circle([0.0, side], [side, 0.0]));
+        assert_within_its_error(case, geodesic);
         assert_eq!(case["status"], status);
     }
 }
@@ -131,9 +129,8 @@ fn a_signal_that_slows_down_magnifies_the_distortion() {
         "",
         "[0, 0]",
     );
-    study.replace("a.yaml", "speed: 1", "speed: 120*exp(-t)");
-    // On the WGS 84 ellipsoid, the far corner is 111.133 km away.
-    assert_within_its_error(&study.cases()[0], -(1.0 - 111.133 / 120.0f64).ln());
+    study.replace("a.yaml", "speed: 1", "speed: 111.4*exp(-t)");
+    assert_within_its_error(&study.cases()[0], -(1.0 - 111.133_268 / 111.4f64).ln());
 }
 
 fn npy(descr: &str, fortran: bool, shape: &str, data: impl IntoIterator<Item = u8>) -> Vec<u8> {
@@ -190,7 +187,8 @@ fn a_changed_grid_is_solved_again() {
     study.replace("a.yaml", "field, x: [-3, 3]", "field, x: [3, -3]");
     let flipped = study.radius();
     study.write("field", npy("|u1", false, "(2, 2)", [2, 4, 6, 8]));
-    assert!((first - flipped).abs() > 0.1 * first);
+    assert_ne!(flipped, first);
+    assert_eq!(flipped, grid_study(npy("|u1", false, "(2, 2)", [2, 1, 4, 3]), RANGES).radius());
     assert_near(study.radius(), flipped / 2.0, 2e-3 * flipped);
 }
 
@@ -215,6 +213,7 @@ fn bad_grids_name_the_cause() {
         (b"\x93NUMPY\x02\x00\xff\xff\xff\xff".into(), RANGES, "damaged"),
         (b"x,y,c\n0,0,1\n1,1,1\n2,2,1".into(), "", "do not form a grid"),
         (b"x,y,c\n0,0,1\n1,0,1\n0,1,1\n0,0,2".into(), "", "line 5"),
+        (b"x,y,c\n0,0,\n1,0,\n0,1,\n1,1,".into(), "", "every value"),
         (b"x,y,u,v\n0,0,1,1".into(), "", "name one `c` or `value`"),
         (b"x,y,c\n0,0,1\n1,0,1\n0,1,1\n1,1,1".into(), RANGES, "its own coordinates"),
     ];

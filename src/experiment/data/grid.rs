@@ -66,6 +66,19 @@ fn from_array(name: &str, grid: &spec::Grid, array: &Array) -> Result<SampledFie
             values.extend(samples.map(|value| if value.is_finite() { value } else { f64::NAN }));
         }
     }
+    field(name, x, y, t, values)
+}
+
+fn field(
+    name: &str,
+    x: Axis,
+    y: Axis,
+    t: Option<Axis>,
+    values: Vec<f64>,
+) -> Result<SampledField, String> {
+    if values.iter().all(|value| value.is_nan()) {
+        return Err("every value of the grid is missing".into());
+    }
     SampledField::new(name.into(), x, y, t, values)
 }
 
@@ -109,7 +122,7 @@ fn from_table(name: &str, grid: &spec::Grid, text: &str) -> Result<SampledField,
     }
     let [x, y, t] = nodes;
     let t = is_series.then(|| axis("t", t)).transpose()?;
-    SampledField::new(name.into(), axis("x", x)?, axis("y", y)?, t, values)
+    field(name, axis("x", x)?, axis("y", y)?, t, values)
 }
 
 /// The table's rows, and whether it has a column of times.

@@ -8,7 +8,7 @@ use i_overlay::float::simplify::SimplifyShape;
 use super::rings::{self, Polygon, Ring};
 use crate::experiment::Projection;
 use crate::experiment::projection::{check_degrees, wrapped};
-use crate::geometry::{Rect, Vec2};
+use crate::geometry::Vec2;
 use crate::region::{MAX_VERTICES, Outline, Part, Region, RegionError};
 
 const USE_PLANAR: &str = "if the file holds plane coordinates, write `planar: true` beside `file`";
@@ -73,13 +73,12 @@ impl Outlines {
         let projection = projection.ok_or_else(|| {
             format!("this is in longitude and latitude, but the region is not; {USE_PLANAR}")
         })?;
-        let bounds = self.shape.bounds();
         let corners =
-            [bounds.min, bounds.max].map(|corner| projection.to_plane(corner.into()).into());
-        let size = Rect::around(corners).size().norm();
+            self.shape.edges().iter().map(|edge| projection.to_plane(edge.start().into()));
+        let reach = corners.map(|[x, y]| x.hypot(y)).fold(0.0, f64::max);
         let project = |ring: &Ring| {
             let points: Vec<Vec2> = ring.iter().map(|&point| point.into()).collect();
-            projection.ring(&points, size).map_err(|cause| format!("{cause}; {USE_PLANAR}"))
+            projection.ring(&points, reach).map_err(|cause| format!("{cause}; {USE_PLANAR}"))
         };
         rings.iter().map(project).collect()
     }

@@ -22,22 +22,26 @@ pub(super) struct Sheet<'a> {
 }
 
 impl<'a> Sheet<'a> {
-    /// The sheet whose header is the first row that `is_header` accepts.
+    /// The sheet whose header is the first row that `is_header` accepts. Failing that, it may be a
+    /// comment, which is how NumPy writes a header.
     pub fn find(text: &'a str, is_header: impl Fn(&[String]) -> bool) -> Option<Self> {
-        DELIMITERS.into_iter().find_map(|delimiter| {
-            let rows = rows(text, delimiter).take(HEADER_ROWS).map_while(Result::ok);
-            let (index, headings) = rows
-                .map(|row| row.iter().map(heading).collect::<Vec<_>>())
-                .enumerate()
-                .find(|(_, headings)| is_header(headings))?;
-            Some(Self { text, delimiter, headings, skipped: index + 1 })
-        })
+        let search = |in_comment: bool| {
+            DELIMITERS.into_iter().find_map(|delimiter| {
+                let rows = rows(text, delimiter).take(HEADER_ROWS).map_while(Result::ok);
+                let (index, headings) = (rows.enumerate())
+                    .filter(|(_, row)| is_comment(row) == in_comment)
+                    .map(|(index, row)| (index, headings(&row, delimiter)))
+                    .find(|(_, headings)| is_header(headings))?;
+                Some(Self { text, delimiter, headings, skipped: index + 1 })
+            })
+        };
+        search(false).or_else(|| search(true))
     }
 
     /// The sheet that has no header and starts with a row of as many numbers as `headings`.
     pub fn bare(text: &'a str, headings: &[&str]) -> Option<Self> {
         DELIMITERS.into_iter().find_map(|delimiter| {
-            let first = rows(text, delimiter).next()?.ok()?;
+            let first = rows(text, delimiter).map_while(Result::ok).find(|row| !is_comment(row))?;
             let is_number = |cell| Marks::default().number(cell, 0).is_some();
             let headings: Vec<String> = headings.iter().map(|&name| name.into()).collect();
             (first.len() == headings.len() && first.iter().all(is_number)).then_some(Self {
@@ -69,6 +73,9 @@ impl<'a> Sheet<'a> {
         let (mut marks, mut numbers) = (Marks::default(), Vec::new());
         for row in rows(self.text, self.delimiter).skip(self.skipped) {
             let row = row.map_err(|error| error.to_string())?;
+            if is_comment(&row) {
+                continue;
+            }
             let line = self.line_of(&row);
             if row.iter().skip(self.headings.len()).any(|cell| !cell.trim().is_empty()) {
                 return Err(format!(
@@ -110,7 +117,17 @@ fn not_a_number(line: u64, column: &str, cell: &str) -> String {
     format!("line {line}: `{column}` should be a finite number, but is `{}`{advice}", clipped(cell))
 }
 
-/// The rows that are neither blank nor comments.
+fn is_comment(row: &StringRecord) -> bool {
+    row.as_slice().starts_with('#') && !row.as_slice().starts_with("#N/A")
+}
+
+fn headings(row: &StringRecord, delimiter: u8) -> Vec<String> {
+    // In `# x y` the mark is no column, but in `#,x,y` it heads the row numbers.
+    let marks = usize::from(delimiter == b' ' && row.get(0) == Some("#"));
+    row.iter().skip(marks).map(|cell| heading(cell.trim_start_matches('#'))).collect()
+}
+
+/// The rows that are not blank.
 fn rows(text: &str, delimiter: u8) -> impl Iterator<Item = csv::Result<StringRecord>> {
     let mut builder = ReaderBuilder::new();
     builder.delimiter(delimiter).has_headers(false).flexible(true);
@@ -123,12 +140,8 @@ fn rows(text: &str, delimiter: u8) -> impl Iterator<Item = csv::Result<StringRec
         cells.set_position(row.position().cloned());
         cells
     };
-    let is_content = |row: &StringRecord| {
-        let is_comment = row.as_slice().starts_with('#') && !row.as_slice().starts_with("#N/A");
-        !row.as_slice().trim().is_empty() && !is_comment
-    };
     let rows = builder.from_reader(text.as_bytes()).into_records().map(move |row| row.map(tidy));
-    rows.filter(move |row| row.as_ref().map_or(true, is_content))
+    rows.filter(|row| !row.as_ref().is_ok_and(|row| row.as_slice().trim().is_empty()))
 }
 
 /// `X (m)` is `x`, and so is the Cyrillic letter that looks like it.
