@@ -103,6 +103,14 @@ pub(crate) struct LastPoint {
     pub paths: Vec<Vec<Vec2>>,
 }
 
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Terrain {
+    /// As [`Engine::draft_work`], counted on an actual layout if the engine can.
+    pub sweep_work: f64,
+    /// Whether lenses or walls add local optima of their own.
+    pub rugged: bool,
+}
+
 /// A way to compute first arrivals in one scene. The same call always gives the same bits.
 pub(crate) trait Engine: Sync {
     /// The witnesses of a layout, never none. The latest one gives the covering radius.
@@ -115,9 +123,9 @@ pub(crate) trait Engine: Sync {
     /// from the problem and never from a clock.
     fn draft_work(&self, circles: usize) -> f64;
 
-    /// As [`Engine::draft_work`] for layouts like this one, if the engine can count it better.
-    fn work_for(&self, centers: &[Vec2]) -> f64 {
-        self.draft_work(centers.len())
+    /// What a search among layouts like this one is up against.
+    fn terrain(&self, centers: &[Vec2]) -> Terrain {
+        Terrain { sweep_work: self.draft_work(centers.len()), rugged: true }
     }
 
     /// The radius that a witness's `time` stands for. An engine may rank layouts by any measure

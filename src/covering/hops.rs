@@ -38,7 +38,7 @@ pub(super) fn hop(layout: &Layout, rng: &mut ChaCha8Rng) -> Vec<Vec2> {
                 layout.witnesses[worst_covered].point.lerp(&centers[least_useful], 0.01);
         }
         4..6 => {
-            let amount = rng.random_range(0.15..0.9);
+            let amount = rng.random_range(0.2..0.95_f64).powi(2);
             shake(rng, amount, f64::INFINITY);
         }
         6..8 => {
@@ -68,6 +68,13 @@ pub(super) fn hop(layout: &Layout, rng: &mut ChaCha8Rng) -> Vec<Vec2> {
         }
     }
     centers
+}
+
+/// A shake too small to leave a basin, but enough to fall off a saddle.
+pub(super) fn jiggle(layout: &Layout, rng: &mut ChaCha8Rng) -> Vec<Vec2> {
+    let nudged =
+        |(center, size): (&Vec2, f64)| center + unit_at(rng.random_range(0.0..TAU)) * (1e-3 * size);
+    layout.centers.iter().zip(circle_sizes(layout)).map(nudged).collect()
 }
 
 /// The distance from each center to its farthest witness.

@@ -12,6 +12,9 @@ mod starts;
 
 pub(crate) use search::Search;
 
+use rand::SeedableRng;
+use rand_chacha::ChaCha8Rng;
+
 use crate::arrival::{Detail, Engine};
 use crate::error::SolveError;
 use crate::geometry::Vec2;
@@ -31,6 +34,7 @@ pub(crate) fn refine(
     if let Ok(layout) = draft.evaluate(centers.to_vec()) {
         let rough = descend(&mut draft, layout, f64::INFINITY);
         let rough = employ_idle_centers(&mut draft, rough);
+        let rough = leave_saddles(&mut draft, rough);
         // Near the optimum, draft steps may only have added noise.
         start = fine
             .evaluate(rough.centers)
@@ -59,4 +63,24 @@ fn employ_idle_centers(bench: &mut Bench, mut layout: Layout) -> Layout {
         }
     }
     best
+}
+
+/// Where four arrivals tie, or the layout is symmetric, gradients can balance short of a minimum.
+fn leave_saddles(bench: &mut Bench, mut layout: Layout) -> Layout {
+    const MAX_TRIES: usize = 30;
+    const FRUITLESS_TRIES: usize = 3;
+    let (rng, mut fruitless) = (&mut ChaCha8Rng::seed_from_u64(0), 0);
+    for _ in 0..MAX_TRIES {
+        let trial = bench
+            .evaluate(hops::jiggle(&layout, rng))
+            .map(|trial| descend(bench, trial, f64::INFINITY));
+        match trial {
+            Ok(trial) if trial.level < layout.level * (1.0 - 5.0 * bench.noise()) => {
+                (layout, fruitless) = (trial, 0)
+            }
+            _ if fruitless + 1 == FRUITLESS_TRIES => break,
+            _ => fruitless += 1,
+        }
+    }
+    layout
 }

@@ -12,7 +12,7 @@ use super::hops::hop;
 use super::layout::{Bench, Layout, solve_work};
 use super::relax::relax;
 use super::starts::Ground;
-use crate::arrival::{Detail, Engine};
+use crate::arrival::{Detail, Engine, Terrain};
 use crate::error::SolveError;
 use crate::geometry::Vec2;
 use crate::scene::Scene;
@@ -56,15 +56,17 @@ struct Finds {
 impl Search<'_> {
     pub fn run(&self) -> Result<Vec<Vec2>, SolveError> {
         let ground = Ground::new(self.scene, self.circles, &mut self.stream(0));
-        let sweep_work = self.engine.work_for(&ground.spread_out(10, &mut self.stream(0)));
-        let (rounds, share) = self.plan(sweep_work);
+        let terrain = self.engine.terrain(&ground.spread_out(10, &mut self.stream(0)));
+        let (rounds, share) = self.plan(terrain);
         let mut pool: Vec<Layout> = Vec::new();
         for round in 0..rounds {
             let stage = round as f64 / rounds as f64;
             let walk = |walker: usize| {
                 let rng = &mut self.stream(1 + round * WALKERS + walker);
-                let bench =
-                    &mut Bench { sweep_work, ..Bench::new(self.scene, self.engine, Detail::Draft) };
+                let bench = &mut Bench {
+                    sweep_work: terrain.sweep_work,
+                    ..Bench::new(self.scene, self.engine, Detail::Draft)
+                };
                 if stage < STARTING_SHARE {
                     return self.try_starts(
                         bench,
@@ -114,15 +116,16 @@ impl Search<'_> {
     }
 
     /// The number of rounds, and the work of one walker in one round.
-    fn plan(&self, sweep_work: f64) -> (usize, f64) {
+    fn plan(&self, terrain: Terrain) -> (usize, f64) {
         let circles = self.circles as f64;
         let descent =
-            SWEEPS_PER_DESCENT * sweep_work + SOLVES_PER_DESCENT * solve_work(self.circles);
+            SWEEPS_PER_DESCENT * terrain.sweep_work + SOLVES_PER_DESCENT * solve_work(self.circles);
         // Local optima multiply with the circles.
-        let wanted = (2.0 + 2.0 * circles * circles) * descent;
+        let wanted =
+            (2.0 * circles * circles + if terrain.rugged { 50.0 * circles } else { 2.0 }) * descent;
         let work = self.effort * wanted.min(WORK_PER_CIRCLE * circles).min(MAX_WORK);
-        let rounds =
-            ((work / descent / WALKERS as f64).sqrt().round() as usize).clamp(1, MAX_ROUNDS);
+        let rounds = ((work / descent / WALKERS as f64).sqrt().round() as usize)
+            .clamp(if terrain.rugged { 2 } else { 1 }, MAX_ROUNDS);
         (rounds, work / (rounds * WALKERS) as f64)
     }
 
@@ -157,7 +160,7 @@ impl Search<'_> {
                 Some(0) if !self.suggestion.is_empty() => (self.suggestion.to_vec(), i32::MAX),
                 // The farthest-point start is the surest to put a center in every part.
                 Some(1) => (ground.spread_out(usize::MAX, rng), 6),
-                _ => (ground.start(rng), [4, 6, 10, 30][rng.random_range(0..4)]),
+                _ => (ground.start(rng), [4, 6, 10, 30, 100][rng.random_range(0..5)]),
             };
             match bench.evaluate(centers) {
                 Ok(layout) => {
@@ -198,7 +201,7 @@ fn try_hops(bench: &mut Bench, from: &Layout, work: f64, rng: &mut ChaCha8Rng) -
     let (mut current, mut best) = (from.clone(), from.clone());
     while bench.work < work {
         let Ok(layout) = bench.evaluate(hop(&current, rng)) else { continue };
-        let relaxed = relax(bench, layout, [6, 10, 30, 30][rng.random_range(0..4)]);
+        let relaxed = relax(bench, layout, [6, 10, 30, 100][rng.random_range(0..4)]);
         let bar = best.level * (1.0 + WANDER);
         let optimum = descend(bench, relaxed, bar);
         if optimum.level < best.level {

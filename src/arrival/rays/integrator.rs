@@ -14,6 +14,8 @@ use crate::medium::Medium;
 
 /// The last row of the extrapolation table has twice this order.
 const ROWS: usize = 6;
+/// The most that one more row can be trusted to shrink the error.
+const BEST_GAIN: f64 = 500.0;
 /// A ray that meets a bad speed within this fraction of its leg is stopped there.
 pub(super) const WALL_STEP: f64 = 1.0 / 512.0;
 /// A ray that misses the tolerance even with this fraction of its leg as a step is stopped.
@@ -241,9 +243,15 @@ fn advance_batch<const N: usize>(
                     (table[row][part].0[lane] - table[previous][part].0[lane]).abs()
                 };
                 errors = Lanes::each(|lane| {
-                    (change(0, lane) + change(1, lane)) * per_length.0[lane]
+                    let error = (change(0, lane) + change(1, lane)) * per_length.0[lane]
                         + change(2, lane)
-                        + change(3, lane)
+                        + change(3, lane);
+                    // Two rows can agree by chance, so a sudden gain is not believed.
+                    if error < errors.0[lane] / BEST_GAIN {
+                        errors.0[lane] / BEST_GAIN
+                    } else {
+                        error
+                    }
                 });
                 let all_below = |limit: f64| {
                     (0..N).fold(true, |all, lane| all & (!live[lane] | (errors.0[lane] <= limit)))
@@ -251,8 +259,8 @@ fn advance_batch<const N: usize>(
                 if all_below(accuracy.tolerance) {
                     break 'step (row, errors);
                 }
-                // Each further row gains three digits at best.
-                if !all_below(accuracy.tolerance * 1e3_f64.powi((ROWS - 1 - row) as i32))
+
+                if !all_below(accuracy.tolerance * BEST_GAIN.powi((ROWS - 1 - row) as i32))
                     || !all_below(1.0)
                 {
                     break;

@@ -17,7 +17,7 @@ mod shot;
 mod trail;
 mod tube;
 
-use super::{Assessment, DRAWN_TIE, Detail, Engine, LastPoint, Witness, latest};
+use super::{Assessment, DRAWN_TIE, Detail, Engine, LastPoint, Terrain, Witness, latest};
 use crate::error::{SolveError, place};
 use crate::geometry::{Lattice, Rect, Vec2};
 use crate::medium::passable;
@@ -266,17 +266,15 @@ impl Engine for Rays<'_> {
             + 0.3 * self.scene.region.edges().len() as f64
     }
 
-    fn work_for(&self, centers: &[Vec2]) -> f64 {
-        /// The nominal work of a patch, with its share of the scan and the shots.
-        const PER_PATCH: f64 = 0.8;
-        const PER_PATCH_AND_ADDITION: f64 = 0.01;
+    fn terrain(&self, centers: &[Vec2]) -> Terrain {
         let sweep = self
             .guess_radius(centers)
             .ok()
             .and_then(|guess| self.sweep(centers, Fineness::DRAFT, DRAFT_TOLERANCE, guess).ok());
-        let patches = sweep.map_or(0, |sweep| sweep.mesh.patches.len()) as f64;
-        self.draft_work(centers.len())
-            .max(patches * (PER_PATCH + PER_PATCH_AND_ADDITION * self.scene.medium.cost()) / 2.0)
+        let (patches, rugged) =
+            sweep.map_or((0, true), |sweep| (sweep.mesh.patches.len(), sweep.mesh.has_folds));
+        let tracing = patches as f64 * (0.4 + 0.005 * self.scene.medium.cost());
+        Terrain { sweep_work: self.draft_work(centers.len()).max(tracing), rugged }
     }
 
     fn assess(&self, centers: &[Vec2]) -> Result<Assessment, SolveError> {

@@ -20,7 +20,9 @@ const MAX_STRAY: f64 = 4.0;
 const MAX_ROUNDS: usize = 6;
 /// The integrator's tolerance on a first flight.
 const FIRST_FLIGHT: f64 = 1e-6;
-/// Rounding in a time, as a fraction of the horizon, for each leg's worth of arithmetic.
+/// The integrator's error estimate is usually far too high, and now and then a little low.
+const SAFETY: f64 = 3.0;
+/// Rounding in a time, as a fraction of the horizon.
 const ROUNDING: f64 = 2e-14;
 
 /// What the exact rays found.
@@ -135,8 +137,10 @@ pub(super) fn polish(
 fn follow(scan: &Scan, seeds: &mut Seeds, integrator: &mut Integrator, tolerance: f64) -> Findings {
     let mesh = scan.mesh;
     let converged = (tolerance / mesh.fineness.caution).sqrt();
+    // A finer mesh has more legs, so each is allowed less.
     let exact = Accuracy {
-        tolerance: (5.0 * tolerance / mesh.fineness.caution).max(2e-14),
+        tolerance: (2.0 * mesh.fineness.scale.powi(3) * tolerance / mesh.fineness.caution)
+            .max(2e-14),
         duration: mesh.horizon,
     };
     let mut polisher =
@@ -242,7 +246,7 @@ impl Polisher<'_> {
             return Stage::Done;
         }
         let integration = candidate.shots.iter().map(|shot| shot.error).fold(0.0, f64::max);
-        let error = (integration + ROUNDING) * mesh.horizon
+        let error = (SAFETY * integration + ROUNDING) * mesh.horizon
             + mesh.fineness.caution / 4.0 * residual * residual * balance.time
             + unsolved;
         let arrivals = candidate.shots.iter().zip(&sheets).zip(balance.weights).map(
@@ -311,7 +315,7 @@ impl Polisher<'_> {
             } else {
                 shot.aim(point, mesh, self.converged.powi(2))
             };
-            let blur = (shot.error + ROUNDING) * mesh.horizon
+            let blur = (SAFETY * shot.error + ROUNDING) * mesh.horizon
                 + mesh.fineness.caution / 4.0 * residual * residual * sheet.time;
             if candidate.seed.at_focus && residual <= self.converged {
                 // A ray that misses the point shows that the focus is not perfect.

@@ -8,7 +8,7 @@ pub(crate) mod voronoi;
 
 use rstar::RTree;
 
-use super::{Assessment, Detail, Engine, LastPoint, Witness, last_covered, latest};
+use super::{Assessment, Detail, Engine, LastPoint, Terrain, Witness, last_covered, latest};
 use crate::error::{SolveError, short};
 use crate::geometry::{Lattice, Vec2};
 use crate::scene::Scene;
@@ -39,6 +39,10 @@ impl Engine for Straight<'_> {
 
     fn draft_work(&self, circles: usize) -> f64 {
         0.5 * circles as f64 + 0.1 * self.scene.region.edges().len() as f64
+    }
+
+    fn terrain(&self, centers: &[Vec2]) -> Terrain {
+        Terrain { sweep_work: self.draft_work(centers.len()), rugged: centers.len() > 3 }
     }
 
     fn radius_for(&self, distance: f64) -> f64 {
