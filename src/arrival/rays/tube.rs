@@ -196,8 +196,15 @@ impl Inspector<'_> {
                 return (Verdict::Obstructed, 0.0);
             }
         }
-        // Rays that pass infinity on either side can come back parallel, far apart.
-        too_wide |= runaway && first.min(second) < first.max(second) / 3.0;
+        if runaway {
+            // Rays that pass infinity on either side can come back parallel, far apart. But a tube that
+            // is narrow for where it ends is left alone: what seems distorted in it is noise.
+            let remoteness =
+                passage.legs.iter().map(|leg| leg.ray.point.norm()).fold(f64::INFINITY, f64::min);
+            too_wide |= first.min(second) < first.max(second) / 3.0
+                && passage.last_width() > 0.2 * remoteness;
+            too_wide &= passage.last_width() > FLOOR_PER_DISTANCE * (remoteness - 1.0);
+        }
         let mut reach = length;
         if texture != Texture::Resolved && !runaway {
             let [from, until] = passage.times();
