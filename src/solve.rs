@@ -211,7 +211,7 @@ impl Job<'_> {
             &Settings { tolerance: None, ..self.settings.clone() },
         )?;
         let remark = format!(
-            "the true radius of these centers is {}; try a smaller dt or more markers",
+            "the true radius of these centers is {}; a smaller dt or more markers may help, unless the front folds",
             short(exact.radius)
         );
         let assessment = Assessment {

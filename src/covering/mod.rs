@@ -9,6 +9,7 @@ mod relax;
 mod search;
 mod skyline;
 mod starts;
+mod walker;
 
 pub(crate) use search::Search;
 

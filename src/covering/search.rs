@@ -8,10 +8,11 @@ use rand_chacha::ChaCha8Rng;
 use rayon::prelude::*;
 
 use super::descend::descend;
-use super::hops::hop;
+
 use super::layout::{Bench, Layout, solve_work};
-use super::relax::relax;
+
 use super::starts::Ground;
+use super::walker::{Finds, Tally, Walker};
 use crate::arrival::{Detail, Engine, Terrain};
 use crate::error::SolveError;
 use crate::geometry::Vec2;
@@ -24,8 +25,6 @@ const STARTING_SHARE: f64 = 0.3;
 /// The distinct optima kept between rounds, and how many of them are refined at the end.
 const POOL: usize = 24;
 const FINALISTS: usize = 4;
-/// A walker moves on to an optimum that is up to this much worse, which lets it cross plateaus.
-const WANDER: f64 = 2e-3;
 /// What a typical descent costs, for sizing the search.
 const SWEEPS_PER_DESCENT: f64 = 20.0;
 const SOLVES_PER_DESCENT: f64 = 50.0;
@@ -45,36 +44,37 @@ pub(crate) struct Search<'a> {
     pub progress: &'a (dyn Fn(f64, f64) + Sync),
 }
 
-/// What one walker found in one round.
-#[derive(Default)]
-struct Finds {
-    optima: Vec<Layout>,
-    /// Why starts had no radius.
-    failures: Vec<SolveError>,
-}
-
 impl Search<'_> {
     pub fn run(&self) -> Result<Vec<Vec2>, SolveError> {
         let ground = Ground::new(self.scene, self.circles, &mut self.stream(0));
         let terrain = self.engine.terrain(&ground.spread_out(10, &mut self.stream(0)));
         let (rounds, share) = self.plan(terrain);
+        let tally = Tally::new(self.engine, share * (rounds * WALKERS) as f64, self.progress);
         let mut pool: Vec<Layout> = Vec::new();
         for round in 0..rounds {
             let stage = round as f64 / rounds as f64;
-            let walk = |walker: usize| {
-                let rng = &mut self.stream(1 + round * WALKERS + walker);
-                let bench = &mut Bench {
+            let walk = |number: usize| {
+                let bench = Bench {
                     sweep_work: terrain.sweep_work,
                     ..Bench::new(self.scene, self.engine, Detail::Draft)
                 };
+                let mut walker = Walker {
+                    bench,
+                    rng: self.stream(1 + round * WALKERS + number),
+                    budget: share,
+                    tally: &tally,
+                };
                 if stage < STARTING_SHARE {
-                    return self.try_starts(
-                        bench,
+                    let opening = match (round, number) {
+                        (0, 0) if !self.suggestion.is_empty() => Some(self.suggestion.to_vec()),
+                        // The farthest-point start is the surest to put a center in every part.
+                        (0, 1) => Some(ground.spread_out(usize::MAX, &mut walker.rng)),
+                        _ => None,
+                    };
+                    return walker.try_starts(
                         &ground,
-                        &pool,
-                        (round == 0).then_some(walker),
-                        share,
-                        rng,
+                        opening,
+                        pool.get(POOL / 2).map_or(f64::INFINITY, |layout| layout.level),
                     );
                 }
                 // Attention narrows from the whole pool to its best few.
@@ -82,9 +82,9 @@ impl Search<'_> {
                     .max(2.0)
                     .min(pool.len() as f64);
                 let rank = (breadth
-                    * ((walker as f64 + rng.random::<f64>()) / WALKERS as f64).powf(1.5))
+                    * ((number as f64 + walker.rng.random::<f64>()) / WALKERS as f64).powf(1.5))
                     as usize;
-                try_hops(bench, &pool[rank.min(pool.len() - 1)], share, rng)
+                walker.try_hops(&pool[rank.min(pool.len() - 1)])
             };
             let finds: Vec<Finds> =
                 (0..WALKERS).into_par_iter().with_max_len(1).map(walk).collect();
@@ -99,12 +99,10 @@ impl Search<'_> {
             if let Some(error) = unsuited.nth(pool.len()).filter(|_| round == 0) {
                 return Err(error.clone());
             }
-            self.keep_best(&mut pool);
-            let Some(best) = pool.first() else { return Err(failures.swap_remove(0)) };
-            (self.progress)(
-                (round + 1) as f64 / (rounds + 1) as f64,
-                self.engine.radius_for(best.level),
-            );
+            keep_best(&mut pool, self.engine.noise(Detail::Draft));
+            if pool.is_empty() {
+                return Err(failures.swap_remove(0));
+            }
         }
         Ok(self.refine_finalists(pool))
     }
@@ -129,52 +127,6 @@ impl Search<'_> {
         (rounds, work / (rounds * WALKERS) as f64)
     }
 
-    fn keep_best(&self, pool: &mut Vec<Layout>) {
-        let same = 1.0 + (3.0 * self.engine.noise(Detail::Draft)).max(2e-5);
-        pool.sort_by(|a, b| a.level.total_cmp(&b.level));
-        pool.dedup_by(|later, kept| later.level <= kept.level * same);
-        pool.truncate(POOL);
-    }
-
-    /// `opening` is the walker's number in the first round.
-    fn try_starts(
-        &self,
-        bench: &mut Bench,
-        ground: &Ground,
-        pool: &[Layout],
-        mut opening: Option<usize>,
-        work: f64,
-        rng: &mut ChaCha8Rng,
-    ) -> Finds {
-        /// A walker whose starts all fail gives up after this many.
-        const MAX_FAILURES: usize = 3;
-
-        let mut finds = Finds::default();
-        let bar = pool.get(POOL / 2).map_or(f64::INFINITY, |layout| layout.level);
-        while if finds.optima.is_empty() {
-            finds.failures.len() < MAX_FAILURES
-        } else {
-            bench.work < work
-        } {
-            let (centers, power) = match opening.take() {
-                Some(0) if !self.suggestion.is_empty() => (self.suggestion.to_vec(), i32::MAX),
-                // The farthest-point start is the surest to put a center in every part.
-                Some(1) => (ground.spread_out(usize::MAX, rng), 6),
-                _ => (ground.start(rng), [4, 6, 10, 30, 100][rng.random_range(0..5)]),
-            };
-            match bench.evaluate(centers) {
-                Ok(layout) => {
-                    let relaxed = relax(bench, layout, power);
-                    let own_bar = finds.optima.get(2).map_or(bar, |layout| layout.level.min(bar));
-                    finds.optima.push(descend(bench, relaxed, own_bar));
-                    self.keep_best(&mut finds.optima);
-                }
-                Err(error) => finds.failures.push(error),
-            }
-        }
-        finds
-    }
-
     fn refine_finalists(&self, mut pool: Vec<Layout>) -> Vec<Vec2> {
         let close = pool[0].level * (1.0 + 1e-3 + 3.0 * self.engine.noise(Detail::Draft));
         pool.retain(|layout| layout.level <= close);
@@ -197,19 +149,10 @@ impl Search<'_> {
     }
 }
 
-fn try_hops(bench: &mut Bench, from: &Layout, work: f64, rng: &mut ChaCha8Rng) -> Finds {
-    let (mut current, mut best) = (from.clone(), from.clone());
-    while bench.work < work {
-        let Ok(layout) = bench.evaluate(hop(&current, rng)) else { continue };
-        let relaxed = relax(bench, layout, [6, 10, 30, 100][rng.random_range(0..4)]);
-        let bar = best.level * (1.0 + WANDER);
-        let optimum = descend(bench, relaxed, bar);
-        if optimum.level < best.level {
-            best = optimum.clone();
-        }
-        if optimum.level < bar {
-            current = optimum;
-        }
-    }
-    Finds { optima: vec![best], failures: Vec::new() }
+/// Sorts the pool, best first, and keeps one of each optimum.
+fn keep_best(pool: &mut Vec<Layout>, noise: f64) {
+    let same = 1.0 + (3.0 * noise).max(2e-5);
+    pool.sort_by(|a, b| a.level.total_cmp(&b.level));
+    pool.dedup_by(|later, kept| later.level <= kept.level * same);
+    pool.truncate(POOL);
 }

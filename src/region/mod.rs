@@ -141,7 +141,12 @@ impl Region {
             let mut ring = validate::clean_ring(hole, &format!("hole {}", index + 1))?;
             ring.reverse();
             let probe = validate::point_inside(&ring);
-            let holder = self.part_at(probe).ok_or_else(|| {
+            let holder = if parts.len() == 1 {
+                self.contains(probe).then_some(0)
+            } else {
+                self.part_at(probe)
+            };
+            let holder = holder.ok_or_else(|| {
                 RegionError::new(format!(
                     "hole {} lies outside the shape near {}",
                     index + 1,

@@ -8,6 +8,7 @@ use super::mesh::{Layer, Mesh};
 use super::patch::Spot;
 use super::scan::Layers;
 use super::sheet::{Balance, Locus, Sheet};
+use crate::arrival::Site;
 use crate::geometry::{Rect, Vec2};
 use crate::region::Edge;
 
@@ -15,8 +16,8 @@ use crate::region::Edge;
 const MAX_LAYERS: usize = 8;
 /// How far the mesh's headings may be off, in radians.
 const HEADING_ERROR: f64 = 0.015;
-/// A tie whose multipliers are above minus this may turn out to be a local maximum.
-const WEIGHT_ALLOWANCE: f64 = 0.15;
+/// Arrivals that balance to within this angle may turn out to make a local maximum.
+const BALANCE_ALLOWANCE: f64 = 0.15;
 
 /// A box of the scan, with the sheets over its probe.
 pub(super) struct Leaf<'a> {
@@ -209,8 +210,7 @@ fn settle(
         && balance.slope.abs()
             <= HEADING_ERROR * slowness + (strain * strain / slowness).min(0.3 * slowness)
         && !curves_up(&balance)
-        && (mesh.fineness.all_ties
-            || balance.weights.iter().all(|&weight| weight >= -WEIGHT_ALLOWANCE))
+        && (mesh.fineness.all_ties || nearly_balance(balance.site, &sheets, point))
         && (point - leaf.probe).norm() <= 1.5 * leaf.reach
         && layers.iter().all(|layer| layer.sheet.at(point).time >= balance.time - 2.0 * allowance);
     plausible.then(|| Seed {
@@ -221,4 +221,22 @@ fn settle(
         layers: chosen.iter().map(|&layer| layers[layer]).collect(),
         at_focus: false,
     })
+}
+
+/// Judged by angles, since the multipliers of nearly parallel arrivals are mostly noise.
+fn nearly_balance(site: Site, sheets: &[Sheet], point: Vec2) -> bool {
+    let headings: SmallVec<[Vec2; 3]> =
+        sheets.iter().map(|sheet| sheet.at(point).gradient.normalize()).collect();
+    let one_sign = |sines: &[f64]| {
+        sines.iter().all(|&sine| sine >= -BALANCE_ALLOWANCE)
+            || sines.iter().all(|&sine| sine <= BALANCE_ALLOWANCE)
+    };
+    match (site, &headings[..]) {
+        (Site::Edge(tangent), [a, b]) => one_sign(&[a.dot(&tangent), -b.dot(&tangent)]),
+        (_, [a, b, c]) => {
+            one_sign(&[a.perp(b), b.perp(c), c.perp(a)])
+                && a.dot(b).min(b.dot(c)).min(c.dot(a)) < 0.0
+        }
+        _ => true,
+    }
 }
