@@ -34,17 +34,19 @@ const MARKERS: RangeInclusive<usize> = 3..=10_000;
 /// With a half step toward one of two opposite points, they become equally late.
 const DEFAULT_GAMMA: f64 = 0.5;
 
-/// Steps to the radius in each pass. A center moves at most γ·f·Δt at a time, so coarse passes
-/// carry it most of the way. The last sets the default Δt; the method is of first order in it.
-const COARSE_STEPS: [f64; 2] = [32.0, 128.0];
+/// Seeded starts for several circles.
+const STARTS: usize = 8;
+
+/// A center moves at most γ·f·Δt at a time, so coarse passes carry it most of the way. For each
+/// pass: the steps to the radius, and how many of the best layouts go on.
+const COARSE_PASSES: [(f64, usize); 2] = [(32.0, 3), (128.0, 1)];
+
+/// The steps to the radius at the default Δt. The method is of first order in Δt.
 const FINE_STEPS: f64 = 512.0;
 
 /// Lattice cells to a zone. In the last pass, a misplaced border adds about 0.1% to the radius.
 const COARSE_CELLS: f64 = 60.0;
 const FINE_CELLS: f64 = 400.0;
-
-/// Seeded starts for several circles. The best after the first pass goes on.
-const STARTS: usize = 10;
 
 /// A wave may take this many times the steps that the radius at the start of its pass needed.
 const STEP_ALLOWANCE: f64 = 16.0;
@@ -52,8 +54,8 @@ const STEP_ALLOWANCE: f64 = 16.0;
 /// The first Δt is guessed from the speeds at the centers, and corrected at most this often.
 const MOST_GUESSES: usize = 16;
 
-/// Beyond these a solve would only run into the work limit, after filling the memory.
-const MOST_CIRCLES: usize = 64;
+/// Beyond these a solve would take many minutes.
+const MOST_CIRCLES: usize = 100;
 const MOST_VERTICES: usize = 10_000;
 
 /// A corner may turn inward by this angle and still count as straight.
@@ -76,7 +78,7 @@ pub(crate) fn solve(
     check_scene(scene, circles)?;
     check_options(options)?;
     check_start(scene, start)?;
-    let budget = Budget::default();
+    let budget = Budget::new(circles);
     let mut run = Run {
         scene,
         options,
@@ -84,20 +86,35 @@ pub(crate) fn solve(
         polygon: Polygon::new(&scene.region, circles, COARSE_CELLS),
         random: ChaCha8Rng::seed_from_u64(seed),
     };
-    let mut best = if start.is_empty() { run.best_start(circles)? } else { run.measure(start)? };
+    let mut layouts = run.starts(circles, start)?;
     // Given both the start and Δt, the user gets exactly that one pass.
     if start.is_empty() || options.dt.is_none() {
-        for steps in COARSE_STEPS {
-            let dt = best.radius / steps;
-            if options.dt.is_none_or(|last| dt > last) {
-                best = run.pass(&best, dt)?;
-            }
+        for (steps, kept) in COARSE_PASSES {
+            let dt = |layout: &Settled| (layout.radius / steps).max(options.dt.unwrap_or(0.0));
+            layouts = ranked(layouts.iter().map(|layout| run.pass(layout, dt(layout))))?;
+            layouts.truncate(kept);
         }
     }
     run.polygon = Polygon::new(&scene.region, circles, FINE_CELLS);
-    best = run.pass(&best, options.dt.unwrap_or(best.radius / FINE_STEPS))?;
+    let best = run.pass(&layouts[0], options.dt.unwrap_or(layouts[0].radius / FINE_STEPS))?;
     scene.medium.check_duration(best.radius)?;
     Ok(best)
+}
+
+/// The layouts that have a radius, the best first. If none has, the first failure.
+fn ranked(
+    attempts: impl Iterator<Item = Result<Settled, SolveError>>,
+) -> Result<Vec<Settled>, SolveError> {
+    let mut layouts = Vec::new();
+    let mut failure = None;
+    for attempt in attempts {
+        match attempt {
+            Ok(layout) => layouts.push(layout),
+            Err(error) => failure = failure.or(Some(error)),
+        }
+    }
+    layouts.sort_by(|a, b| a.radius.total_cmp(&b.radius));
+    failure.filter(|_| layouts.is_empty()).map_or(Ok(layouts), Err)
 }
 
 struct Run<'a> {
@@ -128,22 +145,15 @@ impl<'a> Run<'a> {
         self.polygon.iterate(&scheme, &from.centers, &mut self.random)
     }
 
-    /// The best seeded start after a coarse pass. If all fail, the first failure.
-    fn best_start(&mut self, circles: usize) -> Result<Settled, SolveError> {
-        let mut attempt = || {
-            let centers = self.polygon.random_layout(circles, &mut self.random);
-            let start = self.measure(&centers)?;
-            self.pass(&start, start.radius / COARSE_STEPS[0])
-        };
-        let mut best = attempt();
-        for _ in 1..if circles == 1 { 1 } else { STARTS } {
-            if let Ok(other) = attempt()
-                && !best.as_ref().is_ok_and(|best| best.radius <= other.radius)
-            {
-                best = Ok(other);
-            }
+    /// The user's start if there is one, and otherwise seeded ones.
+    fn starts(&mut self, circles: usize, given: &[Vec2]) -> Result<Vec<Settled>, SolveError> {
+        if !given.is_empty() {
+            return Ok(vec![self.measure(given)?]);
         }
-        best
+        ranked((0..if circles == 1 { 1 } else { STARTS }).map(|_| {
+            let centers = self.polygon.random_layout(circles, &mut self.random);
+            self.measure(&centers)
+        }))
     }
 
     /// A rough radius of `centers`, with no time scale known beforehand.
@@ -154,7 +164,7 @@ impl<'a> Run<'a> {
         let mut guess = fastest.map_or(1.0, f64::recip).min(f64::MAX.sqrt());
         let mut first_miss = None;
         for _ in 0..MOST_GUESSES {
-            let scheme = self.scheme(guess / COARSE_STEPS[0], guess);
+            let scheme = self.scheme(guess / COARSE_PASSES[0].0, guess);
             match self.polygon.split(&scheme, centers).map(|zones| several::radius(&zones)) {
                 Ok(radius) if radius >= guess / 2.0 => {
                     return Ok(Settled { centers: centers.to_vec(), radius });

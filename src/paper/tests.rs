@@ -83,7 +83,7 @@ fn the_error_falls_with_dt_in_a_varying_field() {
 fn no_round_raises_the_radius_by_more_than_a_step() {
     // Theorem 2.1. The last center is so far off that its zone is empty.
     let problem = problem(3.0, FIELD_B);
-    let (scene, budget, dt) = (Scene::new(&problem), Budget::default(), 0.01);
+    let (scene, budget, dt) = (Scene::new(&problem), Budget::new(4), 0.01);
     let scheme =
         Scheme { scene: &scene, markers: 128, dt, gamma: 0.5, most_steps: 1000, budget: &budget };
     let mut centers = vec![vec2(0.5, 0.3), vec2(0.4, -0.3), vec2(0.1, 0.0), vec2(-9.0, 0.0)];

@@ -9,8 +9,10 @@ use crate::geometry::{Vec2, left_of, unit_at};
 use crate::medium::passable;
 use crate::scene::Scene;
 
-/// The work that one solve may take, in marker moves: about a minute. Past it the case fails.
+/// The work that one solve may take, in marker moves: about half a minute, and two seconds more
+/// for each circle. Past it the case fails.
 const WORK_LIMIT: u64 = 6_000_000_000;
+const WORK_PER_CIRCLE: u64 = 400_000_000;
 
 /// Testing a point against one link of a front costs about this fraction of a marker move.
 const TESTS_PER_MOVE: usize = 4;
@@ -20,13 +22,19 @@ const TESTS_PER_MOVE: usize = 4;
 const LONGEST_STEP: f64 = 1e6;
 
 /// Counts work, so that no setting can make a solve endless.
-#[derive(Default)]
-pub(super) struct Budget(Cell<u64>);
+pub(super) struct Budget {
+    left: Cell<u64>,
+}
 
 impl Budget {
+    pub fn new(circles: usize) -> Self {
+        Self { left: Cell::new(WORK_LIMIT + WORK_PER_CIRCLE * circles as u64) }
+    }
+
+    /// Once this has failed, it always fails.
     pub fn spend(&self, moves: usize) -> Result<(), SolveError> {
-        self.0.set(self.0.get().saturating_add(moves as u64));
-        if self.0.get() <= WORK_LIMIT {
+        self.left.set(self.left.get().saturating_sub(moves as u64));
+        if self.left.get() > 0 {
             return Ok(());
         }
         Err(SolveError::Unsuited(

@@ -4,8 +4,10 @@
 mod bad_input;
 mod checks;
 mod data;
+mod figures;
 mod files;
 mod paper;
+mod report;
 mod runs;
 mod study;
 mod sweeps;
