@@ -14,12 +14,15 @@ fn figure(experiment: &str, status: i32, kind: &str) -> String {
     study.read("figures/f.svg")
 }
 
-/// The elements inside the plot's frame that have a tag and a colour. The legend's come later.
+/// The elements inside the plot's frame that have a tag and a colour.
 fn plotted<'a>(svg: &'a str, tag: &str, colour: &str) -> Vec<&'a str> {
-    let inside = &svg[svg.find("clip-path").unwrap()..svg.rfind("</g>\n<polyline").unwrap()];
-    let inside = &inside[..inside.find("<text").unwrap_or(inside.len())];
+    let mut depth = 0;
+    let inside = svg.lines().skip_while(|line| !line.starts_with("<g ")).take_while(|line| {
+        depth += i32::from(line.starts_with("<g ")) - i32::from(*line == "</g>");
+        depth > 0
+    });
     let is_wanted = |line: &&str| line.starts_with(&format!("<{tag} ")) && line.contains(colour);
-    inside.lines().filter(is_wanted).collect()
+    inside.filter(is_wanted).collect()
 }
 
 fn attribute<'a>(element: &'a str, name: &str) -> &'a str {

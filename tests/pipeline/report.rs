@@ -11,7 +11,7 @@ fn reports(experiment: &str, status: i32) -> [String; 2] {
 #[test]
 fn it_opens_with_failed_checks_and_verdicts() {
     let checks = "checks:\n- {quantity: radius, expected: 4, tolerance: 0.1}\n\
-                  - {quantity: radius, published: 6, note: A better center.}";
+                  - {quantity: radius, at_most: 6, published: 6, note: A better center.}";
     let [markdown, _] = reports(&format!("speed: 1\n{checks}"), 1);
     let (opening, section) = markdown.split_once("## Experiments").unwrap();
     assert_has(

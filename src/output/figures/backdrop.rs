@@ -27,6 +27,8 @@ pub(super) struct Backdrop {
     /// For each band, where the speed is in it or lower.
     bands: Vec<Vec<Curve>>,
     walls: Vec<Curve>,
+    /// Whether the bands show local means of a rough field.
+    smoothed: bool,
 }
 
 impl Backdrop {
@@ -51,7 +53,7 @@ impl Backdrop {
         });
         let range = extent(met.map(|(_, &speed)| speed));
         let Some(range) = range.filter(|[low, high]| high - low > UNIFORM * high) else {
-            return Ok(Self { colours: None, bands: Vec::new(), walls });
+            return Ok(Self { colours: None, bands: Vec::new(), walls, smoothed: false });
         };
         let label = match medium.varies_in_time() {
             true => format!("speed at t = {}", text::number(survey.problem.t0 + elapsed)),
@@ -72,7 +74,8 @@ impl Backdrop {
             }
             field = field.halved();
         };
-        Ok(Self { colours: Some(colours), bands, walls })
+        let smoothed = field.lattice.columns < lattice.columns;
+        Ok(Self { colours: Some(colours), bands, walls, smoothed })
     }
 
     pub fn draw(&self, plot: &mut Plot) {
@@ -81,6 +84,9 @@ impl Backdrop {
             for (band, rings) in self.bands.iter().enumerate().rev() {
                 plot.fill(rings, colours.colour(band));
             }
+        }
+        if self.smoothed {
+            plot.legend.note("The speed is too rough to draw in full; local means are shown.");
         }
         if !self.walls.is_empty() {
             plot.fill(&self.walls, LAND);

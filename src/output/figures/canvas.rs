@@ -182,10 +182,15 @@ impl Canvas {
         let mut path = String::new();
         for ring in rings {
             let points: Vec<_> = simplified(ring, self.tolerance).into_iter().map(units).collect();
-            let [(x, y), _, _, ..] = points[..] else { continue };
-            let _ = write!(path, "M{x} {y}l");
-            for pair in points.windows(2) {
-                let _ = write!(path, "{:+}{:+}", pair[1].0 - pair[0].0, pair[1].1 - pair[0].1);
+            let open = points.strip_suffix(&points[..points.len().min(1)]).unwrap_or(&points);
+            let [(x, y), _, _, ..] = *open else { continue };
+            let _ = write!(path, "M{x} {y}");
+            for pair in open.windows(2) {
+                let _ = match (pair[1].0 - pair[0].0, pair[1].1 - pair[0].1) {
+                    (across, 0) => write!(path, "h{across}"),
+                    (0, down) => write!(path, "v{down}"),
+                    (across, down) => write!(path, "l{across}{down:+}"),
+                };
             }
             path.push('z');
         }
