@@ -13,9 +13,9 @@ circles: 1
 sweep:
   t0: {from: 0, to: 7, step: 0.5}
 
-# Each figure goes to figures/<name>.svg. `where` picks one case.
+# Each figure goes to figures/<this file's name>-<kind>.svg. `where` picks one case.
 figures:
-  - {name: drifting-lens-centers, kind: centers}
-  - {name: drifting-lens-radius, kind: radius}
-  - {name: drifting-lens-arrival, kind: arrival, where: {t0: 1}}
-  - {name: drifting-lens-covering, kind: covering, where: {t0: 1}}
+  - {kind: centers}
+  - {kind: radius}
+  - {kind: arrival, where: {t0: 1}}
+  - {kind: covering, where: {t0: 1}}

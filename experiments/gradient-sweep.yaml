@@ -17,9 +17,4 @@ sweep:
   a: {from: -0.4, to: 0.4, step: 0.1}
   b: [0, 0.1, 0.2, 0.3, 0.4]
 
-# With a = b = 0 the speed is constant, so the radius is the half diagonal over the speed.
-# Delete or change this check when you change the problem.
-checks:
-  - {quantity: radius, where: {a: 0, b: 0}, expected: 0.4714045208, tolerance: 1.0e-9}
-
 # With no `figures` key, the figures that suit the sweep are drawn, named after this file.

@@ -19,7 +19,7 @@ cases:
 sweep:
   circles: {from: 1, to: 5, step: 1}
 
-# Each figure goes to figures/<name>.svg. `where` picks one case.
+# Each figure goes to figures/<this file's name>-<kind>.svg. `where` picks one case.
 figures:
-  - {name: tidal-bay-radius, kind: radius}
-  - {name: tidal-bay-covering, kind: covering, where: {name: low water, circles: 4}}
+  - {kind: radius}
+  - {kind: covering, where: {name: low water, circles: 4}}

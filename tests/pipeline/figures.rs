@@ -1,6 +1,6 @@
 //! Figures, read back from their SVG text.
 
-use crate::study::{BOX, Study, assert_has, assert_near};
+use crate::study::{BOX, Study, assert_has, assert_near, repository};
 
 const BLUE: &str = "#0072B2";
 const INK: &str = "#1A1A1A";
@@ -113,6 +113,21 @@ fn a_title_stays_text() {
     let svg = figure(&format!("{BOX}speed: 1\ntitle: \"Залив <b> & \\x01 бухта\""), 0, "covering");
     assert_has(&svg, &["Залив &lt;b&gt; &amp; "]);
     assert!(!svg.contains('\u{1}'));
+}
+
+#[test]
+fn a_copied_study_needs_only_a_new_speed_line() {
+    for name in ["gradient-sweep", "tidal-bay", "drifting-lens"] {
+        let original =
+            std::fs::read_to_string(repository(&format!("experiments/{name}.yaml"))).unwrap();
+        let speed = original.lines().find(|line| line.starts_with("speed:")).unwrap();
+        let study = Study::of(original.replace(speed, "speed: 2 + t"));
+        study.expect(0, "run a.yaml");
+        let figures = study.files("figures");
+        assert!(figures.contains_key("a-radius.svg"), "{name}");
+        // Otherwise the copy would overwrite the figures of the original.
+        assert!(figures.keys().all(|figure| figure.starts_with("a-")), "{name}");
+    }
 }
 
 #[test]

@@ -9,6 +9,9 @@ use super::sweep::{self, Sweep, is_inexact};
 use crate::experiment::Variable;
 use crate::geometry::{Rect, vec2};
 
+/// Cells overlap by this fraction of the plot, a quarter pixel, or seams show in print.
+const OVERLAP: f64 = 5e-4;
+
 /// One swept value: its axis, cut into a strip for each of its values.
 struct Strips {
     axis: Axis,
@@ -52,9 +55,10 @@ pub(super) fn draw(
     let radii = solved.iter().map(|covering| covering.radius);
     let colours = ColourScale::continuous(sweep::radius_axis(&solved, radii));
     let [x, y] = variables.map(|variable| Strips::new(sweep, variable, cases));
+    let overlap = vec2(x.axis.span(), y.axis.span()) * OVERLAP;
     let area = |row: usize, first: usize, last: usize| Rect {
-        min: vec2(x.edges[first], y.edges[row]),
-        max: vec2(x.edges[last + 1], y.edges[row + 1]),
+        min: vec2(x.edges[first], y.edges[row]) - overlap,
+        max: vec2(x.edges[last + 1], y.edges[row + 1]) + overlap,
     };
 
     // Failed cases get a band of their own, after the scale's.

@@ -23,7 +23,8 @@ pub(crate) fn markdown(run: &[Solved]) -> String {
     document.block(format!(
         "Written by isocover {}. The radius is the time from t0 until the whole region is \
          reached, and the true radius of those centers is estimated to lie within the error of \
-         it. The problem is that of Lebedev, Lempert and Kazakov (2022), \
+         it. Radii here are rounded to ten digits; `cases.csv` has them all. \
+         The problem is that of Lebedev, Lempert and Kazakov (2022), \
          doi:10.35634/2226-3594-2022-60-04.",
         env!("CARGO_PKG_VERSION")
     ));

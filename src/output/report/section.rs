@@ -34,7 +34,7 @@ pub(super) fn write(document: &mut Document, index: usize, solved: &Solved) {
         let (name, title) =
             (code(&format!("{}.svg", drawn.figure.name)), escape(&drawn.figure.title));
         document.block(match &drawn.svg {
-            Ok(_) => format!("![{title}]({})", figure_link(drawn)),
+            Ok(_) => format!("![{title}]({0})\n[{name}]({0})", figure_link(drawn)),
             Err(reason) => format!("**Not drawn:** {name}, because {}", escape(reason)),
         });
     }

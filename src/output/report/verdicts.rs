@@ -73,9 +73,12 @@ fn summary(run: &[Solved], checks: &[Numbered]) -> String {
     let (failed, inexact) = (total(failed_cases), total(inexact_cases));
     let passed = checks.iter().filter(|(_, row)| row.passed).count();
     let undrawn = total(|solved| solved.figures.iter().filter(|drawn| drawn.svg.is_err()).count());
-    let verdicts = [Verdict::Reproduced, Verdict::Improved, Verdict::Differs].map(|verdict| {
-        (checks.iter().filter(|(_, row)| row.verdict == Some(verdict)).count(), verdict.name())
-    });
+    let judged = |verdict| checks.iter().filter(|(_, row)| row.verdict == Some(verdict)).count();
+    let verdicts = [
+        (judged(Verdict::Reproduced), "reproduced"),
+        (judged(Verdict::Improved), "improved"),
+        (judged(Verdict::Differs), "different"),
+    ];
     let tallies = [
         tally(
             "Cases",
