@@ -3,6 +3,8 @@
 use std::fmt::Display;
 use std::path::Path;
 
+use serde::de::{Expected, Unexpected};
+
 /// A fault in an experiment file.
 #[derive(Debug, thiserror::Error)]
 #[error("{message}")]
@@ -60,6 +62,16 @@ impl InputError {
 impl serde::de::Error for Fault {
     fn custom<T: Display>(message: T) -> Self {
         Self::new(message)
+    }
+
+    fn invalid_type(found: Unexpected, wanted: &dyn Expected) -> Self {
+        let found = match found {
+            Unexpected::Str("") => "no value".into(),
+            Unexpected::Str(text) => format!("`{}`", clipped(text)),
+            Unexpected::Seq => "a list".into(),
+            _ => "keys and values".into(),
+        };
+        Self::new(format!("expected {wanted}, but found {found}"))
     }
 
     fn unknown_field(key: &str, known: &'static [&'static str]) -> Self {

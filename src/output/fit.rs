@@ -8,6 +8,8 @@ use crate::runner::Outcome;
 
 /// No center is known better than this fraction of the region's size.
 const CENTER_NOISE: f64 = 1e-7;
+/// A line that leaves an axis only by noise, and by less than this angle, lies along it.
+const AXIS_ANGLE: f64 = 1e-5;
 
 /// The fit of one series of one-circle cases over t0.
 #[derive(Clone, Debug)]
@@ -73,10 +75,12 @@ impl Line {
         let scatter =
             offsets().map(|offset| offset * offset.transpose()).sum::<Matrix2<f64>>() / count;
         let axes = scatter.symmetric_eigen();
-        let direction: Vec2 = match (scatter.m11 > 1.0, scatter.m22 > 1.0) {
-            (false, false) => return None,
-            (false, true) => Vec2::y(),
-            (true, _) => axes.eigenvectors.column(axes.eigenvalues.imax()).into(),
+        let is_still = |own: f64, other: f64| own <= 1.0 && own <= other * AXIS_ANGLE.powi(2);
+        let direction: Vec2 = match (scatter.m11, scatter.m22) {
+            (across, up) if across.max(up) <= 1.0 => return None,
+            (across, up) if is_still(across, up) => Vec2::y(),
+            (across, up) if is_still(up, across) => Vec2::x(),
+            _ => axes.eigenvectors.column(axes.eigenvalues.imax()).into(),
         };
         let direction = direction * direction.x.signum();
         let slope = direction.y / direction.x + 0.0;
@@ -114,6 +118,12 @@ mod tests {
     fn a_vertical_line_has_an_angle_but_no_intercept() {
         let line = fitted(&[[3.0, 2.0], [3.0 + 1e-12, 1.0], [3.0, -5.0]]).unwrap();
         assert_eq!((line.slope, line.intercept, line.angle_degrees), (f64::INFINITY, None, 90.0));
+    }
+
+    #[test]
+    fn a_short_steep_line_is_not_taken_for_a_vertical_one() {
+        let line = fitted(&[[0.0, 0.0], [1e-7, 4e-7]]).unwrap();
+        assert!((line.slope - 4.0).abs() < 1e-9);
     }
 
     #[test]

@@ -35,6 +35,7 @@ const ADDITIONS: &[(&str, &str)] = &[
     ("solver: {gamma: 1}", "below 1"),
     ("solver: {effort: 0}", "above 0"),
     ("sweep: {circle: [1, 2]}", "did you mean `circles`?"),
+    ("sweep: {t0: 3}", "expected a list in [ ]"),
     ("sweep: {t0: []}", "no values"),
     ("sweep: {t0: [0,25]}", "decimal comma"),
     ("sweep: {t0: [0,25, 0,5]}", "decimal comma"),
