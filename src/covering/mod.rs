@@ -58,7 +58,10 @@ fn employ_idle_centers(bench: &mut Bench, mut layout: Layout) -> Layout {
         let mut centers = layout.centers.clone();
         centers[idle] = last.point;
         let Ok(trial) = bench.evaluate(centers) else { break };
-        layout = descend(bench, trial, f64::INFINITY);
+        // Alone at a corner the newcomer changes nothing; the others must make room for it.
+        let trial = relax::relax(bench, trial, 6);
+        let optimum = descend(bench, trial, f64::INFINITY);
+        layout = leave_saddles(bench, optimum);
         if layout.level < best.level {
             best = layout.clone();
         }

@@ -225,7 +225,7 @@ fn unary(op: Unary, operand: Finding, switch: u8) -> Finding {
         Unary::Cosh => (size.monotone(exact), narrow(0.0)),
     };
     range.undefined |= operand.range.undefined;
-    let kink = if op == Unary::Abs && a.low < 0.0 && a.high > 0.0 { switch } else { 0 };
+    let kink = if op == Unary::Abs && a.low < 0.0 && a.high >= 0.0 { switch } else { 0 };
     let flags = operand.flags | kink | if resolved { 0 } else { UNRESOLVED };
     // 1/cosh and the logistic function have dead tails too, through a huge denominator.
     let dead = tail > DEAD_TAIL || (op == Unary::Reciprocal && size.low > 1e100);
@@ -237,6 +237,7 @@ fn binary(op: Binary, first: Finding, second: Finding, switch: u8) -> Finding {
     let (a, b) = (first.range, second.range);
     let both = first.flags | second.flags;
     let (a_below, b_below) = (a.high <= b.low, b.high <= a.low);
+    // Each switch is flagged from one side, so that halving a box onto it never loses it.
     let truth = |always: bool, never: bool| match (always, never) {
         (true, _) => (Interval::new(1.0, 1.0), 0),
         (_, true) => (Interval::new(0.0, 0.0), 0),
@@ -259,8 +260,8 @@ fn binary(op: Binary, first: Finding, second: Finding, switch: u8) -> Finding {
             let range = a.monotone(|y| y.atan2(b.low)).hull(a.monotone(|y| y.atan2(b.high)));
             (range, both | if range.width() > 1.0 { UNRESOLVED } else { 0 })
         }
-        Binary::Min | Binary::Max if a_below || b_below => {
-            let winner = if a_below == (op == Binary::Min) { first } else { second };
+        Binary::Min | Binary::Max if a.high < b.low || b_below => {
+            let winner = if b_below == (op == Binary::Max) { first } else { second };
             (winner.range, winner.flags)
         }
         Binary::Min => (Interval::new(a.low.min(b.low), a.high.min(b.high)), both | switch),

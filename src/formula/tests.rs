@@ -1,1 +1,210 @@
+use proptest::prelude::*;
+use proptest::test_runner::{Config, RngSeed};
 
+use super::*;
+
+const PARAMETERS: &[(&str, f64)] = &[("a", 2.0), ("depth", 0.5), ("скорость", 3.0)];
+
+fn graph_of(text: &str) -> (Graph, NodeId) {
+    let mut graph = Graph::default();
+    let root = Formula::parse(text, PARAMETERS).unwrap().build(Frame::IDENTITY, &mut graph);
+    (graph, root)
+}
+
+fn run<const N: usize>(graph: &Graph, root: NodeId, inputs: [[f64; N]; 3]) -> [f64; N] {
+    let tape = Tape::compile(graph, &[root]);
+    let mut registers = vec![Lanes::ZERO; tape.registers()];
+    registers[..3].copy_from_slice(&inputs.map(Lanes));
+    tape.run(&mut registers, &|_, _, _, _| f64::NAN);
+    registers[tape.output(0)].0
+}
+
+fn value(text: &str, at: [f64; 3]) -> f64 {
+    let (graph, root) = graph_of(text);
+    run(&graph, root, at.map(|input| [input]))[0]
+}
+
+fn message(text: &str) -> String {
+    Formula::parse(text, PARAMETERS).unwrap_err().to_string()
+}
+
+#[test]
+fn operators_bind_as_in_mathematics() {
+    let at = [0.5, 3.0, -2.0];
+    for (text, expected) in [
+        ("-x^2", -9.0),
+        ("-2^2", -4.0),
+        ("2^x^2", 512.0),
+        ("2**-x", 0.125),
+        ("y^3", -8.0),
+        ("y^-2", 0.25),
+        ("x - y - 1", 4.0),
+        ("x/y/2", -0.75),
+        ("1 + 2*x < 8", 1.0),
+        ("(x >= 3) + (x > 3) + 2*(x == 3) + 4*(x != 3) + 8*(y <= -2)", 11.0),
+        ("if(t < 1, a, depth)", 2.0),
+        ("min(x, y, t) + max(x, 4)", 2.0),
+        ("hypot(x, 2*y)", 5.0),
+        ("log(e^x) + log10(1000*x/3)", 6.0),
+        ("atan2(x, 0*y)", std::f64::consts::FRAC_PI_2),
+        ("2 × x − скорость·y² + 1e−1", -5.9),
+    ] {
+        assert!((value(text, at) - expected).abs() <= 1e-14 * expected.abs(), "{text}");
+    }
+}
+
+#[test]
+fn undefined_values_stay_undefined_unless_unused() {
+    for text in
+        ["sqrt(y)", "ln(y)", "y^0.3", "max(1, sqrt(y))", "sqrt(y) < 1", "if(sqrt(y) > 0, 1, 2)"]
+    {
+        assert!(value(text, [0.0, 1.0, -1.0]).is_nan(), "{text}");
+    }
+    assert_eq!(value("if(y > 0, sqrt(y), 2)", [0.0, 1.0, -1.0]), 2.0);
+}
+
+#[test]
+fn errors_point_at_the_fault_and_advise() {
+    assert_eq!(
+        message("1 + 2x"),
+        "an operator is missing here; to multiply, write `2*x`\n    1 + 2x\n         ^"
+    );
+    for (text, advice) in [
+        ("1 + atx", "write `a*t*x`"),
+        ("dept*x", "did you mean `depth`?"),
+        ("sqr(x)", "did you mean `sqrt`?"),
+        ("1 + х", "another alphabet"),
+        ("0,25*x", "with a point"),
+        ("max(0,5, x)", "with a point"),
+        ("sin x", "`sin` is a function"),
+        ("atan2(x)", "takes 2 arguments, not 1"),
+        ("(1 + x", "never closed"),
+        ("0 < x < 1", "do not chain"),
+        ("1e999", "not a finite number"),
+        ("", "empty"),
+        (&"(".repeat(5000), "nests deeper"),
+    ] {
+        assert!(message(text).contains(advice), "{text}: {}", message(text));
+    }
+}
+
+#[test]
+fn vector_functions_match_the_standard_library() {
+    type Exact = fn(f64) -> f64;
+    let functions: [(&str, Exact); 5] = [
+        ("exp(x)", f64::exp),
+        ("ln(x)", f64::ln),
+        ("sin(x)", f64::sin),
+        ("cos(x)", f64::cos),
+        ("tanh(x)", f64::tanh),
+    ];
+    for (text, exact) in functions {
+        let (graph, root) = graph_of(text);
+        for step in -300..300 {
+            let inputs: [f64; 32] =
+                std::array::from_fn(|lane| 1.08_f64.powi(step) * (lane as f64 - 11.3) / 20.0);
+            for (input, ours) in inputs.into_iter().zip(run(&graph, root, [inputs; 3])) {
+                let (expected, floor) = (
+                    exact(input),
+                    if matches!(text, "sin(x)" | "cos(x)") { 1e-23 * input.abs() } else { 1e-299 },
+                );
+                let close =
+                    ours == expected || (ours - expected).abs() <= 1e-15 * expected.abs() + floor;
+                assert!(
+                    close || (ours.is_nan() && expected.is_nan()),
+                    "{text} at {input}: {ours} against {expected}"
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn a_survey_notices_a_lens_between_samples() {
+    let (graph, root) = graph_of("1 - depth*exp(-((x - 0.3)^2 + y^2)/1e-6)");
+    let enclosure = Enclosure::compile(&graph, root);
+    let survey = |x: Interval| {
+        enclosure.survey([Interval::new(0.0, 1.0), x, Interval::new(-0.1, 0.1)], &|_| Interval::ANY)
+    };
+    assert!(!survey(Interval::new(0.0, 1.0)).resolved);
+    assert!(survey(Interval::new(0.4, 1.0)).resolved);
+}
+
+/// Formulas that are defined everywhere and use every function.
+fn formulas() -> impl Strategy<Value = String> {
+    const ONE: &[&str] = &[
+        "sin(A)",
+        "cos(A)",
+        "tan(sin(A))",
+        "atan(A)",
+        "tanh(A)",
+        "sinh(cos(A))",
+        "cosh(sin(A))",
+        "exp(-(A)^2)",
+        "ln(1 + (A)^2)",
+        "log10(2 + sin(A))",
+        "sqrt(1 + (A)^2)",
+        "asin(sin(A)/2)",
+        "acos(cos(A)/2)",
+        "abs(A)",
+        "-(A)",
+        "(A)^3",
+        "(2 + cos(A))^-1.5",
+    ];
+    const TWO: &[&str] = &[
+        "A + B",
+        "A - (B)",
+        "(A)*(B)",
+        "(A)/(2 + sin(B))",
+        "(2 + sin(A))^cos(B)",
+        "atan2(A, B)",
+        "hypot(A, B)",
+        "min(A, B)",
+        "max(A, B)",
+        "if(x < y, A, B)",
+    ];
+    let leaves =
+        prop::sample::select(&["t", "x", "y", "a", "0.3", "(x - 0.2)"][..]).prop_map(String::from);
+    leaves.prop_recursive(4, 24, 2, |inner| {
+        let shapes = prop_oneof![prop::sample::select(ONE), prop::sample::select(TWO)];
+        (shapes, inner.clone(), inner)
+            .prop_map(|(shape, a, b)| shape.replace('A', &a).replace('B', &b))
+    })
+}
+
+proptest! {
+    #![proptest_config(Config { cases: 1000, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
+
+    #[test]
+    fn derivatives_match_finite_differences(text in formulas(), at in prop::array::uniform3(-1.0..1.0)) {
+        const STEP: f64 = 1e-6;
+        let (mut graph, root) = graph_of(&text);
+        let around = Enclosure::compile(&graph, root).survey(at.map(|middle| Interval::new(middle - STEP, middle + STEP)), &|_| Interval::ANY);
+        prop_assume!(!around.switches_in_space && !around.switches_in_time);
+        for variable in [Variable::T, Variable::X, Variable::Y] {
+            let mut inputs = at.map(|middle| [middle; 2]);
+            inputs[variable as usize] = [-STEP, STEP].map(|step| at[variable as usize] + step);
+            let [before, after] = run(&graph, root, inputs);
+            let slope = graph.derivative(root, variable);
+            let [exact] = run(&graph, slope, at.map(|middle| [middle]));
+            prop_assert!((exact - (after - before) / (2.0 * STEP)).abs() <= 1e-5 * (1.0 + exact.abs() + after.abs()));
+        }
+    }
+
+    #[test]
+    fn a_survey_bounds_every_value(text in formulas(), at in prop::array::uniform3(-2.0..2.0), size in prop::array::uniform2(0.0..1.0)) {
+        let (graph, root) = graph_of(&text);
+        let range = Enclosure::compile(&graph, root).survey(at.map(|inside| Interval::new(inside - size[0], inside + size[1])), &|_| Interval::ANY).range;
+        let value = value(&text, at);
+        let rounding = 1e-12 * (1.0 + value.abs());
+        prop_assert!(range.low - rounding <= value && value <= range.high + rounding);
+    }
+
+    #[test]
+    fn any_text_compiles_or_gets_a_caret(text in r"(\PC|[-+*/^(),<>=. 0-9etxy]|sin\(|if\(|max\(|1e){0,30}") {
+        match Formula::parse(&text, PARAMETERS) {
+            Ok(_) => prop_assert_eq!(value(&text, [0.1, 0.2, 0.3]).to_bits(), value(&format!("({text})"), [0.1, 0.2, 0.3]).to_bits()),
+            Err(error) => prop_assert!(error.to_string().ends_with('^')),
+        }
+    }
+}

@@ -79,6 +79,20 @@ impl Case {
         Self { terms, outline, holes, centers }
     }
 
+    /// Adds a narrow pocket, slow enough that its middle is about as late as the corners.
+    pub fn with_pocket(mut self, seed: u64) -> Self {
+        let rng = &mut ChaCha8Rng::seed_from_u64(seed);
+        let (at, width) =
+            ([(); 2].map(|()| rng.random_range(-0.7..0.7)), rng.random_range(0.01..0.06));
+        self.terms.push(Term::Bump {
+            height: -(rng.random_range(0.5..2.5_f64) / width).ln(),
+            at,
+            drift: [0.0; 2],
+            width,
+        });
+        self
+    }
+
     pub fn speed(&self, t: f64, [x, y]: Point) -> f64 {
         let value = |term: &Term| match *term {
             Term::Bump { height, at, drift, width } => {

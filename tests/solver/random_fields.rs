@@ -54,7 +54,7 @@ fn two_hundred_random_fields_agree_with_brute_force() {
 /// A turned copy gets other rays and other boxes, so it tests all nine digits.
 fn keep_their_radius_when_moved(seeds: Range<u64>) {
     let compare = |seed: u64| {
-        let case = Case::new(seed);
+        let case = if seed % 10 == 9 { Case::new(seed).with_pocket(seed) } else { Case::new(seed) };
         let (sin, cos) = (seed as f64 + 0.5).sin_cos();
         let (scale, [east, north]) =
             [(1.0, [0.3, -2.0]), (1e-3, [0.0, 0.0]), (1e4, [5e5, 6e6])][seed as usize % 3];

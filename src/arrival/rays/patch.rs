@@ -128,9 +128,12 @@ impl Patch {
                 ];
             }
         }
-        let slowest = legs
+        let at_ends = legs
             .iter()
             .fold(f64::INFINITY, |slowest, leg| slowest.min(leg.first_speed).min(leg.speed));
+        // By Simpson's rule, a short chord shows a dip in speed in the middle of the step.
+        let midway = 1.5 * length / duration - 0.25 * (legs[1].first_speed + legs[1].speed);
+        let slowest = at_ends.min(midway).max(at_ends / 4.0);
         let footprint = Footprint {
             bounds: bounds.grown(overlap),
             across,

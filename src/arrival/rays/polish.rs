@@ -190,6 +190,15 @@ fn follow(scan: &Scan, seeds: &mut Seeds, integrator: &mut Integrator, tolerance
 }
 
 impl Polisher<'_> {
+    /// The error in the time of a shot with this residual.
+    fn blur(&self, shot: &Shot, residual: f64, time: f64) -> f64 {
+        let mesh = self.scan.mesh;
+        let wrong_ray = if shot.is_past_caustic() { mesh.margin() } else { 0.0 };
+        (SAFETY * shot.error + ROUNDING) * mesh.horizon
+            + mesh.fineness.caution / 4.0 * residual * residual * time
+            + wrong_ray
+    }
+
     /// One Newton step, after a flight.
     fn settle(&mut self, candidate: &mut Candidate) -> Stage {
         let (mesh, edges) = (self.scan.mesh, self.scan.region.edges());
@@ -245,9 +254,11 @@ impl Polisher<'_> {
         if outside > 1e-13 {
             return Stage::Done;
         }
-        let integration = candidate.shots.iter().map(|shot| shot.error).fold(0.0, f64::max);
-        let error = (SAFETY * integration + ROUNDING) * mesh.horizon
-            + mesh.fineness.caution / 4.0 * residual * residual * balance.time
+        let error = candidate
+            .shots
+            .iter()
+            .map(|shot| self.blur(shot, residual, balance.time))
+            .fold(0.0, f64::max)
             + unsolved;
         let arrivals = candidate.shots.iter().zip(&sheets).zip(balance.weights).map(
             |((shot, sheet), weight)| shot.arrival(weight, sheet.at(candidate.point).gradient),
@@ -315,14 +326,14 @@ impl Polisher<'_> {
             } else {
                 shot.aim(point, mesh, self.converged.powi(2))
             };
-            let blur = (SAFETY * shot.error + ROUNDING) * mesh.horizon
-                + mesh.fineness.caution / 4.0 * residual * residual * sheet.time;
+            let blur = self.blur(shot, residual, sheet.time);
             if candidate.seed.at_focus && residual <= self.converged {
                 // A ray that misses the point shows that the focus is not perfect.
                 *error = error.max(blur);
             }
             if residual > self.converged {
-                undecided |= residual > 1e-2 || sheet.time - blur < witness.time;
+                undecided |= !(shot.is_past_caustic() && candidate.flights > 2)
+                    && (residual > 1e-2 || sheet.time - blur < witness.time);
             } else if sheet.time < winner.map_or(witness.time, |winner| winner.0.time) {
                 winner = Some((sheet, index, blur));
             }
@@ -330,14 +341,11 @@ impl Polisher<'_> {
         if undecided && candidate.flights < MAX_FLIGHTS {
             return Stage::Challenged;
         }
-        if undecided {
-            *error += mesh.margin();
-        }
         if let Some((sheet, index, blur)) = winner {
             let (rival, lead) = (&candidate.shots[index], witness.time - sheet.time);
             if candidate.seed.locus == Locus::Fixed {
                 witness.arrivals[0] = rival.arrival(1.0, sheet.gradient);
-                own[0] = rival.layer;
+                (own[0], *error) = (rival.layer, blur);
             } else if lead > self.tolerance * witness.time / 4.0 {
                 self.reseed(&candidate.seed, own, rival.layer);
                 return Stage::Done;
@@ -346,7 +354,8 @@ impl Polisher<'_> {
             }
             (witness.time, *error) = (sheet.time, error.max(blur));
         }
-        self.findings.details.push((*error, own.iter().map(|layer| layer.spot).collect()));
+        let error = *error + if undecided { mesh.margin() } else { 0.0 };
+        self.findings.details.push((error, own.iter().map(|layer| layer.spot).collect()));
         self.findings.witnesses.push(witness.clone());
         Stage::Done
     }

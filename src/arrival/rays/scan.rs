@@ -198,7 +198,9 @@ impl<'a> Scan<'a> {
         let rough = may_peak
             && reach > 0.6 * traffic.narrowest
             && reach * traffic.slowness > fineness.smallest_leaf * mesh.horizon;
-        if of_interest && (!small || rough) {
+        // Beyond the horizon there are no rays to show which way the arrival rises.
+        let maybe_uncovered = latest > mesh.horizon && !small;
+        if maybe_uncovered || (of_interest && (!small || rough)) {
             self.split(index, latest);
             return Ok(());
         }

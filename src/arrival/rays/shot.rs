@@ -55,8 +55,9 @@ pub(super) struct Shot {
     pub layer: Layer,
     /// The source first. The last is the end of the ray, and has no guide.
     waypoints: SmallVec<[Waypoint; 6]>,
-    /// Where the last flight got to.
+    /// Where the last flight got to, and the front's direction there.
     end: Leg,
+    front: Variation,
     /// At a perfect focus every ray hits, and a correction would be noise over noise.
     at_focus: bool,
     pub failed: bool,
@@ -83,8 +84,15 @@ impl Shot {
             });
         }
         waypoints.reverse();
-        let mut shot =
-            Self { layer, waypoints, end: Leg::default(), at_focus, failed: false, error: 0.0 };
+        let mut shot = Self {
+            layer,
+            waypoints,
+            end: Leg::default(),
+            front: Variation::default(),
+            at_focus,
+            failed: false,
+            error: 0.0,
+        };
         shot.end_at(
             layer
                 .sheet
@@ -124,6 +132,11 @@ impl Shot {
             along.turn / ray.heading.perp(&along.shift),
         );
         if self.at_focus { sheet.flattened() } else { sheet }
+    }
+
+    /// Whether the ray has touched a caustic, so that another from its center must arrive sooner.
+    pub fn is_past_caustic(&self) -> bool {
+        !self.at_focus && self.end.ray.heading.perp(&self.front.shift) < 0.0
     }
 
     /// Turns toward `target`. Returns how far the last flight was from doing so: the time is then
@@ -196,7 +209,7 @@ impl Shot {
             (offset / size).clamp(-MAX_SLIDE, MAX_SLIDE)
         });
         waypoint.guide = Some(waypoint.along.apply(leg.ray, waypoint.slide));
-        self.end = leg;
+        (self.end, self.front) = (leg, waypoint.along);
         self.error += leg.error;
         self.failed |= !(leg.arrived && legs[1].arrived && size > 0.0);
     }

@@ -1,0 +1,96 @@
+//! Problems without a radius say why.
+
+use isocover::{EngineChoice, Settings, SolveError};
+
+use crate::{evaluate, problem, square};
+
+#[track_caller]
+fn bad_speed(speed: &str) -> ([f64; 2], f64, f64) {
+    match evaluate(square(), speed, &[[0.1, 0.3]]) {
+        Err(SolveError::BadSpeed { point, time, value, .. }) => (point, time, value),
+        other => panic!("{speed}: {other:?}"),
+    }
+}
+
+#[test]
+fn a_bad_speed_is_reported_with_its_place_time_and_value() {
+    let ([x, _], time, value) = bad_speed("x + 0.5");
+    assert!(x <= -0.5 && time == 0.0 && (value - (x + 0.5)).abs() < 1e-9);
+    let ([_, y], _, value) = bad_speed("sqrt(y + 0.9)");
+    assert!(y <= -0.9 && value.is_nan());
+    let ([x, _], time, value) = bad_speed("1 - t + 0.1*x");
+    assert!((x + 1.0).abs() < 1e-3 && (time - 0.9).abs() < 1e-4 && value <= 0.0);
+}
+
+#[test]
+fn a_zero_is_found_however_small_its_place() {
+    let ([x, y], ..) = bad_speed("1 - 2*exp(-((x + 0.6)^2 + (y - 0.7)^2)/1e-8)");
+    assert!((x + 0.6).hypot(y - 0.7) < 1e-4);
+    let ([x, y], ..) = bad_speed("(x - 0.31)^2 + (y + 0.77)^2");
+    assert!((x - 0.31).hypot(y + 0.77) < 1e-4);
+    let ([_, y], ..) = bad_speed("y + 1");
+    assert!((y + 1.0).abs() < 1e-6);
+    let (_, time, _) = bad_speed("if(abs(t - 0.5) < 1e-4, -1, 1)");
+    assert!((time - 0.5).abs() <= 1.01e-4);
+}
+
+#[test]
+fn a_speed_may_fail_once_the_region_is_covered() {
+    let covering = evaluate(square(), "if(t < 1.5, 1, -1)", &[[0.0, 0.0]]).unwrap();
+    assert!((covering.radius - 2.0_f64.sqrt()).abs() <= covering.radius_error);
+}
+
+#[test]
+fn a_dying_signal_never_reaches_part_of_the_region() {
+    for speed in
+        ["exp(-t)", "exp(-t)*(1 + 0.1*x)", "(1 + 0.1*x)/(1 + t)^2", "exp(-t)*(2 + x*sin(t))/3"]
+    {
+        let error = evaluate(square(), speed, &[[0.0, 0.0]]).unwrap_err();
+        assert!(matches!(error, SolveError::NeverReached { .. }), "{speed}: {error}");
+        assert!(
+            problem(square(), speed)
+                .search(1, &Settings::default())
+                .is_err_and(|error| error.to_string().contains("never reached"))
+        );
+    }
+}
+
+#[test]
+fn a_center_in_a_wall_or_outside_the_domain_is_named() {
+    let in_wall = evaluate(square(), "y + 2", &[[0.0, 0.0], [0.0, -3.0]]).unwrap_err();
+    assert_eq!(
+        in_wall.to_string(),
+        "center 2 at (0, -3) stands in a wall: the speed there is -1 at the start"
+    );
+    let ashore = problem(square(), "1")
+        .within(square())
+        .evaluate(&[[1.5, 0.0]], &Settings::default())
+        .unwrap_err();
+    assert!(
+        ashore.to_string().starts_with("center 1 at (1.5, 0) is outside the domain"),
+        "{ashore}"
+    );
+}
+
+#[test]
+fn forced_rays_refuse_a_jump() {
+    let mut settings = Settings::default();
+    settings.engine = EngineChoice::Rays;
+    let error =
+        problem(square(), "if(x < 0.2, 1, 2)").evaluate(&[[0.0, 0.0]], &settings).unwrap_err();
+    assert!(error.to_string().contains("use engine auto or grid"), "{error}");
+}
+
+#[test]
+fn arguments_out_of_range_are_refused() {
+    let uniform = problem(square(), "1");
+    let with = |change: fn(&mut Settings)| {
+        let mut settings = Settings::default();
+        change(&mut settings);
+        uniform.search(2, &settings)
+    };
+    assert!(uniform.search(0, &Settings::default()).is_err());
+    assert!(uniform.evaluate(&[[f64::NAN, 0.0]], &Settings::default()).is_err());
+    assert!(with(|settings| settings.effort = 0.0).is_err());
+    assert!(with(|settings| settings.tolerance = Some(-1.0)).is_err());
+}
