@@ -48,6 +48,12 @@ pub(super) struct Scout<'a> {
 impl Scout<'_> {
     pub fn features(&self) -> Features {
         let mut features = Features::default();
+        if !self.medium.has_bounds() {
+            // Of a Rust type only the size of its features is known, so the lattice must have that.
+            let few_cells = Rect::at(self.window.middle()).grown(2.0 * self.spacing.least);
+            let resolved = self.medium.survey([0.0; 2], few_cells).resolved;
+            return Features { hidden_time: if resolved { 0.0 } else { self.horizon }, ..features };
+        }
         self.trace_seams(&mut features);
         self.fill_lenses(&mut features);
         features.points.retain(|&point| self.window.contains(point));
@@ -81,13 +87,16 @@ impl Scout<'_> {
         let mut pending = VecDeque::from([self.root()]);
         let mut budget = self.budget;
         while let Some(area) = pending.pop_front() {
-            let everywhere = || corners(area).into_iter().all(|at| self.switches(Rect::at(at)));
-            if !self.switches(area) || everywhere() {
+            if !self.switches(area) {
                 continue;
             }
+            // A single point lies on a jump only in the track of one that moves.
+            let swept = corners(area).into_iter().filter(|&at| self.switches(Rect::at(at))).count();
             let (size, spacing) = (area.size().x, self.spacing.within(area));
-            if size > spacing {
+            if size > spacing && swept < 4 {
                 pending.extend(self.quarters(area));
+            }
+            if size > spacing || swept > 0 {
                 continue;
             }
             let Some(crossings) = self.crossings(area) else { continue };
@@ -149,23 +158,21 @@ impl Scout<'_> {
     fn fill_lenses(&self, features: &mut Features) {
         // A box that just resolves a lens needs several nodes across, and more on a finer lattice.
         let mut across = (0.125 / self.spacing.least).max(2.0) as usize;
+        // Points pay for their triangles only where they are much closer than the lattice's.
         let too_coarse = |area: &Rect, across: usize| {
-            area.size().x < 0.7 * across as f64 * self.spacing.within(*area)
+            area.size().x < (0.35 * across as f64).max(1.0) * self.spacing.within(*area)
         };
         let (mut pending, mut leaves) = (VecDeque::from([self.root()]), Vec::new());
-        let mut kept = 0;
         while let Some(area) = pending.pop_front() {
             let Some(time) = self.unresolved_at(self.clipped(area), [0.0, self.horizon], 0) else {
-                kept += usize::from(too_coarse(&area, 1));
                 leaves.push(area);
                 continue;
             };
             let finest = area.size().x < FINEST_LENS * self.spacing.within(area);
-            if !too_coarse(&area, 1) || !(finest || kept + pending.len() > self.budget) {
+            if !finest && leaves.len() + pending.len() < self.budget {
                 pending.extend(self.quarters(area));
             } else {
                 features.hidden_time += self.hidden_time(area, time);
-                kept += 1;
                 leaves.push(area);
             }
         }
@@ -219,6 +226,15 @@ impl Scout<'_> {
 /// Anticlockwise from the lower left.
 fn corners(area: Rect) -> [Vec2; 4] {
     [area.min, vec2(area.max.x, area.min.y), area.max, vec2(area.min.x, area.max.y)]
+}
+
+/// Points about `cell`, in three nested squares, each half as wide and twice as dense as the last.
+pub(super) fn nest(cell: Rect) -> impl Iterator<Item = Vec2> {
+    const ACROSS: usize = 32;
+    let square = move |reach: f64| Rect::at(cell.middle()).grown(reach * cell.size().max());
+    [(4.0, 2.0), (2.0, 1.0), (1.0, 0.0)].into_iter().flat_map(move |(outer, inner)| {
+        sprinkle(square(outer), ACROSS).filter(move |&point| !square(inner).contains(point))
+    })
 }
 
 /// The middles of `across` × `across` equal parts of `area`.

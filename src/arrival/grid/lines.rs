@@ -5,8 +5,10 @@ use std::f64::consts::SQRT_2;
 
 use crate::geometry::{Rect, Vec2, vec2};
 
-/// The spacing doubles at this distance from the region, whose box has a diagonal of 2.
-const GRADING_DISTANCE: f64 = 0.3;
+/// The spacing doubles within this distance from the region, whose box has a diagonal of 2.
+const MAX_GRADING: f64 = 0.3;
+/// Beside a narrow region it doubles sooner, but in no fewer than this many cells.
+const MIN_GRADING_CELLS: f64 = 5.0;
 /// Lines closer than this are one line.
 const SAME_LINE: f64 = 1e-9;
 
@@ -14,11 +16,18 @@ const SAME_LINE: f64 = 1e-9;
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Spacing {
     /// Where the spacing is `least`.
-    pub core: Rect,
+    core: Rect,
     pub least: f64,
+    /// The distance from the core at which the spacing has doubled.
+    grading: f64,
 }
 
 impl Spacing {
+    pub fn new(core: Rect, least: f64) -> Self {
+        let grading = core.size().min().max(MIN_GRADING_CELLS * least).min(MAX_GRADING);
+        Self { core, least, grading }
+    }
+
     /// The least spacing anywhere in `area`.
     pub fn within(&self, area: Rect) -> f64 {
         self.at_distance(
@@ -35,7 +44,7 @@ impl Spacing {
     }
 
     fn at_distance(&self, distance: f64) -> f64 {
-        self.least * (1.0 + distance / GRADING_DISTANCE)
+        self.least * (1.0 + distance / self.grading)
     }
 }
 

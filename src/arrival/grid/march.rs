@@ -6,7 +6,8 @@ use super::mesh::{Face, Faces, Mesh, TOUCHING};
 use super::node::Node;
 use super::pace::{Lookout, Pace};
 use super::queue::Queue;
-use super::step::{Front, Leg, Span, each_span};
+use super::shortcut::{MAX_BATCH, Shortcuts};
+use super::step::{Front, Leg, each_span};
 use crate::error::SolveError;
 use crate::geometry::{Vec2, vec2};
 use crate::medium::passable;
@@ -19,9 +20,10 @@ const LEAST_CORRECTION: f64 = 1e-9;
 /// A node whose speeds on two faces differ by more than this fraction lies on a jump.
 const REFRACTION: f64 = 0.01;
 
-/// A ray that moves sideways by less than this for each cell forward cannot bend past the diagonal
-/// within a calm cell.
-const CLEAR_OF_DIAGONAL: f64 = 0.92;
+/// The fraction of a cell that the nodes of one batch may span.
+const BATCH_DEPTH: f64 = 0.1;
+/// The march ends at this multiple of the time of the last node that is needed.
+const OVERRUN: f64 = 1.01;
 
 /// The neighbours of a node, anticlockwise from the east, and the mask of those across a cell.
 const RING: [[isize; 2]; 8] =
@@ -39,7 +41,7 @@ pub(super) struct March<'a> {
 
 impl<'a> March<'a> {
     pub fn start(mesh: &'a Mesh<'a>, centers: &[Vec2]) -> Result<Self, SolveError> {
-        let (nodes, queue) = (mesh.blank_nodes().collect(), Queue::new(mesh.nodes()));
+        let (nodes, queue) = (mesh.blank_nodes().collect(), Queue::default());
         let mut march = Self { mesh, nodes, queue, sources: Vec::new() };
         for (index, &center) in centers.iter().enumerate() {
             let started = [TOUCHING, mesh.slack(center)]
@@ -87,77 +89,65 @@ impl<'a> March<'a> {
         started
     }
 
-    /// Marches until `done`, which is told each newly settled node, or until the signal stops.
-    pub fn run(&mut self, mut done: impl FnMut(usize, f64) -> bool) {
-        let mut finished = false;
-        while let Some(node) = self.queue.pop() {
-            let Node { time, settlings, .. } = self.nodes[node];
-            self.nodes[node].settlings = settlings.saturating_add(1);
-            let calm = self.nodes[node].is(Node::CALM) && self.spread_ahead(node);
-            self.nodes[node].mark(Node::CALM, calm);
-            if !calm && node < self.mesh.lines.nodes() {
-                self.spread_over_cells(node);
-            }
-            if self.nodes[node].is(Node::PATCHED) {
-                self.spread_over_triangles(node);
-            }
-            if !self.nodes[node].is(Node::REPORTED) {
-                self.nodes[node].mark(Node::REPORTED, true);
-                // Stopping one node late lets the last corrections through.
-                if finished {
-                    return;
+    /// Marches until the `needed` nodes are settled, or the signal stops or passes `horizon`.
+    pub fn run(&mut self, needed: impl IntoIterator<Item = bool>, horizon: f64) {
+        let mut waiting = 0;
+        for (node, needed) in self.nodes.iter_mut().zip(needed) {
+            node.mark(Node::NEEDED, needed);
+            waiting += usize::from(needed);
+        }
+        let (mut batch, mut shortcuts) = (Vec::new(), Shortcuts::default());
+        let mut finish = horizon;
+        while self.settle_batch(&mut batch, finish) {
+            shortcuts.find(&self.mesh.lines, &self.nodes, &batch);
+            for (&node, shortcut) in batch.iter().zip(shortcuts.found()) {
+                self.nodes[node].mark(Node::CALM, shortcut.is_some());
+                match shortcut {
+                    Some((leg, (target, point))) => self.offer_in_cell(target, leg, point),
+                    None => self.spread(node),
                 }
-                finished = done(node, time);
+                if self.nodes[node].is(Node::NEEDED) {
+                    self.nodes[node].mark(Node::NEEDED, false);
+                    waiting -= 1;
+                    if waiting == 0 {
+                        // Going on a little lets the last corrections through.
+                        finish = finish.min(OVERRUN * self.nodes[node].time);
+                    }
+                }
             }
         }
     }
 
-    /// On a smooth front, a node and the one beside it lead to just one node ahead. This spreads
-    /// to that one, or says that the front is not so simple here.
-    #[inline(always)]
-    fn spread_ahead(&mut self, node: usize) -> bool {
-        let (xs, ys) = (&self.mesh.lines.xs[..], &self.mesh.lines.ys[..]);
-        let (column, row) = (node % xs.len(), node / xs.len());
-        let (own, point) = (self.nodes[node], vec2(xs[column], ys[row]));
-        let heading = own.heading();
-        let (east, north) =
-            (1 - 2 * isize::from(heading.x < 0.0), 1 - 2 * isize::from(heading.y < 0.0));
-        let neighbour = |right: isize, up: isize| {
-            let (column, row) = (column.wrapping_add_signed(right), row.wrapping_add_signed(up));
-            (row * xs.len() + column, vec2(xs[column], ys[row]))
-        };
-        // Along each axis, the neighbours behind and ahead.
-        let axes = [
-            [neighbour(-east, 0), neighbour(east, 0)],
-            [neighbour(0, -north), neighbour(0, north)],
-        ];
-        // How many cells a ray advances along each axis, up to a common factor.
-        let advance = |heading: Vec2, axis: usize, side: usize| {
-            (heading[axis] * (axes[1 - axis][side].1 - point)[1 - axis]).abs()
-        };
-        let main = usize::from(advance(heading, 1, 0) > advance(heading, 0, 0));
-        let ([behind, ahead], [beside, abreast]) = (axes[main], axes[1 - main]);
-        let leads_along = |other: &Node| {
-            let forward = advance(other.heading(), main, 0).min(advance(other.heading(), main, 1));
-            let sideways =
-                advance(other.heading(), 1 - main, 0).max(advance(other.heading(), 1 - main, 1));
-            own.follows(other) & (sideways < CLEAR_OF_DIAGONAL * forward)
-        };
-        let (partner, next) = (self.nodes[beside.0], &self.nodes[abreast.0]);
-        let simple = leads_along(&partner)
-            & leads_along(&self.nodes[behind.0])
-            & (self.nodes[ahead.0].settlings == 0)
-            & (next.settlings == 0)
-            & next.time.is_finite();
-        let ends = [own.front(point), partner.front(beside.1)];
-        if simple
-            && let Some(span) = Span::fit([&ends[0], &ends[1]])
-            && let Some(leg) = span.leg_to(ahead.1)
+    /// Settles the earliest node, and those so soon after it that they cannot depend on each other.
+    fn settle_batch(&mut self, batch: &mut Vec<usize>, mut until: f64) -> bool {
+        batch.clear();
+        let reach = BATCH_DEPTH * self.mesh.lines.spacing.least;
+        while batch.len() < MAX_BATCH
+            && let Some(index) = self.queue.pop_before(until)
         {
-            self.offer_in_cell(ahead.0, &leg, ahead.1);
-            return true;
+            let node = &mut self.nodes[index];
+            if node.is(Node::QUEUED) {
+                node.mark(Node::QUEUED, false);
+                node.settlings = node.settlings.saturating_add(1);
+                until = if node.is(Node::CALM) {
+                    until.min(node.time + reach / node.speed())
+                } else {
+                    0.0
+                };
+                batch.push(index);
+            }
         }
-        false
+        !batch.is_empty()
+    }
+
+    /// Offers every leg that starts at a node or crosses a side there.
+    fn spread(&mut self, node: usize) {
+        if node < self.mesh.lines.nodes() {
+            self.spread_over_cells(node);
+        }
+        if self.nodes[node].is(Node::PATCHED) {
+            self.spread_over_triangles(node);
+        }
     }
 
     #[inline(never)]
@@ -254,7 +244,8 @@ impl<'a> March<'a> {
     #[inline(always)]
     fn record(&mut self, node: usize, front: &Front) {
         self.nodes[node].set(front);
-        self.queue.advance(node, front.time);
+        self.nodes[node].mark(Node::QUEUED, true);
+        self.queue.push(node, front.time);
     }
 
     #[inline]

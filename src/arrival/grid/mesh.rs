@@ -7,6 +7,7 @@ use super::lines::Lines;
 use super::node::{Node, alike};
 use super::pace::{Lookout, Pace};
 use super::patch::Patch;
+use super::queue::CAPACITY;
 use crate::error::SolveError;
 use crate::geometry::{Rect, Vec2, vec2};
 use crate::medium::passable;
@@ -52,6 +53,8 @@ pub(super) struct Mesh<'a> {
     pub lookouts: Vec<Lookout>,
     /// Whether a gridded speed has samples between the lines.
     pub skips_samples: bool,
+    /// Whether shores, jumps or walls may cast shadows.
+    pub has_corners: bool,
 }
 
 impl<'a> Mesh<'a> {
@@ -65,6 +68,11 @@ impl<'a> Mesh<'a> {
         skips_samples: bool,
     ) -> Result<Self, SolveError> {
         let (patch, replaced) = Patch::new(&lines, domain, features)?;
+        if lines.nodes() + patch.points.len() > CAPACITY {
+            return Err(SolveError::Invalid(
+                "the shores and jumps are too intricate to mesh".into(),
+            ));
+        }
         let mut patched = vec![false; lines.nodes() + patch.points.len()];
         for &node in patch.triangles.iter().flatten() {
             patched[node as usize] = true;
@@ -81,6 +89,7 @@ impl<'a> Mesh<'a> {
             calm: Vec::new(),
             corner_speeds: Vec::new(),
             lookouts: Vec::new(),
+            has_corners: domain.is_some() || !features.seams.is_empty(),
             skips_samples,
         };
         mesh.sample_triangles(!features.seams.is_empty(), horizon);
@@ -132,6 +141,7 @@ impl<'a> Mesh<'a> {
                     (0..trials).map(|trial| horizon * f64::from(trial) / f64::from(trials));
                 if !times.any(|time| passable(self.pace.speed(time, middle))) {
                     self.cells[cell] = Ground::Blocked;
+                    self.has_corners = true;
                 }
             }
         }

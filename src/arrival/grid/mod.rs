@@ -16,7 +16,9 @@ mod patch;
 mod plan;
 mod probe;
 mod queue;
+mod shortcut;
 mod step;
+mod summit;
 mod target;
 mod witness;
 
@@ -28,7 +30,6 @@ use crate::geometry::{Lattice, Rect, Vec2};
 use crate::scene::Scene;
 use assess::{Assessor, MAX_NODES};
 use clock::Clock;
-use lines::Lines;
 use march::March;
 use mesh::TOUCHING;
 use plan::{Plan, Stage};
@@ -53,6 +54,8 @@ const DRAFT_LATE: f64 = 0.5;
 const LATE: f64 = 0.85;
 /// Peaks within this fraction of the radius are drawn as covered last.
 const DRAWN_TIE: f64 = 2e-3;
+/// Of peaks closer together than this, only the highest is drawn.
+const DRAWN_APART: f64 = 0.02;
 
 /// `tolerance` is the error that `assess` aims for, as a fraction of the radius.
 pub(crate) fn engine<'a>(
@@ -88,9 +91,7 @@ impl<'a> Grid<'a> {
     }
 
     fn build(&self, nodes: usize, hull: Rect, horizon: f64) -> Result<Stage<'a>, SolveError> {
-        let spacing = self.plan.spacing(nodes);
-        let window = self.plan.window(hull, horizon, spacing);
-        self.plan.stage(Lines::new(window, spacing, &self.plan.knots), horizon, &[])
+        self.plan.stage(self.plan.lines(nodes, MAX_NODES / 4, hull, horizon), horizon, &[], None)
     }
 
     /// Builds a mesh of a search, on which centers may stand anywhere in `hull`.
@@ -177,7 +178,7 @@ impl Engine for Grid<'_> {
         let stage =
             self.build(DRAWING_NODES, self.plan.hull(centers).union(lattice.window), horizon)?;
         let mut march = March::start(&stage.mesh, centers)?;
-        march.run(|_, time| time > 1.1 * horizon);
+        march.run([], 1.1 * horizon);
         let reading = |point: Vec2| {
             let probe = march.probe_on(point, &stage.mesh.faces_near(point, TOUCHING));
             probe.map_or(f64::INFINITY, |probe| probe.front.time)
@@ -202,7 +203,19 @@ impl Engine for Grid<'_> {
                 });
                 LastPoint { point, paths: paths.collect() }
             };
-            peaks.iter().filter(is_last).map(last_point).collect()
+            let mut last: Vec<&Peak> = peaks.iter().filter(is_last).collect();
+            last.sort_by(|a, b| b.witness.time.total_cmp(&a.witness.time));
+            let mut drawn: Vec<LastPoint> = Vec::new();
+            for peak in last {
+                if drawn.iter().all(|other| (other.point - peak.witness.point).norm() > DRAWN_APART)
+                {
+                    drawn.push(last_point(peak));
+                }
+            }
+            drawn
         })
     }
 }
+
+#[cfg(test)]
+mod tests;

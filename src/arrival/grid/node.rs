@@ -36,8 +36,10 @@ impl Node {
     pub const CALM: u8 = 1;
     /// It is a corner of a triangle.
     pub const PATCHED: u8 = 2;
-    /// The caller of the march has been told of it.
-    pub const REPORTED: u8 = 4;
+    /// The march must go on until it is settled.
+    pub const NEEDED: u8 = 4;
+    /// Its time has fallen since it was last settled.
+    pub const QUEUED: u8 = 8;
 
     #[inline]
     pub fn unreached(speed: f64) -> Self {

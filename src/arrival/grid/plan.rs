@@ -1,6 +1,6 @@
 //! Lays out a mesh for a scene: how far it must reach, and how fine it is.
 
-use super::features::{Features, Scout};
+use super::features::{Features, Scout, nest};
 use super::lines::{Lines, Spacing, distinct};
 use super::march::March;
 use super::mesh::Mesh;
@@ -16,6 +16,8 @@ use crate::scene::Scene;
 const MAX_MARGIN: f64 = 64.0;
 /// The lattice over the region's box has at most this many times the nodes of the region itself.
 const MAX_EMPTINESS: f64 = 12.0;
+/// No mesh is coarsened below this many nodes in the region.
+const FEWEST_NODES: usize = 200;
 /// Features may add a node for every so many of the lattice, and at least `MIN_FEATURE_NODES`.
 const NODES_PER_FEATURE_NODE: usize = 8;
 const MIN_FEATURE_NODES: usize = 1500;
@@ -66,15 +68,27 @@ impl<'a> Plan<'a> {
     }
 
     /// The spacing that puts about `nodes` nodes in the region.
-    pub fn spacing(&self, nodes: usize) -> Spacing {
+    fn spacing(&self, nodes: usize) -> Spacing {
         let core = self.scene.region.bounds();
         let area = self.scene.region.area().max(core.size().product() / MAX_EMPTINESS);
         let least = (area / nodes as f64).sqrt().max(core.size().max() / nodes as f64);
-        Spacing { core, least }
+        Spacing::new(core, least)
     }
 
-    /// A window that holds `hull`, and every path that leaves it and is back by `horizon`.
-    pub fn window(&self, hull: Rect, horizon: f64, spacing: Spacing) -> Rect {
+    /// Lines with about `nodes` nodes in the region, or fewer if they would have more than `most`
+    /// in all. They hold `hull`, and every path that leaves it and is back by `horizon`.
+    pub fn lines(&self, mut nodes: usize, most: usize, hull: Rect, horizon: f64) -> Lines {
+        loop {
+            let spacing = self.spacing(nodes);
+            let lines = Lines::new(self.window(hull, horizon, spacing), spacing, &self.knots);
+            if lines.nodes() <= most || nodes <= FEWEST_NODES {
+                return lines;
+            }
+            nodes /= 2;
+        }
+    }
+
+    fn window(&self, hull: Rect, horizon: f64, spacing: Spacing) -> Rect {
         let limit = self.limit(hull, spacing);
         let clipped = |area: Rect| Rect { min: limit.clamp(area.min), max: limit.clamp(area.max) };
         let mut window = clipped(hull.grown(spacing.least));
@@ -131,19 +145,24 @@ impl<'a> Plan<'a> {
         1.5 * speeds.into_iter().filter(|&speed| passable(speed)).fold(0.0, f64::max)
     }
 
-    /// The mesh on `lines`, for signals that arrive by `horizon`, with extra care beside `centers`.
+    /// The mesh on `lines`, for signals that arrive by `horizon`, with extra care beside `centers`
+    /// and ever finer toward the cell `focus`.
     pub fn stage(
         &self,
         lines: Lines,
         horizon: f64,
         centers: &[Vec2],
+        focus: Option<Rect>,
     ) -> Result<Stage<'a>, SolveError> {
         let (scene, window) = (self.scene, lines.window());
         let pace = Pace::new(&scene.medium, window, horizon);
-        let features = pace.medium().map_or_else(Features::default, |medium| {
+        let mut features = pace.medium().map_or_else(Features::default, |medium| {
             let budget = MIN_FEATURE_NODES.max(lines.nodes() / NODES_PER_FEATURE_NODE);
             Scout { medium, horizon, window, spacing: lines.spacing, centers, budget }.features()
         });
+        features
+            .points
+            .extend(focus.into_iter().flat_map(nest).filter(|&point| window.contains(point)));
         let skips_samples = !lines.hold(&self.knots);
         let mesh =
             Mesh::new(lines, scene.domain.as_ref(), &features, pace, horizon, skips_samples)?;

@@ -1,83 +1,71 @@
 //! The nodes on the front, earliest first.
-//!
-//! A node's time falls several times before it is settled. Lowering its key in place keeps the heap
-//! a third of the size that `BinaryHeap` would need, and this is the march's largest cost.
 
-/// Four children share a cache line.
-const CHILDREN: usize = 4;
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
 
-#[derive(Clone, Copy)]
-struct Entry {
-    /// The bits of a time that is not negative, which sort as the time does.
-    key: u64,
-    node: u32,
-}
+/// An entry is one word: the leading bits of a time, which sort as the time does, then this many
+/// bits for the node. That leaves eight digits of the time, and a closer call is corrected anyway.
+const NODE_BITS: u32 = 26;
+const NODE_MASK: u64 = (1 << NODE_BITS) - 1;
+/// The most nodes that a mesh may have.
+pub(super) const CAPACITY: usize = 1 << NODE_BITS;
 
+/// One in this many of the waiting entries is sorted at a time.
+const SORTED_SHARE: usize = 3;
+
+/// A new entry is nearly always a whole cell later than the earliest. So entries wait unsorted and
+/// are sorted in bulk, at half the cost of a heap. A node whose time falls is simply added again.
+#[derive(Default)]
 pub(super) struct Queue {
-    heap: Vec<Entry>,
-    /// For each node, one more than its place in `heap`, or 0.
-    places: Vec<u32>,
+    /// The earliest entries, the very earliest last.
+    sorted: Vec<u64>,
+    /// Entries from `boundary` on.
+    waiting: Vec<u64>,
+    boundary: u64,
+    /// Entries below `boundary` that came after the sorting.
+    stragglers: BinaryHeap<Reverse<u64>>,
 }
 
 impl Queue {
-    pub fn new(nodes: usize) -> Self {
-        Self { heap: Vec::new(), places: vec![0; nodes] }
-    }
-
-    /// Adds `node`, or moves it to an earlier time.
     #[inline]
-    pub fn advance(&mut self, node: usize, time: f64) {
-        let entry = Entry { key: time.to_bits(), node: node as u32 };
-        if self.places[node] == 0 {
-            self.heap.push(entry);
-            self.rise(self.heap.len() - 1, entry);
+    pub fn push(&mut self, node: usize, time: f64) {
+        let entry = key(time) | node as u64;
+        if entry < self.boundary {
+            self.stragglers.push(Reverse(entry));
         } else {
-            self.rise(self.places[node] as usize - 1, entry);
+            self.waiting.push(entry);
         }
     }
 
+    /// Takes the earliest node, if it is earlier than `time`.
     #[inline]
-    pub fn pop(&mut self) -> Option<usize> {
-        let first = self.heap.first()?.node as usize;
-        self.places[first] = 0;
-        let last = self.heap.pop()?;
-        if self.heap.is_empty() {
-            return Some(first);
+    pub fn pop_before(&mut self, time: f64) -> Option<usize> {
+        if self.sorted.is_empty() && self.stragglers.is_empty() && !self.waiting.is_empty() {
+            self.sort_earliest();
         }
-        // The last entry nearly always belongs at the bottom, so the hole goes there untested.
-        let mut hole = 0;
-        while let Some(child) = self.earliest_child(hole) {
-            self.put(hole, self.heap[child]);
-            hole = child;
+        let sorted = self.sorted.last().copied().unwrap_or(u64::MAX);
+        let first = self.stragglers.peek().map_or(sorted, |straggler| straggler.0.min(sorted));
+        if first >= key(time) {
+            return None;
         }
-        self.rise(hole, last);
-        Some(first)
+        if first == sorted {
+            self.sorted.pop();
+        } else {
+            self.stragglers.pop();
+        }
+        Some((first & NODE_MASK) as usize)
     }
 
-    #[inline]
-    fn earliest_child(&self, parent: usize) -> Option<usize> {
-        let first = CHILDREN * parent + 1;
-        let Some([a, b, c, d]) = self.heap.get(first..first + CHILDREN) else {
-            return (first..self.heap.len()).min_by_key(|&child| self.heap[child].key);
-        };
-        let (left, right) = (usize::from(b.key < a.key), 2 + usize::from(d.key < c.key));
-        let right_wins = c.key.min(d.key) < a.key.min(b.key);
-        Some(first + std::hint::select_unpredictable(right_wins, right, left))
+    fn sort_earliest(&mut self) {
+        let later = self.waiting.len() - self.waiting.len().div_ceil(SORTED_SHARE);
+        self.boundary = *self.waiting.select_nth_unstable_by_key(later, |&entry| Reverse(entry)).1;
+        self.sorted.extend(self.waiting.drain(later..));
+        self.sorted.sort_unstable_by_key(|&entry| Reverse(entry));
     }
+}
 
-    #[inline]
-    fn rise(&mut self, mut place: usize, entry: Entry) {
-        while place > 0 && self.heap[(place - 1) / CHILDREN].key > entry.key {
-            let parent = (place - 1) / CHILDREN;
-            self.put(place, self.heap[parent]);
-            place = parent;
-        }
-        self.put(place, entry);
-    }
-
-    #[inline]
-    fn put(&mut self, place: usize, entry: Entry) {
-        self.heap[place] = entry;
-        self.places[entry.node as usize] = place as u32 + 1;
-    }
+/// No time is negative, so the sign bit makes room for one more of its digits.
+#[inline]
+fn key(time: f64) -> u64 {
+    time.to_bits() << 1 & !NODE_MASK
 }

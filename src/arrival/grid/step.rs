@@ -15,6 +15,9 @@ const MAX_TURN: f64 = 0.5;
 /// A point nearer to a side than this fraction of its length lies on it.
 const ON_SIDE: f64 = 1e-9;
 
+/// A leg that starts within this fraction of its length of the center is itself the launch.
+const AT_CENTER: f64 = 0.05;
+
 /// The signal as it passes a point.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Front {
@@ -63,8 +66,8 @@ impl Front {
         let ray = target - self.point;
         let length = ray.norm();
         let heading = ray * (1.0 / length);
-        let is_center = self.time * self.speed < 1e-6 * length;
-        let launch = if is_center { heading } else { self.launch };
+        let launch =
+            if self.time * self.speed < AT_CENTER * length { heading } else { self.launch };
         let foot = Self { heading, launch, ..*self };
         (length > 1e-14).then_some(Leg { foot, length, sideways: [0.0; 2] })
     }
@@ -127,8 +130,8 @@ pub(super) fn each_span(a: &Front, b: &Front, mut visit: impl FnMut(&Span)) {
         &[[a, b]]
     };
     for &ends in ends {
-        if let Some(span) = Span::fit(ends) {
-            visit(&span);
+        if let Some(arc) = Arc::fit(ends) {
+            visit(&Span { ends, arc });
         }
     }
 }
@@ -146,9 +149,15 @@ fn ghost(own: &Front, winner: &Front) -> Front {
     Front { time: ghost.time.max(winner.time), ..ghost }
 }
 
-/// A circular front fitted to the two ends of a side.
+/// A front that crosses a side.
 pub(super) struct Span<'a> {
-    ends: [&'a Front; 2],
+    pub ends: [&'a Front; 2],
+    pub arc: Arc,
+}
+
+/// The circle that fits a front at the two ends of a side.
+#[derive(Clone, Copy)]
+pub(super) struct Arc {
     tangent: Vec2,
     length: f64,
     slowness: f64,
@@ -160,9 +169,9 @@ pub(super) struct Span<'a> {
     across: f64,
 }
 
-impl<'a> Span<'a> {
+impl Arc {
     #[inline(always)]
-    pub fn fit(ends @ [a, b]: [&'a Front; 2]) -> Option<Self> {
+    pub fn fit([a, b]: [&Front; 2]) -> Option<Self> {
         let side = b.point - a.point;
         let length = side.norm();
         let inverse = 1.0 / length;
@@ -178,34 +187,36 @@ impl<'a> Span<'a> {
         // At 1 the source lies on the side. A focus is kept at least two sides away.
         let relative_bend = (spread / (sine_squared + root)).clamp(-0.25, 1.0);
         let across = (sine_squared * (1.0 - relative_bend * relative_bend)).sqrt();
-        Some(Self { ends, tangent, length, slowness, bend: relative_bend * inverse, along, across })
+        Some(Self { tangent, length, slowness, bend: relative_bend * inverse, along, across })
     }
+}
 
+impl Span<'_> {
     /// The leg on which this front reaches `target`, if its ray passes through the side.
     #[inline(always)]
     pub fn leg_to(&self, target: Vec2) -> Option<Leg> {
-        let [a, b] = self.ends;
+        let Self { ends: [a, b], arc } = *self;
         let offset = target - (a.point + b.point) * 0.5;
-        let (shift, signed_height) = (offset.dot(&self.tangent), self.tangent.perp(&offset));
+        let (shift, signed_height) = (offset.dot(&arc.tangent), arc.tangent.perp(&offset));
         let height = signed_height.abs();
-        let ray_across = 2.0 * self.bend * height + self.across;
-        let miss = shift * self.across - height * self.along;
-        if 2.0 * miss.abs() >= self.length * ray_across || height <= ON_SIDE * self.length {
+        let ray_across = 2.0 * arc.bend * height + arc.across;
+        let miss = shift * arc.across - height * arc.along;
+        if 2.0 * miss.abs() >= arc.length * ray_across || height <= ON_SIDE * arc.length {
             return None;
         }
-        let ray_along = 2.0 * self.bend * shift + self.along;
+        let ray_along = 2.0 * arc.bend * shift + arc.along;
         let ray_length = (ray_along * ray_along + ray_across * ray_across).sqrt();
-        let (per_across, per_side) = (1.0 / ray_across, 1.0 / self.length);
+        let (per_across, per_side) = (1.0 / ray_across, 1.0 / arc.length);
         let share = 0.5 + miss * per_across * per_side;
         let length = height * ray_length * per_across;
 
         // How much farther the target is from the virtual source than the two ends are on average.
-        let sag = self.bend * self.length.powi(2) * (1.0 - self.along.powi(2)) / 2.0;
+        let sag = arc.bend * arc.length.powi(2) * (1.0 - arc.along.powi(2)) / 2.0;
         let lead =
-            shift * (self.bend * shift + self.along) + height * (self.bend * height + self.across);
+            shift * (arc.bend * shift + arc.along) + height * (arc.bend * height + arc.across);
         let farther = (2.0 * lead - sag) / (ray_length + 1.0);
         let contrast = (a.speed - b.speed) / (a.speed + b.speed);
-        let time = (a.time + b.time) * 0.5 + self.slowness * (farther - length)
+        let time = (a.time + b.time) * 0.5 + arc.slowness * (farther - length)
             - share * (1.0 - share) * contrast * (b.time - a.time);
 
         let side = signed_height.signum();
@@ -215,7 +226,10 @@ impl<'a> Span<'a> {
         let per_height = side * cosine / height;
         let nearer = if share < 0.5 { a } else { b };
         // Weighted by time, launch directions interpolate exactly at uniform speed.
-        let launch = if a.center == b.center && time > 0.0 {
+        let heading = arc.tangent * cosine + left_of(arc.tangent) * (side * sine);
+        let launch = if time * a.speed < AT_CENTER * length {
+            heading
+        } else if a.center == b.center {
             (a.launch * ((1.0 - share) * a.time) + b.launch * (share * b.time)) * (1.0 / time)
         } else {
             nearer.launch
@@ -224,7 +238,7 @@ impl<'a> Span<'a> {
             point: a.point + (b.point - a.point) * share,
             time: time.max(0.0),
             speed: a.speed + (b.speed - a.speed) * share,
-            heading: self.tangent * cosine + left_of(self.tangent) * (side * sine),
+            heading,
             launch,
             ..*nearer
         };

@@ -50,11 +50,7 @@ impl Target {
     /// Marches from `centers` until the region is covered or the signal stops.
     pub fn cover<'a>(&self, mesh: &'a Mesh<'a>, centers: &[Vec2]) -> Result<March<'a>, SolveError> {
         let mut march = March::start(mesh, centers)?;
-        let mut waiting = self.needed.iter().filter(|&&needed| needed).count();
-        march.run(|node, _| {
-            waiting -= usize::from(self.needed[node]);
-            waiting == 0
-        });
+        march.run(self.needed.iter().copied(), f64::INFINITY);
         Ok(march)
     }
 
