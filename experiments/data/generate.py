@@ -1,0 +1,57 @@
+"""Writes the made-up data of two studies beside this file. It needs NumPy.
+
+python3 experiments/data/generate.py
+"""
+
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+
+FOLDER = Path(__file__).parent
+# The middle and the mean radius of each island, in kilometres.
+ISLANDS = [(3.6, 4.2, 0.9), (7.8, 3.2, 1.1), (6.2, 5.9, 0.45)]
+
+
+def wavy_ring(x: float, y: float, radius: float, vertices: int) -> Array:
+    """The outline of an island. Its place sets the phases, so no two are alike."""
+    angle = np.linspace(0, 2 * np.pi, vertices, endpoint=False)
+    reach = radius * (1 + 0.25 * np.sin(2 * angle + x) + 0.12 * np.sin(3 * angle + y))
+    return np.column_stack([x + reach * np.cos(angle), y + reach * np.sin(angle)])
+
+
+def bay_shore() -> Array:
+    """A coast with headlands, closed by the mouth of the bay along y = 0."""
+    angle = np.linspace(0, np.pi, 61)
+    reach = 1 + 0.1 * np.sin(7 * angle) + 0.05 * np.sin(12 * angle)
+    return np.column_stack([6 + 6 * reach * np.cos(angle), 7.6 * reach * np.sin(angle)])
+
+
+def write_bay() -> None:
+    """The shoreline in kilometres, and the mean depth in metres."""
+    rings = [bay_shore()] + [wavy_ring(*island, vertices=20) for island in ISLANDS]
+    closed = [", ".join(f"{x:.3f} {y:.3f}" for x, y in [*r, r[0]]) for r in rings]
+    text = ",\n".join(f"({ring})" for ring in closed)
+    (FOLDER / "island-bay.wkt").write_text(f"POLYGON (\n{text}\n)\n")
+
+    x, y = np.meshgrid(np.linspace(-1, 13, 57), np.linspace(-1, 9, 41))
+    channel = np.exp(-(((x - 5.7 - 0.4 * np.sin(y)) / 1.2) ** 2))
+    depth = 3 + (7 + 14 * channel) * np.exp(-((y / 4.5) ** 2))
+    np.save(FOLDER / "island-bay-depth.npy", depth.round(2).astype(np.float32))
+
+
+def write_section() -> None:
+    """Metres a second in water, sediment and rock. Rows run from the surface down."""
+    x, depth = np.meshgrid(np.linspace(0, 3000, 121), np.linspace(0, 800, 41))
+    water = 1500 - 20 * np.tanh((depth - 120) / 40) + 0.017 * depth
+    sediment = 1700 + 1.5 * (depth - 400)
+    bedrock_depth = 600 + 110 * np.sin(x / 520)
+    speed = np.select([depth <= 400, depth <= bedrock_depth], [water, sediment], 4200)
+    np.save(FOLDER / "sound-section.npy", speed.round().astype(np.int16))
+
+
+if __name__ == "__main__":
+    write_bay()
+    write_section()
