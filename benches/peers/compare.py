@@ -1,0 +1,164 @@
+"""Prints tables of error against time. Each ratio comes from this run; see run.sh."""
+
+import math
+import sys
+from collections.abc import Callable, Sequence
+from functools import partial
+
+import numpy as np
+import peers
+import product
+from problem import (
+    EXAMPLE_3_5,
+    EXAMPLE_3_6,
+    FULL_FORMULA,
+    FULL_RADIUS,
+    STATIC_FORMULA,
+    STATIC_RADIUS,
+    X_RANGE,
+    Y_RANGE,
+    Centers,
+    Timed,
+)
+
+SWEEP = 1000
+LATTICE = (801, 601)
+TENFOLD_LATTICE = (2532, 1901)
+
+
+def best(run: Callable[[], Timed], repeats: int = 3) -> Timed:
+    return min((run() for _ in range(repeats)), key=lambda timed: timed.seconds)
+
+
+def duration(seconds: float) -> str:
+    return f"{seconds:.3g} s" if seconds >= 1 else f"{seconds * 1e3:.3g} ms"
+
+
+def table(title: str, header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
+    print(f"### {title}\n")
+    for row in [header, ["---"] * len(header), *rows]:
+        print(f"| {' | '.join(row)} |")
+    print(flush=True)
+
+
+def error_table(title: str, exact: float, runs: dict[str, Timed]) -> None:
+    """The first run is the one that the others' times are divided by."""
+    ours = next(iter(runs.values()))
+    rows = [
+        [
+            name,
+            f"{abs(run.radius - exact):.1e}",
+            duration(run.seconds),
+            f"{run.seconds / ours.seconds:,.1f}",
+        ]
+        for name, run in runs.items()
+    ]
+    table(title, ["solver", "error", "time", "ratio"], rows)
+
+
+def evaluate(speed: str, centers: Centers, copies: int = 1, **keys: object) -> Timed:
+    return best(
+        lambda: product.solve(
+            speed, jobs=1, copies=copies, method="evaluate", centers=centers, **keys
+        )
+    )
+
+
+def our_engines(speed: str) -> dict[str, Timed]:
+    return {
+        f"isocover, rays, each of {SWEEP:,} cases": evaluate(speed, EXAMPLE_3_5, SWEEP),
+        "isocover, grid, with its error estimate": evaluate(
+            speed, EXAMPLE_3_5, 10, solver={"engine": "grid"}
+        ),
+    }
+
+
+def static_radius() -> None:
+    runs = our_engines(STATIC_FORMULA)
+    solvers = {"scikit-fmm": peers.scikit_fmm, "eikonalfm": peers.eikonal_fm}
+    for name, solver in solvers.items():
+        for columns, rows in [(201, 151), (401, 301), LATTICE]:
+            run = partial(solver, EXAMPLE_3_5, columns, rows)
+            runs[f"{name}, {columns} × {rows}"] = best(run)
+    error_table("One radius: Example 3.5 without its term in t", STATIC_RADIUS, runs)
+
+
+def changing_radius() -> None:
+    runs = our_engines(FULL_FORMULA)
+    for columns, rows in [(61, 41), (121, 81), (241, 161)]:
+        run = peers.hj_reachability(EXAMPLE_3_5, columns, rows)
+        runs[f"hj-reachability, {columns} × {rows}"] = best(run, repeats=2)
+    title = "One radius: Example 3.5, whose exact value is known to 5e-9"
+    error_table(title, FULL_RADIUS, runs)
+
+
+def search() -> None:
+    ours = best(lambda: product.solve(STATIC_FORMULA, circles=3))
+    centers, seconds = peers.nelder_mead(EXAMPLE_3_6, 401, 301)
+    theirs = Timed(evaluate(STATIC_FORMULA, centers).radius, seconds)
+    runs = {
+        "isocover, the whole search": ours,
+        "Nelder–Mead over scikit-fmm, 401 × 301, from the published centers": theirs,
+    }
+    title = "Example 3.6 without its term in t: the excess over the best radius found"
+    error_table(title, min(ours.radius, theirs.radius), runs)
+
+
+def grid() -> None:
+    runs, rows = {}, []
+    for lattice in [LATTICE, TENFOLD_LATTICE]:
+        name, nodes = "{} × {}".format(*lattice), math.prod(lattice)
+        trials = [product.on_lattice(*lattice) for _ in range(5)]
+        ours, peak = min(trials, key=lambda trial: trial[0].seconds)
+        theirs = best(partial(peers.scikit_fmm, EXAMPLE_3_5, *lattice), repeats=5)
+        pair = {"isocover, grid": ours, "scikit-fmm": theirs}
+        error_table(f"The same lattice, {name}", STATIC_RADIUS, pair)
+        runs[nodes] = ours.seconds
+        fewest = min(runs)
+        growth = nodes * math.log(nodes) / (fewest * math.log(fewest))
+        ratio = ours.seconds / runs[fewest]
+        rows.append([name, f"{ratio:.1f}", f"{growth:.1f}", f"{peak / nodes:.0f}"])
+    header = ["lattice", "time ratio", "N log N ratio", "peak bytes a node"]
+    table("The grid engine at ten times the nodes", header, rows)
+
+
+def scattered(columns: int, rows: int) -> Centers:
+    """One center at random in each cell of a lattice over the region."""
+    cells = np.argwhere(np.ones((columns, rows)))
+    shares = (cells + np.random.default_rng(0).random(cells.shape)) / (columns, rows)
+    low, high = np.transpose([X_RANGE, Y_RANGE])
+    return [[float(x), float(y)] for x, y in low + shares * (high - low)]
+
+
+def many_centers() -> None:
+    layouts = [scattered(10, 10), scattered(40, 25)]
+    times = [evaluate(FULL_FORMULA, layout, copies=20).seconds for layout in layouts]
+    rows = [
+        [f"{len(layout):,}", duration(seconds), f"{seconds / times[0]:.1f}"]
+        for layout, seconds in zip(layouts, times)
+    ]
+    table("One radius of many centers", ["centers", "time", "ratio"], rows)
+
+
+def threads() -> None:
+    tasks = {
+        "a sweep of 40 searches for 3 circles": (40, 3),
+        "one search for 20 circles": (1, 20),
+    }
+    rows = []
+    for name, (copies, circles) in tasks.items():
+        run = partial(product.solve, FULL_FORMULA, copies=copies, circles=circles)
+        one, two = (copies * best(partial(run, jobs=n), 2).seconds for n in (1, 2))
+        rows.append([name, duration(one), duration(two), f"{one / two:.2f}"])
+    table("Two threads", ["task", "one thread", "two threads", "ratio"], rows)
+
+
+# JAX leaves threads behind, so its table comes last.
+TABLES = [static_radius, search, grid, many_centers, threads, changing_radius]
+
+if __name__ == "__main__":
+    by_name = {function.__name__: function for function in TABLES}
+    if not set(sys.argv[1:]) <= by_name.keys():
+        sys.exit(f"the tables are: {', '.join(by_name)}")
+    for name in sys.argv[1:] or by_name:
+        by_name[name]()

@@ -1,0 +1,138 @@
+# mypy: disable-error-code="import-not-found, import-untyped"
+"""The other packages, each at its highest order and started as well as it can be.
+
+Only their own calls are timed: building arrays, compiling and interpolating are free.
+"""
+
+import time
+from collections.abc import Callable
+from importlib import import_module
+from typing import Any
+
+import eikonalfm
+import numpy as np
+import skfmm
+from problem import ACCELERATION, X_RANGE, Y_RANGE, Array, Centers, Timed, static_speed
+from scipy.interpolate import RegularGridInterpolator
+from scipy.optimize import minimize
+
+# A level set cannot be a point, so it starts as circles about this many cells in radius.
+START_CELLS = 3
+
+
+def lattice(columns: int, rows: int) -> tuple[Array, Array]:
+    """Nodes that span the region exactly, so that none is wasted and its corners are nodes."""
+    x, y = np.meshgrid(
+        np.linspace(*X_RANGE, columns), np.linspace(*Y_RANGE, rows), indexing="ij"
+    )
+    return x, y
+
+
+def starting_front(
+    x: Array, y: Array, centers: Centers, acceleration: float
+) -> tuple[Array, float]:
+    """A level set of the front a short time after the start, and that time."""
+    slowest = min(static_speed(u, v) for u, v in centers)
+    start = float(START_CELLS * (x[1, 0] - x[0, 0]) / slowest)
+    times = [
+        np.hypot(x - u, y - v)
+        / (static_speed((x + u) / 2, (y + v) / 2) + acceleration * start / 2)
+        for u, v in centers
+    ]
+    return np.min(times, axis=0) - start, start
+
+
+def scikit_fmm(centers: Centers, columns: int, rows: int) -> Timed:
+    x, y = lattice(columns, rows)
+    front, start = starting_front(x, y, centers, acceleration=0)
+    speed, spacing = static_speed(x, y), [x[1, 0] - x[0, 0], y[0, 1] - y[0, 0]]
+    began = time.perf_counter()
+    times = skfmm.travel_time(front, speed, dx=spacing, order=2)
+    return Timed(start + float(times.max()), time.perf_counter() - began)
+
+
+def eikonal_fm(centers: Centers, columns: int, rows: int) -> Timed:
+    """It takes one source, on a node, so each center gets a lattice shifted to suit it."""
+    x, y = lattice(columns, rows)
+    spacing = (x[1, 0] - x[0, 0], y[0, 1] - y[0, 0])
+    first, seconds = np.full_like(x, np.inf), 0.0
+    for center in centers:
+        source, axes = [], []
+        for at, step, (low, high) in zip(center, spacing, (X_RANGE, Y_RANGE)):
+            before, after = int((at - low) / step) + 1, int((high - at) / step) + 1
+            source.append(before)
+            axes.append(at + step * np.arange(-before, after + 1))
+        u, v = np.meshgrid(*axes, indexing="ij")
+        speed = static_speed(u, v)
+        began = time.perf_counter()
+        factor = eikonalfm.factored_fast_marching(speed, source, spacing, 2)
+        seconds += time.perf_counter() - began
+        factor = RegularGridInterpolator(axes, factor)((x, y))
+        first = np.minimum(first, factor * np.hypot(x - center[0], y - center[1]))
+    return Timed(float(first.max()), seconds)
+
+
+class Spreading:
+    """The dynamics of a front that moves outward at the full speed, for hj-reachability."""
+
+    def __init__(self) -> None:
+        self.arrays = import_module("jax.numpy")
+
+    def hamiltonian(self, state: Any, t: Any, _value: Any, gradient: Any) -> Any:
+        return self.speed(state, t) * self.arrays.linalg.norm(gradient)
+
+    def partial_max_magnitudes(self, state: Any, t: Any, _value: Any, _box: Any) -> Any:
+        return self.speed(state, t) * self.arrays.ones(2)
+
+    def speed(self, state: Any, t: Any) -> Any:
+        return static_speed(state[0], state[1]) + ACCELERATION * t
+
+
+def hj_reachability(centers: Centers, columns: int, rows: int) -> Callable[[], Timed]:
+    """A run that has been compiled already. It uses as many cores as it likes."""
+    slice_time = 0.02
+    hj = import_module("hj_reachability")
+    x, y = lattice(columns, rows)
+    front, start = starting_front(x, y, centers, ACCELERATION)
+    low, high = np.transpose([X_RANGE, Y_RANGE])
+    grid = hj.Grid.from_lattice_parameters_and_boundary_conditions(
+        hj.sets.Box(low, high),
+        (columns, rows),
+        boundary_conditions=(hj.boundary_conditions.extrapolate,) * 2,
+    )
+    settings = hj.SolverSettings.with_accuracy(
+        "very_high",
+        artificial_dissipation_scheme=hj.artificial_dissipation.local_lax_friedrichs,
+    )
+    dynamics = Spreading()
+
+    def advance(values: Any, t: float) -> Any:
+        return hj.step(settings, dynamics, grid, t, values, t + slice_time, False)
+
+    def run() -> Timed:
+        began = time.perf_counter()
+        values, t, before, highest = front, start, np.inf, float(front.max())
+        while highest > 0:
+            values, t = advance(values, t), t + slice_time
+            before, highest = highest, float(values.max())
+        radius = t + slice_time * highest / (before - highest)
+        return Timed(radius, time.perf_counter() - began)
+
+    advance(advance(front, start), start).max().block_until_ready()
+    return run
+
+
+def nelder_mead(start: Centers, columns: int, rows: int) -> tuple[Centers, float]:
+    """The centers at which SciPy's Nelder-Mead over scikit-fmm stops, and its seconds."""
+    seconds = 0.0
+
+    def radius(coordinates: Array) -> float:
+        nonlocal seconds
+        run = scikit_fmm(coordinates.reshape(-1, 2).tolist(), columns, rows)
+        seconds += run.seconds
+        return run.radius
+
+    # It stops at the accuracy of its lattice.
+    options = {"xatol": 1e-3, "fatol": 1e-4}
+    best = minimize(radius, np.ravel(start), method="Nelder-Mead", options=options)
+    return best.x.reshape(-1, 2).tolist(), seconds

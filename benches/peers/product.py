@@ -1,0 +1,62 @@
+"""Runs isocover. A run of the command is timed whole, from its start to its last table."""
+
+import csv
+import json
+import os
+import re
+import subprocess
+import sys
+import tempfile
+import time
+from functools import cache
+from pathlib import Path
+
+from problem import EXAMPLE_3_5, STATIC_FORMULA, X_RANGE, Y_RANGE, Timed
+
+
+@cache
+def built(*command: str) -> str:
+    """The program that this Cargo command builds."""
+    cargo = [os.environ.get("CARGO", "cargo"), *command, "--release", "--locked"]
+    output = subprocess.check_output([*cargo, "--message-format=json"], text=True)
+    programs = [json.loads(line).get("executable") for line in output.splitlines()]
+    return str([program for program in programs if program][-1])
+
+
+def solve(speed: str, jobs: int = 1, copies: int = 1, **keys: object) -> Timed:
+    """The first radius of an experiment on the rectangle, and the seconds for each copy of it."""
+    experiment = {"region": {"rectangle": {"x": X_RANGE, "y": Y_RANGE}}, **keys}
+    experiment |= {"speed": f"{speed} + 0*copy", "parameters": {"copy": 0}}
+    experiment["sweep"] = {"copy": list(range(copies))}
+    program = built("build")
+    with tempfile.TemporaryDirectory() as folder:
+        file = Path(folder, "bench.yaml")
+        file.write_text(json.dumps(experiment))
+        options = ["--out", folder, "--jobs", str(jobs), "--no-cache", "--no-figures"]
+        began = time.perf_counter()
+        run = subprocess.run(
+            [program, "run", file, *options], capture_output=True, check=False
+        )
+        seconds = time.perf_counter() - began
+        if run.returncode != 0:
+            sys.exit(run.stderr.decode())
+        with Path(folder, "results/bench/cases.csv").open() as table:
+            cases = list(csv.DictReader(table))
+    if len(cases) != copies or any(case["status"] != "ok" for case in cases):
+        sys.exit(f"isocover missed its tolerance: {cases[0]['message']}")
+    return Timed(float(cases[0]["radius"]), seconds / copies)
+
+
+def on_lattice(columns: int, rows: int) -> tuple[Timed, int]:
+    """The grid engine on one lattice, from the formula to the radius, and its peak bytes."""
+    centers = [coordinate for center in EXAMPLE_3_5 for coordinate in center]
+    lattice = " ".join(map(str, [columns, rows, *X_RANGE, *Y_RANGE, *centers]))
+    output = subprocess.check_output(
+        [built("test", "--lib", "--no-run"), "--ignored", "--nocapture", "on_a_given"],
+        env={"ISOCOVER_LATTICE": lattice, "ISOCOVER_SPEED": STATIC_FORMULA},
+        text=True,
+    )
+    found = re.search(r"measured (\S+) (\S+) (\d+)", output)
+    if found is None:
+        sys.exit(f"the measurement printed no result:\n{output}")
+    return Timed(float(found[1]), float(found[2])), int(found[3])
