@@ -129,6 +129,10 @@ impl Assessor<'_> {
         if mesh.has_corners {
             floor += CORNER_ERROR * cell * radius;
         }
+        if !self.plan.scene.medium.has_bounds() {
+            // A jump in a Rust type's speed may lie anywhere between two nodes, on every mesh.
+            floor += mesh.steepest_contrast() * cell * radius;
+        }
         let three_zones = matches!(&last.arrivals[..], [a, b, c]
             if a.center != b.center && b.center != c.center && c.center != a.center);
         let is_inner = (self.plan.scene.region.nearest_boundary(point) - point).norm() > TOUCHING;

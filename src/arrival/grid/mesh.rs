@@ -55,6 +55,8 @@ pub(super) struct Mesh<'a> {
     pub skips_samples: bool,
     /// Whether shores, jumps or walls may cast shadows.
     pub has_corners: bool,
+    /// A jump that moves is not traced, so it could be anywhere.
+    jumps_may_move: bool,
 }
 
 impl<'a> Mesh<'a> {
@@ -79,6 +81,8 @@ impl<'a> Mesh<'a> {
         }
         let (cells, speeds) =
             (cells_in(&lines, domain, &replaced), pace.speeds(0.0, lines.points()));
+        let jumps_may_move = matches!(pace, Pace::Changing(medium, _)
+            if medium.survey([0.0, horizon], lines.window()).switches_in_space);
         let mut mesh = Self {
             lines,
             patch,
@@ -89,12 +93,13 @@ impl<'a> Mesh<'a> {
             calm: Vec::new(),
             corner_speeds: Vec::new(),
             lookouts: Vec::new(),
-            has_corners: domain.is_some() || !features.seams.is_empty(),
+            has_corners: domain.is_some() || !features.seams.is_empty() || jumps_may_move,
+            jumps_may_move,
             skips_samples,
         };
         mesh.sample_triangles(!features.seams.is_empty(), horizon);
         mesh.block_cells(horizon);
-        mesh.calm = mesh.calm_nodes(horizon);
+        mesh.calm = mesh.calm_nodes();
         Ok(mesh)
     }
 
@@ -147,11 +152,8 @@ impl<'a> Mesh<'a> {
         }
     }
 
-    fn calm_nodes(&self, horizon: f64) -> Vec<bool> {
-        // A jump that moves is not traced, so it could be anywhere.
-        if let Pace::Changing(medium, _) = self.pace
-            && medium.survey([0.0, horizon], self.lines.window()).switches_in_space
-        {
+    fn calm_nodes(&self) -> Vec<bool> {
+        if self.jumps_may_move {
             return vec![false; self.lines.nodes()];
         }
         let even = |cell: usize| {
@@ -165,6 +167,19 @@ impl<'a> Mesh<'a> {
         let rows = cells.windows(2).zip(cells[columns..].windows(2));
         let inner = rows.map(|(below, above)| below[0] & below[1] & above[0] & above[1]);
         std::iter::repeat_n(false, columns + 1).chain(inner).collect()
+    }
+
+    /// The largest relative change of speed along a side of a cell, at the start. A wall counts as 1.
+    pub fn steepest_contrast(&self) -> f64 {
+        let speed = |node: usize| Some(self.speeds[node]).filter(|&speed| passable(speed));
+        let contrast = |from: usize, to: usize| {
+            let (a, b) = (speed(from).unwrap_or(0.0), speed(to).unwrap_or(0.0));
+            (a - b).abs() / a.max(b)
+        };
+        let cells = (0..self.cells.len()).filter(|&cell| self.cells[cell] != Ground::Absent);
+        let sides = cells
+            .map(|cell| contrast(cell, cell + 1).max(contrast(cell, cell + self.lines.xs.len())));
+        sides.fold(0.0, f64::max)
     }
 
     /// The nodes before any signal has come.
