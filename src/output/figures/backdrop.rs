@@ -2,13 +2,15 @@
 
 use super::axis::extent;
 use super::chart::Plot;
-use super::curve::Curve;
+use super::curve::{Curve, boxed};
 use super::field::{Field, lattice_over};
 use super::legend::Key;
+use super::map;
 use super::palette::{ColourScale, LAND, Ramp};
 use super::survey::Survey;
 use super::text;
-use crate::geometry::Rect;
+use crate::geometry::{Lattice, Rect};
+use crate::medium::passable;
 
 /// Cells of about three pixels for a formula, and two for sampled speeds, which have layers.
 const NODES: usize = 30_000;
@@ -39,19 +41,20 @@ impl Backdrop {
         let elapsed = text::rounded(survey.covering.radius / 2.0, 2);
         let nodes = if medium.grids().next().is_some() { SAMPLED_NODES } else { NODES };
         let lattice = lattice_over(window, nodes);
-        let mut field = Field { lattice, values: survey.speeds(elapsed, lattice.nodes()) };
-        let is_water =
-            |node| survey.problem.domain.as_ref().is_none_or(|domain| domain.contains(node));
-        let open = lattice
-            .nodes()
-            .zip(&field.values)
-            .map(|(node, speed)| speed.is_finite() || !is_water(node));
-        let walls = Field { lattice, values: open.map(f64::from).collect() }.below(0.5)?;
+        let speeds = survey.speeds(elapsed, lattice.nodes());
+        let domain = survey.problem.domain.as_ref();
+        let in_domain: Vec<bool> =
+            lattice.nodes().map(|node| domain.is_none_or(|domain| domain.contains(node))).collect();
+        let walls = walls(lattice, &speeds, &in_domain)?;
+        let shown = || {
+            let places = lattice.nodes().zip(speeds.iter().copied()).zip(&in_domain);
+            places
+                .filter(|&((_, speed), &inside)| inside && passable(speed))
+                .map(|(place, _)| place)
+        };
 
-        let met = lattice.nodes().zip(&field.values).filter(|&(node, speed)| {
-            speed.is_finite() && reached.nearest(node) <= survey.covering.radius && is_water(node)
-        });
-        let range = extent(met.map(|(_, &speed)| speed));
+        let met = shown().filter(|&(node, _)| reached.nearest(node) <= survey.covering.radius);
+        let range = extent(met.map(|(_, speed)| speed));
         let Some(range) = range.filter(|[low, high]| high - low > UNIFORM * high) else {
             return Ok(Self { colours: None, bands: Vec::new(), walls, smoothed: false });
         };
@@ -61,10 +64,11 @@ impl Backdrop {
         };
         let mut colours = ColourScale::banded(label, Ramp::GREYS, range, BANDS);
         let [low, high] = colours.range();
-        let shown = lattice.nodes().zip(&field.values).filter(|&(node, _)| is_water(node));
-        let [least, most] = extent(shown.map(|(_, &speed)| speed)).unwrap_or(range);
+        let [least, most] = extent(shown().map(|(_, speed)| speed)).unwrap_or(range);
         colours.open_ends = [least < low * (1.0 - UNIFORM), most > high * (1.0 + UNIFORM)];
 
+        let values = speeds.iter().map(|&speed| if passable(speed) { speed } else { f64::NAN });
+        let mut field = Field { lattice, values: values.collect() };
         field.extend_into(|_| true);
         let bands = loop {
             let tops = colours.edges[1..colours.bands()].iter();
@@ -93,4 +97,19 @@ impl Backdrop {
             plot.legend.add(Key::Patch(LAND), "impassable");
         }
     }
+}
+
+/// The rings round the parts of the domain that no signal can cross. Where the speed passes through
+/// zero, they follow that line between the nodes.
+fn walls(lattice: Lattice, speeds: &[f64], in_domain: &[bool]) -> Result<Vec<Curve>, String> {
+    // The shore is drawn exactly, later on, so land counts as open here.
+    let speeds =
+        speeds.iter().zip(in_domain).map(|(&speed, &inside)| if inside { speed } else { 1.0 });
+    if speeds.clone().all(passable) {
+        return Ok(Vec::new());
+    }
+    let negated = Field { lattice, values: speeds.map(|speed| -speed).collect() };
+    let mut rings = negated.below(-f64::MIN_POSITIVE)?;
+    rings.push(boxed(map::beyond(lattice.window)));
+    Ok(rings)
 }

@@ -5,7 +5,7 @@ use super::field::Field;
 use crate::arrival::{Engine, LastPoint};
 use crate::error::SolveError;
 use crate::geometry::{Lattice, Rect, Vec2};
-use crate::medium::passable;
+
 use crate::problem::{Covering, Problem};
 use crate::scene::Scene;
 
@@ -32,12 +32,11 @@ impl Survey<'_> {
         error.in_user_units(self.scene.frame).to_string()
     }
 
-    /// The speed at each point, `elapsed` after the start. It is NaN in walls.
+    /// The speed at each point, `elapsed` after the start.
     pub fn speeds(&self, elapsed: f64, points: impl Iterator<Item = Vec2>) -> Vec<f64> {
         let frame = self.scene.frame;
         let speeds = self.scene.medium.speeds(points.map(|point| (elapsed, frame.to_local(point))));
-        let in_user_units = |speed| if passable(speed) { speed * frame.scale } else { f64::NAN };
-        speeds.into_iter().map(in_user_units).collect()
+        speeds.into_iter().map(|speed| speed * frame.scale).collect()
     }
 
     /// The first arrival from `centers`, known at least up to `level` or else up to the radius:
