@@ -11,7 +11,7 @@ parameters: {depth: 0.6, width: 0.3, drift: 0.2}
 
 circles: 1
 sweep:
-  t0: {from: 0, to: 7, step: 0.5}
+  t0: {from: 0, to: 7, step: 1}
 
 # Each figure goes to figures/<this file's name>-<kind>.svg. `where` picks one case.
 figures:
