@@ -17,7 +17,9 @@ from scipy.interpolate import RegularGridInterpolator
 from scipy.optimize import minimize
 
 # A level set cannot be a point, so it starts as circles about this many cells in radius.
-START_CELLS = 3
+# scikit-fmm's error stops falling beyond six.
+MARCHING_START_CELLS = 6
+LEVEL_SET_START_CELLS = 3
 
 
 def lattice(columns: int, rows: int) -> tuple[Array, Array]:
@@ -29,11 +31,11 @@ def lattice(columns: int, rows: int) -> tuple[Array, Array]:
 
 
 def starting_front(
-    x: Array, y: Array, centers: Centers, acceleration: float
+    x: Array, y: Array, centers: Centers, cells: int, acceleration: float
 ) -> tuple[Array, float]:
     """A level set of the front a short time after the start, and that time."""
     slowest = min(static_speed(u, v) for u, v in centers)
-    start = float(START_CELLS * (x[1, 0] - x[0, 0]) / slowest)
+    start = float(cells * (x[1, 0] - x[0, 0]) / slowest)
     times = [
         np.hypot(x - u, y - v)
         / (static_speed((x + u) / 2, (y + v) / 2) + acceleration * start / 2)
@@ -44,7 +46,7 @@ def starting_front(
 
 def scikit_fmm(centers: Centers, columns: int, rows: int) -> Timed:
     x, y = lattice(columns, rows)
-    front, start = starting_front(x, y, centers, acceleration=0)
+    front, start = starting_front(x, y, centers, MARCHING_START_CELLS, acceleration=0)
     speed, spacing = static_speed(x, y), [x[1, 0] - x[0, 0], y[0, 1] - y[0, 0]]
     began = time.perf_counter()
     times = skfmm.travel_time(front, speed, dx=spacing, order=2)
@@ -93,7 +95,7 @@ def hj_reachability(centers: Centers, columns: int, rows: int) -> Callable[[], T
     slice_time = 0.02
     hj = import_module("hj_reachability")
     x, y = lattice(columns, rows)
-    front, start = starting_front(x, y, centers, ACCELERATION)
+    front, start = starting_front(x, y, centers, LEVEL_SET_START_CELLS, ACCELERATION)
     low, high = np.transpose([X_RANGE, Y_RANGE])
     grid = hj.Grid.from_lattice_parameters_and_boundary_conditions(
         hj.sets.Box(low, high),

@@ -51,8 +51,9 @@ def on_lattice(columns: int, rows: int) -> tuple[Timed, int]:
     """The grid engine on one lattice, from the formula to the radius, and its peak bytes."""
     centers = [coordinate for center in EXAMPLE_3_5 for coordinate in center]
     lattice = " ".join(map(str, [columns, rows, *X_RANGE, *Y_RANGE, *centers]))
+    tests = built("test", "--lib", "--no-run", "--no-default-features")
     output = subprocess.check_output(
-        [built("test", "--lib", "--no-run"), "--ignored", "--nocapture", "on_a_given"],
+        [tests, "--ignored", "--nocapture", "on_a_given"],
         env={"ISOCOVER_LATTICE": lattice, "ISOCOVER_SPEED": STATIC_FORMULA},
         text=True,
     )

@@ -32,6 +32,7 @@ use assess::{Assessor, MAX_NODES};
 use clock::Clock;
 use march::March;
 use mesh::TOUCHING;
+use pace::Pace;
 use plan::{Plan, Stage};
 use witness::Peak;
 
@@ -148,14 +149,21 @@ impl Engine for Grid<'_> {
 
     fn draft_work(&self, circles: usize) -> f64 {
         // Microseconds for a node of the lattice and for a triangle, with the search for peaks.
-        const NODE: f64 = 0.3;
+        const NODE: f64 = 0.25;
         const TRIANGLE: f64 = 0.4;
         const CHANGING: f64 = 2.5;
-        let tier = self.tier(circles, Detail::Draft);
-        let triangles = self.cached(tier).map_or(0, |stage| stage.mesh.patch.triangles.len());
-        let work = NODE * (COARSEST_NODES << tier) as f64 + TRIANGLE * triangles as f64;
-        let changing = !self.is_uniform() && self.plan.scene.medium.varies_in_time();
-        if changing { CHANGING * work } else { work }
+        let Ok(Stage { mesh, target, .. }) = self.cached(self.tier(circles, Detail::Draft)) else {
+            return NODE * COARSEST_NODES as f64;
+        };
+        // Where the speed grows outward, a signal crosses far more nodes than the region has.
+        let region = &self.plan.scene.region;
+        let trial = target.cover(mesh, &[region.nearest(region.bounds().middle())]);
+        let reached = trial.map_or(0, |march| {
+            (0..mesh.nodes()).filter(|&node| march.time(node).is_finite()).count()
+        });
+        let nodes = reached.max(target.inside.iter().filter(|&&inside| inside).count());
+        let work = NODE * nodes as f64 + TRIANGLE * mesh.patch.triangles.len() as f64;
+        if matches!(mesh.pace, Pace::Changing(..)) { CHANGING * work } else { work }
     }
 
     fn radius_for(&self, time: f64) -> f64 {
