@@ -16,6 +16,8 @@ speed: 0.06*sqrt(9.81*(depth + tide*cos(2*pi*t/745)))
 parameters: {tide: 2}
 
 circles: 3
+# A quarter of the usual search is enough for three circles.
+solver: {effort: 0.25}
 cases:
   - {name: high water, t0: 0}
   - {name: low water, t0: 372}

@@ -41,7 +41,7 @@ pub(super) struct March<'a> {
 
 impl<'a> March<'a> {
     pub fn start(mesh: &'a Mesh<'a>, centers: &[Vec2]) -> Result<Self, SolveError> {
-        let (nodes, queue) = (mesh.blank_nodes().collect(), Queue::default());
+        let (nodes, queue) = (mesh.blank_nodes(), Queue::default());
         let mut march = Self { mesh, nodes, queue, sources: Vec::new() };
         for (index, &center) in centers.iter().enumerate() {
             let started = [TOUCHING, mesh.slack(center)]
@@ -93,6 +93,7 @@ impl<'a> March<'a> {
     pub fn run(&mut self, needed: impl IntoIterator<Item = bool>, horizon: f64) {
         let mut waiting = 0;
         for (node, needed) in self.nodes.iter_mut().zip(needed) {
+            let needed = needed && !node.is(Node::WALL);
             node.mark(Node::NEEDED, needed);
             waiting += usize::from(needed);
         }
@@ -225,7 +226,10 @@ impl<'a> March<'a> {
 
     #[inline(always)]
     fn offer_in_cell(&mut self, node: usize, leg: &Leg, point: Vec2) {
-        self.offer(node, leg, point, Lookout::plain(point), self.nodes[node].speed());
+        let target = &self.nodes[node];
+        if !target.is(Node::WALL) && !self.mesh.pace.rules_out(leg, target.time, target.speed()) {
+            self.offer(node, leg, point, Lookout::plain(point), target.speed());
+        }
     }
 
     /// Keeps `leg` as the way to `node` if it is the fastest yet.

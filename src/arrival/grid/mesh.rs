@@ -15,8 +15,6 @@ use crate::region::Region;
 
 /// A point this close to a face is on it.
 pub(super) const TOUCHING: f64 = 1e-9;
-/// How many times a changing speed is tried before a cell counts as a wall for good.
-const WALL_TRIALS: u32 = 64;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Face {
@@ -47,6 +45,8 @@ pub(super) struct Mesh<'a> {
     speeds: Vec<f64>,
     /// See [`Node::CALM`].
     calm: Vec<bool>,
+    /// See [`Node::WALL`].
+    walls: Vec<usize>,
     /// The same just inside each corner of each triangle.
     pub corner_speeds: Vec<[f64; 3]>,
     /// One for each triangle.
@@ -91,6 +91,7 @@ impl<'a> Mesh<'a> {
             patched,
             speeds,
             calm: Vec::new(),
+            walls: Vec::new(),
             corner_speeds: Vec::new(),
             lookouts: Vec::new(),
             has_corners: domain.is_some() || !features.seams.is_empty() || jumps_may_move,
@@ -134,20 +135,22 @@ impl<'a> Mesh<'a> {
         if self.speeds.iter().all(|&speed| passable(speed)) {
             return;
         }
-        let trials = if matches!(self.pace, Pace::Changing(..)) { WALL_TRIALS } else { 1 };
         for cell in 0..self.cells.len() {
             if self.cells[cell] != Ground::Open {
                 continue;
             }
             let corners = self.lines.corners(cell).into_iter();
-            if (1..4).contains(&corners.filter(|&node| passable(self.speeds[node])).count()) {
-                let middle = self.lines.cell(cell).middle();
-                let mut times =
-                    (0..trials).map(|trial| horizon * f64::from(trial) / f64::from(trials));
-                if !times.any(|time| passable(self.pace.speed(time, middle))) {
-                    self.cells[cell] = Ground::Blocked;
-                    self.has_corners = true;
-                }
+            let closed = corners.filter(|&node| !passable(self.speeds[node]));
+            if !(1..4).contains(&closed.clone().count()) {
+                continue;
+            }
+            self.has_corners = true;
+            if self.pace.never_opens(self.lines.cell(cell).middle(), horizon) {
+                self.cells[cell] = Ground::Blocked;
+            } else {
+                let for_good =
+                    |&node: &usize| self.pace.never_opens(self.lines.point(node), horizon);
+                self.walls.extend(closed.filter(for_good));
             }
         }
     }
@@ -183,13 +186,18 @@ impl<'a> Mesh<'a> {
     }
 
     /// The nodes before any signal has come.
-    pub fn blank_nodes(&self) -> impl Iterator<Item = Node> {
-        self.patched.iter().enumerate().map(|(index, &patched)| {
+    pub fn blank_nodes(&self) -> Vec<Node> {
+        let nodes = self.patched.iter().enumerate().map(|(index, &patched)| {
             let mut node = Node::unreached(self.speeds.get(index).copied().unwrap_or(1.0));
             node.mark(Node::CALM, self.calm.get(index) == Some(&true));
             node.mark(Node::PATCHED, patched);
             node
-        })
+        });
+        let mut nodes: Vec<Node> = nodes.collect();
+        for &wall in &self.walls {
+            nodes[wall].mark(Node::WALL, true);
+        }
+        nodes
     }
 
     pub fn nodes(&self) -> usize {

@@ -44,7 +44,7 @@ const TIERS: usize = 11;
 const DRAFT_NODES_PER_CENTER: usize = 150;
 /// A fine sweep has 2 to this power times the nodes of a draft, or fewer at uniform speed, where
 /// the march is nearly exact.
-const FINE_TIERS: usize = 5;
+const FINE_TIERS: usize = 4;
 const FINE_TIERS_AT_UNIFORM_SPEED: usize = 3;
 /// A fine sweep takes in the samples of a gridded speed up to this many.
 const MAX_FINE_SAMPLES: usize = 300_000;

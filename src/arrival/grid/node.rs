@@ -40,6 +40,8 @@ impl Node {
     pub const NEEDED: u8 = 4;
     /// Its time has fallen since it was last settled.
     pub const QUEUED: u8 = 8;
+    /// It lies in a wall that is not worth waiting at.
+    pub const WALL: u8 = 16;
 
     #[inline]
     pub fn unreached(speed: f64) -> Self {

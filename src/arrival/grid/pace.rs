@@ -80,6 +80,17 @@ impl<'a> Pace<'a> {
         [0.0, horizon / 2.0, horizon].into_iter().take(count)
     }
 
+    /// Whether `point` is a wall for good, as far as samples tell: evenly spaced ones until
+    /// `horizon`, and then ever rarer ones.
+    pub fn never_opens(&self, point: Vec2, horizon: f64) -> bool {
+        const EVEN: u32 = 64;
+        const DOUBLINGS: i32 = 24;
+        let even = (0..EVEN).map(|step| f64::from(step) / f64::from(EVEN));
+        let shares = even.chain((0..DOUBLINGS).map(|power| 2f64.powi(power)));
+        let count = if matches!(self, Self::Changing(..)) { usize::MAX } else { 1 };
+        !shares.take(count).any(|share| passable(self.speed(share * horizon, point)))
+    }
+
     pub fn speed(&self, time: f64, point: Vec2) -> f64 {
         self.medium().map_or(1.0, |medium| medium.speed(time, point))
     }
@@ -89,6 +100,17 @@ impl<'a> Pace<'a> {
             None => points.map(|_| 1.0).collect(),
             Some(medium) => medium.speeds(points.map(|point| (time, point))),
         }
+    }
+
+    /// Whether, in a changing medium, `leg` plainly loses to a signal that reached its end at `time`
+    /// and found `speed` there. That spares reading the medium again.
+    #[inline(always)]
+    pub fn rules_out(&self, leg: &Leg, time: f64, speed: f64) -> bool {
+        let Self::Changing(_, events) = self else { return false };
+        let passed = |time: f64| events.partition_point(|&event| event <= time);
+        leg.end_time(speed) >= time
+            && within(speed, leg.foot.speed, ABRUPT * ABRUPT)
+            && passed(leg.foot.time) == passed(time)
     }
 
     /// The signal at `target`, the end of `leg`, if it gets there before `deadline`. A still
@@ -111,6 +133,11 @@ impl<'a> Pace<'a> {
     }
 }
 
+#[inline]
+fn within(speed: f64, other: f64, ratio: f64) -> bool {
+    speed < other * ratio && other < speed * ratio
+}
+
 fn finish_changing(
     medium: &Medium,
     events: &[f64],
@@ -128,9 +155,8 @@ fn finish_changing(
     let mut speed = if passable(before) { medium.speed(leg.end_time(before), place) } else { 0.0 };
     let mut time = leg.end_time(speed);
     let events = &events[events.partition_point(|&event| event <= start)..];
-    let within = |other: f64, ratio: f64| speed < other * ratio && other < speed * ratio;
-    let gentle = within(before, ABRUPT)
-        && within(leg.foot.speed, ABRUPT * ABRUPT)
+    let gentle = within(speed, before, ABRUPT)
+        && within(speed, leg.foot.speed, ABRUPT * ABRUPT)
         && events.first().is_none_or(|&event| event > time);
     if !gentle {
         let ends = [lookout.place(leg.foot.point), place];

@@ -77,6 +77,9 @@ fn jumps_and_pulses_in_time_count_in_full() {
 #[test]
 fn a_signal_waits_at_a_wall_until_it_opens() {
     assert_radius(&strip("if((abs(x + 1) < 0.1)*(t < 3), 0, 1)"), &[[-2.0, 0.5]], 3.0 + 5.1);
+    let late =
+        strip("if((abs(x + 1) < 0.1)*(t < 300), 0, 1)").within(rectangle([-3.0, 4.0], [0.0, 1.0]));
+    assert_radius(&late, &[[-2.0, 0.5]], 300.0 + 5.1);
 }
 
 #[test]
