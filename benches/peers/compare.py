@@ -142,8 +142,8 @@ def many_centers() -> None:
 
 def threads() -> None:
     tasks = {
-        "a sweep of 40 searches for 3 circles": (40, 3),
-        "one search for 20 circles": (1, 20),
+        "a sweep of 24 searches for 3 circles": (24, 3),
+        "one search for 10 circles": (1, 10),
     }
     rows = []
     for name, (copies, circles) in tasks.items():
