@@ -15,7 +15,7 @@ pub use error::FormulaError;
 pub(crate) use graph::{Graph, NodeId, Variable};
 pub(crate) use interval::{Enclosure, Interval, Survey};
 pub(crate) use parser::check_name;
-pub(crate) use tape::{Lanes, Sampler, Tape};
+pub(crate) use tape::{Lanes, Tape};
 
 use crate::geometry::Frame;
 use program::Step;

@@ -1,7 +1,7 @@
 //! A field known at the nodes of a grid, and linear between them.
 
 use crate::formula::Interval;
-use crate::geometry::{Rect, vec2};
+
 
 /// A point this fraction of a cell from a node is on it, so that rounding neither pushes it off the
 /// grid's last row nor mixes in a missing neighbour.
@@ -92,10 +92,6 @@ impl SampledField {
             ));
         }
         Ok(Self { name, x, y, t, values })
-    }
-
-    pub fn bounds(&self) -> Rect {
-        Rect { min: vec2(self.x.first(), self.y.first()), max: vec2(self.x.last(), self.y.last()) }
     }
 
     /// NaN outside the x and y ranges and beside a missing value. Outside its times a series holds
