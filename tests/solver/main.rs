@@ -2,6 +2,7 @@
 
 mod brute_force;
 mod closed_forms;
+mod cusps;
 mod custom_field;
 mod failures;
 mod optimising;

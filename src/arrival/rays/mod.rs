@@ -5,13 +5,16 @@
 
 mod compass;
 mod fan;
+mod findings;
 mod integrator;
 mod mesh;
 mod patch;
 mod polish;
 mod reach;
+mod rivals;
 mod scan;
 mod seeds;
+mod settle;
 mod sheet;
 mod shot;
 mod trail;
@@ -24,7 +27,7 @@ use crate::medium::passable;
 use crate::scene::Scene;
 use integrator::Integrator;
 use mesh::{Mesh, Trouble};
-use polish::Findings;
+use findings::Findings;
 use scan::Scan;
 use seeds::Seeds;
 
@@ -70,7 +73,7 @@ impl Fineness {
         time_error: 6e-4,
         resolves_cusps: false,
         leaf: 0.2,
-        smallest_leaf: 0.03,
+        smallest_leaf: 0.008,
         slack: 0.5,
         all_ties: true,
         caution: 1.0,
@@ -111,8 +114,7 @@ struct Sweep<'a> {
     findings: Findings,
     radius: f64,
     error: f64,
-    /// The latest first arrival that the scan saw in the mesh.
-    highest: f64,
+    
 }
 
 impl Sweep<'_> {
@@ -168,8 +170,8 @@ impl<'a> Rays<'a> {
                     continue;
                 }
             };
-            let highest = scan.highest;
-            let expected = seeds.found.iter().map(|seed| seed.time).fold(highest, f64::max);
+            
+            let expected = seeds.found.iter().map(|seed| seed.time).fold(scan.highest, f64::max);
             if fineness.horizon_for(expected) > horizon {
                 horizon = 1.03 * fineness.horizon_for(expected);
                 continue;
@@ -180,7 +182,7 @@ impl<'a> Rays<'a> {
                 return Err(Trouble::TooRough);
             }
             let error = findings.error(&scan);
-            return Ok(Sweep { mesh, findings, radius, error, highest });
+            return Ok(Sweep { mesh, findings, radius, error });
         }
     }
 
@@ -242,19 +244,16 @@ impl Engine for Rays<'_> {
             Detail::Draft => (Fineness::DRAFT, DRAFT_TOLERANCE),
             Detail::Fine => (Fineness::exact(0, 0.1), FINE_TOLERANCE),
         };
-        match self.sweep(centers, fineness, tolerance, self.guess_radius(centers)?) {
-            // A layout whose last point was missed must not look good to the optimiser.
-            Ok(sweep) if sweep.highest <= sweep.radius + 2.0 * sweep.mesh.margin() => {
-                Ok(sweep.findings.witnesses)
-            }
-            Ok(_) => {
-                Err(SolveError::Invalid("the last point of a layout could not be found".into()))
-            }
-            Err(trouble) => Err(self.explain(trouble)),
-        }
-    }
+        let sweep = |fineness, guess| self.sweep(centers, fineness, tolerance, guess).map_err(|trouble| self.explain(trouble));
+let mut found = sweep(fineness, self.guess_radius(centers)?)?;
+// The optimiser would head straight for a layout whose last point is overlooked.
+if detail == Detail::Fine && found.error > 100.0 * tolerance * found.radius {
+    found = sweep(Fineness::exact(2, 0.1), found.radius)?;
+}
+Ok(found.findings.witnesses)
+}
 
-    fn noise(&self, detail: Detail) -> f64 {
+fn noise(&self, detail: Detail) -> f64 {
         match detail {
             Detail::Draft => DRAFT_TOLERANCE,
             Detail::Fine => FINE_TOLERANCE / 200.0,
@@ -299,7 +298,7 @@ impl Engine for Rays<'_> {
             }
             let remark = Some("finer fans of rays did not settle the last point".into());
             best = Some(Assessment { radius: sweep.radius, error, remark });
-            (previous, guess) = (Some(sweep.radius), sweep.radius.max(sweep.highest));
+            (previous, guess) = (Some(sweep.radius), sweep.radius);
         }
         best.ok_or_else(|| self.explain(Trouble::TooRough))
     }

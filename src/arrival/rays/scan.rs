@@ -9,7 +9,7 @@ use smallvec::SmallVec;
 
 use super::compass::Compass;
 use super::mesh::{Layer, Mesh};
-use super::seeds::{Leaf, Seeds};
+use super::seeds::{Leaf, Seed, Seeds};
 use crate::geometry::{Rect, Vec2};
 use crate::region::{Edge, Region};
 
@@ -212,7 +212,7 @@ impl<'a> Scan<'a> {
                     .first()
                     .ok_or(corner)?;
                 self.note(corner, layer.sheet.time);
-                seeds.add_fixed(layer);
+                seeds.add(Seed::fixed(layer));
             }
         }
         if of_interest {

@@ -77,7 +77,7 @@ impl Sheet {
 /// | fixed | the arrival there | | |
 /// | edge | it peaks | they tie | |
 /// | inner | | their tie peaks | they tie |
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Locus {
     Fixed,
     Edge(usize),
@@ -88,7 +88,7 @@ pub(super) enum Locus {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Balance {
     pub site: Site,
-    pub weights: [f64; 3],
+    
     pub time: f64,
     /// The latest sheet's time less the earliest's.
     pub spread: f64,
@@ -164,7 +164,7 @@ impl Balance {
             });
         Self {
             site,
-            weights: tie_weights(site, &gradients),
+            
             time: earliest,
             spread: latest - earliest,
             slope,

@@ -61,6 +61,8 @@ pub(super) struct Shot {
     /// At a perfect focus every ray hits, and a correction would be noise over noise.
     at_focus: bool,
     pub failed: bool,
+/// How many of its flights at a fixed point have ended past a caustic.
+pub caustic_landings: usize,
     /// The integrator's error over the last flight, and any miss left uncorrected, as a fraction of the horizon.
     pub error: f64,
 }
@@ -90,7 +92,7 @@ impl Shot {
             end: Leg::default(),
             front: Variation::default(),
             at_focus,
-            failed: false,
+            failed: false, caustic_landings: 0,
             error: 0.0,
         };
         shot.end_at(
@@ -106,13 +108,14 @@ impl Shot {
 
     fn end_at(&mut self, time: f64, mesh: &Mesh) {
         let time = time.max(1e-12 * mesh.horizon);
-        self.waypoints.pop();
-        self.waypoints.retain(|waypoint| waypoint.time < time);
+        let end = self.waypoints.pop().unwrap_or_default();
+self.waypoints.retain(|waypoint| waypoint.time < time);
         let last = self.waypoints[self.waypoints.len() - 1].time;
         let switches =
             mesh.switches.iter().copied().filter(|&switch| last < switch && switch < time);
         self.waypoints
-            .extend(switches.chain([time]).map(|time| Waypoint { time, ..Waypoint::default() }));
+            .extend(switches.map(|time| Waypoint { time, ..Waypoint::default() }));
+self.waypoints.push(Waypoint { time, guide: None, ..end });
     }
 
     fn last(&self) -> &Waypoint {
@@ -121,8 +124,7 @@ impl Shot {
 
     /// The arrival time around the end of the last flight.
     pub fn sheet(&self) -> Sheet {
-        let (Leg { ray, speed, speed_gradient, .. }, Waypoint { time, along, .. }) =
-            (self.end, *self.last());
+        let (Leg { ray, speed, speed_gradient, until: time, .. }, along) = (self.end, self.front);
         let sheet = Sheet::new(
             ray.point,
             time,
@@ -139,44 +141,92 @@ impl Shot {
         !self.at_focus && self.end.ray.heading.perp(&self.front.shift) < 0.0
     }
 
-    /// Turns toward `target`. Returns how far the last flight was from doing so: the time is then
-    /// off by about the square of that, as a fraction. A miss below `hit` is not corrected.
-    pub fn aim(&mut self, target: Vec2, mesh: &Mesh, hit: f64) -> f64 {
-        let (Leg { ray, speed, .. }, Waypoint { time, along, .. }) = (self.end, *self.last());
-        let miss = target - ray.point;
-        let (ahead, aside) = (ray.heading.dot(&miss), ray.heading.perp(&miss));
-        let length = speed * time.max(1e-3 * mesh.horizon);
-        let close_enough = self.at_focus || aside.abs() <= hit * length;
-        let wanted = if close_enough {
-            0.0
-        } else {
-            aside / (ray.heading.perp(&along.shift) + along.turn * ahead)
-        };
-        self.error += if close_enough { aside.abs() / (speed * mesh.horizon) } else { 0.0 };
-        let mut amount = wanted.clamp(-MAX_SLIDE, MAX_SLIDE);
-        let mut residual = (miss.norm() / length).max(wanted.abs());
-        let model_time = if wanted == amount && wanted != 0.0 {
-            self.sheet().at(target).time
-        } else {
-            time + ahead / speed
-        };
-        self.end.ray.q +=
-            along.q * amount + self.end.speed_gradient.dot(&ray.heading) * (model_time - time);
-        for index in (0..self.waypoints.len() - 1).rev() {
-            let next = self.waypoints[index + 1];
-            amount = ((amount + next.slide) / next.stretch).clamp(-MAX_SLIDE, MAX_SLIDE);
-            let waypoint = &mut self.waypoints[index];
-            waypoint.guide = waypoint.guide.map(|guide| waypoint.along.apply(guide, amount));
-            residual = residual.max(amount.abs()).max(next.slide.abs());
-        }
-        self.failed |= !(residual.is_finite() && model_time.is_finite());
-        if !self.failed {
-            self.end_at(model_time.clamp(time / 2.0, 2.0 * time + 1e-6 * mesh.horizon), mesh);
-        }
-        residual
-    }
+    /// The sine of the angle by which the front's direction at the end is a turn rather than a
+/// shift: 1 at a focus. It is 0 where rays part, since nothing is hard there.
+pub fn focusing(&self) -> f64 {
+    if self.front.turn < 0.0 || self.is_past_caustic() { self.front.turn.abs() } else { 0.0 }
+}
 
-    /// The arrival that this shot stands for, given its gradient at the target.
+/// The front's radius of curvature is below half the ray's length.
+pub fn is_near_focus(&self) -> bool {
+    !self.at_focus && self.focusing() > 0.9
+}
+
+/// It is below a twentieth, or the ray has passed a caustic.
+pub fn is_at_cusp(&self) -> bool {
+    !self.at_focus && (self.focusing() > 0.9987 || self.is_past_caustic())
+}
+
+/// Whether two shots from one center last arrived within `angle` of each other.
+pub fn is_same_ray(&self, other: &Self, angle: f64) -> bool {
+    self.layer.center == other.layer.center && (self.end.ray.heading - other.end.ray.heading).norm() < angle
+}
+
+/// Turns toward `target`. Returns how far the last flight was from doing so: the time is then
+/// off by about the square of that, as a fraction. A miss below `hit` is not corrected.
+pub fn aim(&mut self, target: Vec2, mesh: &Mesh, hit: f64) -> f64 {
+    let (Leg { ray, speed, .. }, time) = (self.end, self.last().time);
+    let miss = target - ray.point;
+    let (ahead, aside) = (ray.heading.dot(&miss), ray.heading.perp(&miss));
+    let length = speed * time.max(1e-3 * mesh.horizon);
+    let close_enough = self.at_focus || aside.abs() <= hit * length;
+    let wanted = if close_enough { 0.0 } else { aside / (ray.heading.perp(&self.front.shift) + self.front.turn * ahead) };
+    self.error += if close_enough { aside.abs() / (speed * mesh.horizon) } else { 0.0 };
+    self.caustic_landings += usize::from(self.is_past_caustic());
+    // Beside a focus the curvature changes along the ray, so the quadratic is not used there.
+    let sheet = self.sheet();
+    let amount = wanted.clamp(-MAX_SLIDE, MAX_SLIDE);
+    let time = if sheet.holds_at(target, f64::INFINITY) { sheet.at(target).time } else { time + ahead / speed };
+    let slid = self.slide(amount, time, mesh);
+    (miss.norm() / length).max((aside * wanted / length).abs().sqrt()).max(wanted.abs() / 100.0).max(slid)
+}
+
+/// The slide that brings the ray's heading to `heading`, which itself turns the other way by
+/// `curvature` for each unit that the end moves left; and where the ray would then end.
+pub fn turning_to(&self, heading: Vec2, curvature: f64) -> Option<(f64, Ray)> {
+    let ray = self.end.ray;
+    let rate = self.front.turn + curvature * ray.heading.perp(&self.front.shift);
+    let amount = (ray.heading.perp(&heading) / rate).clamp(-MAX_SLIDE, MAX_SLIDE);
+    (rate.abs() > 0.2 && ray.heading.dot(&heading) > 0.0).then(|| (amount, self.front.apply(ray, amount)))
+}
+
+/// Prepares the next flight to end `amount` along the front, at `time`. Returns the largest slide
+/// that the last flight needed to keep to its waypoints.
+pub fn slide(&mut self, amount: f64, time: f64, mesh: &Mesh) -> f64 {
+    let before = self.last().time;
+    self.end.ray.q += self.front.q * amount + self.end.speed_gradient.dot(&self.end.ray.heading) * (time - before);
+    let slid = self.waypoints.iter().map(|waypoint| waypoint.slide.abs()).fold(0.0, f64::max);
+    self.move_guides(amount);
+    self.failed |= !(amount + time + slid).is_finite();
+    if self.failed {
+        return f64::INFINITY;
+    }
+    self.end_at(time.clamp(before / 2.0, 2.0 * before + 1e-6 * mesh.horizon), mesh);
+    slid
+}
+
+/// The backward sweep: carries a slide at the end back to each waypoint.
+fn move_guides(&mut self, mut amount: f64) {
+    let last = self.waypoints.len() - 1;
+    for index in (0..last).rev() {
+        let next = self.waypoints[index + 1];
+        // A waypoint that has not been flown yet passes the slide on as it is.
+        amount = if next.stretch > 0.0 { (amount + next.slide) / next.stretch } else { amount };
+        amount = amount.clamp(-MAX_SLIDE, MAX_SLIDE);
+        self.waypoints[index + 1].slide = 0.0;
+        let waypoint = &mut self.waypoints[index];
+        waypoint.guide = waypoint.guide.map(|guide| waypoint.along.apply(guide, amount));
+    }
+}
+
+/// A copy that will end with its heading turned by about `turn`.
+pub fn sibling(&self, turn: f64) -> Self {
+    let mut sibling = Self { caustic_landings: 0, ..self.clone() };
+    sibling.move_guides(turn);
+    sibling
+}
+
+/// The arrival that this shot stands for, given its gradient at the target.
     pub fn arrival(&self, weight: f64, by_point: Vec2) -> Arrival {
         let launch = self.waypoints[0].guide.map_or(Vec2::zeros(), |ray| ray.heading);
         let growth = if self.end.ray.q.is_finite() { self.end.ray.q.exp() } else { 1.0 };

@@ -1,0 +1,57 @@
+//! What the exact rays of one sweep found, and what they left in doubt.
+
+use smallvec::SmallVec;
+
+use super::patch::Spot;
+use super::scan::Scan;
+use crate::arrival::{Witness, latest};
+use crate::geometry::Vec2;
+
+/// A place that may be covered as late as `time`, where no witness could be settled.
+#[derive(Clone, Copy)]
+pub(super) struct Doubt {
+    pub point: Vec2,
+    pub time: f64,
+    /// The doubt lapses if a witness within this distance turns out to be at least this late.
+    pub cleared_by: Option<(f64, f64)>,
+}
+
+#[derive(Default)]
+pub(super) struct Findings {
+    pub witnesses: Vec<Witness>,
+    /// For each witness: the error in its time, and its rays in the mesh.
+    pub details: Vec<(f64, SmallVec<[Spot; 3]>)>,
+    pub doubts: Vec<Doubt>,
+    /// The largest difference between a time in the mesh and the exact one.
+    pub mesh_error: f64,
+}
+
+impl Findings {
+    /// The error in the radius, by the residuals and by whatever could not be settled.
+    pub fn error(&self, scan: &Scan) -> f64 {
+        let radius = latest(&self.witnesses);
+        let bounds = self.witnesses.iter().zip(&self.details).map(|(witness, (error, _))| witness.time + error);
+        let open = self.doubts.iter().filter(|doubt| doubt.time > radius && !self.clears(doubt));
+        let missed = self.misses_the_top(scan).then_some(scan.highest + scan.mesh.margin());
+        bounds.chain(open.map(|doubt| doubt.time)).chain(missed).fold(radius, f64::max) - radius
+    }
+
+    fn clears(&self, doubt: &Doubt) -> bool {
+        doubt.cleared_by.is_some_and(|(distance, time)| {
+            self.witnesses.iter().any(|witness| witness.time >= time && (witness.point - doubt.point).norm() <= distance)
+        })
+    }
+
+    pub fn misses_the_top(&self, scan: &Scan) -> bool {
+        scan.highest > latest(&self.witnesses) + scan.mesh.margin()
+    }
+
+    /// Where a whole front collapses to a point, that point replaces all that was found around it.
+    pub fn absorb_focus(&mut self, mut focus: Self, reach: f64) {
+        let Some(point) = focus.witnesses.first().map(|witness| witness.point) else { return };
+        let elsewhere = |other: Vec2| (other - point).norm() > reach;
+        self.doubts.retain(|doubt| elsewhere(doubt.point));
+        let known = self.witnesses.drain(..).zip(self.details.drain(..)).filter(|(witness, _)| elsewhere(witness.point));
+        (self.witnesses, self.details) = known.chain(focus.witnesses.drain(..1).zip(focus.details)).unzip();
+    }
+}
