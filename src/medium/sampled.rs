@@ -2,7 +2,6 @@
 
 use crate::formula::Interval;
 
-
 /// A point this fraction of a cell from a node is on it, so that rounding neither pushes it off the
 /// grid's last row nor mixes in a missing neighbour.
 const ON_NODE: f64 = 1e-7;

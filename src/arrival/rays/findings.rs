@@ -30,7 +30,11 @@ impl Findings {
     /// The error in the radius, by the residuals and by whatever could not be settled.
     pub fn error(&self, scan: &Scan) -> f64 {
         let radius = latest(&self.witnesses);
-        let bounds = self.witnesses.iter().zip(&self.details).map(|(witness, (error, _))| witness.time + error);
+        let bounds = self
+            .witnesses
+            .iter()
+            .zip(&self.details)
+            .map(|(witness, (error, _))| witness.time + error);
         let open = self.doubts.iter().filter(|doubt| doubt.time > radius && !self.clears(doubt));
         let missed = self.misses_the_top(scan).then_some(scan.highest + scan.mesh.margin());
         bounds.chain(open.map(|doubt| doubt.time)).chain(missed).fold(radius, f64::max) - radius
@@ -38,7 +42,9 @@ impl Findings {
 
     fn clears(&self, doubt: &Doubt) -> bool {
         doubt.cleared_by.is_some_and(|(distance, time)| {
-            self.witnesses.iter().any(|witness| witness.time >= time && (witness.point - doubt.point).norm() <= distance)
+            self.witnesses.iter().any(|witness| {
+                witness.time >= time && (witness.point - doubt.point).norm() <= distance
+            })
         })
     }
 
@@ -51,7 +57,12 @@ impl Findings {
         let Some(point) = focus.witnesses.first().map(|witness| witness.point) else { return };
         let elsewhere = |other: Vec2| (other - point).norm() > reach;
         self.doubts.retain(|doubt| elsewhere(doubt.point));
-        let known = self.witnesses.drain(..).zip(self.details.drain(..)).filter(|(witness, _)| elsewhere(witness.point));
-        (self.witnesses, self.details) = known.chain(focus.witnesses.drain(..1).zip(focus.details)).unzip();
+        let known = self
+            .witnesses
+            .drain(..)
+            .zip(self.details.drain(..))
+            .filter(|(witness, _)| elsewhere(witness.point));
+        (self.witnesses, self.details) =
+            known.chain(focus.witnesses.drain(..1).zip(focus.details)).unzip();
     }
 }

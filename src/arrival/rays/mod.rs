@@ -25,9 +25,9 @@ use crate::error::{SolveError, place};
 use crate::geometry::{Lattice, Rect, Vec2};
 use crate::medium::passable;
 use crate::scene::Scene;
+use findings::Findings;
 use integrator::Integrator;
 use mesh::{Mesh, Trouble};
-use findings::Findings;
 use scan::Scan;
 use seeds::Seeds;
 
@@ -114,7 +114,6 @@ struct Sweep<'a> {
     findings: Findings,
     radius: f64,
     error: f64,
-    
 }
 
 impl Sweep<'_> {
@@ -170,7 +169,7 @@ impl<'a> Rays<'a> {
                     continue;
                 }
             };
-            
+
             let expected = seeds.found.iter().map(|seed| seed.time).fold(scan.highest, f64::max);
             if fineness.horizon_for(expected) > horizon {
                 horizon = 1.03 * fineness.horizon_for(expected);
@@ -244,16 +243,18 @@ impl Engine for Rays<'_> {
             Detail::Draft => (Fineness::DRAFT, DRAFT_TOLERANCE),
             Detail::Fine => (Fineness::exact(0, 0.1), FINE_TOLERANCE),
         };
-        let sweep = |fineness, guess| self.sweep(centers, fineness, tolerance, guess).map_err(|trouble| self.explain(trouble));
-let mut found = sweep(fineness, self.guess_radius(centers)?)?;
-// The optimiser would head straight for a layout whose last point is overlooked.
-if detail == Detail::Fine && found.error > 100.0 * tolerance * found.radius {
-    found = sweep(Fineness::exact(2, 0.1), found.radius)?;
-}
-Ok(found.findings.witnesses)
-}
+        let sweep = |fineness, guess| {
+            self.sweep(centers, fineness, tolerance, guess).map_err(|trouble| self.explain(trouble))
+        };
+        let mut found = sweep(fineness, self.guess_radius(centers)?)?;
+        // The optimiser would head straight for a layout whose last point is overlooked.
+        if detail == Detail::Fine && found.error > 100.0 * tolerance * found.radius {
+            found = sweep(Fineness::exact(2, 0.1), found.radius)?;
+        }
+        Ok(found.findings.witnesses)
+    }
 
-fn noise(&self, detail: Detail) -> f64 {
+    fn noise(&self, detail: Detail) -> f64 {
         match detail {
             Detail::Draft => DRAFT_TOLERANCE,
             Detail::Fine => FINE_TOLERANCE / 200.0,

@@ -43,7 +43,12 @@ pub(super) struct Polisher<'a> {
 }
 
 /// `tolerance` is the error allowed in a time, as a fraction of it.
-pub(super) fn polish(scan: &Scan, seeds: &mut Seeds, integrator: &mut Integrator, tolerance: f64) -> Findings {
+pub(super) fn polish(
+    scan: &Scan,
+    seeds: &mut Seeds,
+    integrator: &mut Integrator,
+    tolerance: f64,
+) -> Findings {
     let mut findings = follow(scan, seeds, integrator, tolerance);
     let mut follow_alone = |seed: Seed| {
         let mut alone = Seeds::default();
@@ -76,20 +81,36 @@ fn follow(scan: &Scan, seeds: &mut Seeds, integrator: &mut Integrator, tolerance
     let share = tolerance / mesh.fineness.caution;
     // A finer mesh has more legs, so each is allowed less.
     let exact = (2.0 * mesh.fineness.scale.powi(3) * share).max(2e-14);
-    let late_enough = |seed: &&Seed| seed.time + seed.reach * seed.layers[0].sheet.gradient.norm() / 4.0 >= scan.threshold();
+    let late_enough = |seed: &&Seed| {
+        seed.time + seed.reach * seed.layers[0].sheet.gradient.norm() / 4.0 >= scan.threshold()
+    };
     let start = |seed: &Seed| {
-        let shots = seed.layers.iter().map(|&layer| Shot::new(mesh, layer, seed.point, seed.at_focus));
+        let shots =
+            seed.layers.iter().map(|&layer| Shot::new(mesh, layer, seed.point, seed.at_focus));
         Candidate::new(seed.clone(), shots.collect(), 0)
     };
-    let mut candidates: Vec<Candidate> = seeds.found.iter().filter(late_enough).map(start).collect();
-    let mut polisher = Polisher { scan, seeds, findings: Findings::default(), newcomers: Vec::new(), tolerance, converged: share.sqrt(), rough: exact < FIRST_FLIGHT };
+    let mut candidates: Vec<Candidate> =
+        seeds.found.iter().filter(late_enough).map(start).collect();
+    let mut polisher = Polisher {
+        scan,
+        seeds,
+        findings: Findings::default(),
+        newcomers: Vec::new(),
+        tolerance,
+        converged: share.sqrt(),
+        rough: exact < FIRST_FLIGHT,
+    };
     while !candidates.is_empty() {
         let mut shots: Vec<&mut Shot> = candidates.iter_mut().flat_map(Candidate::flying).collect();
         let tolerance = if polisher.rough { FIRST_FLIGHT } else { exact };
         shot::fly(&mut shots, integrator, Accuracy { tolerance, duration: mesh.horizon });
         candidates.retain_mut(|candidate| {
             candidate.flights += 1;
-            if candidate.claim.is_none() { polisher.settle(candidate) } else { polisher.face_rivals(candidate) }
+            if candidate.claim.is_none() {
+                polisher.settle(candidate)
+            } else {
+                polisher.face_rivals(candidate)
+            }
         });
         candidates.append(&mut polisher.newcomers);
         polisher.rough = false;
@@ -112,7 +133,9 @@ impl Polisher<'_> {
     pub fn blur(&self, shot: &Shot, residual: f64, time: f64) -> f64 {
         let mesh = self.scan.mesh;
         let wrong_ray = if shot.is_past_caustic() { mesh.margin() } else { 0.0 };
-        (SAFETY * shot.error + ROUNDING) * mesh.horizon + mesh.fineness.caution / 4.0 * residual * residual * time + wrong_ray
+        (SAFETY * shot.error + ROUNDING) * mesh.horizon
+            + mesh.fineness.caution / 4.0 * residual * residual * time
+            + wrong_ray
     }
 
     /// Aims `shot` at `point` after a flight, and returns its residual.

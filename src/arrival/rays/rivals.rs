@@ -20,10 +20,35 @@ const SIBLING_TURN: f64 = 0.2;
 /// A beaten candidate has successors, and so may they, this many times.
 const MAX_GENERATIONS: usize = 4;
 
+/// A rival that lands past a caustic is on the middle of three branches. It walks on across that
+/// branch, since the one beyond may reach the point; if it then falls back, none does.
+#[derive(Clone, Copy, PartialEq)]
+enum Course {
+    Aiming,
+    Walking(usize),
+    Across,
+    ShutOut,
+}
+
+impl Course {
+    const MAX_WALK: usize = 6;
+
+    fn after(self, past_caustic: bool) -> Self {
+        match (self, past_caustic) {
+            (Self::Aiming, true) => Self::Walking(1),
+            (Self::Walking(steps), true) if steps < Self::MAX_WALK => Self::Walking(steps + 1),
+            (Self::Walking(_), false) => Self::Across,
+            (_, true) => Self::ShutOut,
+            (course, false) => course,
+        }
+    }
+}
+
 pub(super) struct Claim {
     witness: Witness,
     error: f64,
     pub rivals: Vec<Shot>,
+    courses: Vec<Course>,
 }
 
 impl Polisher<'_> {
@@ -32,17 +57,31 @@ impl Polisher<'_> {
         let (mesh, margin, point) = (self.scan.mesh, self.scan.mesh.margin(), witness.point);
         let mut layers = self.scan.layers_at(point, 3.0 * margin);
         for (arrival, shot) in witness.arrivals.iter().zip(&mut candidate.shots) {
-            let angle = |layer: &Layer| (layer.sheet.gradient.normalize() - arrival.by_point.normalize()).norm();
-            let is_own = |layer: &Layer| layer.center == arrival.center && angle(layer) < OWN_SHEET && layer.sheet.time > witness.time - margin;
-            let nearest = (0..layers.len()).filter(|&k| is_own(&layers[k])).min_by(|&a, &b| angle(&layers[a]).total_cmp(&angle(&layers[b])));
+            let angle = |layer: &Layer| {
+                (layer.sheet.gradient.normalize() - arrival.by_point.normalize()).norm()
+            };
+            let is_own = |layer: &Layer| {
+                layer.center == arrival.center
+                    && angle(layer) < OWN_SHEET
+                    && layer.sheet.time > witness.time - margin
+            };
+            let nearest = (0..layers.len())
+                .filter(|&k| is_own(&layers[k]))
+                .min_by(|&a, &b| angle(&layers[a]).total_cmp(&angle(&layers[b])));
             if let Some(index) = nearest {
                 shot.layer = layers.remove(index);
-                self.findings.mesh_error = self.findings.mesh_error.max((shot.layer.sheet.time - witness.time).abs());
+                self.findings.mesh_error =
+                    self.findings.mesh_error.max((shot.layer.sheet.time - witness.time).abs());
             }
         }
         layers.retain(|layer| layer.sheet.time < witness.time + margin);
-        let mut rivals: Vec<Shot> = layers.iter().map(|&layer| Shot::new(mesh, layer, point, candidate.seed.at_focus)).collect();
-        if candidate.seed.locus != Locus::Fixed && layers.first().is_some_and(|first| first.sheet.time < witness.time - 2.0 * margin) {
+        let mut rivals: Vec<Shot> = layers
+            .iter()
+            .map(|&layer| Shot::new(mesh, layer, point, candidate.seed.at_focus))
+            .collect();
+        if candidate.seed.locus != Locus::Fixed
+            && layers.first().is_some_and(|first| first.sheet.time < witness.time - 2.0 * margin)
+        {
             self.succeed(candidate, &rivals[0], layers[0].sheet.time, false);
             return false;
         }
@@ -50,18 +89,35 @@ impl Polisher<'_> {
             rivals.extend([-SIBLING_TURN, SIBLING_TURN].map(|turn| shot.sibling(turn)));
         }
         let unopposed = rivals.is_empty();
-        (candidate.claim, candidate.flights) = (Some(Claim { witness, error, rivals }), 0);
+        (candidate.claim, candidate.flights) = (
+            Some(Claim { witness, error, courses: vec![Course::Aiming; rivals.len()], rivals }),
+            0,
+        );
         !unopposed || self.face_rivals(candidate)
     }
 
     /// After a flight of the rivals: keeps the witness, or gives way to the earliest of them.
     /// Returns whether they must fly again.
     pub fn face_rivals(&mut self, candidate: &mut Candidate) -> bool {
-        let Some(Claim { mut witness, mut error, mut rivals }) = candidate.claim.take() else { return false };
+        let Some(Claim { mut witness, mut error, mut rivals, mut courses }) =
+            candidate.claim.take()
+        else {
+            return false;
+        };
         let mut undecided = false;
         // Of the rivals that have converged: the index, sheet and error.
         let mut arrived: SmallVec<[(usize, Sheet, f64); 2]> = SmallVec::new();
-        for (index, shot) in rivals.iter_mut().enumerate() {
+        for (index, (shot, course)) in rivals.iter_mut().zip(&mut courses).enumerate() {
+            *course = course.after(shot.is_past_caustic() && !shot.failed);
+            let kin = candidate.shots.iter().find(|own| own.is_same_ray(shot, 1.0));
+            if let (Course::Walking(_), Some(kin)) = (*course, kin) {
+                shot.turn_away_from(kin, SIBLING_TURN / 2.0, self.scan.mesh);
+                undecided = true;
+                continue;
+            }
+            if *course == Course::ShutOut {
+                continue;
+            }
             let sheet = shot.sheet().at(witness.point);
             let residual = if shot.failed { f64::INFINITY } else { self.aim(shot, witness.point) };
             let blur = self.blur(shot, residual, sheet.time);
@@ -70,26 +126,36 @@ impl Polisher<'_> {
                 // A ray that misses the point shows that a focus is not perfect.
                 error = if candidate.seed.at_focus { error.max(blur) } else { error };
             } else {
-                // A ray that keeps landing past a caustic has no branch that reaches the point.
-                let shut_out = shot.caustic_landings >= 3;
-                undecided |= !shut_out && (residual > 1e-2 || sheet.time - blur < witness.time);
+                undecided |= residual > 1e-2 || sheet.time - blur < witness.time;
             }
         }
         if undecided && candidate.flights < 2 * MAX_FLIGHTS {
-            candidate.claim = Some(Claim { witness, error, rivals });
+            candidate.claim = Some(Claim { witness, error, rivals, courses });
             return true;
         }
         arrived.sort_by(|a, b| a.1.time.total_cmp(&b.1.time));
-        if let Some(&(index, sheet, blur)) = arrived.first().filter(|first| first.1.time < witness.time) {
+        if let Some(&(index, sheet, blur)) =
+            arrived.first().filter(|first| first.1.time < witness.time)
+        {
             let (winner, lead) = (&rivals[index], witness.time - sheet.time);
             if candidate.seed.locus == Locus::Fixed {
                 witness.arrivals[0] = winner.arrival(1.0, sheet.gradient);
                 (candidate.shots[0].layer, error) = (winner.layer, blur);
             } else if lead > self.tolerance * witness.time / 4.0 {
                 // The true peak here is no later than this one, and no earlier than its rival.
-                let cleared_by = Some((4.0 * candidate.seed.reach, sheet.time - blur - self.tolerance * sheet.time));
-                self.findings.doubts.push(Doubt { point: witness.point, time: witness.time, cleared_by });
-                let others = arrived.iter().map(|rival| &rivals[rival.0]).filter(|other| !other.is_same_ray(winner, SAME_SHEET / 4.0));
+                let cleared_by = Some((
+                    4.0 * candidate.seed.reach,
+                    sheet.time - blur - self.tolerance * sheet.time,
+                ));
+                self.findings.doubts.push(Doubt {
+                    point: witness.point,
+                    time: witness.time,
+                    cleared_by,
+                });
+                let others = arrived
+                    .iter()
+                    .map(|rival| &rivals[rival.0])
+                    .filter(|other| !other.is_same_ray(winner, SAME_SHEET / 4.0));
                 self.replace_wrong_rays(candidate, others);
                 self.succeed(candidate, winner, sheet.time, true);
                 return false;
@@ -101,16 +167,25 @@ impl Polisher<'_> {
             witness.time = sheet.time;
         }
         error += if undecided { self.scan.mesh.margin() } else { 0.0 };
-        self.findings.details.push((error, candidate.shots.iter().map(|shot| shot.layer.spot).collect()));
+        self.findings
+            .details
+            .push((error, candidate.shots.iter().map(|shot| shot.layer.spot).collect()));
         self.findings.witnesses.push(witness);
         false
     }
 
     /// A ray past a caustic is the middle one of three. The winner is one of the outer two, and the
     /// other takes the middle one's place.
-    fn replace_wrong_rays<'a>(&self, candidate: &mut Candidate, others: impl Iterator<Item = &'a Shot> + Clone) {
+    fn replace_wrong_rays<'a>(
+        &self,
+        candidate: &mut Candidate,
+        others: impl Iterator<Item = &'a Shot> + Clone,
+    ) {
         for shot in candidate.shots.iter_mut().filter(|shot| shot.is_past_caustic()) {
-            if let Some(outer) = others.clone().find(|other| other.layer.center == shot.layer.center && !other.is_past_caustic()) {
+            if let Some(outer) = others
+                .clone()
+                .find(|other| other.layer.center == shot.layer.center && !other.is_past_caustic())
+            {
                 *shot = outer.clone();
             }
         }
@@ -120,14 +195,29 @@ impl Polisher<'_> {
     fn succeed(&mut self, beaten: &Candidate, rival: &Shot, time: f64, has_flown: bool) {
         let (locus, count) = (beaten.seed.locus, beaten.shots.len());
         let swapped = (0..count).map(|left_out| (locus, Some(left_out)));
-        let joined = [(1, locus), (2, Locus::Inner)].into_iter().filter(|kind| kind.0 == count).map(|kind| (kind.1, None));
+        let joined = [(1, locus), (2, Locus::Inner)]
+            .into_iter()
+            .filter(|kind| kind.0 == count)
+            .map(|kind| (kind.1, None));
         // Seeds cannot tell the rays of a small cusp apart, so these are never taken for repeats.
-        let at_cusp = has_flown && beaten.shots.iter().any(|shot| shot.is_same_ray(rival, 2.0 * SIBLING_TURN));
-        for (locus, left_out) in swapped.chain(joined).filter(|_| beaten.generation < MAX_GENERATIONS) {
-            let kept = (0..count).filter(|&index| Some(index) != left_out).map(|index| &beaten.shots[index]);
+        let at_cusp = has_flown
+            && beaten.shots.iter().any(|shot| shot.is_same_ray(rival, 2.0 * SIBLING_TURN));
+        for (locus, left_out) in
+            swapped.chain(joined).filter(|_| beaten.generation < MAX_GENERATIONS)
+        {
+            let kept = (0..count)
+                .filter(|&index| Some(index) != left_out)
+                .map(|index| &beaten.shots[index]);
             let shots: Vec<Shot> = kept.chain([rival]).cloned().collect();
             let layers = shots.iter().map(|shot| shot.layer).collect();
-            let seed = Seed { locus, point: beaten.point, time, reach: beaten.seed.reach, layers, at_focus: false };
+            let seed = Seed {
+                locus,
+                point: beaten.point,
+                time,
+                reach: beaten.seed.reach,
+                layers,
+                at_focus: false,
+            };
             if self.seeds.add(seed.clone()) || (at_cusp && left_out.is_none()) {
                 self.newcomers.push(Candidate::new(seed, shots, beaten.generation + 1));
             }

@@ -42,11 +42,17 @@ pub(super) struct Seed {
 }
 
 impl Seed {
-pub fn fixed(layer: Layer) -> Self {
-let Sheet { point, time, .. } = layer.sheet;
-Self { locus: Locus::Fixed, point, time, reach: 0.0, layers: smallvec![layer], at_focus: false }
-}
-
+    pub fn fixed(layer: Layer) -> Self {
+        let Sheet { point, time, .. } = layer.sheet;
+        Self {
+            locus: Locus::Fixed,
+            point,
+            time,
+            reach: 0.0,
+            layers: smallvec![layer],
+            at_focus: false,
+        }
+    }
 
     /// Three rays that meet at `point` from all sides at `time`, as all do at a perfect focus.
     pub fn focus(mesh: &Mesh, point: Vec2, time: f64) -> Option<Self> {
@@ -104,24 +110,24 @@ pub(super) struct Seeds {
 
 impl Seeds {
     /// Adds `seed` unless it is known, and says whether it did.
-pub fn add(&mut self, seed: Seed) -> bool {
-if seed.locus == Locus::Fixed {
-self.found.push(seed);
-return true;
-}
+    pub fn add(&mut self, seed: Seed) -> bool {
+        if seed.locus == Locus::Fixed {
+            self.found.push(seed);
+            return true;
+        }
         let mut centers: [usize; 3] =
             std::array::from_fn(|k| seed.layers.get(k).map_or(usize::MAX, |layer| layer.center));
         centers.sort_unstable();
         let kin = self.kin.entry((seed.locus, centers)).or_default();
-let is_new = !kin.iter().any(|&known| seed.repeats(&self.found[known]));
-if is_new {
-    kin.push(self.found.len());
-    self.found.push(seed);
-}
-is_new
-}
+        let is_new = !kin.iter().any(|&known| seed.repeats(&self.found[known]));
+        if is_new {
+            kin.push(self.found.len());
+            self.found.push(seed);
+        }
+        is_new
+    }
 
-pub fn add_from(&mut self, leaf: &Leaf, mesh: &Mesh, edges: &[Edge]) {
+    pub fn add_from(&mut self, leaf: &Leaf, mesh: &Mesh, edges: &[Edge]) {
         let layers = contenders(leaf, mesh.margin());
         let mut attempt = |locus: Locus, chosen: &[usize]| {
             if let Some(seed) = settle(leaf, &layers, locus, chosen, mesh, edges) {
@@ -207,11 +213,12 @@ fn settle(
     let strain = sheets.iter().map(|sheet| sheet.hessian.norm()).fold(0.0, f64::max) * leaf.reach;
     let allowance = mesh.margin() + (0.25 * strain * strain / slowness).min(slowness) * leaf.reach;
     // Beside a cusp the slope grows like a cube root, so the peak is three times nearer than it seems.
-let sharp = -balance.bend * balance.time > 2.0 * slowness * slowness;
-let beside_cusp = if sharp { -4.0 * balance.bend * leaf.reach } else { 0.0 };
-let plausible = balance.spread <= allowance
+    let sharp = -balance.bend * balance.time > 2.0 * slowness * slowness;
+    let beside_cusp = if sharp { -4.0 * balance.bend * leaf.reach } else { 0.0 };
+    let plausible = balance.spread <= allowance
         && balance.slope.abs()
-            <= HEADING_ERROR * slowness + (strain * strain / slowness + beside_cusp).min(0.4 * slowness)
+            <= HEADING_ERROR * slowness
+                + (strain * strain / slowness + beside_cusp).min(0.4 * slowness)
         && !curves_up(&balance)
         && (mesh.fineness.all_ties || nearly_balance(balance.site, &sheets, point))
         && (point - leaf.probe).norm() <= 1.5 * leaf.reach

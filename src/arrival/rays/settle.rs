@@ -30,29 +30,44 @@ impl Polisher<'_> {
     /// Returns whether the candidate flies again.
     pub fn settle(&mut self, candidate: &mut Candidate) -> bool {
         let (mesh, region) = (self.scan.mesh, self.scan.region);
-        let (locus, reach, origin) = (candidate.seed.locus, candidate.seed.reach, candidate.seed.point);
+        let (locus, reach, origin) =
+            (candidate.seed.locus, candidate.seed.reach, candidate.seed.point);
         if candidate.flights > 2 * MAX_FLIGHTS || candidate.shots.iter().any(|shot| shot.failed) {
             // A tie that does not exist never settles, and then some other witness is beside it.
-            let cleared_by = (locus != Locus::Fixed).then_some((2.0 * reach, candidate.seed.time - mesh.margin()));
-            self.findings.doubts.push(Doubt { point: origin, time: candidate.seed.time + mesh.margin(), cleared_by });
+            let cleared_by = (locus != Locus::Fixed)
+                .then_some((2.0 * reach, candidate.seed.time - mesh.margin()));
+            self.findings.doubts.push(Doubt {
+                point: origin,
+                time: candidate.seed.time + mesh.margin(),
+                cleared_by,
+            });
             return false;
         }
         let held = candidate.flights > MAX_FLIGHTS;
         let by_heading = if held { None } else { self.step_by_heading(candidate) };
-        let Progress { sheets, site, residual, unsolved } = by_heading.unwrap_or_else(|| self.step_by_position(candidate, held));
+        let Progress { sheets, site, residual, unsolved } =
+            by_heading.unwrap_or_else(|| self.step_by_position(candidate, held));
 
         let outside = match locus {
             Locus::Fixed => 0.0,
-            Locus::Edge(edge) => (region.edges()[edge].nearest(candidate.point) - candidate.point).norm(),
+            Locus::Edge(edge) => {
+                (region.edges()[edge].nearest(candidate.point) - candidate.point).norm()
+            }
             Locus::Inner => region.distance(candidate.point),
         };
-        let same_ray = |a: usize, b: usize| candidate.shots[a].is_same_ray(&candidate.shots[b], SAME_SHEET / 4.0);
+        let same_ray = |a: usize, b: usize| {
+            candidate.shots[a].is_same_ray(&candidate.shots[b], SAME_SHEET / 4.0)
+        };
         let merged = residual < 1e-3 && (0..sheets.len()).any(|a| (0..a).any(|b| same_ray(a, b)));
-        if merged || (candidate.point - origin).norm() > MAX_STRAY * reach || outside > 0.75 * reach {
+        if merged || (candidate.point - origin).norm() > MAX_STRAY * reach || outside > 0.75 * reach
+        {
             return false;
         }
         let time = sheets.iter().map(|sheet| sheet.time).fold(f64::INFINITY, f64::min);
-        if self.rough || residual > self.converged || (!held && unsolved > self.tolerance * time / 4.0) {
+        if self.rough
+            || residual > self.converged
+            || (!held && unsolved > self.tolerance * time / 4.0)
+        {
             return true;
         }
         if outside > 1e-13 {
@@ -60,8 +75,10 @@ impl Polisher<'_> {
         }
         let gradients: SmallVec<[_; 3]> = sheets.iter().map(|sheet| sheet.gradient).collect();
         let weighted = candidate.shots.iter().zip(&gradients).zip(tie_weights(site, &gradients));
-        let arrivals = weighted.map(|((shot, &gradient), weight)| shot.arrival(weight, gradient)).collect();
-        let error = candidate.shots.iter().map(|shot| self.blur(shot, residual, time)).fold(0.0, f64::max);
+        let arrivals =
+            weighted.map(|((shot, &gradient), weight)| shot.arrival(weight, gradient)).collect();
+        let error =
+            candidate.shots.iter().map(|shot| self.blur(shot, residual, time)).fold(0.0, f64::max);
         let witness = Witness { point: candidate.point, time, site, arrivals };
         self.challenge(candidate, witness, error + unsolved)
     }
@@ -71,14 +88,17 @@ impl Polisher<'_> {
         let (locus, reach) = (candidate.seed.locus, candidate.seed.reach);
         let sheets: SmallVec<[Sheet; 3]> = candidate.shots.iter().map(Shot::sheet).collect();
         let flat = self.converged.powi(2) * candidate.seed.time / reach;
-        let balance_at = |point| Balance::at(point, locus, self.scan.region.edges(), &sheets, reach / 2.0, flat);
+        let balance_at =
+            |point| Balance::at(point, locus, self.scan.region.edges(), &sheets, reach / 2.0, flat);
         let believed = |point| sheets.iter().all(|sheet| sheet.holds_at(point, reach));
         let mut balance = balance_at(candidate.point);
         if !held && locus != Locus::Fixed && believed(candidate.point) {
             // A second step on the same quadratics is free, and often saves a flight. Near a
             // caustic they hold only over a short way.
             let step = balance_at(balance.next).next - candidate.point;
-            let fraction = (0..12).map(|halvings| 0.5_f64.powi(halvings)).find(|&fraction| believed(candidate.point + step * fraction));
+            let fraction = (0..12)
+                .map(|halvings| 0.5_f64.powi(halvings))
+                .find(|&fraction| believed(candidate.point + step * fraction));
             candidate.point += step * fraction.unwrap_or(0.0);
             if let Locus::Edge(edge) = locus {
                 let edge = &self.scan.region.edges()[edge];
@@ -88,7 +108,11 @@ impl Polisher<'_> {
         }
         let point = candidate.point;
         Progress {
-            residual: candidate.shots.iter_mut().map(|shot| self.aim(shot, point)).fold(0.0, f64::max),
+            residual: candidate
+                .shots
+                .iter_mut()
+                .map(|shot| self.aim(shot, point))
+                .fold(0.0, f64::max),
             unsolved: balance.spread + (balance.slope * (balance.next - point).norm()).abs(),
             sheets: sheets.iter().map(|sheet| sheet.at(point)).collect(),
             site: balance.site,
@@ -99,8 +123,11 @@ impl Polisher<'_> {
     /// smooth in the ray's heading, though the time is far from quadratic in position.
     fn step_by_heading(&self, candidate: &mut Candidate) -> Option<Progress> {
         let (mesh, locus) = (self.scan.mesh, candidate.seed.locus);
-        let is_peak = matches!((locus, candidate.shots.len()), (Locus::Edge(_), 1) | (Locus::Inner, 2));
-        let sharpest = (0..candidate.shots.len()).max_by(|&a, &b| candidate.shots[a].focusing().total_cmp(&candidate.shots[b].focusing()))?;
+        let is_peak =
+            matches!((locus, candidate.shots.len()), (Locus::Edge(_), 1) | (Locus::Inner, 2));
+        let sharpest = (0..candidate.shots.len()).max_by(|&a, &b| {
+            candidate.shots[a].focusing().total_cmp(&candidate.shots[b].focusing())
+        })?;
         if !is_peak || !candidate.shots[sharpest].is_near_focus() {
             return None;
         }
@@ -112,26 +139,44 @@ impl Polisher<'_> {
             let edge = &self.scan.region.edges()[edge];
             let inward = left_of(edge.at(edge.project(own.point)).1);
             let side = own.gradient.dot(&inward).signum();
-            turned = candidate.shots[sharpest].turning_to(inward * side, edge.curvature() * side)?;
+            turned =
+                candidate.shots[sharpest].turning_to(inward * side, edge.curvature() * side)?;
             let (foot, tangent) = edge.at(edge.project(turned.1.point));
             (site, point) = (Site::Edge(tangent), foot);
         } else {
-            let other = Some(sheets[1 - sharpest]).filter(|other| other.holds_at(own.point, candidate.seed.reach))?.at(own.point);
+            let other = Some(sheets[1 - sharpest])
+                .filter(|other| other.holds_at(own.point, candidate.seed.reach))?
+                .at(own.point);
             let (heading, pace) = (other.gradient.normalize(), other.gradient.norm());
             let curvature = left_of(heading).dot(&(other.hessian * left_of(heading))) / pace;
             turned = candidate.shots[sharpest].turning_to(-heading, curvature)?;
             let gap = other.at(turned.1.point).time - own.time;
-            (site, point) = (Site::Inner, turned.1.point + turned.1.heading * (gap / (slowness + pace)));
+            (site, point) =
+                (Site::Inner, turned.1.point + turned.1.heading * (gap / (slowness + pace)));
         }
         let (amount, ray) = turned;
         let ahead = ray.heading.dot(&(point - ray.point));
         sheets = sheets.iter().map(|sheet| sheet.at(point)).collect();
-        sheets[sharpest] = Sheet { point, time: own.time + ahead * slowness, gradient: ray.heading * slowness, ..own };
+        sheets[sharpest] = Sheet {
+            point,
+            time: own.time + ahead * slowness,
+            gradient: ray.heading * slowness,
+            ..own
+        };
         candidate.point = point;
         let mut residual = amount.abs().max((point - own.point).norm() * slowness / own.time);
         for (index, shot) in candidate.shots.iter_mut().enumerate() {
-            residual = residual.max(if index == sharpest { shot.slide(amount, sheets[index].time, mesh) } else { self.aim(shot, point) });
+            residual = residual.max(if index == sharpest {
+                shot.slide(amount, sheets[index].time, mesh)
+            } else {
+                self.aim(shot, point)
+            });
         }
-        Some(Progress { unsolved: (sheets[0].time - sheets[sheets.len() - 1].time).abs(), sheets, site, residual })
+        Some(Progress {
+            unsolved: (sheets[0].time - sheets[sheets.len() - 1].time).abs(),
+            sheets,
+            site,
+            residual,
+        })
     }
 }

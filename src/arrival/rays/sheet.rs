@@ -88,7 +88,7 @@ pub(super) enum Locus {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Balance {
     pub site: Site,
-    
+
     pub time: f64,
     /// The latest sheet's time less the earliest's.
     pub spread: f64,
@@ -162,14 +162,6 @@ impl Balance {
             sheets.iter().fold((f64::INFINITY, 0.0_f64), |(early, late), sheet| {
                 (early.min(sheet.time), late.max(sheet.time))
             });
-        Self {
-            site,
-            
-            time: earliest,
-            spread: latest - earliest,
-            slope,
-            bend,
-            next,
-        }
+        Self { site, time: earliest, spread: latest - earliest, slope, bend, next }
     }
 }

@@ -61,8 +61,7 @@ pub(super) struct Shot {
     /// At a perfect focus every ray hits, and a correction would be noise over noise.
     at_focus: bool,
     pub failed: bool,
-/// How many of its flights at a fixed point have ended past a caustic.
-pub caustic_landings: usize,
+
     /// The integrator's error over the last flight, and any miss left uncorrected, as a fraction of the horizon.
     pub error: f64,
 }
@@ -92,7 +91,7 @@ impl Shot {
             end: Leg::default(),
             front: Variation::default(),
             at_focus,
-            failed: false, caustic_landings: 0,
+            failed: false,
             error: 0.0,
         };
         shot.end_at(
@@ -109,13 +108,12 @@ impl Shot {
     fn end_at(&mut self, time: f64, mesh: &Mesh) {
         let time = time.max(1e-12 * mesh.horizon);
         let end = self.waypoints.pop().unwrap_or_default();
-self.waypoints.retain(|waypoint| waypoint.time < time);
+        self.waypoints.retain(|waypoint| waypoint.time < time);
         let last = self.waypoints[self.waypoints.len() - 1].time;
         let switches =
             mesh.switches.iter().copied().filter(|&switch| last < switch && switch < time);
-        self.waypoints
-            .extend(switches.map(|time| Waypoint { time, ..Waypoint::default() }));
-self.waypoints.push(Waypoint { time, guide: None, ..end });
+        self.waypoints.extend(switches.map(|time| Waypoint { time, ..Waypoint::default() }));
+        self.waypoints.push(Waypoint { time, guide: None, ..end });
     }
 
     fn last(&self) -> &Waypoint {
@@ -142,91 +140,111 @@ self.waypoints.push(Waypoint { time, guide: None, ..end });
     }
 
     /// The sine of the angle by which the front's direction at the end is a turn rather than a
-/// shift: 1 at a focus. It is 0 where rays part, since nothing is hard there.
-pub fn focusing(&self) -> f64 {
-    if self.front.turn < 0.0 || self.is_past_caustic() { self.front.turn.abs() } else { 0.0 }
-}
-
-/// The front's radius of curvature is below half the ray's length.
-pub fn is_near_focus(&self) -> bool {
-    !self.at_focus && self.focusing() > 0.9
-}
-
-/// It is below a twentieth, or the ray has passed a caustic.
-pub fn is_at_cusp(&self) -> bool {
-    !self.at_focus && (self.focusing() > 0.9987 || self.is_past_caustic())
-}
-
-/// Whether two shots from one center last arrived within `angle` of each other.
-pub fn is_same_ray(&self, other: &Self, angle: f64) -> bool {
-    self.layer.center == other.layer.center && (self.end.ray.heading - other.end.ray.heading).norm() < angle
-}
-
-/// Turns toward `target`. Returns how far the last flight was from doing so: the time is then
-/// off by about the square of that, as a fraction. A miss below `hit` is not corrected.
-pub fn aim(&mut self, target: Vec2, mesh: &Mesh, hit: f64) -> f64 {
-    let (Leg { ray, speed, .. }, time) = (self.end, self.last().time);
-    let miss = target - ray.point;
-    let (ahead, aside) = (ray.heading.dot(&miss), ray.heading.perp(&miss));
-    let length = speed * time.max(1e-3 * mesh.horizon);
-    let close_enough = self.at_focus || aside.abs() <= hit * length;
-    let wanted = if close_enough { 0.0 } else { aside / (ray.heading.perp(&self.front.shift) + self.front.turn * ahead) };
-    self.error += if close_enough { aside.abs() / (speed * mesh.horizon) } else { 0.0 };
-    self.caustic_landings += usize::from(self.is_past_caustic());
-    // Beside a focus the curvature changes along the ray, so the quadratic is not used there.
-    let sheet = self.sheet();
-    let amount = wanted.clamp(-MAX_SLIDE, MAX_SLIDE);
-    let time = if sheet.holds_at(target, f64::INFINITY) { sheet.at(target).time } else { time + ahead / speed };
-    let slid = self.slide(amount, time, mesh);
-    (miss.norm() / length).max((aside * wanted / length).abs().sqrt()).max(wanted.abs() / 100.0).max(slid)
-}
-
-/// The slide that brings the ray's heading to `heading`, which itself turns the other way by
-/// `curvature` for each unit that the end moves left; and where the ray would then end.
-pub fn turning_to(&self, heading: Vec2, curvature: f64) -> Option<(f64, Ray)> {
-    let ray = self.end.ray;
-    let rate = self.front.turn + curvature * ray.heading.perp(&self.front.shift);
-    let amount = (ray.heading.perp(&heading) / rate).clamp(-MAX_SLIDE, MAX_SLIDE);
-    (rate.abs() > 0.2 && ray.heading.dot(&heading) > 0.0).then(|| (amount, self.front.apply(ray, amount)))
-}
-
-/// Prepares the next flight to end `amount` along the front, at `time`. Returns the largest slide
-/// that the last flight needed to keep to its waypoints.
-pub fn slide(&mut self, amount: f64, time: f64, mesh: &Mesh) -> f64 {
-    let before = self.last().time;
-    self.end.ray.q += self.front.q * amount + self.end.speed_gradient.dot(&self.end.ray.heading) * (time - before);
-    let slid = self.waypoints.iter().map(|waypoint| waypoint.slide.abs()).fold(0.0, f64::max);
-    self.move_guides(amount);
-    self.failed |= !(amount + time + slid).is_finite();
-    if self.failed {
-        return f64::INFINITY;
+    /// shift: 1 at a focus. It is 0 where rays part, since nothing is hard there.
+    pub fn focusing(&self) -> f64 {
+        if self.front.turn < 0.0 || self.is_past_caustic() { self.front.turn.abs() } else { 0.0 }
     }
-    self.end_at(time.clamp(before / 2.0, 2.0 * before + 1e-6 * mesh.horizon), mesh);
-    slid
-}
 
-/// The backward sweep: carries a slide at the end back to each waypoint.
-fn move_guides(&mut self, mut amount: f64) {
-    let last = self.waypoints.len() - 1;
-    for index in (0..last).rev() {
-        let next = self.waypoints[index + 1];
-        // A waypoint that has not been flown yet passes the slide on as it is.
-        amount = if next.stretch > 0.0 { (amount + next.slide) / next.stretch } else { amount };
-        amount = amount.clamp(-MAX_SLIDE, MAX_SLIDE);
-        self.waypoints[index + 1].slide = 0.0;
-        let waypoint = &mut self.waypoints[index];
-        waypoint.guide = waypoint.guide.map(|guide| waypoint.along.apply(guide, amount));
+    /// The front's radius of curvature is below half the ray's length.
+    pub fn is_near_focus(&self) -> bool {
+        !self.at_focus && self.focusing() > 0.9
     }
-}
 
-/// A copy that will end with its heading turned by about `turn`.
-pub fn sibling(&self, turn: f64) -> Self {
-    let mut sibling = Self { caustic_landings: 0, ..self.clone() };
-    sibling.move_guides(turn);
-    sibling
-}
+    /// It is below a twentieth, or the ray has passed a caustic.
+    pub fn is_at_cusp(&self) -> bool {
+        !self.at_focus && (self.focusing() > 0.9987 || self.is_past_caustic())
+    }
 
-/// The arrival that this shot stands for, given its gradient at the target.
+    /// Whether two shots from one center last arrived within `angle` of each other.
+    pub fn is_same_ray(&self, other: &Self, angle: f64) -> bool {
+        self.layer.center == other.layer.center
+            && (self.end.ray.heading - other.end.ray.heading).norm() < angle
+    }
+
+    /// Turns toward `target`. Returns how far the last flight was from doing so: the time is then
+    /// off by about the square of that, as a fraction. A miss below `hit` is not corrected.
+    pub fn aim(&mut self, target: Vec2, mesh: &Mesh, hit: f64) -> f64 {
+        let (Leg { ray, speed, .. }, time) = (self.end, self.last().time);
+        let miss = target - ray.point;
+        let (ahead, aside) = (ray.heading.dot(&miss), ray.heading.perp(&miss));
+        let length = speed * time.max(1e-3 * mesh.horizon);
+        let close_enough = self.at_focus || aside.abs() <= hit * length;
+        let wanted = if close_enough {
+            0.0
+        } else {
+            aside / (ray.heading.perp(&self.front.shift) + self.front.turn * ahead)
+        };
+        self.error += if close_enough { aside.abs() / (speed * mesh.horizon) } else { 0.0 };
+
+        // Beside a focus the curvature changes along the ray, so the quadratic is not used there.
+        let sheet = self.sheet();
+        let amount = wanted.clamp(-MAX_SLIDE, MAX_SLIDE);
+        let time = if sheet.holds_at(target, f64::INFINITY) {
+            sheet.at(target).time
+        } else {
+            time + ahead / speed
+        };
+        let slid = self.slide(amount, time, mesh);
+        (miss.norm() / length)
+            .max((aside * wanted / length).abs().sqrt())
+            .max(wanted.abs() / 100.0)
+            .max(slid)
+    }
+
+    /// The slide that brings the ray's heading to `heading`, which itself turns the other way by
+    /// `curvature` for each unit that the end moves left; and where the ray would then end.
+    pub fn turning_to(&self, heading: Vec2, curvature: f64) -> Option<(f64, Ray)> {
+        let ray = self.end.ray;
+        let rate = self.front.turn + curvature * ray.heading.perp(&self.front.shift);
+        let amount = (ray.heading.perp(&heading) / rate).clamp(-MAX_SLIDE, MAX_SLIDE);
+        (rate.abs() > 0.2 && ray.heading.dot(&heading) > 0.0)
+            .then(|| (amount, self.front.apply(ray, amount)))
+    }
+
+    /// Turns by `angle` away from `other`, whatever that does to the miss.
+    pub fn turn_away_from(&mut self, other: &Self, angle: f64, mesh: &Mesh) {
+        let side = other.end.ray.heading.perp(&self.end.ray.heading) * self.front.turn;
+        self.slide(angle.copysign(side), self.last().time, mesh);
+    }
+
+    /// Prepares the next flight to end `amount` along the front, at `time`. Returns the largest slide
+    /// that the last flight needed to keep to its waypoints.
+    pub fn slide(&mut self, amount: f64, time: f64, mesh: &Mesh) -> f64 {
+        let before = self.last().time;
+        self.end.ray.q += self.front.q * amount
+            + self.end.speed_gradient.dot(&self.end.ray.heading) * (time - before);
+        let slid = self.waypoints.iter().map(|waypoint| waypoint.slide.abs()).fold(0.0, f64::max);
+        self.move_guides(amount);
+        self.failed |= !(amount + time + slid).is_finite();
+        if self.failed {
+            return f64::INFINITY;
+        }
+        self.end_at(time.clamp(before / 2.0, 2.0 * before + 1e-6 * mesh.horizon), mesh);
+        slid
+    }
+
+    /// The backward sweep: carries a slide at the end back to each waypoint.
+    fn move_guides(&mut self, mut amount: f64) {
+        let last = self.waypoints.len() - 1;
+        for index in (0..last).rev() {
+            let next = self.waypoints[index + 1];
+            // A waypoint that has not been flown yet passes the slide on as it is.
+            amount = if next.stretch > 0.0 { (amount + next.slide) / next.stretch } else { amount };
+            amount = amount.clamp(-MAX_SLIDE, MAX_SLIDE);
+            self.waypoints[index + 1].slide = 0.0;
+            let waypoint = &mut self.waypoints[index];
+            waypoint.guide = waypoint.guide.map(|guide| waypoint.along.apply(guide, amount));
+        }
+    }
+
+    /// A copy that will end with its heading turned by about `turn`.
+    pub fn sibling(&self, turn: f64) -> Self {
+        let mut sibling = self.clone();
+        sibling.move_guides(turn);
+        sibling
+    }
+
+    /// The arrival that this shot stands for, given its gradient at the target.
     pub fn arrival(&self, weight: f64, by_point: Vec2) -> Arrival {
         let launch = self.waypoints[0].guide.map_or(Vec2::zeros(), |ray| ray.heading);
         let growth = if self.end.ray.q.is_finite() { self.end.ray.q.exp() } else { 1.0 };
