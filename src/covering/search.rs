@@ -25,8 +25,8 @@ const STARTING_SHARE: f64 = 0.3;
 /// The distinct optima kept between rounds, and how many of them are refined at the end.
 const POOL: usize = 24;
 const FINALISTS: usize = 4;
-/// What a typical descent costs, for sizing the search.
-const SWEEPS_PER_DESCENT: f64 = 20.0;
+/// What a typical descent costs, for sizing the search. With few circles it takes fewer sweeps.
+const SWEEPS_PER_DESCENT: f64 = 16.0;
 const SOLVES_PER_DESCENT: f64 = 50.0;
 /// The default work is capped at this many nominal microseconds for each circle, and in all.
 const WORK_PER_CIRCLE: f64 = 1e6;
@@ -62,6 +62,7 @@ impl Search<'_> {
                     bench,
                     rng: self.stream(1 + round * WALKERS + number),
                     budget: share,
+                    attempts: 0,
                     tally: &tally,
                 };
                 if stage < STARTING_SHARE {
@@ -116,11 +117,12 @@ impl Search<'_> {
     /// The number of rounds, and the work of one walker in one round.
     fn plan(&self, terrain: Terrain) -> (usize, f64) {
         let circles = self.circles as f64;
-        let descent =
-            SWEEPS_PER_DESCENT * terrain.sweep_work + SOLVES_PER_DESCENT * solve_work(self.circles);
+        let descent = SWEEPS_PER_DESCENT.min(3.0 * circles) * terrain.sweep_work
+            + SOLVES_PER_DESCENT * solve_work(self.circles);
         // Local optima multiply with the circles.
-        let wanted =
-            (2.0 * circles * circles + if terrain.rugged { 50.0 * circles } else { 2.0 }) * descent;
+        let wanted = (2.5 * circles * (circles - 1.0)
+            + if terrain.rugged { 50.0 * circles } else { 0.0 })
+            * descent;
         let work = self.effort * wanted.min(WORK_PER_CIRCLE * circles).min(MAX_WORK);
         let rounds = ((work / descent / WALKERS as f64).sqrt().round() as usize)
             .clamp(if terrain.rugged { 2 } else { 1 }, MAX_ROUNDS);

@@ -2,6 +2,7 @@
 
 use std::sync::{Mutex, PoisonError};
 
+use rand::RngExt;
 use rand::seq::IndexedRandom;
 use rand_chacha::ChaCha8Rng;
 
@@ -61,8 +62,9 @@ pub(super) struct Finds {
 pub(super) struct Walker<'a> {
     pub bench: Bench<'a>,
     pub rng: ChaCha8Rng,
-    /// The work after which no new descent begins.
+    /// The work to spend.
     pub budget: f64,
+    pub attempts: usize,
     pub tally: &'a Tally<'a>,
 }
 
@@ -79,7 +81,7 @@ impl Walker<'_> {
         while if finds.optima.is_empty() {
             finds.failures.len() < MAX_FAILURES
         } else {
-            self.bench.work < self.budget
+            self.has_time()
         } {
             let outcome = match opening.take() {
                 Some(centers) => self.settle(centers, &[], bar),
@@ -103,7 +105,7 @@ impl Walker<'_> {
 
     pub fn try_hops(&mut self, from: &Layout) -> Finds {
         let (mut current, mut best) = (from.clone(), from.clone());
-        while self.bench.work < self.budget {
+        while self.has_time() {
             let (centers, bar) = (hop(&current, &mut self.rng), best.level * (1.0 + WANDER));
             let Ok(optimum) = self.settle(centers, &POWERS[1..], bar) else { continue };
             if optimum.level < best.level {
@@ -116,6 +118,11 @@ impl Walker<'_> {
         Finds { optima: vec![best], failures: Vec::new() }
     }
 
+    /// Whether another attempt would end nearer the budget than stopping does.
+    fn has_time(&self) -> bool {
+        self.bench.work * (1.0 + 0.5 / self.attempts.max(1) as f64) < self.budget
+    }
+
     /// Relaxes from one of `powers`, if there are any, and descends.
     fn settle(
         &mut self,
@@ -124,8 +131,11 @@ impl Walker<'_> {
         bar: f64,
     ) -> Result<Layout, SolveError> {
         let before = self.bench.work;
+        self.attempts += 1;
+        // A few circles mostly find their places without relaxing, in a third of the sweeps.
+        let relaxes = centers.len() > 3 || self.rng.random_bool(0.25);
         let mut layout = self.bench.evaluate(centers)?;
-        if let Some(&power) = powers.choose(&mut self.rng) {
+        if let Some(&power) = powers.choose(&mut self.rng).filter(|_| relaxes) {
             layout = relax(&mut self.bench, layout, power);
         }
         let optimum = descend(&mut self.bench, layout, bar);

@@ -167,6 +167,19 @@ impl<'a> Mesh<'a> {
         })
     }
 
+    /// The time at which `patch` passes over `point`, if it does so before `time`; else `time`.
+    #[inline]
+    pub fn earlier(&self, patch: usize, point: Vec2, time: f64) -> f64 {
+        let footprint = &self.footprints[patch];
+        if !(footprint.holds(point) & (footprint.earliest(Rect::at(point)) < time)) {
+            return time;
+        }
+        let patch = &self.patches[patch];
+        patch
+            .locate(point)
+            .map_or(time, |(_, v)| time.min(patch.from + (patch.until - patch.from) * v))
+    }
+
     /// The earliest time over each node.
     pub fn rasterise(&self, lattice: &Lattice) -> Vec<f64> {
         let mut times = vec![f64::INFINITY; lattice.columns * lattice.rows];
@@ -184,14 +197,8 @@ impl<'a> Mesh<'a> {
             };
             for row in nodes(1, lattice.rows) {
                 for column in nodes(0, lattice.columns) {
-                    let (time, node) =
-                        (&mut times[row * lattice.columns + column], lattice.node(column, row));
-                    if *time > footprint.from
-                        && footprint.meets(Rect::at(node))
-                        && let Some(layer) = self.layer(patch, node)
-                    {
-                        *time = time.min(layer.sheet.time);
-                    }
+                    let time = &mut times[row * lattice.columns + column];
+                    *time = self.earlier(patch, lattice.node(column, row), *time);
                 }
             }
         }

@@ -57,6 +57,9 @@ struct Fineness {
     /// The largest and smallest boxes that give seeds: their reach in time, over the horizon.
     leaf: f64,
     smallest_leaf: f64,
+    /// The share of the horizon that lies beyond the radius. With a whole leaf's worth, each sheet of
+    /// a witness surely lies over the probe of its box too.
+    overrun: f64,
     /// Witnesses within this fraction of the radius are wanted.
     slack: f64,
     /// Whether ties that are not local maxima are wanted too.
@@ -72,7 +75,8 @@ impl Fineness {
         scale: 1.3,
         time_error: 6e-4,
         resolves_cusps: false,
-        leaf: 0.2,
+        leaf: 0.32,
+        overrun: 0.2,
         smallest_leaf: 0.008,
         slack: 0.5,
         all_ties: true,
@@ -89,6 +93,7 @@ impl Fineness {
             time_error: 2e-4 * scale.powi(2),
             resolves_cusps: true,
             leaf: 0.12 * scale,
+            overrun: 0.12 * scale,
             smallest_leaf: 1.5e-3 * scale,
             slack,
             all_ties: false,
@@ -96,10 +101,8 @@ impl Fineness {
         }
     }
 
-    /// The mesh must reach this far beyond the radius, so that each sheet of a witness also lies
-    /// over the probe of its box.
     fn horizon_for(self, radius: f64) -> f64 {
-        radius / (1.0 - self.leaf)
+        radius / (1.0 - self.overrun)
     }
 }
 

@@ -8,6 +8,9 @@ use crate::geometry::{Rect, Vec2, left_of};
 /// Patches overlap by this fraction of their size, so that no point falls between two.
 const OVERLAP: f64 = 4e-3;
 
+/// Speeds inside a patch may be this many times higher or lower than those that were sampled.
+const SPEED_ALLOWANCE: f64 = 1.1;
+
 /// Where a patch's rays were one step earlier.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Ancestry {
@@ -34,7 +37,10 @@ pub(super) struct Footprint {
     /// The patch lies between these two values of `across`·point.
     across: Vec2,
     slab: [f64; 2],
-    pub from: f64,
+    /// No ray starts farther than this along the chord, and none is faster than 1/`briskness`.
+    start_line: f64,
+    briskness: f64,
+    from: f64,
     pub slowness: f64,
     pub width: f64,
     pub headings: Compass,
@@ -48,6 +54,21 @@ impl Footprint {
 
     pub fn bounds(&self) -> Rect {
         self.bounds
+    }
+
+    /// A lower bound on the patch's time anywhere in `window`.
+    #[inline]
+    pub fn earliest(&self, window: Rect) -> f64 {
+        let ahead = -left_of(self.across);
+        let beyond =
+            ahead.dot(&window.middle()) - ahead.abs().dot(&window.size()) / 2.0 - self.start_line;
+        self.from + if beyond > 0.0 { beyond * self.briskness } else { 0.0 }
+    }
+
+    #[inline]
+    pub fn holds(&self, point: Vec2) -> bool {
+        let side = self.across.dot(&point);
+        self.bounds.contains(point) & (side >= self.slab[0]) & (side <= self.slab[1])
     }
 
     #[inline]
@@ -134,12 +155,20 @@ impl Patch {
         // By Simpson's rule, a short chord shows a dip in speed in the middle of the step.
         let midway = 1.5 * length / duration - 0.25 * (legs[1].first_speed + legs[1].speed);
         let slowest = at_ends.min(midway).max(at_ends / 4.0);
+        let fastest =
+            legs.iter().fold(midway, |fastest, leg| fastest.max(leg.first_speed).max(leg.speed));
+        let ahead = -left_of(across);
         let footprint = Footprint {
+            start_line: ahead.dot(&first[0])
+                + ahead.dot(&first[1]).abs()
+                + ahead.dot(&first[2]).max(0.0)
+                + overlap,
+            briskness: 1.0 / (SPEED_ALLOWANCE * fastest),
             bounds: bounds.grown(overlap),
             across,
             slab: [slab[0] - overlap, slab[1] + overlap],
             from,
-            slowness: 1.0 / slowest,
+            slowness: SPEED_ALLOWANCE / slowest,
             width,
             headings: Compass::spanning(
                 chord,
@@ -203,6 +232,7 @@ impl Patch {
         let (mut u, mut v) =
             (0.0, ((point - self.terms[0][0]).dot(&chord) / chord.norm_squared()).clamp(0.0, 1.0));
         let close = self.overlap * self.overlap;
+        let size = (close / (OVERLAP * OVERLAP)).max(0.1 * chord.norm_squared());
         for _ in 0..8 {
             let [front, velocity] = self.front(v);
             let sideways = front[1] + front[2] * (2.0 * u);
@@ -218,7 +248,9 @@ impl Patch {
             if settled && left <= close {
                 return Some((u, v));
             }
-            if settled && (left > 16.0 * close || u.abs() == 1.0) {
+            // Even a first guess is good to a small part of the patch, so a wide miss is final.
+            let far_outside = (u.abs() == 1.0 || v == 0.0 || v == 1.0) && left > 0.01 * size;
+            if far_outside || (settled && (left > 16.0 * close || u.abs() == 1.0)) {
                 return None;
             }
         }

@@ -15,10 +15,8 @@ use crate::region::{Edge, Region};
 
 /// Two sheets of one center that run within this angle are one, seen from two patches.
 pub(super) const SAME_SHEET: f64 = 4e-3;
-/// Speeds inside a patch may be this much lower than at its corners.
-const SLOWNESS_ALLOWANCE: f64 = 1.15;
 
-pub(super) type Layers = SmallVec<[Layer; 6]>;
+pub(super) type Layers = SmallVec<[Layer; 4]>;
 
 #[derive(Clone)]
 struct Node {
@@ -87,6 +85,11 @@ impl<'a> Scan<'a> {
 
     /// The distinct sheets over `point` that can be first near it, earliest first.
     pub fn layers_at(&self, point: Vec2, lag: f64) -> Layers {
+        self.layers(self.patches_at(point), point, lag)
+    }
+
+    /// The patches of the smallest box that holds `point`.
+    fn patches_at(&self, point: Vec2) -> &[u32] {
         let inside = self.nodes[0].window.clamp(point);
         let mut node = &self.nodes[0];
         while let Some(child) =
@@ -94,7 +97,14 @@ impl<'a> Scan<'a> {
         {
             node = child;
         }
-        self.layers(&self.patches[node.patches.clone()], point, lag)
+        &self.patches[node.patches.clone()]
+    }
+
+    /// The earliest time over `point`, which is infinite if no patch covers it.
+    fn first_arrival(&self, patches: &[u32], point: Vec2) -> f64 {
+        patches
+            .iter()
+            .fold(f64::INFINITY, |first, &patch| self.mesh.earlier(patch as usize, point, first))
     }
 
     /// The sheets over `point`, as long as they may be within `lag` of the earliest.
@@ -102,8 +112,8 @@ impl<'a> Scan<'a> {
         let (mut layers, mut cutoff) = (Layers::new(), f64::INFINITY);
         for &patch in patches {
             let footprint = &self.mesh.footprints[patch as usize];
-            if footprint.meets(Rect::at(point))
-                && footprint.from <= cutoff
+            if footprint.holds(point)
+                && footprint.earliest(Rect::at(point)) <= cutoff
                 && let Some(layer) = self.mesh.layer(patch as usize, point)
                 && layer.sheet.time <= cutoff
                 && !layers.iter().any(|known| {
@@ -131,7 +141,7 @@ impl<'a> Scan<'a> {
         let patches = &self.patches[patches];
         for &patch in patches {
             let footprint = &self.mesh.footprints[patch as usize];
-            traffic.slowness = traffic.slowness.max(footprint.slowness * SLOWNESS_ALLOWANCE);
+            traffic.slowness = traffic.slowness.max(footprint.slowness);
             traffic.narrowest = traffic.narrowest.min(footprint.width);
             traffic.headings = traffic.headings | footprint.headings;
             traffic.one_center &=
@@ -159,35 +169,37 @@ impl<'a> Scan<'a> {
     fn visit(&mut self, index: usize, seeds: &mut Seeds) -> Result<(), Vec2> {
         let (mesh, fineness) = (self.mesh, self.mesh.fineness);
         let Node { window, mut patches, edges, .. } = self.nodes[index].clone();
-        let probe = self.probe(&self.nodes[index]);
-        let reach = ((probe - window.middle()).abs() + window.size() / 2.0).norm();
         let mut traffic = self.traffic(patches.clone());
-        // A box that a signal needs this long to cross is split without a look.
-        if reach * traffic.slowness > mesh.horizon {
+        // A look at a box that takes this long to cross would not let it be dropped.
+        if window.size().norm() / 2.0 * traffic.slowness
+            > (0.7 * (1.0 - fineness.slack)).max(fineness.leaf) * mesh.horizon
+        {
             self.split(index, f64::INFINITY);
             return Ok(());
         }
+        let probe = self.probe(&self.nodes[index]);
+        let reach = ((probe - window.middle()).abs() + window.size() / 2.0).norm();
         let lag = 2.0 * reach * traffic.slowness + 2.0 * mesh.margin();
         let small = reach * traffic.slowness <= fineness.leaf * mesh.horizon;
-        let layers = if window.contains(probe) {
-            self.layers(&self.patches[patches.clone()], probe, if small { lag } else { 0.0 })
+        let near = if window.contains(probe) {
+            &self.patches[patches.clone()]
         } else {
-            self.layers_at(probe, lag)
+            self.patches_at(probe)
         };
-        let first = layers.first().ok_or(probe)?.sheet.time;
+        let layers = if small { self.layers(near, probe, lag) } else { Layers::new() };
+        let first = layers
+            .first()
+            .map_or_else(|| self.first_arrival(near, probe), |layer| layer.sheet.time);
+        if first == f64::INFINITY || (small && layers.is_empty()) {
+            return Err(probe);
+        }
         self.note(probe, first);
         let latest = first + reach * traffic.slowness + 2.0 * mesh.margin();
         if latest < self.threshold() {
             return Ok(());
         }
-        if self.patches[patches.clone()]
-            .iter()
-            .any(|&patch| mesh.footprints[patch as usize].from > latest)
-        {
-            patches = self.select(patches, window, latest);
-            traffic = self.traffic(patches.clone());
-            self.nodes[index].patches = patches.clone();
-        }
+        patches = self.drop_late(index, latest);
+        traffic = self.traffic(patches.clone());
 
         let may_peak = traffic.headings.surrounds_origin()
             || self.edges[edges.clone()].iter().any(|&edge| {
@@ -195,12 +207,12 @@ impl<'a> Scan<'a> {
                 traffic.headings.straddles(first, last)
             });
         let of_interest = may_peak || (fineness.all_ties && !traffic.one_center);
-        let rough = may_peak
-            && reach > 0.6 * traffic.narrowest
+        let rough = reach > 0.6 * traffic.narrowest
             && reach * traffic.slowness > fineness.smallest_leaf * mesh.horizon;
         // Beyond the horizon there are no rays to show which way the arrival rises.
-        let maybe_uncovered = latest > mesh.horizon && !small;
-        if maybe_uncovered || (of_interest && (!small || rough)) {
+        let maybe_uncovered = latest > mesh.horizon;
+        if (!small && (of_interest || maybe_uncovered)) || (rough && (may_peak || maybe_uncovered))
+        {
             self.split(index, latest);
             return Ok(());
         }
@@ -222,6 +234,19 @@ impl<'a> Scan<'a> {
         Ok(())
     }
 
+    /// Removes from a box the patches that get there after `latest`.
+    fn drop_late(&mut self, index: usize, latest: f64) -> Range<usize> {
+        let Node { window, patches, .. } = &mut self.nodes[index];
+        let mut end = patches.start;
+        for position in patches.clone() {
+            let patch = self.patches[position];
+            self.patches[end] = patch;
+            end += usize::from(self.mesh.footprints[patch as usize].earliest(*window) <= latest);
+        }
+        patches.end = end;
+        patches.clone()
+    }
+
     /// Appends those of `patches` that meet `window` and start by `latest`.
     fn select(&mut self, patches: Range<usize>, window: Rect, latest: f64) -> Range<usize> {
         let start = self.patches.len();
@@ -232,7 +257,7 @@ impl<'a> Scan<'a> {
         for &patch in &known[patches] {
             let footprint = &self.mesh.footprints[patch as usize];
             fresh[count] = patch;
-            count += usize::from(footprint.meets(window) & (footprint.from <= latest));
+            count += usize::from(footprint.meets(window) & (footprint.earliest(window) <= latest));
         }
         self.patches.truncate(start + count);
         start..start + count
