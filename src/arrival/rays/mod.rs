@@ -342,3 +342,6 @@ impl Engine for Rays<'_> {
             .collect())
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -223,7 +223,8 @@ impl Patch {
         (v, (point - self.front(v)[0][0]).norm())
     }
 
-    /// The (u, v) at which the patch passes over `point`, if it does.
+    /// The (u, v) at which the patch passes over `point`, if it does. In the overlap, v is a
+    /// little beyond its range.
     ///
     /// Rays cross fronts at right angles, so each coordinate is corrected on its own. That stays
     /// stable where the front folds, unlike a full Newton step.
@@ -235,21 +236,29 @@ impl Patch {
         let size = (close / (OVERLAP * OVERLAP)).max(0.1 * chord.norm_squared());
         for _ in 0..8 {
             let [front, velocity] = self.front(v);
-            let sideways = front[1] + front[2] * (2.0 * u);
-            let shift = (point - on_parabola(&front, u)).dot(&sideways)
-                / (sideways.norm_squared() + 1e-6 * close);
-            let next_u = (u + shift).clamp(-1.0, 1.0);
+            let forward = on_parabola(&velocity, u);
+            let [gap, slope, bend] =
+                [point - front[0], front[1], front[2]].map(|term| forward.perp(&term));
+            // Of the parabola's two roots, the one at which the front is not inside out.
+            let root = (slope * slope + 4.0 * bend * gap).max(0.0).sqrt();
+            let wanted = if root > 0.0 && slope > 0.0 {
+                2.0 * gap / (slope + root)
+            } else {
+                (root - slope) / (2.0 * bend)
+            };
+            let next_u = if wanted.is_nan() { u } else { wanted.clamp(-1.0, 1.0) };
             let (miss, forward) =
                 (point - on_parabola(&front, next_u), on_parabola(&velocity, next_u));
-            let next_v = (v + miss.dot(&forward) / forward.norm_squared()).clamp(0.0, 1.0);
+            let exact_v = v + miss.dot(&forward) / forward.norm_squared();
+            let next_v = exact_v.clamp(0.0, 1.0);
             let settled = (next_u - u).abs() < 0.03 && (next_v - v).abs() < 0.03;
             let left = (miss - forward * (next_v - v)).norm_squared();
             (u, v) = (next_u, next_v);
             if settled && left <= close {
-                return Some((u, v));
+                return Some((u, if self.ancestry.is_some() { exact_v } else { exact_v.max(0.0) }));
             }
             // Even a first guess is good to a small part of the patch, so a wide miss is final.
-            let far_outside = (u.abs() == 1.0 || v == 0.0 || v == 1.0) && left > 0.01 * size;
+            let far_outside = (wanted.abs() > 1.0 || v == 0.0 || v == 1.0) && left > 0.04 * size;
             if far_outside || (settled && (left > 16.0 * close || u.abs() == 1.0)) {
                 return None;
             }
