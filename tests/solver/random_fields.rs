@@ -52,9 +52,14 @@ fn two_hundred_random_fields_agree_with_brute_force() {
 }
 
 /// A turned copy gets other rays and other boxes, so it tests all nine digits.
-fn keep_their_radius_when_moved(seeds: Range<u64>) {
+fn keep_their_radius_when_moved(seeds: impl IntoParallelIterator<Item = u64>, refined: bool) {
     let compare = |seed: u64| {
-        let case = if seed % 10 == 9 { Case::new(seed).with_pocket(seed) } else { Case::new(seed) };
+        let mut case =
+            if seed % 10 == 9 { Case::new(seed).with_pocket(seed) } else { Case::new(seed) };
+        if refined {
+            case.centers =
+                case.problem().refine(&case.centers, &Settings::default()).unwrap().centers;
+        }
         let (sin, cos) = (seed as f64 + 0.5).sin_cos();
         let (scale, [east, north]) =
             [(1.0, [0.3, -2.0]), (1e-3, [0.0, 0.0]), (1e4, [5e5, 6e6])][seed as usize % 3];
@@ -90,13 +95,26 @@ fn keep_their_radius_when_moved(seeds: Range<u64>) {
 
 #[test]
 fn moving_turning_and_rescaling_change_the_radius_accordingly() {
-    keep_their_radius_when_moved(0..100);
+    keep_their_radius_when_moved(0..100, false);
 }
 
 #[test]
 #[ignore = "takes minutes"]
 fn five_thousand_moved_copies_agree() {
-    keep_their_radius_when_moved(0..5000);
+    keep_their_radius_when_moved(0..5000, false);
+}
+
+/// The optimiser ties many witnesses, and seeks out any that the engine overlooks. Seed 554 ends
+/// with a low peak on a nearly flat edge.
+#[test]
+fn refined_layouts_keep_their_radius_when_moved() {
+    keep_their_radius_when_moved(548..558, true);
+}
+
+#[test]
+#[ignore = "takes minutes"]
+fn a_thousand_refined_layouts_agree_with_moved_copies() {
+    keep_their_radius_when_moved(0..1000, true);
 }
 
 #[test]

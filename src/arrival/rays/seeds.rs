@@ -16,6 +16,8 @@ use crate::region::Edge;
 const MAX_LAYERS: usize = 8;
 /// How far the mesh's headings may be off, in radians.
 const HEADING_ERROR: f64 = 0.015;
+/// A time that curves less than this, against its curve in a uniform medium, may be a plateau.
+const PLATEAU: f64 = 0.7;
 /// Arrivals that balance to within this angle may turn out to make a local maximum.
 const BALANCE_ALLOWANCE: f64 = 0.15;
 
@@ -196,15 +198,21 @@ fn settle(
     let mut balance = Balance::at(point, locus, edges, &sheets, 3.0 * leaf.reach, 0.0);
     let is_peak = sheets.len() == 1 || (sheets.len() == 2 && locus == Locus::Inner);
     let slowness = sheets[0].gradient.norm();
-    // Where the time curves upward there is no peak; a plateau is let through.
-    let curves_up =
-        |balance: &Balance| is_peak && balance.bend > 0.25 * slowness * slowness / balance.time;
+    // How the time curves along a straight edge in a uniform medium.
+    let plain_bend = slowness * slowness / balance.time;
+    // The mesh cannot place a peak on a plateau, so exact rays start from the middle of every box.
+    let plateau = is_peak && !mesh.fineness.all_ties && balance.bend.abs() <= PLATEAU * plain_bend;
+    let flat = if plateau { f64::INFINITY } else { 0.0 };
+    if plateau {
+        balance = Balance::at(point, locus, edges, &sheets, 3.0 * leaf.reach, flat);
+    }
+    let curves_up = |balance: &Balance| is_peak && !plateau && balance.bend > 0.25 * plain_bend;
     if curves_up(&balance) && balance.slope.abs() > 2.0 * balance.bend * leaf.reach {
         return None;
     }
     for _ in 0..2 {
         point = confine(balance.next);
-        balance = Balance::at(point, locus, edges, &sheets, leaf.reach, 0.0);
+        balance = Balance::at(point, locus, edges, &sheets, leaf.reach, flat);
         if balance.spread > 0.25 * leaf.reach * slowness + 2.0 * mesh.margin() {
             return None;
         }
@@ -213,12 +221,12 @@ fn settle(
     let strain = sheets.iter().map(|sheet| sheet.hessian.norm()).fold(0.0, f64::max) * leaf.reach;
     let allowance = mesh.margin() + (0.25 * strain * strain / slowness).min(slowness) * leaf.reach;
     // Beside a cusp the slope grows like a cube root, so the peak is three times nearer than it seems.
-    let sharp = -balance.bend * balance.time > 2.0 * slowness * slowness;
-    let beside_cusp = if sharp { -4.0 * balance.bend * leaf.reach } else { 0.0 };
+    let beside_cusp = if -balance.bend > 2.0 * plain_bend { -4.0 * balance.bend } else { 0.0 };
+    let unseen_bend = if plateau { 2.0 * PLATEAU * plain_bend } else { beside_cusp };
     let plausible = balance.spread <= allowance
         && balance.slope.abs()
             <= HEADING_ERROR * slowness
-                + (strain * strain / slowness + beside_cusp).min(0.4 * slowness)
+                + (strain * strain / slowness + unseen_bend * leaf.reach).min(0.4 * slowness)
         && !curves_up(&balance)
         && (mesh.fineness.all_ties || nearly_balance(balance.site, &sheets, point))
         && (point - leaf.probe).norm() <= 1.5 * leaf.reach
@@ -227,7 +235,8 @@ fn settle(
         locus,
         point,
         time: balance.time,
-        reach: leaf.reach,
+        // Shorter steps, which will not stride over a low peak.
+        reach: if plateau { leaf.reach / 2.0 } else { leaf.reach },
         layers: chosen.iter().map(|&layer| layers[layer]).collect(),
         at_focus: false,
     })
