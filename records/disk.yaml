@@ -3,7 +3,7 @@ title: Coverings of the disk of radius 1
 region:
   disk: {center: [0, 0], radius: 1}
 speed: 1
-solver: {effort: 4}
+solver: {effort: 3}
 sweep:
   circles: {from: 1, to: 25, step: 1}
 checks:

@@ -3,7 +3,7 @@ title: Coverings of the hexagon of circumradius 1
 region:
   regular_polygon: {sides: 6, radius: 1}
 speed: 1
-solver: {effort: 4}
+solver: {effort: 3}
 sweep:
   circles: [50, 100]
 checks:

@@ -3,7 +3,7 @@ title: Coverings of the unit square
 region:
   rectangle: {x: [0, 1], y: [0, 1]}
 speed: 1
-solver: {effort: 4}
+solver: {effort: 3}
 sweep:
   circles: {from: 1, to: 30, step: 1}
 checks:

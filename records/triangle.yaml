@@ -3,7 +3,7 @@ title: Coverings of the triangle of side 1
 region:
   regular_polygon: {sides: 3, radius: 0.57735026918962576}  # 1/sqrt(3)
 speed: 1
-solver: {effort: 4}
+solver: {effort: 3}
 sweep:
   circles: {from: 1, to: 36, step: 1}
 checks:

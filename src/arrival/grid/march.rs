@@ -1,5 +1,6 @@
 //! Fast marching: settles the nodes in the order in which the signal reaches them.
 
+use prefetch_index::prefetch_index;
 use smallvec::SmallVec;
 
 use super::mesh::{Face, Faces, Mesh, TOUCHING};
@@ -126,6 +127,13 @@ impl<'a> March<'a> {
         while batch.len() < MAX_BATCH
             && let Some(index) = self.queue.pop_before(until)
         {
+            // The march waits on memory, so it asks early for what it will read.
+            if let Some(coming) = self.queue.coming(MAX_BATCH) {
+                let columns = self.mesh.lines.xs.len().cast_signed();
+                for offset in [-columns, -1, 1, columns] {
+                    prefetch_index(&self.nodes, coming.wrapping_add_signed(offset));
+                }
+            }
             let node = &mut self.nodes[index];
             if node.is(Node::QUEUED) {
                 node.mark(Node::QUEUED, false);

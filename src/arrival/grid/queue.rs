@@ -56,6 +56,12 @@ impl Queue {
         Some((first & NODE_MASK) as usize)
     }
 
+    /// The node that will be taken about `places` later.
+    #[inline]
+    pub fn coming(&self, places: usize) -> Option<usize> {
+        Some((self.sorted[self.sorted.len().checked_sub(places)?] & NODE_MASK) as usize)
+    }
+
     fn sort_earliest(&mut self) {
         let later = self.waiting.len() - self.waiting.len().div_ceil(SORTED_SHARE);
         self.boundary = *self.waiting.select_nth_unstable_by_key(later, |&entry| Reverse(entry)).1;

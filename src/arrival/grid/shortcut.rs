@@ -1,7 +1,7 @@
 //! The short cut that most nodes take: on a smooth front, a node and the one beside it lead to
 //! just one node ahead, so none of the other legs need be tried.
 
-use std::hint::{black_box, select_unpredictable};
+use std::hint::select_unpredictable;
 
 use multiversion::multiversion;
 
@@ -40,15 +40,6 @@ impl Shortcuts {
 
 #[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl", "x86_64+avx2"))]
 fn find_widest(found: &mut Shortcuts, lines: &Lines, nodes: &[Node], batch: &[usize]) {
-    // Reading the neighbours in one tight loop fetches them all at once.
-    let columns = lines.xs.len();
-    for &node in batch {
-        for neighbour in
-            [node + 1, node + columns, node.wrapping_sub(1), node.wrapping_sub(columns)]
-        {
-            black_box(nodes.get(neighbour).map(|neighbour| neighbour.settlings));
-        }
-    }
     let Shortcuts { stencils, arcs, legs } = found;
     let stencils = &mut stencils[..batch.len()];
     for (stencil, &node) in stencils.iter_mut().zip(batch) {
