@@ -59,8 +59,9 @@ impl SolveError {
         | Self::NeverReached { point, .. }
         | Self::BadCenter { point, .. } = &mut self
         {
-            // Rounding in the frame would otherwise print a zero as 1e-17.
-            let snap = |value: f64| if value.abs() < 1e-12 * frame.scale { 0.0 } else { value };
+            // Eight digits of the region's size, so that the frame's rounding does not show.
+            let unit = 10.0_f64.powf(frame.scale.log10().floor() - 8.0);
+            let snap = |value: f64| (value / unit).round() * unit;
             *point = frame.to_user((*point).into()).map(snap).into();
         }
         self

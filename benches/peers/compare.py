@@ -106,11 +106,15 @@ def search() -> None:
 
 def grid() -> None:
     runs, rows = {}, []
-    for lattice in [LATTICE, TENFOLD_LATTICE]:
+    for lattice, repeats in [(LATTICE, 15), (TENFOLD_LATTICE, 3)]:
         name, nodes = "{} × {}".format(*lattice), math.prod(lattice)
-        trials = [product.on_lattice(*lattice) for _ in range(5)]
-        ours, peak = min(trials, key=lambda trial: trial[0].seconds)
-        theirs = best(partial(peers.scikit_fmm, EXAMPLE_3_5, *lattice), repeats=5)
+        # Turn about, so that both meet the same spells of a busy machine.
+        trials = [
+            (product.on_lattice(*lattice), peers.scikit_fmm(EXAMPLE_3_5, *lattice))
+            for _ in range(repeats)
+        ]
+        ours, peak = min((trial[0] for trial in trials), key=lambda run: run[0].seconds)
+        theirs = min((trial[1] for trial in trials), key=lambda run: run.seconds)
         pair = {"isocover, grid": ours, "scikit-fmm": theirs}
         error_table(f"The same lattice, {name}", STATIC_RADIUS, pair)
         runs[nodes] = ours.seconds

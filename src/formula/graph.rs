@@ -176,6 +176,13 @@ impl Graph {
     pub(super) fn unary(&mut self, op: Unary, a: NodeId) -> NodeId {
         match (op, self.nodes[a]) {
             (_, Node::Constant(Number(value))) => self.constant(math::exact_unary(op, value)),
+            // A phase from a clock that reads 1e9 would drown the digits of the time since t0.
+            (Unary::Sin | Unary::Cos, Node::Affine(inner, Number(scale), Number(phase)))
+                if phase.abs() > 100.0 =>
+            {
+                let angle = self.affine(inner, scale, phase.sin().atan2(phase.cos()));
+                self.unary(op, angle)
+            }
             // A squared distance is smooth, though the distance is not.
             (Unary::Square, Node::Unary(Unary::Abs, inner)) => self.unary(op, inner),
             (Unary::Square, Node::Unary(Unary::Sqrt, inner)) if self.is_sum_of_squares(inner) => {

@@ -24,6 +24,25 @@ fn three_caps_cover_a_hemisphere() {
     );
 }
 
+/// The rim is a hundred times slower than the middle, and a wall lies just beyond it.
+#[test]
+fn the_poincare_disk_is_covered_almost_to_its_edge() {
+    let edge = 1.01_f64.sqrt();
+    let truth = ((1.0 / edge).atanh() + (0.3 / edge).atanh()) / edge;
+    assert_exact(evaluate(disk(), "1.01 - x^2 - y^2", &[[0.18, 0.24]]), truth, 1e-13);
+}
+
+#[test]
+fn a_clock_may_read_billions() {
+    let t0 = 1.7e9_f64;
+    let late =
+        problem(square(), "2 + x*sin(t)").starting_at(t0).evaluate(ORIGIN, &Settings::default());
+    let same =
+        evaluate(square(), &format!("2 + x*({}*cos(t) + {}*sin(t))", t0.sin(), t0.cos()), ORIGIN)
+            .unwrap();
+    assert_exact(late, same.radius, same.radius_error);
+}
+
 #[test]
 fn a_whole_front_meets_at_the_antipode() {
     assert_exact(evaluate(square(), "(1 + 4*(x^2 + y^2))/2", &[[0.7, 0.1]]), FRAC_PI_2, 0.0);
@@ -153,6 +172,16 @@ fn rays_and_the_voronoi_diagram_agree_at_constant_speed() {
         let uniform = problem(case.region(|point| point, 1.0), "2");
         let straight = uniform.evaluate(&centers, &Settings::default()).unwrap();
         assert_exact(uniform.evaluate(&centers, &by_rays), straight.radius, straight.radius_error);
+    }
+}
+
+#[test]
+fn centers_may_stand_on_and_beside_corners() {
+    for gap in [0.0, 1e-9, 1e-4, 1e-3, -1e-3] {
+        let corners = [[-1.0, -1.0], [1.0, -1.0], [1.0, 1.0], [-1.0, 1.0]]
+            .map(|corner| corner.map(|value| value * (1.0 + gap)));
+        let truth = (SQRT_2 * (1.0 + gap)).atan();
+        assert_exact(evaluate(square(), "1 + x^2 + y^2", &corners), truth, 1e-15);
     }
 }
 

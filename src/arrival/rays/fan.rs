@@ -190,7 +190,7 @@ impl Fan {
             );
             let patch = mesh.add(
                 patch,
-                if verdict == Verdict::Runaway { footprint.nowhere() } else { footprint },
+                if verdict == Verdict::Remote { footprint.nowhere() } else { footprint },
             )?;
             if verdict == Verdict::Inverted {
                 mesh.has_folds = true;

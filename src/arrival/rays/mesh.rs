@@ -34,7 +34,7 @@ pub(super) struct Layer {
 }
 
 pub(super) struct Mesh<'a> {
-    scene: &'a Scene,
+    pub scene: &'a Scene,
     pub fineness: Fineness,
     pub horizon: f64,
     /// The times before the horizon at which the speed jumps or kinks.
@@ -48,7 +48,7 @@ pub(super) struct Mesh<'a> {
     pub has_folds: bool,
     trail: Trail,
     fans: Vec<Fan>,
-    capacity: usize,
+    pub capacity: usize,
 }
 
 impl<'a> Mesh<'a> {
@@ -159,8 +159,8 @@ impl<'a> Mesh<'a> {
         let mut sheet = self.patches[patch].sheet(u, v);
         // The spot is within the overlap of the point, but at a focus the quadratic term is wild.
         (sheet.time, sheet.point) =
-            (sheet.time + sheet.gradient.dot(&(point - sheet.point)), point);
-        sheet.time.is_finite().then_some(Layer {
+            ((sheet.time + sheet.gradient.dot(&(point - sheet.point))).max(0.0), point);
+        (sheet.time + sheet.gradient.sum()).is_finite().then_some(Layer {
             center: self.patches[patch].center,
             spot: Spot { patch, u, v },
             sheet,

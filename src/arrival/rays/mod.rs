@@ -37,6 +37,11 @@ const FINE_TOLERANCE: f64 = 1e-10;
 /// Rays this far from the region's middle, beyond the centers, have left for good. It is so far
 /// because, where the speed grows like r², rays swing round infinity and come back.
 const FAR: f64 = 1e5;
+const DRAFT_SEEDS_PER_CENTER: usize = 30;
+/// Nominal microseconds, fitted to profiles.
+const WORK_PER_PATCH: f64 = 0.5;
+const WORK_PER_PATCH_AND_ADDITION: f64 = 0.008;
+const WORK_PER_BOX: f64 = 0.9;
 /// How many times `assess` may make the mesh finer.
 const MAX_LEVEL: i32 = 4;
 /// A signal that needs this many times longer than straight lines suggest has died out.
@@ -117,6 +122,8 @@ struct Sweep<'a> {
     findings: Findings,
     radius: f64,
     error: f64,
+    /// How many the scan looked at.
+    boxes: usize,
 }
 
 impl Sweep<'_> {
@@ -160,7 +167,7 @@ impl<'a> Rays<'a> {
             let mut seeds = Seeds::default();
             let scan = match Scan::run(&mesh, &self.scene.region, &mut seeds) {
                 Ok(scan) => scan,
-                Err(point) => {
+                Err(Trouble::Unreached(point)) => {
                     if let Some(trouble) = mesh.dead_end(point, 2.0 * guess) {
                         return Err(trouble);
                     }
@@ -171,6 +178,7 @@ impl<'a> Rays<'a> {
                     growth = if horizon > 30.0 * guess { 4.0 } else { (growth * 1.05).min(1.6) };
                     continue;
                 }
+                Err(trouble) => return Err(trouble),
             };
 
             let expected = seeds.found.iter().map(|seed| seed.time).fold(scan.highest, f64::max);
@@ -178,13 +186,17 @@ impl<'a> Rays<'a> {
                 horizon = 1.03 * fineness.horizon_for(expected);
                 continue;
             }
+            if fineness.all_ties {
+                // Where all rays meet the shore squarely, every box along it gives a seed.
+                seeds.keep_latest(DRAFT_SEEDS_PER_CENTER * (centers.len() + 2));
+            }
             let findings = polish::polish(&scan, &mut seeds, &mut integrator, tolerance);
             let radius = latest(&findings.witnesses);
             if findings.witnesses.is_empty() {
                 return Err(Trouble::TooRough);
             }
-            let error = findings.error(&scan);
-            return Ok(Sweep { mesh, findings, radius, error });
+            let (error, boxes) = (findings.error(&scan), scan.boxes());
+            return Ok(Sweep { mesh, findings, radius, error, boxes });
         }
     }
 
@@ -265,7 +277,7 @@ impl Engine for Rays<'_> {
     }
 
     fn draft_work(&self, circles: usize) -> f64 {
-        (circles as f64 + 2.0) * (15.0 + 0.3 * self.scene.medium.cost())
+        (circles as f64 + 2.0) * (40.0 + 0.5 * self.scene.medium.cost())
             + 0.3 * self.scene.region.edges().len() as f64
     }
 
@@ -274,10 +286,14 @@ impl Engine for Rays<'_> {
             .guess_radius(centers)
             .ok()
             .and_then(|guess| self.sweep(centers, Fineness::DRAFT, DRAFT_TOLERANCE, guess).ok());
-        let (patches, rugged) =
-            sweep.map_or((0, true), |sweep| (sweep.mesh.patches.len(), sweep.mesh.has_folds));
-        let tracing = patches as f64 * (0.4 + 0.005 * self.scene.medium.cost());
-        Terrain { sweep_work: self.draft_work(centers.len()).max(tracing), rugged }
+        let Some(Sweep { mesh, boxes, .. }) = sweep else {
+            return Terrain { sweep_work: 10.0 * self.draft_work(centers.len()), rugged: true };
+        };
+        let per_patch = WORK_PER_PATCH + WORK_PER_PATCH_AND_ADDITION * self.scene.medium.cost();
+        Terrain {
+            sweep_work: per_patch * mesh.patches.len() as f64 + WORK_PER_BOX * boxes as f64,
+            rugged: mesh.has_folds,
+        }
     }
 
     fn assess(&self, centers: &[Vec2]) -> Result<Assessment, SolveError> {
@@ -323,7 +339,7 @@ impl Engine for Rays<'_> {
         let sweep = self.sweep(
             centers,
             Fineness::exact(0, 0.0),
-            FINE_TOLERANCE,
+            DRAWN_TIE / 10.0,
             self.guess_radius(centers)?,
         );
         let Sweep { mesh, findings, radius, .. } =

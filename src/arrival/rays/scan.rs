@@ -8,13 +8,17 @@ use std::ops::Range;
 use smallvec::SmallVec;
 
 use super::compass::Compass;
-use super::mesh::{Layer, Mesh};
+use super::mesh::{Layer, Mesh, Trouble};
 use super::seeds::{Leaf, Seed, Seeds};
 use crate::geometry::{Rect, Vec2};
 use crate::region::{Edge, Region};
 
 /// Two sheets of one center that run within this angle are one, seen from two patches.
 pub(super) const SAME_SHEET: f64 = 4e-3;
+
+/// The tree may take about as much memory as the largest mesh. A node weighs this many entries.
+const MAX_ENTRIES_PER_PATCH: usize = 100;
+const NODE_WEIGHT: usize = 20;
 
 pub(super) type Layers = SmallVec<[Layer; 4]>;
 
@@ -49,8 +53,8 @@ struct Traffic {
 }
 
 impl<'a> Scan<'a> {
-    /// Fails with a point of the region that the mesh does not cover.
-    pub fn run(mesh: &'a Mesh<'a>, region: &'a Region, seeds: &mut Seeds) -> Result<Self, Vec2> {
+    /// Fails with [`Trouble::Unreached`] at a point of the region that the mesh does not cover.
+    pub fn run(mesh: &'a Mesh<'a>, region: &'a Region, seeds: &mut Seeds) -> Result<Self, Trouble> {
         let window = region.bounds();
         let mut patches = Vec::with_capacity(16 * mesh.patches.len());
         patches.extend(
@@ -72,10 +76,19 @@ impl<'a> Scan<'a> {
         // Breadth first, so that `highest` is near its final value before boxes get small.
         let mut next = 0;
         while next < scan.nodes.len() {
-            scan.visit(next, seeds)?;
+            scan.visit(next, seeds).map_err(Trouble::Unreached)?;
+            if scan.patches.len() + NODE_WEIGHT * scan.nodes.len()
+                > MAX_ENTRIES_PER_PATCH * mesh.capacity
+            {
+                return Err(Trouble::TooRough);
+            }
             next += 1;
         }
         Ok(scan)
+    }
+
+    pub fn boxes(&self) -> usize {
+        self.nodes.len()
     }
 
     /// Witnesses earlier than this are of no interest.
@@ -131,7 +144,7 @@ impl<'a> Scan<'a> {
         layers
     }
 
-    fn traffic(&self, patches: Range<usize>) -> Traffic {
+    fn traffic(&self, patches: Range<usize>, window: Rect) -> Traffic {
         let mut traffic = Traffic {
             slowness: 0.0,
             narrowest: f64::INFINITY,
@@ -139,13 +152,23 @@ impl<'a> Scan<'a> {
             one_center: true,
         };
         let patches = &self.patches[patches];
+        let mut least_slowness = f64::INFINITY;
         for &patch in patches {
             let footprint = &self.mesh.footprints[patch as usize];
             traffic.slowness = traffic.slowness.max(footprint.slowness);
+            least_slowness = least_slowness.min(footprint.slowness);
             traffic.narrowest = traffic.narrowest.min(footprint.width);
             traffic.headings = traffic.headings | footprint.headings;
             traffic.one_center &=
                 footprint.center == self.mesh.footprints[patches[0] as usize].center;
+        }
+        // Beside a wall, a patch may be far slower at its other end than in this box.
+        if traffic.slowness > 4.0 * least_slowness
+            || traffic.slowness * traffic.narrowest > 2.0 * self.mesh.horizon
+        {
+            let slowest = self.mesh.scene.medium.survey([0.0, self.mesh.horizon], window).range.low;
+            traffic.slowness =
+                if slowest > 0.0 { traffic.slowness.min(1.0 / slowest) } else { traffic.slowness };
         }
         traffic
     }
@@ -169,7 +192,7 @@ impl<'a> Scan<'a> {
     fn visit(&mut self, index: usize, seeds: &mut Seeds) -> Result<(), Vec2> {
         let (mesh, fineness) = (self.mesh, self.mesh.fineness);
         let Node { window, mut patches, edges, .. } = self.nodes[index].clone();
-        let mut traffic = self.traffic(patches.clone());
+        let mut traffic = self.traffic(patches.clone(), window);
         // A look at a box that takes this long to cross would not let it be dropped.
         if window.size().norm() / 2.0 * traffic.slowness
             > (0.7 * (1.0 - fineness.slack)).max(fineness.leaf) * mesh.horizon
@@ -199,7 +222,7 @@ impl<'a> Scan<'a> {
             return Ok(());
         }
         patches = self.drop_late(index, latest);
-        traffic = self.traffic(patches.clone());
+        traffic = self.traffic(patches.clone(), window);
 
         let may_peak = traffic.headings.surrounds_origin()
             || self.edges[edges.clone()].iter().any(|&edge| {

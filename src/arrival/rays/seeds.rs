@@ -129,6 +129,17 @@ impl Seeds {
         is_new
     }
 
+    /// Forgets all but the latest `count`.
+    pub fn keep_latest(&mut self, count: usize) {
+        if self.found.len() > count {
+            let mut found = std::mem::take(self).found;
+            found.sort_by(|a, b| b.time.total_cmp(&a.time));
+            for seed in found.into_iter().take(count) {
+                self.add(seed);
+            }
+        }
+    }
+
     pub fn add_from(&mut self, leaf: &Leaf, mesh: &Mesh, edges: &[Edge]) {
         let layers = contenders(leaf, mesh.margin());
         let mut attempt = |locus: Locus, chosen: &[usize]| {

@@ -34,8 +34,8 @@ const SOFT_WALL: f64 = 0.1;
 pub(super) enum Verdict {
     Keep,
     Split,
-    /// Outside the region and too fast for the step: follow it, but read no times from its patch.
-    Runaway,
+    /// Outside the region, and running away or crawling: follow it, but read no times from it.
+    Remote,
     /// Past a caustic: keep its patch, but follow it no further.
     Inverted,
     /// Gone toward infinity.
@@ -131,7 +131,7 @@ impl Inspector<'_> {
             for ((tube, bounds), texture) in run.iter_mut().zip(boxes).zip(textures) {
                 let passage = Passage::new(tube, rays, legs);
                 let (verdict, own_load) = if passage.legs.iter().all(|leg| leg.arrived) {
-                    self.judge_whole(&passage, bounds, texture)
+                    self.judge_whole(&passage, bounds, texture, launch_speed)
                 } else {
                     self.judge_broken(&passage, launch_speed)
                 };
@@ -167,7 +167,13 @@ impl Inspector<'_> {
         bounds.grown(bounds.size().max() * (0.02 + 0.25 * (1.0 / self.fineness.scale - 1.0)))
     }
 
-    fn judge_whole(&self, passage: &Passage, bounds: Rect, texture: Texture) -> (Verdict, f64) {
+    fn judge_whole(
+        &self,
+        passage: &Passage,
+        bounds: Rect,
+        texture: Texture,
+        launch_speed: f64,
+    ) -> (Verdict, f64) {
         let [first, second] = passage.halves();
         let fine = if first < 0.0 && second < 0.0 { Verdict::Inverted } else { Verdict::Keep };
         let leeway = if bounds.grown(0.1 * bounds.size().max()).meets(self.scene.region.bounds()) {
@@ -177,7 +183,11 @@ impl Inspector<'_> {
         };
         let mut load = self.step_load(passage) / leeway;
         let mut too_wide = self.is_distorted(passage, leeway);
-        if load <= 1.0 && !too_wide && texture == Texture::Resolved {
+        let crawls = passage
+            .legs
+            .iter()
+            .all(|leg| leg.speed < leg.first_speed.min(SOFT_WALL * launch_speed));
+        if load <= 1.0 && !too_wide && !crawls && texture == Texture::Resolved {
             // A runaway must not hold back the growth of the step either.
             return (
                 fine,
@@ -188,7 +198,9 @@ impl Inspector<'_> {
         let distance = self.clearance(passage);
         let runaway =
             distance > 0.0 && passage.speeds().any(|speed| speed > RUNAWAY * self.top_speed);
-        let floor = FLOOR + FLOOR_PER_DISTANCE * distance;
+        // Rays that crawl away toward a wall would otherwise multiply without end.
+        let fading = crawls && distance > 0.0;
+        let floor = if fading { KINK_FLOOR } else { FLOOR } + FLOOR_PER_DISTANCE * distance;
         if texture == Texture::Kinked && (runaway || length.max(width) <= floor.max(KINK_FLOOR)) {
             // A runaway's box is huge, so look for the kink where it set out.
             let start = Rect::around(passage.starts.map(|ray| ray.point)).grown(floor);
@@ -224,8 +236,8 @@ impl Inspector<'_> {
         let verdict = match too_wide && width > floor {
             true if from_source || passage.first_width() > 1e-6 * floor => Verdict::Split,
             true if runaway => Verdict::Escaped,
-            _ if runaway && fine == Verdict::Inverted => Verdict::Lost,
-            _ if runaway => Verdict::Runaway,
+            _ if (runaway || fading) && fine == Verdict::Inverted => Verdict::Lost,
+            _ if runaway || fading => Verdict::Remote,
             _ => fine,
         };
         (verdict, load)
@@ -278,6 +290,7 @@ impl Inspector<'_> {
             .map(|point| self.scene.region.distance(point))
             .fold(f64::INFINITY, f64::min);
         let stride = self.top_speed * (passage.legs[1].until - passage.legs[1].from);
+        // A front bulges beyond its rays by far less than its width, but a corner can poke between them.
         (nearest - passage.first_width() / 4.0 - passage.length().min(stride) / 2.0).max(0.0)
     }
 
