@@ -42,6 +42,7 @@ const DRAFT_SEEDS_PER_CENTER: usize = 30;
 const WORK_PER_PATCH: f64 = 0.5;
 const WORK_PER_PATCH_AND_ADDITION: f64 = 0.008;
 const WORK_PER_BOX: f64 = 0.9;
+const WORK_PER_WITNESS: f64 = 14.0;
 /// How many times `assess` may make the mesh finer.
 const MAX_LEVEL: i32 = 4;
 /// A signal that needs this many times longer than straight lines suggest has died out.
@@ -286,12 +287,14 @@ impl Engine for Rays<'_> {
             .guess_radius(centers)
             .ok()
             .and_then(|guess| self.sweep(centers, Fineness::DRAFT, DRAFT_TOLERANCE, guess).ok());
-        let Some(Sweep { mesh, boxes, .. }) = sweep else {
+        let Some(Sweep { mesh, boxes, findings, .. }) = sweep else {
             return Terrain { sweep_work: 10.0 * self.draft_work(centers.len()), rugged: true };
         };
         let per_patch = WORK_PER_PATCH + WORK_PER_PATCH_AND_ADDITION * self.scene.medium.cost();
         Terrain {
-            sweep_work: per_patch * mesh.patches.len() as f64 + WORK_PER_BOX * boxes as f64,
+            sweep_work: per_patch * mesh.patches.len() as f64
+                + WORK_PER_BOX * boxes as f64
+                + WORK_PER_WITNESS * findings.witnesses.len() as f64,
             rugged: mesh.has_folds,
         }
     }
