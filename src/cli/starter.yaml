@@ -1,6 +1,6 @@
 # Where should two sensors stand so that their signals cover a region soonest?
 # Change a line and run again: only new cases are solved. `isocover schema` describes every key.
-title: Two sensors in a quickening current
+title: Two sensors in a quickening medium
 
 # The set to cover. Also: polygon: [[x, y], ...], disk: {center, radius},
 # regular_polygon: {sides, radius}, or file: lake.geojson. `holes` may stand beside it.

@@ -42,7 +42,7 @@ fn between(from: Point, to: Point, fraction: f64) -> Point {
     [from[0] + (to[0] - from[0]) * fraction, from[1] + (to[1] - from[1]) * fraction]
 }
 
-/// The arrival at `to` after leaving `from` at `time`, by the classical Runge–Kutta step.
+/// The arrival at `to` after leaving `from` at `time`, by classical Runge–Kutta steps.
 fn hop(case: &Case, time: f64, from: Point, to: Point) -> f64 {
     let length = (to[0] - from[0]).hypot(to[1] - from[1]);
     let pace =
@@ -50,7 +50,13 @@ fn hop(case: &Case, time: f64, from: Point, to: Point) -> f64 {
     let first = pace(0.0, 0.0);
     let second = pace(first / 2.0, 0.5);
     let third = pace(second / 2.0, 0.5);
-    time + (first + 2.0 * second + 2.0 * third + pace(third, 1.0)) / 6.0
+    let fourth = pace(third, 1.0);
+    // Dijkstra's algorithm would pick out the hops that underrate a narrow pocket.
+    if length > 2.0 * SPACING && (first - second).abs() + (fourth - second).abs() > 0.1 * second {
+        let middle = between(from, to, 0.5);
+        return hop(case, hop(case, time, from, middle), middle, to);
+    }
+    time + (first + 2.0 * second + 2.0 * third + fourth) / 6.0
 }
 
 fn coprime(a: i32, b: i32) -> bool {
