@@ -93,11 +93,15 @@ def changing_radius() -> None:
 
 
 def search() -> None:
-    ours = best(lambda: product.solve(STATIC_FORMULA, circles=3))
+    ours, both = (
+        best(partial(product.solve, STATIC_FORMULA, jobs=jobs, circles=3), repeats=10)
+        for jobs in (1, 2)
+    )
     centers, seconds = peers.nelder_mead(EXAMPLE_3_6, 401, 301)
     theirs = Timed(evaluate(STATIC_FORMULA, centers).radius, seconds)
     runs = {
-        "isocover, the whole search": ours,
+        "isocover, the whole search, one thread": ours,
+        "isocover, the whole search, two threads": both,
         "Nelder–Mead over scikit-fmm, 401 × 301, from the published centers": theirs,
     }
     title = "Example 3.6 without its term in t: the excess over the best radius found"
