@@ -46,7 +46,7 @@ pub(crate) fn refine(
     Ok(descend(&mut fine, start, f64::INFINITY).centers)
 }
 
-/// A center with an empty zone feels no pull, so it is tried at the last point covered.
+/// A center with an empty zone feels no pull, so it is moved to where it may help.
 fn employ_idle_centers(bench: &mut Bench, mut layout: Layout) -> Layout {
     let mut best = layout.clone();
     for _ in 0..layout.centers.len() {
@@ -55,13 +55,18 @@ fn employ_idle_centers(bench: &mut Bench, mut layout: Layout) -> Layout {
         else {
             break;
         };
-        let mut centers = layout.centers.clone();
-        centers[idle] = last.point;
-        let Ok(trial) = bench.evaluate(centers) else { break };
-        // Alone at a corner the newcomer changes nothing; the others must make room for it.
-        let trial = relax::relax(bench, trial, 6);
-        let optimum = descend(bench, trial, f64::INFINITY);
-        layout = leave_saddles(bench, optimum);
+        // Alone in a corner it may change nothing, so it is also tried as a twin of the center
+        // that gets there last, on either axis.
+        let owner = layout.centers[last.arrivals[0].center];
+        let twin = |axis: Vec2| owner + axis * (0.1 * (last.point - owner).norm());
+        let outcomes =
+            [last.point, twin(Vec2::x()), twin(Vec2::y())].into_iter().filter_map(|place| {
+                let mut centers = layout.centers.clone();
+                centers[idle] = place;
+                bench.evaluate(centers).ok().map(|trial| descend(bench, trial, f64::INFINITY))
+            });
+        let Some(outcome) = outcomes.min_by(|a, b| a.level.total_cmp(&b.level)) else { break };
+        layout = outcome;
         if layout.level < best.level {
             best = layout.clone();
         }

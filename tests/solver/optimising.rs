@@ -66,8 +66,6 @@ fn refining_puts_idle_centers_to_work() {
     for centers in [[[0.0, 0.0], [0.0, 0.0]], [[0.1, 0.0], [40.0, 3.0]]] {
         let radius =
             problem(rectangle(), "1").refine(&centers, &Settings::default()).unwrap().radius;
-        // The rectangle can be halved either way, and both are local optima.
-        let halves = [0.75_f64.hypot(1.0), 1.5_f64.hypot(0.5)];
-        assert!(halves.iter().any(|half| (radius - half).abs() < 1e-12), "{radius}");
+        assert!((radius - 1.25).abs() < 1e-12, "{radius}");
     }
 }
