@@ -54,7 +54,7 @@ pub(crate) fn latest(witnesses: &[Witness]) -> f64 {
 const DRAWN_TIE: f64 = 1e-6;
 
 /// The witnesses within the fraction `slack` of the latest.
-fn last_covered(witnesses: &[Witness], slack: f64) -> impl Iterator<Item = &Witness> {
+pub(crate) fn last_covered(witnesses: &[Witness], slack: f64) -> impl Iterator<Item = &Witness> {
     let threshold = latest(witnesses) * (1.0 - slack);
     witnesses.iter().filter(move |witness| witness.time >= threshold)
 }

@@ -16,7 +16,7 @@ pub(crate) use search::Search;
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
-use crate::arrival::{Detail, Engine};
+use crate::arrival::{Detail, Engine, last_covered};
 use crate::error::SolveError;
 use crate::geometry::Vec2;
 use crate::scene::Scene;
@@ -51,8 +51,7 @@ fn employ_idle_centers(bench: &mut Bench, mut layout: Layout) -> Layout {
     let mut best = layout.clone();
     for _ in 0..layout.centers.len() {
         let Some(idle) = hops::slack(&layout).iter().position(|&slack| slack >= 1.0) else { break };
-        let Some(last) = layout.witnesses.iter().find(|witness| witness.time == layout.level)
-        else {
+        let Some(last) = last_covered(&layout.witnesses, 0.0).next() else {
             break;
         };
         // Alone in a corner it may change nothing, so it is also tried as a twin of the center

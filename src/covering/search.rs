@@ -8,9 +8,7 @@ use rand_chacha::ChaCha8Rng;
 use rayon::prelude::*;
 
 use super::descend::descend;
-
 use super::layout::{Bench, Layout, solve_work};
-
 use super::starts::Ground;
 use super::walker::{Finds, Tally, Walker};
 use crate::arrival::{Detail, Engine, Terrain};

@@ -45,7 +45,7 @@ const WORK_PER_BOX: f64 = 0.9;
 const WORK_PER_WITNESS: f64 = 14.0;
 /// How many times `assess` may make the mesh finer.
 const MAX_LEVEL: i32 = 4;
-/// A signal that needs this many times longer than straight lines suggest has died out.
+/// A mesh that leaves a point uncovered this many times longer than straight lines suggest gives up.
 const MAX_SLOWDOWN: f64 = 1e9;
 
 /// The settings of one sweep.
@@ -233,8 +233,12 @@ impl<'a> Rays<'a> {
             Trouble::TooRough => {
                 SolveError::Unsuited("the speed varies too finely for rays".into())
             }
-            Trouble::Runaway => SolveError::Unsuited("the speed grows so fast outside the region that paths which rays cannot follow may be first".into()),
-Trouble::Obstructed(point) => {
+            Trouble::Runaway => SolveError::Unsuited(
+                "the speed grows so fast outside the region that paths which rays cannot follow \
+                 may be first"
+                    .into(),
+            ),
+            Trouble::Obstructed(point) => {
                 let point = self
                     .scene
                     .frame
