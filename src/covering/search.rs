@@ -26,6 +26,8 @@ const FINALISTS: usize = 4;
 /// What a typical descent costs, for sizing the search. With few circles it takes fewer sweeps.
 const SWEEPS_PER_DESCENT: f64 = 16.0;
 const SOLVES_PER_DESCENT: f64 = 50.0;
+/// So that effort has something to multiply for one circle. Each walker makes a descent anyway.
+const FEWEST_DESCENTS: f64 = 3.0;
 /// The default work is capped at this many nominal microseconds for each circle, and in all.
 const WORK_PER_CIRCLE: f64 = 1e6;
 const MAX_WORK: f64 = 45e6;
@@ -118,9 +120,9 @@ impl Search<'_> {
         let descent = SWEEPS_PER_DESCENT.min(3.0 * circles) * terrain.sweep_work
             + SOLVES_PER_DESCENT * solve_work(self.circles);
         // Local optima multiply with the circles.
-        let wanted = (2.5 * circles * (circles - 1.0)
-            + if terrain.rugged { 50.0 * circles } else { 0.0 })
-            * descent;
+        let descents =
+            2.5 * circles * (circles - 1.0) + if terrain.rugged { 50.0 * circles } else { 0.0 };
+        let wanted = descents.max(FEWEST_DESCENTS) * descent;
         let work = self.effort * wanted.min(WORK_PER_CIRCLE * circles).min(MAX_WORK);
         let rounds = ((work / descent / WALKERS as f64).sqrt().round() as usize)
             .clamp(if terrain.rugged { 2 } else { 1 }, MAX_ROUNDS);
