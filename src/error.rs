@@ -6,7 +6,7 @@ use crate::geometry::Frame;
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum SolveError {
-    /// The speed is zero, negative or undefined inside the region before it is covered.
+    /// The speed is zero, negative or undefined inside the region, and does not recover there.
     #[error(
         "the speed is {} at {} at t = {}, inside the region before it is covered, so part of the region is never reached; the speed must stay positive there",
         speed_text(*value), place(*point), short(*time)

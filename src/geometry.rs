@@ -20,7 +20,7 @@ pub(crate) fn unit_at(angle: f64) -> Vec2 {
 }
 
 /// A closed box with sides along the axes.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Rect {
     pub min: Vec2,
     pub max: Vec2,
@@ -90,6 +90,25 @@ impl Rect {
     #[inline]
     pub fn clamp(self, point: Vec2) -> Vec2 {
         vec2(point.x.max(self.min.x).min(self.max.x), point.y.max(self.min.y).min(self.max.y))
+    }
+
+    /// The distance between the nearest points of two boxes.
+    pub fn gap_to(self, other: Self) -> f64 {
+        (self.min - other.max).sup(&(other.min - self.max)).sup(&Vec2::zeros()).norm()
+    }
+
+    /// The part of this box that lies in `other`, or the nearest piece of its rim.
+    pub fn within(self, other: Self) -> Self {
+        Self { min: other.clamp(self.min), max: other.clamp(self.max) }
+    }
+
+    /// Anticlockwise from the lower left.
+    pub fn corners(self) -> [Vec2; 4] {
+        [self.min, vec2(self.max.x, self.min.y), self.max, vec2(self.min.x, self.max.y)]
+    }
+
+    pub fn quarters(self) -> impl Iterator<Item = Self> {
+        self.halves(0).into_iter().flat_map(|half| half.halves(1))
     }
 
     /// The two halves on either side of the middle of `axis` (0 for x, 1 for y).

@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use crate::error::{SolveError, short};
 use crate::geometry::{Frame, Vec2, unit_at};
-use crate::medium::{Medium, passable};
+use crate::medium::{Factors, Medium, passable};
 use crate::problem::Problem;
 use crate::region::Region;
 
@@ -18,18 +18,27 @@ pub(crate) struct Scene {
     /// `None` is the whole plane.
     pub domain: Option<Region>,
     pub medium: Medium,
+    /// Where the speed is a(t) · b(x, y): the speed a, and the scene with the steady speed b.
+    pub factors: Option<Box<(Medium, Scene)>>,
 }
 
 impl Scene {
     pub fn new(problem: &Problem) -> Self {
         let bounds = problem.region.bounds();
         let frame = Frame::fitting(bounds, problem.t0);
-        Self {
-            frame,
-            region: problem.region.in_frame(frame),
-            domain: problem.domain.as_ref().map(|domain| domain.in_frame(frame)),
-            medium: Medium::new(&problem.speed, frame, bounds.size().max()),
-        }
+        let region = problem.region.in_frame(frame);
+        let domain = problem.domain.as_ref().map(|domain| domain.in_frame(frame));
+        let (medium, factors) = Medium::new(&problem.speed, frame, bounds.size().max());
+        let factors = factors.map(|Factors { clock, steady }| {
+            let (region, domain) = (region.clone(), domain.clone());
+            Box::new((clock, Self { frame, region, domain, medium: steady, factors: None }))
+        });
+        Self { frame, region, domain, medium, factors }
+    }
+
+    /// The scene that decides the paths: this one, without any factor that only sets the clock.
+    pub fn of_paths(&self) -> &Self {
+        self.factors.as_ref().map_or(self, |factors| &factors.1)
     }
 
     /// The nearest point to `point` that is surely in the domain.
@@ -52,18 +61,17 @@ impl Scene {
         std::iter::once(point).chain(inset).find(|&point| clear(point)).unwrap_or(shore)
     }
 
-    /// Fails if a center stands where no signal can start.
+    /// Fails if a center stands where no signal can ever start.
     pub fn check_centers(&self, centers: &[Vec2]) -> Result<(), SolveError> {
-        if !self.medium.varies_in_space() {
+        let medium = &self.of_paths().medium;
+        if !medium.varies_in_space() {
             return Ok(());
         }
-        let speeds = self.medium.speeds(centers.iter().map(|&center| (0.0, center)));
-        let Some(index) = speeds.iter().position(|&speed| !passable(speed)) else { return Ok(()) };
-        let speed = if speeds[index].is_nan() {
-            "undefined".into()
-        } else {
-            short(speeds[index] * self.frame.scale)
-        };
+        let speeds = medium.speeds(centers.iter().map(|&center| (0.0, center)));
+        let stuck = |&index: &usize| !passable(speeds[index]) && medium.is_sealed(0.0, centers[index]);
+        let Some(index) = (0..centers.len()).find(stuck) else { return Ok(()) };
+        let speed = self.medium.speed(0.0, centers[index]) * self.frame.scale;
+        let speed = if speed.is_nan() { "undefined".into() } else { short(speed) };
         let reason = format!("stands in a wall: the speed there is {speed} at the start");
         Err(SolveError::BadCenter { number: index + 1, point: centers[index].into(), reason })
     }

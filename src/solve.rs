@@ -1,11 +1,13 @@
 //! Chooses an engine, runs a method with it, and judges the result.
 
+use crate::arrival::clocked::Clocked;
 use crate::arrival::rays::Rays;
 use crate::arrival::straight::Straight;
 use crate::arrival::{Assessment, Engine, grid};
 use crate::covering::{self, Search};
 use crate::error::{SolveError, short};
 use crate::geometry::Vec2;
+use crate::medium::passable;
 use crate::paper;
 use crate::problem::{
     Covering, EngineChoice, EngineKind, MAX_CIRCLES, Method, PaperOptions, Problem, Settings,
@@ -37,7 +39,7 @@ pub(crate) fn drawing_engine<'a>(
 ) -> Result<Box<dyn Engine + 'a>, SolveError> {
     let kind = match kind {
         EngineKind::Markers
-            if scene.medium.survey([0.0, 0.0], scene.region.bounds()).switches_in_space =>
+            if scene.medium.survey([0.0, 0.0], scene.region.bounds()).switches.in_space() =>
         {
             EngineKind::Grid
         }
@@ -52,11 +54,16 @@ fn engine<'a>(
     kind: EngineKind,
     tolerance: f64,
 ) -> Result<Box<dyn Engine + 'a>, SolveError> {
-    match kind {
-        EngineKind::Straight => Ok(Box::new(Straight { scene })),
-        EngineKind::Rays => Ok(Box::new(Rays::new(scene, tolerance))),
-        _ => grid::engine(scene, tolerance),
-    }
+    let paths = scene.of_paths();
+    let engine: Box<dyn Engine> = match kind {
+        EngineKind::Straight => Box::new(Straight { scene: paths }),
+        EngineKind::Rays => Box::new(Rays::new(paths)),
+        _ => grid::engine(paths, tolerance)?,
+    };
+    Ok(match &scene.factors {
+        Some(factors) => Box::new(Clocked { engine, clock: &factors.0, frame: scene.frame }),
+        None => engine,
+    })
 }
 
 fn first_choice(scene: &Scene, choice: EngineChoice) -> Result<EngineKind, SolveError> {
@@ -106,16 +113,16 @@ impl Job<'_> {
     fn run(&self) -> Result<Covering, SolveError> {
         let Scene { medium, region, .. } = self.scene;
         medium.check_duration(0.0)?;
-        medium.check_positive(region, 0.0)?;
+        medium.check_reachable(region)?;
+        if let Some(factors) = &self.scene.factors {
+            factors.1.medium.check_reachable(region)?;
+        }
         let start = self.local_centers(self.task.centers)?;
         let covering = match self.task.method {
             Method::Paper(options) => self.by_the_paper(&start, options)?,
             method => self.with_best_engine(method, self.task.centers, self.settings)?,
         };
         medium.check_duration(covering.radius)?;
-        if medium.varies_in_time() {
-            medium.check_positive(region, covering.radius)?;
-        }
         Ok(covering)
     }
 
@@ -151,6 +158,7 @@ impl Job<'_> {
     ) -> Result<Covering, SolveError> {
         let with = |kind: EngineKind| self.with_engine(kind, method, centers, settings);
         let kind = first_choice(self.scene, settings.engine);
+        let with = |kind| { let r = with(kind); if std::env::var_os("ISO_TRACE").is_some() { eprintln!("{kind:?} {r:?} {:?}", std::time::SystemTime::now().duration_since(std::time::UNIX_EPOCH).unwrap().as_millis()%100000); } r }; // TRACE
         match (kind.clone().and_then(with), kind == Ok(EngineKind::Rays), settings.engine) {
             (Err(SolveError::Unsuited(reason)), _, EngineChoice::Rays) => {
                 Err(SolveError::Unsuited(format!("{reason}; use engine auto or grid")))
@@ -175,9 +183,9 @@ impl Job<'_> {
         centers: &[[f64; 2]],
         settings: &Settings,
     ) -> Result<Covering, SolveError> {
-        let (scene, Task { circles, progress, .. }) = (self.scene, self.task);
+        let (scene, Task { circles, progress, .. }) = (self.scene.of_paths(), self.task);
         let tolerance = settings.tolerance.unwrap_or(kind.default_tolerance());
-        let engine = &*engine(scene, kind, tolerance)?;
+        let engine = &*engine(self.scene, kind, tolerance)?;
         let start = self.local_centers(centers)?;
         let centers = match method {
             Method::Refine => self.user_centers(&covering::refine(scene, engine, &start)?),
@@ -196,14 +204,18 @@ impl Job<'_> {
             _ => centers.to_vec(),
         };
         // The radius is that of the centers as they are reported, rounding and all.
-        let assessment = engine.assess(&self.local_centers(&centers)?)?;
+        let assessment = engine.assess(&self.local_centers(&centers)?, tolerance)?;
         judge(centers, assessment, kind, tolerance)
     }
 
     /// The paper's algorithm reports its own radius. An exact engine says how far off that is.
     fn by_the_paper(&self, start: &[Vec2], options: PaperOptions) -> Result<Covering, SolveError> {
+        // Its markers cannot wait at a wall.
+        let Scene { medium, region, .. } = self.scene;
+        medium.check_positive(region, 0.0)?;
         let settled =
             paper::solve(self.scene, self.task.circles, start, options, self.settings.seed)?;
+        medium.check_positive(region, settled.radius)?;
         let centers = self.user_centers(&settled.centers);
         let exact = self.with_best_engine(
             Method::Evaluate,
@@ -218,6 +230,7 @@ impl Job<'_> {
             radius: settled.radius,
             error: (settled.radius - exact.radius).abs() + exact.radius_error,
             remark: Some(remark),
+            last: settled.centers[0],
         };
         judge(
             centers,
@@ -235,25 +248,27 @@ impl Job<'_> {
     fn diagnose(&self, error: SolveError) -> SolveError {
         /// How many times the first crossing time is doubled while looking.
         const DOUBLINGS: i32 = 12;
-        let Scene { medium, region, domain, .. } = self.scene;
-        if !matches!(error, SolveError::NeverReached { .. })
-            || domain.is_some()
-            || !medium.varies_in_time()
-        {
-            return error;
+        let Scene { medium, region, domain, factors, .. } = self.scene;
+        match error {
+            // An engine knows only the steady factor of the speed.
+            SolveError::BadSpeed { point, time, value } if factors.is_some() && value != 0.0 => {
+                return SolveError::BadSpeed { point, time, value: medium.speed(time, point.into()) };
+            }
+            SolveError::NeverReached { .. } if domain.is_none() && medium.varies_in_time() => {}
+            _ => return error,
         }
         let first_speed = medium.speed(0.0, region.edges()[0].start());
-        match (0..DOUBLINGS).find_map(|doubling| {
+        let doublings = (0..DOUBLINGS).filter(|_| passable(first_speed));
+        let mut faults = doublings.filter_map(|doubling| {
             medium.check_positive(region, 2.0_f64.powi(doubling) / first_speed).err()
-        }) {
-            // A speed that fades until it underflows never really was zero.
-            Some(SolveError::BadSpeed { point, time, .. })
-                if medium.speed(0.99 * time, point.into()) < 1e-30 * first_speed =>
-            {
-                error
-            }
-            fault => fault.unwrap_or(error),
-        }
+        });
+        // A speed that fades until it underflows never really was zero.
+        let is_cause = |fault: &SolveError| {
+            matches!(*fault, SolveError::BadSpeed { point, time, .. }
+                if medium.speed(0.99 * time, point.into()) >= 1e-30 * first_speed
+                    && medium.is_sealed(1.001 * time, point.into()))
+        };
+        faults.next().filter(is_cause).unwrap_or(error)
     }
 }
 
@@ -263,7 +278,7 @@ fn judge(
     engine: EngineKind,
     tolerance: f64,
 ) -> Result<Covering, SolveError> {
-    let Assessment { radius, error, remark } = assessment;
+    let Assessment { radius, error, remark, .. } = assessment;
     if !(radius.is_finite() && error.is_finite()) {
         return Err(SolveError::Invalid(
             "the radius is too large or too uncertain to state".into(),

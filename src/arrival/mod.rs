@@ -2,7 +2,9 @@
 //!
 //! Everything here is in the solver's frame (see [`crate::geometry::Frame`]).
 
+pub(crate) mod clocked;
 pub(crate) mod grid;
+mod odometer;
 pub(crate) mod rays;
 pub(crate) mod straight;
 
@@ -94,6 +96,14 @@ pub(crate) struct Assessment {
     pub error: f64,
     /// Why the tolerance was missed, if it was.
     pub remark: Option<String>,
+    /// A point that is covered last.
+    pub last: Vec2,
+}
+
+impl Assessment {
+    pub fn meets(&self, tolerance: f64) -> bool {
+        self.error <= tolerance * self.radius
+    }
 }
 
 /// A point that is covered last, with the fastest paths to it from their centers.
@@ -105,7 +115,8 @@ pub(crate) struct LastPoint {
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Terrain {
-    /// As [`Engine::draft_work`], counted on an actual layout if the engine can.
+    /// The nominal work of one draft sweep, in microseconds. It sizes the search, so it must come
+    /// from the problem and never from a clock.
     pub sweep_work: f64,
     /// Whether lenses or walls add local optima of their own.
     pub rugged: bool,
@@ -119,14 +130,8 @@ pub(crate) trait Engine: Sync {
     /// The relative gain in radius below which optimising at `detail` only chases noise.
     fn noise(&self, detail: Detail) -> f64;
 
-    /// The nominal work of one draft sweep, in microseconds. It sizes the search, so it must come
-    /// from the problem and never from a clock.
-    fn draft_work(&self, circles: usize) -> f64;
-
     /// What a search among layouts like this one is up against.
-    fn terrain(&self, centers: &[Vec2]) -> Terrain {
-        Terrain { sweep_work: self.draft_work(centers.len()), rugged: true }
-    }
+    fn terrain(&self, centers: &[Vec2]) -> Terrain;
 
     /// The radius that a witness's `time` stands for. An engine may rank layouts by any measure
     /// that rises with the radius.
@@ -134,8 +139,8 @@ pub(crate) trait Engine: Sync {
         time
     }
 
-    /// The covering radius, to the engine's tolerance if it can.
-    fn assess(&self, centers: &[Vec2]) -> Result<Assessment, SolveError>;
+    /// The covering radius, within the fraction `tolerance` of it if the engine can.
+    fn assess(&self, centers: &[Vec2], tolerance: f64) -> Result<Assessment, SolveError>;
 
     /// For drawing: the first arrival from `centers` at each node, inside the region or not.
     /// It is infinite where no signal arrives, and may be so where none does by `horizon`.

@@ -95,18 +95,57 @@ impl Node {
     }
 }
 
+/// Which variables a node's value can change with.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Dependence {
+    pub on_space: bool,
+    pub on_time: bool,
+}
+
 #[derive(Default)]
 pub(crate) struct Graph {
     nodes: Vec<Node>,
+    dependences: Vec<Dependence>,
     known: FxHashMap<Node, NodeId>,
+    /// Whether each grid is a series in time.
+    series: Vec<bool>,
 }
 
 impl Graph {
-    fn intern(&mut self, node: Node) -> NodeId {
+    /// A graph for formulas that read grids. `series` tells which of those change in time.
+    pub(crate) fn with_grids(series: Vec<bool>) -> Self {
+        Self { series, ..Self::default() }
+    }
+
+    pub(super) fn intern(&mut self, node: Node) -> NodeId {
+        let dependence = self.dependence_of(node, |operand| self.dependences[operand]);
         *self.known.entry(node).or_insert_with(|| {
             self.nodes.push(node);
+            self.dependences.push(dependence);
             self.nodes.len() - 1
         })
+    }
+
+    pub(super) fn node(&self, id: NodeId) -> Node {
+        self.nodes[id]
+    }
+
+    pub(crate) fn dependence(&self, id: NodeId) -> Dependence {
+        self.dependences[id]
+    }
+
+    /// The dependence of `node`, given that of each operand.
+    pub(super) fn dependence_of(&self, node: Node, of: impl Fn(NodeId) -> Dependence) -> Dependence {
+        let (mut on_space, mut on_time) = match node {
+            Node::Variable(variable) => (variable != Variable::T, variable == Variable::T),
+            Node::Grid(index) => (true, self.series[index]),
+            _ => (false, false),
+        };
+        node.each_operand(|operand| {
+            on_space |= of(operand).on_space;
+            on_time |= of(operand).on_time;
+        });
+        Dependence { on_space, on_time }
     }
 
     /// The nodes that `roots` need, renumbered in order, and the roots' new numbers.
@@ -121,7 +160,7 @@ impl Graph {
         (nodes, roots.iter().map(|&root| renumbered[root]).collect())
     }
 
-    fn needed_by(&self, roots: &[NodeId]) -> Vec<bool> {
+    pub(super) fn needed_by(&self, roots: &[NodeId]) -> Vec<bool> {
         let mut needed = vec![false; self.nodes.len()];
         for &root in roots {
             needed[root] = true;
@@ -166,7 +205,7 @@ impl Graph {
     }
 
     /// `id` as a node times a constant.
-    fn factored(&self, id: NodeId) -> (NodeId, f64) {
+    pub(super) fn factored(&self, id: NodeId) -> (NodeId, f64) {
         match self.nodes[id] {
             Node::Affine(inner, Number(scale), Number(0.0)) => (inner, scale),
             _ => (id, 1.0),

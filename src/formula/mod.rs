@@ -1,19 +1,24 @@
 //! Speed formulas: text, to a graph with exact derivatives, to a tape that runs over batches.
 
+mod continuation;
+mod enclosure;
 mod error;
+mod factors;
 mod graph;
 mod interval;
 mod lexer;
 mod math;
 mod parser;
 mod program;
+mod quadratic;
 mod tape;
 
 use std::sync::Arc;
 
 pub use error::FormulaError;
-pub(crate) use graph::{Graph, NodeId, Variable};
-pub(crate) use interval::{Enclosure, Interval, Survey};
+pub(crate) use enclosure::{Enclosure, GridBounds, Survey, Switches};
+pub(crate) use graph::{Dependence, Graph, NodeId, Variable};
+pub(crate) use interval::Interval;
 pub(crate) use parser::check_name;
 pub(crate) use tape::{Lanes, Tape};
 

@@ -1,9 +1,12 @@
-//! Finding the times at which a speed jumps, and the places at which it stops being a speed.
+//! Finding the places in a region at which the speed stops being a speed.
+//!
+//! Such a place is a wall, and a wall may open, or be a shore that signals reach in a finite time.
+//! This search names the cause of a failure early. What it misses, the engines do not reach either.
 
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 
-use super::{Medium, passable};
+use super::{FOREVER, Medium, passable};
 use crate::error::SolveError;
 use crate::geometry::{Lattice, Rect, Vec2, vec2};
 use crate::region::Region;
@@ -12,6 +15,10 @@ use crate::region::Region;
 const MAX_BOXES: usize = 3000;
 /// Halvings of each axis, which is about all that a double allows.
 const MAX_HALVINGS: u32 = 44;
+/// About a harmless zero, such as a shore, boxes are halved no further than this.
+const SHORE_BOX: f64 = 1.0 / 32.0;
+/// A speed that vanishes like the distance to at least this power is never got through.
+const IMPASSABLE_POWER: f64 = 0.98;
 
 /// A box of space and time that may hold a bad speed. The lowest bound is tried first.
 struct Suspect {
@@ -48,58 +55,66 @@ struct Fault {
     value: f64,
 }
 
+type Filter<'a> = &'a dyn Fn(&Fault) -> bool;
+
 impl Medium {
-    /// The first time after `from`, up to `until`, at which the speed jumps or kinks in t alone.
-    pub fn next_switch(&self, from: f64, until: f64) -> Option<f64> {
-        let everywhere = Rect::at(Vec2::zeros()).grown(1e3);
-        // Starting a little late steps over the switch that `from` may itself be.
-        let skip = 1e-11 * until;
-        let mut pending = vec![[from + skip, until]];
-        for _ in 0..MAX_BOXES {
-            let [early, late] = pending.pop()?;
-            if early >= late || !self.survey([early, late], everywhere).switches_in_time {
-                continue;
-            }
-            let middle = early.midpoint(late);
-            if middle <= early || middle >= late {
-                // A switch right at the start is a bound that never tightens, as of max(t, t).
-                return (early > from + 2.0 * skip).then_some(late);
-            }
-            pending.extend([[middle, late], [early, middle]]);
+    /// Fails if a point of `region` is a wall from the start, and can never be reached.
+    pub fn check_reachable(&self, region: &Region) -> Result<(), SolveError> {
+        let fatal = |fault: &Fault| self.is_sealed(0.0, fault.point);
+        self.find_fault(region, 0.0, &fatal).map_or(Ok(()), |fault| Err(self.bad_speed(fault)))
+    }
+
+    /// Whether `point` is a wall for good from `time` on, and no shore: the time to get to it or
+    /// away from it is infinite.
+    pub fn is_sealed(&self, time: f64, point: Vec2) -> bool {
+        if !self.has_bounds() {
+            let later = (-20..30).map(|doublings| (time + 2f64.powi(doublings), point));
+            return !self.speeds(later).into_iter().any(passable);
         }
-        None
+        let range = |reach: f64| self.survey([time, FOREVER], Rect::at(point).grown(reach)).range;
+        let top = |reach: f64| range(reach).high;
+        // The point is off the zero by a little, so the smallest boxes show only that.
+        let telling = [1e-11, 1e-8, 1e-5].into_iter().find(|&reach| top(reach) > 30.0 * top(0.0));
+        top(1e-12) <= 0.0
+            || range(0.0).low == f64::INFINITY
+            || telling.is_some_and(|reach| {
+                top(100.0 * reach) >= 100f64.powf(IMPASSABLE_POWER) * top(reach)
+            })
     }
 
     /// Fails, with the earliest such place, if the speed is zero, negative or undefined in
     /// `region` by the time `until`.
     pub fn check_positive(&self, region: &Region, until: f64) -> Result<(), SolveError> {
-        let Some(mut fault) = self.find_fault(region, until) else { return Ok(()) };
+        let Some(mut fault) = self.find_fault(region, until, &|_| true) else { return Ok(()) };
         let mut clear = 0.0;
         for _ in 0..MAX_HALVINGS {
             if fault.time <= clear {
                 break;
             }
             let middle = clear.midpoint(fault.time);
-            match self.find_fault(region, middle) {
+            match self.find_fault(region, middle, &|_| true) {
                 Some(earlier) => fault = earlier,
                 None => clear = middle,
             }
         }
-        // A speed that falls through zero is caught a rounding error below it.
-        let crossed = fault.value.abs() < 1e-9 * self.speed(0.0, fault.point);
-        let value = if crossed { 0.0 } else { fault.value };
-        Err(SolveError::BadSpeed { point: fault.point.into(), time: fault.time, value })
+        Err(self.bad_speed(fault))
     }
 
-    fn find_fault(&self, region: &Region, until: f64) -> Option<Fault> {
+    fn bad_speed(&self, Fault { time, point, value }: Fault) -> SolveError {
+        // A speed that falls through zero is caught a rounding error below it.
+        let crossed = value.abs() < 1e-9 * self.speed(0.0, point);
+        SolveError::BadSpeed { point: point.into(), time, value: if crossed { 0.0 } else { value } }
+    }
+
+    fn find_fault(&self, region: &Region, until: f64, counts: Filter) -> Option<Fault> {
         if self.has_bounds() {
-            self.fault_by_bounds(region, until)
+            self.fault_by_bounds(region, until, counts)
         } else {
-            self.fault_by_samples(region, until)
+            self.fault_by_samples(region, until, counts)
         }
     }
 
-    fn fault_by_bounds(&self, region: &Region, until: f64) -> Option<Fault> {
+    fn fault_by_bounds(&self, region: &Region, until: f64, counts: Filter) -> Option<Fault> {
         let axes = if self.varies_in_time() && until > 0.0 { 3 } else { 2 };
         let suspect = |times: [f64; 2], window: Rect, depth: u32| {
             let range = self.survey(times, window).range;
@@ -119,8 +134,10 @@ impl Medium {
             if (point - window.middle()).norm() > window.size().norm() / 2.0 {
                 continue;
             }
-            if let Some(fault) = times.iter().find_map(|&time| self.fault_at(time, point)) {
-                return Some(fault);
+            match times.iter().find_map(|&time| self.fault_at(time, point)) {
+                Some(fault) if counts(&fault) => return Some(fault),
+                Some(_) if window.size().max() < SHORE_BOX || !self.varies_in_space() => continue,
+                _ => {}
             }
             let axis = if self.varies_in_space() { depth % axes } else { 2 };
             let middle = times[0].midpoint(times[1]);
@@ -139,7 +156,7 @@ impl Medium {
         None
     }
 
-    fn fault_by_samples(&self, region: &Region, until: f64) -> Option<Fault> {
+    fn fault_by_samples(&self, region: &Region, until: f64, counts: Filter) -> Option<Fault> {
         const NODES: usize = 51;
         const TIMES: u32 = 8;
         let lattice = Lattice { window: region.bounds(), columns: NODES, rows: NODES };
@@ -154,7 +171,7 @@ impl Medium {
                 .iter()
                 .zip(speeds)
                 .filter(|(_, speed)| !passable(*speed))
-                .find_map(|(&point, _)| self.fault_at(time, point))
+                .find_map(|(&point, _)| self.fault_at(time, point).filter(counts))
         })
     }
 

@@ -1,5 +1,8 @@
 //! The speed field as the engines see it, in the solver's frame.
 
+mod approach;
+mod bounds;
+mod extremes;
 mod faults;
 mod field;
 mod sampled;
@@ -8,13 +11,17 @@ use std::sync::Arc;
 
 use smallvec::{SmallVec, smallvec};
 
+pub(crate) use approach::{Approach, Rings};
+pub(crate) use bounds::{EVERYWHERE, FOREVER};
 use field::Source;
 pub use field::{Speed, SpeedField};
 pub(crate) use sampled::{Axis, SampledField};
 
 use crate::error::{SolveError, short};
-use crate::formula::{Enclosure, Graph, Interval, Lanes, Survey, Tape, Variable};
-use crate::geometry::{Frame, Rect, Vec2, vec2};
+use crate::formula::{
+    Dependence, Enclosure, Graph, GridBounds, Interval, Lanes, NodeId, Tape, Variable,
+};
+use crate::geometry::{Frame, Vec2, vec2};
 
 /// The default [`SpeedField::feature_size`], as a fraction of the region's longer side.
 const DEFAULT_FEATURE: f64 = 1.0 / 50.0;
@@ -28,6 +35,16 @@ pub(crate) fn passable(speed: f64) -> bool {
 pub(crate) struct Medium {
     frame: Frame,
     kind: Kind,
+    dependence: Dependence,
+    /// The power of the speed that is smooth where the speed falls to zero: 2 for the root of a
+    /// depth, and usually 1.
+    pub power: f64,
+}
+
+/// A speed a(t) · b(x, y). Its signals take the paths of the steady medium b, and a sets the clock.
+pub(crate) struct Factors {
+    pub clock: Medium,
+    pub steady: Medium,
 }
 
 enum Kind {
@@ -44,49 +61,64 @@ enum Kind {
 }
 
 impl Medium {
-    /// `extent` is the region's longer side, in the user's units.
-    pub fn new(speed: &Speed, frame: Frame, extent: f64) -> Self {
-        let kind = match &speed.0 {
+    /// The medium, and its factors if time only sets its pace. `extent` is the region's longer
+    /// side, in the user's units.
+    pub fn new(speed: &Speed, frame: Frame, extent: f64) -> (Self, Option<Factors>) {
+        match &speed.0 {
             Source::Formula(formula, grids) => {
-                let mut graph = Graph::default();
+                let mut graph = Graph::with_grids(grids.iter().map(|grid| grid.t.is_some()).collect());
                 let root = formula.build(frame, &mut graph);
-                let slopes =
-                    [Variable::X, Variable::Y].map(|variable| graph.derivative(root, variable));
-                Kind::Formula {
-                    value: Tape::compile(&graph, &[root]),
-                    with_gradient: Tape::compile(&graph, &[root, slopes[0], slopes[1]]),
-                    enclosure: Enclosure::compile(&graph, root),
-                    grids: grids.clone(),
-                }
+                let anywhere: GridBounds = &|index| (grids[index].range([Interval::ANY; 3]), false);
+                let Dependence { on_space, on_time } = graph.dependence(root);
+                let factors = (on_time || !on_space).then(|| graph.separated(root, anywhere));
+                let mut compile = |root| Self::compile(&mut graph, root, grids, anywhere, frame);
+                let factors = factors.flatten().map(|[clock, steady]| Factors {
+                    clock: compile(clock),
+                    steady: compile(steady),
+                });
+                (compile(root), factors)
             }
             Source::Custom(field) => {
                 let size = field
                     .feature_size()
                     .filter(|size| *size > 0.0)
                     .unwrap_or(DEFAULT_FEATURE * extent);
-                Kind::Custom {
+                let kind = Kind::Custom {
                     field: Arc::clone(field),
                     feature_size: size.min(extent) / frame.scale,
-                }
+                };
+                let dependence = Dependence { on_space: true, on_time: true };
+                (Self { frame, kind, dependence, power: 1.0 }, None)
             }
+        }
+    }
+
+    fn compile(
+        graph: &mut Graph,
+        root: NodeId,
+        grids: &[Arc<SampledField>],
+        anywhere: GridBounds,
+        frame: Frame,
+    ) -> Self {
+        let (power, shape) = graph.smooth_power(root, anywhere);
+        let [bounded, shape] = graph.with_squares_completed([root, shape]);
+        let enclosure = Enclosure::compile(graph, bounded, shape);
+        let slopes = [Variable::X, Variable::Y].map(|variable| graph.derivative(root, variable));
+        let kind = Kind::Formula {
+            value: Tape::compile(graph, &[root]),
+            with_gradient: Tape::compile(graph, &[root, slopes[0], slopes[1]]),
+            enclosure,
+            grids: grids.to_vec(),
         };
-        Self { frame, kind }
+        Self { frame, kind, dependence: graph.dependence(root), power }
     }
 
     pub fn varies_in_space(&self) -> bool {
-        match &self.kind {
-            Kind::Formula { enclosure, .. } => enclosure.varies_in_space(),
-            Kind::Custom { .. } => true,
-        }
+        self.dependence.on_space
     }
 
     pub fn varies_in_time(&self) -> bool {
-        match &self.kind {
-            Kind::Formula { enclosure, .. } => {
-                enclosure.uses_time() || self.grids().any(|grid| grid.t.is_some())
-            }
-            Kind::Custom { .. } => true,
-        }
+        self.dependence.on_time
     }
 
     /// Whether [`Medium::survey`] bounds the speed. Of a Rust type's speed it knows nothing.
@@ -249,34 +281,5 @@ impl Medium {
             (8.0 * rise(step) - rise(2.0 * step)) / (12.0 * step)
         };
         vec2(slope(Vec2::x()), slope(Vec2::y()))
-    }
-
-    /// What the speed can do in `window` between two times.
-    pub fn survey(&self, [from, until]: [f64; 2], window: Rect) -> Survey {
-        let ranges = |t0: f64, min: Vec2, max: Vec2| {
-            [
-                Interval::new(t0 + from, t0 + until),
-                Interval::new(min.x, max.x),
-                Interval::new(min.y, max.y),
-            ]
-        };
-        match &self.kind {
-            Kind::Formula { enclosure, grids, .. } => {
-                enclosure.survey(ranges(0.0, window.min, window.max), &|index| {
-                    grids[index].range(ranges(
-                        self.frame.t0,
-                        self.frame.to_user(window.min),
-                        self.frame.to_user(window.max),
-                    ))
-                })
-            }
-            Kind::Custom { field, feature_size } => Survey {
-                range: Interval::ANY,
-                // A box is sampled at least three times across.
-                resolved: window.size().max() <= 2.0 * feature_size,
-                switches_in_space: !field.is_smooth(),
-                switches_in_time: false,
-            },
-        }
     }
 }

@@ -1,10 +1,19 @@
 //! A field known at the nodes of a grid, and linear between them.
 
+use std::ops::Range;
+use std::sync::OnceLock;
+
+use smallvec::SmallVec;
+
+use super::extremes::{Block, Extremes};
 use crate::formula::Interval;
 
 /// A point this fraction of a cell from a node is on it, so that rounding neither pushes it off the
 /// grid's last row nor mixes in a missing neighbour.
 const ON_NODE: f64 = 1e-7;
+/// A frame this close to the line between its neighbours, as a fraction, is off it only by the
+/// rounding of single precision.
+const ON_LINE: f64 = 1e-6;
 
 /// Rising coordinates of the samples along one axis, not necessarily evenly spaced.
 #[derive(Debug)]
@@ -53,12 +62,21 @@ impl Axis {
     }
 
     /// The nodes whose samples matter within `range`, and whether it sticks out of the axis.
-    fn span(&self, range: Interval) -> (std::ops::RangeInclusive<usize>, bool) {
+    fn span(&self, range: Interval) -> (Range<usize>, bool) {
         let ((first, entry), (last, exit)) = (self.locate(range.low), self.locate(range.high));
         (
-            first + usize::from(entry >= 1.0)..=last + usize::from(exit > 0.0),
+            first + usize::from(entry >= 1.0)..last + 1 + usize::from(exit > 0.0),
             entry < 0.0 || exit > 1.0,
         )
+    }
+
+    /// The ends of `range` on the axis, and the nodes of its `span` between them.
+    fn breaks(&self, range: Interval, span: &Range<usize>) -> SmallVec<[f64; 3]> {
+        let nodes = self.nodes[span.clone()].iter();
+        let mut breaks: SmallVec<[f64; 3]> =
+            nodes.map(|node| node.max(range.low).min(range.high)).collect();
+        breaks.dedup();
+        breaks
     }
 }
 
@@ -71,6 +89,9 @@ pub(crate) struct SampledField {
     /// `None` for a static field.
     pub t: Option<Axis>,
     values: Vec<f64>,
+    extremes: OnceLock<Extremes>,
+    /// The times of the frames at which some sample changes its rate.
+    bends: OnceLock<Vec<f64>>,
 }
 
 impl SampledField {
@@ -90,7 +111,7 @@ impl SampledField {
                 values.len()
             ));
         }
-        Ok(Self { name, x, y, t, values })
+        Ok(Self { name, x, y, t, values, extremes: OnceLock::new(), bends: OnceLock::new() })
     }
 
     /// NaN outside the x and y ranges and beside a missing value. Outside its times a series holds
@@ -117,31 +138,56 @@ impl SampledField {
         }
     }
 
-    /// Bounds over a box with these ranges of t, x and y. It reads every sample in the box.
+    /// Bounds over a box with these ranges of t, x and y. They are exact within two cells each
+    /// way, and else those of all the cells that the box meets.
     pub fn range(&self, [t, x, y]: [Interval; 3]) -> Interval {
         let ((columns, beyond_x), (rows, beyond_y)) = (self.x.span(x), self.y.span(y));
-        let mut range = Interval {
-            low: f64::INFINITY,
-            high: f64::NEG_INFINITY,
-            undefined: beyond_x || beyond_y,
+        let misses = |axis: &Axis, range: Interval| {
+            axis.locate(range.low).1 > 1.0 || axis.locate(range.high).1 < 0.0
         };
-        for frame in self.t.as_ref().map_or(0..=0, |times| times.span(t).0) {
-            for row in rows.clone() {
-                let start = (frame * self.y.nodes.len() + row) * self.x.nodes.len();
-                for &value in &self.values[start..][columns.clone()] {
-                    range = Interval {
-                        low: range.low.min(value),
-                        high: range.high.max(value),
-                        undefined: range.undefined || value.is_nan(),
-                    };
-                }
+        if misses(&self.x, x) || misses(&self.y, y) {
+            return Interval::EMPTY;
+        }
+        let frames = self.t.as_ref().map_or(0..1, |times| times.span(t).0);
+        let mut range = Interval { undefined: beyond_x || beyond_y, ..Interval::EMPTY };
+        if frames.len().max(rows.len()).max(columns.len()) > 3 {
+            let shape = [self.frames(), self.y.nodes.len(), self.x.nodes.len()];
+            let extremes = self.extremes.get_or_init(|| Extremes::new(shape, &self.values));
+            let block: Block = [frames, rows, columns];
+            return range.hull(extremes.over(&block, &self.values));
+        }
+        let (xs, ys) = (self.x.breaks(x, &columns), self.y.breaks(y, &rows));
+        let times = self.t.as_ref().map(|times| times.breaks(t, &frames));
+        for &time in times.as_deref().unwrap_or(&[0.0]) {
+            for (&x, &y) in ys.iter().flat_map(|y| xs.iter().map(move |x| (x, y))) {
+                range = range.hull(Interval::at(self.at(time, x, y)));
             }
         }
-        if range.low <= range.high {
-            range
-        } else {
-            Interval { undefined: true, ..Interval::new(0.0, 0.0) }
-        }
+        range
+    }
+
+    fn frames(&self) -> usize {
+        self.t.as_ref().map_or(1, |times| times.nodes.len())
+    }
+
+    /// Whether the field has a kink in time after `start + from`, up to `start + until`.
+    pub fn bends_between(&self, start: f64, [from, until]: [f64; 2]) -> bool {
+        let Some(times) = &self.t else { return false };
+        let bends = self.bends.get_or_init(|| {
+            let frames: Vec<&[f64]> = self.values.chunks(self.values.len() / self.frames()).collect();
+            let bent = |(times, frames): &(&[f64], &[&[f64]])| {
+                let share = (times[1] - times[0]) / (times[2] - times[0]);
+                (0..frames[1].len()).any(|sample| {
+                    let [before, now, after] = [0, 1, 2].map(|frame| frames[frame][sample]);
+                    let off = now - before - share * (after - before);
+                    off.abs() > ON_LINE * now.abs() || (off.is_nan() && !now.is_nan())
+                })
+            };
+            let triples = times.nodes.windows(3).zip(frames.windows(3));
+            triples.filter(bent).map(|(times, _)| times[1]).collect()
+        });
+        let next = bends.partition_point(|bend| bend - start <= from);
+        bends.get(next).is_some_and(|bend| bend - start <= until)
     }
 }
 

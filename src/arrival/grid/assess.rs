@@ -1,15 +1,17 @@
 //! The covering radius on ever finer meshes, and its error from how those radii settle.
 
-use super::LATE;
-use super::clock::Clock;
+use super::bracket::{Bracket, Pass, Upper};
+use super::convergence::limit;
+use super::corridor::Corridor;
+use super::features::Scrutiny;
 use super::mesh::TOUCHING;
-use super::plan::{Plan, Stage};
+use super::plan::{Extent, Plan, Stage};
 use crate::arrival::Assessment;
 use crate::error::SolveError;
 use crate::geometry::{Rect, Vec2, vec2};
-use crate::medium::passable;
+use crate::medium::{FOREVER, passable};
 
-/// The size limit: no lattice has more nodes. It takes about 0.5 GB.
+/// The size limit: no mesh takes more work than this many plain nodes, which is about 0.5 GB.
 pub(super) const MAX_NODES: usize = 10_000_000;
 /// The nodes in the region on the first mesh, at least and for each center.
 const FIRST_NODES: usize = 2500;
@@ -17,11 +19,22 @@ const FIRST_NODES_PER_CENTER: usize = 60;
 /// Two changes are needed to trust one, since two radii can agree by chance.
 const MIN_MESHES: usize = 3;
 /// The horizon is set this far beyond the radius, which finer meshes may still raise.
-const HORIZON_ROOM: f64 = 1.25;
-/// While part of the region is not reached, the horizon grows by this factor.
+const HORIZON_ROOM: f64 = 1.15;
+/// While part of the region is not reached, the horizon grows by this factor, so many times.
 const HORIZON_LEAP: f64 = 8.0;
-/// After this many changes of the horizon it is kept.
-const MAX_HORIZONS: usize = 6;
+const MAX_LEAPS: usize = 9;
+/// While an open rim matters, the window grows by this factor, up to this many diagonals.
+const REACH_LEAP: f64 = 16.0;
+const MAX_REACH: f64 = 65_536.0;
+/// The boxes that features may take at first, and at most.
+const FIRST_BUDGET: usize = 4000;
+const MAX_BUDGET: usize = 64_000;
+/// The first mesh is laid out again until its bracket is within this share of the tolerance, but
+/// for that reason no more than so many times.
+const BRACKET_SHARE: f64 = 0.2;
+const MAX_REVIEWS: usize = 14;
+/// If the lattice is too coarse for this share of the core, a finer one is cheaper than triangles.
+const CROWDED: f64 = 0.25;
 
 /// Two errors are first order and erratic, so that three meshes can share them by chance: that at
 /// the edge of a corner's shadow, and that of a peak on which hollow fronts close. Each is given
@@ -31,22 +44,33 @@ const FOCUS_ERROR: f64 = 0.06;
 /// Headings and speeds are stored to seven digits.
 const ROUNDING: f64 = 3e-7;
 
-/// The outcome on one mesh, on the clock of the march.
+/// The outcome on one mesh.
 #[derive(Clone, Copy)]
 struct Level {
     radius: f64,
+    /// How far unresolved detail could move it.
+    bracket: f64,
+    /// The error that this mesh could make without a finer one showing it.
+    floor: f64,
     /// The point that is covered last.
     point: Vec2,
     /// A cell about that point, if hollow fronts close on it. The next mesh is finer there.
     focus: Option<Rect>,
-    /// The error that this mesh could make without a finer one showing it.
-    floor: f64,
 }
 
-enum Verdict {
-    Final(Assessment),
-    /// The window was laid out for another radius. Start again with this horizon.
-    Retry(f64),
+/// How the first mesh of a series is laid out.
+#[derive(Clone)]
+struct Setup {
+    extent: Extent,
+    scrutiny: Scrutiny,
+    leaps: usize,
+    reviews: usize,
+}
+
+enum Outcome<T> {
+    Final(Assessment, T),
+    /// The meshes were laid out for another answer.
+    Retry(Setup),
 }
 
 pub(super) struct Assessor<'a> {
@@ -57,108 +81,176 @@ pub(super) struct Assessor<'a> {
 }
 
 impl Assessor<'_> {
-    pub fn assess(&self) -> Result<Assessment, SolveError> {
-        let (mut horizon, mut attempts) = (self.plan.crossing_time, 0);
+    /// The assessment, and what `read` makes of the last march.
+    pub fn assess<T>(&self, read: impl Fn(&Pass) -> T) -> Result<(Assessment, T), SolveError> {
+        let nodes = FIRST_NODES.max(FIRST_NODES_PER_CENTER * self.centers.len());
+        let scrutiny = Scrutiny { budget: FIRST_BUDGET, ..Scrutiny::default() };
+        let extent = self.plan.extent(self.centers, nodes);
+        let mut setup = Setup { extent, scrutiny, leaps: 0, reviews: 0 };
         loop {
-            attempts += 1;
-            match self.refine(horizon, attempts)? {
-                Verdict::Final(assessment) => return Ok(assessment),
-                Verdict::Retry(next) => horizon = next,
+            match self.refine(&setup, &read)? {
+                Outcome::Final(assessment, reading) => return Ok((assessment, reading)),
+                Outcome::Retry(next) => setup = next,
             }
         }
     }
 
-    fn refine(&self, horizon: f64, attempt: usize) -> Result<Verdict, SolveError> {
-        let (plan, may_retry) = (self.plan, attempt < MAX_HORIZONS);
-        let nodes = FIRST_NODES.max(FIRST_NODES_PER_CENTER * self.centers.len());
-        let most = self.max_nodes >> (2 * (MIN_MESHES - 1));
-        let first_lines = |horizon: f64| plan.lines(nodes, most, plan.hull(self.centers), horizon);
-        let window = |horizon: f64| first_lines(horizon).window();
-        let mut lines = first_lines(horizon);
+    fn first_nodes(&self) -> usize {
+        self.max_nodes >> (2 * (MIN_MESHES - 1))
+    }
+
+    fn refine<T>(&self, setup: &Setup, read: impl Fn(&Pass) -> T) -> Result<Outcome<T>, SolveError> {
+        let (plan, extent, mut scrutiny) = (self.plan, setup.extent, setup.scrutiny.clone());
+        let mut window = plan.window(extent, extent.core, self.first_nodes());
         let mut levels: Vec<Level> = Vec::new();
         // Whether the last mesh already had every sample, so that this one is finer than they are.
         let mut finer_than_samples = plan.knots[0].is_empty();
         loop {
-            let finer = lines.refined(&plan.knots);
-            let is_last = finer.nodes() > self.max_nodes;
-            let holds_samples = lines.hold(&plan.knots);
             let focus = levels.last().and_then(|level| level.focus);
-            let stage = plan.stage(lines, horizon, self.centers, focus)?;
-            match self.level(&stage) {
-                Ok(level) => {
-                    let wasteful =
-                        attempt == 1 && levels.is_empty() && 2.0 * level.radius < horizon;
-                    if may_retry && (level.radius > horizon || wasteful) {
-                        return Ok(Verdict::Retry(HORIZON_ROOM * level.radius));
+            let stage = plan.stage(window.clone(), extent.horizon, &scrutiny, self.centers, focus)?;
+            window.lines = window.lines.refined(&plan.knots);
+            let mut is_last = window.lines.nodes() > self.max_nodes;
+            match Bracket::new(plan, &stage, self.centers) {
+                Ok(bracket) => {
+                    if std::env::var_os("ISO_TRACE").is_some() { eprintln!("L{} {}x{} tri {} doubts {} dens {} hor {:.4} reach {} core {:.2?} budget {} fast {} r {:?} work {} steps {} at {:.4?} t {:?}", scrutiny.level, stage.mesh.lines.xs.len(), stage.mesh.lines.ys.len(), stage.mesh.patch.triangles.len(), stage.features.doubts.len(), stage.features.density, extent.horizon, extent.reach, extent.core.size().as_slice(), scrutiny.budget, bracket.least(), bracket.radius(), bracket.work(), bracket.fast.march.travel.steps.get(), bracket.real().last().witness.point.as_slice(), std::time::SystemTime::now().duration_since(std::time::UNIX_EPOCH).unwrap().as_millis()%100000); } // TRACE
+                    if let Some(next) = self.review(setup, &stage, &bracket, scrutiny.level) {
+                        return Ok(Outcome::Retry(next));
                     }
-                    levels.push(level);
+                    levels.push(self.level(&stage, &bracket));
+                    let enough = levels.len() >= MIN_MESHES;
+                    is_last |= enough && 4 * bracket.work() > self.max_nodes + self.max_nodes / 2;
+                    if is_last || (finer_than_samples && enough) {
+                        let blur = if finer_than_samples { 0.0 } else { self.sample_blur(&stage) };
+                        let mut assessment = conclude(&levels, blur);
+                        let is_hopeless = !bracket.is_bounded() && levels.len() > MIN_MESHES;
+                        if assessment.meets(self.tolerance) || is_last || is_hopeless {
+                            assessment.remark = self.shortfall(&stage, &bracket, &assessment)?;
+                            return Ok(Outcome::Final(assessment, read(bracket.real())));
+                        }
+                    }
                 }
-                Err(_) if may_retry && window(HORIZON_LEAP * horizon) != window(horizon) => {
-                    return Ok(Verdict::Retry(HORIZON_LEAP * horizon));
-                }
-                // A channel a few samples wide only opens on a mesh that has those samples.
-                Err(error) if finer_than_samples || is_last => return Err(error),
-                Err(_) => levels.clear(),
+                Err(error) => match self.leap(setup, &error) {
+                    Some(next) => return Ok(Outcome::Retry(next)),
+                    // A channel a few samples wide only opens on a mesh that has those samples.
+                    None if finer_than_samples || is_last => return Err(error),
+                    None => levels.clear(),
+                },
             }
-            if is_last || (finer_than_samples && levels.len() >= MIN_MESHES) {
-                let blur = if finer_than_samples { 0.0 } else { self.sample_blur(&stage, horizon) };
-                let mut assessment = self.conclude(&levels, blur)?;
-                if assessment.error <= self.tolerance * assessment.radius {
-                    return Ok(Verdict::Final(assessment));
-                }
-                if is_last {
-                    assessment.remark =
-                        Some(self.shortfall(&stage, levels[levels.len() - 1].radius));
-                    return Ok(Verdict::Final(assessment));
-                }
-            }
-            (lines, finer_than_samples) = (finer, holds_samples);
+            finer_than_samples = !stage.mesh.skips_samples;
+            scrutiny.density.get_or_insert(stage.features.density);
+            scrutiny.level += 1;
         }
     }
 
-    fn level(&self, stage: &Stage) -> Result<Level, SolveError> {
-        let (peaks, _) = self.plan.sweep(stage, self.centers, LATE)?;
-        let witnesses = peaks.iter().map(|peak| &peak.witness);
-        let Some(last) = witnesses.max_by(|a, b| a.time.total_cmp(&b.time)) else {
-            return Err(SolveError::Invalid("the region is too small to be meshed".into()));
+    /// A later horizon, if the region may yet be reached by then.
+    fn leap(&self, setup: &Setup, error: &SolveError) -> Option<Setup> {
+        let (extent, plan) = (setup.extent, self.plan);
+        let later = Extent { horizon: HORIZON_LEAP * extent.horizon, ..extent };
+        let window = |extent: Extent| {
+            let window = plan.window(extent, extent.core, self.first_nodes());
+            (window.lines.window(), window.is_open)
         };
-        let (radius, point, mesh) = (last.time, last.point, &stage.mesh);
+        let helps = if plan.scene.medium.varies_in_time() {
+            setup.leaps < MAX_LEAPS
+        } else {
+            // Once the rim is open, the fast march has allowed for every path.
+            let ever = Extent { horizon: FOREVER, ..extent };
+            later.horizon < FOREVER && window(ever) != window(extent)
+        };
+        (helps && !matches!(error, SolveError::BadSpeed { .. }))
+            .then(|| Setup { extent: later, leaps: setup.leaps + 1, ..setup.clone() })
+    }
+
+    /// A better setup, if the mesh of this `level` shows that there is one.
+    fn review(&self, setup: &Setup, stage: &Stage, bracket: &Bracket, level: u32) -> Option<Setup> {
+        let mut next = Setup { reviews: setup.reviews + 1, ..setup.clone() };
+        let (extent, (radius, doubt)) = (&mut next.extent, bracket.radius());
+        if bracket.least() > extent.horizon {
+            extent.horizon = HORIZON_ROOM * radius.min(2.0 * bracket.least());
+            return Some(next);
+        }
+        if level > 0 || setup.reviews >= MAX_REVIEWS {
+            return None;
+        }
+        let is_loose = doubt > BRACKET_SHARE * self.tolerance * radius;
+        let (features, real) = (&stage.features, bracket.real());
+        let paths = Rect::around(real.paths(real.last(), self.centers).into_iter().flatten());
+        let crowding = features.crowded_area / extent.core.size().product();
+        if HORIZON_ROOM.powi(3) * (radius + doubt) < extent.horizon {
+            extent.horizon = HORIZON_ROOM * (radius + doubt);
+        } else if is_loose && bracket.fast.march.has_left_window && extent.reach < MAX_REACH {
+            extent.reach *= REACH_LEAP;
+        } else if self.outgrows(extent.core, paths) && bracket.is_bounded() {
+            extent.core = extent.core.union(paths);
+        } else if crowding > CROWDED && 4 * stage.mesh.lines.nodes() <= self.first_nodes() {
+            extent.nodes *= 4;
+        } else if is_loose && features.cut_short {
+            let goals = [bracket.fast.last(), real.last()].map(|last| last.witness.point);
+            let (region, known) = (self.plan.scene.region.bounds(), setup.scrutiny.corridor.as_ref());
+            let corridor = Corridor::new(&bracket.fast.march, region, &goals, known);
+            if setup.scrutiny.budget >= MAX_BUDGET && known.is_some_and(|known| !corridor.exceeds(known)) {
+                return None;
+            }
+            next.scrutiny.corridor = Some(corridor);
+            next.scrutiny.budget = (4 * setup.scrutiny.budget).min(MAX_BUDGET);
+        } else {
+            return None;
+        }
+        Some(next)
+    }
+
+    /// Whether paths in this box run where the lattice is far coarser than in its core. In a medium
+    /// that gets faster outward, they do so in no time, and coarse cells suit them.
+    fn outgrows(&self, core: Rect, paths: Rect) -> bool {
+        let (medium, both) = (&self.plan.scene.medium, core.union(paths));
+        let top = |area: Rect| medium.top_speed([0.0; 2], area);
+        let growth = both.size().norm() / core.size().norm();
+        (growth > 1.5 && top(both) < growth * top(core))
+            || (growth <= 1.5 && both.size().min() > 3.0 * core.size().min())
+    }
+
+    fn level(&self, stage: &Stage, bracket: &Bracket) -> Level {
+        let (scene, mesh, (radius, doubt)) = (self.plan.scene, &stage.mesh, bracket.radius());
+        let last = &bracket.real().last().witness;
+        let (point, spacing) = (last.point, mesh.lines.spacing.least);
         let distances = self.centers.iter().map(|center| (point - center).norm());
-        let cell = (mesh.lines.spacing.least / distances.fold(f64::INFINITY, f64::min)).min(0.1);
-        let mut floor = radius * (cell * cell + ROUNDING) + stage.hidden_time;
+        let straight = distances.fold(f64::INFINITY, f64::min);
+        let paths = bracket.real().paths(bracket.real().last(), self.centers);
+        let length = |path: &Vec<Vec2>| path.windows(2).map(|ends| (ends[1] - ends[0]).norm()).sum();
+        let travelled = paths.iter().map(length).fold(f64::INFINITY, f64::min);
+        let cell = (spacing / straight.max(travelled.min(mesh.lines.spacing.core.size().norm()))).min(0.1);
+        let mut floor = radius * (cell * cell + ROUNDING);
         if mesh.has_corners {
             floor += CORNER_ERROR * cell * radius;
         }
-        if !self.plan.scene.medium.has_bounds() {
+        if !scene.medium.has_bounds() {
             // A jump in a Rust type's speed may lie anywhere between two nodes, on every mesh.
             floor += mesh.steepest_contrast() * cell * radius;
+            floor += if self.is_below_feature_size(stage) { 0.0 } else { radius };
         }
         let three_zones = matches!(&last.arrivals[..], [a, b, c]
             if a.center != b.center && b.center != c.center && c.center != a.center);
-        let is_inner = (self.plan.scene.region.nearest_boundary(point) - point).norm() > TOUCHING;
-        let is_focus = is_inner && !three_zones && mesh.pace.medium().is_some();
+        let is_inner = (scene.region.nearest_boundary(point) - point).norm() > TOUCHING;
+        let is_focus = is_inner && !three_zones && scene.medium.varies_in_space();
         if is_focus {
             let sizes = mesh.faces_near(point, TOUCHING).into_iter().map(|face| mesh.size(face));
             floor += FOCUS_ERROR * sizes.fold(0.0, f64::max) * last.arrivals[0].by_point.norm();
         }
-        let focus = is_focus.then(|| Rect::at(point).grown(mesh.lines.spacing.least / 2.0));
-        Ok(Level { radius, point, focus, floor })
+        let focus = is_focus.then(|| Rect::at(point).grown(spacing / 2.0));
+        Level { radius, bracket: doubt, floor, point, focus }
     }
 
-    fn conclude(&self, levels: &[Level], blur: f64) -> Result<Assessment, SolveError> {
-        let Level { point, floor, .. } = levels[levels.len() - 1];
-        let radii: Vec<f64> = levels.iter().map(|level| level.radius).collect();
-        let (radius, change) =
-            extrapolated(&radii).unwrap_or_else(|| last_with_remaining_change(&radii));
-        let error = change + floor + blur * radius;
-        Clock(self.plan.scene).assessment(radius, error, point)
+    /// Of a Rust type only the size of its features is known, so the lattice must have that.
+    fn is_below_feature_size(&self, stage: &Stage) -> bool {
+        let few_cells = Rect::at(Vec2::zeros()).grown(2.0 * stage.mesh.lines.spacing.least);
+        self.plan.scene.medium.survey([0.0; 2], few_cells).resolved
     }
 
     /// By what fraction the speed between the nodes departs from what the lattice makes of it.
-    fn sample_blur(&self, stage: &Stage, horizon: f64) -> f64 {
+    fn sample_blur(&self, stage: &Stage) -> f64 {
         let (lines, pace, [xs, ys]) = (&stage.mesh.lines, &stage.mesh.pace, &self.plan.knots);
         let mut blur: f64 = 0.0;
-        for time in pace.sample_times(horizon) {
+        for time in pace.sample_times(stage.horizon) {
             let at_nodes = pace.speeds(time, lines.points());
             for &y in ys {
                 let points = xs.iter().map(|&x| vec2(x, y));
@@ -180,45 +272,41 @@ impl Assessor<'_> {
         blur
     }
 
-    fn shortfall(&self, stage: &Stage, radius: f64) -> String {
-        let lines = &stage.mesh.lines;
-        let cause = if stage.hidden_time > self.tolerance * radius {
-            ", and the speed has details that it cannot resolve"
-        } else if lines.hold(&self.plan.knots) {
-            ""
-        } else {
-            ", which skips some of the speed's samples"
+    /// Why the last mesh misses the tolerance, if it does. Fails if it shows no way to the region.
+    fn shortfall(
+        &self,
+        stage: &Stage,
+        bracket: &Bracket,
+        assessment: &Assessment,
+    ) -> Result<Option<String>, SolveError> {
+        let (lines, medium) = (&stage.mesh.lines, &self.plan.scene.medium);
+        let unresolved = bracket.radius().1 > self.tolerance * assessment.radius / 2.0
+            || !(medium.has_bounds() || self.is_below_feature_size(stage));
+        let cause = match &bracket.upper {
+            Upper::CutOff(error) => return Err(error.clone()),
+            _ if assessment.meets(self.tolerance) => return Ok(None),
+            Upper::Unbounded(_) => {
+                let remark = "the speed may fall to zero in places that the grid cannot resolve, so \
+                    the radius could be far larger, or part of the region never be reached";
+                return Ok(Some(remark.into()));
+            }
+            _ if unresolved => ", and the speed has details that it cannot resolve",
+            _ if stage.mesh.skips_samples => ", which skips some of the speed's samples",
+            _ => "",
         };
-        format!(
-            "the grid stopped at {} × {} nodes, since the next would pass the limit of {}{cause}",
+        Ok(Some(format!(
+            "the grid stopped at {} × {} nodes, since the next would take more work than the limit of {} plain ones{cause}",
             lines.xs.len(),
             lines.ys.len(),
             self.max_nodes
-        )
+        )))
     }
 }
 
-/// The limit of `radii` by Richardson's rule, and its error, if their last three changes show the
-/// second order that the rule assumes.
-fn extrapolated(radii: &[f64]) -> Option<(f64, f64)> {
-    let [.., a, b, c, d] = *radii else { return None };
-    let quarters = |before: f64, after: f64| (0.2..0.32).contains(&(after / before));
-    let (earlier, limit) = (c + (c - b) / 3.0, d + (d - c) / 3.0);
-    let error = (2.0 * (limit - earlier).abs()).max((limit - d).abs() / 2.0);
-    (quarters(b - a, c - b) && quarters(c - b, d - c)).then_some((limit, error))
-}
-
-/// The last of `radii`, each on a mesh twice as fine, and how far it may still be from their limit.
-///
-/// The scheme is second order where the medium is smooth, but only first order is assumed, or
-/// slower if the changes say so.
-fn last_with_remaining_change(radii: &[f64]) -> (f64, f64) {
-    /// A ratio of changes above this counts as this: the sum of all further changes is then four
-    /// times the last.
-    const SLOWEST: f64 = 0.8;
-    const SAFETY: f64 = 1.5;
-    let [.., coarse, middle, fine] = *radii else { return (radii[radii.len() - 1], radii[0]) };
-    let (before, last) = ((middle - coarse).abs(), (fine - middle).abs());
-    let ratio = if last < SLOWEST * before { (last / before).max(0.5) } else { SLOWEST };
-    (fine, SAFETY * last.max(before / 2.0) * ratio / (1.0 - ratio))
+/// `blur` is the fraction by which samples that the last mesh skips could change the speed.
+fn conclude(levels: &[Level], blur: f64) -> Assessment {
+    let Level { point, floor, bracket, .. } = levels[levels.len() - 1];
+    let radii: Vec<f64> = levels.iter().map(|level| level.radius).collect();
+    let (radius, change) = limit(&radii);
+    Assessment { radius, error: change + floor + bracket + blur * radius, remark: None, last: point }
 }

@@ -1,13 +1,11 @@
-//! The rows and columns of the lattice: even over the region, ever wider apart beyond it, and on
+//! The rows and columns of the lattice: even over a core, ever wider apart beyond it, and on
 //! the samples of a gridded speed.
 
 use std::f64::consts::SQRT_2;
 
 use crate::geometry::{Rect, Vec2, vec2};
 
-/// The spacing doubles within this distance from the region, whose box has a diagonal of 2.
-const MAX_GRADING: f64 = 0.3;
-/// Beside a narrow region it doubles sooner, but in no fewer than this many cells.
+/// Beside a narrow core the spacing doubles sooner, but in no fewer than this many cells.
 const MIN_GRADING_CELLS: f64 = 5.0;
 /// Lines closer than this are one line.
 const SAME_LINE: f64 = 1e-9;
@@ -16,15 +14,15 @@ const SAME_LINE: f64 = 1e-9;
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Spacing {
     /// Where the spacing is `least`.
-    core: Rect,
+    pub core: Rect,
     pub least: f64,
     /// The distance from the core at which the spacing has doubled.
     grading: f64,
 }
 
 impl Spacing {
-    pub fn new(core: Rect, least: f64) -> Self {
-        let grading = core.size().min().max(MIN_GRADING_CELLS * least).min(MAX_GRADING);
+    pub fn new(core: Rect, least: f64, grading: f64) -> Self {
+        let grading = core.size().min().max(MIN_GRADING_CELLS * least).min(grading);
         Self { core, least, grading }
     }
 

@@ -3,9 +3,10 @@
 use prefetch_index::prefetch_index;
 use smallvec::SmallVec;
 
+use super::lulls::Lulls;
 use super::mesh::{Face, Faces, Mesh, TOUCHING};
 use super::node::Node;
-use super::pace::{Lookout, Pace};
+use super::pace::{Bias, Lookout, Lull, NO_LULL, Travel};
 use super::queue::Queue;
 use super::shortcut::{MAX_BATCH, Shortcuts};
 use super::step::{Front, Leg, each_span};
@@ -34,16 +35,23 @@ const DIAGONALS: u8 = 0b1010_1010;
 /// The first arrivals from one layout at the nodes of a mesh.
 pub(super) struct March<'a> {
     pub mesh: &'a Mesh<'a>,
+    pub travel: Travel<'a>,
     nodes: Vec<Node>,
     queue: Queue,
+    /// About the node that is being spread from.
+    lull: Lull,
+    /// Whether a signal has got to an open rim of the window.
+    pub has_left_window: bool,
     /// The signal leaving each center into each face that it touches, in the order of the faces.
     sources: Vec<(Face, Front)>,
 }
 
 impl<'a> March<'a> {
-    pub fn start(mesh: &'a Mesh<'a>, centers: &[Vec2]) -> Result<Self, SolveError> {
+    pub fn start(mesh: &'a Mesh<'a>, centers: &[Vec2], bias: Bias) -> Result<Self, SolveError> {
         let (nodes, queue) = (mesh.blank_nodes(), Queue::default());
-        let mut march = Self { mesh, nodes, queue, sources: Vec::new() };
+        let travel = Travel { pace: &mesh.pace, bias, doubted: false.into(), steps: 0.into() };
+        let (lull, sources) = (NO_LULL, Vec::new());
+        let mut march = Self { mesh, travel, nodes, queue, lull, has_left_window: false, sources };
         for (index, &center) in centers.iter().enumerate() {
             let started = [TOUCHING, mesh.slack(center)]
                 .into_iter()
@@ -67,14 +75,17 @@ impl<'a> March<'a> {
         let mut started = false;
         for &face in faces {
             let lookout = mesh.lookout(face);
-            let speed = mesh.pace.speed(0.0, lookout.place(center));
-            if !passable(speed) {
-                continue;
-            }
+            let speed = match (self.speed_on(face, center), &mesh.pace.timeline) {
+                (speed, _) if passable(speed) => speed,
+                // The signal waits for the wall to open. Any speed will do for a first guess.
+                (_, Some(timeline)) => mesh.size(face) / timeline.end,
+                _ => continue,
+            };
+            started |= mesh.pace.timeline.is_some();
             let source = Front::source(index, center, speed);
             self.sources.push((face, source));
             for (corner, node) in mesh.corners(face).into_iter().enumerate() {
-                let (point, speed) = (mesh.point(node), self.still_speed(face, corner));
+                let (point, speed) = (mesh.point(node), self.steady_speed(face, corner));
                 match source.leg_to(point) {
                     Some(leg) => self.offer(node, &leg, point, lookout, speed),
                     None => self.record(node, &source),
@@ -98,11 +109,16 @@ impl<'a> March<'a> {
             node.mark(Node::NEEDED, needed);
             waiting += usize::from(needed);
         }
+        let (mesh, mut lulls) = (self.mesh, Lulls::new(self.mesh));
         let (mut batch, mut shortcuts) = (Vec::new(), Shortcuts::default());
         let mut finish = horizon;
         while self.settle_batch(&mut batch, finish) {
-            shortcuts.find(&self.mesh.lines, &self.nodes, &batch);
-            for (&node, shortcut) in batch.iter().zip(shortcuts.found()) {
+            shortcuts.find(mesh.pace.law, &mesh.lines, &self.nodes, &batch);
+            for (&node, mut shortcut) in batch.iter().zip(shortcuts.found()) {
+                if let Some(timeline) = &mesh.pace.timeline {
+                    self.lull = lulls.about(mesh, timeline, node, &self.nodes[node]);
+                    shortcut = shortcut.filter(|_| self.lull != NO_LULL);
+                }
                 self.nodes[node].mark(Node::CALM, shortcut.is_some());
                 match shortcut {
                     Some((leg, (target, point))) => self.offer_in_cell(target, leg, point),
@@ -157,6 +173,24 @@ impl<'a> March<'a> {
         if self.nodes[node].is(Node::PATCHED) {
             self.spread_over_triangles(node);
         }
+        if self.nodes[node].is(Node::RIM) && !self.has_left_window {
+            self.leave_window(node);
+        }
+    }
+
+    /// Nothing is known beyond the window, so at best the signal is at once all along its rim.
+    #[cold]
+    fn leave_window(&mut self, node: usize) {
+        self.has_left_window = true;
+        self.travel.doubted.set(true);
+        let (mesh, front) = (self.mesh, self.front(node));
+        for other in mesh.open_rim().filter(|_| self.travel.bias == Bias::Fast).collect::<Vec<_>>() {
+            if self.time(other) > front.time {
+                let speed = mesh.pace.medium.speed(front.time, mesh.point(other));
+                let speed = if passable(speed) { speed } else { front.speed };
+                self.record(other, &Front { speed, heading: Vec2::zeros(), ..front });
+            }
+        }
     }
 
     #[inline(never)]
@@ -185,7 +219,7 @@ impl<'a> March<'a> {
             let (left, right) =
                 (cells & 2u8.rotate_left(side as u32), cells & 128u8.rotate_left(side as u32));
             let targets = later & (left | left.rotate_left(1) | right | right.rotate_right(1));
-            each_span(&here, &self.nodes[neighbour(side)].front(position(side)), |span| {
+            each_span(mesh.pace.law, &here, &self.nodes[neighbour(side)].front(position(side)), |span| {
                 for place in bits(targets) {
                     if let Some(leg) = span.leg_to(position(place)) {
                         self.offer_in_cell(neighbour(place), &leg, position(place));
@@ -206,7 +240,10 @@ impl<'a> March<'a> {
             let nodes = mesh.patch.corners(triangle);
             let points = mesh.triangle(triangle);
             let lookout = mesh.lookouts[triangle];
-            let speeds = mesh.corner_speeds[triangle];
+            let speeds = mesh.corner_speeds(triangle, self.travel.bias);
+            if lookout.doubtful {
+                self.travel.doubted.set(true);
+            }
             let own = nodes.iter().position(|&other| other == node).unwrap_or(0);
             let Some(here) = self.seen_from(node, points[own], lookout, speeds[own]) else {
                 continue;
@@ -219,10 +256,11 @@ impl<'a> March<'a> {
                     self.offer(nodes[target], &leg, point, lookout, speeds[target]);
                 }
                 if self.nodes[nodes[other]].settlings > 0
+                    && self.time(nodes[target]) > here.time.min(self.time(nodes[other]))
                     && let Some(there) =
                         self.seen_from(nodes[other], points[other], lookout, speeds[other])
                 {
-                    each_span(&here, &there, |span| {
+                    each_span(mesh.pace.law, &here, &there, |span| {
                         if let Some(leg) = span.leg_to(point) {
                             self.offer(nodes[target], &leg, point, lookout, speeds[target]);
                         }
@@ -235,19 +273,19 @@ impl<'a> March<'a> {
     #[inline(always)]
     fn offer_in_cell(&mut self, node: usize, leg: &Leg, point: Vec2) {
         let target = &self.nodes[node];
-        if !target.is(Node::WALL) && !self.mesh.pace.rules_out(leg, target.time, target.speed()) {
+        if !target.is(Node::WALL) && !self.travel.rules_out(leg, target.time, target.speed(), self.lull) {
             self.offer(node, leg, point, Lookout::plain(point), target.speed());
         }
     }
 
     /// Keeps `leg` as the way to `node` if it is the fastest yet.
     #[inline(always)]
-    fn offer(&mut self, node: usize, leg: &Leg, point: Vec2, lookout: Lookout, still_speed: f64) {
+    fn offer(&mut self, node: usize, leg: &Leg, point: Vec2, lookout: Lookout, steady_speed: f64) {
         let Node { time, settlings, .. } = self.nodes[node];
         let deadline = time * (1.0 - LEAST_CORRECTION);
         if settlings < MAX_SETTLINGS
             && let Some(front) =
-                self.mesh.pace.finish(leg, point, lookout, || still_speed, deadline)
+                self.travel.finish(leg, point, (lookout, self.lull), || steady_speed, deadline)
         {
             self.record(node, &front);
         }
@@ -290,27 +328,35 @@ impl<'a> March<'a> {
         node: usize,
         point: Vec2,
         lookout: Lookout,
-        still_speed: f64,
+        steady_speed: f64,
     ) -> Option<Front> {
         let front = self.nodes[node].front(point);
-        let speed = match self.mesh.pace {
-            Pace::Changing(medium, _) => {
-                // A wall may open later, so the signal may set out and wait.
-                Some(medium.speed(front.time, lookout.place(point)))
-                    .filter(|&speed| passable(speed))
-                    .unwrap_or(front.speed)
-            }
-            _ => still_speed,
+        let speed = if self.mesh.pace.timeline.is_some() {
+            // A wall may open later, so the signal may set out and wait.
+            Some(self.mesh.pace.medium.speed(front.time, lookout.place(point)))
+                .filter(|&speed| passable(speed))
+                .unwrap_or(front.speed)
+        } else {
+            steady_speed
         };
         let refracted = (speed - front.speed).abs() > REFRACTION * speed;
         let heading = if refracted { Vec2::zeros() } else { front.heading };
         passable(speed).then_some(Front { speed, heading, ..front })
     }
 
-    fn still_speed(&self, face: Face, corner: usize) -> f64 {
+    fn steady_speed(&self, face: Face, corner: usize) -> f64 {
         match face {
             Face::Cell(cell) => self.nodes[self.mesh.lines.corners(cell)[corner]].speed(),
-            Face::Triangle(triangle) => self.mesh.corner_speeds[triangle][corner],
+            Face::Triangle(triangle) => self.mesh.corner_speeds(triangle, self.travel.bias)[corner],
+        }
+    }
+
+    /// The speed at the start, at any point of a face.
+    pub fn speed_on(&self, face: Face, point: Vec2) -> f64 {
+        let speed = self.mesh.pace.speed_on(self.mesh.lookout(face), point);
+        match face {
+            Face::Cell(_) => speed,
+            Face::Triangle(triangle) => self.mesh.biased(triangle, speed, self.travel.bias),
         }
     }
 
@@ -320,7 +366,7 @@ impl<'a> March<'a> {
             _ if self.time(node).is_infinite() => None,
             Face::Cell(_) => Some(self.front(node)),
             Face::Triangle(_) => {
-                self.seen_from(node, self.mesh.point(node), lookout, self.still_speed(face, corner))
+                self.seen_from(node, self.mesh.point(node), lookout, self.steady_speed(face, corner))
             }
         };
         self.mesh.corners(face).into_iter().enumerate().map(front).collect()

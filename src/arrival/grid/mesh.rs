@@ -1,12 +1,13 @@
 //! The nodes and faces over which a front marches: a lattice, patched with triangles.
 
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::features::Features;
+use super::features::{Doubt, Features};
 use super::lines::Lines;
 use super::node::{Node, alike};
-use super::pace::{Lookout, Pace};
-use super::patch::Patch;
+use super::pace::{Bias, Lookout, Pace};
+use super::patch::{Patch, Pockets};
 use super::queue::CAPACITY;
 use crate::error::SolveError;
 use crate::geometry::{Rect, Vec2, vec2};
@@ -48,15 +49,17 @@ pub(super) struct Mesh<'a> {
     /// See [`Node::WALL`].
     walls: Vec<usize>,
     /// The same just inside each corner of each triangle.
-    pub corner_speeds: Vec<[f64; 3]>,
+    corner_speeds: Vec<[f64; 3]>,
+    /// The least and the greatest speed on each doubtful triangle.
+    speed_bounds: FxHashMap<usize, [f64; 2]>,
+    /// Whether paths may leave the window and come back in time.
+    pub has_open_rim: bool,
     /// One for each triangle.
     pub lookouts: Vec<Lookout>,
     /// Whether a gridded speed has samples between the lines.
     pub skips_samples: bool,
     /// Whether shores, jumps or walls may cast shadows.
     pub has_corners: bool,
-    /// A jump that moves is not traced, so it could be anywhere.
-    jumps_may_move: bool,
 }
 
 impl<'a> Mesh<'a> {
@@ -67,9 +70,9 @@ impl<'a> Mesh<'a> {
         features: &Features,
         pace: Pace<'a>,
         horizon: f64,
-        skips_samples: bool,
+        pockets: Option<Pockets>,
     ) -> Result<Self, SolveError> {
-        let (patch, replaced) = Patch::new(&lines, domain, features)?;
+        let (patch, replaced) = Patch::new(&lines, domain, features, pockets)?;
         if lines.nodes() + patch.points.len() > CAPACITY {
             return Err(SolveError::Invalid(
                 "the shores and jumps are too intricate to mesh".into(),
@@ -81,8 +84,7 @@ impl<'a> Mesh<'a> {
         }
         let (cells, speeds) =
             (cells_in(&lines, domain, &replaced), pace.speeds(0.0, lines.points()));
-        let jumps_may_move = matches!(pace, Pace::Changing(medium, _)
-            if medium.survey([0.0, horizon], lines.window()).switches_in_space);
+        let jumps_may_move = pace.medium.survey([0.0, horizon], lines.window()).switches.moving;
         let mut mesh = Self {
             lines,
             patch,
@@ -95,19 +97,24 @@ impl<'a> Mesh<'a> {
             corner_speeds: Vec::new(),
             lookouts: Vec::new(),
             has_corners: domain.is_some() || !features.seams.is_empty() || jumps_may_move,
-            jumps_may_move,
-            skips_samples,
+            speed_bounds: FxHashMap::default(),
+            has_open_rim: false,
+            skips_samples: false,
         };
         mesh.sample_triangles(!features.seams.is_empty(), horizon);
-        mesh.block_cells(horizon);
-        mesh.calm = mesh.calm_nodes();
+        features.doubts.iter().for_each(|doubt| mesh.note(doubt));
+        mesh.block_cells();
+        // Nothing tells where a jump in a Rust type is.
+        if mesh.pace.medium.has_bounds() || !jumps_may_move {
+            mesh.calm = mesh.calm_nodes();
+        }
         Ok(mesh)
     }
 
     fn sample_triangles(&mut self, has_seams: bool, horizon: f64) {
         let triangles = || (0..self.patch.triangles.len()).map(|index| self.triangle(index));
-        let mut lookouts: Vec<Lookout> =
-            triangles().map(|[a, b, c]| Lookout::plain((a + b + c) / 3.0)).collect();
+        let lookout = |[a, b, c]: [Vec2; 3]| Lookout { beside_seam: has_seams, ..Lookout::plain((a + b + c) / 3.0) };
+        let mut lookouts: Vec<Lookout> = triangles().map(lookout).collect();
         // The speeds this `share` of the way from each corner's place to the middle.
         let sample = |lookouts: &[Lookout], time: f64, share: f64| {
             let places = triangles().zip(lookouts).flat_map(|(corners, lookout)| {
@@ -125,13 +132,62 @@ impl<'a> Mesh<'a> {
                     || (outer[corner] - middle).abs() > smooth_change;
             }
         }
-        self.corner_speeds = sample(&lookouts, 0.0, 0.0).as_chunks().0.to_vec();
+        let mut speeds = sample(&lookouts, 0.0, 0.0);
+        for (corner, speed) in speeds.iter_mut().enumerate() {
+            let lookout = lookouts[corner / 3];
+            if has_seams || (self.pace.law.has_shores() && !passable(*speed)) {
+                *speed = self.pace.speed_on(lookout, self.triangle(corner / 3)[corner % 3]);
+            }
+        }
+        self.corner_speeds = speeds.as_chunks().0.to_vec();
         self.lookouts = lookouts;
+    }
+
+    /// Widens the bounds of the triangles that overlap a doubt.
+    fn note(&mut self, doubt: &Doubt) {
+        let area = doubt.area.grown(-1e-3 * doubt.area.size().min());
+        let overlapping = self.patch.near(area).filter(|&index| {
+            let corners = self.triangle(index);
+            (0..3).all(|corner| {
+                let side = corners[(corner + 1) % 3] - corners[corner];
+                area.corners().iter().any(|point| side.perp(&(point - corners[corner])) > 0.0)
+            })
+        });
+        let is_wall = doubt.speeds.low <= 0.0 || doubt.speeds.undefined;
+        let low = match (is_wall, doubt.is_speck) {
+            (false, _) => doubt.speeds.low,
+            (true, true) => f64::INFINITY,
+            (true, false) => 0.0,
+        };
+        for index in overlapping.collect::<Vec<_>>() {
+            self.lookouts[index].doubtful = true;
+            let bounds = self.speed_bounds.entry(index).or_insert([f64::INFINITY, 0.0]);
+            *bounds = [bounds[0].min(low), bounds[1].max(doubt.speeds.high.min(1e30))];
+        }
+    }
+
+    /// The speed of a steady medium on a triangle, where its sample is `speed`.
+    #[inline]
+    pub fn biased(&self, triangle: usize, speed: f64, bias: Bias) -> f64 {
+        if !self.lookouts[triangle].doubtful {
+            return speed;
+        }
+        let [low, high] = self.speed_bounds[&triangle];
+        match bias {
+            Bias::Fast => speed.max(high),
+            Bias::Slow if speed > low => low,
+            _ => speed,
+        }
+    }
+
+    #[inline]
+    pub fn corner_speeds(&self, triangle: usize, bias: Bias) -> [f64; 3] {
+        self.corner_speeds[triangle].map(|speed| self.biased(triangle, speed, bias))
     }
 
     /// Closes the cells at the brink of a wall that are walls themselves. A missing sample spoils
     /// its whole cell, but a zero does not, and a diagonal channel passes between two of those.
-    fn block_cells(&mut self, horizon: f64) {
+    fn block_cells(&mut self) {
         if self.speeds.iter().all(|&speed| passable(speed)) {
             return;
         }
@@ -140,25 +196,26 @@ impl<'a> Mesh<'a> {
                 continue;
             }
             let corners = self.lines.corners(cell).into_iter();
-            let closed = corners.filter(|&node| !passable(self.speeds[node]));
-            if !(1..4).contains(&closed.clone().count()) {
+            let (open, closed): (SmallVec<[usize; 4]>, SmallVec<[usize; 4]>) =
+                corners.partition(|&node| passable(self.speeds[node]));
+            if open.is_empty() || closed.is_empty() {
                 continue;
             }
             self.has_corners = true;
-            if self.pace.never_opens(self.lines.cell(cell).middle(), horizon) {
+            // Legs run among the open corners: through the middle, or just inside one side.
+            let among = open.iter().map(|&node| self.lines.point(node)).sum::<Vec2>() / open.len() as f64;
+            let middle = self.lines.cell(cell).middle();
+            let way = if open.len() == 3 { middle } else { among.lerp(&middle, 1e-3) };
+            if self.pace.never_opens(way) {
                 self.cells[cell] = Ground::Blocked;
             } else {
-                let for_good =
-                    |&node: &usize| self.pace.never_opens(self.lines.point(node), horizon);
-                self.walls.extend(closed.filter(for_good));
+                let for_good = |&node: &usize| self.pace.never_opens(self.lines.point(node));
+                self.walls.extend(closed.into_iter().filter(for_good));
             }
         }
     }
 
     fn calm_nodes(&self) -> Vec<bool> {
-        if self.jumps_may_move {
-            return vec![false; self.lines.nodes()];
-        }
         let even = |cell: usize| {
             let [a, b, c, d] = self.lines.corners(cell);
             let side = |from: usize, to: usize| alike(self.speeds[from], self.speeds[to]);
@@ -197,7 +254,34 @@ impl<'a> Mesh<'a> {
         for &wall in &self.walls {
             nodes[wall].mark(Node::WALL, true);
         }
+        for node in self.open_rim() {
+            nodes[node].mark(Node::RIM, true);
+        }
         nodes
+    }
+
+    /// The nodes from which a path may go on beyond the window.
+    pub fn open_rim(&self) -> impl Iterator<Item = usize> {
+        let (columns, count) = (self.lines.xs.len(), self.lines.nodes());
+        let rows = (0..count).step_by(columns).flat_map(move |first| [first, first + columns - 1]);
+        let rim = (0..columns).chain(count - columns..count).chain(rows);
+        rim.filter(|&node| {
+            self.has_open_rim
+                && self.faces_around(node).next().is_some()
+                && !self.pace.never_opens(self.point(node))
+        })
+    }
+
+    /// The box about the faces of a node.
+    pub fn neighbourhood(&self, node: usize) -> Rect {
+        let (xs, ys, mut area) = (&self.lines.xs, &self.lines.ys, Rect::EMPTY);
+        if node < self.lines.nodes() {
+            let (column, row) = (node % xs.len(), node / xs.len());
+            area.min = vec2(xs[column.saturating_sub(1)], ys[row.saturating_sub(1)]);
+            area.max = vec2(xs[(column + 1).min(xs.len() - 1)], ys[(row + 1).min(ys.len() - 1)]);
+        }
+        let triangles = self.patched[node].then(|| self.patch.fan(node)).into_iter().flatten();
+        triangles.flat_map(|index| self.triangle(index)).fold(area, Rect::including)
     }
 
     pub fn nodes(&self) -> usize {
@@ -238,9 +322,13 @@ impl<'a> Mesh<'a> {
         }
     }
 
+    pub fn bounds(&self, face: Face) -> Rect {
+        Rect::around(self.corners(face).iter().map(|&node| self.point(node)))
+    }
+
     /// The longer side of a face's box.
     pub fn size(&self, face: Face) -> f64 {
-        Rect::around(self.corners(face).iter().map(|&node| self.point(node))).size().max()
+        self.bounds(face).size().max()
     }
 
     pub fn faces_around(&self, node: usize) -> impl Iterator<Item = Face> {
@@ -275,10 +363,25 @@ impl<'a> Mesh<'a> {
         faces
     }
 
+    /// The faces by way of which a signal may get to a point of the region. At a shore it comes
+    /// across a side that has both ends in the water, which may belong to the next face.
+    pub fn faces_for(&self, point: Vec2) -> Faces {
+        let faces = self.faces_near(point, TOUCHING);
+        let is_ashore = |&face: &Face| match face {
+            Face::Cell(cell) => self.lines.corners(cell).iter().any(|&node| !passable(self.speeds[node])),
+            Face::Triangle(index) => !self.corner_speeds[index].into_iter().all(passable),
+        };
+        if faces.is_empty() || (self.pace.law.has_shores() && faces.iter().any(is_ashore)) {
+            self.faces_near(point, self.slack(point))
+        } else {
+            faces
+        }
+    }
+
     /// How far the mesh may stray from a round shore or jump at this point, or from the brink
-    /// of a wall whose samples it skips.
+    /// of a wall that runs between its nodes.
     pub fn slack(&self, point: Vec2) -> f64 {
-        let cells = if self.skips_samples { 1.5 } else { 0.05 };
+        let cells = if self.skips_samples || self.pace.law.has_shores() { 1.5 } else { 0.05 };
         cells * self.lines.spacing.within(Rect::at(point))
     }
 }

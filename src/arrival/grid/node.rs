@@ -15,6 +15,12 @@ pub(super) fn alike(speed: f64, other: f64) -> bool {
     (speed - other).abs() < CALM_CONTRAST * speed
 }
 
+/// A speed too great for single precision must not turn into a wall.
+#[inline(always)]
+fn single(speed: f64) -> f32 {
+    (if speed > 1e30 { 1e30 } else { speed }) as f32
+}
+
 /// A packed [`Front`]. Only its time needs every digit.
 #[derive(Clone, Copy)]
 #[repr(align(32))]
@@ -42,12 +48,14 @@ impl Node {
     pub const QUEUED: u8 = 8;
     /// It lies in a wall that is not worth waiting at.
     pub const WALL: u8 = 16;
+    /// It lies on a rim of the window beyond which a path may go on.
+    pub const RIM: u8 = 32;
 
     #[inline]
     pub fn unreached(speed: f64) -> Self {
         Self {
             time: f64::INFINITY,
-            speed: speed as f32,
+            speed: single(speed),
             heading: [0.0; 2],
             gain: 0.0,
             launch: [0; 2],
@@ -90,7 +98,7 @@ impl Node {
     pub fn set(&mut self, front: &Front) {
         let fixed = |value: f64| (value * LAUNCH_SCALE + 0.5f64.copysign(value)) as i16;
         (self.time, self.center) = (front.time, front.center);
-        (self.speed, self.gain) = (front.speed as f32, front.gain as f32);
+        (self.speed, self.gain) = (single(front.speed), front.gain as f32);
         self.heading = [front.heading.x as f32, front.heading.y as f32];
         self.launch = [fixed(front.launch.x), fixed(front.launch.y)];
     }

@@ -5,6 +5,7 @@
 use rstar::RTree;
 use rstar::primitives::{GeomWithData, Rectangle};
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 use spade::handles::FixedVertexHandle;
 use spade::{ConstrainedDelaunayTriangulation, Point2, Triangulation};
 
@@ -19,13 +20,51 @@ const CLEARANCE: f64 = 0.25;
 /// The longest piece of a round shore, as a fraction of its radius.
 const MAX_ARC: f64 = 0.1;
 
+type Cdt = ConstrainedDelaunayTriangulation<Point2<f64>>;
+
+/// Slow ground between seams, which needs nodes inside: a side across it says nothing of its middle.
+#[derive(Clone, Copy)]
+pub(super) struct Pockets<'a> {
+    /// Whether a triangle with this middle and this inradius takes too long to cross.
+    pub is_slow: &'a dyn Fn(Vec2, f64) -> bool,
+    /// The most nodes to add. The error of a last point in such a triangle grows with its size.
+    pub budget: usize,
+}
+
+impl Pockets<'_> {
+    /// Halves the longest free side of each slow triangle, over and over.
+    fn fill(self, mesh: &mut Cdt, is_replaced: impl Fn(Vec2) -> bool) {
+        let most = mesh.num_vertices() + self.budget;
+        loop {
+            let (count, mut middles) = (mesh.num_vertices(), Vec::new());
+            for triangle in mesh.inner_faces() {
+                let (middle, sides) = (triangle.center(), triangle.adjacent_edges());
+                let middle = Vec2::new(middle.x, middle.y);
+                let perimeter: f64 = sides.iter().map(|side| side.length_2().sqrt()).sum();
+                if is_replaced(middle) && (self.is_slow)(middle, 2.0 * triangle.area() / perimeter) {
+                    let free = sides.into_iter().filter(|side| !side.is_constraint_edge());
+                    let longest = free.max_by(|a, b| a.length_2().total_cmp(&b.length_2()));
+                    middles.extend(longest.map(|side| side.center()));
+                }
+            }
+            for middle in middles.into_iter().filter(|_| count < most) {
+                // A point that cannot be placed only leaves its triangle as it was.
+                let _ = mesh.insert(middle);
+            }
+            if mesh.num_vertices() == count {
+                return;
+            }
+        }
+    }
+}
+
 #[derive(Default)]
 pub(super) struct Patch {
     /// The nodes that are not on the lattice. Their numbers follow the lattice's.
     pub points: Vec<Vec2>,
     /// Anticlockwise, and inside the domain.
     pub triangles: Vec<[u32; 3]>,
-    fans: FxHashMap<u32, Vec<u32>>,
+    fans: FxHashMap<u32, SmallVec<[u32; 7]>>,
     tree: RTree<GeomWithData<Rectangle<[f64; 2]>, u32>>,
 }
 
@@ -35,6 +74,7 @@ impl Patch {
         lines: &Lines,
         domain: Option<&Region>,
         features: &Features,
+        pockets: Option<Pockets>,
     ) -> Result<(Self, Vec<bool>), SolveError> {
         let mut sides = features.seams.clone();
         for edge in domain.iter().flat_map(|domain| domain.edges()) {
@@ -63,13 +103,18 @@ impl Patch {
             sketch.side(side);
         }
 
+        let is_replaced = |point: Vec2| lines.cells_meeting(Rect::at(point)).any(|cell| replaced[cell]);
+        let mut triangulation = sketch.triangulate()?;
+        if let Some(pockets) = pockets {
+            pockets.fill(&mut triangulation, is_replaced);
+        }
+
         let mut patch = Self::default();
         let mut boxes = Vec::new();
-        for triangle in sketch.triangulate()?.inner_faces() {
+        for triangle in triangulation.inner_faces() {
             let points = triangle.positions().map(|point| Vec2::new(point.x, point.y));
             let middle = points.iter().sum::<Vec2>() / 3.0;
-            if !lines.cells_meeting(Rect::at(middle)).any(|cell| replaced[cell])
-                || domain.is_some_and(|domain| !domain.contains(middle))
+            if !is_replaced(middle) || domain.is_some_and(|domain| !domain.contains(middle))
             {
                 continue;
             }
@@ -195,8 +240,8 @@ impl Sketch {
         }
     }
 
-    fn triangulate(self) -> Result<ConstrainedDelaunayTriangulation<Point2<f64>>, SolveError> {
-        let mut mesh = ConstrainedDelaunayTriangulation::<Point2<f64>>::bulk_load_cdt(
+    fn triangulate(self) -> Result<Cdt, SolveError> {
+        let mut mesh = Cdt::bulk_load_cdt(
             self.vertices,
             Vec::new(),
         )

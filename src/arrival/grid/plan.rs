@@ -1,35 +1,62 @@
 //! Lays out a mesh for a scene: how far it must reach, and how fine it is.
 
-use super::features::{Features, Scout, nest};
+use super::features::{Features, Scout, Scrutiny, nest};
 use super::lines::{Lines, Spacing, distinct};
 use super::march::March;
 use super::mesh::Mesh;
-use super::pace::Pace;
+use super::pace::{Bias, Pace};
+use super::patch::Pockets;
 use super::target::Target;
 use super::witness::{self, Peak};
+use super::{lenses, seams};
 use crate::error::{SolveError, place};
-use crate::geometry::{Lattice, Rect, Vec2, vec2};
-use crate::medium::passable;
+use crate::geometry::{Lattice, Rect, Vec2};
+use crate::medium::{Approach, FOREVER, Rings, passable};
 use crate::scene::Scene;
 
-/// No path is followed farther from the region than this many half diagonals of its box.
-const MAX_MARGIN: f64 = 64.0;
+/// At first no path is followed farther from the core than this many of its diagonals.
+const FIRST_REACH: f64 = 16.0;
+const RINGS: Rings = Rings { width: 0.15, sectors: 2 };
 /// The lattice over the region's box has at most this many times the nodes of the region itself.
 const MAX_EMPTINESS: f64 = 12.0;
+/// Along its longer side the core has at most this many times the cells of a square one.
+const MAX_ELONGATION: f64 = 10.0;
+/// The spacing doubles within this fraction of the side of a square with the same area.
+const GRADING: f64 = 0.21;
 /// No mesh is coarsened below this many nodes in the region.
 const FEWEST_NODES: usize = 200;
-/// Features may add a node for every so many of the lattice, and at least `MIN_FEATURE_NODES`.
-const NODES_PER_FEATURE_NODE: usize = 8;
-const MIN_FEATURE_NODES: usize = 1500;
+/// Slow ground between seams gets nodes until it is crossed in this many times a typical cell's time.
+const POCKET_CELLS: f64 = 2.0;
+const POCKET_NODES: usize = 2000;
 /// How far the region may stick out of the domain through rounding.
 const OVERHANG: f64 = 1e-8;
+
+/// What a mesh must cover.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Extent {
+    /// The lattice is even over this box, which holds the region and the centers.
+    pub core: Rect,
+    /// About how many nodes the region gets, or the core if that is far larger.
+    pub nodes: usize,
+    /// Paths that take longer than this need not be in the window.
+    pub horizon: f64,
+    /// The window ends this many diagonals from the core even so, and then has an open rim.
+    pub reach: f64,
+}
+
+/// The lines of a mesh, and whether a path may leave them and come back by the horizon.
+#[derive(Clone)]
+pub(super) struct Window {
+    pub lines: Lines,
+    pub is_open: bool,
+}
 
 /// A mesh with the region marked on it.
 pub(super) struct Stage<'a> {
     pub mesh: Mesh<'a>,
     pub target: Target,
-    /// See [`Features::hidden_time`].
-    pub hidden_time: f64,
+    pub features: Features,
+    pub horizon: f64,
 }
 
 /// What all the meshes of a scene share.
@@ -37,8 +64,6 @@ pub(super) struct Plan<'a> {
     pub scene: &'a Scene,
     /// The coordinates of the samples of gridded speeds, along x and y.
     pub knots: [Vec<f64>; 2],
-    /// About how long a signal needs to cross the region, on the clock of the march.
-    pub crossing_time: f64,
 }
 
 impl<'a> Plan<'a> {
@@ -48,7 +73,7 @@ impl<'a> Plan<'a> {
             let samples = scene.medium.grids().flat_map(|grid| [&grid.x, &grid.y][axis].nodes());
             distinct(samples.map(|sample| (sample - frame.origin[axis]) / frame.scale).collect())
         });
-        let plan = Self { scene, knots, crossing_time: crossing_time(scene) };
+        let plan = Self { scene, knots };
         match plan.point_outside_domain() {
             Some(point) => Err(plan.never_reached(point, "lies outside the domain there")),
             None => Ok(plan),
@@ -67,112 +92,114 @@ impl<'a> Plan<'a> {
             .or_else(|| domain.edges().iter().flat_map(marks).find(within_region))
     }
 
-    /// The spacing that puts about `nodes` nodes in the region.
-    fn spacing(&self, nodes: usize) -> Spacing {
-        let core = self.scene.region.bounds();
-        let area = self.scene.region.area().max(core.size().product() / MAX_EMPTINESS);
-        let least = (area / nodes as f64).sqrt().max(core.size().max() / nodes as f64);
-        Spacing::new(core, least)
-    }
-
-    /// Lines with about `nodes` nodes in the region, or fewer if they would have more than `most`
-    /// in all. They hold `hull`, and every path that leaves it and is back by `horizon`.
-    pub fn lines(&self, mut nodes: usize, most: usize, hull: Rect, horizon: f64) -> Lines {
-        loop {
-            let spacing = self.spacing(nodes);
-            let lines = Lines::new(self.window(hull, horizon, spacing), spacing, &self.knots);
-            if lines.nodes() <= most || nodes <= FEWEST_NODES {
-                return lines;
-            }
-            nodes /= 2;
-        }
-    }
-
-    fn window(&self, hull: Rect, horizon: f64, spacing: Spacing) -> Rect {
-        let limit = self.limit(hull, spacing);
-        let clipped = |area: Rect| Rect { min: limit.clamp(area.min), max: limit.clamp(area.max) };
-        let mut window = clipped(hull.grown(spacing.least));
-        if self.scene.domain.is_none() && !self.scene.medium.varies_in_space() {
-            return window;
-        }
-        let (mut margin, mut time) = (spacing.least, 0.0);
-        while 2.0 * time < horizon && window != limit {
-            let step = spacing.least.max(0.15 * margin);
-            margin += step;
-            let wider = clipped(hull.grown(margin));
-            let strips = [
-                Rect { max: vec2(window.min.x, wider.max.y), ..wider },
-                Rect { max: vec2(wider.max.x, window.min.y), ..wider },
-                Rect { min: vec2(window.max.x, wider.min.y), ..wider },
-                Rect { min: vec2(wider.min.x, window.max.y), ..wider },
-            ];
-            let strips = strips.into_iter().filter(|strip| strip.size().min() > 0.0);
-            time += step / strips.map(|strip| self.top_speed(strip, horizon)).fold(0.0, f64::max);
-            window = wider;
-        }
-        window
-    }
-
-    /// Where no path can go beyond. A shore is kept off the rim, to be patched from both sides.
-    fn limit(&self, hull: Rect, spacing: Spacing) -> Rect {
-        let mut limit = hull.grown(MAX_MARGIN);
-        let mut confine = |bounds: Rect| {
-            let bounds = bounds.union(hull);
-            limit = Rect { min: bounds.clamp(limit.min), max: bounds.clamp(limit.max) };
+    /// A first guess at the extent for `centers`: the time to cross the core at the median speed.
+    pub fn extent(&self, centers: &[Vec2], nodes: usize) -> Extent {
+        let Scene { region, medium, .. } = self.scene;
+        let core = region.bounds().union(Rect::around(centers.iter().copied()));
+        let lattice = Lattice { window: region.bounds(), columns: 16, rows: 16 };
+        let places: Vec<Vec2> = lattice.nodes().map(|point| region.nearest(point)).collect();
+        let crossing_at = |time: f64| {
+            let mut speeds = medium.speeds(places.iter().map(|&point| (time, point)));
+            speeds.retain(|&speed| passable(speed));
+            speeds.sort_by(f64::total_cmp);
+            Some(time + core.size().norm() / speeds.get(speeds.len() / 2)?)
         };
-        if let [[left, .., right], [bottom, .., top]] = [&self.knots[0][..], &self.knots[1][..]] {
-            confine(Rect { min: vec2(*left, *bottom), max: vec2(*right, *top) });
-        }
-        let Some(domain) = &self.scene.domain else { return limit };
-        confine(domain.bounds());
-        limit.grown(spacing.least)
+        // A medium that starts at rest is crossed soonest at the speeds of some later time.
+        let later = (-12..12).map(|power| 4f64.powi(power)).filter(|_| medium.varies_in_time());
+        let horizon = crossing_at(0.0).or_else(|| later.filter_map(crossing_at).reduce(f64::min));
+        Extent { core, nodes, horizon: horizon.unwrap_or(1.0).min(FOREVER), reach: FIRST_REACH }
     }
 
-    /// A bound on the speed in `area`. For a speed written in Rust, a generous sample.
-    fn top_speed(&self, area: Rect, horizon: f64) -> f64 {
-        const SAMPLES: usize = 24;
-        let medium = &self.scene.medium;
-        if !medium.varies_in_space() {
-            return 1.0;
-        }
-        if medium.has_bounds() {
-            return medium.survey([0.0, horizon], area).range.high;
-        }
-        let lattice = Lattice { window: area, columns: SAMPLES, rows: SAMPLES };
-        let times = [0.0, 0.25, 0.5, 0.75, 1.0].map(|share| share * horizon);
-        let speeds =
-            medium.speeds(lattice.nodes().flat_map(|point| times.map(|time| (time, point))));
-        1.5 * speeds.into_iter().filter(|&speed| passable(speed)).fold(0.0, f64::max)
+    fn spacing(&self, Extent { core, nodes, .. }: Extent) -> Spacing {
+        let (region, nodes) = (&self.scene.region, nodes as f64);
+        let own = region.bounds().size().product();
+        let area = region.area().max(own / MAX_EMPTINESS).max((core.size().product() - own) / 2.0);
+        let side = area.sqrt().max(core.size().max() / MAX_ELONGATION);
+        Spacing::new(core, side / nodes.sqrt(), GRADING * side)
     }
 
-    /// The mesh on `lines`, for signals that arrive by `horizon`, with extra care beside `centers`
+    /// Lines that hold `hull`, and every path that leaves it and is back by the horizon. They are
+    /// coarser than `extent` asks if they would have more than `most` nodes.
+    pub fn window(&self, mut extent: Extent, hull: Rect, most: usize) -> Window {
+        let Scene { medium, domain, .. } = self.scene;
+        let farthest = extent.reach * extent.core.size().norm();
+        // At one speed in the plane, paths are straight.
+        let range = match (domain, medium.varies_in_space()) {
+            (None, false) => Some(0.0),
+            _ => Approach::new(medium, hull, extent.horizon, RINGS).range_in(extent.horizon / 2.0),
+        };
+        let needed = self.without_walls(hull.grown(range.unwrap_or(1e9)), hull, extent.horizon);
+        let bounds = needed.within(hull.grown(farthest));
+        loop {
+            let spacing = self.spacing(extent);
+            // A shore is kept off the rim, to be patched from both sides.
+            let margin = if domain.is_some() || !medium.varies_in_space() { spacing.least } else { 0.0 };
+            let lines = Lines::new(bounds.grown(margin), spacing, &self.knots);
+            if lines.nodes() <= most || extent.nodes <= FEWEST_NODES {
+                return Window { lines, is_open: bounds != needed };
+            }
+            extent.nodes /= 2;
+        }
+    }
+
+    /// `area` without what lies beyond the domain, or beyond the samples and is all wall.
+    fn without_walls(&self, mut area: Rect, hull: Rect, horizon: f64) -> Rect {
+        if let Some(domain) = &self.scene.domain {
+            area = area.within(domain.bounds().union(hull));
+        }
+        let is_wall = |strip: Rect| self.scene.medium.top_speed([0.0, horizon], strip) <= 0.0;
+        for (axis, knots) in self.knots.iter().enumerate() {
+            let [first, .., last] = knots[..] else { continue };
+            let (mut before, mut after) = (area, area);
+            let clear = 1e-6 * (last - first);
+            (before.max[axis], after.min[axis]) = (first - clear, last + clear);
+            if before.size()[axis] > 0.0 && is_wall(before) {
+                area.min[axis] = first.min(hull.min[axis]);
+            }
+            if after.size()[axis] > 0.0 && is_wall(after) {
+                area.max[axis] = last.max(hull.max[axis]);
+            }
+        }
+        area
+    }
+
+    /// The mesh on a window, for signals that arrive by `horizon`, with extra care beside `centers`
     /// and ever finer toward the cell `focus`.
     pub fn stage(
         &self,
-        lines: Lines,
+        Window { lines, is_open }: Window,
         horizon: f64,
+        scrutiny: &Scrutiny,
         centers: &[Vec2],
         focus: Option<Rect>,
     ) -> Result<Stage<'a>, SolveError> {
-        let (scene, window) = (self.scene, lines.window());
-        let pace = Pace::new(&scene.medium, window, horizon);
-        let mut features = pace.medium().map_or_else(Features::default, |medium| {
-            let budget = MIN_FEATURE_NODES.max(lines.nodes() / NODES_PER_FEATURE_NODE);
-            Scout { medium, horizon, window, spacing: lines.spacing, centers, budget }.features()
-        });
-        features
-            .points
-            .extend(focus.into_iter().flat_map(nest).filter(|&point| window.contains(point)));
-        let skips_samples = !lines.hold(&self.knots);
-        let mesh =
-            Mesh::new(lines, scene.domain.as_ref(), &features, pace, horizon, skips_samples)?;
-        let target = Target::new(&mesh, &scene.region);
-        Ok(Stage { mesh, target, hidden_time: features.hidden_time })
-    }
+        let Scene { medium, domain, region, .. } = self.scene;
+        let (window, spacing, domain) = (lines.window(), lines.spacing, domain.as_ref());
+        let mut features = Features::default();
+        if medium.has_bounds() && medium.varies_in_space() {
+            let scout = Scout { medium, domain, horizon, window, spacing, centers, scrutiny };
+            seams::trace(&scout, &mut features);
+            lenses::fill(&scout, &mut features);
+        }
+        features.points.extend(focus.into_iter().flat_map(nest));
+        features.points.retain(|&point| window.contains(point));
 
-    /// The box about the region and `points`.
-    pub fn hull(&self, points: &[Vec2]) -> Rect {
-        self.scene.region.bounds().union(Rect::around(points.iter().copied()))
+        let pace = Pace::new(medium, horizon);
+        let cell_time = POCKET_CELLS * horizon * spacing.least / spacing.core.size().norm();
+        let times: Vec<f64> = pace.sample_times(horizon).collect();
+        let is_slow = |middle: Vec2, inradius: f64| {
+            let speeds = times.iter().map(|&time| medium.speed(time, middle));
+            region.bounds().contains(middle)
+                && Some(speeds.fold(0.0, f64::max))
+                    .is_some_and(|speed| speed > 0.0 && inradius > speed * cell_time)
+                && region.contains(middle)
+        };
+        let pockets = Pockets { is_slow: &is_slow, budget: POCKET_NODES << (2 * scrutiny.level) };
+        let pockets = Some(pockets).filter(|_| !features.seams.is_empty());
+        let mut mesh = Mesh::new(lines, domain, &features, pace, horizon, pockets)?;
+        (mesh.has_open_rim, mesh.skips_samples) = (is_open, !mesh.lines.hold(&self.knots));
+        let target = Target::new(&mesh, region);
+        Ok(Stage { mesh, target, features, horizon })
     }
 
     /// The peaks later than `fraction` of the radius, and the march that found them.
@@ -181,24 +208,37 @@ impl<'a> Plan<'a> {
         stage: &'s Stage,
         centers: &[Vec2],
         fraction: f64,
+        bias: Bias,
     ) -> Result<(Vec<Peak>, March<'s>), SolveError> {
-        let march = stage.target.cover(&stage.mesh, centers)?;
+        let march = stage.target.cover(&stage.mesh, centers, bias)?;
         match witness::peaks(&march, &stage.target, &self.scene.region, fraction) {
+            Ok(peaks) if peaks.is_empty() => {
+                Err(SolveError::Invalid("the region is too small to be meshed".into()))
+            }
             Ok(peaks) => Ok((peaks, march)),
-            Err(point) => Err(self.unreached(&stage.mesh.pace, point)),
+            Err(point) => Err(self.unreached(&march, point)),
         }
     }
 
-    fn unreached(&self, pace: &Pace, point: Vec2) -> SolveError {
-        let value = pace.speed(0.0, point);
-        match pace {
-            _ if !passable(value) => SolveError::BadSpeed { point: point.into(), time: 0.0, value },
-            Pace::Changing(..) => self.never_reached(
-                point,
-                "is cut off from every center there by walls, or the signal dies out on the way",
-            ),
-            _ => self.never_reached(point, "is cut off from every center there by shores or walls"),
+    fn unreached(&self, march: &March, point: Vec2) -> SolveError {
+        let (medium, mesh) = (&self.scene.medium, march.mesh);
+        let value = medium.speed(0.0, point);
+        if !passable(value) && medium.is_sealed(0.0, point) {
+            return SolveError::BadSpeed { point: point.into(), time: 0.0, value };
         }
+        let roughly = |value: f64| crate::error::short(format!("{value:.1e}").parse().unwrap_or(value));
+        let mut fails = match &mesh.pace.timeline {
+            Some(timeline) => format!(
+                "is cut off from every center there by walls, or the signal dies out on the way; it was followed for a time of {}",
+                roughly(timeline.end)
+            ),
+            None => "is cut off from every center there by shores or walls".into(),
+        };
+        if march.has_left_window && march.travel.bias != Bias::Fast {
+            let reach = mesh.lines.window().size().max() / 2.0 * self.scene.frame.scale;
+            fails += &format!(", at least within a distance of {}", roughly(reach));
+        }
+        self.never_reached(point, &fails)
     }
 
     /// An error that names the part of the region at `point`, and says that it `fails`.
@@ -220,18 +260,4 @@ impl<'a> Plan<'a> {
         };
         SolveError::NeverReached { point: point.into(), reason }
     }
-}
-
-/// The diagonal of the region's box over the median speed at the start.
-fn crossing_time(scene: &Scene) -> f64 {
-    const DIAGONAL: f64 = 2.0;
-    if !scene.medium.varies_in_space() {
-        return DIAGONAL;
-    }
-    let region = &scene.region;
-    let lattice = Lattice { window: region.bounds(), columns: 16, rows: 16 };
-    let mut speeds = scene.medium.speeds(lattice.nodes().map(|point| (0.0, region.nearest(point))));
-    speeds.retain(|&speed| passable(speed));
-    speeds.sort_by(f64::total_cmp);
-    DIAGONAL / speeds.get(speeds.len() / 2).unwrap_or(&1.0)
 }

@@ -2,6 +2,7 @@
 
 use super::march::March;
 use super::mesh::{Face, TOUCHING};
+use super::pace::{Lull, NO_LULL};
 use super::step::{Front, Leg, each_span};
 use crate::geometry::Vec2;
 
@@ -15,8 +16,7 @@ pub(super) struct Probe {
 impl March<'_> {
     /// The first arrival at a point of the region, which may lie a hair outside the mesh.
     pub fn probe(&self, point: Vec2) -> Option<Probe> {
-        self.probe_on(point, &self.mesh.faces_near(point, TOUCHING))
-            .or_else(|| self.probe_nearby(point))
+        self.probe_on(point, &self.mesh.faces_for(point)).or_else(|| self.probe_nearby(point))
     }
 
     /// The first arrival at a point just outside the faces that the signal crosses.
@@ -31,13 +31,14 @@ impl March<'_> {
         let mut best: Option<Probe> = None;
         for &face in faces {
             let lookout = self.mesh.lookout(face);
-            let mut still_speed = None;
+            let fronts = self.corner_fronts(face, lookout);
+            let setting = (lookout, self.lull_on(face, &fronts));
+            let mut steady_speed = None;
             let mut offer = |leg: Option<Leg>| {
                 let Some(leg) = leg else { return };
                 let deadline = best.map_or(f64::INFINITY, |best| best.front.time);
-                let speed =
-                    || *still_speed.get_or_insert_with(|| pace.speed(0.0, lookout.place(point)));
-                if let Some(front) = pace.finish(&leg, point, lookout, speed, deadline) {
+                let speed = || *steady_speed.get_or_insert_with(|| self.speed_on(face, point));
+                if let Some(front) = self.travel.finish(&leg, point, setting, speed, deadline) {
                     best = Some(Probe { front, foot: leg.foot });
                 }
             };
@@ -47,16 +48,25 @@ impl March<'_> {
                 }
                 offer(source.leg_to(point));
             }
-            let fronts = self.corner_fronts(face, lookout);
             for (corner, front) in fronts.iter().enumerate() {
                 let Some(front) = front else { continue };
                 if let Some(next) = &fronts[(corner + 1) % fronts.len()] {
-                    each_span(front, next, |span| offer(span.leg_to(point)));
+                    each_span(pace.law, front, next, |span| offer(span.leg_to(point)));
                 }
                 offer(front.leg_to(point));
             }
         }
         best
+    }
+
+    /// The lull while `fronts` pass the corners of a face.
+    fn lull_on(&self, face: Face, fronts: &[Option<Front>]) -> Lull {
+        let Some(timeline) = &self.mesh.pace.timeline else { return NO_LULL };
+        let first = fronts.iter().flatten().min_by(|a, b| a.time.total_cmp(&b.time));
+        first.map_or(NO_LULL, |first| {
+            let area = self.mesh.bounds(face);
+            timeline.lull(area, [first.time, first.time + 3.0 * area.size().norm() / first.speed])
+        })
     }
 
     /// The fastest path from `center` to `point`, traced back leg by leg.

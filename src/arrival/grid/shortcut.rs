@@ -5,6 +5,7 @@ use std::hint::select_unpredictable;
 
 use multiversion::multiversion;
 
+use super::law::Law;
 use super::lines::Lines;
 use super::node::Node;
 use super::step::{Arc, Front, Leg, Span};
@@ -27,8 +28,8 @@ pub(super) struct Shortcuts {
 }
 
 impl Shortcuts {
-    pub fn find(&mut self, lines: &Lines, nodes: &[Node], batch: &[usize]) {
-        find_widest(self, lines, nodes, batch);
+    pub fn find(&mut self, law: Law, lines: &Lines, nodes: &[Node], batch: &[usize]) {
+        find_widest(self, law, lines, nodes, batch);
     }
 
     /// For each node of the batch that has a short cut, its leg and the node and place it leads to.
@@ -39,7 +40,7 @@ impl Shortcuts {
 }
 
 #[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl", "x86_64+avx2"))]
-fn find_widest(found: &mut Shortcuts, lines: &Lines, nodes: &[Node], batch: &[usize]) {
+fn find_widest(found: &mut Shortcuts, law: Law, lines: &Lines, nodes: &[Node], batch: &[usize]) {
     let Shortcuts { stencils, arcs, legs } = found;
     let stencils = &mut stencils[..batch.len()];
     for (stencil, &node) in stencils.iter_mut().zip(batch) {
@@ -49,14 +50,14 @@ fn find_widest(found: &mut Shortcuts, lines: &Lines, nodes: &[Node], batch: &[us
         *arc = None;
         if let Some(stencil) = stencil {
             let [own, beside] = stencil.ends(nodes);
-            *arc = Arc::fit([&own, &beside]);
+            *arc = Arc::fit(law, [&own, &beside]);
         }
     }
     for ((leg, stencil), arc) in legs.iter_mut().zip(&*stencils).zip(arcs) {
         *leg = None;
         if let (Some(stencil), Some(arc)) = (stencil, *arc) {
             let [own, beside] = stencil.ends(nodes);
-            *leg = Span { ends: [&own, &beside], arc }.leg_to(stencil.ahead.1);
+            *leg = Span { ends: [&own, &beside], arc, law }.leg_to(stencil.ahead.1);
         }
     }
 }

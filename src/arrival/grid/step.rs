@@ -5,6 +5,7 @@
 //! uniform speed and second order otherwise. It factors out the singularity at a center, and
 //! equally at every corner that diffracts, without knowing where either is.
 
+use super::law::Law;
 use crate::geometry::{Vec2, left_of};
 
 /// Rays that converge at an angle with a smaller cosine (0.15 rad) belong to two fronts.
@@ -14,7 +15,8 @@ pub(super) const KINK_COSINE: f64 = 0.989;
 const MAX_TURN: f64 = 0.5;
 /// A point nearer to a side than this fraction of its length lies on it.
 const ON_SIDE: f64 = 1e-9;
-
+/// Below this contrast between the ends of a side, its effect is taken to first order.
+const MILD_CONTRAST: f64 = 0.05;
 /// A leg that starts within this fraction of its length of the center is itself the launch.
 const AT_CENTER: f64 = 0.05;
 
@@ -55,7 +57,7 @@ impl Front {
         let radius = self.time * self.speed;
         let ray = point - self.point + self.heading * radius;
         let length = ray.norm();
-        let time = self.time + (length - radius) * mean_slowness(self.speed, speed);
+        let time = self.time + (length - radius) * Law::LINEAR.slowness(self.speed, speed);
         let heading = if length > 0.0 { ray / length } else { self.heading };
         Self { point, time, speed, heading, ..*self }
     }
@@ -73,18 +75,6 @@ impl Front {
     }
 }
 
-/// The mean of 1/f along a line over which f runs linearly between two speeds.
-#[inline(always)]
-pub(super) fn mean_slowness(from: f64, to: f64) -> f64 {
-    let inverse = 1.0 / (from + to);
-    let square = ((to - from) * inverse).powi(2);
-    if square < 0.01 {
-        inverse * (2.0 + square * (2.0 / 3.0 + square * 0.4))
-    } else {
-        (to / from).ln() / (to - from)
-    }
-}
-
 /// The last short piece of a path.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Leg {
@@ -98,8 +88,8 @@ pub(super) struct Leg {
 impl Leg {
     /// When the leg ends, given the speed there.
     #[inline(always)]
-    pub fn end_time(&self, speed: f64) -> f64 {
-        self.foot.time + self.length * mean_slowness(self.foot.speed, speed)
+    pub fn end_time(&self, law: Law, speed: f64) -> f64 {
+        self.foot.time + self.length * law.slowness(self.foot.speed, speed)
     }
 
     /// The signal at the end of the leg, its ray bent toward the slower side.
@@ -118,7 +108,7 @@ impl Leg {
 /// Where two fronts meet on the side, interpolating would round off the kink between them, and that
 /// is where the last point lies. So each is carried across the whole side on its own.
 #[inline(always)]
-pub(super) fn each_span(a: &Front, b: &Front, mut visit: impl FnMut(&Span)) {
+pub(super) fn each_span(law: Law, a: &Front, b: &Front, mut visit: impl FnMut(&Span)) {
     let converging = (b.heading - a.heading).dot(&(b.point - a.point)) < 0.0
         && a.heading.dot(&b.heading) < KINK_COSINE;
     let kinked = (a.center != b.center || converging) && has_headings(a, b);
@@ -130,8 +120,8 @@ pub(super) fn each_span(a: &Front, b: &Front, mut visit: impl FnMut(&Span)) {
         &[[a, b]]
     };
     for &ends in ends {
-        if let Some(arc) = Arc::fit(ends) {
-            visit(&Span { ends, arc });
+        if let Some(arc) = Arc::fit(law, ends) {
+            visit(&Span { ends, arc, law });
         }
     }
 }
@@ -153,6 +143,7 @@ fn ghost(own: &Front, winner: &Front) -> Front {
 pub(super) struct Span<'a> {
     pub ends: [&'a Front; 2],
     pub arc: Arc,
+    pub law: Law,
 }
 
 /// The circle that fits a front at the two ends of a side.
@@ -171,11 +162,11 @@ pub(super) struct Arc {
 
 impl Arc {
     #[inline(always)]
-    pub fn fit([a, b]: [&Front; 2]) -> Option<Self> {
+    pub fn fit(law: Law, [a, b]: [&Front; 2]) -> Option<Self> {
         let side = b.point - a.point;
         let length = side.norm();
         let inverse = 1.0 / length;
-        let slowness = mean_slowness(a.speed, b.speed);
+        let slowness = law.slowness(a.speed, b.speed);
         let along = (b.time - a.time) * inverse / slowness;
         let sine_squared = 1.0 - along * along;
         if sine_squared <= 0.0 {
@@ -195,7 +186,7 @@ impl Span<'_> {
     /// The leg on which this front reaches `target`, if its ray passes through the side.
     #[inline(always)]
     pub fn leg_to(&self, target: Vec2) -> Option<Leg> {
-        let Self { ends: [a, b], arc } = *self;
+        let Self { ends: [a, b], arc, law } = *self;
         let offset = target - (a.point + b.point) * 0.5;
         let (shift, signed_height) = (offset.dot(&arc.tangent), arc.tangent.perp(&offset));
         let height = signed_height.abs();
@@ -216,8 +207,15 @@ impl Span<'_> {
             shift * (arc.bend * shift + arc.along) + height * (arc.bend * height + arc.across);
         let farther = (2.0 * lead - sag) / (ray_length + 1.0);
         let contrast = (a.speed - b.speed) / (a.speed + b.speed);
-        let time = (a.time + b.time) * 0.5 + arc.slowness * (farther - length)
-            - share * (1.0 - share) * contrast * (b.time - a.time);
+        let speed = law.between(a.speed, b.speed, share);
+        // The share of the side's time that lies before the foot, less its share of the length.
+        let uneven = if contrast.abs() < MILD_CONTRAST {
+            -share * (1.0 - share) * contrast
+        } else {
+            share * (law.slowness(a.speed, speed) / arc.slowness - 1.0)
+        };
+        let time =
+            (a.time + b.time) * 0.5 + arc.slowness * (farther - length) + uneven * (b.time - a.time);
 
         let side = signed_height.signum();
         let (cosine, sine) = (ray_along / ray_length, ray_across / ray_length);
@@ -237,7 +235,7 @@ impl Span<'_> {
         let foot = Front {
             point: a.point + (b.point - a.point) * share,
             time: time.max(0.0),
-            speed: a.speed + (b.speed - a.speed) * share,
+            speed,
             heading,
             launch,
             ..*nearer

@@ -39,7 +39,7 @@ impl Summits<'_> {
     pub fn find(&self, target: &Target) -> Vec<Peak> {
         let (march, mesh) = (self.march, self.march.mesh);
         let late = (0..mesh.nodes())
-            .filter(|&node| target.inside[node] && march.time(node) >= self.cutoff);
+            .filter(|&node| target.needed[node] && march.time(node) >= self.cutoff);
         // Each face where fronts meet has a corner that saw them.
         let mut faces: Vec<Face> = late
             .filter(|&node| !march.is_calm(node))
@@ -63,9 +63,9 @@ impl Summits<'_> {
 
     /// Whether three zones meet on a face, or rays enter it from all sides.
     fn may_peak(&self, face: Face) -> bool {
-        let corners = self.march.mesh.corners(face);
-        let rays: SmallVec<[(u16, Vec2); 4]> =
-            corners.iter().map(|&node| self.march.ray(node)).collect();
+        let corners = self.march.mesh.corners(face).into_iter();
+        let reached = corners.filter(|&node| self.march.time(node).is_finite());
+        let rays: SmallVec<[(u16, Vec2); 4]> = reached.map(|node| self.march.ray(node)).collect();
         let is_new = |index: &usize| rays[..*index].iter().all(|ray| ray.0 != rays[*index].0);
         let leads = |first: Vec2| {
             rays.iter().all(|(_, other)| first.perp(other) >= 0.0 && first.dot(other) > -0.99)
@@ -79,7 +79,8 @@ impl Summits<'_> {
         let (mut point, size) = (mesh.lookout(face).middle, mesh.size(face));
         let mut fronts = self.fronts_about(point, face);
         // At uniform speed no front is hollow.
-        let mut best = mesh.pace.medium().and_then(|_| self.ridge(&fronts, point, size));
+        let is_hollow = mesh.pace.medium.varies_in_space();
+        let mut best = is_hollow.then(|| self.ridge(&fronts, point, size)).flatten();
         for _ in 0..MAX_STEPS {
             let Some(tie) = Tie::among(&fronts, point) else { break };
             let stride = tie.step.norm();

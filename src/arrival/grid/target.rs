@@ -2,6 +2,7 @@
 
 use super::march::March;
 use super::mesh::{Faces, Ground, Mesh, TOUCHING};
+use super::pace::Bias;
 use crate::error::SolveError;
 use crate::geometry::{Vec2, vec2};
 use crate::region::{Edge, Region};
@@ -26,7 +27,7 @@ pub(super) struct Target {
     /// Whether each node lies in the region.
     pub inside: Vec<bool>,
     /// Whether each node must be settled: it lies in the region or beside a station.
-    needed: Vec<bool>,
+    pub needed: Vec<bool>,
 }
 
 impl Target {
@@ -48,8 +49,8 @@ impl Target {
     }
 
     /// Marches from `centers` until the region is covered or the signal stops.
-    pub fn cover<'a>(&self, mesh: &'a Mesh<'a>, centers: &[Vec2]) -> Result<March<'a>, SolveError> {
-        let mut march = March::start(mesh, centers)?;
+    pub fn cover<'a>(&self, mesh: &'a Mesh<'a>, centers: &[Vec2], bias: Bias) -> Result<March<'a>, SolveError> {
+        let mut march = March::start(mesh, centers, bias)?;
         march.run(self.needed.iter().copied(), f64::INFINITY);
         Ok(march)
     }
@@ -67,10 +68,7 @@ fn stations(mesh: &Mesh, edge: Edge) -> Vec<Station> {
     let (mut stations, mut along) = (Vec::new(), 0.0);
     while along < length {
         let point = edge.at(along).0;
-        let mut faces = mesh.faces_near(point, TOUCHING);
-        if faces.is_empty() {
-            faces = mesh.faces_near(point, mesh.slack(point));
-        }
+        let faces = mesh.faces_for(point);
         let sizes = faces.iter().map(|&face| mesh.size(face));
         let step = sizes.fold(widest, f64::min).max(CLOSEST_STATIONS * widest);
         let next = if along + 1.1 * step < length { along + step } else { length };

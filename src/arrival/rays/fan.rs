@@ -6,25 +6,17 @@
 use std::f64::consts::TAU;
 
 use super::integrator::{Accuracy, Integrator, Leg, Ray};
-use super::mesh::{Mesh, Trouble};
+use super::mesh::{Mesh, Obstruction, Trouble};
+use super::passage::{self, Passage};
 use super::patch::{Ancestry, Patch, on_parabola, parabola};
-use super::tube::{self, Inspector, Verdict};
-use crate::geometry::{Vec2, unit_at};
+use super::tube::{Fate, Inspector, Tube};
+use crate::geometry::{Rect, Vec2, unit_at};
 
 /// More tubes than this on one front, or more tries at a step, and the field is too rough for rays.
 const MAX_TUBES: usize = 20_000;
 const MAX_TRIES: usize = 40_000;
 /// With more tubes than this, it pays to look for those that are late.
 const CROWDED: usize = 100;
-
-/// Three neighbouring rays, anticlockwise.
-#[derive(Clone, Copy)]
-pub(super) struct Tube {
-    pub rays: [usize; 3],
-    ancestry: Option<Ancestry>,
-    /// On the step being tried.
-    pub verdict: Option<Verdict>,
-}
 
 pub(super) struct Fan {
     center: usize,
@@ -61,7 +53,7 @@ impl Fan {
                 .map(|first| Tube {
                     rays: [first, first + 1, (first + 2) % count],
                     ancestry: None,
-                    verdict: None,
+                    fate: None,
                 })
                 .collect(),
         }
@@ -91,7 +83,7 @@ impl Fan {
             let until =
                 if steps_left <= 1.0 { stop } else { self.time + (stop - self.time) / steps_left };
             legs.clear();
-            self.tubes.iter_mut().for_each(|tube| tube.verdict = None);
+            self.tubes.iter_mut().for_each(|tube| tube.fate = None);
             let mut load = 0.0_f64;
             loop {
                 let traced = legs.len();
@@ -103,7 +95,7 @@ impl Fan {
                     &legs,
                     self.launch_speed,
                 ));
-                if load > 1.0 || self.tubes.iter().all(|tube| tube.verdict != Some(Verdict::Split))
+                if load > 1.0 || self.tubes.iter().all(|tube| tube.fate != Some(Fate::Split))
                 {
                     break;
                 }
@@ -128,7 +120,7 @@ impl Fan {
     pub fn gap_to(&self, point: Vec2) -> f64 {
         let gap = |tube: &Tube| {
             (self.rays[tube.rays[1]].point - point).norm()
-                - tube::width(tube.rays.map(|ray| &self.rays[ray]))
+                - passage::width(tube.rays.map(|ray| &self.rays[ray]))
         };
         self.tubes.iter().map(gap).fold(f64::INFINITY, f64::min)
     }
@@ -136,7 +128,7 @@ impl Fan {
     fn split(&mut self) {
         let mut tubes = Vec::with_capacity(2 * self.tubes.len());
         for &tube in &self.tubes {
-            if tube.verdict != Some(Verdict::Split) {
+            if tube.fate != Some(Fate::Split) {
                 tubes.push(tube);
                 continue;
             }
@@ -152,7 +144,7 @@ impl Fan {
                 tubes.push(Tube {
                     rays: [tube.rays[half], self.rays.len(), tube.rays[half + 1]],
                     ancestry,
-                    verdict: None,
+                    fate: None,
                 });
                 self.rays.push(ray);
             }
@@ -165,21 +157,27 @@ impl Fan {
         let (mut rays, mut kept) = (Vec::with_capacity(legs.len()), 0);
         for index in 0..self.tubes.len() {
             let tube = self.tubes[index];
-            let verdict = tube.verdict.unwrap_or(Verdict::Keep);
+            let fate = tube.fate.unwrap_or(Fate::Keep);
             let [a, m, b] = tube.rays;
-            match verdict {
-                Verdict::Lost => continue,
-                Verdict::Escaped => {
-                    mesh.escape = tube
-                        .rays
-                        .iter()
-                        .fold(mesh.escape, |first, &ray| first.min(legs[ray].reached));
+            match fate {
+                Fate::Lost => continue,
+                Fate::Late if !(mesh.is_for_drawing && tube.rays.iter().all(|&ray| legs[ray].arrived)) => {
+                    mesh.dropped_late_tubes = true;
                     continue;
                 }
-                Verdict::Obstructed => {
-                    mesh.obstruct(self.rays[m].point, self.time)?;
+                Fate::Escaped => {
+                    mesh.escapes.extend(tube.rays.map(|ray| Obstruction {
+                        area: Rect::at(legs[ray].ray.point),
+                        time: legs[ray].reached,
+                    }));
                     continue;
                 }
+                Fate::Obstructed => {
+                    let area = Passage::new(tube.rays, &self.rays, legs).start();
+                    mesh.obstruct(Obstruction { area, time: self.time })?;
+                    continue;
+                }
+                Fate::Unresolved(time) => mesh.hidden_time += time,
                 _ => {}
             }
             let (patch, footprint) = Patch::new(
@@ -190,14 +188,14 @@ impl Fan {
             );
             let patch = mesh.add(
                 patch,
-                if verdict == Verdict::Remote { footprint.nowhere() } else { footprint },
+                if fate == Fate::Remote { footprint.nowhere() } else { footprint },
             )?;
-            if verdict == Verdict::Inverted {
+            if fate == Fate::Inverted {
                 mesh.has_folds = true;
                 continue;
             }
             if self.tubes.len() > CROWDED
-                && mesh.is_late(&legs[m], tube::width(tube.rays.map(|ray| &legs[ray].ray)))
+                && mesh.is_late(&legs[m], passage::width(tube.rays.map(|ray| &legs[ray].ray)))
             {
                 continue;
             }
@@ -211,7 +209,7 @@ impl Fan {
             self.tubes[kept] = Tube {
                 rays: tube.rays.map(renumber),
                 ancestry: Some(Ancestry { patch, middle: 0.0, half_width: 1.0, crack: 0.0 }),
-                verdict: None,
+                fate: None,
             };
             kept += 1;
         }

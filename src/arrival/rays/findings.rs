@@ -38,6 +38,7 @@ impl Findings {
         let open = self.doubts.iter().filter(|doubt| doubt.time > radius && !self.clears(doubt));
         let missed = self.misses_the_top(scan).then_some(scan.highest + scan.mesh.margin());
         bounds.chain(open.map(|doubt| doubt.time)).chain(missed).fold(radius, f64::max) - radius
+            + scan.mesh.hidden_time
     }
 
     fn clears(&self, doubt: &Doubt) -> bool {

@@ -9,7 +9,7 @@
 use multiversion::multiversion;
 
 use crate::formula::Lanes;
-use crate::geometry::{Vec2, vec2};
+use crate::geometry::{Rect, Vec2, vec2};
 use crate::medium::Medium;
 
 /// The last row of the extrapolation table has twice this order.
@@ -48,11 +48,13 @@ pub(super) struct Leg {
     /// If not, `ray` and `speed` are the last good ones, from the time `reached`.
     pub arrived: bool,
     pub reached: f64,
+    /// The box about the ends of its steps.
+    pub extent: Rect,
 }
 
 impl Leg {
     pub fn new(ray: Ray, from: f64, until: f64) -> Self {
-        Self { ray, from, until, ..Self::default() }
+        Self { ray, from, until, reached: from, extent: Rect::at(ray.point), ..Self::default() }
     }
 }
 
@@ -218,6 +220,7 @@ fn advance_batch<const N: usize>(
                 };
                 (leg.speed, leg.reached) =
                     (speeds.0[lane], leg.from + fraction * (leg.until - leg.from));
+                leg.extent = leg.extent.including(point);
                 leg.first_speed = if fraction == 0.0 { leg.speed } else { leg.first_speed };
                 leg.speed_gradient =
                     vec2(batch.registers[outputs[1]].0[lane], batch.registers[outputs[2]].0[lane]);

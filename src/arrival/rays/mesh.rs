@@ -1,13 +1,17 @@
 //! The patches that the fans of all centers sweep up to a horizon.
 
+use std::cell::LazyCell;
+
 use super::fan::{self, Fan};
 use super::integrator::{Integrator, Leg};
+use super::outskirts::Outskirts;
 use super::patch::{Footprint, Patch, Spot};
 use super::sheet::Sheet;
 use super::trail::Trail;
 use super::tube::Inspector;
 use super::{Fineness, reach};
 use crate::geometry::{Lattice, Rect, Vec2};
+use crate::medium::{Approach, Rings};
 use crate::scene::Scene;
 
 const MAX_PATCHES_PER_CENTER: usize = 300;
@@ -25,6 +29,13 @@ pub(super) enum Trouble {
     Unreached(Vec2),
 }
 
+/// Where and when a tube ended, though paths may go on from there.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Obstruction {
+    pub area: Rect,
+    pub time: f64,
+}
+
 /// A sheet of the mesh over some point.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Layer {
@@ -35,16 +46,22 @@ pub(super) struct Layer {
 
 pub(super) struct Mesh<'a> {
     pub scene: &'a Scene,
+    outskirts: &'a Outskirts<'a>,
     pub fineness: Fineness,
     pub horizon: f64,
     /// The times before the horizon at which the speed jumps or kinks.
     pub switches: Vec<f64>,
     pub patches: Vec<Patch>,
     pub footprints: Vec<Footprint>,
-    /// Where and when tubes ended at a wall or kink.
-    pub obstructions: Vec<(Vec2, f64)>,
-    /// When a ray first ran off toward infinity, or else infinite.
-    pub escape: f64,
+    /// Tubes that ended at a wall or kink, and rays that ran off toward infinity.
+    pub obstructions: Vec<Obstruction>,
+    pub escapes: Vec<Obstruction>,
+    /// All the time that could be gained or lost in tubes too small to refine.
+    pub hidden_time: f64,
+    /// If so, the mesh holds for this horizon only, and cannot be extended.
+    pub dropped_late_tubes: bool,
+    /// A drawing shows fronts outside the region too, so late tubes go on as they are.
+    pub is_for_drawing: bool,
     pub has_folds: bool,
     trail: Trail,
     fans: Vec<Fan>,
@@ -53,7 +70,8 @@ pub(super) struct Mesh<'a> {
 
 impl<'a> Mesh<'a> {
     /// A mesh that has not started yet. Of centers that coincide, the first stands for all.
-    pub fn new(scene: &'a Scene, centers: &[Vec2], fineness: Fineness) -> Self {
+    pub fn new(outskirts: &'a Outskirts, centers: &[Vec2], fineness: Fineness) -> Self {
+        let scene = outskirts.scene;
         let mut order: Vec<usize> = (0..centers.len()).collect();
         order.sort_by(|&a, &b| {
             centers[a].x.total_cmp(&centers[b].x).then(centers[a].y.total_cmp(&centers[b].y))
@@ -64,13 +82,17 @@ impl<'a> Mesh<'a> {
         let expected = 2 * fineness.tubes * centers.len() + 200;
         Self {
             scene,
+            outskirts,
             fineness,
             horizon: 0.0,
             switches: Vec::new(),
             patches: Vec::with_capacity(expected),
             footprints: Vec::with_capacity(expected),
             obstructions: Vec::new(),
-            escape: f64::INFINITY,
+            escapes: Vec::new(),
+            hidden_time: 0.0,
+            dropped_late_tubes: false,
+            is_for_drawing: false,
             has_folds: false,
             trail: Trail::default(),
             fans: order
@@ -94,12 +116,7 @@ impl<'a> Mesh<'a> {
             }
         }
         self.horizon = horizon;
-        let inspector = Inspector {
-            scene: self.scene,
-            fineness: self.fineness,
-            horizon,
-            top_speed: reach::top_speed(self.scene, [0.0, horizon]),
-        };
+        let inspector = Inspector::new(self.outskirts, self.fineness, horizon);
         let mut fans = std::mem::take(&mut self.fans);
         let outcome = fans.iter_mut().try_for_each(|fan| fan.advance(self, &inspector, integrator));
         self.fans = fans;
@@ -117,9 +134,10 @@ impl<'a> Mesh<'a> {
     }
 
     /// Notes an obstruction. One inside the region leaves a shadow that no ray fills.
-    pub fn obstruct(&mut self, point: Vec2, time: f64) -> Result<(), Trouble> {
-        self.obstructions.push((point, time));
-        if time < self.horizon / 2.0 && self.scene.region.contains(point) {
+    pub fn obstruct(&mut self, obstruction: Obstruction) -> Result<(), Trouble> {
+        self.obstructions.push(obstruction);
+        let point = obstruction.area.middle();
+        if obstruction.time < self.horizon / 2.0 && self.scene.region.contains(point) {
             Err(Trouble::Obstructed(point))
         } else {
             Ok(())
@@ -135,18 +153,34 @@ impl<'a> Mesh<'a> {
     /// Why `point`, which the mesh does not cover, never will be, if that is plain by now.
     pub fn dead_end(&self, point: Vec2, patience: f64) -> Option<Trouble> {
         let gap = self.fans.iter().map(|fan| fan.gap_to(point)).fold(f64::INFINITY, f64::min);
+        let dies_out = || {
+            let gap = gap.min(2.0);
+            self.scene.medium.stops_within(gap, self.horizon, Rect::at(point).grown(gap))
+        };
         match self.obstructions.first() {
-            Some(&(obstruction, _)) if self.horizon > patience => {
-                Some(Trouble::Obstructed(obstruction))
-            }
-            _ if gap == f64::INFINITY && self.escape.is_finite() => Some(Trouble::Runaway),
-            None if self.horizon > patience
-                && reach::travel_left(self.scene, self.horizon) < gap =>
-            {
+            Some(first) if self.horizon > patience => Some(Trouble::Obstructed(first.area.middle())),
+            _ if self.dropped_late_tubes => None,
+            _ if gap == f64::INFINITY && !self.escapes.is_empty() => Some(Trouble::Runaway),
+            None if self.horizon > patience && self.escapes.is_empty() && dies_out() => {
                 Some(Trouble::Unreached(point))
             }
             _ => None,
         }
+    }
+
+    /// Rays show only some paths, so their times are upper bounds. This fails if a path that runs on
+    /// from a wall or kink, or comes back from infinity, could get to `point` before `time`.
+    pub fn check_shortcuts(&self, point: Vec2, time: f64) -> Result<(), Trouble> {
+        const RINGS: Rings = Rings { width: 0.04, sectors: 12 };
+        let deadline = time + self.margin();
+        let approach =
+            LazyCell::new(|| Approach::new(&self.scene.medium, Rect::at(point), deadline, RINGS));
+        let matters =
+            |end: &&Obstruction| end.time < deadline && !approach.is_too_late(&self.scene.medium, end.area, [end.time, deadline], 0.0);
+        if let Some(obstruction) = self.obstructions.iter().find(matters) {
+            return Err(Trouble::Obstructed(obstruction.area.middle()));
+        }
+        self.escapes.iter().find(matters).map_or(Ok(()), |_| Err(Trouble::Runaway))
     }
 
     /// How far a time read from the mesh may be from the truth.

@@ -8,6 +8,8 @@ mod fan;
 mod findings;
 mod integrator;
 mod mesh;
+mod outskirts;
+mod passage;
 mod patch;
 mod polish;
 mod reach;
@@ -20,14 +22,15 @@ mod shot;
 mod trail;
 mod tube;
 
-use super::{Assessment, DRAWN_TIE, Detail, Engine, LastPoint, Terrain, Witness, latest};
+use super::{Assessment, DRAWN_TIE, Detail, Engine, LastPoint, Terrain, Witness, last_covered, latest};
 use crate::error::{SolveError, place};
-use crate::geometry::{Lattice, Rect, Vec2};
+use crate::geometry::{Lattice, Vec2};
 use crate::medium::passable;
 use crate::scene::Scene;
 use findings::Findings;
 use integrator::Integrator;
 use mesh::{Mesh, Trouble};
+use outskirts::Outskirts;
 use scan::Scan;
 use seeds::Seeds;
 
@@ -43,6 +46,9 @@ const WORK_PER_PATCH: f64 = 0.5;
 const WORK_PER_PATCH_AND_ADDITION: f64 = 0.008;
 const WORK_PER_BOX: f64 = 0.9;
 const WORK_PER_WITNESS: f64 = 14.0;
+/// For each center, where the sample sweep fails: ten times that of a gentle medium.
+const FAILED_WORK: f64 = 400.0;
+const FAILED_WORK_PER_ADDITION: f64 = 5.0;
 /// How many times `assess` may make the mesh finer.
 const MAX_LEVEL: i32 = 4;
 /// A mesh that leaves a point uncovered this many times longer than straight lines suggest gives up.
@@ -60,6 +66,8 @@ struct Fineness {
     /// The error that a patch may make, as a fraction of the horizon.
     time_error: f64,
     resolves_cusps: bool,
+    /// Whether to take on trust that runaway rays pass nothing of note.
+    trusts_far_field: bool,
     /// The largest and smallest boxes that give seeds: their reach in time, over the horizon.
     leaf: f64,
     smallest_leaf: f64,
@@ -81,6 +89,7 @@ impl Fineness {
         scale: 1.3,
         time_error: 6e-4,
         resolves_cusps: false,
+        trusts_far_field: true,
         leaf: 0.32,
         overrun: 0.2,
         smallest_leaf: 0.008,
@@ -98,6 +107,7 @@ impl Fineness {
             scale,
             time_error: 2e-4 * scale.powi(2),
             resolves_cusps: true,
+            trusts_far_field: false,
             leaf: 0.12 * scale,
             overrun: 0.12 * scale,
             smallest_leaf: 1.5e-3 * scale,
@@ -114,7 +124,7 @@ impl Fineness {
 
 pub(crate) struct Rays<'a> {
     scene: &'a Scene,
-    tolerance: f64,
+    outskirts: Outskirts<'a>,
 }
 
 /// One finished sweep.
@@ -128,6 +138,10 @@ struct Sweep<'a> {
 }
 
 impl Sweep<'_> {
+    fn last_point(&self) -> Vec2 {
+        last_covered(&self.findings.witnesses, 0.0).next().map_or(Vec2::zeros(), |last| last.point)
+    }
+
     /// Whether the field is rough enough that a finer mesh might find other witnesses.
     fn needs_second_opinion(&self) -> bool {
         self.mesh.has_folds || self.findings.mesh_error > self.mesh.margin() / 2.0
@@ -135,8 +149,8 @@ impl Sweep<'_> {
 }
 
 impl<'a> Rays<'a> {
-    pub fn new(scene: &'a Scene, tolerance: f64) -> Self {
-        Self { scene, tolerance }
+    pub fn new(scene: &'a Scene) -> Self {
+        Self { scene, outskirts: Outskirts::new(scene) }
     }
 
     fn guess_radius(&self, centers: &[Vec2]) -> Result<f64, SolveError> {
@@ -161,9 +175,12 @@ impl<'a> Rays<'a> {
     ) -> Result<Sweep<'_>, Trouble> {
         let mut integrator = self.integrator(centers);
         let mut horizon = 1.04 * fineness.horizon_for(guess);
-        let mut mesh = Mesh::new(self.scene, centers, fineness);
+        let mut mesh = Mesh::new(&self.outskirts, centers, fineness);
         let mut growth = 1.25_f64;
         loop {
+            if mesh.dropped_late_tubes {
+                mesh = Mesh::new(&self.outskirts, centers, fineness);
+            }
             mesh.extend_to(horizon, &mut integrator)?;
             let mut seeds = Seeds::default();
             let scan = match Scan::run(&mesh, &self.scene.region, &mut seeds) {
@@ -199,33 +216,6 @@ impl<'a> Rays<'a> {
             let (error, boxes) = (findings.error(&scan), scan.boxes());
             return Ok(Sweep { mesh, findings, radius, error, boxes });
         }
-    }
-
-    /// Rays show only some paths, so their times are upper bounds. This fails if a path that runs on
-    /// from a wall or kink, or comes back from infinity, could get to a last point sooner.
-    fn check_shortcuts(&self, sweep: &Sweep) -> Result<(), Trouble> {
-        let (mesh, deadline) = (&sweep.mesh, sweep.radius + sweep.mesh.margin());
-        for last in super::last_covered(&sweep.findings.witnesses, DRAWN_TIE) {
-            for &(point, time) in
-                mesh.obstructions.iter().filter(|obstruction| obstruction.1 < deadline)
-            {
-                let distance = (last.point - point).norm();
-                let around = Rect::at(point).including(last.point).grown(distance);
-                if time + distance / self.scene.medium.survey([0.0, deadline], around).range.high
-                    < deadline
-                {
-                    return Err(Trouble::Obstructed(point));
-                }
-            }
-            if mesh.escape < deadline
-                && mesh.escape
-                    + reach::least_approach(self.scene, last.point, FAR, [mesh.escape, deadline])
-                    < deadline
-            {
-                return Err(Trouble::Runaway);
-            }
-        }
-        Ok(())
     }
 
     fn explain(&self, trouble: Trouble) -> SolveError {
@@ -281,18 +271,14 @@ impl Engine for Rays<'_> {
         }
     }
 
-    fn draft_work(&self, circles: usize) -> f64 {
-        (circles as f64 + 2.0) * (40.0 + 0.5 * self.scene.medium.cost())
-            + 0.3 * self.scene.region.edges().len() as f64
-    }
-
     fn terrain(&self, centers: &[Vec2]) -> Terrain {
         let sweep = self
             .guess_radius(centers)
             .ok()
             .and_then(|guess| self.sweep(centers, Fineness::DRAFT, DRAFT_TOLERANCE, guess).ok());
         let Some(Sweep { mesh, boxes, findings, .. }) = sweep else {
-            return Terrain { sweep_work: 10.0 * self.draft_work(centers.len()), rugged: true };
+            let per_center = FAILED_WORK + FAILED_WORK_PER_ADDITION * self.scene.medium.cost();
+            return Terrain { sweep_work: per_center * (centers.len() + 2) as f64, rugged: true };
         };
         let per_patch = WORK_PER_PATCH + WORK_PER_PATCH_AND_ADDITION * self.scene.medium.cost();
         Terrain {
@@ -303,14 +289,18 @@ impl Engine for Rays<'_> {
         }
     }
 
-    fn assess(&self, centers: &[Vec2]) -> Result<Assessment, SolveError> {
+    fn assess(&self, centers: &[Vec2], tolerance: f64) -> Result<Assessment, SolveError> {
         let mut guess = self.guess_radius(centers)?;
         let mut best: Option<Assessment> = None;
         let mut previous: Option<f64> = None;
         for level in 0..=MAX_LEVEL {
             let sweep =
-                self.sweep(centers, Fineness::exact(level, 0.0), self.tolerance.min(1e-6), guess);
-            let sweep = match sweep.and_then(|sweep| self.check_shortcuts(&sweep).map(|()| sweep)) {
+                self.sweep(centers, Fineness::exact(level, 0.0), tolerance.min(1e-6), guess);
+            // No time is too early, so the radius holds if one last point has no shortcut.
+            let checked = sweep.and_then(|sweep| {
+                sweep.mesh.check_shortcuts(sweep.last_point(), sweep.radius).map(|()| sweep)
+            });
+            let sweep = match checked {
                 Ok(sweep) => sweep,
                 Err(Trouble::TooRough) => break,
                 Err(trouble) => return Err(self.explain(trouble)),
@@ -320,11 +310,12 @@ impl Engine for Rays<'_> {
                 None if sweep.needs_second_opinion() => sweep.error + sweep.mesh.margin(),
                 None => sweep.error,
             };
-            if error <= self.tolerance * sweep.radius {
-                return Ok(Assessment { radius: sweep.radius, error, remark: None });
+            let last = sweep.last_point();
+            if error <= tolerance * sweep.radius {
+                return Ok(Assessment { radius: sweep.radius, error, remark: None, last });
             }
             let remark = Some("finer fans of rays did not settle the last point".into());
-            best = Some(Assessment { radius: sweep.radius, error, remark });
+            best = Some(Assessment { radius: sweep.radius, error, remark, last });
             (previous, guess) = (Some(sweep.radius), sweep.radius);
         }
         best.ok_or_else(|| self.explain(Trouble::TooRough))
@@ -336,7 +327,8 @@ impl Engine for Rays<'_> {
         horizon: f64,
         lattice: &Lattice,
     ) -> Result<Vec<f64>, SolveError> {
-        let mut mesh = Mesh::new(self.scene, centers, Fineness::exact(0, 0.0));
+        let mut mesh = Mesh::new(&self.outskirts, centers, Fineness::exact(0, 0.0));
+        mesh.is_for_drawing = true;
         mesh.extend_to(horizon, &mut self.integrator(centers))
             .map_err(|trouble| self.explain(trouble))?;
         Ok(mesh.rasterise(lattice))
@@ -355,7 +347,8 @@ impl Engine for Rays<'_> {
             .witnesses
             .iter()
             .zip(&findings.details)
-            .filter(|(witness, _)| witness.time >= radius * (1.0 - DRAWN_TIE));
+            .filter(|(witness, _)| witness.time >= radius * (1.0 - DRAWN_TIE))
+            .filter(|(witness, _)| mesh.check_shortcuts(witness.point, witness.time).is_ok());
         let path_to = |point: Vec2, spot| mesh.path(spot).into_iter().chain([point]).collect();
         Ok(last
             .map(|(witness, (_, spots))| LastPoint {

@@ -1,10 +1,8 @@
-//! Estimates and bounds on how soon a signal can get somewhere, without tracing it.
-
-use std::f64::consts::TAU;
+//! Estimates that size a sweep before any ray is traced. A poor one costs time, never accuracy.
 
 use crate::arrival::Witness;
 use crate::arrival::straight::voronoi;
-use crate::geometry::{Lattice, Rect, Vec2, unit_at};
+use crate::geometry::{Lattice, Vec2};
 use crate::medium::passable;
 use crate::scene::Scene;
 
@@ -35,7 +33,8 @@ pub(super) fn launches(scene: &Scene, centers: impl Iterator<Item = Vec2>) -> Ve
     scene.medium.speeds(places).as_chunks().0.iter().map(launch).collect()
 }
 
-/// A guess at the radius: the time along straight lines to the Euclidean witnesses.
+/// A guess at the radius: the time along straight lines to the Euclidean witnesses. NaN if a
+/// signal cannot leave at once.
 pub(super) fn guess_radius(scene: &Scene, centers: &[Vec2]) -> f64 {
     const PIECES: u32 = 4;
     struct Line {
@@ -46,6 +45,9 @@ pub(super) fn guess_radius(scene: &Scene, centers: &[Vec2]) -> f64 {
         speed: f64,
     }
     let launch_speeds = scene.medium.speeds(centers.iter().map(|&center| (0.0, center)));
+    if !launch_speeds.iter().all(|&speed| passable(speed)) {
+        return f64::NAN;
+    }
     let targets = voronoi::vertices(&scene.region, centers);
     let line = |target: &Witness, center: usize| Line {
         start: centers[center],
@@ -76,51 +78,4 @@ pub(super) fn guess_radius(scene: &Scene, centers: &[Vec2]) -> f64 {
         times.by_ref().take(target.arrivals.len()).sum::<f64>() / target.arrivals.len() as f64
     };
     targets.iter().map(mean).fold(0.0, f64::max)
-}
-
-/// A lower bound on the time from `distance` away to `target`, between two times: each ring around
-/// the target is crossed at the greatest speed found on it.
-pub(super) fn least_approach(scene: &Scene, target: Vec2, distance: f64, times: [f64; 2]) -> f64 {
-    const DIRECTIONS: u32 = 32;
-    const FIRST_RING: f64 = 0.01;
-    const RING_RATIO: f64 = 1.04;
-    let directions: Vec<Vec2> = (0..DIRECTIONS)
-        .map(|step| unit_at(TAU * f64::from(step) / f64::from(DIRECTIONS)))
-        .collect();
-    let (mut inner, mut total) = (0.0, 0.0);
-    while inner < distance && total < times[1] - times[0] {
-        let outer = (inner * RING_RATIO + FIRST_RING).min(distance);
-        let ring = times.into_iter().flat_map(|time| {
-            directions.iter().map(move |direction| (time, target + direction * outer))
-        });
-        total += (outer - inner)
-            / scene.medium.speeds(ring).into_iter().fold(f64::MIN_POSITIVE, f64::max);
-        inner = outer;
-    }
-    total
-}
-
-/// An upper bound on how far a signal near the region can still travel after `time`.
-pub(super) fn travel_left(scene: &Scene, time: f64) -> f64 {
-    /// Time is followed to 10^12 times its present value.
-    const STEPS: i32 = 70;
-    const GROWTH: f64 = 1.5;
-    let near = Rect::at(Vec2::zeros()).grown(2.0);
-    let stretch = |step: i32| {
-        let times = [time * GROWTH.powi(step), time * GROWTH.powi(step + 1)];
-        let fastest = if scene.medium.has_bounds() {
-            scene.medium.survey(times, near).range.high
-        } else {
-            2.0 * top_speed(scene, times)
-        };
-        fastest.max(0.0) * (times[1] - times[0])
-    };
-    let mut total = 0.0;
-    for step in 0..STEPS {
-        total += stretch(step);
-        if total > near.size().x {
-            return f64::INFINITY;
-        }
-    }
-    total
 }

@@ -13,11 +13,11 @@ fn meshes_of_any_fineness_agree_everywhere() {
     ] {
         let square = Region::rectangle([-1.0, 1.0], [-1.0, 1.0]).unwrap();
         let scene = Scene::new(&Problem::new(square, Formula::parse(speed, &[]).unwrap()));
-        let rays = Rays::new(&scene, 1e-9);
-        let horizon = 1.2 * rays.assess(&centers).unwrap().radius;
+        let rays = Rays::new(&scene);
+        let horizon = 1.2 * rays.assess(&centers, 1e-9).unwrap().radius;
         let lattice = Lattice { window: scene.region.bounds(), columns: 300, rows: 300 };
         let times = |fineness: Fineness| {
-            let mut mesh = Mesh::new(&scene, &centers, fineness);
+            let mut mesh = Mesh::new(&rays.outskirts, &centers, fineness);
             mesh.extend_to(horizon, &mut rays.integrator(&centers)).unwrap();
             (mesh.rasterise(&lattice), mesh.margin())
         };

@@ -1,0 +1,102 @@
+//! The covering radius on one mesh, between the marches that take the upper and the lower bounds
+//! on the speed wherever the mesh does not resolve it.
+
+use super::LATE;
+use super::march::March;
+use super::pace::Bias;
+use super::plan::{Plan, Stage};
+use super::witness::Peak;
+use crate::arrival::Witness;
+use crate::error::SolveError;
+use crate::geometry::Vec2;
+
+/// One march over the region.
+pub(super) struct Pass<'a> {
+    pub march: March<'a>,
+    pub peaks: Vec<Peak>,
+}
+
+impl Pass<'_> {
+    pub fn last(&self) -> &Peak {
+        let later = |last: &'_ Peak, peak: &'_ Peak| peak.witness.time > last.witness.time;
+        self.peaks.iter().fold(&self.peaks[0], |last, peak| if later(last, peak) { peak } else { last })
+    }
+
+    /// The fastest paths to a peak, one for each arrival.
+    pub fn paths(&self, peak: &Peak, centers: &[Vec2]) -> Vec<Vec<Vec2>> {
+        let Witness { point, arrivals, .. } = &peak.witness;
+        let paths = arrivals.iter().zip(&peak.approaches).map(|(arrival, &approach)| {
+            let mut path = self.march.path(centers[arrival.center], approach);
+            path.push(*point);
+            path
+        });
+        paths.collect()
+    }
+}
+
+/// What is known about the latest that the radius can be.
+pub(super) enum Upper<'a> {
+    /// The fast march met nothing unresolved, so it is the only one.
+    Same,
+    Slow(Pass<'a>),
+    /// Unresolved detail may be a wall that cuts the region off. This march went by the samples.
+    Unbounded(Pass<'a>),
+    /// By the samples too, the region is cut off.
+    CutOff(SolveError),
+}
+
+pub(super) struct Bracket<'a> {
+    pub fast: Pass<'a>,
+    pub upper: Upper<'a>,
+}
+
+impl<'a> Bracket<'a> {
+    /// Fails if the region is not covered even at the upper bounds.
+    pub fn new(plan: &Plan, stage: &'a Stage, centers: &[Vec2]) -> Result<Self, SolveError> {
+        let pass = |bias: Bias| {
+            plan.sweep(stage, centers, LATE, bias).map(|(peaks, march)| Pass { march, peaks })
+        };
+        let fast = pass(Bias::Fast)?;
+        let upper = match fast.march.travel.doubted.get().then(|| pass(Bias::Slow)) {
+            None => Upper::Same,
+            Some(Ok(slow)) => Upper::Slow(slow),
+            Some(Err(_)) => pass(Bias::Neutral).map_or_else(Upper::CutOff, Upper::Unbounded),
+        };
+        Ok(Self { fast, upper })
+    }
+
+    /// The march whose paths are real ones.
+    pub fn real(&self) -> &Pass<'a> {
+        match &self.upper {
+            Upper::Slow(pass) | Upper::Unbounded(pass) => pass,
+            _ => &self.fast,
+        }
+    }
+
+    pub fn least(&self) -> f64 {
+        self.fast.last().witness.time
+    }
+
+    pub fn is_bounded(&self) -> bool {
+        matches!(self.upper, Upper::Same | Upper::Slow(_))
+    }
+
+    /// The best guess at the radius, and how far the bracket reaches from it. Without an upper
+    /// bound, that is as far as the guess itself.
+    pub fn radius(&self) -> (f64, f64) {
+        let (least, real) = (self.least(), self.real().last().witness.time);
+        if self.is_bounded() { (least.midpoint(real), (real - least).abs() / 2.0) } else { (real, real) }
+    }
+
+    /// About how many times the work of a plain node the marches took.
+    pub fn work(&self) -> usize {
+        /// Fitted to profiles.
+        const CHANGING: usize = 4;
+        const TRIANGLE: usize = 10;
+        const STEP: usize = 2;
+        let march = &self.fast.march;
+        let lattice = march.mesh.lines.nodes() * if march.mesh.pace.timeline.is_some() { CHANGING } else { 1 };
+        let passes = if matches!(self.upper, Upper::Same) { 1 } else { 2 };
+        passes * (lattice + STEP * march.travel.steps.get()) + TRIANGLE * march.mesh.patch.triangles.len()
+    }
+}

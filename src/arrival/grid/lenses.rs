@@ -1,0 +1,111 @@
+//! Fills the lenses, pockets and lanes that are too narrow for the lattice with points.
+
+use std::collections::VecDeque;
+
+use nalgebra::Matrix2;
+
+use super::features::{Features, Scout, sprinkle};
+use crate::geometry::{Rect, Vec2, vec2};
+use crate::medium::Medium;
+
+/// On the first mesh a box that just resolves a lens gets up to this many points across, and fewer
+/// if there would be more than a quarter of the budget in all.
+const MAX_DENSITY: usize = 4;
+/// Points pay for their triangles only where they stand this much closer than the lattice's.
+const CLOSER: f64 = 0.35;
+/// The time is cut into at most 2 to this power slices to follow a moving lens. One that slips
+/// between them is met by the legs that cross it.
+const TIME_SLICINGS: u32 = 8;
+
+pub(super) fn fill(scout: &Scout, features: &mut Features) {
+    let (mut pending, mut spent) = (VecDeque::from([scout.root()]), 0);
+    // Each resolved box, with a time at which the box that it was cut from is not.
+    let mut leaves: Vec<(Rect, f64)> = Vec::new();
+    let mut times = VecDeque::from([0.0]);
+    while let Some((area, earlier)) = pending.pop_front().zip(times.pop_front()) {
+        let clipped = area.within(scout.window);
+        let Some(time) = unresolved_at(scout.medium, clipped, [0.0, scout.horizon], 0) else {
+            leaves.push((area, earlier));
+            continue;
+        };
+        let is_small = area.size().x <= scout.spacing.within(area);
+        if !is_small || scout.may_split(area, spent) {
+            spent += 4 * usize::from(is_small);
+            pending.extend(scout.quarters(area));
+            times.resize(pending.len(), time);
+        } else if scout.medium.varies_in_time() {
+            // It may be in doubt only for a moment, which the legs find out.
+            features.cut_short |= !scout.is_finest(area);
+            leaves.push((area, time));
+        } else {
+            scout.doubt(area, features);
+        }
+    }
+    sprinkle_leaves(scout, &leaves, features);
+}
+
+fn sprinkle_leaves(scout: &Scout, leaves: &[(Rect, f64)], features: &mut Features) {
+    let (scrutiny, halvings) = (scout.scrutiny, scout.scrutiny.level);
+    let too_coarse = |leaf: Rect, density: usize| {
+        let first_spacing = scout.spacing.within(leaf) * f64::from(1 << halvings);
+        leaf.size().x < (CLOSER * density as f64).max(1.0) * first_spacing
+    };
+    let fits = |&density: &usize| {
+        let needing = leaves.iter().filter(|leaf| too_coarse(leaf.0, density));
+        needing.count() * density * density <= (scrutiny.budget / 4).max(2000)
+    };
+    features.density = scrutiny.density.or_else(|| (1..=MAX_DENSITY).rev().find(fits)).unwrap_or(1);
+    for &(leaf, time) in leaves.iter().filter(|leaf| too_coarse(leaf.0, features.density)) {
+        if too_coarse(leaf, 1) {
+            features.crowded_area += leaf.within(scout.spacing.core).size().product();
+        }
+        let across = features.density << halvings;
+        let step = leaf.size().x / across as f64;
+        let points = sprinkle(leaf, across);
+        features.points.extend(points.map(|point| onto_crest(scout.medium, time, point, step)));
+    }
+}
+
+/// A time at which `area` could hide a bump between a few samples.
+fn unresolved_at(medium: &Medium, area: Rect, times: [f64; 2], depth: u32) -> Option<f64> {
+    if medium.survey(times, area).resolved {
+        return None;
+    }
+    let middle = times[0].midpoint(times[1]);
+    if !medium.varies_in_time() || !medium.survey([middle; 2], area).resolved {
+        return Some(middle);
+    }
+    let halves = [[times[0], middle], [middle, times[1]]].into_iter();
+    halves.filter(|_| depth < TIME_SLICINGS).find_map(|half| unresolved_at(medium, area, half, depth + 1))
+}
+
+/// `point`, moved onto the crest of a fast lane if one passes through its square of side `step`.
+/// A path then runs along the lane at its full speed, however few points there are across it.
+fn onto_crest(medium: &Medium, time: f64, point: Vec2, step: f64) -> Vec2 {
+    let reach = step / 2.0;
+    let stencil = (0..9).map(|k| point + vec2(f64::from(k % 3 - 1), f64::from(k / 3 - 1)) * reach);
+    let f = medium.speeds(stencil.map(|place| (time, place)));
+    if f[4] <= (f[1].min(f[7])).min(f[3].min(f[5])) || f.iter().any(|speed| speed.is_nan()) {
+        return point;
+    }
+    let twist = (f[8] - f[6] - f[2] + f[0]) / 4.0;
+    let hessian = Matrix2::new(f[3] - 2.0 * f[4] + f[5], twist, twist, f[1] - 2.0 * f[4] + f[7]);
+    // The direction in which the speed curves down most, and how much more than along the lane.
+    let angle = (-2.0 * twist).atan2(hessian.m22 - hessian.m11) / 2.0;
+    let across = vec2(angle.cos(), angle.sin());
+    let bend = across.dot(&(hessian * across));
+    if bend > -2.0 * (hessian.trace() - bend).abs() - 1e-6 * f[4] {
+        return point;
+    }
+    let mut shift = 0.0;
+    for probe in [reach, reach / 4.0, reach / 16.0] {
+        let [before, here, after] =
+            [-probe, 0.0, probe].map(|offset| medium.speed(time, point + across * (shift + offset)));
+        let bend = before - 2.0 * here + after;
+        shift += probe * (before - after) / (2.0 * bend);
+        if !(bend < 0.0 && shift.abs() < 2.0 * step) {
+            return point;
+        }
+    }
+    if (across * shift).amax() <= reach { point + across * shift } else { point }
+}

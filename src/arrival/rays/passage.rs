@@ -1,0 +1,127 @@
+//! One tube over one step: is it narrow enough, and the step short enough, for a polynomial patch?
+
+use super::Fineness;
+use super::integrator::{Leg, Ray};
+use crate::geometry::Rect;
+
+/// At the coarsest fineness: the most that headings may differ across a tube, in radians.
+const MAX_OPENING: f64 = 0.75;
+/// The same where the front begins to fold, so that the two sides of a cusp are told apart.
+const MAX_FOLDING_OPENING: f64 = 0.12;
+/// The most that a ray may turn in a step, and its speed change, as a logarithm.
+const MAX_TURN: f64 = 0.4;
+const MAX_SPEED_CHANGE: f64 = 0.5;
+
+/// Three neighbouring rays, anticlockwise, and the legs that they ran.
+pub(super) struct Passage<'a> {
+    pub starts: [&'a Ray; 3],
+    pub legs: [&'a Leg; 3],
+}
+
+pub(super) fn width([a, m, b]: [&Ray; 3]) -> f64 {
+    (m.point - a.point).norm() + (b.point - m.point).norm()
+}
+
+impl<'a> Passage<'a> {
+    #[inline]
+    pub fn new([a, m, b]: [usize; 3], rays: &'a [Ray], legs: &'a [Leg]) -> Self {
+        Self { starts: [&rays[a], &rays[m], &rays[b]], legs: [&legs[a], &legs[m], &legs[b]] }
+    }
+
+    pub fn bounds(&self) -> Rect {
+        self.legs[0].extent.union(self.legs[1].extent).union(self.legs[2].extent)
+    }
+
+    /// A box that holds the front at the start, which bulges beyond its rays.
+    pub fn start(&self) -> Rect {
+        Rect::around(self.starts.map(|ray| ray.point)).grown(self.first_width() / 8.0)
+    }
+
+    pub fn times(&self) -> [f64; 2] {
+        [self.legs[1].from, self.legs[1].until]
+    }
+
+    pub fn duration(&self) -> f64 {
+        self.legs[1].until - self.legs[1].from
+    }
+
+    pub fn first_width(&self) -> f64 {
+        width(self.starts)
+    }
+
+    pub fn last_width(&self) -> f64 {
+        width(self.legs.map(|leg| &leg.ray))
+    }
+
+    pub fn top_speed(&self) -> f64 {
+        self.legs.iter().fold(0.0, |top, leg| top.max(leg.first_speed).max(leg.speed))
+    }
+
+    pub fn length(&self) -> f64 {
+        self.top_speed() * self.duration()
+    }
+
+    /// The signed widths of the two halves at the end: negative is inside out.
+    fn halves(&self) -> [f64; 2] {
+        let [a, m, b] = self.legs.map(|leg| &leg.ray);
+        [m.heading.perp(&(m.point - a.point)), m.heading.perp(&(b.point - m.point))]
+    }
+
+    pub fn is_inside_out(&self) -> bool {
+        self.halves().iter().all(|&half| half < 0.0)
+    }
+
+    /// Whether one half has become far narrower than the other.
+    pub fn is_lopsided(&self) -> bool {
+        let [first, second] = self.halves();
+        first.min(second) < first.max(second) / 3.0
+    }
+
+    /// The step's length, as a multiple of the longest in which a cubic follows these rays.
+    pub fn step_load(&self, fineness: &Fineness, horizon: f64) -> f64 {
+        let Fineness { scale, time_error, .. } = *fineness;
+        let (mut turn, mut change, mut defect) = (0.0_f64, 0.0_f64, 0.0_f64);
+        for (start, leg) in self.starts.into_iter().zip(self.legs) {
+            let mean_speed = leg.first_speed.midpoint(leg.speed);
+            let trapezoid = (start.heading * leg.first_speed + leg.ray.heading * leg.speed)
+                * ((leg.until - leg.from) / 2.0);
+            turn = turn.max((leg.ray.heading - start.heading).norm_squared());
+            change = change.max((leg.speed - leg.first_speed).abs() / mean_speed);
+            defect = defect.max(
+                (leg.ray.point - start.point - trapezoid).norm_squared()
+                    / (mean_speed * mean_speed),
+            );
+        }
+        // The defect is the cubic term, of third order in the step; what a cubic misses is far less.
+        let defect = defect.sqrt() / (50.0 * time_error * horizon);
+        (turn.sqrt() / (MAX_TURN * scale))
+            .max(change / (MAX_SPEED_CHANGE * scale))
+            .max(defect.sqrt())
+    }
+
+    /// Whether a parabola no longer follows the front across this tube, given this much `leeway`.
+    pub fn is_distorted(&self, fineness: &Fineness, horizon: f64, leeway: f64) -> bool {
+        let Fineness { scale, time_error, resolves_cusps, .. } = *fineness;
+        let [a, m, b] = self.legs.map(|leg| &leg.ray);
+        let turns = [a.heading.perp(&m.heading), m.heading.perp(&b.heading)];
+        let opening = turns[0].abs() + turns[1].abs();
+        if opening > MAX_OPENING * scale
+            || m.heading.dot(&a.heading).min(m.heading.dot(&b.heading)) < 0.0
+        {
+            return true;
+        }
+        let [first, second] = self.halves();
+        let speeds = self.legs.map(|leg| leg.speed);
+        let skew = |one: &Ray, other: &Ray| {
+            (one.heading + other.heading).dot(&(other.point - one.point)).abs() / 2.0
+        };
+        let uneven = ((first - second).abs() * opening
+            + (turns[0] - turns[1]).abs() * (first.abs() + second.abs()))
+            / 32.0;
+        let folding = resolves_cusps && leeway == 1.0 && self.is_lopsided();
+        skew(a, m) + skew(m, b) + uneven > 3.0 * leeway * leeway * time_error * horizon * speeds[1]
+            || (speeds[0] - speeds[1]).abs() + (speeds[2] - speeds[1]).abs()
+                > 1.5 * leeway * MAX_SPEED_CHANGE * scale * speeds[1]
+            || (folding && opening > MAX_FOLDING_OPENING * scale)
+    }
+}

@@ -1,0 +1,316 @@
+//! What can a formula do inside a box of space and time?
+//!
+//! Samples can step over a narrow lens; an enclosure cannot. It gives the formula's range, by
+//! [`Interval`] arithmetic, the jumps and kinks that may lie in the box, and whether the pieces
+//! between them are resolved, by their [`Continuation`].
+
+use smallvec::SmallVec;
+
+use super::continuation::Continuation;
+use super::graph::{Binary, Dependence, Graph, Node, NodeId, Number, Unary};
+use super::interval::Interval;
+
+/// A switch that can change the result by less than this fraction lies in a dead tail.
+const NEGLIGIBLE_SWITCH: f64 = 1e-30;
+
+/// The jumps and kinks that may lie in a box.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Switches {
+    /// Those that stand still, a bit for each. In a long formula several share a bit.
+    pub seams: u32,
+    /// One of those may be an island or a sharp bend, not a gentle curve across the box.
+    pub tangled: bool,
+    /// One happens everywhere at once.
+    pub in_time: bool,
+    /// One moves.
+    pub moving: bool,
+}
+
+impl Switches {
+    pub fn in_space(self) -> bool {
+        self.seams != 0 || self.moving
+    }
+
+    #[inline(always)]
+    fn and(self, other: Self) -> Self {
+        Self {
+            seams: self.seams | other.seams,
+            tangled: self.tangled | other.tangled,
+            in_time: self.in_time | other.in_time,
+            moving: self.moving | other.moving,
+        }
+    }
+}
+
+/// What a formula can do inside a box.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Survey {
+    /// Zero and undefined where the formula has no value at all.
+    pub range: Interval,
+    /// Apart from its switches, the box is too small to hide anything between a few samples.
+    pub resolved: bool,
+    pub switches: Switches,
+}
+
+/// A sampled field over a box: its range, and whether its rate of change in time jumps there.
+pub(crate) type GridBounds<'a> = &'a dyn Fn(usize) -> (Interval, bool);
+
+/// One node over a box.
+#[derive(Clone, Copy)]
+struct Bound {
+    range: Interval,
+    continuation: Continuation,
+    switches: Switches,
+    /// About how much the node changes for a unit change at one of its switches.
+    sensitivity: f64,
+}
+
+impl Bound {
+    #[inline(always)]
+    fn smooth(range: Interval, continuation: Continuation) -> Self {
+        Self { range, continuation, switches: Switches::default(), sensitivity: 0.0 }
+    }
+
+    #[inline(always)]
+    fn parts(self) -> (Interval, Continuation) {
+        (self.range, self.continuation)
+    }
+
+    /// The same with a switch of its own, which lies where `trigger` crosses some level.
+    fn switching(self, own: Switches, trigger: Continuation) -> Self {
+        let tangled = own.seams != 0 && !trigger.is_nearly_linear();
+        let switches = self.switches.and(Switches { tangled, ..own });
+        Self { switches, sensitivity: self.sensitivity.max(1.0), ..self }
+    }
+
+    fn either(self, other: Self) -> Self {
+        Self {
+            range: self.range.hull(other.range),
+            continuation: self.continuation.either(other.continuation),
+            switches: self.switches.and(other.switches),
+            sensitivity: self.sensitivity.max(other.sensitivity),
+        }
+    }
+}
+
+/// A formula prepared for surveys.
+#[derive(Debug)]
+pub(crate) struct Enclosure {
+    /// Each node, and the switch that it is wherever it has one.
+    nodes: Vec<(Node, Switches)>,
+    value: NodeId,
+    shape: NodeId,
+}
+
+impl Enclosure {
+    /// The range is that of `value`. The switches and the resolution are those of `shape`, which
+    /// rises with it but is smoother where it vanishes.
+    pub fn compile(graph: &Graph, value: NodeId, shape: NodeId) -> Self {
+        let (nodes, roots) = graph.extract(&[value, shape]);
+        let (mut stepwise, mut seams) = (Vec::with_capacity(nodes.len()), 0);
+        let mut dependences: Vec<Dependence> = Vec::with_capacity(nodes.len());
+        let mut prepare = |node: Node| {
+            let dependence = graph.dependence_of(node, |operand| dependences[operand]);
+            let (mut trigger, mut flat) = (dependence, true);
+            node.each_operand(|operand| flat &= stepwise[operand]);
+            stepwise.push(match node {
+                Node::Variable(_) | Node::Grid(_) => false,
+                Node::Binary(Binary::Less | Binary::AtMost | Binary::Equal, ..) => true,
+                Node::Select(_, yes, no) => stepwise[yes] && stepwise[no],
+                _ => flat,
+            });
+            if let Node::Select(condition, ..) = node {
+                (trigger, flat) = (dependences[condition], stepwise[condition]);
+            }
+            dependences.push(dependence);
+            // Steps combine into steps, at the places where they already were.
+            let mut own = Switches::default();
+            match (flat, trigger.on_space, trigger.on_time) {
+                (true, ..) => {}
+                (_, true, true) => own.moving = true,
+                (_, false, _) => own.in_time = true,
+                (_, true, false) => {
+                    own.seams = 1 << (seams % u32::BITS);
+                    seams += u32::from(can_switch(node));
+                }
+            }
+            (node, own)
+        };
+        Self {
+            nodes: nodes.into_iter().map(&mut prepare).collect(),
+            value: roots[0],
+            shape: roots[1],
+        }
+    }
+
+    /// The range of `root` in `graph` at any place, from time 0 on, whatever its grids hold.
+    pub(super) fn range_anywhere(graph: &Graph, root: NodeId, grids: GridBounds) -> Interval {
+        let ranges = [Interval::new(0.0, f64::INFINITY), Interval::ANY, Interval::ANY];
+        Self::compile(graph, root, root).range(ranges, grids)
+    }
+
+    pub fn uses_grid(&self, index: usize) -> bool {
+        self.nodes.iter().any(|node| node.0 == Node::Grid(index))
+    }
+
+    /// The range alone, which takes a third of the time of a survey. It may be empty.
+    pub fn range(&self, ranges: [Interval; 3], grids: GridBounds) -> Interval {
+        let mut found: SmallVec<[Interval; 32]> = SmallVec::new();
+        for &(node, _) in &self.nodes[..=self.value] {
+            let void = |operand: NodeId| found[operand].is_empty();
+            let range = match node {
+                Node::Constant(Number(value)) => Interval::at(value),
+                Node::Variable(variable) => ranges[variable as usize],
+                Node::Grid(index) => grids(index).0,
+                Node::Affine(a, ..) | Node::Unary(_, a) | Node::Select(a, ..) if void(a) => found[a],
+                Node::Binary(_, a, b) if void(a) || void(b) => Interval::EMPTY,
+                Node::Affine(a, Number(scale), Number(offset)) => {
+                    found[a].monotone(|value| value * scale + offset)
+                }
+                Node::Unary(op, a) => found[a].unary(op),
+                Node::Binary(op, a, b) => found[a].binary(op, found[b]),
+                Node::Select(condition, yes, no) => found[condition].select(found[yes], found[no]),
+            };
+            found.push(range);
+        }
+        found[self.value]
+    }
+
+    /// Surveys the box with these ranges of t, x and y. `grids` bounds each grid over the same box.
+    pub fn survey(&self, ranges: [Interval; 3], grids: GridBounds) -> Survey {
+        let nothing = Bound::smooth(Interval::EMPTY, Continuation::default());
+        let linear = |range: Interval| Bound::smooth(range, Continuation::linear(range));
+        let mut storage: SmallVec<[Bound; 32]> = SmallVec::new();
+        for &(node, own) in &self.nodes {
+            let found = &storage[..];
+            let void = |operand: NodeId| found[operand].range.is_empty();
+            let bound = match node {
+                Node::Constant(Number(value)) => Bound { range: Interval::at(value), ..nothing },
+                Node::Variable(variable) => linear(ranges[variable as usize]),
+                Node::Grid(index) => match grids(index) {
+                    (range, _) if range.is_empty() => nothing,
+                    (range, in_time) => Bound {
+                        switches: Switches { in_time, ..Switches::default() },
+                        sensitivity: f64::from(in_time),
+                        ..linear(range)
+                    },
+                },
+                Node::Affine(a, ..) | Node::Unary(_, a) | Node::Select(a, ..) if void(a) => nothing,
+                Node::Binary(_, a, b) if void(a) || void(b) => nothing,
+                Node::Affine(a, Number(scale), Number(offset)) => Bound {
+                    range: found[a].range.monotone(|value| value * scale + offset),
+                    continuation: found[a].continuation.affine(scale, offset),
+                    switches: found[a].switches,
+                    sensitivity: found[a].sensitivity * scale.abs(),
+                },
+                Node::Unary(op, a) => unary(op, found[a], own),
+                Node::Binary(op, a, b) => binary(op, found[a], found[b], own),
+                Node::Select(condition, yes, no) => {
+                    select(found[condition], found[yes], found[no], own)
+                }
+            };
+            storage.push(bound);
+        }
+        let (range, shape) = (storage[self.value].range, storage[self.shape]);
+        let dead = shape.sensitivity < NEGLIGIBLE_SWITCH * shape.range.low;
+        Survey {
+            range: if range.is_empty() { Interval { low: 0.0, high: 0.0, ..range } } else { range },
+            resolved: range.high <= 0.0 || shape.continuation.resolves(shape.range),
+            switches: if dead { Switches::default() } else { shape.switches },
+        }
+    }
+}
+
+fn can_switch(node: Node) -> bool {
+    match node {
+        Node::Unary(op, _) => {
+            matches!(op, Unary::Abs | Unary::Sqrt | Unary::Ln | Unary::Asin | Unary::Acos)
+        }
+        Node::Binary(op, ..) => !matches!(op, Binary::Add | Binary::Multiply),
+        other => matches!(other, Node::Select(..)),
+    }
+}
+
+#[inline(always)]
+fn unary(op: Unary, operand: Bound, own: Switches) -> Bound {
+    let (from, inner) = operand.parts();
+    let range = from.unary(op);
+    if range.is_empty() {
+        return Bound::smooth(range, Continuation::default());
+    }
+    let continuation = inner.unary(op, from, range).capped(range);
+    // Only these functions have tails in which a switch can die.
+    let sensitivity = match op {
+        _ if operand.sensitivity == 0.0 => 0.0,
+        Unary::Exp => operand.sensitivity.min(1.0) * range.high,
+        Unary::Reciprocal => operand.sensitivity.min(1.0) * range.magnitude().high,
+        Unary::Tanh => operand.sensitivity * from.magnitude().low.cosh().powi(-2),
+        _ => operand.sensitivity,
+    };
+    let bound = Bound { range, continuation, switches: operand.switches, sensitivity };
+    // The edge of a function's domain is a wall.
+    let switches = match op {
+        Unary::Abs | Unary::Sqrt | Unary::Ln => from.low < 0.0 && from.high >= 0.0,
+        Unary::Asin | Unary::Acos => from.magnitude().high > 1.0,
+        _ => false,
+    };
+    if switches { bound.switching(own, inner) } else { bound }
+}
+
+#[inline(always)]
+fn binary(op: Binary, first: Bound, second: Bound, own: Switches) -> Bound {
+    let (a, b, parts) = (first.range, second.range, [first.parts(), second.parts()]);
+    let range = a.binary(op, b);
+    let joined = |continuation: Continuation, sensitivity: f64| Bound {
+        range,
+        continuation: continuation.capped(range),
+        switches: first.switches.and(second.switches),
+        sensitivity,
+    };
+    let both = first.sensitivity + second.sensitivity;
+    match op {
+        Binary::Add => joined(Continuation::sum(parts), both),
+        Binary::Multiply if range.magnitude().high == 0.0 => {
+            Bound::smooth(range, Continuation::default())
+        }
+        Binary::Multiply if both == 0.0 => joined(Continuation::product(parts), 0.0),
+        Binary::Multiply => joined(
+            Continuation::product(parts),
+            first.sensitivity * b.magnitude().high + second.sensitivity * a.magnitude().high,
+        ),
+        Binary::Atan2 if a.holds(0.0) && b.low <= 0.0 => {
+            joined(Continuation::angle(parts), both).switching(own, first.continuation)
+        }
+        Binary::Atan2 => joined(Continuation::angle(parts), both),
+        Binary::Min | Binary::Max if a.high < b.low || b.high <= a.low => {
+            Bound { range, ..if (b.high <= a.low) == (op == Binary::Max) { first } else { second } }
+        }
+        Binary::Min | Binary::Max => {
+            Bound { range, ..first.either(second) }.switching(own, Continuation::sum(parts))
+        }
+        _ if range.low == range.high => Bound::smooth(range, Continuation::default()),
+        _ => {
+            let mut bound = joined(Continuation::default(), both);
+            // A seam in what is compared is none in the result, but two of them may make a corner.
+            if own.seams != 0 {
+                bound.switches.tangled |= bound.switches.seams.count_ones() > 1;
+                bound.switches.seams = 0;
+            }
+            bound.switching(own, Continuation::sum(parts))
+        }
+    }
+}
+
+fn select(condition: Bound, yes: Bound, no: Bound, own: Switches) -> Bound {
+    let chosen = if !condition.range.holds(0.0) {
+        yes
+    } else if condition.range.width() == 0.0 {
+        no
+    } else {
+        let mut both = yes.either(no).switching(own, condition.continuation);
+        both.switches = both.switches.and(condition.switches);
+        both.sensitivity = both.sensitivity.max(both.range.width());
+        both
+    };
+    Bound { range: condition.range.select(yes.range, no.range), ..chosen }
+}

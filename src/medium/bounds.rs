@@ -1,0 +1,111 @@
+//! Bounds on the speed over boxes of space and time, and on how far a signal can get.
+
+use std::sync::Arc;
+
+use super::{Kind, Medium, SampledField, passable};
+use crate::formula::{GridBounds, Interval, Survey, Switches};
+use crate::geometry::{Lattice, Rect, Vec2, vec2};
+
+/// No signal is followed beyond this time. Its powers up to the tenth still fit a double.
+pub(crate) const FOREVER: f64 = 1e30;
+/// Nor beyond this distance, in the solver's frame.
+pub(crate) const EVERYWHERE: Rect = Rect { min: vec2(-1e9, -1e9), max: vec2(1e9, 1e9) };
+
+/// Surveys in the search for one switch.
+const MAX_SURVEYS: usize = 3000;
+
+/// Rounding blurs the time of a switch. Within this of one, in a step that ends at `until`, nothing
+/// is looked for.
+fn blur(switch: f64, until: f64) -> f64 {
+    1e-11 * switch + 1e-14 * until
+}
+
+impl Medium {
+    /// Hands `ask` the ranges of t, x and y in a box, and the bounds of the grids there.
+    #[inline]
+    fn over<T>(
+        &self,
+        grids: &[Arc<SampledField>],
+        times @ [from, until]: [f64; 2],
+        window: Rect,
+        ask: impl FnOnce([Interval; 3], GridBounds) -> T,
+    ) -> T {
+        let ranges = |t0: f64, min: Vec2, max: Vec2| {
+            [
+                Interval::new(t0 + from, t0 + until),
+                Interval::new(min.x, max.x),
+                Interval::new(min.y, max.y),
+            ]
+        };
+        ask(ranges(0.0, window.min, window.max), &|index| {
+            let [min, max] = [window.min, window.max].map(|at| self.frame.to_user(at));
+            let (grid, t0) = (&grids[index], self.frame.t0);
+            (grid.range(ranges(t0, min, max)), grid.bends_between(t0, times))
+        })
+    }
+
+    /// What the speed can do in `window` between two times.
+    pub fn survey(&self, times: [f64; 2], window: Rect) -> Survey {
+        match &self.kind {
+            Kind::Formula { enclosure, grids, .. } => {
+                self.over(grids, times, window, |ranges, grids| enclosure.survey(ranges, grids))
+            }
+            Kind::Custom { field, feature_size } => Survey {
+                range: Interval::ANY,
+                // A box is sampled at least three times across.
+                resolved: window.size().max() <= 2.0 * feature_size,
+                switches: Switches { moving: !field.is_smooth(), ..Switches::default() },
+            },
+        }
+    }
+
+    /// The same for a step in time that may begin and end on a switch, which does not count.
+    pub fn survey_step(&self, [from, until]: [f64; 2], window: Rect) -> Survey {
+        let late = from.max(until - blur(until, until));
+        self.survey([late.min(from + blur(from, until)), late], window)
+    }
+
+    /// The first time after `from`, up to `until`, at which the speed jumps or kinks in t alone.
+    /// Where bounds are too loose to place one, surveys of the steps still report it.
+    pub fn next_switch(&self, from: f64, until: f64) -> Option<f64> {
+        let skip = blur(from, until);
+        let mut pending = vec![[from + skip, until]];
+        for _ in (0..MAX_SURVEYS).filter(|_| self.varies_in_time()) {
+            let [early, late] = pending.pop()?;
+            if early >= late || !self.survey([early, late], EVERYWHERE).switches.in_time {
+                continue;
+            }
+            let middle = early.midpoint(late);
+            if middle <= early || middle >= late {
+                // A switch right at the start is a bound that never tightens, as of max(t, t).
+                return (early > from + 2.0 * skip).then_some(late);
+            }
+            pending.extend([[middle, late], [early, middle]]);
+        }
+        None
+    }
+
+    /// A bound on the speed in `area` between two times. For a Rust type, a generous sample.
+    pub fn top_speed(&self, times: [f64; 2], area: Rect) -> f64 {
+        const SAMPLES: usize = 8;
+        if let Kind::Formula { enclosure, grids, .. } = &self.kind {
+            let range = self.over(grids, times, area, |ranges, grids| enclosure.range(ranges, grids));
+            return range.high.max(0.0);
+        }
+        let lattice = Lattice { window: area, columns: SAMPLES, rows: SAMPLES };
+        let times = [0.0, 0.5, 1.0].map(|share| times[0] + share * (times[1] - times[0]));
+        let speeds = self.speeds(lattice.nodes().flat_map(|point| times.map(|time| (time, point))));
+        1.5 * speeds.into_iter().filter(|&speed| passable(speed)).fold(0.0, f64::max)
+    }
+
+    /// Whether a signal in `area` surely travels less than `distance` after `time`.
+    pub fn stops_within(&self, distance: f64, mut time: f64, area: Rect) -> bool {
+        const GROWTH: f64 = 1.25;
+        let mut travelled = 0.0;
+        while time > 0.0 && time < FOREVER && travelled < distance {
+            travelled += self.top_speed([time, GROWTH * time], area) * (GROWTH - 1.0) * time;
+            time *= GROWTH;
+        }
+        time > 0.0 && travelled < distance
+    }
+}
