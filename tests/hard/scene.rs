@@ -1,0 +1,42 @@
+//! A problem and its answer, in units in which lengths and speeds are about 1 and t0 is 0.
+
+use crate::grid::Grid;
+use crate::shape::{Point, Shape};
+
+/// A covering radius, and a bound on its own absolute error.
+#[derive(Clone, Copy, Debug)]
+pub struct Truth {
+    pub radius: f64,
+    pub error: f64,
+}
+
+impl Truth {
+    /// A closed form, which suffers only from rounding, here and in placing the scene.
+    pub fn closed_form(radius: f64) -> Self {
+        Self { radius, error: 1e-12 * radius }
+    }
+
+    pub fn quadrature(radius: f64) -> Self {
+        Self { radius, error: 1e-11 * radius }
+    }
+}
+
+pub struct Scene {
+    pub region: Shape,
+    /// `None` is the plane.
+    pub domain: Option<Shape>,
+    /// A formula in `T`, `X`, `Y` and the grid `G`. A field that is symmetric about the origin may
+    /// use `U` and `V` instead, which are not turned with the scene, and `Q` for `U^2 + V^2`.
+    pub speed: String,
+    pub grid: Option<Grid>,
+    pub centers: Vec<Point>,
+    pub truth: Truth,
+    /// Allows only quarter turns, which keep a side exactly on the line `Y = 0`.
+    pub upright: bool,
+}
+
+impl Scene {
+    pub fn new(region: Shape, speed: String, centers: Vec<Point>, truth: Truth) -> Self {
+        Self { region, domain: None, speed, grid: None, centers, truth, upright: false }
+    }
+}

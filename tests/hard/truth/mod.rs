@@ -1,0 +1,8 @@
+//! Travel times found without the solver.
+
+pub mod cycloid;
+pub mod mobius;
+pub mod numerics;
+pub mod radial;
+pub mod strata;
+pub mod visibility;
