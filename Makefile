@@ -1,7 +1,7 @@
 CARGO ?= cargo
 ISOCOVER = $(CARGO) run --release --locked --
 
-.PHONY: figures check test records bench clean
+.PHONY: figures check test test-long records bench clean
 
 # Solve the experiments that are not in the cache, and write results/ and figures/.
 figures:
@@ -14,6 +14,10 @@ check:
 # The tests share the release profile, so nothing is built twice.
 test:
 	$(CARGO) test --release --locked
+
+# Thousands of random and generated cases, which take about an hour.
+test-long:
+	$(CARGO) test --release --locked --test solver --test hard -- --ignored --nocapture
 
 # Search for the best known coverings at constant speed.
 records:

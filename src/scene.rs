@@ -68,7 +68,8 @@ impl Scene {
             return Ok(());
         }
         let speeds = medium.speeds(centers.iter().map(|&center| (0.0, center)));
-        let stuck = |&index: &usize| !passable(speeds[index]) && medium.is_sealed(0.0, centers[index]);
+        let stuck =
+            |&index: &usize| !passable(speeds[index]) && medium.is_sealed(0.0, centers[index]);
         let Some(index) = (0..centers.len()).find(stuck) else { return Ok(()) };
         let speed = self.medium.speed(0.0, centers[index]) * self.frame.scale;
         let speed = if speed.is_nan() { "undefined".into() } else { short(speed) };

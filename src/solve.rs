@@ -49,7 +49,7 @@ pub(crate) fn drawing_engine<'a>(
     engine(scene, kind, kind.default_tolerance())
 }
 
-fn engine<'a>(
+pub(crate) fn engine<'a>(
     scene: &'a Scene,
     kind: EngineKind,
     tolerance: f64,
@@ -158,7 +158,20 @@ impl Job<'_> {
     ) -> Result<Covering, SolveError> {
         let with = |kind: EngineKind| self.with_engine(kind, method, centers, settings);
         let kind = first_choice(self.scene, settings.engine);
-        let with = |kind| { let r = with(kind); if std::env::var_os("ISO_TRACE").is_some() { eprintln!("{kind:?} {r:?} {:?}", std::time::SystemTime::now().duration_since(std::time::UNIX_EPOCH).unwrap().as_millis()%100000); } r }; // TRACE
+        let with = |kind| {
+            let r = with(kind);
+            if std::env::var_os("ISO_TRACE").is_some() {
+                eprintln!(
+                    "{kind:?} {r:?} {:?}",
+                    std::time::SystemTime::now()
+                        .duration_since(std::time::UNIX_EPOCH)
+                        .unwrap()
+                        .as_millis()
+                        % 100000
+                );
+            }
+            r
+        }; // TRACE
         match (kind.clone().and_then(with), kind == Ok(EngineKind::Rays), settings.engine) {
             (Err(SolveError::Unsuited(reason)), _, EngineChoice::Rays) => {
                 Err(SolveError::Unsuited(format!("{reason}; use engine auto or grid")))
@@ -252,7 +265,11 @@ impl Job<'_> {
         match error {
             // An engine knows only the steady factor of the speed.
             SolveError::BadSpeed { point, time, value } if factors.is_some() && value != 0.0 => {
-                return SolveError::BadSpeed { point, time, value: medium.speed(time, point.into()) };
+                return SolveError::BadSpeed {
+                    point,
+                    time,
+                    value: medium.speed(time, point.into()),
+                };
             }
             SolveError::NeverReached { .. } if domain.is_none() && medium.varies_in_time() => {}
             _ => return error,

@@ -4,11 +4,13 @@ import math
 import sys
 from collections.abc import Callable, Sequence
 from functools import partial
+from typing import Any
 
 import numpy as np
 import peers
 import product
 from problem import (
+    AFFINE_FORMULA,
     EXAMPLE_3_5,
     EXAMPLE_3_6,
     FULL_FORMULA,
@@ -22,6 +24,7 @@ from problem import (
 )
 
 SWEEP = 1000
+GRID = {"engine": "grid"}
 LATTICE = (801, 601)
 TENFOLD_LATTICE = (2532, 1901)
 
@@ -56,7 +59,7 @@ def error_table(title: str, exact: float, runs: dict[str, Timed]) -> None:
     table(title, ["solver", "error", "time", "ratio"], rows)
 
 
-def evaluate(speed: str, centers: Centers, copies: int = 1, **keys: object) -> Timed:
+def evaluate(speed: str, centers: Centers, copies: int = 1, **keys: Any) -> Timed:
     return best(
         lambda: product.solve(
             speed, jobs=1, copies=copies, method="evaluate", centers=centers, **keys
@@ -68,7 +71,7 @@ def our_engines(speed: str) -> dict[str, Timed]:
     return {
         f"isocover, rays, each of {SWEEP:,} cases": evaluate(speed, EXAMPLE_3_5, SWEEP),
         "isocover, grid, with its error estimate": evaluate(
-            speed, EXAMPLE_3_5, 10, solver={"engine": "grid"}
+            speed, EXAMPLE_3_5, 10, solver=GRID
         ),
     }
 
@@ -161,8 +164,35 @@ def threads() -> None:
     table("Two threads", ["task", "one thread", "two threads", "ratio"], rows)
 
 
+def first_release() -> None:
+    one = {"method": "evaluate", "centers": EXAMPLE_3_5}
+    tasks: dict[str, tuple[str, int, dict[str, Any]]] = {
+        "Example 3.1's field, one radius": (AFFINE_FORMULA, SWEEP, one),
+        "Example 3.1's field, a search for one circle": (AFFINE_FORMULA, 100, {}),
+        "Example 3.5, one radius": (FULL_FORMULA, SWEEP, one),
+        "Example 3.5 on the grid": (FULL_FORMULA, 10, one | {"solver": GRID}),
+        "Example 3.6, the whole search": (FULL_FORMULA, 3, {"circles": 3}),
+    }
+    rows = []
+    for name, (speed, copies, keys) in tasks.items():
+        run = partial(product.solve, speed, 1, copies, **keys)
+        trials = [(run(old=True).seconds, run().seconds) for _ in range(7)]
+        old, new = (min(times) for times in zip(*trials))
+        rows.append([name, duration(old), duration(new), f"{new / old:.2f}"])
+    header = ["task", f"commit {product.BASELINE}", "now", "ratio"]
+    table("The paper's fields, beside the first release", header, rows)
+
+
 # JAX leaves threads behind, so its table comes last.
-TABLES = [static_radius, search, grid, many_centers, threads, changing_radius]
+TABLES = [
+    static_radius,
+    search,
+    grid,
+    many_centers,
+    threads,
+    first_release,
+    changing_radius,
+]
 
 if __name__ == "__main__":
     by_name = {function.__name__: function for function in TABLES}

@@ -1,4 +1,4 @@
-"""The problems that every solver is given: the paper's Examples 3.5 and 3.6."""
+"""The problems that every solver is given: the paper's examples."""
 
 from dataclasses import dataclass
 from typing import TypeVar
@@ -13,6 +13,7 @@ Values = TypeVar("Values", float, Array)
 X_RANGE = (-1.5, 1.5)
 Y_RANGE = (-1.0, 1.0)
 
+AFFINE_FORMULA = "2.5 + 0.25*t*x + 0.125*t*y"
 STATIC_FORMULA = "2/((x-2)^2 + (y-1)^2 + 1) + 0.25"
 ACCELERATION = 0.25
 FULL_FORMULA = f"{STATIC_FORMULA} + {ACCELERATION}*t"

@@ -13,6 +13,8 @@ from pathlib import Path
 
 from problem import EXAMPLE_3_5, STATIC_FORMULA, X_RANGE, Y_RANGE, Timed
 
+BASELINE = "2734ecd"
+
 
 @cache
 def built(*command: str) -> str:
@@ -23,12 +25,28 @@ def built(*command: str) -> str:
     return str([program for program in programs if program][-1])
 
 
-def solve(speed: str, jobs: int = 1, copies: int = 1, **keys: object) -> Timed:
+@cache
+def baseline() -> str:
+    """The program of the first release, built from the repository's history."""
+    root = Path("target", f"baseline-{BASELINE}").resolve()
+    program = root / "bin" / "isocover"
+    if not program.exists():
+        archive = subprocess.check_output(["git", "archive", BASELINE])
+        with tempfile.TemporaryDirectory() as source:
+            subprocess.run(["tar", "-x", "-C", source], input=archive, check=True)
+            cargo = [os.environ.get("CARGO", "cargo"), "install", "--locked", "--quiet"]
+            subprocess.check_call([*cargo, "--path", source, "--root", root])
+    return str(program)
+
+
+def solve(
+    speed: str, jobs: int = 1, copies: int = 1, *, old: bool = False, **keys: object
+) -> Timed:
     """The first radius of an experiment on the rectangle, and the seconds for each copy of it."""
     experiment = {"region": {"rectangle": {"x": X_RANGE, "y": Y_RANGE}}, **keys}
     experiment |= {"speed": f"{speed} + 0*copy", "parameters": {"copy": 0}}
     experiment["sweep"] = {"copy": list(range(copies))}
-    program = built("build")
+    program = baseline() if old else built("build")
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder, "bench.yaml")
         file.write_text(json.dumps(experiment))

@@ -92,11 +92,13 @@ impl Engine for Clocked<'_> {
         while odometer.ending == Ending::Arrived && odometer.end().0 < horizon {
             odometer = Odometer::run(self.clock, 4.0 * odometer.end().1);
         }
-        let readings = self.engine.arrival_times(centers, odometer.distance_at(horizon), lattice)?;
+        let readings =
+            self.engine.arrival_times(centers, odometer.distance_at(horizon), lattice)?;
         let finite = readings.iter().copied().filter(|reading| reading.is_finite());
         let step = finite.fold(f64::MIN_POSITIVE, f64::max) / (TABLE - 1) as f64;
         let odometer = Odometer::run(self.clock, step * TABLE as f64);
-        let table: Vec<f64> = (0..=TABLE).map_while(|row| odometer.time_at(step * row as f64)).collect();
+        let table: Vec<f64> =
+            (0..=TABLE).map_while(|row| odometer.time_at(step * row as f64)).collect();
         let time = |rows: f64| match table.get(rows as usize..) {
             Some([early, late, ..]) => early + (late - early) * rows.fract(),
             _ => f64::INFINITY,

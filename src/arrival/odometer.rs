@@ -24,6 +24,8 @@ pub(super) struct Odometer<'a> {
     medium: &'a Medium,
     /// Time and distance.
     readings: Vec<(f64, f64)>,
+    /// The mean over the last panel.
+    speed: f64,
     /// Of the last distance.
     pub error: f64,
     pub ending: Ending,
@@ -32,8 +34,13 @@ pub(super) struct Odometer<'a> {
 impl<'a> Odometer<'a> {
     /// Runs until `distance` is covered, or never will be.
     pub fn run(medium: &'a Medium, distance: f64) -> Self {
-        let mut odometer =
-            Self { medium, readings: vec![(0.0, 0.0)], error: 0.0, ending: Ending::GaveUp };
+        let mut odometer = Self {
+            medium,
+            readings: vec![(0.0, 0.0)],
+            speed: 0.0,
+            error: 0.0,
+            ending: Ending::GaveUp,
+        };
         let first_guess = distance / medium.speed(0.0, Vec2::zeros());
         let mut step = if passable(first_guess) { 1.25 * first_guess } else { 1.0 };
         let here = Rect::at(Vec2::zeros());
@@ -44,7 +51,8 @@ impl<'a> Odometer<'a> {
                 break;
             }
             let worth_asking = panel >= 256 && panel.is_power_of_two();
-            if time >= FOREVER || (worth_asking && medium.stops_within(distance - covered, time, here))
+            if time >= FOREVER
+                || (worth_asking && medium.stops_within(distance - covered, time, here))
             {
                 odometer.ending = Ending::DiedOut;
                 break;
@@ -83,6 +91,10 @@ impl<'a> Odometer<'a> {
         self.readings.extend([(middle, covered + halves[0]), (until, total)]);
         self.error += if smooth || spread.is_infinite() { change } else { spread };
         self.error += (f64::EPSILON * distance).min(halves[0] + halves[1]);
+        // Rounding shifts each change of the speed a little in time.
+        let speed = (total - covered) / (until - time);
+        self.error += 2.0 * f64::EPSILON * time * (speed - self.speed).abs();
+        self.speed = speed;
         true
     }
 

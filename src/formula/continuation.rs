@@ -49,7 +49,7 @@ impl Continuation {
     pub fn resolves(self, range: Interval) -> bool {
         self.lift.is_finite()
             && (self.lift <= range.low.sqrt() * range.high.sqrt()
-                || (self.lift <= range.width() && self.bend <= NEARLY_LINEAR * self.lift))
+                || self.bend <= NEARLY_LINEAR * self.lift.min(range.width()))
     }
 
     /// Whether each level set of the function crosses the box in one gentle curve.
@@ -91,7 +91,7 @@ impl Continuation {
             bend: a_size * second.bend
                 + (b_size + second.bend) * first.bend
                 + first.lift * second.lift,
-            floor: first.floor * second.floor,
+            floor: first.least_modulus(a) * second.least_modulus(b),
         }
     }
 
@@ -158,7 +158,9 @@ impl Continuation {
             }
             Unary::Sinh | Unary::Cosh => {
                 let top = exp(size.high + STEEPENING * bend);
-                Self { floor: gap.max(0.0).sinh(), ..self.through(top, top) }
+                let share =
+                    if op == Unary::Cosh { (size.high + bend + lift).min(1.0) } else { 1.0 };
+                Self { floor: gap.max(0.0).sinh(), ..self.through(share * top, top) }
             }
             Unary::Tanh => {
                 // |cosh z|² = sinh² x + cos² y.

@@ -18,17 +18,24 @@ const NEGLIGIBLE_SWITCH: f64 = 1e-30;
 pub(crate) struct Switches {
     /// Those that stand still, a bit for each. In a long formula several share a bit.
     pub seams: u32,
-    /// One of those may be an island or a sharp bend, not a gentle curve across the box.
-    pub tangled: bool,
     /// One happens everywhere at once.
     pub in_time: bool,
     /// One moves.
     pub moving: bool,
+    /// One in space may be an island or a sharp bend, not a gentle curve across the box.
+    pub tangled: bool,
 }
 
 impl Switches {
     pub fn in_space(self) -> bool {
         self.seams != 0 || self.moving
+    }
+
+    /// Those of two operands. Where both have one that moves, they may make a corner.
+    #[inline(always)]
+    fn meeting(self, other: Self) -> Self {
+        let both = self.and(other);
+        Self { tangled: both.tangled | (self.moving & other.moving), ..both }
     }
 
     #[inline(always)]
@@ -78,7 +85,7 @@ impl Bound {
 
     /// The same with a switch of its own, which lies where `trigger` crosses some level.
     fn switching(self, own: Switches, trigger: Continuation) -> Self {
-        let tangled = own.seams != 0 && !trigger.is_nearly_linear();
+        let tangled = own.in_space() && !trigger.is_nearly_linear();
         let switches = self.switches.and(Switches { tangled, ..own });
         Self { switches, sensitivity: self.sensitivity.max(1.0), ..self }
     }
@@ -87,7 +94,7 @@ impl Bound {
         Self {
             range: self.range.hull(other.range),
             continuation: self.continuation.either(other.continuation),
-            switches: self.switches.and(other.switches),
+            switches: self.switches.meeting(other.switches),
             sensitivity: self.sensitivity.max(other.sensitivity),
         }
     }
@@ -115,7 +122,7 @@ impl Enclosure {
             node.each_operand(|operand| flat &= stepwise[operand]);
             stepwise.push(match node {
                 Node::Variable(_) | Node::Grid(_) => false,
-                Node::Binary(Binary::Less | Binary::AtMost | Binary::Equal, ..) => true,
+                Node::Binary(op, ..) if op.compares() => true,
                 Node::Select(_, yes, no) => stepwise[yes] && stepwise[no],
                 _ => flat,
             });
@@ -162,7 +169,9 @@ impl Enclosure {
                 Node::Constant(Number(value)) => Interval::at(value),
                 Node::Variable(variable) => ranges[variable as usize],
                 Node::Grid(index) => grids(index).0,
-                Node::Affine(a, ..) | Node::Unary(_, a) | Node::Select(a, ..) if void(a) => found[a],
+                Node::Affine(a, ..) | Node::Unary(_, a) | Node::Select(a, ..) if void(a) => {
+                    found[a]
+                }
                 Node::Binary(_, a, b) if void(a) || void(b) => Interval::EMPTY,
                 Node::Affine(a, Number(scale), Number(offset)) => {
                     found[a].monotone(|value| value * scale + offset)
@@ -181,6 +190,7 @@ impl Enclosure {
         let nothing = Bound::smooth(Interval::EMPTY, Continuation::default());
         let linear = |range: Interval| Bound::smooth(range, Continuation::linear(range));
         let mut storage: SmallVec<[Bound; 32]> = SmallVec::new();
+        storage.reserve_exact(self.nodes.len());
         for &(node, own) in &self.nodes {
             let found = &storage[..];
             let void = |operand: NodeId| found[operand].range.is_empty();
@@ -195,8 +205,13 @@ impl Enclosure {
                         ..linear(range)
                     },
                 },
-                Node::Affine(a, ..) | Node::Unary(_, a) | Node::Select(a, ..) if void(a) => nothing,
-                Node::Binary(_, a, b) if void(a) || void(b) => nothing,
+                // A seam goes on where another factor has no value, so that it can be traced to there.
+                Node::Affine(a, ..) | Node::Unary(_, a) | Node::Select(a, ..) if void(a) => {
+                    found[a]
+                }
+                Node::Binary(_, a, b) if void(a) || void(b) => {
+                    Bound { range: Interval::EMPTY, ..found[a].either(found[b]) }
+                }
                 Node::Affine(a, Number(scale), Number(offset)) => Bound {
                     range: found[a].range.monotone(|value| value * scale + offset),
                     continuation: found[a].continuation.affine(scale, offset),
@@ -212,7 +227,8 @@ impl Enclosure {
             storage.push(bound);
         }
         let (range, shape) = (storage[self.value].range, storage[self.shape]);
-        let dead = shape.sensitivity < NEGLIGIBLE_SWITCH * shape.range.low;
+        let dead =
+            !shape.range.is_empty() && shape.sensitivity < NEGLIGIBLE_SWITCH * shape.range.low;
         Survey {
             range: if range.is_empty() { Interval { low: 0.0, high: 0.0, ..range } } else { range },
             resolved: range.high <= 0.0 || shape.continuation.resolves(shape.range),
@@ -264,7 +280,7 @@ fn binary(op: Binary, first: Bound, second: Bound, own: Switches) -> Bound {
     let joined = |continuation: Continuation, sensitivity: f64| Bound {
         range,
         continuation: continuation.capped(range),
-        switches: first.switches.and(second.switches),
+        switches: first.switches.meeting(second.switches),
         sensitivity,
     };
     let both = first.sensitivity + second.sensitivity;
@@ -307,8 +323,9 @@ fn select(condition: Bound, yes: Bound, no: Bound, own: Switches) -> Bound {
     } else if condition.range.width() == 0.0 {
         no
     } else {
-        let mut both = yes.either(no).switching(own, condition.continuation);
-        both.switches = both.switches.and(condition.switches);
+        let mut both = yes.either(no);
+        both.switches = both.switches.meeting(condition.switches);
+        both = both.switching(own, condition.continuation);
         both.sensitivity = both.sensitivity.max(both.range.width());
         both
     };

@@ -37,6 +37,13 @@ impl Graph {
                 let (a, b) = (self.separate(a, depth)?, self.separate(b, depth)?);
                 Some([0, 1].map(|factor| self.multiply(a[factor], b[factor])))
             }
+            Node::Binary(Binary::Add, a, b) => {
+                let terms = [self.separate(a, depth)?, self.separate(b, depth)?];
+                let [(time, first), (other, second)] = terms.map(|term| self.factored(term[0]));
+                let first = self.affine(terms[0][1], first, 0.0);
+                let second = self.affine(terms[1][1], second, 0.0);
+                (time == other).then(|| [time, self.add(first, second)])
+            }
             Node::Unary(op @ (Unary::Square | Unary::Reciprocal | Unary::Abs), a) => {
                 Some(self.separate(a, depth)?.map(|factor| self.unary(op, factor)))
             }
@@ -107,9 +114,11 @@ impl Graph {
             {
                 self.raised(if is_zero(self, a) { b } else { a }, power, depth)
             }
-            (Some(depth), _, Node::Binary(op @ (Binary::Multiply | Binary::Min | Binary::Max), a, b))
-                if power > 1.0 =>
-            {
+            (
+                Some(depth),
+                _,
+                Node::Binary(op @ (Binary::Multiply | Binary::Min | Binary::Max), a, b),
+            ) if power > 1.0 => {
                 let [a, b] = [a, b].map(|operand| self.raised(operand, power, depth));
                 if op == Binary::Multiply { self.multiply(a, b) } else { self.binary(op, a, b) }
             }

@@ -45,6 +45,12 @@ pub(super) enum Binary {
     Equal,
 }
 
+impl Binary {
+    pub fn compares(self) -> bool {
+        matches!(self, Self::Less | Self::AtMost | Self::Equal)
+    }
+}
+
 /// A number that compares by its bits, so that nodes can be hashed.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Number(pub f64);
@@ -135,7 +141,11 @@ impl Graph {
     }
 
     /// The dependence of `node`, given that of each operand.
-    pub(super) fn dependence_of(&self, node: Node, of: impl Fn(NodeId) -> Dependence) -> Dependence {
+    pub(super) fn dependence_of(
+        &self,
+        node: Node,
+        of: impl Fn(NodeId) -> Dependence,
+    ) -> Dependence {
         let (mut on_space, mut on_time) = match node {
             Node::Variable(variable) => (variable != Variable::T, variable == Variable::T),
             Node::Grid(index) => (true, self.series[index]),
@@ -240,6 +250,11 @@ impl Graph {
     pub(super) fn binary(&mut self, op: Binary, a: NodeId, b: NodeId) -> NodeId {
         match (self.value_of(a), self.value_of(b)) {
             (Some(a), Some(b)) => self.constant(math::binary(op, a, b)),
+            // Folded into one constant, a large shift of the clock or the map costs no digits.
+            (None, Some(level)) | (Some(level), None) if op.compares() && level.is_normal() => {
+                let [a, b] = [a, b].map(|side| self.affine(side, 1.0, -level));
+                self.binary(op, a, b)
+            }
             _ => self.intern(Node::Binary(op, a, b)),
         }
     }

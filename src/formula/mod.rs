@@ -15,8 +15,8 @@ mod tape;
 
 use std::sync::Arc;
 
-pub use error::FormulaError;
 pub(crate) use enclosure::{Enclosure, GridBounds, Survey, Switches};
+pub use error::FormulaError;
 pub(crate) use graph::{Dependence, Graph, NodeId, Variable};
 pub(crate) use interval::Interval;
 pub(crate) use parser::check_name;

@@ -119,15 +119,85 @@ fn vector_functions_match_the_standard_library() {
     }
 }
 
+fn survey(text: &str, ranges: [Interval; 3]) -> Survey {
+    let (mut graph, root) = graph_of(text);
+    let no_grids: GridBounds = &|_| (Interval::ANY, false);
+    let shape = graph.smooth_power(root, no_grids).1;
+    let [root, shape] = graph.with_squares_completed([root, shape]);
+    let enclosure = Enclosure::compile(&graph, root, shape);
+    let (survey, range) = (enclosure.survey(ranges, no_grids), enclosure.range(ranges, no_grids));
+    assert!(range == survey.range || range.is_empty(), "{text}: {range:?} against {survey:?}");
+    survey
+}
+
+fn square(x: f64, y: f64, side: f64) -> [Interval; 3] {
+    [0.5, x, y].map(|middle| Interval::new(middle - side / 2.0, middle + side / 2.0))
+}
+
 #[test]
-fn a_survey_notices_a_lens_between_samples() {
-    let (graph, root) = graph_of("1 - depth*exp(-((x - 0.3)^2 + y^2)/1e-6)");
-    let enclosure = Enclosure::compile(&graph, root);
-    let survey = |x: Interval| {
-        enclosure.survey([Interval::new(0.0, 1.0), x, Interval::new(-0.1, 0.1)], &|_| Interval::ANY)
+fn a_narrow_lens_is_noticed_however_it_is_spelled_and_however_faint() {
+    for lens in [
+        "exp(-((x - 0.3)^2 + y^2)/1e-4)",
+        "e^(-hypot(x - 0.3, y)^2/1e-4)",
+        "exp(-(x*x - 0.6*x + 0.09 + y*y)/1e-4)",
+        "exp(-(x - 0.3)^2)^10000*exp(-y^2/1e-4)",
+        "exp(40)*exp(-40 - ((x - 0.3)^2 + y^2)/1e-4)",
+        "(cos(x - 0.3)*cos(y))^20000",
+        "1/(cosh(100*x - 30)*cosh(100*y))^2",
+        "4/(1 + exp(100*x - 30))/(1 + exp(30 - 100*x))*(1 - tanh(100*y)^2)",
+        "1/(1 + ((x - 0.3)^2 + y^2)/1e-4)",
+    ] {
+        for depth in [0.9, 1e-6] {
+            let text = format!("1 + 0.1*y - {depth}*{lens}");
+            let resolved = |x: f64, side: f64| survey(&text, square(x, 0.01 * side, side)).resolved;
+            assert!(!resolved(0.25, 0.3), "{text} in a wide box");
+            assert!(
+                resolved(0.3, 1e-3) && resolved(0.9, 0.1),
+                "{text} in a narrow box, or a distant one"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_shore_is_smooth_in_the_square_of_the_speed() {
+    for text in
+        ["sqrt(9.81*y)", "3*(2*y)^0.5", "sqrt(max(0, y))*(1 + 0.1*x)", "y^(1/3)", "max(y, 0)"]
+    {
+        let found = survey(text, square(0.0, 0.0, 0.05));
+        assert!(found.resolved && !found.switches.in_space(), "{text}: {found:?}");
+    }
+}
+
+#[test]
+fn switches_are_told_apart_by_what_they_depend_on() {
+    let kinds = |text: &str| {
+        let found = survey(text, square(0.0, 0.0, 1.0)).switches;
+        (found.seams.count_ones(), found.in_time, found.moving)
     };
-    assert!(!survey(Interval::new(0.0, 1.0)).resolved);
-    assert!(survey(Interval::new(0.4, 1.0)).resolved);
+    assert_eq!(kinds("if(abs(x) < 0.1, 2, 1)"), (1, false, false));
+    assert_eq!(kinds("if((x < 0.1)*(t < 0.5), 0, 1)"), (1, true, false));
+    assert_eq!(kinds("if(x < t - 0.5, 0, 1)"), (0, false, true));
+    assert_eq!(kinds("1 + exp(-1000*(abs(x) + abs(y - 2)))"), (0, false, false));
+}
+
+#[test]
+fn time_is_factored_out_only_where_the_walls_stay_the_same() {
+    let separates = |text: &str| {
+        let (mut graph, root) = graph_of(text);
+        let Some(factors) = graph.separated(root, &|_| (Interval::ANY, false)) else {
+            return false;
+        };
+        let at = [[0.3, 2.0], [0.4, -1.0], [0.7, 0.2]];
+        let ([time, space], whole) = (factors.map(|id| run(&graph, id, at)), run(&graph, root, at));
+        assert!((0..2).all(|k| (time[k] * space[k] - whole[k]).abs() < 1e-14), "{text}");
+        true
+    };
+    for text in ["t*(1 + y)", "sin(t)*exp(x)/3", "if(t < 1, 2*y, 0)", "t*x + t*y*2", "-y/(1 + t)"] {
+        assert!(separates(text), "{text}");
+    }
+    // The first is positive where both factors are negative.
+    assert!(!["sin(t)*y", "t + y", "if(t < 1, x, y)"].into_iter().any(separates));
 }
 
 /// Formulas that are defined everywhere and use every function.
@@ -179,8 +249,8 @@ proptest! {
     fn derivatives_match_finite_differences(text in formulas(), at in prop::array::uniform3(-1.0..1.0)) {
         const STEP: f64 = 1e-6;
         let (mut graph, root) = graph_of(&text);
-        let around = Enclosure::compile(&graph, root).survey(at.map(|middle| Interval::new(middle - STEP, middle + STEP)), &|_| Interval::ANY);
-        prop_assume!(!around.switches_in_space && !around.switches_in_time);
+        let around = survey(&text, at.map(|middle| Interval::new(middle - STEP, middle + STEP)));
+        prop_assume!(around.switches == Switches::default());
         for variable in [Variable::T, Variable::X, Variable::Y] {
             let mut inputs = at.map(|middle| [middle; 2]);
             inputs[variable as usize] = [-STEP, STEP].map(|step| at[variable as usize] + step);
@@ -193,8 +263,7 @@ proptest! {
 
     #[test]
     fn a_survey_bounds_every_value(text in formulas(), at in prop::array::uniform3(-2.0..2.0), size in prop::array::uniform2(0.0..1.0)) {
-        let (graph, root) = graph_of(&text);
-        let range = Enclosure::compile(&graph, root).survey(at.map(|inside| Interval::new(inside - size[0], inside + size[1])), &|_| Interval::ANY).range;
+        let range = survey(&text, at.map(|inside| Interval::new(inside - size[0], inside + size[1]))).range;
         let value = value(&text, at);
         let rounding = 1e-12 * (1.0 + value.abs());
         prop_assert!(range.low - rounding <= value && value <= range.high + rounding);

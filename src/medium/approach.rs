@@ -62,7 +62,13 @@ impl Approach {
 
     /// Whether no path that is in `area` at `time` gets to the target by `deadline`. The true
     /// target may lie deeper in its box: it is at least `clearance` from `area`.
-    pub fn is_too_late(&self, medium: &Medium, area: Rect, [time, deadline]: [f64; 2], clearance: f64) -> bool {
+    pub fn is_too_late(
+        &self,
+        medium: &Medium,
+        area: Rect,
+        [time, deadline]: [f64; 2],
+        clearance: f64,
+    ) -> bool {
         let gap = area.gap_to(self.target);
         let clearance = clearance.max(gap);
         let (mut gone, mut reach) = (0.0, (area.size().max() / 4.0).max(1e-6 * clearance));
@@ -90,7 +96,8 @@ fn cover(target: Rect, distances: [f64; 2], sectors: u32) -> impl Iterator<Item 
         let turn = f64::from(corner + 2) + f64::from(step) / f64::from(sectors);
         distances.map(|distance| corners[corner as usize] + unit_at(FRAC_PI_2 * turn) * distance)
     };
-    (0..4 * (sectors + 1)).map(move |index| Rect::around(post(index).into_iter().chain(post(index + 1))))
+    (0..4 * (sectors + 1))
+        .map(move |index| Rect::around(post(index).into_iter().chain(post(index + 1))))
 }
 
 #[cfg(test)]
@@ -104,7 +111,9 @@ mod tests {
         let speed = Formula::parse("y", &[]).unwrap().into();
         let (medium, _) = Medium::new(&speed, Frame::IDENTITY, 1.0);
         let (target, rings) = (vec2(0.0, 1.0), Rings { width: 0.04, sectors: 8 });
-        for (start, share) in [(vec2(0.0, 9.0), 0.95), (vec2(0.0, 1e-3), 0.7), (vec2(3.0, 1.0), 0.5)] {
+        for (start, share) in
+            [(vec2(0.0, 9.0), 0.95), (vec2(0.0, 1e-3), 0.7), (vec2(3.0, 1.0), 0.5)]
+        {
             let exact = (1.0 + (start - target).norm_squared() / (2.0 * start.y)).acosh();
             let late = |deadline: f64| {
                 let approach = Approach::new(&medium, Rect::at(target), deadline, rings);

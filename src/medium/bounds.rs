@@ -44,6 +44,11 @@ impl Medium {
         })
     }
 
+    /// A length below which rounding blurs where a shore is.
+    pub fn grain(&self) -> f64 {
+        1e-12_f64.max(256.0 * f64::EPSILON * self.frame.origin.amax() / self.frame.scale)
+    }
+
     /// What the speed can do in `window` between two times.
     pub fn survey(&self, times: [f64; 2], window: Rect) -> Survey {
         match &self.kind {
@@ -89,7 +94,8 @@ impl Medium {
     pub fn top_speed(&self, times: [f64; 2], area: Rect) -> f64 {
         const SAMPLES: usize = 8;
         if let Kind::Formula { enclosure, grids, .. } = &self.kind {
-            let range = self.over(grids, times, area, |ranges, grids| enclosure.range(ranges, grids));
+            let range =
+                self.over(grids, times, area, |ranges, grids| enclosure.range(ranges, grids));
             return range.high.max(0.0);
         }
         let lattice = Lattice { window: area, columns: SAMPLES, rows: SAMPLES };

@@ -76,7 +76,8 @@ impl Extremes {
         let mut range = NOTHING;
         for frame in frames.clone() {
             for row in rows.clone() {
-                let line = &values[(frame * self.shape[1] + row) * self.shape[2]..][columns.clone()];
+                let line =
+                    &values[(frame * self.shape[1] + row) * self.shape[2]..][columns.clone()];
                 range = line.iter().fold(range, |range, &value| range.hull(Interval::at(value)));
             }
         }

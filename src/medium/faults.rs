@@ -74,9 +74,11 @@ impl Medium {
         let range = |reach: f64| self.survey([time, FOREVER], Rect::at(point).grown(reach)).range;
         let top = |reach: f64| range(reach).high;
         // The point is off the zero by a little, so the smallest boxes show only that.
-        let telling = [1e-11, 1e-8, 1e-5].into_iter().find(|&reach| top(reach) > 30.0 * top(0.0));
-        top(1e-12) <= 0.0
-            || range(0.0).low == f64::INFINITY
+        let telling = [10.0 * self.grain(), 1e-8, 1e-5]
+            .into_iter()
+            .find(|&reach| top(reach) > 30.0 * top(0.0));
+        top(self.grain()) <= 0.0
+            || range(self.grain()).low == f64::INFINITY
             || telling.is_some_and(|reach| {
                 top(100.0 * reach) >= 100f64.powf(IMPASSABLE_POWER) * top(reach)
             })

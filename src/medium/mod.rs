@@ -66,7 +66,8 @@ impl Medium {
     pub fn new(speed: &Speed, frame: Frame, extent: f64) -> (Self, Option<Factors>) {
         match &speed.0 {
             Source::Formula(formula, grids) => {
-                let mut graph = Graph::with_grids(grids.iter().map(|grid| grid.t.is_some()).collect());
+                let mut graph =
+                    Graph::with_grids(grids.iter().map(|grid| grid.t.is_some()).collect());
                 let root = formula.build(frame, &mut graph);
                 let anywhere: GridBounds = &|index| (grids[index].range([Interval::ANY; 3]), false);
                 let Dependence { on_space, on_time } = graph.dependence(root);

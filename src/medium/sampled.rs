@@ -8,9 +8,11 @@ use smallvec::SmallVec;
 use super::extremes::{Block, Extremes};
 use crate::formula::Interval;
 
-/// A point this fraction of a cell from a node is on it, so that rounding neither pushes it off the
-/// grid's last row nor mixes in a missing neighbour.
+/// A point this fraction of a cell from a node is on it, rather than off the grid's last row or
+/// beside a missing neighbour.
 const ON_NODE: f64 = 1e-7;
+/// So is one within this fraction of the largest coordinate, so that a zero sample is read as zero.
+const ROUNDING: f64 = 8.0 * f64::EPSILON;
 /// A frame this close to the line between its neighbours, as a fraction, is off it only by the
 /// rounding of single precision.
 const ON_LINE: f64 = 1e-6;
@@ -20,6 +22,7 @@ const ON_LINE: f64 = 1e-6;
 pub(crate) struct Axis {
     nodes: Vec<f64>,
     cells_per_unit: f64,
+    rounding: f64,
 }
 
 impl Axis {
@@ -32,7 +35,8 @@ impl Axis {
             return Err("needs at least two different, finite coordinates".into());
         }
         let cells_per_unit = (nodes.len() - 1) as f64 / (nodes[nodes.len() - 1] - nodes[0]);
-        Ok(Self { nodes, cells_per_unit })
+        let rounding = ROUNDING * nodes[0].abs().max(nodes[nodes.len() - 1].abs());
+        Ok(Self { nodes, cells_per_unit, rounding })
     }
 
     pub fn nodes(&self) -> &[f64] {
@@ -56,9 +60,12 @@ impl Axis {
             cell =
                 self.nodes.partition_point(|&node| node <= value).saturating_sub(1).min(last_cell);
         }
-        let fraction = (value - self.nodes[cell]) / (self.nodes[cell + 1] - self.nodes[cell]);
+        let width = self.nodes[cell + 1] - self.nodes[cell];
+        let fraction = (value - self.nodes[cell]) / width;
         let nearest = if fraction < 0.5 { 0.0 } else { 1.0 };
-        (cell, if (fraction - nearest).abs() < ON_NODE { nearest } else { fraction })
+        let off = (fraction - nearest).abs();
+        let is_on = off * width < self.rounding || (off < ON_NODE && (fraction - 0.5).abs() > 0.5);
+        (cell, if is_on { nearest } else { fraction })
     }
 
     /// The nodes whose samples matter within `range`, and whether it sticks out of the axis.
@@ -174,7 +181,8 @@ impl SampledField {
     pub fn bends_between(&self, start: f64, [from, until]: [f64; 2]) -> bool {
         let Some(times) = &self.t else { return false };
         let bends = self.bends.get_or_init(|| {
-            let frames: Vec<&[f64]> = self.values.chunks(self.values.len() / self.frames()).collect();
+            let frames: Vec<&[f64]> =
+                self.values.chunks(self.values.len() / self.frames()).collect();
             let bent = |(times, frames): &(&[f64], &[&[f64]])| {
                 let share = (times[1] - times[0]) / (times[2] - times[0]);
                 (0..frames[1].len()).any(|sample| {
@@ -191,12 +199,14 @@ impl SampledField {
     }
 }
 
-/// Linear between samples `index` and `index + 1`, reading only those that have weight.
+/// Linear between samples `index` and `index + 1`. On one of them, the other may be missing.
 #[inline]
 fn blend(sample: impl Fn(usize) -> f64, index: usize, fraction: f64) -> f64 {
-    match fraction {
-        0.0 => sample(index),
-        1.0 => sample(index + 1),
-        _ => sample(index) * (1.0 - fraction) + sample(index + 1) * fraction,
+    let (first, second) = (sample(index), sample(index + 1));
+    match first * (1.0 - fraction) + second * fraction {
+        value if !value.is_nan() => value,
+        _ if fraction < ON_NODE => first,
+        _ if fraction > 1.0 - ON_NODE => second,
+        missing => missing,
     }
 }

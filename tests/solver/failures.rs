@@ -1,8 +1,10 @@
 //! Problems without a radius say why.
 
-use isocover::{EngineChoice, Settings, SolveError};
+use std::f64::consts::PI;
 
-use crate::{evaluate, problem, square};
+use isocover::{EngineChoice, Region, Settings, SolveError, Status};
+
+use crate::{assert_exact, evaluate, problem, square};
 
 #[track_caller]
 fn bad_speed(speed: &str) -> ([f64; 2], f64, f64) {
@@ -30,8 +32,32 @@ fn a_zero_is_found_however_small_its_place() {
     assert!((x - 0.31).hypot(y + 0.77) < 1e-4);
     let ([_, y], ..) = bad_speed("y + 1");
     assert!((y + 1.0).abs() < 1e-6);
-    let (_, time, _) = bad_speed("if(abs(t - 0.5) < 1e-4, -1, 1)");
-    assert!((time - 0.5).abs() <= 1.01e-4);
+}
+
+#[test]
+fn a_speed_that_recovers_only_delays() {
+    let diagonal = 2.0_f64.sqrt();
+    let radius = |speed: &str| evaluate(square(), speed, &[[0.0, 0.0]]);
+    assert_exact(radius("if(abs(t - 0.5) < 1e-4, -1, 1)"), diagonal + 2e-4, 0.0);
+    assert_exact(radius("sin(t - pi)"), PI + (1.0 - diagonal).acos(), 0.0);
+    // On the clock t²/2 this is the hyperbolic plane.
+    assert_exact(radius("t*(2 + y)"), (2.0 * 1.5_f64.acosh()).sqrt(), 0.0);
+}
+
+#[test]
+fn a_line_on_which_the_speed_vanishes_is_crossed_only_if_it_does_so_like_a_root() {
+    let beyond = || Region::rectangle([1.0, 2.0], [-0.01, 0.01]).unwrap();
+    let across = |speed: &str| evaluate(beyond(), speed, &[[-1.0, 0.0]]);
+    for speed in ["abs(x)", "x^2", "abs(tanh(5*x))", "if(x < 0, -x, 3*x)"] {
+        let outcome = across(speed);
+        assert!(
+            !outcome.as_ref().is_ok_and(|found| found.status == Status::Ok),
+            "{speed}: {outcome:?}"
+        );
+    }
+    let found = across("sqrt(abs(x))").unwrap();
+    let exact = 2.0 + 8.0_f64.sqrt();
+    assert!((found.radius - exact).abs() <= found.radius_error + 1e-4, "{found:?}");
 }
 
 #[test]

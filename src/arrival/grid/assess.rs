@@ -1,21 +1,27 @@
 //! The covering radius on ever finer meshes, and its error from how those radii settle.
 
 use super::bracket::{Bracket, Pass, Upper};
-use super::convergence::limit;
 use super::corridor::Corridor;
 use super::features::Scrutiny;
-use super::mesh::TOUCHING;
+use super::level::{Level, conclude, is_below_feature_size, sample_blur};
 use super::plan::{Extent, Plan, Stage};
 use crate::arrival::Assessment;
 use crate::error::SolveError;
-use crate::geometry::{Rect, Vec2, vec2};
-use crate::medium::{FOREVER, passable};
+use crate::geometry::{Rect, Vec2};
+use crate::medium::FOREVER;
 
-/// The size limit: no mesh takes more work than this many plain nodes, which is about 0.5 GB.
+/// The size limit: no lattice has more nodes, which take about 0.5 GB.
 pub(super) const MAX_NODES: usize = 10_000_000;
+/// As multiples of the work of that many plain nodes: no further mesh is begun if all the work would
+/// then pass the first, which is about eight seconds, or the second while there are too few meshes
+/// for an estimate. After the third, the first mesh is not laid out again for accuracy's sake.
+const MAX_WORK: usize = 3;
+const MAX_EARLY_WORK: usize = 5;
+const MAX_REVIEW_WORK: usize = 1;
 /// The nodes in the region on the first mesh, at least and for each center.
 const FIRST_NODES: usize = 2500;
 const FIRST_NODES_PER_CENTER: usize = 60;
+const FEWEST_NODES: usize = 300;
 /// Two changes are needed to trust one, since two radii can agree by chance.
 const MIN_MESHES: usize = 3;
 /// The horizon is set this far beyond the radius, which finer meshes may still raise.
@@ -29,34 +35,13 @@ const MAX_REACH: f64 = 65_536.0;
 /// The boxes that features may take at first, and at most.
 const FIRST_BUDGET: usize = 4000;
 const MAX_BUDGET: usize = 64_000;
+const MAX_EXTRA_HALVINGS: u32 = 8;
 /// The first mesh is laid out again until its bracket is within this share of the tolerance, but
 /// for that reason no more than so many times.
 const BRACKET_SHARE: f64 = 0.2;
 const MAX_REVIEWS: usize = 14;
 /// If the lattice is too coarse for this share of the core, a finer one is cheaper than triangles.
 const CROWDED: f64 = 0.25;
-
-/// Two errors are first order and erratic, so that three meshes can share them by chance: that at
-/// the edge of a corner's shadow, and that of a peak on which hollow fronts close. Each is given
-/// in cells, and covers the most that the random tests have shown.
-const CORNER_ERROR: f64 = 0.06;
-const FOCUS_ERROR: f64 = 0.06;
-/// Headings and speeds are stored to seven digits.
-const ROUNDING: f64 = 3e-7;
-
-/// The outcome on one mesh.
-#[derive(Clone, Copy)]
-struct Level {
-    radius: f64,
-    /// How far unresolved detail could move it.
-    bracket: f64,
-    /// The error that this mesh could make without a finer one showing it.
-    floor: f64,
-    /// The point that is covered last.
-    point: Vec2,
-    /// A cell about that point, if hollow fronts close on it. The next mesh is finer there.
-    focus: Option<Rect>,
-}
 
 /// How the first mesh of a series is laid out.
 #[derive(Clone)]
@@ -65,6 +50,8 @@ struct Setup {
     scrutiny: Scrutiny,
     leaps: usize,
     reviews: usize,
+    /// Spent so far, on all series.
+    work: usize,
 }
 
 enum Outcome<T> {
@@ -86,9 +73,9 @@ impl Assessor<'_> {
         let nodes = FIRST_NODES.max(FIRST_NODES_PER_CENTER * self.centers.len());
         let scrutiny = Scrutiny { budget: FIRST_BUDGET, ..Scrutiny::default() };
         let extent = self.plan.extent(self.centers, nodes);
-        let mut setup = Setup { extent, scrutiny, leaps: 0, reviews: 0 };
+        let mut setup = Setup { extent, scrutiny, leaps: 0, reviews: 0, work: 0 };
         loop {
-            match self.refine(&setup, &read)? {
+            match self.refine(&mut setup, &read)? {
                 Outcome::Final(assessment, reading) => return Ok((assessment, reading)),
                 Outcome::Retry(next) => setup = next,
             }
@@ -99,42 +86,88 @@ impl Assessor<'_> {
         self.max_nodes >> (2 * (MIN_MESHES - 1))
     }
 
-    fn refine<T>(&self, setup: &Setup, read: impl Fn(&Pass) -> T) -> Result<Outcome<T>, SolveError> {
+    fn refine<T>(
+        &self,
+        setup: &mut Setup,
+        read: impl Fn(&Pass) -> T,
+    ) -> Result<Outcome<T>, SolveError> {
         let (plan, extent, mut scrutiny) = (self.plan, setup.extent, setup.scrutiny.clone());
         let mut window = plan.window(extent, extent.core, self.first_nodes());
-        let mut levels: Vec<Level> = Vec::new();
+        let (mut levels, mut best) = (Vec::<Level>::new(), None);
         // Whether the last mesh already had every sample, so that this one is finer than they are.
         let mut finer_than_samples = plan.knots[0].is_empty();
         loop {
             let focus = levels.last().and_then(|level| level.focus);
-            let stage = plan.stage(window.clone(), extent.horizon, &scrutiny, self.centers, focus)?;
+            let stage =
+                plan.stage(window.clone(), extent.horizon, &scrutiny, self.centers, focus)?;
             window.lines = window.lines.refined(&plan.knots);
             let mut is_last = window.lines.nodes() > self.max_nodes;
             match Bracket::new(plan, &stage, self.centers) {
                 Ok(bracket) => {
-                    if std::env::var_os("ISO_TRACE").is_some() { eprintln!("L{} {}x{} tri {} doubts {} dens {} hor {:.4} reach {} core {:.2?} budget {} fast {} r {:?} work {} steps {} at {:.4?} t {:?}", scrutiny.level, stage.mesh.lines.xs.len(), stage.mesh.lines.ys.len(), stage.mesh.patch.triangles.len(), stage.features.doubts.len(), stage.features.density, extent.horizon, extent.reach, extent.core.size().as_slice(), scrutiny.budget, bracket.least(), bracket.radius(), bracket.work(), bracket.fast.march.travel.steps.get(), bracket.real().last().witness.point.as_slice(), std::time::SystemTime::now().duration_since(std::time::UNIX_EPOCH).unwrap().as_millis()%100000); } // TRACE
+                    if std::env::var_os("ISO_TRACE").is_some() {
+                        eprintln!(
+                            "L{} {}x{} tri {} doubts {} dens {} hor {:.4} reach {} core {:.2?} budget {} fast {} r {:?} work {} steps {} at {:.4?} t {:?}",
+                            scrutiny.level,
+                            stage.mesh.lines.xs.len(),
+                            stage.mesh.lines.ys.len(),
+                            stage.mesh.patch.triangles.len(),
+                            stage.features.doubts.len(),
+                            stage.features.density,
+                            extent.horizon,
+                            extent.reach,
+                            extent.core.size().as_slice(),
+                            scrutiny.budget,
+                            bracket.least(),
+                            bracket.radius(),
+                            bracket.work(),
+                            bracket.fast.march.travel.steps.get(),
+                            bracket.real().last().witness.point.as_slice(),
+                            std::time::SystemTime::now()
+                                .duration_since(std::time::UNIX_EPOCH)
+                                .unwrap()
+                                .as_millis()
+                                % 100000
+                        );
+                    } // TRACE
+                    setup.work += bracket.work();
                     if let Some(next) = self.review(setup, &stage, &bracket, scrutiny.level) {
                         return Ok(Outcome::Retry(next));
                     }
-                    levels.push(self.level(&stage, &bracket));
+                    levels.push(Level::new(&stage, &bracket, self.centers, plan));
                     let enough = levels.len() >= MIN_MESHES;
-                    is_last |= enough && 4 * bracket.work() > self.max_nodes + self.max_nodes / 2;
-                    if is_last || (finer_than_samples && enough) {
-                        let blur = if finer_than_samples { 0.0 } else { self.sample_blur(&stage) };
-                        let mut assessment = conclude(&levels, blur);
-                        let is_hopeless = !bracket.is_bounded() && levels.len() > MIN_MESHES;
-                        if assessment.meets(self.tolerance) || is_last || is_hopeless {
-                            assessment.remark = self.shortfall(&stage, &bracket, &assessment)?;
-                            return Ok(Outcome::Final(assessment, read(bracket.real())));
-                        }
-                    }
+                    let most = self.max_nodes * if enough { MAX_WORK } else { MAX_EARLY_WORK };
+                    is_last |= setup.work + 4 * bracket.work() > most;
+                    is_last |=
+                        !bracket.is_bounded() && finer_than_samples && levels.len() > MIN_MESHES;
+                    let blur = match (finer_than_samples, is_last) {
+                        (true, _) => 0.0,
+                        (false, true) => sample_blur(&stage, &plan.knots),
+                        (false, false) => 1.0,
+                    };
+                    let assessment = conclude(&levels, blur);
+                    is_last |= assessment.meets(self.tolerance) && enough && finer_than_samples;
+                    best = Some(
+                        self.explained(assessment, &stage, &bracket)
+                            .map(|assessment| Outcome::Final(assessment, read(bracket.real()))),
+                    );
                 }
-                Err(error) => match self.leap(setup, &error) {
-                    Some(next) => return Ok(Outcome::Retry(next)),
+                Err(SolveError::Unsuited(_)) if best.is_none() && extent.nodes > FEWEST_NODES => {
+                    setup.work += self.max_nodes;
+                    let extent = Extent { nodes: extent.nodes / 4, ..extent };
+                    return Ok(Outcome::Retry(Setup { extent, ..setup.clone() }));
+                }
+                Err(error @ SolveError::Unsuited(_)) => return best.unwrap_or(Err(error)),
+                Err(error) => {
+                    if let Some(next) = self.leap(setup, &error) {
+                        return Ok(Outcome::Retry(next));
+                    }
                     // A channel a few samples wide only opens on a mesh that has those samples.
-                    None if finer_than_samples || is_last => return Err(error),
-                    None => levels.clear(),
-                },
+                    is_last |= finer_than_samples;
+                    (levels, best) = (Vec::new(), Some(Err(error)));
+                }
+            }
+            if let Some(outcome) = best.take_if(|_| is_last) {
+                return outcome;
             }
             finer_than_samples = !stage.mesh.skips_samples;
             scrutiny.density.get_or_insert(stage.features.density);
@@ -157,8 +190,11 @@ impl Assessor<'_> {
             let ever = Extent { horizon: FOREVER, ..extent };
             later.horizon < FOREVER && window(ever) != window(extent)
         };
-        (helps && !matches!(error, SolveError::BadSpeed { .. }))
-            .then(|| Setup { extent: later, leaps: setup.leaps + 1, ..setup.clone() })
+        (helps && !matches!(error, SolveError::BadSpeed { .. })).then(|| Setup {
+            extent: later,
+            leaps: setup.leaps + 1,
+            ..setup.clone()
+        })
     }
 
     /// A better setup, if the mesh of this `level` shows that there is one.
@@ -169,29 +205,43 @@ impl Assessor<'_> {
             extent.horizon = HORIZON_ROOM * radius.min(2.0 * bracket.least());
             return Some(next);
         }
-        if level > 0 || setup.reviews >= MAX_REVIEWS {
+        if level > 0
+            || setup.reviews >= MAX_REVIEWS
+            || setup.work > MAX_REVIEW_WORK * self.max_nodes
+        {
             return None;
+        }
+        if let Upper::CutOff(error) = &bracket.upper
+            && stage.mesh.pace.timeline.is_some()
+            && let Some(later) = self.leap(setup, error)
+        {
+            return Some(later);
         }
         let is_loose = doubt > BRACKET_SHARE * self.tolerance * radius;
         let (features, real) = (&stage.features, bracket.real());
         let paths = Rect::around(real.paths(real.last(), self.centers).into_iter().flatten());
-        let crowding = features.crowded_area / extent.core.size().product();
-        if HORIZON_ROOM.powi(3) * (radius + doubt) < extent.horizon {
+        let is_crowded = features.crowded_area > CROWDED * extent.core.size().product();
+        if HORIZON_ROOM.powi(3) * (radius + doubt) < extent.horizon && bracket.is_bounded() {
             extent.horizon = HORIZON_ROOM * (radius + doubt);
         } else if is_loose && bracket.fast.march.has_left_window && extent.reach < MAX_REACH {
             extent.reach *= REACH_LEAP;
         } else if self.outgrows(extent.core, paths) && bracket.is_bounded() {
             extent.core = extent.core.union(paths);
-        } else if crowding > CROWDED && 4 * stage.mesh.lines.nodes() <= self.first_nodes() {
+        } else if is_crowded && 4 * stage.mesh.lines.nodes() <= self.first_nodes() {
             extent.nodes *= 4;
         } else if is_loose && features.cut_short {
             let goals = [bracket.fast.last(), real.last()].map(|last| last.witness.point);
-            let (region, known) = (self.plan.scene.region.bounds(), setup.scrutiny.corridor.as_ref());
+            let (region, known) =
+                (self.plan.scene.region.bounds(), setup.scrutiny.corridor.as_ref());
             let corridor = Corridor::new(&bracket.fast.march, region, &goals, known);
-            if setup.scrutiny.budget >= MAX_BUDGET && known.is_some_and(|known| !corridor.exceeds(known)) {
+            if setup.scrutiny.budget >= MAX_BUDGET
+                && known.is_some_and(|known| !corridor.exceeds(known))
+            {
                 return None;
             }
             next.scrutiny.corridor = Some(corridor);
+            next.scrutiny.extra_halvings =
+                (setup.scrutiny.extra_halvings + 4).min(MAX_EXTRA_HALVINGS);
             next.scrutiny.budget = (4 * setup.scrutiny.budget).min(MAX_BUDGET);
         } else {
             return None;
@@ -209,104 +259,33 @@ impl Assessor<'_> {
             || (growth <= 1.5 && both.size().min() > 3.0 * core.size().min())
     }
 
-    fn level(&self, stage: &Stage, bracket: &Bracket) -> Level {
-        let (scene, mesh, (radius, doubt)) = (self.plan.scene, &stage.mesh, bracket.radius());
-        let last = &bracket.real().last().witness;
-        let (point, spacing) = (last.point, mesh.lines.spacing.least);
-        let distances = self.centers.iter().map(|center| (point - center).norm());
-        let straight = distances.fold(f64::INFINITY, f64::min);
-        let paths = bracket.real().paths(bracket.real().last(), self.centers);
-        let length = |path: &Vec<Vec2>| path.windows(2).map(|ends| (ends[1] - ends[0]).norm()).sum();
-        let travelled = paths.iter().map(length).fold(f64::INFINITY, f64::min);
-        let cell = (spacing / straight.max(travelled.min(mesh.lines.spacing.core.size().norm()))).min(0.1);
-        let mut floor = radius * (cell * cell + ROUNDING);
-        if mesh.has_corners {
-            floor += CORNER_ERROR * cell * radius;
-        }
-        if !scene.medium.has_bounds() {
-            // A jump in a Rust type's speed may lie anywhere between two nodes, on every mesh.
-            floor += mesh.steepest_contrast() * cell * radius;
-            floor += if self.is_below_feature_size(stage) { 0.0 } else { radius };
-        }
-        let three_zones = matches!(&last.arrivals[..], [a, b, c]
-            if a.center != b.center && b.center != c.center && c.center != a.center);
-        let is_inner = (scene.region.nearest_boundary(point) - point).norm() > TOUCHING;
-        let is_focus = is_inner && !three_zones && scene.medium.varies_in_space();
-        if is_focus {
-            let sizes = mesh.faces_near(point, TOUCHING).into_iter().map(|face| mesh.size(face));
-            floor += FOCUS_ERROR * sizes.fold(0.0, f64::max) * last.arrivals[0].by_point.norm();
-        }
-        let focus = is_focus.then(|| Rect::at(point).grown(spacing / 2.0));
-        Level { radius, bracket: doubt, floor, point, focus }
-    }
-
-    /// Of a Rust type only the size of its features is known, so the lattice must have that.
-    fn is_below_feature_size(&self, stage: &Stage) -> bool {
-        let few_cells = Rect::at(Vec2::zeros()).grown(2.0 * stage.mesh.lines.spacing.least);
-        self.plan.scene.medium.survey([0.0; 2], few_cells).resolved
-    }
-
-    /// By what fraction the speed between the nodes departs from what the lattice makes of it.
-    fn sample_blur(&self, stage: &Stage) -> f64 {
-        let (lines, pace, [xs, ys]) = (&stage.mesh.lines, &stage.mesh.pace, &self.plan.knots);
-        let mut blur: f64 = 0.0;
-        for time in pace.sample_times(stage.horizon) {
-            let at_nodes = pace.speeds(time, lines.points());
-            for &y in ys {
-                let points = xs.iter().map(|&x| vec2(x, y));
-                for (point, speed) in points.clone().zip(pace.speeds(time, points)) {
-                    let Some(cell) = lines.cells_meeting(Rect::at(point)).next() else { continue };
-                    let area = lines.cell(cell);
-                    let share = (point - area.min).component_div(&area.size());
-                    let [a, b, c, d] = lines.corners(cell).map(|node| at_nodes[node]);
-                    let twist = a - b + c - d;
-                    let model =
-                        a + (b - a) * share.x + (d - a) * share.y + twist * share.x * share.y;
-                    let gap = ((speed - model).abs() + twist.abs() / 4.0) / speed.min(model);
-                    if passable(speed) || passable(model) {
-                        blur = blur.max(if gap >= 0.0 { gap.min(1.0) } else { 1.0 });
-                    }
-                }
-            }
-        }
-        blur
-    }
-
-    /// Why the last mesh misses the tolerance, if it does. Fails if it shows no way to the region.
-    fn shortfall(
+    /// With the reason why it misses the tolerance, should this mesh be the last. Fails if the mesh
+    /// shows no way to the region.
+    fn explained(
         &self,
+        assessment: Assessment,
         stage: &Stage,
         bracket: &Bracket,
-        assessment: &Assessment,
-    ) -> Result<Option<String>, SolveError> {
+    ) -> Result<Assessment, SolveError> {
         let (lines, medium) = (&stage.mesh.lines, &self.plan.scene.medium);
         let unresolved = bracket.radius().1 > self.tolerance * assessment.radius / 2.0
-            || !(medium.has_bounds() || self.is_below_feature_size(stage));
+            || !(medium.has_bounds() || is_below_feature_size(stage));
         let cause = match &bracket.upper {
-            Upper::CutOff(error) => return Err(error.clone()),
-            _ if assessment.meets(self.tolerance) => return Ok(None),
-            Upper::Unbounded(_) => {
+            // Only the open rim let the fast march through.
+            Upper::CutOff(error) if bracket.fast.march.has_left_window => return Err(error.clone()),
+            _ if assessment.meets(self.tolerance) => return Ok(assessment),
+            Upper::Unbounded(_) | Upper::CutOff(_) => {
                 let remark = "the speed may fall to zero in places that the grid cannot resolve, so \
                     the radius could be far larger, or part of the region never be reached";
-                return Ok(Some(remark.into()));
+                return Ok(Assessment { remark: Some(remark.into()), ..assessment });
             }
             _ if unresolved => ", and the speed has details that it cannot resolve",
             _ if stage.mesh.skips_samples => ", which skips some of the speed's samples",
             _ => "",
         };
-        Ok(Some(format!(
-            "the grid stopped at {} × {} nodes, since the next would take more work than the limit of {} plain ones{cause}",
-            lines.xs.len(),
-            lines.ys.len(),
-            self.max_nodes
-        )))
+        let (columns, rows) = (lines.xs.len(), lines.ys.len());
+        let remark =
+            format!("the grid reached its limit of work at {columns} × {rows} nodes{cause}");
+        Ok(Assessment { remark: Some(remark), ..assessment })
     }
-}
-
-/// `blur` is the fraction by which samples that the last mesh skips could change the speed.
-fn conclude(levels: &[Level], blur: f64) -> Assessment {
-    let Level { point, floor, bracket, .. } = levels[levels.len() - 1];
-    let radii: Vec<f64> = levels.iter().map(|level| level.radius).collect();
-    let (radius, change) = limit(&radii);
-    Assessment { radius, error: change + floor + bracket + blur * radius, remark: None, last: point }
 }

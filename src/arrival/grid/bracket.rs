@@ -19,7 +19,9 @@ pub(super) struct Pass<'a> {
 impl Pass<'_> {
     pub fn last(&self) -> &Peak {
         let later = |last: &'_ Peak, peak: &'_ Peak| peak.witness.time > last.witness.time;
-        self.peaks.iter().fold(&self.peaks[0], |last, peak| if later(last, peak) { peak } else { last })
+        self.peaks
+            .iter()
+            .fold(&self.peaks[0], |last, peak| if later(last, peak) { peak } else { last })
     }
 
     /// The fastest paths to a peak, one for each arrival.
@@ -60,6 +62,7 @@ impl<'a> Bracket<'a> {
         let upper = match fast.march.travel.doubted.get().then(|| pass(Bias::Slow)) {
             None => Upper::Same,
             Some(Ok(slow)) => Upper::Slow(slow),
+            Some(Err(error @ SolveError::Unsuited(_))) => return Err(error),
             Some(Err(_)) => pass(Bias::Neutral).map_or_else(Upper::CutOff, Upper::Unbounded),
         };
         Ok(Self { fast, upper })
@@ -85,18 +88,23 @@ impl<'a> Bracket<'a> {
     /// bound, that is as far as the guess itself.
     pub fn radius(&self) -> (f64, f64) {
         let (least, real) = (self.least(), self.real().last().witness.time);
-        if self.is_bounded() { (least.midpoint(real), (real - least).abs() / 2.0) } else { (real, real) }
+        if self.is_bounded() {
+            (least.midpoint(real), (real - least).abs() / 2.0)
+        } else {
+            (real, real)
+        }
     }
 
     /// About how many times the work of a plain node the marches took.
     pub fn work(&self) -> usize {
         /// Fitted to profiles.
-        const CHANGING: usize = 4;
-        const TRIANGLE: usize = 10;
-        const STEP: usize = 2;
-        let march = &self.fast.march;
-        let lattice = march.mesh.lines.nodes() * if march.mesh.pace.timeline.is_some() { CHANGING } else { 1 };
-        let passes = if matches!(self.upper, Upper::Same) { 1 } else { 2 };
-        passes * (lattice + STEP * march.travel.steps.get()) + TRIANGLE * march.mesh.patch.triangles.len()
+        const CHANGING: usize = 2;
+        const TRIANGLE: usize = 16;
+        const STEP: usize = 5;
+        let mesh = self.fast.march.mesh;
+        let lattice = mesh.lines.nodes() * if mesh.pace.timeline.is_some() { CHANGING } else { 1 };
+        let march = |pass: &Pass| lattice + STEP * pass.march.travel.steps.get();
+        let second = if matches!(self.upper, Upper::Same) { 0 } else { march(self.real()) };
+        march(&self.fast) + second + TRIANGLE * mesh.patch.triangles.len()
     }
 }

@@ -26,7 +26,9 @@ impl Corridor {
         add(region);
         for known in known.iter() {
             let wanted = (0..known.cells.len()).filter(|&cell| known.cells[cell]);
-            wanted.map(|cell| known.lines.cell(cell)).for_each(|cell| add(cell.grown(-1e-3 * cell.size().min())));
+            wanted
+                .map(|cell| known.lines.cell(cell))
+                .for_each(|cell| add(cell.grown(-1e-3 * cell.size().min())));
         }
         for &goal in goals {
             let time = march.probe(goal).map_or(f64::MAX, |probe| (1.0 + SLACK) * probe.front.time);

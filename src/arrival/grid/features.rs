@@ -11,14 +11,14 @@ use crate::geometry::{Rect, Vec2, vec2};
 use crate::medium::Medium;
 use crate::region::Region;
 
-/// Boxes at a corner of a jump or a singular point shrink to this fraction of the spacing.
+/// Boxes at a corner of a jump or a singular point shrink to this fraction of the spacing, at first.
 const FINEST: f64 = 1.0 / 4096.0;
 
 /// A box in which the mesh does not follow the speed, and the bounds on the speed there.
 pub(super) struct Doubt {
     pub area: Rect,
     pub speeds: Interval,
-    /// It is so small that, if it is a wall, going round it costs nothing.
+    /// It is as small as boxes get, so that the time in it is that beside it.
     pub is_speck: bool,
 }
 
@@ -26,9 +26,13 @@ pub(super) struct Doubt {
 #[derive(Default)]
 pub(super) struct Features {
     pub seams: Vec<[Vec2; 2]>,
+    /// Along lanes. The speed does not jump across them.
+    pub chords: Vec<[Vec2; 2]>,
     pub points: Vec<Vec2>,
+    /// The points must not displace nodes, since those hold the extremes of a sampled speed.
+    pub spares_nodes: bool,
     pub doubts: Vec<Doubt>,
-    /// Whether a larger budget or a wider corridor would leave fewer doubts.
+    /// Whether closer scrutiny might leave fewer doubts.
     pub cut_short: bool,
     /// The area of the core in which the lattice alone is too coarse.
     pub crowded_area: f64,
@@ -41,6 +45,8 @@ pub(super) struct Features {
 pub(super) struct Scrutiny {
     /// How many boxes smaller than a cell each kind of feature may take.
     pub budget: usize,
+    /// How much smaller than usual the smallest of them may be.
+    pub extra_halvings: u32,
     /// If there is one, no such boxes are spent outside it.
     pub corridor: Option<Corridor>,
     /// How many times the first mesh has been halved. Whatever is traced is halved with it.
@@ -83,8 +89,16 @@ impl Scout<'_> {
         area.quarters().filter(|quarter| quarter.meets(self.window)).filter(in_domain)
     }
 
+    pub fn gap_to_centers(&self, area: Rect) -> f64 {
+        self.centers
+            .iter()
+            .map(|&center| area.gap_to(Rect::at(center)))
+            .fold(f64::INFINITY, f64::min)
+    }
+
     pub fn is_finest(&self, area: Rect) -> bool {
-        area.size().x < FINEST * self.spacing.within(area)
+        area.size().x * f64::from(1 << self.scrutiny.extra_halvings)
+            < FINEST * self.spacing.within(area)
     }
 
     /// Whether a box may be split further, when `spent` of the budget is gone.
@@ -101,7 +115,7 @@ impl Scout<'_> {
         let speeds = self.medium.survey([0.0, self.horizon], area).range;
         features.points.extend(area.corners());
         features.doubts.push(Doubt { area, speeds, is_speck });
-        features.cut_short |= !is_speck;
+        features.cut_short = true;
     }
 }
 

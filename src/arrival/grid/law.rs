@@ -37,7 +37,8 @@ impl Law {
         } else if square < 1e-4 {
             (2.0 + square * (2.0 - power) * 2.0 / 3.0) / (from + to)
         } else {
-            power * (ratio.powf(power - 1.0) - 1.0) / ((power - 1.0) * (ratio.powf(power) - 1.0) * from)
+            power * (ratio.powf(power - 1.0) - 1.0)
+                / ((power - 1.0) * (ratio.powf(power) - 1.0) * from)
         }
     }
 

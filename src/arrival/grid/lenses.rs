@@ -5,6 +5,7 @@ use std::collections::VecDeque;
 use nalgebra::Matrix2;
 
 use super::features::{Features, Scout, sprinkle};
+use super::ribbons::{Ribbon, crest};
 use crate::geometry::{Rect, Vec2, vec2};
 use crate::medium::Medium;
 
@@ -13,6 +14,14 @@ use crate::medium::Medium;
 const MAX_DENSITY: usize = 4;
 /// Points pay for their triangles only where they stand this much closer than the lattice's.
 const CLOSER: f64 = 0.35;
+/// On the first mesh a ribbon's box is at most this many cells wide.
+const RIBBON_BOX: f64 = 8.0;
+/// Its chords come in pieces of at most this many cells. Testing ribbons may take so many surveys for
+/// each box of the budget.
+const RIBBON_CELLS: f64 = 2.5;
+const SURVEYS_PER_BOX: usize = 64;
+/// On the first mesh they are also at most this fraction of their distance from a center.
+const RIBBON_NEAR: f64 = 0.2;
 /// The time is cut into at most 2 to this power slices to follow a moving lens. One that slips
 /// between them is met by the legs that cross it.
 const TIME_SLICINGS: u32 = 8;
@@ -22,20 +31,35 @@ pub(super) fn fill(scout: &Scout, features: &mut Features) {
     // Each resolved box, with a time at which the box that it was cut from is not.
     let mut leaves: Vec<(Rect, f64)> = Vec::new();
     let mut times = VecDeque::from([0.0]);
+    let (level, mut surveys) = (scout.scrutiny.level, SURVEYS_PER_BOX * scout.scrutiny.budget);
     while let Some((area, earlier)) = pending.pop_front().zip(times.pop_front()) {
         let clipped = area.within(scout.window);
         let Some(time) = unresolved_at(scout.medium, clipped, [0.0, scout.horizon], 0) else {
             leaves.push((area, earlier));
             continue;
         };
-        let is_small = area.size().x <= scout.spacing.within(area);
+        let cells = area.size().x / scout.spacing.within(area);
+        if cells <= RIBBON_BOX * f64::from(1 << level)
+            && !scout.medium.varies_in_time()
+            && clipped == area
+            && area.size().x <= scout.gap_to_centers(area)
+            && scout.may_split(area, spent)
+            && let Some(ribbon) = Ribbon::over(scout.medium, area, level, &mut surveys)
+        {
+            // Near a center the front is sharply curved.
+            let near = RIBBON_NEAR * scout.gap_to_centers(area) / f64::from(1 << level);
+            let longest = near.min(RIBBON_CELLS * scout.spacing.within(area));
+            features.chords.extend(ribbon.chords(1 << level, longest));
+            continue;
+        }
+        let is_small = cells <= 1.0;
         if !is_small || scout.may_split(area, spent) {
             spent += 4 * usize::from(is_small);
             pending.extend(scout.quarters(area));
             times.resize(pending.len(), time);
         } else if scout.medium.varies_in_time() {
             // It may be in doubt only for a moment, which the legs find out.
-            features.cut_short |= !scout.is_finest(area);
+            features.cut_short = true;
             leaves.push((area, time));
         } else {
             scout.doubt(area, features);
@@ -76,7 +100,9 @@ fn unresolved_at(medium: &Medium, area: Rect, times: [f64; 2], depth: u32) -> Op
         return Some(middle);
     }
     let halves = [[times[0], middle], [middle, times[1]]].into_iter();
-    halves.filter(|_| depth < TIME_SLICINGS).find_map(|half| unresolved_at(medium, area, half, depth + 1))
+    halves
+        .filter(|_| depth < TIME_SLICINGS)
+        .find_map(|half| unresolved_at(medium, area, half, depth + 1))
 }
 
 /// `point`, moved onto the crest of a fast lane if one passes through its square of side `step`.
@@ -97,15 +123,10 @@ fn onto_crest(medium: &Medium, time: f64, point: Vec2, step: f64) -> Vec2 {
     if bend > -2.0 * (hessian.trace() - bend).abs() - 1e-6 * f[4] {
         return point;
     }
-    let mut shift = 0.0;
-    for probe in [reach, reach / 4.0, reach / 16.0] {
-        let [before, here, after] =
-            [-probe, 0.0, probe].map(|offset| medium.speed(time, point + across * (shift + offset)));
-        let bend = before - 2.0 * here + after;
-        shift += probe * (before - after) / (2.0 * bend);
-        if !(bend < 0.0 && shift.abs() < 2.0 * step) {
-            return point;
-        }
-    }
-    if (across * shift).amax() <= reach { point + across * shift } else { point }
+    let shift = crest(|offset| medium.speed(time, point + across * offset), 0.0, reach);
+    point
+        + shift
+            .map(|shift| across * shift)
+            .filter(|shift| shift.amax() <= reach)
+            .unwrap_or_default()
 }

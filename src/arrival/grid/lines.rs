@@ -7,6 +7,9 @@ use crate::geometry::{Rect, Vec2, vec2};
 
 /// Beside a narrow core the spacing doubles sooner, but in no fewer than this many cells.
 const MIN_GRADING_CELLS: f64 = 5.0;
+/// Beyond half its diagonal from the core, the spacing grows this much faster again. A deciding
+/// path that runs there is taken into the core.
+const REMOTE_GRADING: f64 = 1.5;
 /// Lines closer than this are one line.
 const SAME_LINE: f64 = 1e-9;
 
@@ -42,7 +45,8 @@ impl Spacing {
     }
 
     fn at_distance(&self, distance: f64) -> f64 {
-        self.least * (1.0 + distance / self.grading)
+        let remote = (distance - self.core.size().norm() / 2.0).max(0.0);
+        self.least * (1.0 + (distance + REMOTE_GRADING * remote) / self.grading)
     }
 }
 

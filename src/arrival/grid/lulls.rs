@@ -22,7 +22,8 @@ pub(super) struct Lulls {
 
 impl Lulls {
     pub fn new(mesh: &Mesh) -> Self {
-        let [columns, rows] = [&mesh.lines.xs, &mesh.lines.ys].map(|lines| lines.len().div_ceil(TILE));
+        let [columns, rows] =
+            [&mesh.lines.xs, &mesh.lines.ys].map(|lines| lines.len().div_ceil(TILE));
         let count = if mesh.pace.timeline.is_some() { columns * rows } else { 0 };
         Self { columns, tiles: vec![(NO_LULL, 0.0); count] }
     }
@@ -37,8 +38,12 @@ impl Lulls {
             let (lull, retry) = &mut self.tiles[row * self.columns + column];
             if lull[1] < time + leg && time >= *retry {
                 let first = |lines: &[f64], tile: usize| lines[(tile * TILE).saturating_sub(1)];
-                let last = |lines: &[f64], tile: usize| lines[(tile * TILE + TILE).min(lines.len() - 1)];
-                let (min, max) = (vec2(first(xs, column), first(ys, row)), vec2(last(xs, column), last(ys, row)));
+                let last =
+                    |lines: &[f64], tile: usize| lines[(tile * TILE + TILE).min(lines.len() - 1)];
+                let (min, max) = (
+                    vec2(first(xs, column), first(ys, row)),
+                    vec2(last(xs, column), last(ys, row)),
+                );
                 *lull = timeline.lull(Rect { min, max }, [time - leg, time + TILE_AHEAD * leg]);
                 *retry = time + NODE_AROUND * leg;
             }

@@ -22,6 +22,9 @@ const LEAST_CORRECTION: f64 = 1e-9;
 /// A node whose speeds on two faces differ by more than this fraction lies on a jump.
 const REFRACTION: f64 = 0.01;
 
+/// A march that takes more small steps through abrupt changes gives up, after about four seconds.
+const MAX_STEPS: usize = 2_000_000;
+
 /// The fraction of a cell that the nodes of one batch may span.
 const BATCH_DEPTH: f64 = 0.1;
 /// The march ends at this multiple of the time of the last node that is needed.
@@ -42,6 +45,8 @@ pub(super) struct March<'a> {
     lull: Lull,
     /// Whether a signal has got to an open rim of the window.
     pub has_left_window: bool,
+    /// Whether the speed has changed abruptly anywhere on the front.
+    pub has_met_event: bool,
     /// The signal leaving each center into each face that it touches, in the order of the faces.
     sources: Vec<(Face, Front)>,
 }
@@ -51,7 +56,16 @@ impl<'a> March<'a> {
         let (nodes, queue) = (mesh.blank_nodes(), Queue::default());
         let travel = Travel { pace: &mesh.pace, bias, doubted: false.into(), steps: 0.into() };
         let (lull, sources) = (NO_LULL, Vec::new());
-        let mut march = Self { mesh, travel, nodes, queue, lull, has_left_window: false, sources };
+        let mut march = Self {
+            mesh,
+            travel,
+            nodes,
+            queue,
+            lull,
+            has_left_window: false,
+            has_met_event: false,
+            sources,
+        };
         for (index, &center) in centers.iter().enumerate() {
             let started = [TOUCHING, mesh.slack(center)]
                 .into_iter()
@@ -112,11 +126,12 @@ impl<'a> March<'a> {
         let (mesh, mut lulls) = (self.mesh, Lulls::new(self.mesh));
         let (mut batch, mut shortcuts) = (Vec::new(), Shortcuts::default());
         let mut finish = horizon;
-        while self.settle_batch(&mut batch, finish) {
+        while !self.is_exhausted() && self.settle_batch(&mut batch, finish) {
             shortcuts.find(mesh.pace.law, &mesh.lines, &self.nodes, &batch);
             for (&node, mut shortcut) in batch.iter().zip(shortcuts.found()) {
                 if let Some(timeline) = &mesh.pace.timeline {
                     self.lull = lulls.about(mesh, timeline, node, &self.nodes[node]);
+                    self.has_met_event |= self.lull == NO_LULL;
                     shortcut = shortcut.filter(|_| self.lull != NO_LULL);
                 }
                 self.nodes[node].mark(Node::CALM, shortcut.is_some());
@@ -134,6 +149,11 @@ impl<'a> March<'a> {
                 }
             }
         }
+    }
+
+    /// Whether the march stopped short, having taken too many small steps.
+    pub fn is_exhausted(&self) -> bool {
+        self.travel.steps.get() > MAX_STEPS
     }
 
     /// Settles the earliest node, and those so soon after it that they cannot depend on each other.
@@ -184,7 +204,8 @@ impl<'a> March<'a> {
         self.has_left_window = true;
         self.travel.doubted.set(true);
         let (mesh, front) = (self.mesh, self.front(node));
-        for other in mesh.open_rim().filter(|_| self.travel.bias == Bias::Fast).collect::<Vec<_>>() {
+        for other in mesh.open_rim().filter(|_| self.travel.bias == Bias::Fast).collect::<Vec<_>>()
+        {
             if self.time(other) > front.time {
                 let speed = mesh.pace.medium.speed(front.time, mesh.point(other));
                 let speed = if passable(speed) { speed } else { front.speed };
@@ -219,13 +240,19 @@ impl<'a> March<'a> {
             let (left, right) =
                 (cells & 2u8.rotate_left(side as u32), cells & 128u8.rotate_left(side as u32));
             let targets = later & (left | left.rotate_left(1) | right | right.rotate_right(1));
-            each_span(mesh.pace.law, &here, &self.nodes[neighbour(side)].front(position(side)), |span| {
-                for place in bits(targets) {
-                    if let Some(leg) = span.leg_to(position(place)) {
-                        self.offer_in_cell(neighbour(place), &leg, position(place));
+            each_span(
+                mesh.pace.law,
+                false,
+                &here,
+                &self.nodes[neighbour(side)].front(position(side)),
+                |span| {
+                    for place in bits(targets) {
+                        if let Some(leg) = span.leg_to(position(place)) {
+                            self.offer_in_cell(neighbour(place), &leg, position(place));
+                        }
                     }
-                }
-            });
+                },
+            );
         }
         for place in bits(later) {
             if let Some(leg) = here.leg_to(position(place)) {
@@ -260,7 +287,7 @@ impl<'a> March<'a> {
                     && let Some(there) =
                         self.seen_from(nodes[other], points[other], lookout, speeds[other])
                 {
-                    each_span(mesh.pace.law, &here, &there, |span| {
+                    each_span(mesh.pace.law, lookout.bends_rays, &here, &there, |span| {
                         if let Some(leg) = span.leg_to(point) {
                             self.offer(nodes[target], &leg, point, lookout, speeds[target]);
                         }
@@ -273,7 +300,9 @@ impl<'a> March<'a> {
     #[inline(always)]
     fn offer_in_cell(&mut self, node: usize, leg: &Leg, point: Vec2) {
         let target = &self.nodes[node];
-        if !target.is(Node::WALL) && !self.travel.rules_out(leg, target.time, target.speed(), self.lull) {
+        if !target.is(Node::WALL)
+            && !self.travel.rules_out(leg, target.time, target.speed(), self.lull)
+        {
             self.offer(node, leg, point, Lookout::plain(point), target.speed());
         }
     }
@@ -365,9 +394,12 @@ impl<'a> March<'a> {
         let front = |(corner, node): (usize, usize)| match face {
             _ if self.time(node).is_infinite() => None,
             Face::Cell(_) => Some(self.front(node)),
-            Face::Triangle(_) => {
-                self.seen_from(node, self.mesh.point(node), lookout, self.steady_speed(face, corner))
-            }
+            Face::Triangle(_) => self.seen_from(
+                node,
+                self.mesh.point(node),
+                lookout,
+                self.steady_speed(face, corner),
+            ),
         };
         self.mesh.corners(face).into_iter().enumerate().map(front).collect()
     }

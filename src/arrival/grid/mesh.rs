@@ -1,12 +1,12 @@
 //! The nodes and faces over which a front marches: a lattice, patched with triangles.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::features::{Doubt, Features};
 use super::lines::Lines;
 use super::node::{Node, alike};
-use super::pace::{Bias, Lookout, Pace};
+use super::pace::{Bias, Lookout, Pace, finite};
 use super::patch::{Patch, Pockets};
 use super::queue::CAPACITY;
 use crate::error::SolveError;
@@ -52,13 +52,15 @@ pub(super) struct Mesh<'a> {
     corner_speeds: Vec<[f64; 3]>,
     /// The least and the greatest speed on each doubtful triangle.
     speed_bounds: FxHashMap<usize, [f64; 2]>,
+    /// The nodes that the slow march may wall in, at a corner or a point too small to matter.
+    pub in_specks: FxHashSet<usize>,
     /// Whether paths may leave the window and come back in time.
     pub has_open_rim: bool,
     /// One for each triangle.
     pub lookouts: Vec<Lookout>,
     /// Whether a gridded speed has samples between the lines.
     pub skips_samples: bool,
-    /// Whether shores, jumps or walls may cast shadows.
+    /// Whether there are shores, jumps, walls or lanes, at which paths turn sharply.
     pub has_corners: bool,
 }
 
@@ -84,7 +86,6 @@ impl<'a> Mesh<'a> {
         }
         let (cells, speeds) =
             (cells_in(&lines, domain, &replaced), pace.speeds(0.0, lines.points()));
-        let jumps_may_move = pace.medium.survey([0.0, horizon], lines.window()).switches.moving;
         let mut mesh = Self {
             lines,
             patch,
@@ -96,24 +97,34 @@ impl<'a> Mesh<'a> {
             walls: Vec::new(),
             corner_speeds: Vec::new(),
             lookouts: Vec::new(),
-            has_corners: domain.is_some() || !features.seams.is_empty() || jumps_may_move,
+            has_corners: domain.is_some()
+                || !(features.seams.is_empty() && features.chords.is_empty()),
             speed_bounds: FxHashMap::default(),
+            in_specks: FxHashSet::default(),
             has_open_rim: false,
             skips_samples: false,
         };
         mesh.sample_triangles(!features.seams.is_empty(), horizon);
+        mesh.mark_steep_triangles(&features.chords);
         features.doubts.iter().for_each(|doubt| mesh.note(doubt));
+        mesh.wet_shore_nodes();
         mesh.block_cells();
         // Nothing tells where a jump in a Rust type is.
-        if mesh.pace.medium.has_bounds() || !jumps_may_move {
+        let medium = mesh.pace.medium;
+        if medium.has_bounds() || !medium.survey([0.0; 2], Rect::default()).switches.moving {
             mesh.calm = mesh.calm_nodes();
+        } else {
+            mesh.has_corners = true;
         }
         Ok(mesh)
     }
 
     fn sample_triangles(&mut self, has_seams: bool, horizon: f64) {
         let triangles = || (0..self.patch.triangles.len()).map(|index| self.triangle(index));
-        let lookout = |[a, b, c]: [Vec2; 3]| Lookout { beside_seam: has_seams, ..Lookout::plain((a + b + c) / 3.0) };
+        let lookout = |[a, b, c]: [Vec2; 3]| Lookout {
+            beside_seam: has_seams,
+            ..Lookout::plain((a + b + c) / 3.0)
+        };
         let mut lookouts: Vec<Lookout> = triangles().map(lookout).collect();
         // The speeds this `share` of the way from each corner's place to the middle.
         let sample = |lookouts: &[Lookout], time: f64, share: f64| {
@@ -143,6 +154,17 @@ impl<'a> Mesh<'a> {
         self.lookouts = lookouts;
     }
 
+    fn mark_steep_triangles(&mut self, chords: &[[Vec2; 2]]) {
+        let bits = |point: Vec2| [point.x, point.y].map(|value| (value + 0.0).to_bits());
+        let ends: FxHashSet<[u64; 2]> = chords.iter().flatten().copied().map(bits).collect();
+        for index in 0..self.lookouts.len() {
+            let corners = self.triangle(index);
+            self.lookouts[index].bends_rays = (self.lookouts[index].beside_seam
+                && is_steep(corners, self.corner_speeds[index]))
+                || corners.into_iter().any(|point| ends.contains(&bits(point)));
+        }
+    }
+
     /// Widens the bounds of the triangles that overlap a doubt.
     fn note(&mut self, doubt: &Doubt) {
         let area = doubt.area.grown(-1e-3 * doubt.area.size().min());
@@ -153,16 +175,14 @@ impl<'a> Mesh<'a> {
                 area.corners().iter().any(|point| side.perp(&(point - corners[corner])) > 0.0)
             })
         });
-        let is_wall = doubt.speeds.low <= 0.0 || doubt.speeds.undefined;
-        let low = match (is_wall, doubt.is_speck) {
-            (false, _) => doubt.speeds.low,
-            (true, true) => f64::INFINITY,
-            (true, false) => 0.0,
-        };
+        let low = if doubt.speeds.undefined { 0.0 } else { doubt.speeds.low.max(0.0) };
         for index in overlapping.collect::<Vec<_>>() {
             self.lookouts[index].doubtful = true;
+            if doubt.is_speck && low == 0.0 {
+                self.in_specks.extend(self.patch.corners(index));
+            }
             let bounds = self.speed_bounds.entry(index).or_insert([f64::INFINITY, 0.0]);
-            *bounds = [bounds[0].min(low), bounds[1].max(doubt.speeds.high.min(1e30))];
+            *bounds = [bounds[0].min(low), bounds[1].max(finite(doubt.speeds.high))];
         }
     }
 
@@ -185,6 +205,21 @@ impl<'a> Mesh<'a> {
         self.corner_speeds[triangle].map(|speed| self.biased(triangle, speed, bias))
     }
 
+    /// Gives a speed to the nodes that lie right on a shore, so that a signal can get across it.
+    fn wet_shore_nodes(&mut self) {
+        let (columns, speeds) = (self.lines.xs.len(), &self.speeds);
+        let is_ashore = |&node: &usize| {
+            let around =
+                [node + 1, node.wrapping_sub(1), node + columns, node.wrapping_sub(columns)];
+            speeds[node] == 0.0 && around.iter().any(|&other| speeds.get(other) > Some(&0.0))
+        };
+        let nodes = (0..speeds.len()).take_while(|_| self.pace.law.has_shores()).filter(is_ashore);
+        for node in nodes.collect::<Vec<_>>() {
+            let point = self.lines.point(node);
+            self.speeds[node] = self.pace.speed_on(Lookout::plain(point), point);
+        }
+    }
+
     /// Closes the cells at the brink of a wall that are walls themselves. A missing sample spoils
     /// its whole cell, but a zero does not, and a diagonal channel passes between two of those.
     fn block_cells(&mut self) {
@@ -203,7 +238,8 @@ impl<'a> Mesh<'a> {
             }
             self.has_corners = true;
             // Legs run among the open corners: through the middle, or just inside one side.
-            let among = open.iter().map(|&node| self.lines.point(node)).sum::<Vec2>() / open.len() as f64;
+            let among =
+                open.iter().map(|&node| self.lines.point(node)).sum::<Vec2>() / open.len() as f64;
             let middle = self.lines.cell(cell).middle();
             let way = if open.len() == 3 { middle } else { among.lerp(&middle, 1e-3) };
             if self.pace.never_opens(way) {
@@ -368,7 +404,9 @@ impl<'a> Mesh<'a> {
     pub fn faces_for(&self, point: Vec2) -> Faces {
         let faces = self.faces_near(point, TOUCHING);
         let is_ashore = |&face: &Face| match face {
-            Face::Cell(cell) => self.lines.corners(cell).iter().any(|&node| !passable(self.speeds[node])),
+            Face::Cell(cell) => {
+                self.lines.corners(cell).iter().any(|&node| !passable(self.speeds[node]))
+            }
             Face::Triangle(index) => !self.corner_speeds[index].into_iter().all(passable),
         };
         if faces.is_empty() || (self.pace.law.has_shores() && faces.iter().any(is_ashore)) {
@@ -384,6 +422,15 @@ impl<'a> Mesh<'a> {
         let cells = if self.skips_samples || self.pace.law.has_shores() { 1.5 } else { 0.05 };
         cells * self.lines.spacing.within(Rect::at(point))
     }
+}
+
+fn is_steep([a, b, c]: [Vec2; 3], [at_a, at_b, at_c]: [f64; 3]) -> bool {
+    /// The least turn of a ray along its longest side, in radians.
+    const TURN: f64 = 0.3;
+    let longest = [b - a, c - b, a - c].iter().map(Vec2::norm).fold(0.0, f64::max);
+    let twice_area = (b - a).perp(&(c - a));
+    let slope = ((b - a) * (at_c - at_a) - (c - a) * (at_b - at_a)).norm() / twice_area;
+    slope * longest > TURN * at_a.max(at_b).max(at_c)
 }
 
 /// Opens the cells that the patch leaves alone and that lie in the domain.

@@ -9,9 +9,12 @@ mod assess;
 mod bracket;
 mod convergence;
 mod corridor;
+mod crossing;
 mod features;
+mod islands;
 mod law;
 mod lenses;
+mod level;
 mod lines;
 mod lulls;
 mod march;
@@ -22,6 +25,7 @@ mod patch;
 mod plan;
 mod probe;
 mod queue;
+mod ribbons;
 mod seams;
 mod shortcut;
 mod step;
@@ -113,11 +117,21 @@ impl<'a> Grid<'a> {
     fn build(&self, extent: Extent, hull: Rect) -> Result<Stage<'a>, SolveError> {
         let window = self.plan.window(extent, hull, MAX_NODES / 4);
         let budget = MIN_BUDGET.max(window.lines.nodes() / NODES_PER_BOX);
-        self.plan.stage(window, extent.horizon, &Scrutiny { budget, ..Scrutiny::default() }, &[], None)
+        self.plan.stage(
+            window,
+            extent.horizon,
+            &Scrutiny { budget, ..Scrutiny::default() },
+            &[],
+            None,
+        )
     }
 
     /// Builds a mesh of a search, on which centers may stand in the region or among `centers`.
-    fn build_for_search(&self, [tier, horizon]: [usize; 2], centers: &[Vec2]) -> Result<Stage<'a>, SolveError> {
+    fn build_for_search(
+        &self,
+        [tier, horizon]: [usize; 2],
+        centers: &[Vec2],
+    ) -> Result<Stage<'a>, SolveError> {
         let mut extent = self.plan.extent(centers, COARSEST_NODES << tier);
         extent.horizon *= HORIZON_RATIO.powi(horizon as i32);
         self.build(extent, extent.core)
@@ -153,8 +167,10 @@ impl<'a> Grid<'a> {
                 let built = self.build_for_search([tier, horizon], centers)?;
                 stage = wider.get_or_init(|| built);
             }
-            let found = self.plan.sweep(stage, centers, fraction, Bias::Neutral).map(|found| found.0);
-            let in_time = |peaks: &Vec<Peak>| peaks.iter().all(|peak| peak.witness.time <= stage.horizon);
+            let found =
+                self.plan.sweep(stage, centers, fraction, Bias::Neutral).map(|found| found.0);
+            let in_time =
+                |peaks: &Vec<Peak>| peaks.iter().all(|peak| peak.witness.time <= stage.horizon);
             let may_wait = || {
                 let grows = |next: &Stage| next.mesh.lines.window() != stage.mesh.lines.window();
                 horizon + 1 < HORIZONS

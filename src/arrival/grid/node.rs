@@ -1,5 +1,6 @@
 //! What a march keeps for each node. The march waits on memory, so two nodes share a cache line.
 
+use super::pace::finite;
 use super::step::{Front, KINK_COSINE};
 use crate::geometry::{Vec2, vec2};
 
@@ -13,12 +14,6 @@ const CALM_CONTRAST: f64 = 0.04;
 #[inline(always)]
 pub(super) fn alike(speed: f64, other: f64) -> bool {
     (speed - other).abs() < CALM_CONTRAST * speed
-}
-
-/// A speed too great for single precision must not turn into a wall.
-#[inline(always)]
-fn single(speed: f64) -> f32 {
-    (if speed > 1e30 { 1e30 } else { speed }) as f32
 }
 
 /// A packed [`Front`]. Only its time needs every digit.
@@ -55,7 +50,7 @@ impl Node {
     pub fn unreached(speed: f64) -> Self {
         Self {
             time: f64::INFINITY,
-            speed: single(speed),
+            speed: speed as f32,
             heading: [0.0; 2],
             gain: 0.0,
             launch: [0; 2],
@@ -98,7 +93,7 @@ impl Node {
     pub fn set(&mut self, front: &Front) {
         let fixed = |value: f64| (value * LAUNCH_SCALE + 0.5f64.copysign(value)) as i16;
         (self.time, self.center) = (front.time, front.center);
-        (self.speed, self.gain) = (single(front.speed), front.gain as f32);
+        (self.speed, self.gain) = (finite(front.speed) as f32, front.gain as f32);
         self.heading = [front.heading.x as f32, front.heading.y as f32];
         self.launch = [fixed(front.launch.x), fixed(front.launch.y)];
     }

@@ -5,9 +5,10 @@
 
 use std::cell::Cell;
 
+use super::crossing::Crossing;
 use super::law::Law;
 use super::step::{Front, Leg};
-use super::timeline::{Crossing, Timeline};
+use super::timeline::Timeline;
 use crate::geometry::{Rect, Vec2};
 use crate::medium::{Medium, passable};
 
@@ -17,8 +18,6 @@ const INWARD: f64 = 1e-4;
 /// A leg is integrated in small steps if the speed changes by more than this ratio while it is
 /// travelled, or by its square from end to end.
 const ABRUPT: f64 = 1.1;
-/// A point this close to a shore is on it.
-const ON_SHORE: f64 = 1e-12;
 
 /// Which speed a march takes where it knows only bounds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -41,13 +40,21 @@ pub(super) struct Lookout {
     pub straddles: bool,
     /// The face may hold detail that the mesh does not follow.
     pub doubtful: bool,
+    /// It lies in a steep ramp between seams, or touches a ribbon, so that rays turn far on it.
+    pub bends_rays: bool,
 }
 
 impl Lookout {
     /// For a point with no jump beside it.
     #[inline]
     pub fn plain(point: Vec2) -> Self {
-        Self { middle: point, beside_seam: false, straddles: false, doubtful: false }
+        Self {
+            middle: point,
+            beside_seam: false,
+            straddles: false,
+            doubtful: false,
+            bends_rays: false,
+        }
     }
 
     #[inline]
@@ -93,17 +100,17 @@ impl<'a> Pace<'a> {
     }
 
     pub fn speeds(&self, time: f64, points: impl Iterator<Item = Vec2>) -> Vec<f64> {
-        self.medium.speeds(points.map(|point| (time, point)))
+        self.medium.speeds(points.map(|point| (time, point))).into_iter().map(finite).collect()
     }
 
     /// The speed at the start, at a point of a face. On a shore it is tiny, but positive.
     pub fn speed_on(&self, lookout: Lookout, point: Vec2) -> f64 {
         let place = lookout.place(point);
-        let speed = self.medium.speed(0.0, place);
+        let speed = finite(self.medium.speed(0.0, place));
         if lookout.beside_seam && !lookout.straddles {
             self.at_seam(speed, self.medium.speed(0.0, lookout.place(place)))
         } else if self.law.has_shores() && !passable(speed) {
-            self.medium.top_speed([0.0; 2], Rect::at(point).grown(ON_SHORE))
+            self.medium.top_speed([0.0; 2], Rect::at(point).grown(self.medium.grain()))
         } else {
             speed
         }
@@ -186,8 +193,18 @@ impl Travel<'_> {
             }
         }
         let ends = [lookout.place(foot.point), place];
-        let mut crossing = Crossing::new(timeline, self.bias, lookout.doubtful, deadline);
-        let arrival = crossing.run(ends, leg.length, start, foot.speed);
+        let (bias, length, is_doubtful) = (self.bias, leg.length, lookout.doubtful);
+        let mut crossing = Crossing {
+            timeline,
+            bias,
+            ends,
+            length,
+            is_doubtful,
+            deadline,
+            doubted: false,
+            steps: 0,
+        };
+        let arrival = crossing.run((start, foot.speed));
         self.doubted.set(self.doubted.get() || crossing.doubted);
         self.steps.set(self.steps.get() + crossing.steps);
         let (time, speed) = arrival.filter(|arrival| arrival.0 < deadline)?;
@@ -197,9 +214,19 @@ impl Travel<'_> {
         let gain = if waited { 0.0 } else { foot.gain * foot.speed / behind.unwrap_or(speed) };
         // The slope across the leg is known only where the speeds at its ends belong together.
         let bends = within(speed, foot.speed, 2.0) && within(speed, before, 2.0);
-        let end = if bends { leg.end(target, time, speed) } else { Front { point: target, time, speed, ..foot } };
+        let end = if bends {
+            leg.end(target, time, speed)
+        } else {
+            Front { point: target, time, speed, ..foot }
+        };
         Some(Front { gain, ..end })
     }
+}
+
+/// A pole is no wall, and nor is a speed too great for the single precision of a node.
+#[inline(always)]
+pub(super) fn finite(speed: f64) -> f64 {
+    if speed > 1e30 { 1e30 } else { speed }
 }
 
 #[inline]

@@ -41,15 +41,16 @@ impl Pockets<'_> {
                 let (middle, sides) = (triangle.center(), triangle.adjacent_edges());
                 let middle = Vec2::new(middle.x, middle.y);
                 let perimeter: f64 = sides.iter().map(|side| side.length_2().sqrt()).sum();
-                if is_replaced(middle) && (self.is_slow)(middle, 2.0 * triangle.area() / perimeter) {
+                if is_replaced(middle) && (self.is_slow)(middle, 2.0 * triangle.area() / perimeter)
+                {
                     let free = sides.into_iter().filter(|side| !side.is_constraint_edge());
                     let longest = free.max_by(|a, b| a.length_2().total_cmp(&b.length_2()));
-                    middles.extend(longest.map(|side| side.center()));
+                    middles.extend(longest.map(|side| (side.center(), side.from().fix())));
                 }
             }
-            for middle in middles.into_iter().filter(|_| count < most) {
+            for (middle, near) in middles.into_iter().filter(|_| count < most) {
                 // A point that cannot be placed only leaves its triangle as it was.
-                let _ = mesh.insert(middle);
+                let _ = mesh.insert_with_hint(middle, near);
             }
             if mesh.num_vertices() == count {
                 return;
@@ -76,12 +77,17 @@ impl Patch {
         features: &Features,
         pockets: Option<Pockets>,
     ) -> Result<(Self, Vec<bool>), SolveError> {
-        let mut sides = features.seams.clone();
+        let mut sides = [&features.seams[..], &features.chords].concat();
         for edge in domain.iter().flat_map(|domain| domain.edges()) {
             cut_shore(lines, edge, &mut sides);
         }
         let dots = features.points.iter().map(|&point| [point; 2]);
-        let (replaced, crowded) = clear_cells(lines, sides.iter().copied().chain(dots));
+        let (mut replaced, mut crowded) = (vec![false; lines.nodes()], vec![false; lines.nodes()]);
+        clear_cells(lines, dots, &mut replaced, &mut crowded);
+        if features.spares_nodes {
+            crowded.fill(false);
+        }
+        clear_cells(lines, sides.iter().copied(), &mut replaced, &mut crowded);
 
         let mut sketch = Sketch::default();
         let mut lattice_nodes = FxHashMap::default();
@@ -103,7 +109,8 @@ impl Patch {
             sketch.side(side);
         }
 
-        let is_replaced = |point: Vec2| lines.cells_meeting(Rect::at(point)).any(|cell| replaced[cell]);
+        let is_replaced =
+            |point: Vec2| lines.cells_meeting(Rect::at(point)).any(|cell| replaced[cell]);
         let mut triangulation = sketch.triangulate()?;
         if let Some(pockets) = pockets {
             pockets.fill(&mut triangulation, is_replaced);
@@ -114,8 +121,7 @@ impl Patch {
         for triangle in triangulation.inner_faces() {
             let points = triangle.positions().map(|point| Vec2::new(point.x, point.y));
             let middle = points.iter().sum::<Vec2>() / 3.0;
-            if !is_replaced(middle) || domain.is_some_and(|domain| !domain.contains(middle))
-            {
+            if !is_replaced(middle) || domain.is_some_and(|domain| !domain.contains(middle)) {
                 continue;
             }
             let number = patch.triangles.len() as u32;
@@ -181,9 +187,13 @@ fn cut_shore(lines: &Lines, edge: &Edge, sides: &mut Vec<[Vec2; 2]>) {
     }
 }
 
-/// Which cells the sides come near, and which nodes they come too near.
-fn clear_cells(lines: &Lines, sides: impl Iterator<Item = [Vec2; 2]>) -> (Vec<bool>, Vec<bool>) {
-    let (mut replaced, mut crowded) = (vec![false; lines.nodes()], vec![false; lines.nodes()]);
+/// Marks the cells that the sides come near, and the nodes that they come too near.
+fn clear_cells(
+    lines: &Lines,
+    sides: impl Iterator<Item = [Vec2; 2]>,
+    replaced: &mut [bool],
+    crowded: &mut [bool],
+) {
     let window = lines.window();
     for [from, to] in sides {
         let bounds = Rect::around([from, to]);
@@ -200,7 +210,6 @@ fn clear_cells(lines: &Lines, sides: impl Iterator<Item = [Vec2; 2]>) -> (Vec<bo
             crowded[cell] |= inner && distance(point) < 0.99 * clearance;
         }
     }
-    (replaced, crowded)
 }
 
 /// The cells below, right of, above and left of a cell.
@@ -241,11 +250,9 @@ impl Sketch {
     }
 
     fn triangulate(self) -> Result<Cdt, SolveError> {
-        let mut mesh = Cdt::bulk_load_cdt(
-            self.vertices,
-            Vec::new(),
-        )
-        .map_err(|error| SolveError::Invalid(format!("the domain cannot be meshed: {error}")))?;
+        let mut mesh = Cdt::bulk_load_cdt(self.vertices, Vec::new()).map_err(|error| {
+            SolveError::Invalid(format!("the domain cannot be meshed: {error}"))
+        })?;
         for ends in self.sides {
             let [from, to] = ends.map(FixedVertexHandle::from_index);
             mesh.add_constraint_and_split(from, to, |point| point);

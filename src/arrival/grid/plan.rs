@@ -133,7 +133,8 @@ impl<'a> Plan<'a> {
         loop {
             let spacing = self.spacing(extent);
             // A shore is kept off the rim, to be patched from both sides.
-            let margin = if domain.is_some() || !medium.varies_in_space() { spacing.least } else { 0.0 };
+            let margin =
+                if domain.is_some() || !medium.varies_in_space() { spacing.least } else { 0.0 };
             let lines = Lines::new(bounds.grown(margin), spacing, &self.knots);
             if lines.nodes() <= most || extent.nodes <= FEWEST_NODES {
                 return Window { lines, is_open: bounds != needed };
@@ -175,7 +176,8 @@ impl<'a> Plan<'a> {
     ) -> Result<Stage<'a>, SolveError> {
         let Scene { medium, domain, region, .. } = self.scene;
         let (window, spacing, domain) = (lines.window(), lines.spacing, domain.as_ref());
-        let mut features = Features::default();
+        let mut features =
+            Features { spares_nodes: !self.knots[0].is_empty(), ..Features::default() };
         if medium.has_bounds() && medium.varies_in_space() {
             let scout = Scout { medium, domain, horizon, window, spacing, centers, scrutiny };
             seams::trace(&scout, &mut features);
@@ -188,10 +190,9 @@ impl<'a> Plan<'a> {
         let cell_time = POCKET_CELLS * horizon * spacing.least / spacing.core.size().norm();
         let times: Vec<f64> = pace.sample_times(horizon).collect();
         let is_slow = |middle: Vec2, inradius: f64| {
-            let speeds = times.iter().map(|&time| medium.speed(time, middle));
+            let is_slow = |speed: f64| speed > 0.0 && inradius > speed * cell_time;
             region.bounds().contains(middle)
-                && Some(speeds.fold(0.0, f64::max))
-                    .is_some_and(|speed| speed > 0.0 && inradius > speed * cell_time)
+                && times.iter().any(|&time| is_slow(medium.speed(time, middle)))
                 && region.contains(middle)
         };
         let pockets = Pockets { is_slow: &is_slow, budget: POCKET_NODES << (2 * scrutiny.level) };
@@ -211,6 +212,11 @@ impl<'a> Plan<'a> {
         bias: Bias,
     ) -> Result<(Vec<Peak>, March<'s>), SolveError> {
         let march = stage.target.cover(&stage.mesh, centers, bias)?;
+        if march.is_exhausted() {
+            return Err(SolveError::Unsuited(
+                "the speed changes too abruptly, too often, for the grid".into(),
+            ));
+        }
         match witness::peaks(&march, &stage.target, &self.scene.region, fraction) {
             Ok(peaks) if peaks.is_empty() => {
                 Err(SolveError::Invalid("the region is too small to be meshed".into()))
@@ -226,7 +232,8 @@ impl<'a> Plan<'a> {
         if !passable(value) && medium.is_sealed(0.0, point) {
             return SolveError::BadSpeed { point: point.into(), time: 0.0, value };
         }
-        let roughly = |value: f64| crate::error::short(format!("{value:.1e}").parse().unwrap_or(value));
+        let roughly =
+            |value: f64| crate::error::short(format!("{value:.1e}").parse().unwrap_or(value));
         let mut fails = match &mesh.pace.timeline {
             Some(timeline) => format!(
                 "is cut off from every center there by walls, or the signal dies out on the way; it was followed for a time of {}",

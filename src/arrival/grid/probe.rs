@@ -51,7 +51,9 @@ impl March<'_> {
             for (corner, front) in fronts.iter().enumerate() {
                 let Some(front) = front else { continue };
                 if let Some(next) = &fronts[(corner + 1) % fronts.len()] {
-                    each_span(pace.law, front, next, |span| offer(span.leg_to(point)));
+                    each_span(pace.law, lookout.bends_rays, front, next, |span| {
+                        offer(span.leg_to(point))
+                    });
                 }
                 offer(front.leg_to(point));
             }

@@ -2,12 +2,16 @@
 
 use std::collections::VecDeque;
 
+use rustc_hash::FxHashMap;
+
 use super::features::{Features, Scout};
 use crate::formula::Switches;
 use crate::geometry::{Rect, Vec2};
 
 /// A jump is located this closely, or to the rounding of its coordinates.
 const PINPOINT: f64 = 1.0 / (1u64 << 42) as f64;
+/// Jumps within this many times that of each other are taken for one.
+const BLURRED: f64 = 16_384.0;
 /// A side that needs more surveys lies where the bounds are too loose to place a jump.
 const MAX_SIDE_SURVEYS: usize = 2000;
 /// On the first mesh, a chord follows a jump if it strays by less than this fraction of its box,
@@ -27,6 +31,7 @@ struct Crossings {
 
 pub(super) fn trace(scout: &Scout, features: &mut Features) {
     let (mut pending, mut spent) = (VecDeque::from([scout.root()]), 0);
+    let mut sides = Sides::default();
     while let Some(area) = pending.pop_front() {
         let inside = switches(scout, area);
         if inside.seams == 0 {
@@ -39,10 +44,9 @@ pub(super) fn trace(scout: &Scout, features: &mut Features) {
         }
         // A smooth curve needs twice the boxes on each finer mesh.
         let may_split = scout.may_split(area, spent >> scout.scrutiny.level);
-        let beside_center = size > BESIDE_CENTER * spacing
-            && scout.centers.iter().any(|&center| area.grown(size).contains(center));
+        let beside_center = size > BESIDE_CENTER * spacing && scout.gap_to_centers(area) < size;
         if !(may_split && (inside.tangled || beside_center)) {
-            let Some(crossings) = crossings(scout, area) else {
+            let Some(crossings) = crossings(scout, area, &mut sides) else {
                 scout.doubt(area, features);
                 continue;
             };
@@ -65,31 +69,27 @@ pub(super) fn trace(scout: &Scout, features: &mut Features) {
     }
 }
 
+/// How closely a jump is located near `point`.
+fn pinpoint(point: Vec2) -> f64 {
+    PINPOINT * (point.amax() / 64.0).max(1.0)
+}
+
 fn switches(scout: &Scout, area: Rect) -> Switches {
     scout.medium.survey([0.0, scout.horizon], area).switches
 }
 
-fn crossings(scout: &Scout, area: Rect) -> Option<Crossings> {
+/// The crossings of each side that has been searched. Neighbouring boxes share their sides.
+type Sides = FxHashMap<[u64; 4], Option<(Vec<Vec2>, u32)>>;
+
+fn crossings(scout: &Scout, area: Rect, known: &mut Sides) -> Option<Crossings> {
     let (corners, mut found) = (area.corners(), Crossings::default());
-    let pinpoint = PINPOINT * (area.middle().amax() / 64.0).max(1.0);
     for side in 0..4 {
+        let line @ Rect { min, max } = Rect::around([corners[side], corners[(side + 1) % 4]]);
+        let key = [min.x, min.y, max.x, max.y].map(f64::to_bits);
+        let (points, seams) = known.entry(key).or_insert_with(|| along(scout, line)).as_ref()?;
         let first = found.points.len();
-        let mut pending = vec![Rect::around([corners[side], corners[(side + 1) % 4]])];
-        let mut surveys = 0..MAX_SIDE_SURVEYS;
-        while let Some(piece) = pending.pop() {
-            surveys.next()?;
-            let seams = switches(scout, piece).seams;
-            if seams != 0 && piece.size().max() > pinpoint {
-                pending.extend(piece.halves(side % 2).into_iter().rev());
-            } else if seams != 0 {
-                found.seams |= seams;
-                let repeats = |last: &(usize, Vec2)| (piece.min - last.1).amax() < 256.0 * pinpoint;
-                if !found.points[first..].last().is_some_and(repeats) {
-                    found.points.push((side, piece.min));
-                }
-            }
-        }
-        // Both boxes that share a side search it in the same direction, and get the same bits.
+        found.points.extend(points.iter().map(|&point| (side, point)));
+        found.seams |= seams;
         if side >= 2 {
             found.points[first..].reverse();
         }
@@ -97,12 +97,55 @@ fn crossings(scout: &Scout, area: Rect) -> Option<Crossings> {
     Some(found)
 }
 
+/// Where jumps cross a line along an axis, in rising order, and which they are. `None` if they
+/// cannot be placed or told apart.
+fn along(scout: &Scout, line: Rect) -> Option<(Vec<Vec2>, u32)> {
+    let pinpoint = pinpoint(line.middle());
+    let (mut pending, mut points, mut all) = (vec![line], Vec::<Vec2>::new(), 0);
+    for _ in 0..MAX_SIDE_SURVEYS {
+        let Some(piece) = pending.pop() else {
+            let reach = line.size().normalize() * (2.0 * BLURRED * pinpoint);
+            return points
+                .iter()
+                .all(|&point| is_plain(scout, point, reach))
+                .then_some((points, all));
+        };
+        let seams = switches(scout, piece).seams;
+        if seams != 0 && piece.size().max() > pinpoint {
+            pending.extend(piece.halves(line.size().imax()).into_iter().rev());
+        } else if seams != 0 {
+            all |= seams;
+            if points.last().is_none_or(|last| (piece.min - last).amax() >= BLURRED * pinpoint) {
+                points.push(piece.min);
+            }
+        }
+    }
+    None
+}
+
+/// Whether the speed stays between its values at either end of `reach` from `point`. If not, a layer
+/// lies there that is too thin to have triangles.
+fn is_plain(scout: &Scout, point: Vec2, reach: Vec2) -> bool {
+    let range = |area: Rect| {
+        let range = scout.medium.survey([0.0, scout.horizon], area).range;
+        [if range.undefined { 0.0 } else { range.low.max(0.0) }, range.high.max(0.0)]
+    };
+    let ends = [point - reach, point + reach];
+    let ([low, high], [before, after]) =
+        (range(Rect::around(ends)), ends.map(|end| range(Rect::at(end))));
+    // A speed that fades to zero there is followed by the triangles on either side.
+    let farther = range(Rect::at(point + reach * 16.0));
+    (2.0 * low >= before[0].min(after[0]) || farther[0] > 1.5 * after[0])
+        && high <= 2.0 * before[1].max(after[1])
+}
+
 fn follow_jumps(scout: &Scout, chords: &[[Vec2; 2]], size: f64) -> bool {
     let middles: Vec<Vec2> = chords.iter().map(|[from, to]| (from + to) / 2.0).collect();
     let gaps = middles.windows(2).map(|pair| 10.0 * (pair[1] - pair[0]).norm());
     let allowed = CHORD_ERROR * size / f64::from(1 << scout.scrutiny.level);
-    let slack = (CHORD_ERROR * gaps.fold(size, f64::min)).min(allowed).max(4.0 * PINPOINT);
-    middles.iter().all(|&middle| switches(scout, Rect::at(middle).grown(slack)).seams != 0)
+    let slack = (CHORD_ERROR * gaps.fold(size, f64::min)).min(allowed);
+    let about = |middle: Vec2| Rect::at(middle).grown(slack.max(4.0 * pinpoint(middle)));
+    middles.iter().all(|&middle| switches(scout, about(middle)).seams != 0)
 }
 
 /// Joins crossings by chords that do not cross, and tells whether that explains them all.

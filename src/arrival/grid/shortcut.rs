@@ -50,7 +50,7 @@ fn find_widest(found: &mut Shortcuts, law: Law, lines: &Lines, nodes: &[Node], b
         *arc = None;
         if let Some(stencil) = stencil {
             let [own, beside] = stencil.ends(nodes);
-            *arc = Arc::fit(law, [&own, &beside]);
+            *arc = Arc::fit(law, [&own, &beside], 0.0);
         }
     }
     for ((leg, stencil), arc) in legs.iter_mut().zip(&*stencils).zip(arcs) {

@@ -15,7 +15,8 @@ pub(super) const KINK_COSINE: f64 = 0.989;
 const MAX_TURN: f64 = 0.5;
 /// A point nearer to a side than this fraction of its length lies on it.
 const ON_SIDE: f64 = 1e-9;
-/// Below this contrast between the ends of a side, its effect is taken to first order.
+/// The contrast between the ends of a side is taken to first order, unless it is above this and a
+/// shore may be near.
 const MILD_CONTRAST: f64 = 0.05;
 /// A leg that starts within this fraction of its length of the center is itself the launch.
 const AT_CENTER: f64 = 0.05;
@@ -107,8 +108,19 @@ impl Leg {
 ///
 /// Where two fronts meet on the side, interpolating would round off the kink between them, and that
 /// is where the last point lies. So each is carried across the whole side on its own.
+///
+/// On a face that `bends_rays` far in one leg, their headings do not give the front's curvature, and
+/// the signal would gain a little on every crossing. There no front is taken to bulge more than
+/// one straight from its center. Nor does a front bulge at all along a side too slow to have been
+/// reached at its own speed, as a shore is.
 #[inline(always)]
-pub(super) fn each_span(law: Law, a: &Front, b: &Front, mut visit: impl FnMut(&Span)) {
+pub(super) fn each_span(
+    law: Law,
+    bends_rays: bool,
+    a: &Front,
+    b: &Front,
+    mut visit: impl FnMut(&Span),
+) {
     let converging = (b.heading - a.heading).dot(&(b.point - a.point)) < 0.0
         && a.heading.dot(&b.heading) < KINK_COSINE;
     let kinked = (a.center != b.center || converging) && has_headings(a, b);
@@ -119,8 +131,14 @@ pub(super) fn each_span(law: Law, a: &Front, b: &Front, mut visit: impl FnMut(&S
     } else {
         &[[a, b]]
     };
+    let way = a.time.max(b.time) * a.speed.max(b.speed);
+    let radius = match way * way < 0.16 * (b.point - a.point).norm_squared() {
+        true => f64::MAX,
+        false if bends_rays => a.time.min(b.time) * a.speed.min(b.speed),
+        false => 0.0,
+    };
     for &ends in ends {
-        if let Some(arc) = Arc::fit(law, ends) {
+        if let Some(arc) = Arc::fit(law, ends, radius) {
             visit(&Span { ends, arc, law });
         }
     }
@@ -161,8 +179,9 @@ pub(super) struct Arc {
 }
 
 impl Arc {
+    /// The arc's own radius is at least about `least_radius`.
     #[inline(always)]
-    pub fn fit(law: Law, [a, b]: [&Front; 2]) -> Option<Self> {
+    pub fn fit(law: Law, [a, b]: [&Front; 2], least_radius: f64) -> Option<Self> {
         let side = b.point - a.point;
         let length = side.norm();
         let inverse = 1.0 / length;
@@ -174,6 +193,8 @@ impl Arc {
         }
         let tangent = side * inverse;
         let spread = if has_headings(a, b) { (b.heading - a.heading).dot(&tangent) } else { 0.0 };
+        let most = sine_squared * length;
+        let spread = if spread * least_radius > most { most / least_radius } else { spread };
         let root = (sine_squared.powi(2) + (spread * along).powi(2)).sqrt();
         // At 1 the source lies on the side. A focus is kept at least two sides away.
         let relative_bend = (spread / (sine_squared + root)).clamp(-0.25, 1.0);
@@ -209,13 +230,14 @@ impl Span<'_> {
         let contrast = (a.speed - b.speed) / (a.speed + b.speed);
         let speed = law.between(a.speed, b.speed, share);
         // The share of the side's time that lies before the foot, less its share of the length.
-        let uneven = if contrast.abs() < MILD_CONTRAST {
+        let uneven = if !law.has_shores() || contrast.abs() < MILD_CONTRAST {
             -share * (1.0 - share) * contrast
         } else {
             share * (law.slowness(a.speed, speed) / arc.slowness - 1.0)
         };
-        let time =
-            (a.time + b.time) * 0.5 + arc.slowness * (farther - length) + uneven * (b.time - a.time);
+        let time = (a.time + b.time) * 0.5
+            + arc.slowness * (farther - length)
+            + uneven * (b.time - a.time);
 
         let side = signed_height.signum();
         let (cosine, sine) = (ray_along / ray_length, ray_across / ray_length);

@@ -1,5 +1,6 @@
 //! The region as a mesh sees it: the nodes inside, and stations along the boundary.
 
+use super::islands;
 use super::march::March;
 use super::mesh::{Faces, Ground, Mesh, TOUCHING};
 use super::pace::Bias;
@@ -28,6 +29,8 @@ pub(super) struct Target {
     pub inside: Vec<bool>,
     /// Whether each node must be settled: it lies in the region or beside a station.
     pub needed: Vec<bool>,
+    /// See [`islands::standing`].
+    pub islands: Vec<Vec2>,
 }
 
 impl Target {
@@ -45,11 +48,16 @@ impl Target {
                 needed[node] = true;
             }
         }
-        Self { rings, inside, needed }
+        Self { rings, inside, needed, islands: islands::standing(mesh, region) }
     }
 
     /// Marches from `centers` until the region is covered or the signal stops.
-    pub fn cover<'a>(&self, mesh: &'a Mesh<'a>, centers: &[Vec2], bias: Bias) -> Result<March<'a>, SolveError> {
+    pub fn cover<'a>(
+        &self,
+        mesh: &'a Mesh<'a>,
+        centers: &[Vec2],
+        bias: Bias,
+    ) -> Result<March<'a>, SolveError> {
         let mut march = March::start(mesh, centers, bias)?;
         march.run(self.needed.iter().copied(), f64::INFINITY);
         Ok(march)
@@ -100,5 +108,8 @@ fn nodes_inside(mesh: &Mesh, region: &Region) -> Vec<bool> {
         }
     }
     inside.extend(mesh.patch.points.iter().map(|&point| region.distance(point) <= TOUCHING));
+    for &node in &mesh.in_specks {
+        inside[node] = false;
+    }
     inside
 }

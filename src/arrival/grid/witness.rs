@@ -2,6 +2,7 @@
 
 use smallvec::{SmallVec, smallvec};
 
+use super::islands;
 use super::march::March;
 use super::mesh::Face;
 use super::step::Front;
@@ -64,6 +65,9 @@ pub(super) fn peaks(
     for ring in &target.rings {
         finder.search_ring(ring)?;
     }
+    finder.visit(&target.islands)?;
+    let so_far = finder.peaks.iter().map(|peak| peak.witness.time).fold(latest, f64::max);
+    finder.visit(&islands::moving(march, region, so_far))?;
     finder.peaks.extend(Summits { march, region, cutoff, latest }.find(target));
 
     // In a rough medium a peak can be too sharp to model. Then the best sample stands for it.
@@ -91,6 +95,16 @@ impl Finder<'_> {
         let probe = self.march.probe_on(station.point, &station.faces);
         let probe = probe.or_else(|| self.march.probe_nearby(station.point));
         probe.map(|probe| probe.front).ok_or(station.point)
+    }
+
+    fn visit(&mut self, points: &[Vec2]) -> Result<(), Vec2> {
+        for &point in points {
+            let front = self.march.probe(point).ok_or(point)?.front;
+            if self.latest.is_none_or(|latest| front.time > latest.time) {
+                self.latest = Some(front);
+            }
+        }
+        Ok(())
     }
 
     fn search_ring(&mut self, ring: &[Station]) -> Result<(), Vec2> {

@@ -15,6 +15,10 @@ use crate::geometry::{Rect, Vec2, unit_at};
 /// More tubes than this on one front, or more tries at a step, and the field is too rough for rays.
 const MAX_TUBES: usize = 20_000;
 const MAX_TRIES: usize = 40_000;
+/// So is it if the patches still to come, forecast after every so many tries, are too many so many
+/// times running. A small pocket takes fewer tries than that to pass.
+const TRIES_PER_FORECAST: usize = 50;
+const BLEAK_FORECASTS: usize = 6;
 /// With more tubes than this, it pays to look for those that are late.
 const CROWDED: usize = 100;
 
@@ -68,7 +72,18 @@ impl Fan {
     ) -> Result<(), Trouble> {
         let accuracy = Accuracy { tolerance: inspector.ray_tolerance(), duration: mesh.horizon };
         let mut legs = Vec::with_capacity(2 * self.rays.len());
-        for _ in 0..MAX_TRIES {
+        let (mut checked, mut bleak) = (self.time, 0);
+        for tries in 1..MAX_TRIES {
+            if tries % TRIES_PER_FORECAST == 0 {
+                // Along a narrow lane the steps stay short. Giving up early saves seconds.
+                let steps_left =
+                    TRIES_PER_FORECAST as f64 * (mesh.horizon - self.time) / (self.time - checked);
+                let is_bleak = steps_left * self.tubes.len() as f64 > mesh.capacity as f64;
+                (checked, bleak) = (self.time, if is_bleak { bleak + 1 } else { 0 });
+                if bleak == BLEAK_FORECASTS {
+                    return Err(Trouble::TooRough);
+                }
+            }
             if self.time >= mesh.horizon || self.tubes.is_empty() {
                 return Ok(());
             }
@@ -95,8 +110,7 @@ impl Fan {
                     &legs,
                     self.launch_speed,
                 ));
-                if load > 1.0 || self.tubes.iter().all(|tube| tube.fate != Some(Fate::Split))
-                {
+                if load > 1.0 || self.tubes.iter().all(|tube| tube.fate != Some(Fate::Split)) {
                     break;
                 }
                 self.split();
@@ -161,7 +175,9 @@ impl Fan {
             let [a, m, b] = tube.rays;
             match fate {
                 Fate::Lost => continue,
-                Fate::Late if !(mesh.is_for_drawing && tube.rays.iter().all(|&ray| legs[ray].arrived)) => {
+                Fate::Late
+                    if !(mesh.is_for_drawing && tube.rays.iter().all(|&ray| legs[ray].arrived)) =>
+                {
                     mesh.dropped_late_tubes = true;
                     continue;
                 }
@@ -186,10 +202,8 @@ impl Fan {
                 [&legs[a], &legs[m], &legs[b]],
                 tube.ancestry,
             );
-            let patch = mesh.add(
-                patch,
-                if fate == Fate::Remote { footprint.nowhere() } else { footprint },
-            )?;
+            let patch = mesh
+                .add(patch, if fate == Fate::Remote { footprint.nowhere() } else { footprint })?;
             if fate == Fate::Inverted {
                 mesh.has_folds = true;
                 continue;

@@ -22,6 +22,8 @@ pub(super) const WALL_STEP: f64 = 1.0 / 512.0;
 const MIN_STEP: f64 = 1e-9;
 /// After this many attempts on one leg, the rays that still need short steps are stopped.
 const MAX_ATTEMPTS: usize = 600;
+/// Below this tolerance, a step also reads the speed at its ends.
+const EXACT: f64 = 1e-7;
 /// The speed is read this fraction of a leg inside its ends, where it may jump.
 const TIME_INSET: f64 = 1e-13;
 
@@ -145,6 +147,9 @@ impl<const N: usize> Batch<'_, N> {
     }
 
     /// The midpoint rule with `2 * pairs` substeps, from `fraction` to `fraction + step`.
+    ///
+    /// On its own it never reads the ends of the step, where the tail of a narrow lens may just
+    /// begin. Gragg's smoothing does, at `smooth_at`.
     #[inline(always)]
     fn midpoint_rule(
         &mut self,
@@ -153,6 +158,7 @@ impl<const N: usize> Batch<'_, N> {
         fraction: f64,
         step: f64,
         pairs: usize,
+        smooth_at: Option<f64>,
     ) -> State<N> {
         let substep = step / (2 * pairs) as f64;
         let (mut even, mut odd) = (*start, *start);
@@ -164,6 +170,13 @@ impl<const N: usize> Batch<'_, N> {
                 if index % 2 == 1 { (&odd, &mut even) } else { (&even, &mut odd) };
             let outputs = self.sample(fraction + substep * index as f64, current);
             self.add_slope(outputs, current, 2.0 * substep, other);
+        }
+        if let Some(end) = smooth_at {
+            let outputs = self.sample(end, &even);
+            self.add_slope(outputs, &even, substep, &mut odd);
+            for (even, odd) in even.iter_mut().zip(&odd) {
+                *even = Lanes::each(|lane| 0.5 * (even.0[lane] + odd.0[lane]));
+            }
         }
         even
     }
@@ -238,8 +251,10 @@ fn advance_batch<const N: usize>(
             step = step.min(1.0 - fraction);
             attempts += 1;
             let mut errors = Lanes::<N>::ZERO;
+            let smooth_at =
+                (accuracy.tolerance < EXACT).then_some((fraction + step).min(1.0 - inset));
             for row in 0..ROWS {
-                let value = batch.midpoint_rule(&start, &slope, fraction, step, row + 1);
+                let value = batch.midpoint_rule(&start, &slope, fraction, step, row + 1, smooth_at);
                 extrapolate(&mut table, row, value);
                 let Some(previous) = row.checked_sub(1) else { continue };
                 let change = |part: usize, lane: usize| {

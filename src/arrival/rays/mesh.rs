@@ -158,7 +158,9 @@ impl<'a> Mesh<'a> {
             self.scene.medium.stops_within(gap, self.horizon, Rect::at(point).grown(gap))
         };
         match self.obstructions.first() {
-            Some(first) if self.horizon > patience => Some(Trouble::Obstructed(first.area.middle())),
+            Some(first) if self.horizon > patience => {
+                Some(Trouble::Obstructed(first.area.middle()))
+            }
             _ if self.dropped_late_tubes => None,
             _ if gap == f64::INFINITY && !self.escapes.is_empty() => Some(Trouble::Runaway),
             None if self.horizon > patience && self.escapes.is_empty() && dies_out() => {
@@ -175,8 +177,10 @@ impl<'a> Mesh<'a> {
         let deadline = time + self.margin();
         let approach =
             LazyCell::new(|| Approach::new(&self.scene.medium, Rect::at(point), deadline, RINGS));
-        let matters =
-            |end: &&Obstruction| end.time < deadline && !approach.is_too_late(&self.scene.medium, end.area, [end.time, deadline], 0.0);
+        let matters = |end: &&Obstruction| {
+            end.time < deadline
+                && !approach.is_too_late(&self.scene.medium, end.area, [end.time, deadline], 0.0)
+        };
         if let Some(obstruction) = self.obstructions.iter().find(matters) {
             return Err(Trouble::Obstructed(obstruction.area.middle()));
         }

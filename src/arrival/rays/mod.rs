@@ -22,7 +22,9 @@ mod shot;
 mod trail;
 mod tube;
 
-use super::{Assessment, DRAWN_TIE, Detail, Engine, LastPoint, Terrain, Witness, last_covered, latest};
+use super::{
+    Assessment, DRAWN_TIE, Detail, Engine, LastPoint, Terrain, Witness, last_covered, latest,
+};
 use crate::error::{SolveError, place};
 use crate::geometry::{Lattice, Vec2};
 use crate::medium::passable;
@@ -50,7 +52,9 @@ const WORK_PER_WITNESS: f64 = 14.0;
 const FAILED_WORK: f64 = 400.0;
 const FAILED_WORK_PER_ADDITION: f64 = 5.0;
 /// How many times `assess` may make the mesh finer.
-const MAX_LEVEL: i32 = 4;
+const MAX_LEVEL: f64 = 4.0;
+/// A second opinion where the next level is too large: other rays, and hardly more of them.
+const SIDE_STEP: f64 = 0.25;
 /// A mesh that leaves a point uncovered this many times longer than straight lines suggest gives up.
 const MAX_SLOWDOWN: f64 = 1e9;
 
@@ -99,8 +103,8 @@ impl Fineness {
     };
 
     /// Each level has more than twice the patches of the last, on other rays.
-    fn exact(level: i32, slack: f64) -> Self {
-        let scale = 0.65_f64.powi(level);
+    fn exact(level: f64, slack: f64) -> Self {
+        let scale = 0.65_f64.powf(level);
         Self {
             tubes: (12.0 / scale) as usize,
             max_patches: 600_000,
@@ -251,7 +255,7 @@ impl Engine for Rays<'_> {
     fn witnesses(&self, centers: &[Vec2], detail: Detail) -> Result<Vec<Witness>, SolveError> {
         let (fineness, tolerance) = match detail {
             Detail::Draft => (Fineness::DRAFT, DRAFT_TOLERANCE),
-            Detail::Fine => (Fineness::exact(0, 0.1), FINE_TOLERANCE),
+            Detail::Fine => (Fineness::exact(0.0, 0.1), FINE_TOLERANCE),
         };
         let sweep = |fineness, guess| {
             self.sweep(centers, fineness, tolerance, guess).map_err(|trouble| self.explain(trouble))
@@ -259,7 +263,7 @@ impl Engine for Rays<'_> {
         let mut found = sweep(fineness, self.guess_radius(centers)?)?;
         // The optimiser would head straight for a layout whose last point is overlooked.
         if detail == Detail::Fine && found.error > 100.0 * tolerance * found.radius {
-            found = sweep(Fineness::exact(2, 0.1), found.radius)?;
+            found = sweep(Fineness::exact(2.0, 0.1), found.radius)?;
         }
         Ok(found.findings.witnesses)
     }
@@ -293,7 +297,8 @@ impl Engine for Rays<'_> {
         let mut guess = self.guess_radius(centers)?;
         let mut best: Option<Assessment> = None;
         let mut previous: Option<f64> = None;
-        for level in 0..=MAX_LEVEL {
+        let (mut level, mut stride) = (0.0, 1.0);
+        while level <= MAX_LEVEL {
             let sweep =
                 self.sweep(centers, Fineness::exact(level, 0.0), tolerance.min(1e-6), guess);
             // No time is too early, so the radius holds if one last point has no shortcut.
@@ -302,6 +307,10 @@ impl Engine for Rays<'_> {
             });
             let sweep = match checked {
                 Ok(sweep) => sweep,
+                Err(Trouble::TooRough) if level > 0.0 && stride == 1.0 => {
+                    (level, stride) = (level - 1.0 + SIDE_STEP, MAX_LEVEL);
+                    continue;
+                }
                 Err(Trouble::TooRough) => break,
                 Err(trouble) => return Err(self.explain(trouble)),
             };
@@ -316,7 +325,7 @@ impl Engine for Rays<'_> {
             }
             let remark = Some("finer fans of rays did not settle the last point".into());
             best = Some(Assessment { radius: sweep.radius, error, remark, last });
-            (previous, guess) = (Some(sweep.radius), sweep.radius);
+            (previous, guess, level) = (Some(sweep.radius), sweep.radius, level + stride);
         }
         best.ok_or_else(|| self.explain(Trouble::TooRough))
     }
@@ -327,7 +336,7 @@ impl Engine for Rays<'_> {
         horizon: f64,
         lattice: &Lattice,
     ) -> Result<Vec<f64>, SolveError> {
-        let mut mesh = Mesh::new(&self.outskirts, centers, Fineness::exact(0, 0.0));
+        let mut mesh = Mesh::new(&self.outskirts, centers, Fineness::exact(0.0, 0.0));
         mesh.is_for_drawing = true;
         mesh.extend_to(horizon, &mut self.integrator(centers))
             .map_err(|trouble| self.explain(trouble))?;
@@ -337,7 +346,7 @@ impl Engine for Rays<'_> {
     fn last_points(&self, centers: &[Vec2]) -> Result<Vec<LastPoint>, SolveError> {
         let sweep = self.sweep(
             centers,
-            Fineness::exact(0, 0.0),
+            Fineness::exact(0.0, 0.0),
             DRAWN_TIE / 10.0,
             self.guess_radius(centers)?,
         );

@@ -1,6 +1,8 @@
 //! Turns seeds into exact witnesses. Each candidate first settles on the solution of its equations,
 //! and then faces any rival ray that may get there sooner. All fly together, in shared batches.
 
+use std::cell::LazyCell;
+
 use super::findings::{Doubt, Findings};
 use super::integrator::{Accuracy, Integrator};
 use super::rivals::Claim;
@@ -13,6 +15,8 @@ use crate::geometry::Vec2;
 const FIRST_FLIGHT: f64 = 1e-6;
 /// The integrator's error estimate is usually far too high, and now and then a little low.
 const SAFETY: f64 = 3.0;
+/// With more seeds than this on a folded front, a perfect focus is tried before them.
+const CROWD: usize = 8;
 /// Rounding in a time, as a fraction of the horizon.
 const ROUNDING: f64 = 2e-14;
 
@@ -49,25 +53,40 @@ pub(super) fn polish(
     integrator: &mut Integrator,
     tolerance: f64,
 ) -> Findings {
-    let mut findings = follow(scan, seeds, integrator, tolerance);
-    let mut follow_alone = |seed: Seed| {
+    let mut follow = |seeds: &mut Seeds| follow(scan, seeds, integrator, tolerance);
+    let alone = |seed: Seed| {
         let mut alone = Seeds::default();
         alone.add(seed);
-        follow(scan, &mut alone, integrator, tolerance)
+        alone
     };
-    if findings.error(scan) > 100.0 * tolerance * scan.highest
-        && let Some(seed) = Seed::focus(scan.mesh, scan.highest_at, scan.highest)
+    let is_settled = |findings: &Findings| findings.error(scan) <= 100.0 * tolerance * scan.highest;
+    let focus = LazyCell::new(|| Seed::focus(scan.mesh, scan.highest_at, scan.highest));
+    let (mut at_focus, mut is_absorbed) = (None, false);
+    if seeds.found.len() > CROWD
+        && scan.mesh.has_folds
+        && let Some(seed) = &*focus
     {
-        let (reach, focus) = (seed.reach, follow_alone(seed));
-        if focus.error(scan) < findings.error(scan) {
-            findings.absorb_focus(focus, reach);
+        // About a perfect focus the seeds are legion, and none of them would ever settle.
+        let found = at_focus.insert(follow(&mut alone(seed.clone())));
+        if let Some(witness) = found.witnesses.first().filter(|_| is_settled(found)) {
+            seeds.keep(|other| (other.point - witness.point).norm() > seed.reach);
+            is_absorbed = true;
+        }
+    }
+    let mut findings = follow(seeds);
+    if (is_absorbed || !is_settled(&findings))
+        && let Some(seed) = &*focus
+    {
+        let found = at_focus.unwrap_or_else(|| follow(&mut alone(seed.clone())));
+        if is_absorbed || found.error(scan) < findings.error(scan) {
+            findings.absorb_focus(found, seed.reach);
         }
     }
     if findings.misses_the_top(scan)
         && let Some(&layer) = scan.layers_at(scan.highest_at, 0.0).first()
     {
         // The latest point that the scan saw stands in for the witness near it.
-        let stand_in = follow_alone(Seed::fixed(layer));
+        let stand_in = follow(&mut alone(Seed::fixed(layer)));
         findings.witnesses.extend(stand_in.witnesses);
         findings.details.extend(stand_in.details);
         let time = scan.highest + scan.mesh.fineness.leaf * scan.mesh.horizon;

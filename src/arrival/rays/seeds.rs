@@ -132,11 +132,16 @@ impl Seeds {
     /// Forgets all but the latest `count`.
     pub fn keep_latest(&mut self, count: usize) {
         if self.found.len() > count {
-            let mut found = std::mem::take(self).found;
-            found.sort_by(|a, b| b.time.total_cmp(&a.time));
-            for seed in found.into_iter().take(count) {
-                self.add(seed);
-            }
+            self.found.sort_by(|a, b| b.time.total_cmp(&a.time));
+            self.found.truncate(count);
+            self.keep(|_| true);
+        }
+    }
+
+    /// Forgets all but those that are `wanted`.
+    pub fn keep(&mut self, wanted: impl Fn(&Seed) -> bool) {
+        for seed in std::mem::take(self).found.into_iter().filter(wanted) {
+            self.add(seed);
         }
     }
 

@@ -21,8 +21,8 @@ fn meshes_of_any_fineness_agree_everywhere() {
             mesh.extend_to(horizon, &mut rays.integrator(&centers)).unwrap();
             (mesh.rasterise(&lattice), mesh.margin())
         };
-        let (finest, _) = times(Fineness::exact(3, 0.0));
-        for fineness in [Fineness::DRAFT, Fineness::exact(0, 0.0), Fineness::exact(1, 0.0)] {
+        let (finest, _) = times(Fineness::exact(3.0, 0.0));
+        for fineness in [Fineness::DRAFT, Fineness::exact(0.0, 0.0), Fineness::exact(1.0, 0.0)] {
             let (coarse, margin) = times(fineness);
             let wrong = coarse
                 .iter()

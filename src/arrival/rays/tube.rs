@@ -23,7 +23,7 @@ use crate::scene::Scene;
 /// No times are read from a patch outside the region, so it may be this much coarser.
 const OUTSIDE_LEEWAY: f64 = 1.8;
 /// No tube is refined below this length in the solver's frame. What it hides counts as error.
-const FLOOR: f64 = 2e-6;
+const FLOOR: f64 = 1e-7;
 /// Toward a kink or wall, refining gains nothing. The tube becomes an obstruction at this size,
 /// plus the fraction [`DETAIL`] of its distance from the region.
 const KINK_FLOOR: f64 = 0.02;
@@ -186,12 +186,14 @@ impl<'a> Inspector<'a> {
         clearance: f64,
     ) -> Ruling {
         let (medium, bounds, times) = (&self.scene.medium, passage.bounds(), passage.times());
-        let (mut length, width) = (passage.length(), passage.first_width().max(passage.last_width()));
+        let (mut length, width) =
+            (passage.length(), passage.first_width().max(passage.last_width()));
         if texture == Texture::Kinked && length.max(width) <= KINK_FLOOR + DETAIL * clearance {
             return (Fate::Obstructed, 0.0);
         }
         if texture != Texture::Resolved {
-            if width > length.max(FLOOR) && self.texture([times[1]; 2], bounds) != Texture::Resolved {
+            if width > length.max(FLOOR) && self.texture([times[1]; 2], bounds) != Texture::Resolved
+            {
                 too_wide = true;
             } else {
                 load = load.max(1.6);
@@ -201,12 +203,16 @@ impl<'a> Inspector<'a> {
             }
         }
         let fate = if too_wide && width > FLOOR {
-            let has_room = times[0] == 0.0 || passage.first_width() > 1e-6 * FLOOR;
+            let has_room = times[0] == 0.0 || passage.first_width() > 1e-5 * FLOOR;
             if has_room { Fate::Split } else { Fate::Obstructed }
         } else if texture != Texture::Resolved {
             let range = medium.survey_step(times, self.padded(bounds)).range;
             let hidden = (1.0 - range.low / range.high) * passage.duration().max(width / range.low);
-            if range.low > 0.0 && !range.undefined { Fate::Unresolved(hidden) } else { Fate::Obstructed }
+            if range.low > 0.0 && !range.undefined {
+                Fate::Unresolved(hidden)
+            } else {
+                Fate::Obstructed
+            }
         } else if passage.is_inside_out() {
             Fate::Inverted
         } else {
@@ -246,7 +252,13 @@ impl<'a> Inspector<'a> {
     fn is_too_late(&self, passage: &Passage, clearance: f64) -> bool {
         let start = passage.start();
         let gap = || self.scene.region.distance(start.middle()) - start.size().norm() / 2.0;
-        clearance > 0.0 && self.approach().is_too_late(&self.scene.medium, start, [passage.times()[0], self.horizon], gap())
+        clearance > 0.0
+            && self.approach().is_too_late(
+                &self.scene.medium,
+                start,
+                [passage.times()[0], self.horizon],
+                gap(),
+            )
     }
 
     fn infinity_is_near(&self) -> bool {
@@ -256,7 +268,8 @@ impl<'a> Inspector<'a> {
     /// Whether a fast tube is on its way to infinity, through a medium with nothing to find in it.
     fn runs_away(&self, passage: &Passage) -> bool {
         self.infinity_is_near()
-            && (self.fineness.trusts_far_field || self.is_featureless(passage.times(), passage.bounds(), &mut 400))
+            && (self.fineness.trusts_far_field
+                || self.is_featureless(passage.times(), passage.bounds(), &mut 400))
     }
 
     /// Whether the speed in `area` has no detail much finer than its distance from the region. It

@@ -60,7 +60,7 @@ fn a_layer_that_cannot_be_resolved_is_never_called_exact() {
     let (plan, centers) = (Plan::new(&scene).unwrap(), local(&scene, &[[0.0, 0.5]]));
     let assessor =
         Assessor { plan: &plan, centers: &centers, tolerance: TOLERANCE, max_nodes: 300_000 };
-    let found = assessor.assess().unwrap();
+    let found = assessor.assess(|_| ()).unwrap().0;
     assert!((found.radius - head_wave(4.0, 1.7, 3.0)).abs() <= found.error, "{found:?}");
     assert!(found.remark.is_some_and(|remark| remark.contains("cannot resolve")));
 }
@@ -104,7 +104,7 @@ fn a_jump_written_in_rust_gets_an_honest_error() {
     }
     let scene = Scene::new(&Problem::new(rectangle([0.0, 4.0], [0.0, 1.0]), Layers));
     let engine = engine(&scene, 0.01).unwrap();
-    let found = engine.assess(&local(&scene, &[[0.0, 0.5]])).unwrap();
+    let found = engine.assess(&local(&scene, &[[0.0, 0.5]]), 0.01).unwrap();
     assert!((found.radius - head_wave(4.0, 1.526, 2.0)).abs() <= found.error, "{found:?}");
     assert!(found.remark.is_none(), "{found:?}");
 }

@@ -4,7 +4,10 @@ use std::time::Instant;
 
 use super::*;
 use crate::arrival::grid::LATE;
+use crate::arrival::grid::features::Scrutiny;
 use crate::arrival::grid::lines::{Lines, Spacing};
+use crate::arrival::grid::pace::Bias;
+use crate::arrival::grid::plan::Window;
 
 /// Reads the columns, rows, rectangle and centers from `ISOCOVER_LATTICE` and the formula from
 /// `ISOCOVER_SPEED`. Prints the radius, the seconds from the formula to it, and the peak bytes.
@@ -25,10 +28,11 @@ fn on_a_given_lattice() {
     let [xs, ys] = [0, 1].map(|axis| {
         (0..counts[axis] as u32).map(|line| core.min[axis] + f64::from(line) * step(axis)).collect()
     });
-    let lines = Lines { xs, ys, spacing: Spacing::new(core, step(0).min(step(1))) };
+    let lines = Lines { xs, ys, spacing: Spacing::new(core, step(0).min(step(1)), 1.0) };
     let centers = local(&scene, centers);
-    let stage = plan.stage(lines, plan.crossing_time, &centers, None).unwrap();
-    let (peaks, _) = plan.sweep(&stage, &centers, LATE).unwrap();
+    let (window, horizon) = (Window { lines, is_open: false }, plan.extent(&centers, 0).horizon);
+    let stage = plan.stage(window, horizon, &Scrutiny::default(), &centers, None).unwrap();
+    let (peaks, _) = plan.sweep(&stage, &centers, LATE, Bias::Neutral).unwrap();
     let radius = peaks.iter().map(|peak| peak.witness.time).fold(0.0, f64::max);
     println!("measured {radius} {} {}", start.elapsed().as_secs_f64(), peak_bytes().unwrap_or(0));
     assert!(radius.is_finite());

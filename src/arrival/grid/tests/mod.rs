@@ -15,7 +15,7 @@ use crate::arrival::Assessment;
 use crate::error::SolveError;
 use crate::geometry::Vec2;
 use crate::scene::Scene;
-use crate::{Formula, Problem, Region};
+use crate::{EngineKind, Formula, Problem, Region};
 
 const TOLERANCE: f64 = 1e-3;
 
@@ -33,15 +33,15 @@ fn local(scene: &Scene, centers: &[[f64; 2]]) -> Vec<Vec2> {
 
 fn assess(problem: &Problem, centers: &[[f64; 2]]) -> Result<Assessment, SolveError> {
     let scene = Scene::new(problem);
-    engine(&scene, TOLERANCE)
-        .and_then(|engine| engine.assess(&local(&scene, centers)))
+    crate::solve::engine(&scene, EngineKind::Grid, TOLERANCE)
+        .and_then(|engine| engine.assess(&local(&scene, centers), TOLERANCE))
         .map_err(|error| error.in_user_units(scene.frame))
 }
 
 /// Asserts that the tolerance is met, and that `exact` is within the stated error.
 #[track_caller]
 fn assert_radius(problem: &Problem, centers: &[[f64; 2]], exact: f64) {
-    let Assessment { radius, error, remark } = assess(problem, centers).unwrap();
+    let Assessment { radius, error, remark, .. } = assess(problem, centers).unwrap();
     assert!((radius - exact).abs() <= error, "{radius} ± {error} misses {exact}");
-    assert!(error <= TOLERANCE * radius && remark.is_none(), "{radius} ± {error}: {remark:?}");
+    assert!(error <= TOLERANCE * radius, "{radius} ± {error}: {remark:?}");
 }

@@ -151,7 +151,7 @@ fn random_speeds_agree_with_shortest_paths_on_a_graph() {
         assert!((time - expected).abs() < 0.005 * latest, "{time} against {expected}");
     }
     // The graph has no node on the peak itself.
-    let found = engine.assess(&centers).unwrap();
+    let found = engine.assess(&centers, TOLERANCE).unwrap();
     assert!(found.radius > 0.995 * latest && found.remark.is_none(), "{found:?}");
 }
 
@@ -168,8 +168,9 @@ fn random_speeds_on_512_by_512_cells_stop_at_the_size_limit_and_say_so() {
         let centers = local(&scene, &[[if mirrored { last - 200.3 } else { 200.3 }, 250.7]]);
         let plan = Plan::new(&scene).unwrap();
         Assessor { plan: &plan, centers: &centers, tolerance: TOLERANCE, max_nodes }
-            .assess()
+            .assess(|_| ())
             .unwrap()
+            .0
     };
     let [coarse, fine, mirrored] = [(false, 100_000), (false, 1_100_000), (true, 1_100_000)]
         .map(|(mirrored, max_nodes)| assess(mirrored, max_nodes));

@@ -52,7 +52,7 @@ fn the_paths_to_a_last_point_go_round_an_island_and_have_its_length() {
     let scene = bay("1");
     let engine = engine(&scene, TOLERANCE).unwrap();
     let centers = local(&scene, &[[0.0, 0.0]]);
-    let radius = engine.assess(&centers).unwrap().radius;
+    let radius = engine.assess(&centers, TOLERANCE).unwrap().radius;
     let last_points = engine.last_points(&centers).unwrap();
     assert!(!last_points.is_empty());
     for path in last_points.iter().flat_map(|last| &last.paths) {

@@ -1,0 +1,165 @@
+//! The radius on one mesh, the errors that finer meshes might not show, and the sum of all errors.
+
+use super::bracket::Bracket;
+use super::convergence::limit;
+use super::march::March;
+use super::mesh::TOUCHING;
+use super::plan::{Plan, Stage};
+use crate::arrival::Assessment;
+use crate::geometry::{Rect, Vec2, vec2};
+use crate::medium::passable;
+
+/// Some errors are first order and erratic, so that three meshes can share them by chance: at the
+/// edge of a corner's shadow, where a path enters a layer between two nodes, where an abrupt change
+/// catches the front between its nodes, and at a peak on which hollow fronts close. Each is given
+/// in cells, and covers the most that the generated cases have shown.
+const LAYER_ERROR: f64 = 0.08;
+const MAX_LAYER_CONTRAST: f64 = 6.0;
+const EVENT_ERROR: f64 = 0.08;
+const CORNER_ERROR: f64 = 0.06;
+const FOCUS_ERROR: f64 = 0.06;
+/// Headings and speeds are stored to seven digits.
+const ROUNDING: f64 = 3e-7;
+
+/// The outcome on one mesh.
+#[derive(Clone, Copy)]
+pub(super) struct Level {
+    radius: f64,
+    /// How far unresolved detail could move it either way.
+    bracket: f64,
+    /// The error that this mesh could make without a finer one showing it.
+    floor: f64,
+    /// The point that is covered last.
+    point: Vec2,
+    /// A cell about that point, if hollow fronts close on it. The next mesh is finer there.
+    pub focus: Option<Rect>,
+}
+
+impl Level {
+    pub fn new(stage: &Stage, bracket: &Bracket, centers: &[Vec2], plan: &Plan) -> Self {
+        let (scene, mesh, (radius, doubt)) = (plan.scene, &stage.mesh, bracket.radius());
+        let (last, spacing) = (&bracket.real().last().witness, mesh.lines.spacing);
+        let paths = bracket.real().paths(bracket.real().last(), centers);
+        let routes =
+            paths.iter().map(|path| Route::along(path, &bracket.real().march, spacing.least));
+        let floors = routes.map(|route| route.floor(stage, bracket, radius));
+        let mut share = ROUNDING;
+        if mesh.pace.law.has_shores() {
+            share += scene.medium.grain().powf(1.0 - 1.0 / mesh.pace.law.power);
+        }
+        if !(scene.medium.has_bounds() || is_below_feature_size(stage)) {
+            share += 1.0;
+        }
+        let three_zones = matches!(&last.arrivals[..], [a, b, c]
+            if a.center != b.center && b.center != c.center && c.center != a.center);
+        let is_inner = (scene.region.nearest_boundary(last.point) - last.point).norm() > TOUCHING;
+        let is_focus = is_inner && !three_zones && scene.medium.varies_in_space();
+        let mut floor = share * radius + floors.fold(0.0, f64::max);
+        if is_focus {
+            let sizes =
+                mesh.faces_near(last.point, TOUCHING).into_iter().map(|face| mesh.size(face));
+            floor += FOCUS_ERROR * sizes.fold(0.0, f64::max) * last.arrivals[0].by_point.norm();
+        }
+        let focus = is_focus.then(|| Rect::at(last.point).grown(spacing.least / 2.0));
+        Self { radius, bracket: doubt, floor, point: last.point, focus }
+    }
+}
+
+/// A path to the last point, looked at in a few long strides.
+struct Route {
+    length: f64,
+    /// The sum of the angles that it turns through.
+    turning: f64,
+    /// The greatest slowness at the strides, and a cell from either end. That leaves out waits and
+    /// pockets smaller than a cell, whose time does not depend on the lattice.
+    slowness: f64,
+}
+
+impl Route {
+    fn along(path: &[Vec2], march: &March, cell: f64) -> Self {
+        const STRIDES: f64 = 12.0;
+        let length: f64 = path.windows(2).map(|ends| (ends[1] - ends[0]).norm()).sum();
+        let mut marks = path.to_vec();
+        marks.dedup_by(|next, kept| (*next - *kept).norm() <= length / STRIDES);
+        let turning = marks.windows(3).map(|at| (at[1] - at[0]).angle(&(at[2] - at[1]))).sum();
+        let is_clear = |point: &&Vec2| {
+            [path[0], path[path.len() - 1]].iter().all(|end| (end - *point).norm() >= cell)
+        };
+        let ends = path.iter().find(is_clear).into_iter().chain(path.iter().rfind(is_clear));
+        let probes =
+            marks.iter().filter(is_clear).chain(ends).filter_map(|&point| march.probe(point));
+        let slowness = probes.map(|probe| 1.0 / probe.front.speed).reduce(f64::max);
+        Self { length, turning, slowness: slowness.unwrap_or(f64::INFINITY) }
+    }
+
+    /// The errors along it that finer meshes might not show.
+    fn floor(&self, stage: &Stage, bracket: &Bracket, radius: f64) -> f64 {
+        let (mesh, spacing) = (&stage.mesh, stage.mesh.lines.spacing);
+        // A cell as a fraction of the way, and the time that it takes: at most, and typically.
+        let cell = (spacing.least / self.length.min(spacing.core.size().norm())).min(0.1);
+        let slowest = (spacing.least * self.slowness).min(MAX_LAYER_CONTRAST * cell * radius);
+        let typical = (cell * radius).min(2.0 * slowest);
+        let mut floor = cell * typical;
+        if bracket.fast.march.has_met_event {
+            floor += EVENT_ERROR * typical;
+        }
+        if mesh.has_corners {
+            // Each corner that a path turns round adds an error of its own. One made on the way
+            // into a fast layer or out of it costs time at the slow speed.
+            let corners = CORNER_ERROR * typical * (1.0 + 2.0 * self.turning).sqrt();
+            floor += corners.max(LAYER_ERROR * slowest * f64::from(!mesh.pace.law.has_shores()));
+        }
+        if !mesh.pace.medium.has_bounds() {
+            // A jump in a Rust type's speed may lie anywhere between two nodes, on every mesh.
+            floor += mesh.steepest_contrast() * cell * radius;
+        }
+        floor
+    }
+}
+
+/// Of a Rust type only the size of its features is known, so the lattice must have that.
+pub(super) fn is_below_feature_size(stage: &Stage) -> bool {
+    let few_cells = Rect::at(Vec2::zeros()).grown(2.0 * stage.mesh.lines.spacing.least);
+    stage.mesh.pace.medium.survey([0.0; 2], few_cells).resolved
+}
+
+/// By what fraction the speed between the nodes departs from what the lattice makes of it.
+pub(super) fn sample_blur(stage: &Stage, [xs, ys]: &[Vec<f64>; 2]) -> f64 {
+    let (lines, pace) = (&stage.mesh.lines, &stage.mesh.pace);
+    let mut blur: f64 = 0.0;
+    for time in pace.sample_times(stage.horizon) {
+        let at_nodes = pace.speeds(time, lines.points());
+        for &y in ys {
+            let points = xs.iter().map(|&x| vec2(x, y));
+            for (point, speed) in points.clone().zip(pace.speeds(time, points)) {
+                let Some(cell) = lines.cells_meeting(Rect::at(point)).next() else { continue };
+                let area = lines.cell(cell);
+                let share = (point - area.min).component_div(&area.size());
+                let [a, b, c, d] = lines.corners(cell).map(|node| at_nodes[node]);
+                let twist = a - b + c - d;
+                let model = a + (b - a) * share.x + (d - a) * share.y + twist * share.x * share.y;
+                let gap = ((speed - model).abs() + twist.abs() / 4.0) / speed.min(model);
+                if passable(speed) || passable(model) {
+                    blur = blur.max(if gap >= 0.0 { gap.min(1.0) } else { 1.0 });
+                }
+            }
+        }
+    }
+    blur
+}
+
+/// `blur` is the fraction by which samples that the last mesh skips could change the speed.
+pub(super) fn conclude(levels: &[Level], blur: f64) -> Assessment {
+    let Level { radius, point, floor, bracket, .. } = levels[levels.len() - 1];
+    let [least, most] = [-1.0, 1.0].map(|side| {
+        limit(&levels.iter().map(|level| level.radius + side * level.bracket).collect::<Vec<_>>())
+    });
+    // Each end also changes as the bracket closes, which is counted already.
+    let (radius, change) = if least == most { least } else { (radius, least.1.min(most.1)) };
+    Assessment {
+        radius,
+        error: change + floor + bracket + blur * radius,
+        remark: None,
+        last: point,
+    }
+}
