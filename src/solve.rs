@@ -158,20 +158,6 @@ impl Job<'_> {
     ) -> Result<Covering, SolveError> {
         let with = |kind: EngineKind| self.with_engine(kind, method, centers, settings);
         let kind = first_choice(self.scene, settings.engine);
-        let with = |kind| {
-            let r = with(kind);
-            if std::env::var_os("ISO_TRACE").is_some() {
-                eprintln!(
-                    "{kind:?} {r:?} {:?}",
-                    std::time::SystemTime::now()
-                        .duration_since(std::time::UNIX_EPOCH)
-                        .unwrap()
-                        .as_millis()
-                        % 100000
-                );
-            }
-            r
-        }; // TRACE
         match (kind.clone().and_then(with), kind == Ok(EngineKind::Rays), settings.engine) {
             (Err(SolveError::Unsuited(reason)), _, EngineChoice::Rays) => {
                 Err(SolveError::Unsuited(format!("{reason}; use engine auto or grid")))

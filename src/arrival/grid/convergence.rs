@@ -26,6 +26,10 @@ fn last_with_remaining_change(radii: &[f64]) -> (f64, f64) {
     const SAFETY: f64 = 1.5;
     let [.., coarse, middle, fine] = *radii else { return (radii[radii.len() - 1], radii[0]) };
     let (before, last) = ((middle - coarse).abs(), (fine - middle).abs());
+    if (middle - coarse) * (fine - middle) < 0.0 {
+        // Radii that swing to and fro are not creeping toward a distant limit.
+        return (fine, SAFETY * last.max(before / 2.0));
+    }
     let ratio = if last < SLOWEST * before { (last / before).max(0.5) } else { SLOWEST };
-    (fine, SAFETY * last.max(before / 4.0) * ratio / (1.0 - ratio))
+    (fine, SAFETY * last.max(before / 2.0) * ratio / (1.0 - ratio))
 }

@@ -6,8 +6,8 @@ use super::march::March;
 use super::mesh::TOUCHING;
 use super::plan::{Plan, Stage};
 use crate::arrival::Assessment;
-use crate::geometry::{Rect, Vec2, vec2};
-use crate::medium::passable;
+use crate::geometry::{Rect, Vec2, left_of, vec2};
+use crate::medium::{Medium, passable};
 
 /// Some errors are first order and erratic, so that three meshes can share them by chance: at the
 /// edge of a corner's shadow, where a path enters a layer between two nodes, where an abrupt change
@@ -18,6 +18,8 @@ const MAX_LAYER_CONTRAST: f64 = 6.0;
 const EVENT_ERROR: f64 = 0.08;
 const CORNER_ERROR: f64 = 0.06;
 const FOCUS_ERROR: f64 = 0.06;
+/// A traced path is not quite the fastest, so it shows only part of an error.
+const PATH_SAFETY: f64 = 1.5;
 /// Headings and speeds are stored to seven digits.
 const ROUNDING: f64 = 3e-7;
 
@@ -55,6 +57,11 @@ impl Level {
         let is_inner = (scene.region.nearest_boundary(last.point) - last.point).norm() > TOUCHING;
         let is_focus = is_inner && !three_zones && scene.medium.varies_in_space();
         let mut floor = share * radius + floors.fold(0.0, f64::max);
+        if !(scene.medium.varies_in_time() || mesh.pace.law.has_shores()) {
+            // A path is real, so the march is too late by at least what it saves.
+            let times = paths.iter().map(|path| time_along(&scene.medium, path));
+            floor += PATH_SAFETY * (last.time - times.fold(0.0, f64::max)).max(0.0);
+        }
         if is_focus {
             let sizes =
                 mesh.faces_near(last.point, TOUCHING).into_iter().map(|face| mesh.size(face));
@@ -73,6 +80,8 @@ struct Route {
     /// The greatest slowness at the strides, and a cell from either end. That leaves out waits and
     /// pockets smaller than a cell, whose time does not depend on the lattice.
     slowness: f64,
+    /// The greatest at any point of it that is a cell from its ends.
+    top_slowness: f64,
 }
 
 impl Route {
@@ -89,7 +98,15 @@ impl Route {
         let probes =
             marks.iter().filter(is_clear).chain(ends).filter_map(|&point| march.probe(point));
         let slowness = probes.map(|probe| 1.0 / probe.front.speed).reduce(f64::max);
-        Self { length, turning, slowness: slowness.unwrap_or(f64::INFINITY) }
+        let changes = march.mesh.pace.timeline.is_some();
+        let all = path
+            .iter()
+            .filter(|_| changes)
+            .filter(is_clear)
+            .filter_map(|&point| march.probe(point));
+        let slowness = slowness.unwrap_or(f64::INFINITY);
+        let top_slowness = all.map(|probe| 1.0 / probe.front.speed).fold(slowness, f64::max);
+        Self { length, turning, slowness, top_slowness }
     }
 
     /// The errors along it that finer meshes might not show.
@@ -101,7 +118,9 @@ impl Route {
         let typical = (cell * radius).min(2.0 * slowest);
         let mut floor = cell * typical;
         if bracket.fast.march.has_met_event {
-            floor += EVENT_ERROR * typical;
+            // A small error in the place of the front costs time at the slowest gate.
+            let at_gate = (spacing.least * self.top_slowness).min(MAX_LAYER_CONTRAST * typical);
+            floor += EVENT_ERROR * typical.max(at_gate / 2.0);
         }
         if mesh.has_corners {
             // Each corner that a path turns round adds an error of its own. One made on the way
@@ -115,6 +134,22 @@ impl Route {
         }
         floor
     }
+}
+
+/// The time along a path in a steady medium, by the two-point Gauss rule on each leg. On a seam it
+/// has the speed of the faster side.
+fn time_along(medium: &Medium, path: &[Vec2]) -> f64 {
+    let leg = |ends: &[Vec2]| {
+        let (run, spread) = (ends[1] - ends[0], 0.5 / 3f64.sqrt());
+        let beside = left_of(run).try_normalize(0.0).unwrap_or_default() * TOUCHING;
+        let slowness = |share: f64| {
+            let speeds =
+                [-beside, beside].map(|shift| medium.speed(0.0, ends[0] + run * share + shift));
+            1.0 / speeds.into_iter().fold(f64::MIN_POSITIVE, f64::max)
+        };
+        run.norm() * (slowness(0.5 - spread) + slowness(0.5 + spread)) / 2.0
+    };
+    path.windows(2).map(leg).sum()
 }
 
 /// Of a Rust type only the size of its features is known, so the lattice must have that.

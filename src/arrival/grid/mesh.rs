@@ -167,13 +167,17 @@ impl<'a> Mesh<'a> {
 
     /// Widens the bounds of the triangles that overlap a doubt.
     fn note(&mut self, doubt: &Doubt) {
-        let area = doubt.area.grown(-1e-3 * doubt.area.size().min());
-        let overlapping = self.patch.near(area).filter(|&index| {
+        let [inner, outer] =
+            [-1e-3, 1e-3].map(|share| doubt.area.grown(share * doubt.area.size().min()));
+        let overlapping = self.patch.near(outer).filter(|&index| {
             let corners = self.triangle(index);
-            (0..3).all(|corner| {
+            let cuts_in = |corner: usize| {
                 let side = corners[(corner + 1) % 3] - corners[corner];
-                area.corners().iter().any(|point| side.perp(&(point - corners[corner])) > 0.0)
-            })
+                inner.corners().iter().any(|point| side.perp(&(point - corners[corner])) > 0.0)
+            };
+            // A sliver along the box's side may bridge a thin wall that ends there.
+            outer.contains(self.lookouts[index].middle)
+                || (Rect::around(corners).meets(inner) && (0..3).all(cuts_in))
         });
         let low = if doubt.speeds.undefined { 0.0 } else { doubt.speeds.low.max(0.0) };
         for index in overlapping.collect::<Vec<_>>() {

@@ -27,6 +27,7 @@ mod probe;
 mod queue;
 mod ribbons;
 mod seams;
+mod setup;
 mod shortcut;
 mod step;
 mod summit;

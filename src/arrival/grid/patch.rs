@@ -89,6 +89,11 @@ impl Patch {
         }
         clear_cells(lines, sides.iter().copied(), &mut replaced, &mut crowded);
 
+        // Only triangles can carry a doubt, and a box may hold many narrow cells.
+        for cell in features.doubts.iter().flat_map(|doubt| lines.cells_meeting(doubt.area)) {
+            replaced[cell] = true;
+        }
+
         let mut sketch = Sketch::default();
         let mut lattice_nodes = FxHashMap::default();
         for cell in (0..lines.nodes()).filter(|&cell| replaced[cell]) {

@@ -47,6 +47,8 @@ impl Course {
 pub(super) struct Claim {
     witness: Witness,
     error: f64,
+    /// The first arrival at its point, by the mesh.
+    earliest: f64,
     pub rivals: Vec<Shot>,
     courses: Vec<Course>,
 }
@@ -56,6 +58,7 @@ impl Polisher<'_> {
     pub fn challenge(&mut self, candidate: &mut Candidate, witness: Witness, error: f64) -> bool {
         let (mesh, margin, point) = (self.scan.mesh, self.scan.mesh.margin(), witness.point);
         let mut layers = self.scan.layers_at(point, 3.0 * margin);
+        let earliest = layers.first().map_or(witness.time, |layer| layer.sheet.time);
         for (arrival, shot) in witness.arrivals.iter().zip(&mut candidate.shots) {
             let angle = |layer: &Layer| {
                 (layer.sheet.gradient.normalize() - arrival.by_point.normalize()).norm()
@@ -90,7 +93,13 @@ impl Polisher<'_> {
         }
         let unopposed = rivals.is_empty();
         (candidate.claim, candidate.flights) = (
-            Some(Claim { witness, error, courses: vec![Course::Aiming; rivals.len()], rivals }),
+            Some(Claim {
+                witness,
+                error,
+                earliest,
+                courses: vec![Course::Aiming; rivals.len()],
+                rivals,
+            }),
             0,
         );
         !unopposed || self.face_rivals(candidate)
@@ -99,7 +108,7 @@ impl Polisher<'_> {
     /// After a flight of the rivals: keeps the witness, or gives way to the earliest of them.
     /// Returns whether they must fly again.
     pub fn face_rivals(&mut self, candidate: &mut Candidate) -> bool {
-        let Some(Claim { mut witness, mut error, mut rivals, mut courses }) =
+        let Some(Claim { mut witness, mut error, earliest, mut rivals, mut courses }) =
             candidate.claim.take()
         else {
             return false;
@@ -130,7 +139,7 @@ impl Polisher<'_> {
             }
         }
         if undecided && candidate.flights < 2 * MAX_FLIGHTS {
-            candidate.claim = Some(Claim { witness, error, rivals, courses });
+            candidate.claim = Some(Claim { witness, error, earliest, rivals, courses });
             return true;
         }
         arrived.sort_by(|a, b| a.1.time.total_cmp(&b.1.time));
@@ -167,6 +176,10 @@ impl Polisher<'_> {
             witness.time = sheet.time;
         }
         error += if undecided { self.scan.mesh.margin() } else { 0.0 };
+        // Along a lane, a shot can slip from the mesh's ray onto a far later one.
+        if witness.time > earliest + 2.0 * self.scan.mesh.margin() {
+            error += witness.time - earliest + self.scan.mesh.margin();
+        }
         self.findings
             .details
             .push((error, candidate.shots.iter().map(|shot| shot.layer.spot).collect()));
