@@ -115,6 +115,9 @@ impl<'a> Odometer<'a> {
         let after = self.readings.partition_point(|reading| reading.1 < distance);
         let Some(before) = after.checked_sub(1) else { return Some(0.0) };
         let ((start, covered), (end, total)) = (self.readings[before], *self.readings.get(after)?);
+        if !self.medium.varies_in_time() {
+            return Some(distance / self.medium.speed(0.0, Vec2::zeros()));
+        }
         let (mut early, mut late) = (start, end);
         let mut time = start + (end - start) * (distance - covered) / (total - covered);
         // Newton's method, kept inside a bracket.

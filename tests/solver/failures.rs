@@ -120,3 +120,27 @@ fn arguments_out_of_range_are_refused() {
     assert!(with(|settings| settings.effort = 0.0).is_err());
     assert!(with(|settings| settings.tolerance = Some(-1.0)).is_err());
 }
+
+#[test]
+fn an_island_that_closes_before_the_signal_comes_is_never_reached() {
+    for island in
+        ["hypot(x - 0.31, y - 0.43) < 0.003", "hypot(x - 0.31, y - 0.43) < 0.003 - 1e-4*exp(-t)"]
+    {
+        let outcome = evaluate(square(), &format!("if({island}, t < 0.1, 1)"), &[[0.0, 0.0]]);
+        assert!(
+            !outcome.as_ref().is_ok_and(|found| found.status == Status::Ok),
+            "{island}: {outcome:?}"
+        );
+    }
+}
+
+#[test]
+fn a_wall_too_thin_to_mesh_is_not_passed_in_silence() {
+    let beyond = Region::rectangle([0.5, 1.0], [-1.0, 1.0]).unwrap();
+    let walled = problem(beyond, "if(abs(x - 0.3123) < 1e-11, 0, 1)").within(square());
+    let found = walled.evaluate(&[[0.0, 0.0]], &Settings::default()).unwrap();
+    assert!(
+        found.status == Status::Inexact && found.message.contains("never be reached"),
+        "{found:?}"
+    );
+}

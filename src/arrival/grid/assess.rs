@@ -1,5 +1,7 @@
 //! The covering radius on ever finer meshes, and its error from how those radii settle.
 
+use std::ops::ControlFlow;
+
 use super::bracket::{Bracket, Pass, Upper};
 use super::level::{Level, conclude, is_below_feature_size, sample_blur};
 use super::plan::{Plan, Stage};
@@ -17,11 +19,8 @@ const MAX_WORK: usize = 3;
 const MAX_EARLY_WORK: usize = 5;
 /// Two changes are needed to trust one, since two radii can agree by chance.
 const MIN_MESHES: usize = 3;
-enum Outcome<'a, T> {
-    Final(Assessment, T),
-    /// The meshes were laid out for another answer.
-    Retry(Setup<'a>),
-}
+/// The final assessment and its reading, or a new setup, if the meshes were laid out for another answer.
+type Outcome<'a, T> = ControlFlow<(Assessment, T), Setup<'a>>;
 
 pub(super) struct Assessor<'a> {
     pub plan: &'a Plan<'a>,
@@ -41,8 +40,8 @@ impl<'a> Assessor<'a> {
         );
         loop {
             match self.refine(&mut setup, &read)? {
-                Outcome::Final(assessment, reading) => return Ok((assessment, reading)),
-                Outcome::Retry(next) => setup = next,
+                Outcome::Break(found) => return Ok(found),
+                Outcome::Continue(next) => setup = next,
             }
         }
     }
@@ -67,14 +66,13 @@ impl<'a> Assessor<'a> {
                 Ok(bracket) => {
                     setup.work += bracket.work();
                     if let Some(next) = setup.review(&stage, &bracket, scrutiny.level) {
-                        return Ok(Outcome::Retry(next));
+                        return Ok(Outcome::Continue(next));
                     }
                     levels.push(Level::new(&stage, &bracket, self.centers, plan));
                     let enough = levels.len() >= MIN_MESHES;
                     let most = self.max_nodes * if enough { MAX_WORK } else { MAX_EARLY_WORK };
                     is_last |= setup.work + 4 * bracket.work() > most;
-                    is_last |=
-                        !bracket.is_bounded() && finer_than_samples && levels.len() > MIN_MESHES;
+                    is_last |= !bracket.is_bounded() && finer_than_samples && enough;
                     let blur = match (finer_than_samples, is_last) {
                         (true, _) => 0.0,
                         (false, true) => sample_blur(&stage, &plan.knots),
@@ -84,18 +82,18 @@ impl<'a> Assessor<'a> {
                     is_last |= assessment.meets(self.tolerance) && enough && finer_than_samples;
                     best = Some(
                         self.explained(assessment, &stage, &bracket)
-                            .map(|assessment| Outcome::Final(assessment, read(bracket.real()))),
+                            .map(|assessment| Outcome::Break((assessment, read(bracket.real())))),
                     );
                 }
                 // The march ran out of steps.
                 Err(error @ SolveError::Unsuited(_)) => {
                     return best
-                        .or_else(|| setup.coarser().map(Outcome::Retry).map(Ok))
+                        .or_else(|| setup.coarser().map(Outcome::Continue).map(Ok))
                         .unwrap_or(Err(error));
                 }
                 Err(error) => {
                     if let Some(next) = setup.leap(&error) {
-                        return Ok(Outcome::Retry(next));
+                        return Ok(Outcome::Continue(next));
                     }
                     // A channel a few samples wide only opens on a mesh that has those samples.
                     is_last |= finer_than_samples;

@@ -23,13 +23,12 @@ fn last_with_remaining_change(radii: &[f64]) -> (f64, f64) {
     /// A ratio of changes above this counts as this: the sum of all further changes is then four
     /// times the last.
     const SLOWEST: f64 = 0.8;
+    /// Radii that swing to and fro are not creeping toward a distant limit.
+    const SLOWEST_SWING: f64 = 0.7;
     const SAFETY: f64 = 1.5;
     let [.., coarse, middle, fine] = *radii else { return (radii[radii.len() - 1], radii[0]) };
     let (before, last) = ((middle - coarse).abs(), (fine - middle).abs());
-    if (middle - coarse) * (fine - middle) < 0.0 {
-        // Radii that swing to and fro are not creeping toward a distant limit.
-        return (fine, SAFETY * last.max(before / 2.0));
-    }
-    let ratio = if last < SLOWEST * before { (last / before).max(0.5) } else { SLOWEST };
+    let slowest = if (middle - coarse) * (fine - middle) < 0.0 { SLOWEST_SWING } else { SLOWEST };
+    let ratio = (last / before).max(0.5).min(slowest);
     (fine, SAFETY * last.max(before / 2.0) * ratio / (1.0 - ratio))
 }

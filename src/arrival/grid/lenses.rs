@@ -19,7 +19,7 @@ const RIBBON_BOX: f64 = 8.0;
 /// Its chords come in pieces of at most this many cells. Testing ribbons may take so many surveys for
 /// each box of the budget.
 const RIBBON_CELLS: f64 = 2.5;
-const SURVEYS_PER_BOX: usize = 64;
+const SURVEYS_PER_BOX: usize = 256;
 /// On the first mesh they are also at most this fraction of their distance from a center.
 const RIBBON_NEAR: f64 = 0.2;
 /// The time is cut into at most 2 to this power slices to follow a moving lens. One that slips

@@ -20,6 +20,7 @@ const CORNER_ERROR: f64 = 0.06;
 const FOCUS_ERROR: f64 = 0.06;
 /// A traced path is not quite the fastest, so it shows only part of an error.
 const PATH_SAFETY: f64 = 1.5;
+const LEG_HALVINGS: u32 = 8;
 /// Headings and speeds are stored to seven digits.
 const ROUNDING: f64 = 3e-7;
 
@@ -59,7 +60,8 @@ impl Level {
         let mut floor = share * radius + floors.fold(0.0, f64::max);
         if !(scene.medium.varies_in_time() || mesh.pace.law.has_shores()) {
             // A path is real, so the march is too late by at least what it saves.
-            let times = paths.iter().map(|path| time_along(&scene.medium, path));
+            let leg = |ends: &[Vec2]| time_along(&scene.medium, [ends[0], ends[1]], LEG_HALVINGS);
+            let times = paths.iter().map(|path| path.windows(2).map(leg).sum::<f64>());
             floor += PATH_SAFETY * (last.time - times.fold(0.0, f64::max)).max(0.0);
         }
         if is_focus {
@@ -136,20 +138,20 @@ impl Route {
     }
 }
 
-/// The time along a path in a steady medium, by the two-point Gauss rule on each leg. On a seam it
-/// has the speed of the faster side.
-fn time_along(medium: &Medium, path: &[Vec2]) -> f64 {
-    let leg = |ends: &[Vec2]| {
-        let (run, spread) = (ends[1] - ends[0], 0.5 / 3f64.sqrt());
-        let beside = left_of(run).try_normalize(0.0).unwrap_or_default() * TOUCHING;
-        let slowness = |share: f64| {
-            let speeds =
-                [-beside, beside].map(|shift| medium.speed(0.0, ends[0] + run * share + shift));
-            1.0 / speeds.into_iter().fold(f64::MIN_POSITIVE, f64::max)
-        };
-        run.norm() * (slowness(0.5 - spread) + slowness(0.5 + spread)) / 2.0
+/// The time along a straight leg in a steady medium, by the two-point Gauss rule on pieces that
+/// hide nothing, or on the shortest. On a seam it has the speed of the faster side.
+fn time_along(medium: &Medium, [from, to]: [Vec2; 2], halvings: u32) -> f64 {
+    if halvings > 0 && !medium.survey([0.0; 2], Rect::around([from, to])).resolved {
+        let halves = [[from, from.lerp(&to, 0.5)], [from.lerp(&to, 0.5), to]];
+        return halves.into_iter().map(|half| time_along(medium, half, halvings - 1)).sum();
+    }
+    let (run, spread) = (to - from, 0.5 / 3f64.sqrt());
+    let beside = left_of(run).try_normalize(0.0).unwrap_or_default() * TOUCHING;
+    let slowness = |share: f64| {
+        let speeds = [-beside, beside].map(|shift| medium.speed(0.0, from + run * share + shift));
+        1.0 / speeds.into_iter().fold(f64::MIN_POSITIVE, f64::max)
     };
-    path.windows(2).map(leg).sum()
+    run.norm() * (slowness(0.5 - spread) + slowness(0.5 + spread)) / 2.0
 }
 
 /// Of a Rust type only the size of its features is known, so the lattice must have that.

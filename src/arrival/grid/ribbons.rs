@@ -68,7 +68,8 @@ impl<'a> Ribbon<'a> {
         let rise = |at: Vec2, way: Vec2| self.speed(at + way * size) - self.speed(at - way * size);
         let slopes = places.map(|at| vec2(rise(at, vec2(1e-3, 0.0)), rise(at, vec2(0.0, 1e-3))));
         self.normal = slopes.max_by(|a, b| a.norm().total_cmp(&b.norm()))?.try_normalize(0.0)?;
-        let reach = self.normal.abs().dot(&self.area.size()) / 2.0 + size;
+        // Some steps beyond the box, so that a crest just inside its side has one on either hand.
+        let reach = self.normal.abs().dot(&self.area.size()) / 2.0 + 5.0 * size;
         let (mut offset, mut step) = (-reach, reach / 2.0);
         self.steps = vec![offset];
         while offset < reach && self.normal.x.is_finite() {

@@ -179,3 +179,18 @@ fn random_speeds_on_512_by_512_cells_stop_at_the_size_limit_and_say_so() {
     assert!(coarse.remark.is_some_and(|remark| remark.contains("skips some")));
     assert!(fine.remark.is_some_and(|remark| remark.contains("1025 × 1025")));
 }
+
+#[test]
+fn the_path_drawn_to_a_small_distant_region_is_the_fastest() {
+    let speed = gridded("c", [21, 3], |_, row| 1.0 + f64::from(row) / 2.0);
+    let scene = Scene::new(&Problem::new(rectangle([19.9, 20.0], [0.0, 0.1]), speed));
+    let last =
+        engine(&scene, TOLERANCE).unwrap().last_points(&local(&scene, &[[0.0, 0.0]])).unwrap();
+    let path: Vec<Vec2> =
+        last[0].paths[0].iter().map(|&point| scene.frame.to_user(point)).collect();
+    let leg = |ends: &[Vec2]| (ends[1] - ends[0]).norm() / (1.0 + (ends[0].y + ends[1].y) / 4.0);
+    // Two arcs of the hyperbolic plane, up to the edge of the samples and down, and the edge between.
+    let exact = 4.0 * 2f64.acosh() + (20.0 - 2.0 * 12f64.sqrt()) / 2.0;
+    let time: f64 = path.windows(2).map(leg).sum();
+    assert!((time / exact - 1.0).abs() < 2e-3, "{time} against {exact}");
+}

@@ -1,0 +1,187 @@
+//! Reads the speed onto a mesh: its samples, its bounds where they are in doubt, and its walls.
+
+use rustc_hash::FxHashSet;
+use smallvec::SmallVec;
+
+use super::{Ground, Mesh};
+use crate::arrival::grid::features::{Doubt, Features};
+use crate::arrival::grid::node::alike;
+use crate::arrival::grid::pace::{Bias, Lookout, finite};
+use crate::geometry::{Rect, Vec2};
+use crate::medium::passable;
+
+impl Mesh<'_> {
+    pub(super) fn sample(&mut self, features: &Features, horizon: f64) {
+        self.sample_triangles(!features.seams.is_empty(), horizon);
+        self.mark_steep_triangles(&features.chords);
+        features.doubts.iter().for_each(|doubt| self.note(doubt));
+        self.wet_shore_nodes();
+        self.block_cells();
+        // Nothing tells where a jump in a Rust type is.
+        let medium = self.pace.medium;
+        if medium.has_bounds() || !medium.survey([0.0; 2], Rect::default()).switches.moving {
+            self.calm = self.calm_nodes();
+        } else {
+            self.has_corners = true;
+        }
+    }
+
+    fn sample_triangles(&mut self, has_seams: bool, horizon: f64) {
+        let triangles = || (0..self.patch.triangles.len()).map(|index| self.triangle(index));
+        let lookout = |[a, b, c]: [Vec2; 3]| Lookout {
+            beside_seam: has_seams,
+            ..Lookout::plain((a + b + c) / 3.0)
+        };
+        let mut lookouts: Vec<Lookout> = triangles().map(lookout).collect();
+        // The speeds this `share` of the way from each corner's place to the middle.
+        let sample = |lookouts: &[Lookout], time: f64, share: f64| {
+            let places = triangles().zip(lookouts).flat_map(|(corners, lookout)| {
+                corners.map(|corner| lookout.place(corner).lerp(&lookout.middle, share))
+            });
+            self.pace.speeds(time, places)
+        };
+        for time in self.pace.sample_times(horizon).filter(|_| has_seams) {
+            let [outer, inner, middle] =
+                [0.0, 0.75, 1.0].map(|share| sample(&lookouts, time, share));
+            for (corner, &middle) in middle.iter().enumerate() {
+                // A linear speed changes four times as much over the whole way as over its last quarter.
+                let smooth_change = 8.0 * (inner[corner] - middle).abs() + 0.01 * middle;
+                lookouts[corner / 3].straddles |= passable(outer[corner]) != passable(middle)
+                    || (outer[corner] - middle).abs() > smooth_change;
+            }
+        }
+        let mut speeds = sample(&lookouts, 0.0, 0.0);
+        for (corner, speed) in speeds.iter_mut().enumerate() {
+            let lookout = lookouts[corner / 3];
+            if has_seams || (self.pace.law.has_shores() && !passable(*speed)) {
+                *speed = self.pace.speed_on(lookout, self.triangle(corner / 3)[corner % 3]);
+            }
+        }
+        self.corner_speeds = speeds.as_chunks().0.to_vec();
+        self.lookouts = lookouts;
+    }
+
+    fn mark_steep_triangles(&mut self, chords: &[[Vec2; 2]]) {
+        let bits = |point: Vec2| [point.x, point.y].map(|value| (value + 0.0).to_bits());
+        let ends: FxHashSet<[u64; 2]> = chords.iter().flatten().copied().map(bits).collect();
+        for index in 0..self.lookouts.len() {
+            let corners = self.triangle(index);
+            self.lookouts[index].bends_rays = (self.lookouts[index].beside_seam
+                && is_steep(corners, self.corner_speeds[index]))
+                || corners.into_iter().any(|point| ends.contains(&bits(point)));
+        }
+    }
+
+    /// Widens the bounds of the triangles that overlap a doubt.
+    fn note(&mut self, doubt: &Doubt) {
+        let [inner, outer] =
+            [-1e-3, 1e-3].map(|share| doubt.area.grown(share * doubt.area.size().min()));
+        let overlapping = self.patch.near(outer).filter(|&index| {
+            let corners = self.triangle(index);
+            let cuts_in = |corner: usize| {
+                let side = corners[(corner + 1) % 3] - corners[corner];
+                inner.corners().iter().any(|point| side.perp(&(point - corners[corner])) > 0.0)
+            };
+            // A sliver along the box's side may bridge a thin wall that ends there.
+            outer.contains(self.lookouts[index].middle)
+                || (Rect::around(corners).meets(inner) && (0..3).all(cuts_in))
+        });
+        let low = if doubt.speeds.undefined { 0.0 } else { doubt.speeds.low.max(0.0) };
+        for index in overlapping.collect::<Vec<_>>() {
+            self.lookouts[index].doubtful = true;
+            if doubt.is_speck && low == 0.0 {
+                self.in_specks.extend(self.patch.corners(index));
+            }
+            let bounds = self.speed_bounds.entry(index).or_insert([f64::INFINITY, 0.0]);
+            *bounds = [bounds[0].min(low), bounds[1].max(finite(doubt.speeds.high))];
+        }
+    }
+
+    /// The speed of a steady medium on a triangle, where its sample is `speed`.
+    #[inline]
+    pub fn biased(&self, triangle: usize, speed: f64, bias: Bias) -> f64 {
+        if !self.lookouts[triangle].doubtful {
+            return speed;
+        }
+        let [low, high] = self.speed_bounds[&triangle];
+        match bias {
+            Bias::Fast => speed.max(high),
+            Bias::Slow if speed > low => low,
+            _ => speed,
+        }
+    }
+
+    #[inline]
+    pub fn corner_speeds(&self, triangle: usize, bias: Bias) -> [f64; 3] {
+        self.corner_speeds[triangle].map(|speed| self.biased(triangle, speed, bias))
+    }
+
+    /// Gives a speed to the nodes that lie right on a shore, so that a signal can get across it.
+    fn wet_shore_nodes(&mut self) {
+        let (columns, speeds) = (self.lines.xs.len(), &self.speeds);
+        let is_ashore = |&node: &usize| {
+            let around =
+                [node + 1, node.wrapping_sub(1), node + columns, node.wrapping_sub(columns)];
+            speeds[node] == 0.0 && around.iter().any(|&other| speeds.get(other) > Some(&0.0))
+        };
+        let nodes = (0..speeds.len()).take_while(|_| self.pace.law.has_shores()).filter(is_ashore);
+        for node in nodes.collect::<Vec<_>>() {
+            let point = self.lines.point(node);
+            self.speeds[node] = self.pace.speed_on(Lookout::plain(point), point);
+        }
+    }
+
+    /// Closes the cells at the brink of a wall that are walls themselves. A missing sample spoils
+    /// its whole cell, but a zero does not, and a diagonal channel passes between two of those.
+    fn block_cells(&mut self) {
+        if self.speeds.iter().all(|&speed| passable(speed)) {
+            return;
+        }
+        for cell in 0..self.cells.len() {
+            if self.cells[cell] != Ground::Open {
+                continue;
+            }
+            let corners = self.lines.corners(cell).into_iter();
+            let (open, closed): (SmallVec<[usize; 4]>, SmallVec<[usize; 4]>) =
+                corners.partition(|&node| passable(self.speeds[node]));
+            if open.is_empty() || closed.is_empty() {
+                continue;
+            }
+            self.has_corners = true;
+            // Legs run among the open corners: through the middle, or just inside one side.
+            let among =
+                open.iter().map(|&node| self.lines.point(node)).sum::<Vec2>() / open.len() as f64;
+            let middle = self.lines.cell(cell).middle();
+            let way = if open.len() == 3 { middle } else { among.lerp(&middle, 1e-3) };
+            if self.pace.never_opens(way) {
+                self.cells[cell] = Ground::Blocked;
+            } else {
+                let for_good = |&node: &usize| self.pace.never_opens(self.lines.point(node));
+                self.walls.extend(closed.into_iter().filter(for_good));
+            }
+        }
+    }
+
+    fn calm_nodes(&self) -> Vec<bool> {
+        let even = |cell: usize| {
+            let [a, b, c, d] = self.lines.corners(cell);
+            let side = |from: usize, to: usize| alike(self.speeds[from], self.speeds[to]);
+            side(a, b) & side(b, c) & side(c, d) & side(d, a)
+        };
+        let cells: Vec<bool> =
+            (0..self.cells.len()).map(|cell| self.is_open(cell) && even(cell)).collect();
+        let columns = self.lines.xs.len();
+        let rows = cells.windows(2).zip(cells[columns..].windows(2));
+        let inner = rows.map(|(below, above)| below[0] & below[1] & above[0] & above[1]);
+        std::iter::repeat_n(false, columns + 1).chain(inner).collect()
+    }
+}
+
+fn is_steep([a, b, c]: [Vec2; 3], [at_a, at_b, at_c]: [f64; 3]) -> bool {
+    /// The least turn of a ray along its longest side, in radians.
+    const TURN: f64 = 0.3;
+    let longest = [b - a, c - b, a - c].iter().map(Vec2::norm).fold(0.0, f64::max);
+    let twice_area = (b - a).perp(&(c - a));
+    let slope = ((b - a) * (at_c - at_a) - (c - a) * (at_b - at_a)).norm() / twice_area;
+    slope * longest > TURN * at_a.max(at_b).max(at_c)
+}

@@ -1,0 +1,7 @@
+# An exact ray along this lane slips onto the direct one. The time is the layered-medium integral.
+region: {polygon: [[-0.013320877009431097, 0.0], [-0.013320877009431097, 0.052651865510518994], [-0.00953307216321083, 0.052651865510518994], [-0.00953307216321083, 0.0]]}
+speed: 0.01039833681142305*(1 + 5.516235158663891*(1/(1 + (((x)/0.052651865510518994)/0.016124587687384596)^2)))
+method: evaluate
+centers: [[-0.011920447698227104, 0.00426769405862538]]
+checks:
+  - {quantity: radius, expected: 2.5981619007, tolerance: 1.0e-8}
