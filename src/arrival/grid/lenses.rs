@@ -27,12 +27,11 @@ const RIBBON_NEAR: f64 = 0.2;
 const TIME_SLICINGS: u32 = 8;
 
 pub(super) fn fill(scout: &Scout, features: &mut Features) {
-    let (mut pending, mut spent) = (VecDeque::from([scout.root()]), 0);
-    // Each resolved box, with a time at which the box that it was cut from is not.
+    // Each box comes with a time at which the box that it was cut from is not resolved.
+    let (mut pending, mut spent) = (VecDeque::from([(scout.root(), 0.0)]), 0);
     let mut leaves: Vec<(Rect, f64)> = Vec::new();
-    let mut times = VecDeque::from([0.0]);
     let (level, mut surveys) = (scout.scrutiny.level, SURVEYS_PER_BOX * scout.scrutiny.budget);
-    while let Some((area, earlier)) = pending.pop_front().zip(times.pop_front()) {
+    while let Some((area, earlier)) = pending.pop_front() {
         let clipped = area.within(scout.window);
         let Some(time) = unresolved_at(scout.medium, clipped, [0.0, scout.horizon], 0) else {
             leaves.push((area, earlier));
@@ -55,8 +54,7 @@ pub(super) fn fill(scout: &Scout, features: &mut Features) {
         let is_small = cells <= 1.0;
         if !is_small || scout.may_split(area, spent) {
             spent += 4 * usize::from(is_small);
-            pending.extend(scout.quarters(area));
-            times.resize(pending.len(), time);
+            pending.extend(scout.quarters(area).map(|quarter| (quarter, time)));
         } else if scout.medium.varies_in_time() {
             // It may be in doubt only for a moment, which the legs find out.
             features.cut_short = true;

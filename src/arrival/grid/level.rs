@@ -16,6 +16,8 @@ use crate::medium::{Medium, passable};
 const LAYER_ERROR: f64 = 0.08;
 const MAX_LAYER_CONTRAST: f64 = 6.0;
 const EVENT_ERROR: f64 = 0.08;
+const MAX_SILL_CONTRAST: f64 = 12.0;
+const MAX_REST_CONTRAST: f64 = 3.0;
 const CORNER_ERROR: f64 = 0.06;
 const FOCUS_ERROR: f64 = 0.06;
 /// A traced path is not quite the fastest, so it shows only part of an error.
@@ -120,9 +122,11 @@ impl Route {
         let typical = (cell * radius).min(2.0 * slowest);
         let mut floor = cell * typical;
         if bracket.fast.march.has_met_event {
-            // A small error in the place of the front costs time at the slowest gate.
-            let at_gate = (spacing.least * self.top_slowness).min(MAX_LAYER_CONTRAST * typical);
-            floor += EVENT_ERROR * typical.max(at_gate / 2.0);
+            // A small error in the place of the front costs time at the speed of the slowest sill,
+            // which has edges. A rest of the whole medium magnifies far less.
+            let most = if mesh.has_corners { MAX_SILL_CONTRAST } else { MAX_REST_CONTRAST };
+            floor +=
+                EVENT_ERROR * (spacing.least * self.top_slowness).min(most * typical).max(typical);
         }
         if mesh.has_corners {
             // Each corner that a path turns round adds an error of its own. One made on the way
