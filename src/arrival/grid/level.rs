@@ -12,7 +12,7 @@ use crate::medium::{Medium, passable};
 /// Some errors are first order and erratic, so that three meshes can share them by chance: at the
 /// edge of a corner's shadow, where a path enters a layer between two nodes, where an abrupt change
 /// catches the front between its nodes, and at a peak on which hollow fronts close. Each is given
-/// in cells, and covers the most that the generated cases have shown.
+/// in cells, and is set from the generated cases: an estimate, not a bound.
 const LAYER_ERROR: f64 = 0.08;
 const MAX_LAYER_CONTRAST: f64 = 6.0;
 const EVENT_ERROR: f64 = 0.08;
