@@ -68,9 +68,15 @@ impl SolveError {
     }
 }
 
+/// `value` rounded to `digits` significant digits.
+pub(crate) fn rounded(value: f64, digits: usize) -> f64 {
+    let precision = digits.saturating_sub(1);
+    format!("{value:.precision$e}").parse().unwrap_or(value)
+}
+
 /// A number for a message: ten significant digits at most.
 pub(crate) fn short(value: f64) -> String {
-    let rounded = format!("{value:.9e}").parse().unwrap_or(value) + 0.0;
+    let rounded = rounded(value, 10) + 0.0;
     if rounded == 0.0 || (1e-5..1e15).contains(&rounded.abs()) {
         format!("{rounded}")
     } else {

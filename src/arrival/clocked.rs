@@ -5,7 +5,7 @@
 
 use super::odometer::{Ending, Odometer};
 use super::{Assessment, Detail, Engine, LastPoint, Terrain, Witness};
-use crate::error::{SolveError, short};
+use crate::error::{SolveError, rounded, short};
 use crate::geometry::{Frame, Lattice, Vec2};
 use crate::medium::Medium;
 
@@ -22,7 +22,7 @@ pub(crate) struct Clocked<'a> {
 }
 
 impl Clocked<'_> {
-    fn in_true_time(&self, steady: Assessment) -> Result<Assessment, SolveError> {
+    fn in_true_time(&self, steady: Assessment, tolerance: f64) -> Result<Assessment, SolveError> {
         let Assessment { radius: reading, error, last, .. } = steady;
         let odometer = Odometer::run(self.clock, (reading + error) * (1.0 + 1e-8));
         let doubt = error + odometer.error + ROUNDING * reading;
@@ -31,15 +31,17 @@ impl Clocked<'_> {
             return Err(self.shortfall(&odometer, reading, last));
         };
         let error = (late - radius).max(radius - early) + ROUNDING * radius;
-        let remark = steady.remark.or_else(|| {
-            Some("the signal all but rests as it arrives, which magnifies every error".into())
-        });
-        Ok(Assessment { radius, error, remark, last })
+        let mut found = Assessment { radius, error, remark: None, last };
+        if !found.meets(tolerance) {
+            let magnified = "the signal all but rests as it arrives, which magnifies every error";
+            found.remark = steady.remark.or_else(|| Some(magnified.into()));
+        }
+        Ok(found)
     }
 
     fn shortfall(&self, odometer: &Odometer, needed: f64, last: Vec2) -> SolveError {
         let (time, covered) = odometer.end();
-        let share = short(format!("{:.2e}", 100.0 * covered / needed).parse().unwrap_or_default());
+        let share = short(rounded(100.0 * covered / needed, 3));
         if odometer.ending == Ending::GaveUp {
             return SolveError::Invalid(format!(
                 "the speed changes too often in time to be followed beyond t = {}, when the signal has come {share}% of the way",
@@ -70,13 +72,13 @@ impl Engine for Clocked<'_> {
 
     fn assess(&self, centers: &[Vec2], tolerance: f64) -> Result<Assessment, SolveError> {
         let steady = self.engine.assess(centers, tolerance)?;
-        let (met, found) = (steady.meets(tolerance), self.in_true_time(steady.clone())?);
+        let (met, found) = (steady.meets(tolerance), self.in_true_time(steady.clone(), tolerance)?);
         if found.meets(tolerance) || !met {
             return Ok(found);
         }
         let magnified = found.error / found.radius / (steady.error / steady.radius);
         let finer = self.engine.assess(centers, 0.9 * tolerance / magnified.min(MAX_TIGHTENING));
-        let finer = finer.and_then(|finer| self.in_true_time(finer));
+        let finer = finer.and_then(|finer| self.in_true_time(finer, tolerance));
         Ok(finer.ok().filter(|finer| finer.error < found.error).unwrap_or(found))
     }
 

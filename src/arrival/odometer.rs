@@ -72,7 +72,7 @@ impl<'a> Odometer<'a> {
         let (time, covered) = self.end();
         let survey = self.medium.survey_step([time, until], Rect::at(Vec2::zeros()));
         let (range, allowed) = (survey.range, PANEL_TOLERANCE * distance);
-        let least = if range.undefined { 0.0 } else { range.low.max(0.0) };
+        let least = range.least_speed();
         let spread = (range.high.max(0.0) - least) * (until - time);
         let at_rounding = until - time <= 4.0 * f64::EPSILON * time + 1e-200;
         let smooth = survey.resolved && !survey.switches.in_time && least > 0.0;

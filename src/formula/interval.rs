@@ -50,6 +50,12 @@ impl Interval {
         self.high - self.low
     }
 
+    /// The lower bound on a speed with this range: zero if it may be a wall anywhere.
+    #[inline]
+    pub fn least_speed(self) -> f64 {
+        if self.undefined { 0.0 } else { self.low.max(0.0) }
+    }
+
     #[inline]
     pub fn holds(self, value: f64) -> bool {
         self.low <= value && value <= self.high

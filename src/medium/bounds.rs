@@ -73,9 +73,12 @@ impl Medium {
     /// The first time after `from`, up to `until`, at which the speed jumps or kinks in t alone.
     /// Where bounds are too loose to place one, surveys of the steps still report it.
     pub fn next_switch(&self, from: f64, until: f64) -> Option<f64> {
+        if !self.varies_in_time() {
+            return None;
+        }
         let skip = blur(from, until);
         let mut pending = vec![[from + skip, until]];
-        for _ in (0..MAX_SURVEYS).filter(|_| self.varies_in_time()) {
+        for _ in 0..MAX_SURVEYS {
             let [early, late] = pending.pop()?;
             if early >= late || !self.survey([early, late], EVERYWHERE).switches.in_time {
                 continue;

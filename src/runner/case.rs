@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 
 use super::Outcome;
-use crate::error::{SolveError, place, short};
+use crate::error::{SolveError, place, rounded, short};
 use crate::experiment::{Case, Experiment, Projection};
 use crate::geometry::Vec2;
 use crate::problem::{Covering, Method, Problem, Settings, Status, Task};
@@ -68,7 +68,7 @@ fn with_distortion(
     }
     covering.radius_error += map_error;
 
-    let percent = format!("{:.1e}", 100.0 * distortion).parse().map(short).unwrap_or_default();
+    let percent = short(rounded(100.0 * distortion, 2));
     let doubt = if shift.is_none() {
         format!(
             "lengths on the map may be {percent}% off, and that much may leave the region uncovered"

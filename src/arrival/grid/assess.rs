@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 
 use super::bracket::{Bracket, Pass, Upper};
-use super::level::{Level, conclude, is_below_feature_size, sample_blur};
+use super::level::{Level, conclude, is_above_feature_size, sample_blur};
 use super::plan::{Plan, Stage};
 use super::setup::Setup;
 use crate::arrival::Assessment;
@@ -117,9 +117,9 @@ impl<'a> Assessor<'a> {
         stage: &Stage,
         bracket: &Bracket,
     ) -> Result<Assessment, SolveError> {
-        let (lines, medium) = (&stage.mesh.lines, &self.plan.scene.medium);
+        let lines = &stage.mesh.lines;
         let unresolved = bracket.radius().1 > self.tolerance * assessment.radius / 2.0
-            || !(medium.has_bounds() || is_below_feature_size(stage));
+            || is_above_feature_size(stage);
         let cause = match &bracket.upper {
             // Only the open rim let the fast march through.
             Upper::CutOff(error) if bracket.fast.march.has_left_window => return Err(error.clone()),

@@ -224,8 +224,7 @@ impl Crossing<'_> {
     fn bound(&self, stretch: &Stretch, [from, until]: [f64; 2], survey: &Survey) -> f64 {
         match self.bias {
             Bias::Fast => finite(survey.range.high),
-            Bias::Slow if survey.range.undefined => 0.0,
-            Bias::Slow => survey.range.low.max(0.0),
+            Bias::Slow => survey.range.least_speed(),
             Bias::Neutral => {
                 self.timeline.medium.speed(from.midpoint(until), stretch.place).max(0.0)
             }

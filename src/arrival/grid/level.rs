@@ -52,7 +52,7 @@ impl Level {
         if mesh.pace.law.has_shores() {
             share += scene.medium.grain().powf(1.0 - 1.0 / mesh.pace.law.power);
         }
-        if !(scene.medium.has_bounds() || is_below_feature_size(stage)) {
+        if is_above_feature_size(stage) {
             share += 1.0;
         }
         let three_zones = matches!(&last.arrivals[..], [a, b, c]
@@ -159,9 +159,10 @@ fn time_along(medium: &Medium, [from, to]: [Vec2; 2], halvings: u32) -> f64 {
 }
 
 /// Of a Rust type only the size of its features is known, so the lattice must have that.
-pub(super) fn is_below_feature_size(stage: &Stage) -> bool {
+pub(super) fn is_above_feature_size(stage: &Stage) -> bool {
     let few_cells = Rect::at(Vec2::zeros()).grown(2.0 * stage.mesh.lines.spacing.least);
-    stage.mesh.pace.medium.survey([0.0; 2], few_cells).resolved
+    let medium = stage.mesh.pace.medium;
+    !medium.has_bounds() && !medium.survey([0.0; 2], few_cells).resolved
 }
 
 /// By what fraction the speed between the nodes departs from what the lattice makes of it.

@@ -203,9 +203,11 @@ impl<'a> March<'a> {
     fn leave_window(&mut self, node: usize) {
         self.has_left_window = true;
         self.travel.doubted.set(true);
+        if self.travel.bias != Bias::Fast {
+            return;
+        }
         let (mesh, front) = (self.mesh, self.front(node));
-        for other in mesh.open_rim().filter(|_| self.travel.bias == Bias::Fast).collect::<Vec<_>>()
-        {
+        for other in mesh.open_rim() {
             if self.time(other) > front.time {
                 let speed = mesh.pace.medium.speed(front.time, mesh.point(other));
                 let speed = if passable(speed) { speed } else { front.speed };

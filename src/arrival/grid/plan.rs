@@ -9,7 +9,7 @@ use super::patch::Pockets;
 use super::target::Target;
 use super::witness::{self, Peak};
 use super::{lenses, seams};
-use crate::error::{SolveError, place};
+use crate::error::{SolveError, place, rounded, short};
 use crate::geometry::{Lattice, Rect, Vec2};
 use crate::medium::{Approach, FOREVER, Rings, passable};
 use crate::scene::Scene;
@@ -232,8 +232,7 @@ impl<'a> Plan<'a> {
         if !passable(value) && medium.is_sealed(0.0, point) {
             return SolveError::BadSpeed { point: point.into(), time: 0.0, value };
         }
-        let roughly =
-            |value: f64| crate::error::short(format!("{value:.1e}").parse().unwrap_or(value));
+        let roughly = |value: f64| short(rounded(value, 2));
         let mut fails = match &mesh.pace.timeline {
             Some(timeline) => format!(
                 "is cut off from every center there by walls, or the signal dies out on the way; it was followed for a time of {}",

@@ -128,7 +128,7 @@ fn along(scout: &Scout, line: Rect) -> Option<(Vec<Vec2>, u32)> {
 fn is_plain(scout: &Scout, point: Vec2, reach: Vec2) -> bool {
     let range = |area: Rect| {
         let range = scout.medium.survey([0.0, scout.horizon], area).range;
-        [if range.undefined { 0.0 } else { range.low.max(0.0) }, range.high.max(0.0)]
+        [range.least_speed(), range.high.max(0.0)]
     };
     let ends = [point - reach, point + reach];
     let ([low, high], [before, after]) =

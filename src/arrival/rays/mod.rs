@@ -25,7 +25,7 @@ mod tube;
 use super::{
     Assessment, DRAWN_TIE, Detail, Engine, LastPoint, Terrain, Witness, last_covered, latest,
 };
-use crate::error::{SolveError, place};
+use crate::error::{SolveError, place, rounded};
 use crate::geometry::{Lattice, Vec2};
 use crate::medium::passable;
 use crate::scene::Scene;
@@ -233,11 +233,7 @@ impl<'a> Rays<'a> {
                     .into(),
             ),
             Trouble::Obstructed(point) => {
-                let point = self
-                    .scene
-                    .frame
-                    .to_user(point)
-                    .map(|value| format!("{value:.3e}").parse().unwrap_or(value));
+                let point = self.scene.frame.to_user(point).map(|value| rounded(value, 4));
                 SolveError::Unsuited(format!(
                     "rays need a smooth speed, and it has a jump, kink or wall near {}",
                     place(point.into())

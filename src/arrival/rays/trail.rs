@@ -39,7 +39,7 @@ impl Trail {
             let slowest = medium
                 .survey([first.1, time], Rect::at(point).including(first.0).grown(2.0 * width))
                 .range;
-            !slowest.undefined && slowest.low > 0.0 && beaten_at(slowest.low)
+            slowest.least_speed() > 0.0 && beaten_at(slowest.low)
         }
     }
 }

@@ -139,7 +139,7 @@ impl<'a> Inspector<'a> {
         let medium = &self.scene.medium;
         let Survey { range, resolved, switches } = medium.survey_step(times, self.padded(bounds));
         // Rays run aground on a shore where the speed vanishes like a root.
-        if switches.in_space() || (medium.power > 1.0 && (range.undefined || range.low <= 0.0)) {
+        if switches.in_space() || (medium.power > 1.0 && range.least_speed() == 0.0) {
             Texture::Kinked
         } else if resolved && !switches.in_time {
             Texture::Resolved
@@ -208,11 +208,7 @@ impl<'a> Inspector<'a> {
         } else if texture != Texture::Resolved {
             let range = medium.survey_step(times, self.padded(bounds)).range;
             let hidden = (1.0 - range.low / range.high) * passage.duration().max(width / range.low);
-            if range.low > 0.0 && !range.undefined {
-                Fate::Unresolved(hidden)
-            } else {
-                Fate::Obstructed
-            }
+            if range.least_speed() > 0.0 { Fate::Unresolved(hidden) } else { Fate::Obstructed }
         } else if passage.is_inside_out() {
             Fate::Inverted
         } else {

@@ -9,6 +9,7 @@ use super::map;
 use super::palette::{ColourScale, LAND, Ramp};
 use super::survey::Survey;
 use super::text;
+use crate::error::rounded;
 use crate::geometry::{Lattice, Rect};
 use crate::medium::passable;
 
@@ -38,7 +39,7 @@ impl Backdrop {
     /// so that wild values which no signal meets do not flatten it.
     pub fn new(survey: &Survey, window: Rect, reached: &Field) -> Result<Self, String> {
         let medium = &survey.scene.medium;
-        let elapsed = text::rounded(survey.covering.radius / 2.0, 2);
+        let elapsed = rounded(survey.covering.radius / 2.0, 2);
         let nodes = if medium.grids().next().is_some() { SAMPLED_NODES } else { NODES };
         let lattice = lattice_over(window, nodes);
         let speeds = survey.speeds(elapsed, lattice.nodes());

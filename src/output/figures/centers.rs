@@ -12,6 +12,7 @@ use super::map;
 use super::palette::{ColourScale, DISTINCT, FAINT, MUTED, PURPLE};
 use super::sweep::{self, Sweep, is_inexact};
 use super::text;
+use crate::error::rounded;
 use crate::experiment::{Series, Variable};
 use crate::geometry::{Rect, Vec2, left_of, vec2};
 use crate::output::fit::Fit;
@@ -192,7 +193,7 @@ fn draw_labels(plot: &mut Plot, tracks: &[Vec<Stop>]) {
             let [before, at, after] = [index.saturating_sub(1), index, last.min(index + 1)]
                 .map(|index| plot.pixel(track[index].point));
             let across = left_of(after - before).try_normalize(1e-3).unwrap_or(vec2(0.0, -1.0));
-            let label = text::number(text::rounded(track[index].value, digits));
+            let label = text::number(rounded(track[index].value, digits));
             let half = vec2(text::width(&label), 1.0) * LABEL.size / 2.0;
             let place = |side: Vec2| {
                 let middle = at + side * (LABEL_GAP + side.abs().dot(&half));

@@ -1,5 +1,7 @@
 //! Measuring, wrapping and formatting text, with no font at hand.
 
+use crate::error::rounded;
+
 /// Numbers between these powers of ten are written out.
 const SMALLEST_PLAIN: i32 = -5;
 const LARGEST_PLAIN: i32 = 7;
@@ -38,12 +40,6 @@ pub(super) fn wrap(text: &str, ems: f64, most_lines: usize) -> Vec<String> {
     }
     lines.push(line);
     lines.iter().map(|line| line.trim_end().to_owned()).filter(|line| !line.is_empty()).collect()
-}
-
-/// `value` rounded to `digits` significant digits.
-pub(super) fn rounded(value: f64, digits: usize) -> f64 {
-    let precision = digits.saturating_sub(1);
-    format!("{value:.precision$e}").parse().unwrap_or(value)
 }
 
 /// A positive `value` written with exactly `digits` significant digits, trailing zeros included.

@@ -86,7 +86,7 @@ impl Mesh<'_> {
             outer.contains(self.lookouts[index].middle)
                 || (Rect::around(corners).meets(inner) && (0..3).all(cuts_in))
         });
-        let low = if doubt.speeds.undefined { 0.0 } else { doubt.speeds.low.max(0.0) };
+        let low = doubt.speeds.least_speed();
         for index in overlapping.collect::<Vec<_>>() {
             self.lookouts[index].doubtful = true;
             if doubt.is_speck && low == 0.0 {

@@ -43,5 +43,5 @@ fn assess(problem: &Problem, centers: &[[f64; 2]]) -> Result<Assessment, SolveEr
 fn assert_radius(problem: &Problem, centers: &[[f64; 2]], exact: f64) {
     let Assessment { radius, error, remark, .. } = assess(problem, centers).unwrap();
     assert!((radius - exact).abs() <= error, "{radius} ± {error} misses {exact}");
-    assert!(error <= TOLERANCE * radius, "{radius} ± {error}: {remark:?}");
+    assert!(error <= TOLERANCE * radius && remark.is_none(), "{radius} ± {error}: {remark:?}");
 }
