@@ -124,7 +124,7 @@ impl<'a> Assessor<'a> {
             // Only the open rim let the fast march through.
             Upper::CutOff(error) if bracket.fast.march.has_left_window => return Err(error.clone()),
             _ if assessment.meets(self.tolerance) => return Ok(assessment),
-            Upper::Unbounded(_) | Upper::CutOff(_) => {
+            _ if !bracket.is_bounded() => {
                 let remark = "the speed may fall to zero in places that the grid cannot resolve, so \
                     the radius could be far larger, or part of the region never be reached";
                 return Ok(Assessment { remark: Some(remark.into()), ..assessment });

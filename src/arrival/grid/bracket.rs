@@ -82,6 +82,7 @@ impl<'a> Bracket<'a> {
 
     pub fn is_bounded(&self) -> bool {
         matches!(self.upper, Upper::Same | Upper::Slow(_))
+            && !self.real().march.may_hide_islands.get()
     }
 
     /// The best guess at the radius, and how far the bracket reaches from it. Without an upper

@@ -6,6 +6,7 @@
 
 use super::pace::{Bias, finite};
 use super::timeline::{BLIND_STEP, Timeline};
+use super::wake::Wake;
 use crate::formula::Survey;
 use crate::geometry::{Rect, Vec2};
 use crate::medium::passable;
@@ -29,6 +30,8 @@ const OPENING_ERROR: f64 = 0.02;
 const LAG: f64 = 0.13;
 /// After this many steps a leg is over at once for [`Bias::Fast`], and else never.
 const MAX_STEPS: usize = 4000;
+/// From profiles: a step costs about as much as this many bare surveys.
+const SURVEYS_PER_STEP: usize = 3;
 
 /// The time and the speed of the signal.
 type State = (f64, f64);
@@ -75,6 +78,12 @@ impl Crossing<'_> {
         if self.is_closed(start.0, to) && timeline.stays_closed(to, [start.0, too_late]) {
             return None;
         }
+        if self.bias == Bias::Slow
+            && !self.is_doubtful
+            && let Some(outcome) = self.in_wake(start, too_late)
+        {
+            return outcome;
+        }
         let mut now = self.travel([0.0, 1.0], 0, start)?;
         if self.is_closed(now.0, to) && timeline.stays_closed(to, [now.0; 2]) {
             now.0 = self.opening(to, now.0, self.length / now.1)?;
@@ -82,6 +91,24 @@ impl Crossing<'_> {
         // At the instant of arrival the speed may be nothing like that on the way.
         let last = timeline.medium.speed(now.0, to);
         Some((now.0, if (0.5 * now.1..2.0 * now.1).contains(&last) { last } else { now.1 }))
+    }
+
+    /// The outcome of a leg of the slow march, if a moving wall bars it and then leaves its end.
+    fn in_wake(&mut self, (start, speed): State, too_late: f64) -> Option<Option<State>> {
+        let (medium, ends, brief) = (self.timeline.medium, self.ends, self.length / speed);
+        let mut wake = Wake { medium, ends, start, brief, surveys: 0 };
+        let outcome = if !wake.has_wall([start, start + brief], Rect::around(ends)) {
+            None
+        } else if self.deadline < self.timeline.end
+            && wake.has_wall([too_late, self.deadline], Rect::at(ends[1]))
+        {
+            // Another leg has arrived as the wall left.
+            Some(None)
+        } else {
+            wake.follow().map(Some)
+        };
+        self.steps += wake.surveys / SURVEYS_PER_STEP;
+        outcome
     }
 
     fn is_closed(&self, time: f64, point: Vec2) -> bool {

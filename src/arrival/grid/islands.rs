@@ -24,7 +24,7 @@ pub(super) fn standing(mesh: &Mesh, region: &Region) -> Vec<Vec2> {
 }
 
 /// Points in and about the small jumps that move, where they are at `time`. A point that is still
-/// to be reached then lies in one of those.
+/// to be reached then lies in one of those. If there are too many, the march is marked.
 pub(super) fn moving(march: &March, region: &Region, time: f64) -> Vec<Vec2> {
     let (medium, cell) = (march.mesh.pace.medium, march.mesh.lines.spacing.least);
     let (mut points, mut pending) = (Vec::new(), std::collections::VecDeque::new());
@@ -41,5 +41,6 @@ pub(super) fn moving(march: &March, region: &Region, time: f64) -> Vec<Vec2> {
             pending.extend(area.quarters().filter(|quarter| quarter.meets(region.bounds())));
         }
     }
+    march.may_hide_islands.set(!pending.is_empty());
     points
 }

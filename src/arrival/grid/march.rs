@@ -1,5 +1,7 @@
 //! Fast marching: settles the nodes in the order in which the signal reaches them.
 
+use std::cell::Cell;
+
 use prefetch_index::prefetch_index;
 use smallvec::SmallVec;
 
@@ -47,6 +49,8 @@ pub(super) struct March<'a> {
     pub has_left_window: bool,
     /// Whether the speed has changed abruptly anywhere on the front.
     pub has_met_event: bool,
+    /// Whether the search for moving islands was cut short.
+    pub may_hide_islands: Cell<bool>,
     /// The signal leaving each center into each face that it touches, in the order of the faces.
     sources: Vec<(Face, Front)>,
 }
@@ -64,6 +68,7 @@ impl<'a> March<'a> {
             lull,
             has_left_window: false,
             has_met_event: false,
+            may_hide_islands: false.into(),
             sources,
         };
         for (index, &center) in centers.iter().enumerate() {
@@ -242,19 +247,15 @@ impl<'a> March<'a> {
             let (left, right) =
                 (cells & 2u8.rotate_left(side as u32), cells & 128u8.rotate_left(side as u32));
             let targets = later & (left | left.rotate_left(1) | right | right.rotate_right(1));
-            each_span(
-                mesh.pace.law,
-                false,
-                &here,
-                &self.nodes[neighbour(side)].front(position(side)),
-                |span| {
-                    for place in bits(targets) {
-                        if let Some(leg) = span.leg_to(position(place)) {
-                            self.offer_in_cell(neighbour(place), &leg, position(place));
-                        }
+            let there = self.nodes[neighbour(side)].front(position(side));
+            let bends_rays = self.travel.is_jolted(self.lull, &here, &there);
+            each_span(mesh.pace.law, bends_rays, &here, &there, |span| {
+                for place in bits(targets) {
+                    if let Some(leg) = span.leg_to(position(place)) {
+                        self.offer_in_cell(neighbour(place), &leg, position(place));
                     }
-                },
-            );
+                }
+            });
         }
         for place in bits(later) {
             if let Some(leg) = here.leg_to(position(place)) {
@@ -289,7 +290,9 @@ impl<'a> March<'a> {
                     && let Some(there) =
                         self.seen_from(nodes[other], points[other], lookout, speeds[other])
                 {
-                    each_span(mesh.pace.law, lookout.bends_rays, &here, &there, |span| {
+                    let bends_rays =
+                        lookout.bends_rays || self.travel.is_jolted(self.lull, &here, &there);
+                    each_span(mesh.pace.law, bends_rays, &here, &there, |span| {
                         if let Some(leg) = span.leg_to(point) {
                             self.offer(nodes[target], &leg, point, lookout, speeds[target]);
                         }

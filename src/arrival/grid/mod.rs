@@ -33,6 +33,7 @@ mod step;
 mod summit;
 mod target;
 mod timeline;
+mod wake;
 mod witness;
 
 use std::sync::OnceLock;

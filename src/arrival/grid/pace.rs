@@ -9,7 +9,7 @@ use super::crossing::Crossing;
 use super::law::Law;
 use super::step::{Front, Leg};
 use super::timeline::Timeline;
-use crate::geometry::{Rect, Vec2};
+use crate::geometry::{Rect, Vec2, left_of};
 use crate::medium::{Medium, passable};
 
 /// Beside a seam, speeds are sampled this fraction of the way to the middle of a face, so that a
@@ -18,6 +18,8 @@ const INWARD: f64 = 1e-4;
 /// A leg is integrated in small steps if the speed changes by more than this ratio while it is
 /// travelled, or by its square from end to end.
 const ABRUPT: f64 = 1.1;
+/// Outside a lull, the ratio of the speeds at two ends of a side above which it counts as a change.
+const JOLT: f64 = 1.02;
 
 /// Which speed a march takes where it knows only bounds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -212,14 +214,29 @@ impl Travel<'_> {
         let waited = !passable(before) && passable(medium.speed(start, ends[0]));
         let behind = Some(medium.speed(time, ends[0])).filter(|&speed| passable(speed));
         let gain = if waited { 0.0 } else { foot.gain * foot.speed / behind.unwrap_or(speed) };
-        // The slope across the leg is known only where the speeds at its ends belong together.
+        // A ray bends at a known rate only while its speed stays much the same.
         let bends = within(speed, foot.speed, 2.0) && within(speed, before, 2.0);
-        let end = if bends {
-            leg.end(target, time, speed)
-        } else {
-            Front { point: target, time, speed, ..foot }
-        };
-        Some(Front { gain, ..end })
+        let slope =
+            if bends { self.slope_across(&leg, lookout, start.midpoint(time)) } else { 0.0 };
+        Some(Front { gain, ..leg.end_bent_by(slope, target, time, speed) })
+    }
+
+    /// The slope of the speed to the left of `leg` at one instant, or zero at a jump. The speeds at
+    /// the nodes belong to different times, and would pass an abrupt change off as a slope.
+    fn slope_across(&self, leg: &Leg, lookout: Lookout, time: f64) -> f64 {
+        let Front { point, heading, .. } = leg.foot;
+        let middle = (point + heading * (leg.length / 2.0)).lerp(&lookout.middle, 0.1);
+        let reach = 1e-3 * leg.length;
+        let [right, left] = [-reach, reach]
+            .map(|shift| self.pace.medium.speed(time, middle + left_of(heading) * shift));
+        if within(left, right, 1.01) { (left - right) / (2.0 * reach) } else { 0.0 }
+    }
+
+    /// Whether the speed changed abruptly while a front passed from `a` to `b`. Their headings then
+    /// say little about its curvature.
+    #[inline(always)]
+    pub fn is_jolted(&self, lull: Lull, a: &Front, b: &Front) -> bool {
+        self.pace.timeline.is_some() && lull == NO_LULL && !within(a.speed, b.speed, JOLT)
     }
 }
 

@@ -51,9 +51,9 @@ impl March<'_> {
             for (corner, front) in fronts.iter().enumerate() {
                 let Some(front) = front else { continue };
                 if let Some(next) = &fronts[(corner + 1) % fronts.len()] {
-                    each_span(pace.law, lookout.bends_rays, front, next, |span| {
-                        offer(span.leg_to(point))
-                    });
+                    let bends_rays =
+                        lookout.bends_rays || self.travel.is_jolted(setting.1, front, next);
+                    each_span(pace.law, bends_rays, front, next, |span| offer(span.leg_to(point)));
                 }
                 offer(front.leg_to(point));
             }

@@ -96,7 +96,12 @@ impl Leg {
     /// The signal at the end of the leg, its ray bent toward the slower side.
     #[inline(always)]
     pub fn end(&self, point: Vec2, time: f64, speed: f64) -> Front {
-        let slope = self.sideways[0] + self.sideways[1] * speed;
+        self.end_bent_by(self.sideways[0] + self.sideways[1] * speed, point, time, speed)
+    }
+
+    /// The same, where the speed has this `slope` to the left of the leg.
+    #[inline(always)]
+    pub fn end_bent_by(&self, slope: f64, point: Vec2, time: f64, speed: f64) -> Front {
         let turn = (-slope * (time - self.foot.time)).clamp(-MAX_TURN, MAX_TURN);
         let ahead = self.foot.heading;
         let heading = ahead * (1.0 - turn * turn / 2.0) + left_of(ahead) * turn;
