@@ -7,11 +7,11 @@ use std::process::Command;
 use std::{env, fs, io};
 
 /// These only present results.
-const PRESENTATION: [&str; 2] = ["src/cli", "src/output"];
+const PRESENTATION: [&str; 2] = ["src/pipeline/cli", "src/pipeline/output"];
 
 fn main() -> io::Result<()> {
     let mut hasher = DefaultHasher::new();
-    for path in ["src", "Cargo.toml", "Cargo.lock"].map(Path::new) {
+    for path in ["src", "basics", "Cargo.toml", "Cargo.lock"].map(Path::new) {
         if path.exists() {
             println!("cargo::rerun-if-changed={}", path.display());
             add_files(path, &mut hasher)?;

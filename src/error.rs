@@ -1,6 +1,7 @@
 //! Why a problem has no radius.
 
-use crate::geometry::Frame;
+use crate::frame::Frame;
+use basics::numbers::{place, short};
 
 /// Why a problem has no radius. Points, times and speeds are in the problem's own units.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -46,7 +47,18 @@ pub enum SolveError {
     /// A setting or an argument is out of range, or the data run out.
     #[error("{0}")]
     Invalid(String),
+    /// The arguments are sound, but the computation broke down or reached a limit of its own.
+    #[error("{0}")]
+    Numerical(String),
+    /// The task's [`Cancellation`](crate::Cancellation) was used.
+    #[error("the solve was cancelled")]
+    Cancelled,
 }
+
+/// Why a name, a lattice or a set of samples is refused.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{0}")]
+pub struct ArgumentError(pub(crate) String);
 
 impl SolveError {
     /// Engines report in the solver's frame; this restates their error in the user's.
@@ -66,27 +78,6 @@ impl SolveError {
         }
         self
     }
-}
-
-/// `value` rounded to `digits` significant digits.
-pub(crate) fn rounded(value: f64, digits: usize) -> f64 {
-    let precision = digits.saturating_sub(1);
-    format!("{value:.precision$e}").parse().unwrap_or(value)
-}
-
-/// A number for a message: ten significant digits at most.
-pub(crate) fn short(value: f64) -> String {
-    let rounded = rounded(value, 10) + 0.0;
-    if rounded == 0.0 || (1e-5..1e15).contains(&rounded.abs()) {
-        format!("{rounded}")
-    } else {
-        format!("{rounded:e}")
-    }
-}
-
-/// A point for a message.
-pub(crate) fn place([x, y]: [f64; 2]) -> String {
-    format!("({}, {})", short(x), short(y))
 }
 
 fn speed_text(value: f64) -> String {

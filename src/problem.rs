@@ -4,9 +4,6 @@ use crate::error::SolveError;
 use crate::medium::Speed;
 use crate::region::Region;
 
-/// The most centers that one problem may have.
-pub(crate) const MAX_CIRCLES: usize = 10_000;
-
 /// A region to cover and the medium that signals cross.
 #[derive(Clone, Debug)]
 pub struct Problem {
@@ -28,6 +25,17 @@ pub enum EngineChoice {
     Rays,
     /// Fast marching, for any speed and domain.
     Grid,
+}
+
+impl EngineChoice {
+    /// The name in experiment files.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Auto => "auto",
+            Self::Rays => "rays",
+            Self::Grid => "grid",
+        }
+    }
 }
 
 /// What computed a radius.
@@ -55,7 +63,8 @@ impl EngineKind {
         }
     }
 
-    pub(crate) fn default_tolerance(self) -> f64 {
+    /// The error allowed in the radius, as a fraction of it, unless [`Settings`] says otherwise.
+    pub fn default_tolerance(self) -> f64 {
         match self {
             Self::Straight | Self::Rays => 1e-9,
             Self::Grid => 1e-3,
@@ -112,34 +121,17 @@ pub struct Covering {
     pub message: String,
 }
 
-/// The settings of the paper's algorithm. `None` is chosen per problem.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(crate) struct PaperOptions {
-    pub markers: Option<usize>,
-    pub dt: Option<f64>,
-    pub gamma: Option<f64>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Method {
-    Search,
-    Refine,
-    Evaluate,
-    Paper(PaperOptions),
-}
-
-/// What to do with a problem.
-#[derive(Clone, Copy)]
-pub(crate) struct Task<'a> {
-    pub method: Method,
-    pub circles: usize,
-    /// `circles` of them for `Evaluate` and `Refine`; that many or none otherwise.
-    pub centers: &'a [[f64; 2]],
-    /// Told the finished fraction of a search and its best radius so far.
-    pub progress: &'a (dyn Fn(f64, f64) + Sync),
+impl Covering {
+    /// A covering that was stored earlier, with the status `Ok` and no message. Nothing is checked.
+    pub fn new(centers: Vec<[f64; 2]>, radius: f64, radius_error: f64, engine: EngineKind) -> Self {
+        Self { centers, radius, radius_error, engine, status: Status::Ok, message: String::new() }
+    }
 }
 
 impl Problem {
+    /// The most centers that one problem may have.
+    pub const MAX_CIRCLES: usize = 10_000;
+
     /// Cover `region`, with signals that leave at time 0 and may cross the whole plane.
     pub fn new(region: Region, speed: impl Into<Speed>) -> Self {
         Self { region, domain: None, speed: speed.into(), t0: 0.0 }
@@ -157,45 +149,34 @@ impl Problem {
         Self { domain: Some(domain), ..self }
     }
 
-    /// The covering radius of `centers`.
-    ///
-    /// # Errors
-    /// If the region is never covered, or an argument is out of range.
-    pub fn evaluate(
-        &self,
-        centers: &[[f64; 2]],
-        settings: &Settings,
-    ) -> Result<Covering, SolveError> {
-        self.solve_quietly(Method::Evaluate, centers.len(), centers, settings)
+    /// The set to cover.
+    pub fn region(&self) -> &Region {
+        &self.region
     }
 
-    /// The locally best layout that `centers` leads to.
-    ///
-    /// # Errors
-    /// As for [`Problem::evaluate`].
-    pub fn refine(
-        &self,
-        centers: &[[f64; 2]],
-        settings: &Settings,
-    ) -> Result<Covering, SolveError> {
-        self.solve_quietly(Method::Refine, centers.len(), centers, settings)
+    /// Where signals travel and centers stand. `None` is the whole plane.
+    pub fn domain(&self) -> Option<&Region> {
+        self.domain.as_ref()
     }
 
-    /// The best layout of `circles` centers that a seeded global search finds.
-    ///
-    /// # Errors
-    /// As for [`Problem::evaluate`].
-    pub fn search(&self, circles: usize, settings: &Settings) -> Result<Covering, SolveError> {
-        self.solve_quietly(Method::Search, circles, &[], settings)
+    /// The speed of the signals.
+    pub fn speed(&self) -> &Speed {
+        &self.speed
     }
 
-    fn solve_quietly(
-        &self,
-        method: Method,
-        circles: usize,
-        centers: &[[f64; 2]],
-        settings: &Settings,
-    ) -> Result<Covering, SolveError> {
-        crate::solve::solve(self, Task { method, circles, centers, progress: &|_, _| {} }, settings)
+    pub(crate) fn check_layout(&self, circles: usize) -> Result<(), SolveError> {
+        let fault = if !(1..=Self::MAX_CIRCLES).contains(&circles) {
+            format!("the number of circles must be from 1 to {}, not {circles}", Self::MAX_CIRCLES)
+        } else if !self.t0.is_finite() {
+            format!("t0 must be finite, not {}", self.t0)
+        } else {
+            return Ok(());
+        };
+        Err(SolveError::Invalid(fault))
+    }
+
+    /// When the signals leave.
+    pub fn t0(&self) -> f64 {
+        self.t0
     }
 }

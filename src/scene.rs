@@ -1,39 +1,56 @@
 //! A problem restated in the solver's frame, so that nothing below depends on units.
 
+use crate::task::Cancellation;
 use std::f64::consts::TAU;
+use std::sync::Arc;
 
-use crate::error::{SolveError, short};
-use crate::geometry::{Frame, Vec2, unit_at};
+use crate::error::SolveError;
+use crate::frame::Frame;
 use crate::medium::{Factors, Medium, passable};
 use crate::problem::Problem;
-use crate::region::Region;
+use crate::region::Shape;
+use basics::geometry::{Vec2, unit_at};
+use basics::numbers::short;
 
 /// A center that is put on a shore stands this far inside it, clear of rounding.
 const SHORE_INSET: f64 = 1e-9;
+/// A center typed onto a shore may miss it by this much of the region's size.
+const SHORE_ALLOWANCE: f64 = 1e-6;
+/// Centers may stand this many region sizes away; beyond, the region has no digits left.
+const MAX_CENTER_DISTANCE: f64 = 1e6;
 
 /// The region fits the unit disk about the origin, and signals leave at time 0.
 pub(crate) struct Scene {
     pub frame: Frame,
-    pub region: Region,
+    pub region: Arc<Shape>,
     /// `None` is the whole plane.
-    pub domain: Option<Region>,
+    pub domain: Option<Arc<Shape>>,
     pub medium: Medium,
     /// Where the speed is a(t) · b(x, y): the speed a, and the scene with the steady speed b.
     pub factors: Option<Box<(Medium, Scene)>>,
+    pub cancellation: Cancellation,
 }
 
 impl Scene {
     pub fn new(problem: &Problem) -> Self {
-        let bounds = problem.region.bounds();
+        Self::cancellable(problem, Cancellation::default())
+    }
+
+    pub fn cancellable(problem: &Problem, cancellation: Cancellation) -> Self {
+        let bounds = problem.region.0.bounds();
         let frame = Frame::fitting(bounds, problem.t0);
-        let region = problem.region.in_frame(frame);
-        let domain = problem.domain.as_ref().map(|domain| domain.in_frame(frame));
+        let region = Arc::new(problem.region.0.in_frame(frame));
+        let domain = problem.domain.as_ref().map(|domain| Arc::new(domain.0.in_frame(frame)));
         let (medium, factors) = Medium::new(&problem.speed, frame, bounds.size().max());
         let factors = factors.map(|Factors { clock, steady }| {
-            let (region, domain) = (region.clone(), domain.clone());
-            Box::new((clock, Self { frame, region, domain, medium: steady, factors: None }))
+            let (region, domain, cancellation) =
+                (region.clone(), domain.clone(), cancellation.clone());
+            Box::new((
+                clock,
+                Self { frame, region, domain, medium: steady, factors: None, cancellation },
+            ))
         });
-        Self { frame, region, domain, medium, factors }
+        Self { frame, region, domain, medium, factors, cancellation }
     }
 
     /// The scene that decides the paths: this one, without any factor that only sets the clock.
@@ -59,6 +76,30 @@ impl Scene {
             .chain(around)
             .map(|direction| shore + direction * SHORE_INSET);
         std::iter::once(point).chain(inset).find(|&point| clear(point)).unwrap_or(shore)
+    }
+
+    /// The user's centers in this frame. Fails if one stands where it cannot.
+    pub fn place_centers(&self, centers: &[[f64; 2]]) -> Result<Vec<Vec2>, SolveError> {
+        let mut local = Vec::with_capacity(centers.len());
+        for (index, &center) in centers.iter().enumerate() {
+            let point = self.frame.to_local(center.into());
+            let refuse = |reason: String| {
+                Err(SolveError::BadCenter { number: index + 1, point: point.into(), reason })
+            };
+            if !point.iter().all(|value| value.abs() <= MAX_CENTER_DISTANCE) {
+                return refuse("is too far from the region; are both in the same units?".into());
+            }
+            let inside = self.nearest_in_domain(point);
+            if (inside - point).norm() > SHORE_ALLOWANCE {
+                return refuse(format!(
+                    "is outside the domain, by {}",
+                    short((inside - point).norm() * self.frame.scale)
+                ));
+            }
+            local.push(inside);
+        }
+        self.check_centers(&local)?;
+        Ok(local)
     }
 
     /// Fails if a center stands where no signal can ever start.

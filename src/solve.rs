@@ -1,96 +1,73 @@
 //! Chooses an engine, runs a method with it, and judges the result.
 
-use crate::arrival::clocked::Clocked;
-use crate::arrival::rays::Rays;
-use crate::arrival::straight::Straight;
-use crate::arrival::{Assessment, Engine, grid};
-use crate::covering::{self, Search};
-use crate::error::{SolveError, short};
-use crate::geometry::Vec2;
+use crate::arrival::Assessment;
+use crate::arrival::clocked::true_time;
+use crate::choice::{engine, first_choice};
+use crate::covering::{self, Meter, Search};
+use crate::error::SolveError;
 use crate::medium::passable;
+use crate::objective::Objective;
 use crate::paper;
-use crate::problem::{
-    Covering, EngineChoice, EngineKind, MAX_CIRCLES, Method, PaperOptions, Problem, Settings,
-    Status, Task,
-};
+use crate::problem::{Covering, EngineChoice, EngineKind, Problem, Settings, Status};
 use crate::scene::Scene;
+use crate::task::{Method, PaperOptions, Task};
+use basics::geometry::Vec2;
+use basics::numbers::short;
 
-/// A center typed onto a shore may miss it by this much of the region's size.
-const SHORE_ALLOWANCE: f64 = 1e-6;
-/// Centers may stand this many region sizes away; beyond, the region has no digits left.
-const MAX_CENTER_DISTANCE: f64 = 1e6;
+impl Problem {
+    /// The covering radius of `centers`.
+    ///
+    /// # Errors
+    /// If the region is never covered, or an argument is out of range.
+    pub fn evaluate(
+        &self,
+        centers: &[[f64; 2]],
+        settings: &Settings,
+    ) -> Result<Covering, SolveError> {
+        self.solve(&Task::new(Method::Evaluate, centers.len()).with_centers(centers), settings)
+    }
 
-pub(crate) fn solve(
-    problem: &Problem,
-    task: Task,
-    settings: &Settings,
-) -> Result<Covering, SolveError> {
-    check_arguments(problem, task, settings)?;
-    let scene = Scene::new(problem);
-    let job = Job { scene: &scene, task, settings };
-    job.run().map_err(|error| job.diagnose(error).in_user_units(scene.frame))
-}
+    /// The locally best layout that `centers` leads to.
+    ///
+    /// # Errors
+    /// As for [`Problem::evaluate`].
+    pub fn refine(
+        &self,
+        centers: &[[f64; 2]],
+        settings: &Settings,
+    ) -> Result<Covering, SolveError> {
+        self.solve(&Task::new(Method::Refine, centers.len()).with_centers(centers), settings)
+    }
 
-/// The engine to draw a finished covering with, given what computed it.
-#[cfg(feature = "pipeline")]
-pub(crate) fn drawing_engine<'a>(
-    scene: &'a Scene,
-    kind: EngineKind,
-) -> Result<Box<dyn Engine + 'a>, SolveError> {
-    let kind = match kind {
-        EngineKind::Markers
-            if scene.medium.survey([0.0, 0.0], scene.region.bounds()).switches.in_space() =>
-        {
-            EngineKind::Grid
-        }
-        EngineKind::Markers => first_choice(scene, EngineChoice::Auto)?,
-        kind => kind,
-    };
-    engine(scene, kind, kind.default_tolerance())
-}
+    /// The best layout of `circles` centers that a seeded global search finds.
+    ///
+    /// # Errors
+    /// As for [`Problem::evaluate`].
+    pub fn search(&self, circles: usize, settings: &Settings) -> Result<Covering, SolveError> {
+        self.solve(&Task::new(Method::Search, circles), settings)
+    }
 
-pub(crate) fn engine<'a>(
-    scene: &'a Scene,
-    kind: EngineKind,
-    tolerance: f64,
-) -> Result<Box<dyn Engine + 'a>, SolveError> {
-    let paths = scene.of_paths();
-    let engine: Box<dyn Engine> = match kind {
-        EngineKind::Straight => Box::new(Straight { scene: paths }),
-        EngineKind::Rays => Box::new(Rays::new(paths)),
-        _ => grid::engine(paths, tolerance)?,
-    };
-    Ok(match &scene.factors {
-        Some(factors) => Box::new(Clocked { engine, clock: &factors.0, frame: scene.frame }),
-        None => engine,
-    })
-}
-
-fn first_choice(scene: &Scene, choice: EngineChoice) -> Result<EngineKind, SolveError> {
-    let obstacle = match (&scene.domain, scene.medium.grids().next()) {
-        (Some(_), _) => Some("a domain other than the plane"),
-        (_, Some(_)) => Some("a sampled speed"),
-        _ => None,
-    };
-    match (choice, obstacle) {
-        (EngineChoice::Rays, Some(obstacle)) => {
-            Err(SolveError::Unsuited(format!("rays cannot follow {obstacle}")))
-        }
-        (EngineChoice::Grid, _) | (_, Some(_)) => Ok(EngineKind::Grid),
-        (EngineChoice::Auto, None) if !scene.medium.varies_in_space() => Ok(EngineKind::Straight),
-        _ => Ok(EngineKind::Rays),
+    /// Runs any method, with progress and cancelling if the task asks for them.
+    ///
+    /// # Errors
+    /// As for [`Problem::evaluate`], or if the task is cancelled.
+    pub fn solve(&self, task: &Task, settings: &Settings) -> Result<Covering, SolveError> {
+        check_arguments(self, task, settings)?;
+        let scene = Scene::cancellable(self, task.cancellation.clone());
+        let solver = Solver { scene: &scene, task, settings };
+        let outcome = solver.run();
+        // A task that was cut short may have settled for less, or failed for that reason alone.
+        task.cancellation.check()?;
+        outcome.map_err(|error| solver.diagnose(error).in_user_units(scene.frame))
     }
 }
 
-fn check_arguments(problem: &Problem, task: Task, settings: &Settings) -> Result<(), SolveError> {
+fn check_arguments(problem: &Problem, task: &Task, settings: &Settings) -> Result<(), SolveError> {
+    problem.check_layout(task.circles)?;
     let needs_centers =
         matches!(task.method, Method::Evaluate | Method::Refine) || !task.centers.is_empty();
-    let fault = if !(1..=MAX_CIRCLES).contains(&task.circles) {
-        format!("the number of circles must be from 1 to {MAX_CIRCLES}, not {}", task.circles)
-    } else if needs_centers && task.centers.len() != task.circles {
+    let fault = if needs_centers && task.centers.len() != task.circles {
         format!("there are {} centers for {} circles", task.centers.len(), task.circles)
-    } else if !problem.t0.is_finite() {
-        format!("t0 must be finite, not {}", problem.t0)
     } else if !(settings.effort > 0.0 && settings.effort.is_finite()) {
         format!("the effort must be positive, not {}", settings.effort)
     } else if let Some(tolerance) =
@@ -103,13 +80,13 @@ fn check_arguments(problem: &Problem, task: Task, settings: &Settings) -> Result
     Err(SolveError::Invalid(fault))
 }
 
-struct Job<'a> {
+struct Solver<'a> {
     scene: &'a Scene,
-    task: Task<'a>,
+    task: &'a Task<'a>,
     settings: &'a Settings,
 }
 
-impl Job<'_> {
+impl Solver<'_> {
     fn run(&self) -> Result<Covering, SolveError> {
         let Scene { medium, region, .. } = self.scene;
         medium.check_duration(0.0)?;
@@ -117,36 +94,13 @@ impl Job<'_> {
         if let Some(factors) = &self.scene.factors {
             factors.1.medium.check_reachable(region)?;
         }
-        let start = self.local_centers(self.task.centers)?;
+        let start = self.scene.place_centers(self.task.centers)?;
         let covering = match self.task.method {
             Method::Paper(options) => self.by_the_paper(&start, options)?,
             method => self.with_best_engine(method, self.task.centers, self.settings)?,
         };
         medium.check_duration(covering.radius)?;
         Ok(covering)
-    }
-
-    fn local_centers(&self, centers: &[[f64; 2]]) -> Result<Vec<Vec2>, SolveError> {
-        let mut local = Vec::with_capacity(centers.len());
-        for (index, &center) in centers.iter().enumerate() {
-            let point = self.scene.frame.to_local(center.into());
-            let refuse = |reason: String| {
-                Err(SolveError::BadCenter { number: index + 1, point: point.into(), reason })
-            };
-            if !point.iter().all(|value| value.abs() <= MAX_CENTER_DISTANCE) {
-                return refuse("is too far from the region; are both in the same units?".into());
-            }
-            let inside = self.scene.nearest_in_domain(point);
-            if (inside - point).norm() > SHORE_ALLOWANCE {
-                return refuse(format!(
-                    "is outside the domain, by {}",
-                    short((inside - point).norm() * self.scene.frame.scale)
-                ));
-            }
-            local.push(inside);
-        }
-        self.scene.check_centers(&local)?;
-        Ok(local)
     }
 
     /// Rays find out on the way whether a wall or kink matters. If so, the grid takes over.
@@ -182,29 +136,36 @@ impl Job<'_> {
         centers: &[[f64; 2]],
         settings: &Settings,
     ) -> Result<Covering, SolveError> {
-        let (scene, Task { circles, progress, .. }) = (self.scene.of_paths(), self.task);
         let tolerance = settings.tolerance.unwrap_or(kind.default_tolerance());
-        let engine = &*engine(self.scene, kind, tolerance)?;
-        let start = self.local_centers(centers)?;
         let centers = match method {
-            Method::Refine => self.user_centers(&covering::refine(scene, engine, &start)?),
-            Method::Search => {
-                let search = Search {
-                    scene,
-                    engine,
-                    circles,
-                    suggestion: &start,
-                    seed: settings.seed,
-                    effort: settings.effort,
-                    progress,
-                };
-                self.user_centers(&search.run()?)
-            }
+            Method::Refine | Method::Search => self.optimise(kind, tolerance)?,
             _ => centers.to_vec(),
         };
+        let engine = engine(self.scene, kind, tolerance)?;
         // The radius is that of the centers as they are reported, rounding and all.
-        let assessment = engine.assess(&self.local_centers(&centers)?, tolerance)?;
+        let assessment = engine.assess(&self.scene.place_centers(&centers)?, tolerance)?;
         judge(centers, assessment, kind, tolerance)
+    }
+
+    /// A speed a(t)·b(x, y) has the same best layouts as b, since its clock only runs forward. So b
+    /// is optimised, whose radius has no jumps at the rests in a.
+    fn optimise(&self, kind: EngineKind, tolerance: f64) -> Result<Vec<[f64; 2]>, SolveError> {
+        let (scene, task) = (self.scene.of_paths(), self.task);
+        let objective = &Objective::new(scene, engine(scene, kind, tolerance)?);
+        let start = &self.scene.place_centers(task.centers)?;
+        let centers = if task.method == Method::Refine {
+            covering::refine(objective, start)?
+        } else {
+            let on_clock = |reading: f64| match &self.scene.factors {
+                Some(factors) => true_time(&factors.0, reading),
+                None => reading,
+            };
+            let meter = &Meter::new(&on_clock, task.progress);
+            let Settings { seed, effort, .. } = *self.settings;
+            Search { objective, circles: task.circles, suggestion: start, seed, effort, meter }
+                .run()?
+        };
+        Ok(self.user_centers(&centers))
     }
 
     /// The paper's algorithm reports its own radius. An exact engine says how far off that is.
@@ -283,7 +244,7 @@ fn judge(
 ) -> Result<Covering, SolveError> {
     let Assessment { radius, error, remark, .. } = assessment;
     if !(radius.is_finite() && error.is_finite()) {
-        return Err(SolveError::Invalid(
+        return Err(SolveError::Numerical(
             "the radius is too large or too uncertain to state".into(),
         ));
     }

@@ -22,7 +22,7 @@ FULL_FORMULA = f"{STATIC_FORMULA} + {ACCELERATION}*t"
 EXAMPLE_3_5: Centers = [[-1.130, -0.017], [0.253, -0.122]]
 EXAMPLE_3_6: Centers = [[-0.874, -0.480], [0.539, -0.240], [-0.761, 0.529]]
 
-# The radius of Example 3.5's centers, from a separate ray-shooting solver.
+# The radius of Example 3.5's centers, which tests/solver/shooting.rs confirms.
 STATIC_RADIUS = 2.6884474875
 FULL_RADIUS = 1.72603462
 

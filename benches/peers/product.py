@@ -3,7 +3,6 @@
 import csv
 import json
 import os
-import re
 import subprocess
 import sys
 import tempfile
@@ -11,7 +10,7 @@ import time
 from functools import cache
 from pathlib import Path
 
-from problem import EXAMPLE_3_5, STATIC_FORMULA, X_RANGE, Y_RANGE, Timed
+from problem import X_RANGE, Y_RANGE, Timed
 
 BASELINE = "2734ecd"
 
@@ -67,15 +66,8 @@ def solve(
 
 def on_lattice(columns: int, rows: int) -> tuple[Timed, int]:
     """The grid engine on one lattice, from the formula to the radius, and its peak bytes."""
-    centers = [coordinate for center in EXAMPLE_3_5 for coordinate in center]
-    lattice = " ".join(map(str, [columns, rows, *X_RANGE, *Y_RANGE, *centers]))
-    tests = built("test", "--lib", "--no-run", "--no-default-features")
-    output = subprocess.check_output(
-        [tests, "--ignored", "--nocapture", "on_a_given"],
-        env={"ISOCOVER_LATTICE": lattice, "ISOCOVER_SPEED": STATIC_FORMULA},
-        text=True,
-    )
-    found = re.search(r"measured (\S+) (\S+) (\d+)", output)
-    if found is None:
-        sys.exit(f"the measurement printed no result:\n{output}")
-    return Timed(float(found[1]), float(found[2])), int(found[3])
+    features = ["--no-default-features", "--features", "measure"]
+    program = built("build", "--bench", "lattice", *features)
+    output = subprocess.check_output([program, str(columns), str(rows)], text=True)
+    radius, seconds, peak = output.split()
+    return Timed(float(radius), float(seconds)), int(peak)

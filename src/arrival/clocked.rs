@@ -4,10 +4,12 @@
 //! enters once, through an [`Odometer`]. Rests, gates and spikes in a then cost no accuracy.
 
 use super::odometer::{Ending, Odometer};
-use super::{Assessment, Detail, Engine, LastPoint, Terrain, Witness};
-use crate::error::{SolveError, rounded, short};
-use crate::geometry::{Frame, Lattice, Vec2};
+use super::{Assessment, Detail, Engine, LastPoint, SearchCost, Witness, latest};
+use crate::error::SolveError;
+use crate::frame::Frame;
 use crate::medium::Medium;
+use basics::geometry::{Lattice, Vec2};
+use basics::numbers::{rounded, short};
 
 /// A bound on the relative rounding in a reading of the clock, and in a time.
 const ROUNDING: f64 = 16.0 * f64::EPSILON;
@@ -19,6 +21,11 @@ pub(crate) struct Clocked<'a> {
     pub engine: Box<dyn Engine + 'a>,
     pub clock: &'a Medium,
     pub frame: Frame,
+}
+
+/// When `clock` first shows `reading`: never, if the signal dies out before.
+pub(crate) fn true_time(clock: &Medium, reading: f64) -> f64 {
+    Odometer::run(clock, reading).time_at(reading).unwrap_or(f64::INFINITY)
 }
 
 impl Clocked<'_> {
@@ -43,7 +50,7 @@ impl Clocked<'_> {
         let (time, covered) = odometer.end();
         let share = short(rounded(100.0 * covered / needed, 3));
         if odometer.ending == Ending::GaveUp {
-            return SolveError::Invalid(format!(
+            return SolveError::Numerical(format!(
                 "the speed changes too often in time to be followed beyond t = {}, when the signal has come {share}% of the way",
                 short(self.frame.t0 + time)
             ));
@@ -55,19 +62,27 @@ impl Clocked<'_> {
 
 impl Engine for Clocked<'_> {
     fn witnesses(&self, centers: &[Vec2], detail: Detail) -> Result<Vec<Witness>, SolveError> {
-        self.engine.witnesses(centers, detail)
+        let mut witnesses = self.engine.witnesses(centers, detail)?;
+        let needed = latest(&witnesses);
+        let odometer = Odometer::run(self.clock, needed);
+        for witness in &mut witnesses {
+            let time = odometer.time_at(witness.time);
+            witness.time = time.ok_or_else(|| self.shortfall(&odometer, needed, witness.point))?;
+            let rate = self.clock.speed(witness.time, Vec2::zeros());
+            for arrival in &mut witness.arrivals {
+                arrival.center_gradient /= rate;
+                arrival.point_gradient /= rate;
+            }
+        }
+        Ok(witnesses)
     }
 
     fn noise(&self, detail: Detail) -> f64 {
         self.engine.noise(detail)
     }
 
-    fn terrain(&self, centers: &[Vec2]) -> Terrain {
-        self.engine.terrain(centers)
-    }
-
-    fn radius_for(&self, reading: f64) -> f64 {
-        Odometer::run(self.clock, reading).time_at(reading).unwrap_or(f64::INFINITY)
+    fn search_cost(&self, centers: &[Vec2]) -> SearchCost {
+        self.engine.search_cost(centers)
     }
 
     fn assess(&self, centers: &[Vec2], tolerance: f64) -> Result<Assessment, SolveError> {
@@ -110,5 +125,27 @@ impl Engine for Clocked<'_> {
 
     fn last_points(&self, centers: &[Vec2]) -> Result<Vec<LastPoint>, SolveError> {
         self.engine.last_points(centers)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::scene::Scene;
+    use crate::{EngineKind, Formula, Problem, Region};
+
+    /// At the speed 2t, a distance d takes the time √d.
+    #[test]
+    fn witnesses_come_in_true_time() {
+        let region = Region::rectangle([-3.0, 3.0], [-4.0, 4.0]).unwrap();
+        let scene = Scene::new(&Problem::new(region, Formula::parse("2*t", &[]).unwrap()));
+        let engine = crate::choice::engine(&scene, EngineKind::Straight, 1e-9).unwrap();
+        let center = Vec2::new(0.2, 0.1);
+        for witness in engine.witnesses(&[center], Detail::Fine).unwrap() {
+            let offset = (witness.point - center) * scene.frame.scale;
+            let gradient = -offset * scene.frame.scale / (2.0 * offset.norm().powf(1.5));
+            assert!((witness.time - offset.norm().sqrt()).abs() < 1e-12);
+            assert!((witness.arrivals[0].center_gradient - gradient).norm() < 1e-12);
+        }
     }
 }

@@ -1,6 +1,8 @@
 //! The engines: given centers, when does the signal arrive, and where last?
 //!
 //! Everything here is in the solver's frame (see [`crate::geometry::Frame`]).
+//!
+//! Each solves the eikonal equation |∇T| f(T, x, y) = 1 for the first arrival T.
 
 pub(crate) mod clocked;
 pub(crate) mod grid;
@@ -11,7 +13,7 @@ pub(crate) mod straight;
 use smallvec::SmallVec;
 
 use crate::error::SolveError;
-use crate::geometry::{Lattice, Vec2};
+use basics::geometry::{Lattice, Vec2};
 
 /// One fastest path into a witness.
 #[derive(Clone, Copy, Debug)]
@@ -20,14 +22,14 @@ pub(crate) struct Arrival {
     /// The multiplier λ. A witness's weights sum to 1, and none is negative at a local maximum.
     pub weight: f64,
     /// ∂T/∂c.
-    pub by_center: Vec2,
+    pub center_gradient: Vec2,
     /// ∂T/∂m.
-    pub by_point: Vec2,
+    pub point_gradient: Vec2,
 }
 
 /// How a witness may move when the centers do.
 #[derive(Clone, Copy, Debug)]
-pub(crate) enum Site {
+pub(crate) enum Mobility {
     /// A corner, or any other point that is held still.
     Fixed,
     /// On the boundary, which runs along this unit tangent.
@@ -37,12 +39,12 @@ pub(crate) enum Site {
 
 /// A point of the region at which the first arrival peaks, or at which zones meet.
 ///
-/// The gradient of `time` in the centers is Σ `weight` · `by_center`.
+/// The gradient of `time` in the centers is Σ `weight` · `center_gradient`.
 #[derive(Clone, Debug)]
 pub(crate) struct Witness {
     pub point: Vec2,
     pub time: f64,
-    pub site: Site,
+    pub mobility: Mobility,
     /// One to three tying arrivals, perhaps several from one center.
     pub arrivals: SmallVec<[Arrival; 3]>,
 }
@@ -62,10 +64,10 @@ pub(crate) fn last_covered(witnesses: &[Witness], slack: f64) -> impl Iterator<I
 }
 
 /// The multipliers under which tying arrivals with these gradients balance, in the directions in
-/// which `site` lets the point move. Where there are none, the arrivals share equally.
-fn tie_weights(site: Site, gradients: &[Vec2]) -> [f64; 3] {
-    let shares = match (site, gradients) {
-        (Site::Edge(tangent), [a, b]) => [-b.dot(&tangent), a.dot(&tangent), 0.0],
+/// which `mobility` lets the point move. Where there are none, the arrivals share equally.
+fn tie_weights(mobility: Mobility, gradients: &[Vec2]) -> [f64; 3] {
+    let shares = match (mobility, gradients) {
+        (Mobility::Edge(tangent), [a, b]) => [-b.dot(&tangent), a.dot(&tangent), 0.0],
         (_, [a, b]) => [b.dot(&(b - a)), a.dot(&(a - b)), 0.0],
         (_, [a, b, c]) => [b.perp(c), c.perp(a), a.perp(b)],
         _ => [1.0, 0.0, 0.0],
@@ -78,10 +80,10 @@ fn tie_weights(site: Site, gradients: &[Vec2]) -> [f64; 3] {
     }
 }
 
-/// How much care a sweep of the region takes.
+/// How much care a pass of the region takes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Detail {
-    /// Cheap, for the thousands of sweeps of a search. Gives every witness later than about half
+    /// Cheap, for the thousands of passes of a search. Gives every witness later than about half
     /// the radius, so that each center feels a pull.
     Draft,
     /// For the last steps of refining. Gives at least the witnesses within a tenth of the radius.
@@ -114,12 +116,12 @@ pub(crate) struct LastPoint {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Terrain {
-    /// The nominal work of one draft sweep, in microseconds. It sizes the search, so it must come
+pub(crate) struct SearchCost {
+    /// The nominal work of one draft pass, in microseconds. It sizes the search, so it must come
     /// from the problem and never from a clock.
-    pub sweep_work: f64,
+    pub pass_work: f64,
     /// Whether lenses or walls add local optima of their own.
-    pub rugged: bool,
+    pub has_many_optima: bool,
 }
 
 /// A way to compute first arrivals in one scene. The same call always gives the same bits.
@@ -131,13 +133,7 @@ pub(crate) trait Engine: Sync {
     fn noise(&self, detail: Detail) -> f64;
 
     /// What a search among layouts like this one is up against.
-    fn terrain(&self, centers: &[Vec2]) -> Terrain;
-
-    /// The radius that a witness's `time` stands for. An engine may rank layouts by any measure
-    /// that rises with the radius.
-    fn radius_for(&self, time: f64) -> f64 {
-        time
-    }
+    fn search_cost(&self, centers: &[Vec2]) -> SearchCost;
 
     /// The covering radius, within the fraction `tolerance` of it if the engine can.
     fn assess(&self, centers: &[Vec2], tolerance: f64) -> Result<Assessment, SolveError>;

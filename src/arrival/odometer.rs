@@ -3,13 +3,15 @@
 //! The method is adaptive Gauss–Legendre quadrature. A panel is accepted only where bounds on the
 //! speed show that it hides no pulse or rest, or that all it can hold is negligible.
 
-use crate::geometry::{Rect, Vec2};
 use crate::medium::{FOREVER, Medium, passable};
+use basics::geometry::{Rect, Vec2};
 
 /// A panel is accepted when halving it changes its integral by less than this much of the total.
 const PANEL_TOLERANCE: f64 = 1e-15;
 /// About two seconds of work. A run that needs more ends as [`Ending::GaveUp`].
 const MAX_PANELS: usize = 2_000_000;
+/// A jump takes dozens of surveys to place, so there is a lower limit on those.
+const MAX_SWITCHES: usize = 100_000;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Ending {
@@ -44,6 +46,7 @@ impl<'a> Odometer<'a> {
         let first_guess = distance / medium.speed(0.0, Vec2::zeros());
         let mut step = if passable(first_guess) { 1.25 * first_guess } else { 1.0 };
         let here = Rect::at(Vec2::zeros());
+        let mut switches = 0;
         for panel in 1..MAX_PANELS {
             let (time, covered) = odometer.end();
             if covered >= distance {
@@ -57,7 +60,12 @@ impl<'a> Odometer<'a> {
                 odometer.ending = Ending::DiedOut;
                 break;
             }
-            let until = medium.next_switch(time, time + step).unwrap_or(time + step);
+            let switch = medium.next_switch(time, time + step);
+            switches += usize::from(switch.is_some());
+            if switches > MAX_SWITCHES {
+                break;
+            }
+            let until = switch.unwrap_or(time + step);
             step = if odometer.try_panel(until, distance) {
                 2.0 * (until - time).max(step / 4.0)
             } else {

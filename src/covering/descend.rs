@@ -1,175 +1,205 @@
 //! Sequential quadratic programming on the witnesses, down to a local optimum.
+//!
+//! It is a minimax method in the manner of Madsen (IMA J. Appl. Math. 16, 1975), with damping in place of
+//! a trust region. It needs the witnesses' gradients. The radius never rises, and the result is a
+//! stationary layout, unless the steps or the damping run out first.
 
-use nalgebra::{DMatrix, DVector};
+use super::bfgs::{learn, model_curvature};
+use super::tuning::descend::{
+    DAMPING_RANGE, FIRST_DAMPING, MAX_DRAFT_STEPS, MAX_FINE_STEPS, MAX_LEARNED_VARIABLES,
+    SMALL_GAIN, STEPS_BEFORE_LEARNING,
+};
+use nalgebra::DMatrix;
 
-use super::layout::{Bench, Layout};
-use super::minimax::Minimax;
-use super::model::{Chart, Row, limit_moves};
+use super::evaluator::Evaluator;
+use super::minimax::{Minimax, Step};
+use super::model::{Constraint, Scaling, limit_moves};
 use crate::arrival::Detail;
+use crate::objective::Layout;
 
-const MAX_DRAFT_STEPS: usize = 40;
-const MAX_FINE_STEPS: usize = 300;
-/// Damping, per center, takes the place of a trust region.
-const FIRST_DAMPING: f64 = 0.05;
-const DAMPING_RANGE: (f64, f64) = (1e-7, 1e5);
-/// After this many small steps the descent is in a flat valley, where the model's curvature is not
-/// good enough, and curvature is learned from the gradients instead. That matrix is dense.
-const STEPS_BEFORE_LEARNING: usize = 4;
-const SMALL_GAIN: f64 = 1e-4;
-const MAX_LEARNED_VARIABLES: usize = 300;
-
-/// Descends until the gain is noise, or until it is plain that the level will stay above `bar`.
-pub(super) fn descend(bench: &mut Bench, mut layout: Layout, bar: f64) -> Layout {
-    let circles = layout.centers.len();
-    let fine = bench.detail == Detail::Fine;
-    let mut chart = Chart::new(bench.scene, &layout);
-    let mut learned: Option<DMatrix<f64>> = None;
-    // Witnesses of rejected trials: they correct the model where it was just seen to be wrong.
-    let mut cuts: Vec<Row> = Vec::new();
-    let (mut damping, mut scale, mut window) = (FIRST_DAMPING, 0.02, 1.0);
-    let (mut small_steps, mut rejections) = (0, 0);
-    for _ in 0..if fine { MAX_FINE_STEPS } else { MAX_DRAFT_STEPS } {
-        let mut rows = rows_of(&chart, &layout, window, learned.is_none());
-        rows.extend(cuts.iter().cloned());
-        rows.extend(chart.shores(bench.scene, &layout.centers));
-        let model = Minimax {
-            rows: &rows,
-            variables: chart.variables(),
-            damping: damping / circles as f64,
-            shared_curvature: learned.as_ref(),
-        };
-        let mut step = model.solve(scale, bench.noise());
-        bench.charge(circles, step.iterations);
-        let longest = limit_moves(&mut step.moves);
-        let predicted = model.gain(&step.moves);
-        // Heavy damping hides gain, so a small prediction under it proves less.
-        if predicted <= bench.noise() && (rejections > 0 || damping <= FIRST_DAMPING / 10.0)
-            || !predicted.is_finite()
-        {
+/// Descends until the gain is noise, or until it is plain that the radius will stay above `bar`.
+pub(super) fn descend(evaluator: &mut Evaluator, layout: Layout, bar: f64) -> Layout {
+    let steps = if evaluator.detail == Detail::Fine { MAX_FINE_STEPS } else { MAX_DRAFT_STEPS };
+    let mut descent = Descent::new(evaluator, layout);
+    for _ in 0..steps {
+        let proposal = descent.propose();
+        if descent.has_converged(&proposal) {
             break;
         }
-        if predicted <= bench.noise() {
-            damping /= 30.0;
+        if proposal.gain <= descent.evaluator.noise() {
+            // Heavy damping hides gain, so a small prediction under it proves little.
+            descent.damping /= 30.0;
             continue;
         }
-        if damping <= FIRST_DAMPING && chart.relative(layout.level - bar) > 4.0 * predicted + 2e-3 {
+        if descent.cannot_reach(bar, &proposal) {
             break;
         }
+        let trial = descent.try_step(&proposal);
+        descent.adapt(&proposal, trial.as_ref());
+        match trial {
+            _ if descent.damping > DAMPING_RANGE.1 => break,
+            Some(trial) if trial.radius < descent.layout.radius => descent.accept(&proposal, trial),
+            Some(trial) => descent.add_cuts(&proposal, &trial),
+            None => {}
+        }
+    }
+    descent.layout
+}
 
-        let trial = bench.evaluate(chart.moved(&layout.centers, &step.moves)).ok();
-        let ratio = trial.as_ref().map_or(f64::NEG_INFINITY, |trial| {
-            chart.relative(layout.level - trial.level) / predicted
+struct Descent<'e, 'a> {
+    evaluator: &'e mut Evaluator<'a>,
+    layout: Layout,
+    scaling: Scaling,
+    /// Takes the place of the witnesses' own curvature, once there is one.
+    learned: Option<DMatrix<f64>>,
+    /// Witnesses of rejected trials: they correct the model where it was just seen to be wrong.
+    cuts: Vec<Constraint>,
+    damping: f64,
+    /// The last predicted gain, as a guess at the next.
+    last_gain: f64,
+    /// Witnesses within this fraction of the radius enter the model.
+    window: f64,
+    small_steps: usize,
+    /// Trials since the last that was accepted.
+    rejections: usize,
+}
+
+/// The step that the model suggests.
+struct Proposal {
+    constraints: Vec<Constraint>,
+    step: Step,
+    longest_move: f64,
+    /// The predicted fall in the radius, as a fraction of it.
+    gain: f64,
+}
+
+impl<'e, 'a> Descent<'e, 'a> {
+    fn new(evaluator: &'e mut Evaluator<'a>, layout: Layout) -> Self {
+        Self {
+            scaling: Scaling::new(evaluator.objective.scene, &layout),
+            evaluator,
+            layout,
+            learned: None,
+            cuts: Vec::new(),
+            damping: FIRST_DAMPING,
+            last_gain: 0.02,
+            window: 1.0,
+            small_steps: 0,
+            rejections: 0,
+        }
+    }
+
+    fn propose(&mut self) -> Proposal {
+        let Self { layout, scaling, learned, .. } = &*self;
+        let circles = layout.centers.len();
+        let mut constraints = constraints_of(scaling, layout, self.window, learned.is_none());
+        constraints.extend(self.cuts.iter().cloned());
+        constraints.extend(scaling.shores(self.evaluator.objective.scene, &layout.centers));
+        let model = Minimax {
+            constraints: &constraints,
+            variables: scaling.variables(),
+            damping: self.damping / circles as f64,
+            shared_curvature: learned.as_ref(),
+        };
+        let mut step = model.solve(self.last_gain, self.evaluator.noise());
+        let longest_move = limit_moves(&mut step.moves);
+        let gain = model.gain(&step.moves);
+        self.evaluator.charge(circles, step.iterations);
+        Proposal { constraints, step, longest_move, gain }
+    }
+
+    fn has_converged(&self, &Proposal { gain, .. }: &Proposal) -> bool {
+        let is_trusted = self.rejections > 0 || self.damping <= FIRST_DAMPING / 10.0;
+        (gain <= self.evaluator.noise() && is_trusted) || !gain.is_finite()
+    }
+
+    fn cannot_reach(&self, bar: f64, proposal: &Proposal) -> bool {
+        self.damping <= FIRST_DAMPING
+            && self.scaling.relative(self.layout.radius - bar) > 4.0 * proposal.gain + 2e-3
+    }
+
+    fn try_step(&mut self, proposal: &Proposal) -> Option<Layout> {
+        self.evaluator.evaluate(self.scaling.moved(&self.layout.centers, &proposal.step.moves)).ok()
+    }
+
+    /// Sets the damping by how much of the predicted gain came true, as Levenberg and Marquardt do.
+    fn adapt(&mut self, proposal: &Proposal, trial: Option<&Layout>) {
+        let ratio = trial.map_or(f64::NEG_INFINITY, |trial| {
+            self.scaling.relative(self.layout.radius - trial.radius) / proposal.gain
         });
         let factor = match ratio {
             0.7.. => 0.25,
             0.25.. => 1.0,
-            _ if ratio > 0.0 || (rejections == 0 && trial.is_some()) => 2.0,
+            _ if ratio > 0.0 || (self.rejections == 0 && trial.is_some()) => 2.0,
             _ => 8.0,
         };
-        damping = (damping * factor).max(DAMPING_RANGE.0);
-        if rejections > 0 {
+        self.damping = (self.damping * factor).max(DAMPING_RANGE.0);
+        if self.rejections > 0 {
             // Damping that is far too light would take many rejections to bite.
-            damping = damping.max(
-                (predicted * circles as f64
-                    / step.moves.iter().map(|value| value * value).sum::<f64>())
-                .min(1.0),
-            );
+            let squared: f64 = proposal.step.moves.iter().map(|value| value * value).sum();
+            let biting = proposal.gain * self.layout.centers.len() as f64 / squared;
+            self.damping = self.damping.max(biting.min(1.0));
         }
-        scale = predicted.max(bench.noise());
-        window = (4.0 * longest + 0.02).max(window / 3.0);
-        rejections += 1;
-        if damping > DAMPING_RANGE.1 {
-            break;
-        }
-        let Some(trial) = trial else { continue };
-        let moves = chart.step_between(&layout.centers, &trial.centers);
-        if ratio <= 0.0 {
-            let back: Vec<f64> = moves.iter().map(|value| -value).collect();
-            let near_top = rows_of(
-                &chart,
-                &trial,
-                chart.relative(trial.level - layout.level) + 2.0 * predicted,
-                learned.is_none(),
-            );
-            let rise = chart.relative(trial.level - layout.level);
-            cuts.extend(near_top.into_iter().map(|row| {
-                let (value, gradient) = row.after(&back);
-                Row { value: (value + rise).min(0.0), gradient, ..row }
-            }));
-            continue;
-        }
+        self.last_gain = proposal.gain.max(self.evaluator.noise());
+        self.window = (4.0 * proposal.longest_move + 0.02).max(self.window / 3.0);
+        self.rejections += 1;
+    }
 
-        small_steps += usize::from(predicted < SMALL_GAIN);
-        if fine
-            && small_steps >= STEPS_BEFORE_LEARNING
-            && chart.variables() <= MAX_LEARNED_VARIABLES
+    /// Carries the latest witnesses of a rejected trial back to the current layout.
+    fn add_cuts(&mut self, proposal: &Proposal, trial: &Layout) {
+        let Self { scaling, layout, learned, cuts, .. } = self;
+        let back = scaling.step_between(&trial.centers, &layout.centers);
+        let rise = scaling.relative(trial.radius - layout.radius);
+        let near_top =
+            constraints_of(scaling, trial, rise + 2.0 * proposal.gain, learned.is_none());
+        cuts.extend(near_top.into_iter().map(|constraint| {
+            let (value, gradient) = constraint.after(&back);
+            Constraint { value: (value + rise).min(0.0), gradient, ..constraint }
+        }));
+    }
+
+    fn accept(&mut self, Proposal { constraints, step, gain, .. }: &Proposal, trial: Layout) {
+        self.small_steps += usize::from(*gain < SMALL_GAIN);
+        let (scaling, variables) = (&self.scaling, self.scaling.variables());
+        if self.evaluator.detail == Detail::Fine
+            && self.small_steps >= STEPS_BEFORE_LEARNING
+            && variables <= MAX_LEARNED_VARIABLES
         {
-            let matrix = learned
-                .get_or_insert_with(|| model_curvature(&rows, &step.weights, chart.variables()));
-            learn(matrix, &rows, &step.weights, &rows_of(&chart, &trial, 1.0, false), moves);
+            let matrix = self
+                .learned
+                .get_or_insert_with(|| model_curvature(constraints, &step.weights, variables));
+            let moves = scaling.step_between(&self.layout.centers, &trial.centers);
+            learn(
+                matrix,
+                constraints,
+                &step.weights,
+                &constraints_of(scaling, &trial, 1.0, false),
+                moves,
+            );
         }
-        (layout, rejections) = (trial, 0);
-        cuts.clear();
-        if learned.is_none() {
-            chart = Chart::new(bench.scene, &layout);
+        (self.layout, self.rejections) = (trial, 0);
+        self.cuts.clear();
+        if self.learned.is_none() {
+            self.scaling = Scaling::new(self.evaluator.objective.scene, &self.layout);
         }
     }
-    layout
 }
 
-/// The rows of the witnesses within `window` of the level.
-fn rows_of(chart: &Chart, layout: &Layout, window: f64, curved: bool) -> Vec<Row> {
+/// The constraints of the witnesses within `window` of the radius.
+fn constraints_of(
+    scaling: &Scaling,
+    layout: &Layout,
+    window: f64,
+    curved: bool,
+) -> Vec<Constraint> {
     let near = layout
         .witnesses
         .iter()
-        .filter(|witness| chart.relative(layout.level - witness.time) <= window);
-    let mut rows: Vec<Row> = near.map(|witness| chart.row(witness, layout.level)).collect();
+        .filter(|witness| scaling.relative(layout.radius - witness.time) <= window);
+    let mut constraints: Vec<Constraint> =
+        near.map(|witness| scaling.constraint(witness, layout.radius)).collect();
     if !curved {
-        rows.iter_mut().for_each(|row| row.curvature.fill(0.0));
+        constraints.iter_mut().for_each(|constraint| constraint.curvature.fill(0.0));
     }
-    rows
-}
-
-fn model_curvature(rows: &[Row], weights: &[f64], variables: usize) -> DMatrix<f64> {
-    let mut matrix = DMatrix::identity(variables, variables) * (1e-3 / variables as f64);
-    for (row, weight) in rows.iter().zip(weights) {
-        for (a, first) in row.variables() {
-            row.variables()
-                .for_each(|(b, second)| matrix[(first, second)] += weight * row.curvature[(a, b)]);
-        }
-    }
-    matrix
-}
-
-/// Powell's damped BFGS update, from how the weighted gradients changed over a step.
-fn learn(
-    matrix: &mut DMatrix<f64>,
-    before: &[Row],
-    weights: &[f64],
-    after: &[Row],
-    moves: Vec<f64>,
-) {
-    let step = DVector::from_vec(moves);
-    let mut change = DVector::zeros(step.len());
-    for (row, &weight) in before.iter().zip(weights).filter(|(row, _)| row.is_witness) {
-        let same_centers =
-            after.iter().filter(|other| other.slots[..other.count] == row.slots[..row.count]);
-        let distance = |other: &&Row| (other.point - row.point).norm_squared();
-        let successor = same_centers.min_by(|a, b| distance(a).total_cmp(&distance(b)));
-        // A gradient that jumps belongs to another witness.
-        if let Some(difference) = successor
-            .map(|other| other.gradient - row.gradient)
-            .filter(|difference| difference.norm() < 30.0 * step.amax())
-        {
-            row.scatter(&difference, weight, change.as_mut_slice());
-        }
-    }
-    let expected = &*matrix * &step;
-    let (believed, seen) = (step.dot(&expected), step.dot(&change));
-    if believed > 0.0 {
-        let trust = if seen < 0.2 * believed { 0.8 * believed / (believed - seen) } else { 1.0 };
-        let blended = change * trust + &expected * (1.0 - trust);
-        matrix.ger(1.0 / step.dot(&blended), &blended, &blended, 1.0);
-        matrix.ger(-1.0 / believed, &expected, &expected, 1.0);
-    }
+    constraints
 }

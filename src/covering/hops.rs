@@ -5,8 +5,8 @@ use std::f64::consts::TAU;
 use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 
-use super::layout::Layout;
-use crate::geometry::{Vec2, unit_at};
+use crate::objective::Layout;
+use basics::geometry::{Vec2, unit_at};
 
 pub(super) fn hop(layout: &Layout, rng: &mut ChaCha8Rng) -> Vec<Vec2> {
     let mut centers = layout.centers.clone();
@@ -96,7 +96,7 @@ pub(super) fn slack(layout: &Layout) -> Vec<f64> {
     let mut totals = vec![(0.0, 0.0); layout.centers.len()];
     for witness in &layout.witnesses {
         for arrival in &witness.arrivals {
-            totals[arrival.center].0 += 1.0 - witness.time / layout.level;
+            totals[arrival.center].0 += 1.0 - witness.time / layout.radius;
             totals[arrival.center].1 += 1.0;
         }
     }

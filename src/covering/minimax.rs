@@ -1,38 +1,38 @@
 //! The step that lowers the highest of the witnesses' quadratics.
 //!
-//! It minimises z + ½·damping·|d|² with every witness row at most z and every shore row at most 0,
+//! It minimises z + ½·damping·|d|² with every witness constraint at most z and every shore constraint at most 0,
 //! by a primal-dual interior-point method with Mehrotra's corrector.
+//!
+//! See Mehrotra, SIAM J. Optim. 2 (1992). The constraints must be convex and hold at d = 0. The gain
+//! is then within a hundredth of the greatest, unless the iterations run out.
 
+use super::tuning::minimax::{GAP, MAX_ITERATIONS};
 use nalgebra::{DMatrix, DVectorView};
 
-use super::model::{Local, Row, profile};
+use super::model::{Constraint, Local, profile};
 use super::skyline::Skyline;
-
-const MAX_ITERATIONS: usize = 40;
-/// The duality gap at which to stop, as a fraction of the gain. The outer loop does the rest.
-const GAP: f64 = 0.01;
 
 pub(super) struct Step {
     pub moves: Vec<f64>,
-    /// Each row's multiplier.
+    /// Each constraint's multiplier.
     pub weights: Vec<f64>,
     pub iterations: usize,
 }
 
 pub(super) struct Minimax<'a> {
-    pub rows: &'a [Row],
+    pub constraints: &'a [Constraint],
     pub variables: usize,
     pub damping: f64,
     /// A further quadratic term in the objective.
     pub shared_curvature: Option<&'a DMatrix<f64>>,
 }
 
-/// One row's part of the iteration.
+/// One constraint's part of the iteration.
 #[derive(Clone, Copy, Default)]
 struct Pair {
     slack: f64,
     weight: f64,
-    /// Of the row's constraint with its slack.
+    /// Of the constraint's constraint with its slack.
     residual: f64,
     gradient: Local,
     /// The product of slack and weight that the next direction aims for.
@@ -45,10 +45,10 @@ impl Minimax<'_> {
     /// The model's fall in the radius after `moves`.
     pub fn gain(&self, moves: &[f64]) -> f64 {
         let highest = self
-            .rows
+            .constraints
             .iter()
-            .filter(|row| row.is_witness)
-            .map(|row| row.after(moves).0)
+            .filter(|constraint| constraint.is_witness)
+            .map(|constraint| constraint.after(moves).0)
             .fold(f64::NEG_INFINITY, f64::max);
         let moves = DVectorView::from_slice(moves, self.variables);
         -highest - self.shared_curvature.map_or(0.0, |matrix| (matrix * moves).dot(&moves) / 2.0)
@@ -57,27 +57,31 @@ impl Minimax<'_> {
     /// `scale` is a guess at the gain; gains below `floor` are not resolved.
     pub fn solve(&self, scale: f64, floor: f64) -> Step {
         let size = self.variables;
-        let mut first =
-            if self.shared_curvature.is_some() { vec![0; size] } else { profile(self.rows, size) };
+        let mut first = if self.shared_curvature.is_some() {
+            vec![0; size]
+        } else {
+            profile(self.constraints, size)
+        };
         first.push(0);
         let mut matrix = Skyline::new(first);
         // The moves, and then z.
         let mut point = vec![0.0; size + 1];
         point[size] = scale;
-        let total: f64 = self.rows.iter().map(|row| 1.0 / (scale - row.value)).sum();
-        let start = |row: &Row| Pair {
-            slack: scale - row.value,
-            weight: 1.0 / ((scale - row.value) * total),
+        let total: f64 =
+            self.constraints.iter().map(|constraint| 1.0 / (scale - constraint.value)).sum();
+        let start = |constraint: &Constraint| Pair {
+            slack: scale - constraint.value,
+            weight: 1.0 / ((scale - constraint.value) * total),
             ..Pair::default()
         };
-        let mut pairs: Vec<Pair> = self.rows.iter().map(start).collect();
+        let mut pairs: Vec<Pair> = self.constraints.iter().map(start).collect();
         let (mut objective, mut direction) = (vec![0.0; size + 1], vec![0.0; size + 1]);
         let (mut iterations, mut unbalanced) = (0, 1.0);
         while iterations < MAX_ITERATIONS {
             let mut violation = 0.0_f64;
-            for (row, pair) in self.rows.iter().zip(&mut pairs) {
-                let (value, gradient) = row.after(&point);
-                let excess = value - f64::from(row.is_witness) * point[size];
+            for (constraint, pair) in self.constraints.iter().zip(&mut pairs) {
+                let (value, gradient) = constraint.after(&point);
+                let excess = value - f64::from(constraint.is_witness) * point[size];
                 (pair.residual, pair.gradient, pair.target) = (excess + pair.slack, gradient, 0.0);
                 violation = violation.max(excess);
             }
@@ -129,11 +133,11 @@ impl Minimax<'_> {
                 (0..=variable).for_each(|other| matrix.add(variable, other, column[other]));
             }
         }
-        for (row, pair) in self.rows.iter().zip(pairs) {
+        for (constraint, pair) in self.constraints.iter().zip(pairs) {
             let stiffness = pair.weight / pair.slack;
-            row.add_to(matrix, pair.weight, stiffness, &pair.gradient);
-            if row.is_witness {
-                row.variables().for_each(|(k, variable)| {
+            constraint.add_to(matrix, pair.weight, stiffness, &pair.gradient);
+            if constraint.is_witness {
+                constraint.variables().for_each(|(k, variable)| {
                     matrix.add(size, variable, -stiffness * pair.gradient[k])
                 });
                 matrix.add(size, size, stiffness);
@@ -152,22 +156,92 @@ impl Minimax<'_> {
     ) -> f64 {
         let size = self.variables;
         direction.iter_mut().zip(objective).for_each(|(value, slope)| *value = -slope);
-        for (row, pair) in self.rows.iter().zip(pairs.iter()) {
+        for (constraint, pair) in self.constraints.iter().zip(pairs.iter()) {
             let pull = (pair.target + pair.weight * pair.residual) / pair.slack;
-            row.scatter(&pair.gradient, -pull, direction);
-            direction[size] += f64::from(row.is_witness) * pull;
+            constraint.scatter(&pair.gradient, -pull, direction);
+            direction[size] += f64::from(constraint.is_witness) * pull;
         }
         matrix.solve(direction);
         let mut strain = 0.99_f64;
-        for (row, pair) in self.rows.iter().zip(pairs) {
-            pair.slack_change = f64::from(row.is_witness) * direction[size]
+        for (constraint, pair) in self.constraints.iter().zip(pairs) {
+            pair.slack_change = f64::from(constraint.is_witness) * direction[size]
                 - pair.residual
-                - pair.gradient.dot(&row.gather(direction));
+                - pair.gradient.dot(&constraint.gather(direction));
             pair.weight_change =
                 (pair.target - pair.weight * pair.slack_change) / pair.slack - pair.weight;
             strain =
                 strain.max(-pair.slack_change / pair.slack).max(-pair.weight_change / pair.weight);
         }
         1.0 / strain
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use basics::geometry::Vec2;
+    use nalgebra::{DVector, SMatrix};
+    use rand::{RngExt, SeedableRng};
+    use rand_chacha::ChaCha8Rng;
+
+    use super::*;
+
+    const CENTERS: usize = 4;
+
+    fn random_constraint(rng: &mut ChaCha8Rng) -> Constraint {
+        let count = rng.random_range(1..=3);
+        let first = rng.random_range(0..=CENTERS - count);
+        let mut vector =
+            || Local::from_fn(|k, _| if k < 2 * count { rng.random_range(-1.0..1.0) } else { 0.0 });
+        let (gradient, bend) = (vector(), vector());
+        let curvature: SMatrix<f64, 6, 6> = bend * bend.transpose();
+        let (slots, value) = ([first, first + 1, first + 2], -rng.random_range(0.0..0.1));
+        Constraint {
+            slots,
+            count,
+            value,
+            gradient,
+            curvature,
+            is_witness: true,
+            point: Vec2::zeros(),
+        }
+    }
+
+    /// The least value, by the ellipsoid method, which needs only a subgradient.
+    fn by_ellipsoids(model: &Minimax) -> f64 {
+        let size = model.variables as f64;
+        let mut middle = DVector::zeros(model.variables);
+        let mut shape = DMatrix::identity(model.variables, model.variables) * 1e3;
+        let mut least = f64::INFINITY;
+        for _ in 0..2500 {
+            let all = model.constraints.iter().map(|each| (each, each.after(middle.as_slice())));
+            let (highest, (value, gradient)) = all.max_by(|a, b| a.1.0.total_cmp(&b.1.0)).unwrap();
+            least = least.min(value + model.damping / 2.0 * middle.norm_squared());
+            let mut slope = &middle * model.damping;
+            highest.scatter(&gradient, 1.0, slope.as_mut_slice());
+            let axis = &shape * &slope / slope.dot(&(&shape * &slope)).sqrt();
+            middle -= &axis / (size + 1.0);
+            shape -= &axis * axis.transpose() * (2.0 / (size + 1.0));
+            shape *= size * size / (size * size - 1.0);
+        }
+        least
+    }
+
+    #[test]
+    fn the_step_is_as_good_as_the_ellipsoid_method_finds() {
+        let rng = &mut ChaCha8Rng::seed_from_u64(2);
+        for trial in 0..60 {
+            let mut constraints: Vec<_> =
+                (0..3 + trial % 20).map(|_| random_constraint(rng)).collect();
+            constraints[0].value = 0.0;
+            let (variables, damping) = (2 * CENTERS, rng.random_range(0.05..2.0));
+            let model =
+                Minimax { constraints: &constraints, variables, damping, shared_curvature: None };
+            let Step { moves, weights, .. } = model.solve(0.02, 1e-9);
+            let squared: f64 = moves.iter().map(|value| value * value).sum();
+            let (found, least) =
+                (damping / 2.0 * squared - model.gain(&moves), by_ellipsoids(&model));
+            assert!((found - least).abs() <= 2.0 * GAP * model.gain(&moves), "{found} {least}");
+            assert!((weights.iter().sum::<f64>() - 1.0).abs() < 0.02, "{weights:?}");
+        }
     }
 }

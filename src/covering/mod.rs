@@ -1,37 +1,38 @@
 //! Moving centers to lower the radius: locally by [`refine`], globally by [`Search`].
 
+mod bfgs;
 mod descend;
+mod evaluator;
 mod hops;
-mod layout;
+mod meter;
 mod minimax;
 mod model;
 mod relax;
 mod search;
 mod skyline;
 mod starts;
+mod tuning;
 mod walker;
 
+pub(crate) use meter::Meter;
 pub(crate) use search::Search;
 
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
-use crate::arrival::{Detail, Engine, last_covered};
+use crate::arrival::{Detail, last_covered};
 use crate::error::SolveError;
-use crate::geometry::Vec2;
-use crate::scene::Scene;
+use crate::objective::Layout;
+use crate::objective::Objective;
+use basics::geometry::Vec2;
 use descend::descend;
-use layout::{Bench, Layout};
+use evaluator::Evaluator;
 
 /// The local optimum that `centers` leads to. The centers keep their order.
-pub(crate) fn refine(
-    scene: &Scene,
-    engine: &dyn Engine,
-    centers: &[Vec2],
-) -> Result<Vec<Vec2>, SolveError> {
-    let mut fine = Bench::new(scene, engine, Detail::Fine);
+pub(crate) fn refine(objective: &Objective, centers: &[Vec2]) -> Result<Vec<Vec2>, SolveError> {
+    let mut fine = Evaluator::new(objective, Detail::Fine);
     let mut start = fine.evaluate(centers.to_vec())?;
-    let mut draft = Bench::new(scene, engine, Detail::Draft);
+    let mut draft = Evaluator::new(objective, Detail::Draft);
     if let Ok(layout) = draft.evaluate(centers.to_vec()) {
         let rough = descend(&mut draft, layout, f64::INFINITY);
         let rough = employ_idle_centers(&mut draft, rough);
@@ -40,14 +41,14 @@ pub(crate) fn refine(
         start = fine
             .evaluate(rough.centers)
             .ok()
-            .filter(|layout| layout.level < start.level)
+            .filter(|layout| layout.radius < start.radius)
             .unwrap_or(start);
     }
     Ok(descend(&mut fine, start, f64::INFINITY).centers)
 }
 
 /// A center with an empty zone feels no pull, so it is moved to where it may help.
-fn employ_idle_centers(bench: &mut Bench, mut layout: Layout) -> Layout {
+fn employ_idle_centers(evaluator: &mut Evaluator, mut layout: Layout) -> Layout {
     let mut best = layout.clone();
     for _ in 0..layout.centers.len() {
         let Some(idle) = hops::slack(&layout).iter().position(|&slack| slack >= 1.0) else { break };
@@ -62,11 +63,14 @@ fn employ_idle_centers(bench: &mut Bench, mut layout: Layout) -> Layout {
             [last.point, twin(Vec2::x()), twin(Vec2::y())].into_iter().filter_map(|place| {
                 let mut centers = layout.centers.clone();
                 centers[idle] = place;
-                bench.evaluate(centers).ok().map(|trial| descend(bench, trial, f64::INFINITY))
+                evaluator
+                    .evaluate(centers)
+                    .ok()
+                    .map(|trial| descend(evaluator, trial, f64::INFINITY))
             });
-        let Some(outcome) = outcomes.min_by(|a, b| a.level.total_cmp(&b.level)) else { break };
+        let Some(outcome) = outcomes.min_by(|a, b| a.radius.total_cmp(&b.radius)) else { break };
         layout = outcome;
-        if layout.level < best.level {
+        if layout.radius < best.radius {
             best = layout.clone();
         }
     }
@@ -74,16 +78,16 @@ fn employ_idle_centers(bench: &mut Bench, mut layout: Layout) -> Layout {
 }
 
 /// Where four arrivals tie, or the layout is symmetric, gradients can balance short of a minimum.
-fn leave_saddles(bench: &mut Bench, mut layout: Layout) -> Layout {
+fn leave_saddles(evaluator: &mut Evaluator, mut layout: Layout) -> Layout {
     const MAX_TRIES: usize = 30;
     const FRUITLESS_TRIES: usize = 3;
     let (rng, mut fruitless) = (&mut ChaCha8Rng::seed_from_u64(0), 0);
     for _ in 0..MAX_TRIES {
-        let trial = bench
+        let trial = evaluator
             .evaluate(hops::jiggle(&layout, rng))
-            .map(|trial| descend(bench, trial, f64::INFINITY));
+            .map(|trial| descend(evaluator, trial, f64::INFINITY));
         match trial {
-            Ok(trial) if trial.level < layout.level * (1.0 - 5.0 * bench.noise()) => {
+            Ok(trial) if trial.radius < layout.radius * (1.0 - 5.0 * evaluator.noise()) => {
                 (layout, fruitless) = (trial, 0)
             }
             _ if fruitless + 1 == FRUITLESS_TRIES => break,

@@ -1,24 +1,20 @@
 //! Each witness's time as a convex quadratic in the moves of its own one to three centers.
 
+use super::tuning::model::{MAX_MOVE, MAX_RESPONSE};
 use nalgebra::{Matrix2, SMatrix, SVector};
 
-use super::layout::Layout;
 use super::skyline::Skyline;
-use crate::arrival::{Site, Witness};
-use crate::geometry::{Vec2, left_of};
+use crate::arrival::{Mobility, Witness};
+use crate::objective::Layout;
 use crate::scene::Scene;
+use basics::geometry::{Vec2, left_of};
 
 /// The moves of up to three centers.
 pub(super) type Local = SVector<f64, 6>;
 
-/// A witness that runs off faster than this many times its centers is about to change its kind.
-const MAX_RESPONSE: f64 = 12.0;
-/// No step moves a center farther than this many radii.
-const MAX_MOVE: f64 = 0.5;
-
 /// Variables without units: a move of 1 changes an arrival by about the radius. Centers are
 /// numbered along the region's longer side, which keeps neighbours close in the matrix.
-pub(super) struct Chart {
+pub(super) struct Scaling {
     slots: Vec<usize>,
     lengths: Vec<f64>,
     time: f64,
@@ -26,7 +22,7 @@ pub(super) struct Chart {
 
 /// value + gradient·d + ½ d·curvature·d, for the moves d of the centers in `slots`.
 #[derive(Clone, Debug)]
-pub(super) struct Row {
+pub(super) struct Constraint {
     /// Rising; the first `count` are in use.
     pub slots: [usize; 3],
     pub count: usize,
@@ -38,7 +34,7 @@ pub(super) struct Row {
     pub point: Vec2,
 }
 
-impl Row {
+impl Constraint {
     #[inline]
     pub fn gather(&self, all: &[f64]) -> Local {
         let mut local = Local::zeros();
@@ -87,12 +83,12 @@ impl Row {
     }
 }
 
-/// The first column of each variable's row in a matrix made of `rows`.
-pub(super) fn profile(rows: &[Row], variables: usize) -> Vec<usize> {
+/// The first column of each variable's row in a matrix made of `constraints`.
+pub(super) fn profile(constraints: &[Constraint], variables: usize) -> Vec<usize> {
     let mut first: Vec<usize> = (0..variables).map(|variable| variable - variable % 2).collect();
-    for row in rows {
-        for (_, variable) in row.variables() {
-            first[variable] = first[variable].min(2 * row.slots[0]);
+    for constraint in constraints {
+        for (_, variable) in constraint.variables() {
+            first[variable] = first[variable].min(2 * constraint.slots[0]);
         }
     }
     first
@@ -108,7 +104,7 @@ pub(super) fn limit_moves(step: &mut [f64]) -> f64 {
     longest.min(MAX_MOVE)
 }
 
-impl Chart {
+impl Scaling {
     pub fn new(scene: &Scene, layout: &Layout) -> Self {
         let count = layout.centers.len();
         let axis = scene.region.bounds().size().imax();
@@ -121,13 +117,13 @@ impl Chart {
         }
         let mut slowness = vec![(0.0, 0.0); count];
         for arrival in layout.witnesses.iter().flat_map(|witness| &witness.arrivals) {
-            slowness[arrival.center].0 += arrival.by_center.norm();
+            slowness[arrival.center].0 += arrival.center_gradient.norm();
             slowness[arrival.center].1 += 1.0;
         }
         let length = |(sum, count): (f64, f64)| {
-            if sum > 0.0 { (layout.level * count / sum).min(2.0) } else { 0.0 }
+            if sum > 0.0 { (layout.radius * count / sum).min(2.0) } else { 0.0 }
         };
-        Self { slots, lengths: slowness.into_iter().map(length).collect(), time: layout.level }
+        Self { slots, lengths: slowness.into_iter().map(length).collect(), time: layout.radius }
     }
 
     pub fn variables(&self) -> usize {
@@ -156,11 +152,11 @@ impl Chart {
         step
     }
 
-    /// The row of a witness, with its time measured from `level`.
+    /// The constraint of a witness, with its time measured from `radius`.
     ///
     /// In a uniform medium, an arrival gains (sideways move of the witness against the center)²/2T
     /// at second order. That term, taken for every medium, is convex and nearly right.
-    pub fn row(&self, witness: &Witness, level: f64) -> Row {
+    pub fn constraint(&self, witness: &Witness, radius: f64) -> Constraint {
         let mut slots = [usize::MAX; 3];
         for (slot, arrival) in slots.iter_mut().zip(&witness.arrivals) {
             *slot = self.slots[arrival.center];
@@ -184,14 +180,17 @@ impl Chart {
         let lead = |other: usize| {
             let (first, other) = (&witness.arrivals[0], &witness.arrivals[other]);
             (
-                (first.by_point - other.by_point) / self.time,
-                spread(other.center, other.by_center) - spread(first.center, first.by_center),
+                (first.point_gradient - other.point_gradient) / self.time,
+                spread(other.center, other.center_gradient)
+                    - spread(first.center, first.center_gradient),
             )
         };
         // How the witness moves so that its arrivals stay tied.
-        let response: SMatrix<f64, 6, 2> = match (witness.site, witness.arrivals.len()) {
-            (Site::Edge(tangent), 2) => lead(1).1 * (tangent / lead(1).0.dot(&tangent)).transpose(),
-            (Site::Inner, 3) => {
+        let response: SMatrix<f64, 6, 2> = match (witness.mobility, witness.arrivals.len()) {
+            (Mobility::Edge(tangent), 2) => {
+                lead(1).1 * (tangent / lead(1).0.dot(&tangent)).transpose()
+            }
+            (Mobility::Inner, 3) => {
                 let (one, two) = (lead(1), lead(2));
                 SMatrix::from_columns(&[one.1, two.1])
                     * Matrix2::from_columns(&[one.0, two.0]).try_inverse().unwrap_or_default()
@@ -200,9 +199,9 @@ impl Chart {
         };
         let (mut gradient, mut curvature) = (Local::zeros(), SMatrix::<f64, 6, 6>::zeros());
         for arrival in &witness.arrivals {
-            gradient += spread(arrival.center, arrival.by_center) * arrival.weight;
-            let sideways = response * (left_of(arrival.by_point) / self.time)
-                + spread(arrival.center, left_of(arrival.by_center));
+            gradient += spread(arrival.center, arrival.center_gradient) * arrival.weight;
+            let sideways = response * (left_of(arrival.point_gradient) / self.time)
+                + spread(arrival.center, left_of(arrival.center_gradient));
             let size = sideways.norm_squared();
             if size.is_finite() {
                 let weight = arrival.weight.clamp(0.0, 1.0)
@@ -216,10 +215,10 @@ impl Chart {
         } else {
             Local::zeros()
         };
-        Row {
+        Constraint {
             slots,
             count,
-            value: self.relative(witness.time - level),
+            value: self.relative(witness.time - radius),
             gradient,
             curvature,
             is_witness: true,
@@ -227,14 +226,14 @@ impl Chart {
         }
     }
 
-    /// Rows that keep each center on its side of the nearest shore.
-    pub fn shores(&self, scene: &Scene, centers: &[Vec2]) -> Vec<Row> {
+    /// Constraints that keep each center on its side of the nearest shore.
+    pub fn shores(&self, scene: &Scene, centers: &[Vec2]) -> Vec<Constraint> {
         let Some(domain) = &scene.domain else { return Vec::new() };
         let shore = |(center, &point): (usize, &Vec2)| {
             let outward = domain.nearest_boundary(point) - point;
             let (gap, normal) =
                 (outward.norm() / self.lengths[center], outward.try_normalize(0.0)?);
-            (gap < MAX_MOVE).then(|| Row {
+            (gap < MAX_MOVE).then(|| Constraint {
                 slots: [self.slots[center]; 3],
                 count: 1,
                 value: -gap,

@@ -2,36 +2,35 @@
 //!
 //! The true maximum moves only the centers beside the worst hole, and so stops in the first poor
 //! optimum. The p-norm of all witness times moves every center at once; p rises as it settles.
+//!
+//! This is Pólya's algorithm for minimax problems, by damped Newton steps. It only prepares a start,
+//! and may raise the radius.
 
-use super::layout::{Bench, Layout};
-use super::model::{Chart, Row, limit_moves, profile};
+use super::evaluator::Evaluator;
+use super::model::{Constraint, Scaling, limit_moves, profile};
 use super::skyline::Skyline;
-
-/// The power at which the norm is sharp enough to hand over to the true maximum.
-const LAST_POWER: i32 = 100;
-const MAX_STEPS_PER_POWER: usize = 8;
-/// A power is done when a step gains less than this, divided by the power.
-const SETTLED: f64 = 0.01;
+use super::tuning::relax::{LAST_POWER, MAX_STEPS_PER_POWER, SETTLED};
+use crate::objective::Layout;
 
 fn norm(layout: &Layout, power: i32) -> f64 {
     let sum: f64 =
-        layout.witnesses.iter().map(|witness| (witness.time / layout.level).powi(power)).sum();
-    layout.level * sum.powf(1.0 / f64::from(power))
+        layout.witnesses.iter().map(|witness| (witness.time / layout.radius).powi(power)).sum();
+    layout.radius * sum.powf(1.0 / f64::from(power))
 }
 
-pub(super) fn relax(bench: &mut Bench, mut layout: Layout, mut power: i32) -> Layout {
+pub(super) fn relax(evaluator: &mut Evaluator, mut layout: Layout, mut power: i32) -> Layout {
     let mut damping = 0.5;
     while power <= LAST_POWER {
         let mut current = norm(&layout, power);
         for _ in 0..MAX_STEPS_PER_POWER {
-            let chart = Chart::new(bench.scene, &layout);
-            let (step, predicted) = newton_step(&chart, &layout, power, damping);
-            bench.charge(layout.centers.len(), 1);
+            let scaling = Scaling::new(evaluator.objective.scene, &layout);
+            let (step, predicted) = newton_step(&scaling, &layout, power, damping);
+            evaluator.charge(layout.centers.len(), 1);
             if predicted.is_nan() || predicted * f64::from(power) < SETTLED {
                 break;
             }
-            let trial = bench
-                .evaluate(chart.moved(&layout.centers, &step))
+            let trial = evaluator
+                .evaluate(scaling.moved(&layout.centers, &step))
                 .ok()
                 .map(|trial| (norm(&trial, power), trial));
             match trial {
@@ -48,19 +47,25 @@ pub(super) fn relax(bench: &mut Bench, mut layout: Layout, mut power: i32) -> La
 }
 
 /// A damped Newton step on the logarithm of the norm, and the gain that it predicts.
-fn newton_step(chart: &Chart, layout: &Layout, power: i32, damping: f64) -> (Vec<f64>, f64) {
-    let share = |time: f64| (time / layout.level).powi(power);
+fn newton_step(scaling: &Scaling, layout: &Layout, power: i32, damping: f64) -> (Vec<f64>, f64) {
+    let share = |time: f64| (time / layout.radius).powi(power);
     let relevant = layout.witnesses.iter().filter(|witness| share(witness.time) > 1e-7);
-    let rows: Vec<Row> = relevant.map(|witness| chart.row(witness, 0.0)).collect();
-    let total: f64 = rows.iter().map(|row| row.value.powi(power)).sum();
-    let mut matrix = Skyline::new(profile(&rows, chart.variables()));
-    let mut downhill = vec![0.0; chart.variables()];
-    for row in &rows {
-        let weight = row.value.powi(power - 1) / total;
-        row.scatter(&row.gradient, -weight, &mut downhill);
-        row.add_to(&mut matrix, weight, weight * f64::from(power - 1) / row.value, &row.gradient);
+    let constraints: Vec<Constraint> =
+        relevant.map(|witness| scaling.constraint(witness, 0.0)).collect();
+    let total: f64 = constraints.iter().map(|constraint| constraint.value.powi(power)).sum();
+    let mut matrix = Skyline::new(profile(&constraints, scaling.variables()));
+    let mut downhill = vec![0.0; scaling.variables()];
+    for constraint in &constraints {
+        let weight = constraint.value.powi(power - 1) / total;
+        constraint.scatter(&constraint.gradient, -weight, &mut downhill);
+        constraint.add_to(
+            &mut matrix,
+            weight,
+            weight * f64::from(power - 1) / constraint.value,
+            &constraint.gradient,
+        );
     }
-    for variable in 0..chart.variables() {
+    for variable in 0..scaling.variables() {
         matrix.add(variable, variable, damping / layout.centers.len() as f64);
     }
     matrix.factor();

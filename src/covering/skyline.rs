@@ -1,4 +1,6 @@
 //! Symmetric positive definite systems whose rows start near the diagonal.
+//!
+//! See Jennings, Computer Journal 9 (1966). The work is the sum of the squares of the rows' lengths.
 
 use multiversion::multiversion;
 
@@ -90,5 +92,50 @@ fn factor(first: &[usize], base: &[usize], values: &mut [f64]) {
         let pivot = diagonal[0] - dot(entries, entries);
         // A pivot lost to rounding holds its variable still.
         diagonal[0] = if pivot > 1e-15 * diagonal[0] { 1.0 / pivot.sqrt() } else { 0.0 };
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use nalgebra::{DMatrix, DVector};
+    use rand::{RngExt, SeedableRng};
+    use rand_chacha::ChaCha8Rng;
+
+    use super::Skyline;
+
+    #[test]
+    fn any_profile_is_solved_as_by_dense_elimination() {
+        let rng = &mut ChaCha8Rng::seed_from_u64(1);
+        for size in 1..40 {
+            let first: Vec<usize> = (0..size).map(|row| rng.random_range(0..=row)).collect();
+            // A product of factors with this profile has it too, and is positive definite.
+            let factor = DMatrix::from_fn(size, size, |row, column| match column {
+                _ if column == row => rng.random_range(1.0..2.0),
+                _ if (first[row]..row).contains(&column) => rng.random_range(-0.5..0.5),
+                _ => 0.0,
+            });
+            let dense = &factor * factor.transpose();
+            let mut banded = Skyline::new(first.clone());
+            for (row, &first) in first.iter().enumerate() {
+                (first..=row).for_each(|column| banded.add(row, column, dense[(row, column)]));
+            }
+            let mut vector = DVector::from_fn(size, |_, _| rng.random_range(-1.0..1.0));
+            let expected = dense.lu().solve(&vector).unwrap();
+            banded.factor();
+            banded.solve(vector.as_mut_slice());
+            assert!((vector - &expected).norm() < 1e-11 * expected.norm(), "size {size}");
+        }
+    }
+
+    #[test]
+    fn a_lost_pivot_holds_its_variable_still() {
+        let mut singular = Skyline::new(vec![0, 0]);
+        [(0, 0), (1, 0), (1, 1)]
+            .into_iter()
+            .for_each(|(row, column)| singular.add(row, column, 4.0));
+        singular.factor();
+        let mut vector = [8.0, 8.0];
+        singular.solve(&mut vector);
+        assert_eq!(vector, [2.0, 0.0]);
     }
 }

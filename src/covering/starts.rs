@@ -5,12 +5,12 @@ use std::f64::consts::{FRAC_PI_2, TAU};
 use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 
-use crate::geometry::{Vec2, left_of, unit_at, vec2};
 use crate::medium::passable;
 use crate::scene::Scene;
+use basics::geometry::{Vec2, left_of, unit_at, vec2};
 
 /// Points of the region at which a center may stand, from which starts are drawn.
-pub(super) struct Ground<'a> {
+pub(super) struct Starts<'a> {
     scene: &'a Scene,
     circles: usize,
     /// Each point with the slowness there.
@@ -20,7 +20,7 @@ pub(super) struct Ground<'a> {
     uniform: bool,
 }
 
-impl<'a> Ground<'a> {
+impl<'a> Starts<'a> {
     pub fn new(scene: &'a Scene, circles: usize, rng: &mut ChaCha8Rng) -> Self {
         let (region, wanted) = (&scene.region, 100 + 20 * circles);
         let bounds = region.bounds();

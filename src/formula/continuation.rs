@@ -9,9 +9,9 @@
 
 use std::f64::consts::FRAC_PI_2;
 
-use super::graph::Unary;
 use super::interval::Interval;
 use super::math::exp;
+use super::operators::Unary;
 
 /// The imaginary part of each variable, as a fraction of its range. A pole at the distance w from
 /// the real axis then limits boxes to 2.9 w.

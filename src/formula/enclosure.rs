@@ -7,8 +7,9 @@
 use smallvec::SmallVec;
 
 use super::continuation::Continuation;
-use super::graph::{Binary, Dependence, Graph, Node, NodeId, Number, Unary};
+use super::graph::{Dependence, Graph, Node, NodeId, Number};
 use super::interval::Interval;
+use super::operators::{Binary, Unary};
 
 /// A switch that can change the result by less than this fraction lies in a dead tail.
 const NEGLIGIBLE_SWITCH: f64 = 1e-30;

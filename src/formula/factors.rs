@@ -2,7 +2,8 @@
 //! and which power of the speed stays smooth at a shore.
 
 use super::enclosure::{Enclosure, GridBounds};
-use super::graph::{Binary, Graph, Node, NodeId, Number, Unary};
+use super::graph::{Graph, Node, NodeId, Number};
+use super::operators::{Binary, Unary};
 
 /// Factors are followed this deep, which bounds the work on a graph that shares its nodes. A speed
 /// whose factors lie deeper is solved as it stands.

@@ -1,5 +1,6 @@
 //! Expressions as a graph that folds constants, shares subexpressions and differentiates.
 
+use super::operators::{Binary, Unary};
 use rustc_hash::FxHashMap;
 
 use super::math;
@@ -12,43 +13,6 @@ pub(crate) enum Variable {
     T,
     X,
     Y,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Unary {
-    Square,
-    Reciprocal,
-    Sqrt,
-    Exp,
-    Ln,
-    Sin,
-    Cos,
-    Tan,
-    Asin,
-    Acos,
-    Atan,
-    Sinh,
-    Cosh,
-    Tanh,
-    Abs,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Binary {
-    Add,
-    Multiply,
-    Atan2,
-    Min,
-    Max,
-    Less,
-    AtMost,
-    Equal,
-}
-
-impl Binary {
-    pub fn compares(self) -> bool {
-        matches!(self, Self::Less | Self::AtMost | Self::Equal)
-    }
 }
 
 /// A number that compares by its bits, so that nodes can be hashed.

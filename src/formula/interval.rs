@@ -1,11 +1,14 @@
 //! Interval arithmetic: the values that an operation can take when its operands range over intervals.
 //!
 //! Rounding is to nearest, so an end may be off in its last digits.
+//!
+//! Within that, the range holds every value (Moore, "Interval Analysis", 1966). It is too wide where
+//! a variable occurs twice.
 
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
-use super::graph::{Binary, Unary};
 use super::math;
+use super::operators::{Binary, Unary};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Interval {
@@ -160,5 +163,84 @@ impl Interval {
             }
         };
         Self { undefined: a.undefined || b.undefined, ..range }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::{RngExt, SeedableRng};
+    use rand_chacha::ChaCha8Rng;
+
+    use super::*;
+
+    /// An interval at some scale, now and then with an end at zero, and a value in it.
+    fn draw(rng: &mut ChaCha8Rng) -> (Interval, f64) {
+        let scale = 10f64.powi(rng.random_range(-2..3));
+        let mut end =
+            || if rng.random_bool(0.1) { 0.0 } else { scale * rng.random_range(-1.0..1.0) };
+        let range = Interval::between(end(), end());
+        (range, range.low + range.width() * rng.random_range(0.001..0.999))
+    }
+
+    fn encloses(range: Interval, value: f64) -> bool {
+        let rounding = 1e-14 * value.abs();
+        match value {
+            _ if value.is_nan() => range.undefined,
+            _ => {
+                value.is_infinite()
+                    || (range.low - rounding..=range.high + rounding).contains(&value)
+            }
+        }
+    }
+
+    #[test]
+    fn every_operation_encloses_its_values() {
+        use Binary::*;
+        use Unary::*;
+        let rng = &mut ChaCha8Rng::seed_from_u64(3);
+        for _ in 0..20_000 {
+            let ((a, x), (b, y)) = (draw(rng), draw(rng));
+            let unary = [
+                (Square, x * x),
+                (Reciprocal, 1.0 / x),
+                (Sqrt, x.sqrt()),
+                (Exp, x.exp()),
+                (Ln, x.ln()),
+                (Sin, x.sin()),
+                (Cos, x.cos()),
+                (Tan, x.tan()),
+                (Asin, x.asin()),
+                (Acos, x.acos()),
+                (Atan, x.atan()),
+                (Sinh, x.sinh()),
+                (Cosh, x.cosh()),
+                (Tanh, x.tanh()),
+                (Abs, x.abs()),
+            ];
+            for (op, value) in unary {
+                assert!(encloses(a.unary(op), value), "{op:?} of {x} in {a:?}");
+            }
+            let binary = [
+                (Add, x + y),
+                (Multiply, x * y),
+                (Atan2, x.atan2(y)),
+                (Min, x.min(y)),
+                (Max, x.max(y)),
+                (Less, f64::from(x < y)),
+                (AtMost, f64::from(x <= y)),
+                (Equal, f64::from(x == y)),
+            ];
+            for (op, value) in binary {
+                assert!(encloses(a.binary(op, b), value), "{op:?} of {x} in {a:?}, {y} in {b:?}");
+            }
+        }
+    }
+
+    #[test]
+    fn ranges_are_no_wider_than_they_must_be() {
+        assert_eq!(Interval::new(-1.0, 2.0).unary(Unary::Square), Interval::new(0.0, 4.0));
+        assert_eq!(Interval::new(1.0, 2.0).unary(Unary::Sin), Interval::new(1f64.sin(), 1.0));
+        let product = Interval::new(-1.0, 2.0).binary(Binary::Multiply, Interval::new(-3.0, 1.0));
+        assert_eq!(product, Interval::new(-6.0, 3.0));
     }
 }

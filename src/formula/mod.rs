@@ -8,6 +8,7 @@ mod graph;
 mod interval;
 mod lexer;
 mod math;
+mod operators;
 mod parser;
 mod program;
 mod quadratic;
@@ -19,10 +20,10 @@ pub(crate) use enclosure::{Enclosure, GridBounds, Survey, Switches};
 pub use error::FormulaError;
 pub(crate) use graph::{Dependence, Graph, NodeId, Variable};
 pub(crate) use interval::Interval;
-pub(crate) use parser::check_name;
 pub(crate) use tape::{Lanes, Tape};
 
-use crate::geometry::Frame;
+use crate::error::ArgumentError;
+use crate::frame::Frame;
 use program::Step;
 
 /// A parsed formula in `t`, `x` and `y`.
@@ -54,7 +55,10 @@ impl Formula {
     }
 
     /// The value of a formula without `t`, `x` or `y`, such as `pi/2`. It is finite.
-    pub(crate) fn constant(text: &str, parameters: &[(&str, f64)]) -> Result<f64, FormulaError> {
+    ///
+    /// # Errors
+    /// If the text is not such a formula.
+    pub fn constant(text: &str, parameters: &[(&str, f64)]) -> Result<f64, FormulaError> {
         let steps =
             parser::parse(text, parser::Scope { variables: false, parameters, grids: &[] })?;
         let mut graph = Graph::default();
@@ -65,8 +69,20 @@ impl Formula {
             .ok_or_else(|| FormulaError::new(text, 0..text.len(), "this is not a finite number"))
     }
 
+    /// Whether `name` can stand for a parameter or a sampled field.
+    ///
+    /// # Errors
+    /// If it is not a word, or formulas already give it a meaning.
+    pub fn check_name(name: &str) -> Result<(), ArgumentError> {
+        parser::check_name(name).map_err(ArgumentError)
+    }
+
     pub(crate) fn number(value: f64) -> Self {
         Self { steps: [Step::Number(value)].into() }
+    }
+
+    pub(crate) fn first_grid() -> Self {
+        Self { steps: [Step::Grid(0)].into() }
     }
 
     /// Adds the formula to `graph` as a speed in `frame`. The shift is folded into the constants,

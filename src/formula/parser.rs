@@ -109,7 +109,7 @@ fn latin_twin(c: char) -> char {
 }
 
 /// Whether `name` can name a parameter or a grid, and if not, why.
-pub(crate) fn check_name(name: &str) -> Result<(), String> {
+pub(super) fn check_name(name: &str) -> Result<(), String> {
     if !name.starts_with(lexer::starts_name) || !name.chars().all(lexer::continues_name) {
         return Err(format!(
             "`{name}` cannot stand in a formula: a name is a letter followed by letters, digits or `_`"

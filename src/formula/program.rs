@@ -2,8 +2,9 @@
 
 use std::f64::consts::LOG10_E;
 
-use super::graph::{Binary, Graph, NodeId, Unary, Variable};
-use crate::geometry::Frame;
+use super::graph::{Graph, NodeId, Variable};
+use super::operators::{Binary, Unary};
+use crate::frame::Frame;
 
 /// One step of a formula in postfix order.
 #[derive(Clone, Copy, Debug)]

@@ -5,7 +5,8 @@
 
 use nalgebra::Matrix4;
 
-use super::graph::{Binary, Graph, Node, NodeId, Number, Unary, Variable};
+use super::graph::{Graph, Node, NodeId, Number, Variable};
+use super::operators::{Binary, Unary};
 
 /// A coefficient that has shrunk to this fraction of its terms is their rounding.
 const CANCELLED: f64 = 1e-13;

@@ -2,8 +2,9 @@
 
 use multiversion::multiversion;
 
-use super::graph::{Binary, Graph, Node, NodeId, Number, Unary};
+use super::graph::{Graph, Node, NodeId, Number};
 use super::math;
+use super::operators::{Binary, Unary};
 
 /// One value for each point of a batch.
 #[derive(Clone, Copy, Debug)]

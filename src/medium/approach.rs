@@ -6,7 +6,7 @@
 use std::f64::consts::FRAC_PI_2;
 
 use super::{EVERYWHERE, Medium};
-use crate::geometry::{Rect, unit_at};
+use basics::geometry::{Rect, unit_at};
 
 /// A ring that takes less than this fraction of the time is followed by one three times as far.
 const NEGLIGIBLE_RING: f64 = 1e-4;
@@ -104,7 +104,8 @@ fn cover(target: Rect, distances: [f64; 2], sectors: u32) -> impl Iterator<Item 
 mod tests {
     use super::*;
     use crate::Formula;
-    use crate::geometry::{Frame, vec2};
+    use crate::frame::Frame;
+    use basics::geometry::vec2;
 
     #[test]
     fn the_bound_is_below_the_hyperbolic_distance_and_near_it() {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{Kind, Medium, SampledField, passable};
 use crate::formula::{GridBounds, Interval, Survey, Switches};
-use crate::geometry::{Lattice, Rect, Vec2, vec2};
+use basics::geometry::{Lattice, Rect, Vec2, vec2};
 
 /// No signal is followed beyond this time. Its powers up to the tenth still fit a double.
 pub(crate) const FOREVER: f64 = 1e30;

@@ -8,8 +8,8 @@ use std::collections::BinaryHeap;
 
 use super::{FOREVER, Medium, passable};
 use crate::error::SolveError;
-use crate::geometry::{Lattice, Rect, Vec2, vec2};
-use crate::region::Region;
+use crate::region::Shape;
+use basics::geometry::{Lattice, Rect, Vec2, vec2};
 
 /// Boxes to try before giving up on a search that loose bounds keep alive.
 const MAX_BOXES: usize = 3000;
@@ -59,7 +59,7 @@ type Filter<'a> = &'a dyn Fn(&Fault) -> bool;
 
 impl Medium {
     /// Fails if a point of `region` is a wall from the start, and can never be reached.
-    pub fn check_reachable(&self, region: &Region) -> Result<(), SolveError> {
+    pub fn check_reachable(&self, region: &Shape) -> Result<(), SolveError> {
         let fatal = |fault: &Fault| self.is_sealed(0.0, fault.point);
         self.find_fault(region, 0.0, &fatal).map_or(Ok(()), |fault| Err(self.bad_speed(fault)))
     }
@@ -86,7 +86,7 @@ impl Medium {
 
     /// Fails, with the earliest such place, if the speed is zero, negative or undefined in
     /// `region` by the time `until`.
-    pub fn check_positive(&self, region: &Region, until: f64) -> Result<(), SolveError> {
+    pub fn check_positive(&self, region: &Shape, until: f64) -> Result<(), SolveError> {
         let Some(mut fault) = self.find_fault(region, until, &|_| true) else { return Ok(()) };
         let mut clear = 0.0;
         for _ in 0..MAX_HALVINGS {
@@ -108,7 +108,7 @@ impl Medium {
         SolveError::BadSpeed { point: point.into(), time, value: if crossed { 0.0 } else { value } }
     }
 
-    fn find_fault(&self, region: &Region, until: f64, counts: Filter) -> Option<Fault> {
+    fn find_fault(&self, region: &Shape, until: f64, counts: Filter) -> Option<Fault> {
         if self.has_bounds() {
             self.fault_by_bounds(region, until, counts)
         } else {
@@ -116,7 +116,7 @@ impl Medium {
         }
     }
 
-    fn fault_by_bounds(&self, region: &Region, until: f64, counts: Filter) -> Option<Fault> {
+    fn fault_by_bounds(&self, region: &Shape, until: f64, counts: Filter) -> Option<Fault> {
         let axes = if self.varies_in_time() && until > 0.0 { 3 } else { 2 };
         let suspect = |times: [f64; 2], window: Rect, depth: u32| {
             let range = self.survey(times, window).range;
@@ -158,7 +158,7 @@ impl Medium {
         None
     }
 
-    fn fault_by_samples(&self, region: &Region, until: f64, counts: Filter) -> Option<Fault> {
+    fn fault_by_samples(&self, region: &Shape, until: f64, counts: Filter) -> Option<Fault> {
         const NODES: usize = 51;
         const TIMES: u32 = 8;
         let lattice = Lattice { window: region.bounds(), columns: NODES, rows: NODES };

@@ -1,10 +1,10 @@
-//! What users supply as a speed: a number, a formula, or their own type.
+//! What users supply as a speed: a number, a formula, samples, or their own type.
 
 use std::fmt;
 use std::sync::Arc;
 
 use super::SampledField;
-use crate::formula::Formula;
+use crate::formula::{Formula, FormulaError};
 
 /// A speed field written in Rust. Only [`SpeedField::speed`] is required.
 pub trait SpeedField: Send + Sync {
@@ -29,7 +29,7 @@ pub trait SpeedField: Send + Sync {
     }
 }
 
-/// The speed of a [`Problem`](crate::Problem): made from an `f64`, a [`Formula`] or any
+/// The speed of a [`Problem`](crate::Problem): made from an `f64`, a [`Formula`], a [`SampledField`] or any
 /// [`SpeedField`].
 #[derive(Clone, Debug)]
 pub struct Speed(pub(super) Source);
@@ -50,15 +50,29 @@ impl fmt::Debug for Source {
 }
 
 impl Speed {
-    /// `grids` in the order in which their names were given to the parser.
-    pub(crate) fn with_grids(formula: Formula, grids: Vec<Arc<SampledField>>) -> Self {
-        Self(Source::Formula(formula, grids))
+    /// A formula in which each of `parameters` and of `fields` may stand by its name.
+    ///
+    /// # Errors
+    /// As for [`Formula::parse`].
+    pub fn with_fields(
+        text: &str,
+        parameters: &[(&str, f64)],
+        fields: &[Arc<SampledField>],
+    ) -> Result<Self, FormulaError> {
+        let names: Vec<&str> = fields.iter().map(|field| field.name()).collect();
+        Ok(Self(Source::Formula(Formula::with_grids(text, parameters, &names)?, fields.to_vec())))
+    }
+}
+
+impl From<SampledField> for Speed {
+    fn from(field: SampledField) -> Self {
+        Self(Source::Formula(Formula::first_grid(), vec![Arc::new(field)]))
     }
 }
 
 impl From<Formula> for Speed {
     fn from(formula: Formula) -> Self {
-        Self::with_grids(formula, Vec::new())
+        Self(Source::Formula(formula, Vec::new()))
     }
 }
 

@@ -15,13 +15,15 @@ pub(crate) use approach::{Approach, Rings};
 pub(crate) use bounds::{EVERYWHERE, FOREVER};
 use field::Source;
 pub use field::{Speed, SpeedField};
-pub(crate) use sampled::{Axis, SampledField};
+pub use sampled::SampledField;
 
-use crate::error::{SolveError, short};
+use crate::error::SolveError;
 use crate::formula::{
     Dependence, Enclosure, Graph, GridBounds, Interval, Lanes, NodeId, Tape, Variable,
 };
-use crate::geometry::{Frame, Vec2, vec2};
+use crate::frame::Frame;
+use basics::geometry::{Vec2, vec2};
+use basics::numbers::short;
 
 /// The default [`SpeedField::feature_size`], as a fraction of the region's longer side.
 const DEFAULT_FEATURE: f64 = 1.0 / 50.0;
@@ -58,6 +60,18 @@ enum Kind {
         field: Arc<dyn SpeedField>,
         feature_size: f64,
     },
+}
+
+impl Speed {
+    /// Whether it may change in time. A [`SpeedField`] always may.
+    pub fn varies_in_time(&self) -> bool {
+        Medium::new(self, Frame::IDENTITY, 1.0).0.varies_in_time()
+    }
+
+    /// Whether it reads a [`SampledField`].
+    pub fn is_sampled(&self) -> bool {
+        Medium::new(self, Frame::IDENTITY, 1.0).0.grids().next().is_some()
+    }
 }
 
 impl Medium {

@@ -1,5 +1,7 @@
 //! A field known at the nodes of a grid, and linear between them.
 
+use crate::error::ArgumentError;
+use basics::numbers::short;
 use std::ops::Range;
 use std::sync::OnceLock;
 
@@ -26,13 +28,12 @@ pub(crate) struct Axis {
 }
 
 impl Axis {
-    /// # Errors
-    /// Unless there are two or more finite, strictly rising coordinates.
-    pub fn new(nodes: Vec<f64>) -> Result<Self, String> {
+    fn new(name: &str, nodes: Vec<f64>) -> Result<Self, ArgumentError> {
         if nodes.len() < 2
             || !nodes.windows(2).all(|pair| pair[0] < pair[1] && (pair[1] - pair[0]).is_finite())
         {
-            return Err("needs at least two different, finite coordinates".into());
+            let fault = "needs at least two different, finite coordinates, in rising order";
+            return Err(ArgumentError(format!("the grid's {name} {fault}")));
         }
         let cells_per_unit = (nodes.len() - 1) as f64 / (nodes[nodes.len() - 1] - nodes[0]);
         let rounding = ROUNDING * nodes[0].abs().max(nodes[nodes.len() - 1].abs());
@@ -87,14 +88,18 @@ impl Axis {
     }
 }
 
-/// Samples in (t, y, x) order, x fastest, in the user's coordinates. NaN is a missing value.
+/// Measured values at the nodes of a grid, taken as linear between them.
+///
+/// It is a [`Speed`](crate::Speed) by itself, or a name in
+/// [`Speed::with_fields`](crate::Speed::with_fields). Outside the grid and beside a missing value it
+/// is undefined, and so a wall. A series must span the time from t0 until the region is covered.
 #[derive(Debug)]
-pub(crate) struct SampledField {
-    pub name: String,
-    pub x: Axis,
-    pub y: Axis,
+pub struct SampledField {
+    pub(crate) name: String,
+    pub(crate) x: Axis,
+    pub(crate) y: Axis,
     /// `None` for a static field.
-    pub t: Option<Axis>,
+    pub(crate) t: Option<Axis>,
     values: Vec<f64>,
     extremes: OnceLock<Extremes>,
     /// The times of the frames at which some sample changes its rate.
@@ -102,29 +107,51 @@ pub(crate) struct SampledField {
 }
 
 impl SampledField {
+    /// A field with samples at the rising coordinates `x` and `y`, which need not be evenly spaced,
+    /// and at the times `t` if it changes. `values` run through x fastest, then y, then t. One that
+    /// is not finite is missing.
+    ///
     /// # Errors
-    /// If the number of values does not fit the axes.
+    /// If an axis has fewer than two coordinates or does not rise, or the values do not fit the
+    /// axes, or all are missing.
     pub fn new(
-        name: String,
-        x: Axis,
-        y: Axis,
-        t: Option<Axis>,
-        values: Vec<f64>,
-    ) -> Result<Self, String> {
-        let needed = x.nodes.len() * y.nodes.len() * t.as_ref().map_or(1, |t| t.nodes.len());
-        if values.len() != needed {
-            return Err(format!(
-                "the grid has {} values where its axes need {needed}",
-                values.len()
-            ));
+        name: &str,
+        x: Vec<f64>,
+        y: Vec<f64>,
+        t: Option<Vec<f64>>,
+        mut values: Vec<f64>,
+    ) -> Result<Self, ArgumentError> {
+        let (x, y) = (Axis::new("x", x)?, Axis::new("y", y)?);
+        let t = t.map(|t| Axis::new("t", t)).transpose()?;
+        let needed = [&x, &y].into_iter().chain(&t).map(|axis| axis.nodes.len() as f64).product();
+        if values.len() as f64 != needed {
+            let (found, needed) = (values.len(), short(needed));
+            return Err(ArgumentError(format!(
+                "the grid has {found} values where its axes need {needed}"
+            )));
         }
-        Ok(Self { name, x, y, t, values, extremes: OnceLock::new(), bends: OnceLock::new() })
+        values.iter_mut().filter(|value| value.is_infinite()).for_each(|value| *value = f64::NAN);
+        if values.iter().all(|value| value.is_nan()) {
+            return Err(ArgumentError("every value of the grid is missing".into()));
+        }
+        let (extremes, bends) = (OnceLock::new(), OnceLock::new());
+        Ok(Self { name: name.into(), x, y, t, values, extremes, bends })
+    }
+
+    /// What formulas and messages call it.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The coordinates of the samples along x, y and t. A static field has no times.
+    pub fn axes(&self) -> [&[f64]; 3] {
+        [self.x.nodes(), self.y.nodes(), self.t.as_ref().map_or(&[], Axis::nodes)]
     }
 
     /// NaN outside the x and y ranges and beside a missing value. Outside its times a series holds
     /// its nearest frame; `Medium::check_duration` refuses any result that relies on that.
     #[inline]
-    pub fn at(&self, t: f64, x: f64, y: f64) -> f64 {
+    pub(crate) fn at(&self, t: f64, x: f64, y: f64) -> f64 {
         let ((column, across), (row, up)) = (self.x.locate(x), self.y.locate(y));
         if !((0.0..=1.0).contains(&across) && (0.0..=1.0).contains(&up)) {
             return f64::NAN;
@@ -147,7 +174,7 @@ impl SampledField {
 
     /// Bounds over a box with these ranges of t, x and y. They are exact within two cells each
     /// way, and else those of all the cells that the box meets.
-    pub fn range(&self, [t, x, y]: [Interval; 3]) -> Interval {
+    pub(crate) fn range(&self, [t, x, y]: [Interval; 3]) -> Interval {
         let ((columns, beyond_x), (rows, beyond_y)) = (self.x.span(x), self.y.span(y));
         let misses = |axis: &Axis, range: Interval| {
             axis.locate(range.low).1 > 1.0 || axis.locate(range.high).1 < 0.0
@@ -178,7 +205,7 @@ impl SampledField {
     }
 
     /// Whether the field has a kink in time after `start + from`, up to `start + until`.
-    pub fn bends_between(&self, start: f64, [from, until]: [f64; 2]) -> bool {
+    pub(crate) fn bends_between(&self, start: f64, [from, until]: [f64; 2]) -> bool {
         let Some(times) = &self.t else { return false };
         let bends = self.bends.get_or_init(|| {
             let frames: Vec<&[f64]> =

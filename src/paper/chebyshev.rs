@@ -1,6 +1,6 @@
 //! The Chebyshev center: the center of the smallest circle that encloses a set of points.
 
-use crate::geometry::{Vec2, left_of};
+use basics::geometry::{Vec2, left_of};
 
 /// Each pivot enlarges the circle, and a handful is usual. At the cap the last circle stands.
 const MOST_PIVOTS: usize = 100;
@@ -53,7 +53,7 @@ fn enclose(support: &[Vec2], pivot: Vec2) -> (Vec2, Vec<Vec2>) {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::geometry::{unit_at, vec2};
+    use basics::geometry::{unit_at, vec2};
 
     #[test]
     fn an_arc_gives_the_middle_of_its_chord_until_it_passes_a_half_turn() {

@@ -1,6 +1,6 @@
 //! A wave front as a closed chain of markers, and what it holds (§2.1, steps 3 and 6).
 
-use crate::geometry::{Rect, Vec2};
+use basics::geometry::{Rect, Vec2};
 
 /// A straight piece of the outline to be covered. Each vertex starts one side.
 pub(super) type Side = [Vec2; 2];
@@ -129,7 +129,7 @@ impl Front {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::geometry::vec2;
+    use basics::geometry::vec2;
 
     fn front(points: &[[f64; 2]]) -> Front {
         Front::new(points.iter().map(|&point| point.into()).collect())

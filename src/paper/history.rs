@@ -3,7 +3,7 @@
 use super::front::Front;
 use super::wave::{Scheme, Wave};
 use crate::error::SolveError;
-use crate::geometry::Vec2;
+use basics::geometry::Vec2;
 
 /// Times between kept fronts are interpolated to second order, so a few dozen are plenty. At this
 /// count every other one is dropped.

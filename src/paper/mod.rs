@@ -18,12 +18,13 @@ use std::ops::RangeInclusive;
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
-use crate::error::{SolveError, place, short};
-use crate::geometry::Vec2;
+use crate::error::SolveError;
 use crate::medium::passable;
-use crate::problem::PaperOptions;
 use crate::region::Outline;
 use crate::scene::Scene;
+use crate::task::PaperOptions;
+use basics::geometry::Vec2;
+use basics::numbers::{place, short};
 use several::Polygon;
 use wave::{Budget, Scheme};
 

@@ -10,8 +10,8 @@ use super::single::{self, Circle};
 use super::wave::Scheme;
 use super::zones::Tiling;
 use crate::error::SolveError;
-use crate::geometry::Vec2;
-use crate::region::{Edge, Region};
+use crate::region::{Edge, Shape};
+use basics::geometry::Vec2;
 
 /// Small zones may still be moving while the largest is not, so the iteration stops only after
 /// this many rounds in a row without a gain.
@@ -45,7 +45,7 @@ pub(super) fn radius(zones: &[Option<Zone>]) -> f64 {
 }
 
 impl Polygon {
-    pub fn new(region: &Region, circles: usize, cells_per_zone: f64) -> Self {
+    pub fn new(region: &Shape, circles: usize, cells_per_zone: f64) -> Self {
         let vertices: Vec<Vec2> = region.edges().iter().map(Edge::start).collect();
         let tiling =
             (circles > 1).then(|| Tiling::new(region, &vertices, cells_per_zone * circles as f64));

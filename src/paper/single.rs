@@ -4,7 +4,7 @@ use super::chebyshev;
 use super::front::Side;
 use super::wave::{Scheme, Wave};
 use crate::error::SolveError;
-use crate::geometry::Vec2;
+use basics::geometry::Vec2;
 
 /// Finds α to a millionth of a step, far below the error of the fronts.
 const ALPHA_BISECTIONS: usize = 20;

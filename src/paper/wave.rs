@@ -4,10 +4,11 @@ use std::cell::Cell;
 use std::f64::consts::TAU;
 
 use super::front::Front;
-use crate::error::{SolveError, short};
-use crate::geometry::{Vec2, left_of, unit_at};
+use crate::error::SolveError;
 use crate::medium::passable;
 use crate::scene::Scene;
+use basics::geometry::{Vec2, left_of, unit_at};
+use basics::numbers::short;
 
 /// The work that one solve may take, in marker moves: about half a minute, and two seconds more
 /// for each circle. Past it the case fails.
@@ -116,6 +117,7 @@ impl Wave {
 
     /// Step 2: every marker moves f·Δt outward along the bisector of its two links.
     pub fn advance(&mut self, scheme: &Scheme) -> Result<(), SolveError> {
+        scheme.scene.cancellation.check()?;
         scheme.budget.spend(scheme.markers)?;
         let time = self.time(scheme);
         let markers = &self.current.markers;

@@ -9,8 +9,8 @@ use super::front::Side;
 use super::history::{History, TESTS_PER_ARRIVAL};
 use super::wave::Scheme;
 use crate::error::SolveError;
-use crate::geometry::{Lattice, Rect, Vec2, vec2};
-use crate::region::Region;
+use crate::region::Shape;
+use basics::geometry::{Lattice, Rect, Vec2, vec2};
 
 /// Bounds the lattice of a sliver, which has next to no area.
 const MOST_CELLS_ACROSS: f64 = 1000.0;
@@ -48,7 +48,7 @@ type Arrivals = SmallVec<[(usize, f64); 4]>;
 
 impl Tiling {
     /// About `cells` squares of two tiles each. `vertices` are those of `region`, anticlockwise.
-    pub fn new(region: &Region, vertices: &[Vec2], cells: f64) -> Self {
+    pub fn new(region: &Shape, vertices: &[Vec2], cells: f64) -> Self {
         let lattice = lattice_over(region, cells);
         let nodes: Vec<Vec2> = lattice.nodes().collect();
         let diagonal = lattice.spacing().norm();
@@ -165,7 +165,7 @@ fn rivals([first, second, third]: [&Arrivals; 3]) -> Vec<(usize, [f64; 3])> {
     rivals
 }
 
-fn lattice_over(region: &Region, cells: f64) -> Lattice {
+fn lattice_over(region: &Shape, cells: f64) -> Lattice {
     let bounds = region.bounds();
     let cell = (region.area() / cells).sqrt().max(bounds.size().max() / MOST_CELLS_ACROSS);
     let min = bounds.min - OVERHANG * cell;

@@ -2,7 +2,7 @@
 
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
-use crate::geometry::{Rect, Vec2, left_of, unit_at};
+use basics::geometry::{Rect, Vec2, left_of, unit_at};
 
 /// A piece of boundary with the region on its left, measured by length from its start.
 #[derive(Clone, Copy, Debug)]

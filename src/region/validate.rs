@@ -2,9 +2,10 @@
 
 use robust::{Coord, orient2d};
 
-use super::{Edge, MAX_VERTICES, Outline, Region, sides, signed_area};
-use crate::error::{place, short};
-use crate::geometry::{Vec2, left_of, vec2};
+use super::edge::Edge;
+use super::shape::{MAX_VERTICES, Outline, Shape, sides, signed_area};
+use basics::geometry::{Vec2, left_of, vec2};
+use basics::numbers::{place, short};
 
 /// Squares of coordinates and sizes must neither overflow nor vanish.
 const MAX_COORDINATE: f64 = 1e100;
@@ -107,14 +108,14 @@ struct RingId {
 }
 
 impl RingId {
-    fn name(self, region: &Region) -> String {
+    fn name(self, region: &Shape) -> String {
         let ring =
             if self.ring == 0 { "the outline".into() } else { format!("hole {}", self.ring) };
         if region.parts().len() == 1 { ring } else { format!("{ring} of part {}", self.part + 1) }
     }
 }
 
-pub(super) fn check(region: &Region) -> Result<(), RegionError> {
+pub(super) fn check(region: &Shape) -> Result<(), RegionError> {
     if region.edges().len() > MAX_VERTICES {
         return Err(RegionError(format!(
             "the shape has {} vertices; the limit is {MAX_VERTICES}",
@@ -142,7 +143,7 @@ pub(super) fn check(region: &Region) -> Result<(), RegionError> {
 }
 
 /// Refuses crossings, and returns the points at which an edge touches another ring.
-fn check_crossings(region: &Region, owners: &[RingId]) -> Result<Vec<(usize, Vec2)>, RegionError> {
+fn check_crossings(region: &Shape, owners: &[RingId]) -> Result<Vec<(usize, Vec2)>, RegionError> {
     let edges = region.edges();
     let same_ring = |a: usize, b: Option<usize>| b.and_then(|b| owners.get(b)) == Some(&owners[a]);
     let mut touches = Vec::new();
@@ -178,7 +179,7 @@ fn check_crossings(region: &Region, owners: &[RingId]) -> Result<Vec<(usize, Vec
 }
 
 /// No edge of another ring may pass through a circle.
-fn check_circles(region: &Region, owners: &[RingId]) -> Result<(), RegionError> {
+fn check_circles(region: &Shape, owners: &[RingId]) -> Result<(), RegionError> {
     for (part, shape) in region.parts().iter().enumerate() {
         let Outline::Circle { center, radius } = shape.outline else { continue };
         let circle = RingId { part, ring: 0 };
@@ -204,7 +205,7 @@ fn check_circles(region: &Region, owners: &[RingId]) -> Result<(), RegionError> 
 /// Rings that do not cross nest properly when the region lies just left of each, on both sides of
 /// every point where it touches another.
 fn check_nesting(
-    region: &Region,
+    region: &Shape,
     owners: &[RingId],
     touches: &[(usize, Vec2)],
 ) -> Result<(), RegionError> {

@@ -9,5 +9,6 @@ mod files;
 mod paper;
 mod report;
 mod runs;
+mod stored;
 mod study;
 mod sweeps;

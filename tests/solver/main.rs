@@ -5,11 +5,14 @@ mod closed_forms;
 mod cusps;
 mod custom_field;
 mod failures;
+mod library;
 mod optimising;
 mod random_case;
 mod random_fields;
 mod references;
 mod regions;
+mod release;
+mod shooting;
 
 use isocover::{Covering, EngineKind, Formula, Problem, Region, Settings, SolveError, Status};
 

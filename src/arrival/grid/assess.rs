@@ -1,29 +1,21 @@
 //! The covering radius on ever finer meshes, and its error from how those radii settle.
 
+use super::tuning::assess::{MAX_EARLY_WORK, MAX_WORK, MIN_MESHES};
 use std::ops::ControlFlow;
 
 use super::bracket::{Bracket, Pass, Upper};
 use super::level::{Level, conclude, is_above_feature_size, sample_blur};
-use super::plan::{Plan, Stage};
+use super::mesher::{Mesher, Stage};
 use super::setup::Setup;
 use crate::arrival::Assessment;
 use crate::error::SolveError;
-use crate::geometry::Vec2;
+use basics::geometry::Vec2;
 
-/// The size limit: no lattice has more nodes, which take about 0.5 GB.
-pub(super) const MAX_NODES: usize = 10_000_000;
-/// As multiples of the work of that many plain nodes: no further mesh is begun if all the work would
-/// then pass the first, which is about eight seconds, or the second while there are too few meshes
-/// for an estimate.
-const MAX_WORK: usize = 3;
-const MAX_EARLY_WORK: usize = 5;
-/// Two changes are needed to trust one, since two radii can agree by chance.
-const MIN_MESHES: usize = 3;
 /// The final assessment and its reading, or a new setup, if the meshes were laid out for another answer.
 type Outcome<'a, T> = ControlFlow<(Assessment, T), Setup<'a>>;
 
 pub(super) struct Assessor<'a> {
-    pub plan: &'a Plan<'a>,
+    pub mesher: &'a Mesher<'a>,
     pub centers: &'a [Vec2],
     pub tolerance: f64,
     pub max_nodes: usize,
@@ -33,7 +25,7 @@ impl<'a> Assessor<'a> {
     /// The assessment, and what `read` makes of the last march.
     pub fn assess<T>(&self, read: impl Fn(&Pass) -> T) -> Result<(Assessment, T), SolveError> {
         let mut setup = Setup::first(
-            self.plan,
+            self.mesher,
             self.centers,
             self.tolerance,
             self.max_nodes >> (2 * (MIN_MESHES - 1)),
@@ -51,31 +43,31 @@ impl<'a> Assessor<'a> {
         setup: &mut Setup<'a>,
         read: impl Fn(&Pass) -> T,
     ) -> Result<Outcome<'a, T>, SolveError> {
-        let (plan, extent, mut scrutiny) = (self.plan, setup.extent, setup.scrutiny.clone());
+        let (mesher, extent, mut effort) = (self.mesher, setup.extent, setup.effort.clone());
         let mut window = setup.window(extent);
         let (mut levels, mut best) = (Vec::<Level>::new(), None);
         // Whether the last mesh already had every sample, so that this one is finer than they are.
-        let mut finer_than_samples = plan.knots[0].is_empty();
+        let mut finer_than_samples = mesher.knots[0].is_empty();
         loop {
             let focus = levels.last().and_then(|level| level.focus);
             let stage =
-                plan.stage(window.clone(), extent.horizon, &scrutiny, self.centers, focus)?;
-            window.lines = window.lines.refined(&plan.knots);
+                mesher.stage(window.clone(), extent.horizon, &effort, self.centers, focus)?;
+            window.lines = window.lines.refined(&mesher.knots);
             let mut is_last = window.lines.nodes() > self.max_nodes;
-            match Bracket::new(plan, &stage, self.centers) {
+            match Bracket::new(mesher, &stage, self.centers) {
                 Ok(bracket) => {
                     setup.work += bracket.work();
-                    if let Some(next) = setup.review(&stage, &bracket, scrutiny.level) {
+                    if let Some(next) = setup.review(&stage, &bracket, effort.level) {
                         return Ok(Outcome::Continue(next));
                     }
-                    levels.push(Level::new(&stage, &bracket, self.centers, plan));
+                    levels.push(Level::new(&stage, &bracket, self.centers, mesher));
                     let enough = levels.len() >= MIN_MESHES;
                     let most = self.max_nodes * if enough { MAX_WORK } else { MAX_EARLY_WORK };
                     is_last |= setup.work + 4 * bracket.work() > most;
                     is_last |= !bracket.is_bounded() && finer_than_samples && enough;
                     let blur = match (finer_than_samples, is_last) {
                         (true, _) => 0.0,
-                        (false, true) => sample_blur(&stage, &plan.knots),
+                        (false, true) => sample_blur(&stage, &mesher.knots),
                         (false, false) => 1.0,
                     };
                     let assessment = conclude(&levels, blur);
@@ -104,8 +96,8 @@ impl<'a> Assessor<'a> {
                 return outcome;
             }
             finer_than_samples = !stage.mesh.skips_samples;
-            scrutiny.density.get_or_insert(stage.features.density);
-            scrutiny.level += 1;
+            effort.density.get_or_insert(stage.features.density);
+            effort.level += 1;
         }
     }
 

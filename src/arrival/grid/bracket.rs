@@ -1,14 +1,14 @@
 //! The covering radius on one mesh, between the marches that take the upper and the lower bounds
 //! on the speed wherever the mesh does not resolve it.
 
-use super::LATE;
 use super::march::March;
-use super::pace::Bias;
-use super::plan::{Plan, Stage};
-use super::witness::Peak;
+use super::mesh_speed::Bias;
+use super::mesher::{Mesher, Stage};
+use super::peak::Peak;
+use super::tuning::passes::LATE;
 use crate::arrival::Witness;
 use crate::error::SolveError;
-use crate::geometry::Vec2;
+use basics::geometry::Vec2;
 
 /// One march over the region.
 pub(super) struct Pass<'a> {
@@ -54,12 +54,12 @@ pub(super) struct Bracket<'a> {
 
 impl<'a> Bracket<'a> {
     /// Fails if the region is not covered even at the upper bounds.
-    pub fn new(plan: &Plan, stage: &'a Stage, centers: &[Vec2]) -> Result<Self, SolveError> {
+    pub fn new(mesher: &Mesher, stage: &'a Stage, centers: &[Vec2]) -> Result<Self, SolveError> {
         let pass = |bias: Bias| {
-            plan.sweep(stage, centers, LATE, bias).map(|(peaks, march)| Pass { march, peaks })
+            mesher.pass(stage, centers, LATE, bias).map(|(peaks, march)| Pass { march, peaks })
         };
         let fast = pass(Bias::Fast)?;
-        let upper = match fast.march.travel.doubted.get().then(|| pass(Bias::Slow)) {
+        let upper = match fast.march.travel.used_bounds.get().then(|| pass(Bias::Slow)) {
             None => Upper::Same,
             Some(Ok(slow)) => Upper::Slow(slow),
             Some(Err(error @ SolveError::Unsuited(_))) => return Err(error),
@@ -103,9 +103,9 @@ impl<'a> Bracket<'a> {
         const TRIANGLE: usize = 16;
         const STEP: usize = 5;
         let mesh = self.fast.march.mesh;
-        let lattice = mesh.lines.nodes() * if mesh.pace.timeline.is_some() { CHANGING } else { 1 };
+        let lattice = mesh.lines.nodes() * if mesh.field.timeline.is_some() { CHANGING } else { 1 };
         let march = |pass: &Pass| lattice + STEP * pass.march.travel.steps.get();
         let second = if matches!(self.upper, Upper::Same) { 0 } else { march(self.real()) };
-        march(&self.fast) + second + TRIANGLE * mesh.patch.triangles.len()
+        march(&self.fast) + second + TRIANGLE * mesh.triangles.all.len()
     }
 }

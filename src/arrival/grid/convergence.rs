@@ -1,4 +1,7 @@
 //! The limit of radii from meshes that are each twice as fine as the last, and its error.
+//!
+//! The method is Richardson's, with a factor of safety as in Roache's grid convergence index
+//! (J. Fluids Eng. 116, 1994). It needs three radii, and gives an estimate, not a bound.
 
 /// The best guess at the limit, and how far that may still be from it.
 pub(super) fn limit(radii: &[f64]) -> (f64, f64) {

@@ -4,34 +4,18 @@
 //! Bounds on the speed choose the stretches and the steps, so none passes over anything. Where the
 //! shortest still hold unresolved detail, the march's [`Bias`] picks one of the bounds.
 
-use super::pace::{Bias, finite};
-use super::timeline::{BLIND_STEP, Timeline};
+use super::mesh_speed::{Bias, finite};
+use super::timeline::Timeline;
+use super::tuning::crossing::{
+    GRAIN_IN_SPACE, GRAIN_IN_TIME, IMPATIENCE, LAG, MANY_STEPS, MAX_HALVINGS,
+    MAX_HALVINGS_AT_A_WALL, MAX_STEPS, OPENING_ERROR, POINT_SURVEYS_PER_STEP, STEP_ERROR,
+    SURVEYS_PER_STEP,
+};
+use super::tuning::timeline::BLIND_STEP;
 use super::wake::Wake;
 use crate::formula::Survey;
-use crate::geometry::{Rect, Vec2};
 use crate::medium::passable;
-
-/// How far the trapezoid rule may be from Simpson's in one step, as a fraction of the stretch.
-const STEP_ERROR: f64 = 1e-3;
-/// A leg is halved at most this often where a jump moves through it, and else once. One that keeps
-/// running into a wall is halved less often, since then every stretch would be.
-const MAX_HALVINGS: u32 = 6;
-const MAX_HALVINGS_AT_A_WALL: u32 = 4;
-const MANY_STEPS: usize = 100;
-/// A step that knows only bounds covers at most this fraction of the stretch: where the detail is
-/// in space, and where it is in time, so that a shorter step can do better.
-const GRAIN_IN_SPACE: f64 = 0.5;
-const GRAIN_IN_TIME: f64 = 0.02;
-/// While such steps get nowhere, they may last this fraction of the time lost so far.
-const IMPATIENCE: f64 = 0.25;
-/// As fractions of the time of a leg: how closely the opening of its end is timed, and how far the
-/// slow march keeps behind a retreating wall.
-const OPENING_ERROR: f64 = 0.02;
-const LAG: f64 = 0.13;
-/// After this many steps a leg is over at once for [`Bias::Fast`], and else never.
-const MAX_STEPS: usize = 4000;
-/// From profiles: a step costs about as much as this many bare surveys.
-const SURVEYS_PER_STEP: usize = 3;
+use basics::geometry::{Rect, Vec2};
 
 /// The time and the speed of the signal.
 type State = (f64, f64);
@@ -46,10 +30,10 @@ pub(super) struct Crossing<'a> {
     pub ends: [Vec2; 2],
     pub length: f64,
     /// The leg passes detail that stands still, and that the mesh does not follow.
-    pub is_doubtful: bool,
+    pub is_unresolved: bool,
     pub deadline: f64,
     /// Whether the bias has mattered.
-    pub doubted: bool,
+    pub used_bounds: bool,
     pub steps: usize,
 }
 
@@ -79,7 +63,7 @@ impl Crossing<'_> {
             return None;
         }
         if self.bias == Bias::Slow
-            && !self.is_doubtful
+            && !self.is_unresolved
             && let Some(outcome) = self.in_wake(start, too_late)
         {
             return outcome;
@@ -112,14 +96,16 @@ impl Crossing<'_> {
     }
 
     fn is_closed(&self, time: f64, point: Vec2) -> bool {
-        !self.is_doubtful && !passable(self.timeline.medium.speed(time, point))
+        !self.is_unresolved && !passable(self.timeline.medium.speed(time, point))
     }
 
     /// When `point` opens after `time`, well within the time `brief`.
     fn opening(&mut self, point: Vec2, time: f64, brief: f64) -> Option<f64> {
-        let [early, late] =
-            self.timeline.opening(point, [time, self.deadline], OPENING_ERROR * brief)?;
-        self.steps += 2;
+        let (times, mut surveys) = ([time, self.deadline], 0);
+        let found = self.timeline.opening(point, times, OPENING_ERROR * brief, &mut surveys);
+        self.steps += surveys / POINT_SURVEYS_PER_STEP;
+        let [early, late] = found?;
+        self.used_bounds |= late >= self.deadline && late - early > brief;
         Some(if self.bias == Bias::Fast { early } else { late })
     }
 
@@ -136,7 +122,7 @@ impl Crossing<'_> {
             let Survey { range, resolved, switches } =
                 self.timeline.medium.survey([now.0, open], area);
             if switches.moving && resolved && range.high < 2.0 * now.1 {
-                self.doubted = true;
+                self.used_bounds = true;
                 if self.bias != Bias::Slow {
                     return Some((open.max(now.0 + length / range.high), now.1));
                 }
@@ -145,7 +131,7 @@ impl Crossing<'_> {
         }
         let most = if self.steps < MANY_STEPS { MAX_HALVINGS } else { MAX_HALVINGS_AT_A_WALL };
         let stretch =
-            Stretch { place, area, length, can_split: halvings < most && !self.is_doubtful };
+            Stretch { place, area, length, can_split: halvings < most && !self.is_unresolved };
         if halvings > 0
             && let Try::Done(later) = self.integrate(&stretch, now)?
         {
@@ -185,7 +171,7 @@ impl Crossing<'_> {
                 step = step.min((BLIND_STEP * (time - start)).max(stretch.length / speed));
             }
         }
-        self.doubted = true;
+        self.used_bounds = true;
         (self.bias == Bias::Fast).then_some(Try::Done((time, speed)))
     }
 
@@ -201,7 +187,7 @@ impl Crossing<'_> {
         if survey.range.high <= 0.0 {
             return Try::Done(([0.0; 3], true));
         }
-        if timeline.is_clear(&survey) && !self.is_doubtful {
+        if timeline.is_clear(&survey) && !self.is_unresolved {
             return self
                 .sampled(stretch, times)
                 .map_or(Try::Shorten, |speeds| Try::Done((speeds, true)));
@@ -216,14 +202,14 @@ impl Crossing<'_> {
             return Try::Split;
         }
         let in_space = || {
-            self.is_doubtful
+            self.is_unresolved
                 || survey.switches.moving
                 || !medium.survey([times[0]; 2], area).resolved
         };
         if !(is_short || (share <= GRAIN_IN_SPACE && in_space())) {
             return Try::Shorten;
         }
-        self.doubted = true;
+        self.used_bounds = true;
         Try::Done(([speed; 3], false))
     }
 
@@ -238,7 +224,7 @@ impl Crossing<'_> {
                 |at: Vec2| 1.05 * medium.top_speed(times, Rect::at(at)) >= survey.range.high;
             let mut places = std::iter::once(stretch.place).chain(beside.corners());
             let is_clear = self.timeline.is_clear(&survey);
-            if self.is_doubtful
+            if self.is_unresolved
                 || (is_clear && survey.range.low > 0.0)
                 || !(is_clear || places.any(shows_top))
             {

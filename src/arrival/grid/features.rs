@@ -2,20 +2,18 @@
 //! [`lenses`](super::lenses).
 //!
 //! Both are found with bounds on a quadtree, so nothing is too thin to be noticed. A box that is
-//! then neither traced nor resolved becomes a [`Doubt`], which the marches bracket.
+//! then neither traced nor resolved becomes an [`UnresolvedBox`], which the marches bracket.
 
 use super::corridor::Corridor;
 use super::lines::Spacing;
+use super::tuning::features::FINEST;
 use crate::formula::Interval;
-use crate::geometry::{Rect, Vec2, vec2};
 use crate::medium::Medium;
-use crate::region::Region;
-
-/// Boxes at a corner of a jump or a singular point shrink to this fraction of the spacing, at first.
-const FINEST: f64 = 1.0 / 4096.0;
+use crate::region::Shape;
+use basics::geometry::{Rect, Vec2, vec2};
 
 /// A box in which the mesh does not follow the speed, and the bounds on the speed there.
-pub(super) struct Doubt {
+pub(super) struct UnresolvedBox {
     pub area: Rect,
     pub speeds: Interval,
     /// It is as small as boxes get, so that the time in it is that beside it.
@@ -31,8 +29,8 @@ pub(super) struct Features {
     pub points: Vec<Vec2>,
     /// The points must not displace nodes, since those hold the extremes of a sampled speed.
     pub spares_nodes: bool,
-    pub doubts: Vec<Doubt>,
-    /// Whether closer scrutiny might leave fewer doubts.
+    pub unresolved: Vec<UnresolvedBox>,
+    /// Whether more effort might leave fewer of them.
     pub cut_short: bool,
     /// The area of the core in which the lattice alone is too coarse.
     pub crowded_area: f64,
@@ -42,7 +40,7 @@ pub(super) struct Features {
 
 /// How closely to follow the features.
 #[derive(Clone, Default)]
-pub(super) struct Scrutiny {
+pub(super) struct FeatureEffort {
     /// How many boxes smaller than a cell each kind of feature may take.
     pub budget: usize,
     /// How much smaller than usual the smallest of them may be.
@@ -56,18 +54,18 @@ pub(super) struct Scrutiny {
 }
 
 /// A search for features.
-pub(super) struct Scout<'a> {
+pub(super) struct FeatureSearch<'a> {
     pub medium: &'a Medium,
-    pub domain: Option<&'a Region>,
+    pub domain: Option<&'a Shape>,
     pub horizon: f64,
     pub window: Rect,
     pub spacing: Spacing,
     /// Jumps beside these points are traced finely, since rays fan out there.
     pub centers: &'a [Vec2],
-    pub scrutiny: &'a Scrutiny,
+    pub effort: &'a FeatureEffort,
 }
 
-impl Scout<'_> {
+impl FeatureSearch<'_> {
     /// A square about the window. Its corner is an odd binary fraction, so that halving is exact
     /// and no side falls on a line with a round coordinate.
     pub fn root(&self) -> Rect {
@@ -97,24 +95,24 @@ impl Scout<'_> {
     }
 
     pub fn is_finest(&self, area: Rect) -> bool {
-        area.size().x * f64::from(1 << self.scrutiny.extra_halvings)
+        area.size().x * f64::from(1 << self.effort.extra_halvings)
             < FINEST * self.spacing.within(area)
     }
 
     /// Whether a box may be split further, when `spent` of the budget is gone.
     pub fn may_split(&self, area: Rect, spent: usize) -> bool {
-        let Scrutiny { budget, corridor, .. } = self.scrutiny;
+        let FeatureEffort { budget, corridor, .. } = self.effort;
         !self.is_finest(area)
             && spent < *budget
             && corridor.as_ref().is_none_or(|corridor| corridor.meets(area))
     }
 
-    /// Gives up on a box. Its corners become nodes, so that the doubt stays within it.
-    pub fn doubt(&self, area: Rect, features: &mut Features) {
+    /// Gives up on a box. Its corners become nodes, so that its bounds apply only within it.
+    pub fn leave_unresolved(&self, area: Rect, features: &mut Features) {
         let (is_speck, area) = (self.is_finest(area), area.within(self.window));
         let speeds = self.medium.survey([0.0, self.horizon], area).range;
         features.points.extend(area.corners());
-        features.doubts.push(Doubt { area, speeds, is_speck });
+        features.unresolved.push(UnresolvedBox { area, speeds, is_speck });
         features.cut_short = true;
     }
 }

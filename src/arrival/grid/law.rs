@@ -3,11 +3,11 @@
 /// With the power 1 a sampled speed is exact. With 2, so is the root of a sampled depth, up to the
 /// shore. Either is second order for any smooth speed.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Law {
+pub(super) struct SpeedLaw {
     pub power: f64,
 }
 
-impl Law {
+impl SpeedLaw {
     pub const LINEAR: Self = Self { power: 1.0 };
 
     /// Whether a shore, where the speed falls to zero, is reached in a finite time.

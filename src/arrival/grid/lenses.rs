@@ -1,90 +1,76 @@
 //! Fills the lenses, pockets and lanes that are too narrow for the lattice with points.
 
+use super::tuning::lenses::{
+    CLOSER, MAX_DENSITY, RIBBON_BOX, RIBBON_CELLS, RIBBON_NEAR, SURVEYS_PER_BOX, TIME_SLICINGS,
+};
 use std::collections::VecDeque;
 
 use nalgebra::Matrix2;
 
-use super::features::{Features, Scout, sprinkle};
+use super::features::{FeatureSearch, Features, sprinkle};
 use super::ribbons::{Ribbon, crest};
-use crate::geometry::{Rect, Vec2, vec2};
 use crate::medium::Medium;
+use basics::geometry::{Rect, Vec2, vec2};
 
-/// On the first mesh a box that just resolves a lens gets up to this many points across, and fewer
-/// if there would be more than a quarter of the budget in all.
-const MAX_DENSITY: usize = 4;
-/// Points pay for their triangles only where they stand this much closer than the lattice's.
-const CLOSER: f64 = 0.35;
-/// On the first mesh a ribbon's box is at most this many cells wide.
-const RIBBON_BOX: f64 = 8.0;
-/// Its chords come in pieces of at most this many cells. Testing ribbons may take so many surveys for
-/// each box of the budget.
-const RIBBON_CELLS: f64 = 2.5;
-const SURVEYS_PER_BOX: usize = 256;
-/// On the first mesh they are also at most this fraction of their distance from a center.
-const RIBBON_NEAR: f64 = 0.2;
-/// The time is cut into at most 2 to this power slices to follow a moving lens. One that slips
-/// between them is met by the legs that cross it.
-const TIME_SLICINGS: u32 = 8;
-
-pub(super) fn fill(scout: &Scout, features: &mut Features) {
+pub(super) fn fill(search: &FeatureSearch, features: &mut Features) {
     // Each box comes with a time at which the box that it was cut from is not resolved.
-    let (mut pending, mut spent) = (VecDeque::from([(scout.root(), 0.0)]), 0);
+    let (mut pending, mut spent) = (VecDeque::from([(search.root(), 0.0)]), 0);
     let mut leaves: Vec<(Rect, f64)> = Vec::new();
-    let (level, mut surveys) = (scout.scrutiny.level, SURVEYS_PER_BOX * scout.scrutiny.budget);
+    let (level, mut surveys) = (search.effort.level, SURVEYS_PER_BOX * search.effort.budget);
     while let Some((area, earlier)) = pending.pop_front() {
-        let clipped = area.within(scout.window);
-        let Some(time) = unresolved_at(scout.medium, clipped, [0.0, scout.horizon], 0) else {
+        let clipped = area.within(search.window);
+        let Some(time) = unresolved_at(search.medium, clipped, [0.0, search.horizon], 0) else {
             leaves.push((area, earlier));
             continue;
         };
-        let cells = area.size().x / scout.spacing.within(area);
+        let cells = area.size().x / search.spacing.within(area);
         if cells <= RIBBON_BOX * f64::from(1 << level)
-            && !scout.medium.varies_in_time()
+            && !search.medium.varies_in_time()
             && clipped == area
-            && area.size().x <= scout.gap_to_centers(area)
-            && scout.may_split(area, spent)
-            && let Some(ribbon) = Ribbon::over(scout.medium, area, level, &mut surveys)
+            && area.size().x <= search.gap_to_centers(area)
+            && search.may_split(area, spent)
+            && let Some(ribbon) = Ribbon::over(search.medium, area, level, &mut surveys)
         {
             // Near a center the front is sharply curved.
-            let near = RIBBON_NEAR * scout.gap_to_centers(area) / f64::from(1 << level);
-            let longest = near.min(RIBBON_CELLS * scout.spacing.within(area));
+            let near = RIBBON_NEAR * search.gap_to_centers(area) / f64::from(1 << level);
+            let longest = near.min(RIBBON_CELLS * search.spacing.within(area));
             features.chords.extend(ribbon.chords(1 << level, longest));
             continue;
         }
         let is_small = cells <= 1.0;
-        if !is_small || scout.may_split(area, spent) {
+        if !is_small || search.may_split(area, spent) {
             spent += 4 * usize::from(is_small);
-            pending.extend(scout.quarters(area).map(|quarter| (quarter, time)));
-        } else if scout.medium.varies_in_time() {
-            // It may be in doubt only for a moment, which the legs find out.
+            pending.extend(search.quarters(area).map(|quarter| (quarter, time)));
+        } else if search.medium.varies_in_time() {
+            // It may be unresolved only for a moment, which the legs find out.
             features.cut_short = true;
             leaves.push((area, time));
         } else {
-            scout.doubt(area, features);
+            search.leave_unresolved(area, features);
         }
     }
-    sprinkle_leaves(scout, &leaves, features);
+    sprinkle_leaves(search, &leaves, features);
 }
 
-fn sprinkle_leaves(scout: &Scout, leaves: &[(Rect, f64)], features: &mut Features) {
-    let (scrutiny, halvings) = (scout.scrutiny, scout.scrutiny.level);
+fn sprinkle_leaves(search: &FeatureSearch, leaves: &[(Rect, f64)], features: &mut Features) {
+    let (effort, halvings) = (search.effort, search.effort.level);
     let too_coarse = |leaf: Rect, density: usize| {
-        let first_spacing = scout.spacing.within(leaf) * f64::from(1 << halvings);
+        let first_spacing = search.spacing.within(leaf) * f64::from(1 << halvings);
         leaf.size().x < (CLOSER * density as f64).max(1.0) * first_spacing
     };
     let fits = |&density: &usize| {
         let needing = leaves.iter().filter(|leaf| too_coarse(leaf.0, density));
-        needing.count() * density * density <= (scrutiny.budget / 4).max(2000)
+        needing.count() * density * density <= (effort.budget / 4).max(2000)
     };
-    features.density = scrutiny.density.or_else(|| (1..=MAX_DENSITY).rev().find(fits)).unwrap_or(1);
+    features.density = effort.density.or_else(|| (1..=MAX_DENSITY).rev().find(fits)).unwrap_or(1);
     for &(leaf, time) in leaves.iter().filter(|leaf| too_coarse(leaf.0, features.density)) {
         if too_coarse(leaf, 1) {
-            features.crowded_area += leaf.within(scout.spacing.core).size().product();
+            features.crowded_area += leaf.within(search.spacing.core).size().product();
         }
         let across = features.density << halvings;
         let step = leaf.size().x / across as f64;
         let points = sprinkle(leaf, across);
-        features.points.extend(points.map(|point| onto_crest(scout.medium, time, point, step)));
+        features.points.extend(points.map(|point| onto_crest(search.medium, time, point, step)));
     }
 }
 

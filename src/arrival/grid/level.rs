@@ -4,27 +4,15 @@ use super::bracket::Bracket;
 use super::convergence::limit;
 use super::march::March;
 use super::mesh::TOUCHING;
-use super::plan::{Plan, Stage};
+use super::mesher::{Mesher, Stage};
+use super::tuning::level::{
+    CORNER_ERROR, EVENT_ERROR, FOCUS_ERROR, LAYER_ERROR, LEG_HALVINGS, MAX_LAYER_CONTRAST,
+    MAX_REST_CONTRAST, MAX_SILL_CONTRAST, PATH_SAFETY, ROUNDING,
+};
+use super::zeros;
 use crate::arrival::Assessment;
-use crate::geometry::{Rect, Vec2, left_of, vec2};
 use crate::medium::{Medium, passable};
-
-/// Some errors are first order and erratic, so that three meshes can share them by chance: at the
-/// edge of a corner's shadow, where a path enters a layer between two nodes, where an abrupt change
-/// catches the front between its nodes, and at a peak on which hollow fronts close. Each is given
-/// in cells, and is set from the generated cases: an estimate, not a bound.
-const LAYER_ERROR: f64 = 0.08;
-const MAX_LAYER_CONTRAST: f64 = 6.0;
-const EVENT_ERROR: f64 = 0.08;
-const MAX_SILL_CONTRAST: f64 = 12.0;
-const MAX_REST_CONTRAST: f64 = 3.0;
-const CORNER_ERROR: f64 = 0.06;
-const FOCUS_ERROR: f64 = 0.06;
-/// A traced path is not quite the fastest, so it shows only part of an error.
-const PATH_SAFETY: f64 = 1.5;
-const LEG_HALVINGS: u32 = 8;
-/// Headings and speeds are stored to seven digits.
-const ROUNDING: f64 = 3e-7;
+use basics::geometry::{Rect, Vec2, left_of, vec2};
 
 /// The outcome on one mesh.
 #[derive(Clone, Copy)]
@@ -41,16 +29,16 @@ pub(super) struct Level {
 }
 
 impl Level {
-    pub fn new(stage: &Stage, bracket: &Bracket, centers: &[Vec2], plan: &Plan) -> Self {
-        let (scene, mesh, (radius, doubt)) = (plan.scene, &stage.mesh, bracket.radius());
+    pub fn new(stage: &Stage, bracket: &Bracket, centers: &[Vec2], mesher: &Mesher) -> Self {
+        let (scene, mesh, (radius, half_gap)) = (mesher.scene, &stage.mesh, bracket.radius());
         let (last, spacing) = (&bracket.real().last().witness, mesh.lines.spacing);
         let paths = bracket.real().paths(bracket.real().last(), centers);
         let routes =
             paths.iter().map(|path| Route::along(path, &bracket.real().march, spacing.least));
         let floors = routes.map(|route| route.floor(stage, bracket, radius));
         let mut share = ROUNDING;
-        if mesh.pace.law.has_shores() {
-            share += scene.medium.grain().powf(1.0 - 1.0 / mesh.pace.law.power);
+        if mesh.field.law.has_shores() {
+            share += scene.medium.grain().powf(1.0 - 1.0 / mesh.field.law.power);
         }
         if is_above_feature_size(stage) {
             share += 1.0;
@@ -60,19 +48,21 @@ impl Level {
         let is_inner = (scene.region.nearest_boundary(last.point) - last.point).norm() > TOUCHING;
         let is_focus = is_inner && !three_zones && scene.medium.varies_in_space();
         let mut floor = share * radius + floors.fold(0.0, f64::max);
-        if !(scene.medium.varies_in_time() || mesh.pace.law.has_shores()) {
+        if !(scene.medium.varies_in_time() || mesh.field.law.has_shores()) {
             // A path is real, so the march is too late by at least what it saves.
             let leg = |ends: &[Vec2]| time_along(&scene.medium, [ends[0], ends[1]], LEG_HALVINGS);
             let times = paths.iter().map(|path| path.windows(2).map(leg).sum::<f64>());
             floor += PATH_SAFETY * (last.time - times.fold(0.0, f64::max)).max(0.0);
         }
+        floor += zeros::hidden_time(&bracket.real().march, &scene.region, centers, radius);
         if is_focus {
             let sizes =
                 mesh.faces_near(last.point, TOUCHING).into_iter().map(|face| mesh.size(face));
-            floor += FOCUS_ERROR * sizes.fold(0.0, f64::max) * last.arrivals[0].by_point.norm();
+            floor +=
+                FOCUS_ERROR * sizes.fold(0.0, f64::max) * last.arrivals[0].point_gradient.norm();
         }
         let focus = is_focus.then(|| Rect::at(last.point).grown(spacing.least / 2.0));
-        Self { radius, bracket: doubt, floor, point: last.point, focus }
+        Self { radius, bracket: half_gap, floor, point: last.point, focus }
     }
 }
 
@@ -102,7 +92,7 @@ impl Route {
         let probes =
             marks.iter().filter(is_clear).chain(ends).filter_map(|&point| march.probe(point));
         let slowness = probes.map(|probe| 1.0 / probe.front.speed).reduce(f64::max);
-        let changes = march.mesh.pace.timeline.is_some();
+        let changes = march.mesh.field.timeline.is_some();
         let all = path
             .iter()
             .filter(|_| changes)
@@ -132,9 +122,9 @@ impl Route {
             // Each corner that a path turns round adds an error of its own. One made on the way
             // into a fast layer or out of it costs time at the slow speed.
             let corners = CORNER_ERROR * typical * (1.0 + 2.0 * self.turning).sqrt();
-            floor += corners.max(LAYER_ERROR * slowest * f64::from(!mesh.pace.law.has_shores()));
+            floor += corners.max(LAYER_ERROR * slowest * f64::from(!mesh.field.law.has_shores()));
         }
-        if !mesh.pace.medium.has_bounds() {
+        if !mesh.field.medium.has_bounds() {
             // A jump in a Rust type's speed may lie anywhere between two nodes, on every mesh.
             floor += mesh.steepest_contrast() * cell * radius;
         }
@@ -161,19 +151,19 @@ fn time_along(medium: &Medium, [from, to]: [Vec2; 2], halvings: u32) -> f64 {
 /// Of a Rust type only the size of its features is known, so the lattice must have that.
 pub(super) fn is_above_feature_size(stage: &Stage) -> bool {
     let few_cells = Rect::at(Vec2::zeros()).grown(2.0 * stage.mesh.lines.spacing.least);
-    let medium = stage.mesh.pace.medium;
+    let medium = stage.mesh.field.medium;
     !medium.has_bounds() && !medium.survey([0.0; 2], few_cells).resolved
 }
 
 /// By what fraction the speed between the nodes departs from what the lattice makes of it.
 pub(super) fn sample_blur(stage: &Stage, [xs, ys]: &[Vec<f64>; 2]) -> f64 {
-    let (lines, pace) = (&stage.mesh.lines, &stage.mesh.pace);
+    let (lines, field) = (&stage.mesh.lines, &stage.mesh.field);
     let mut blur: f64 = 0.0;
-    for time in pace.sample_times(stage.horizon) {
-        let at_nodes = pace.speeds(time, lines.points());
+    for time in field.sample_times(stage.horizon) {
+        let at_nodes = field.speeds(time, lines.points());
         for &y in ys {
             let points = xs.iter().map(|&x| vec2(x, y));
-            for (point, speed) in points.clone().zip(pace.speeds(time, points)) {
+            for (point, speed) in points.clone().zip(field.speeds(time, points)) {
                 let Some(cell) = lines.cells_meeting(Rect::at(point)).next() else { continue };
                 let area = lines.cell(cell);
                 let share = (point - area.min).component_div(&area.size());

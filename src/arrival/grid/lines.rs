@@ -1,17 +1,10 @@
 //! The rows and columns of the lattice: even over a core, ever wider apart beyond it, and on
 //! the samples of a gridded speed.
 
+use super::tuning::lines::{MIN_GRADING_CELLS, REMOTE_GRADING, SAME_LINE};
 use std::f64::consts::SQRT_2;
 
-use crate::geometry::{Rect, Vec2, vec2};
-
-/// Beside a narrow core the spacing doubles sooner, but in no fewer than this many cells.
-const MIN_GRADING_CELLS: f64 = 5.0;
-/// Beyond half its diagonal from the core, the spacing grows this much faster again. A deciding
-/// path that runs there is taken into the core.
-const REMOTE_GRADING: f64 = 1.5;
-/// Lines closer than this are one line.
-const SAME_LINE: f64 = 1e-9;
+use basics::geometry::{Rect, Vec2, vec2};
 
 /// The wanted distance between nodes.
 #[derive(Clone, Copy, Debug)]

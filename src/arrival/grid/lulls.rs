@@ -3,16 +3,9 @@
 
 use super::mesh::Mesh;
 use super::node::Node;
-use super::pace::{Lull, NO_LULL};
-use super::timeline::Timeline;
-use crate::geometry::{Rect, vec2};
-
-/// The side of a tile, in cells.
-const TILE: usize = 8;
-/// In the time that a leg takes: how far ahead a tile is surveyed, and how far each way a node is.
-/// A speed that is resolved over a few legs is nearly linear over one.
-const TILE_AHEAD: f64 = 12.0;
-const NODE_AROUND: f64 = 2.0;
+use super::timeline::{Lull, NO_LULL, Timeline};
+use super::tuning::lulls::{NODE_AROUND, TILE, TILE_AHEAD};
+use basics::geometry::{Rect, vec2};
 
 pub(super) struct Lulls {
     columns: usize,
@@ -24,7 +17,7 @@ impl Lulls {
     pub fn new(mesh: &Mesh) -> Self {
         let [columns, rows] =
             [&mesh.lines.xs, &mesh.lines.ys].map(|lines| lines.len().div_ceil(TILE));
-        let count = if mesh.pace.timeline.is_some() { columns * rows } else { 0 };
+        let count = if mesh.field.timeline.is_some() { columns * rows } else { 0 };
         Self { columns, tiles: vec![(NO_LULL, 0.0); count] }
     }
 
@@ -32,7 +25,7 @@ impl Lulls {
     pub fn about(&mut self, mesh: &Mesh, timeline: &Timeline, index: usize, node: &Node) -> Lull {
         let (area, time) = (mesh.neighbourhood(index), node.time);
         let leg = 0.75 * area.size().norm() / node.speed();
-        if !node.is(Node::PATCHED) {
+        if !node.is(Node::TRIANGULATED) {
             let (xs, ys) = (&mesh.lines.xs, &mesh.lines.ys);
             let (column, row) = (index % xs.len() / TILE, index / xs.len() / TILE);
             let (lull, retry) = &mut self.tiles[row * self.columns + column];

@@ -1,5 +1,13 @@
 //! Fast marching: settles the nodes in the order in which the signal reaches them.
+//!
+//! The method is Sethian's (PNAS 93, 1996). It holds for a speed that changes in time too, since a
+//! signal gains nothing by arriving later (Vladimirsky, Interfaces and Free Boundaries 8, 2006). Where a
+//! triangle is obtuse, settled nodes are corrected.
 
+use super::tuning::march::{
+    BATCH_DEPTH, LEAST_CORRECTION, MAX_SETTLINGS, MAX_STEPS, OVERRUN, REFRACTION,
+};
+use super::tuning::shortcut::MAX_BATCH;
 use std::cell::Cell;
 
 use prefetch_index::prefetch_index;
@@ -7,30 +15,16 @@ use smallvec::SmallVec;
 
 use super::lulls::Lulls;
 use super::mesh::{Face, Faces, Mesh, TOUCHING};
+use super::mesh_speed::{Bias, Sampling};
 use super::node::Node;
-use super::pace::{Bias, Lookout, Lull, NO_LULL, Travel};
 use super::queue::Queue;
-use super::shortcut::{MAX_BATCH, Shortcuts};
+use super::shortcut::Shortcuts;
 use super::step::{Front, Leg, each_span};
+use super::timeline::{Lull, NO_LULL};
+use super::travel::Travel;
 use crate::error::SolveError;
-use crate::geometry::{Vec2, vec2};
 use crate::medium::passable;
-
-/// In an obtuse triangle a node's ray can come from behind a later node, so a settled node may be
-/// corrected. This bounds how often, and so the work; further corrections are dropped.
-const MAX_SETTLINGS: u8 = 32;
-/// A correction must gain this fraction of the time to be passed on.
-const LEAST_CORRECTION: f64 = 1e-9;
-/// A node whose speeds on two faces differ by more than this fraction lies on a jump.
-const REFRACTION: f64 = 0.01;
-
-/// A march that takes more small steps through abrupt changes gives up, after about four seconds.
-const MAX_STEPS: usize = 2_000_000;
-
-/// The fraction of a cell that the nodes of one batch may span.
-const BATCH_DEPTH: f64 = 0.1;
-/// The march ends at this multiple of the time of the last node that is needed.
-const OVERRUN: f64 = 1.01;
+use basics::geometry::{Vec2, vec2};
 
 /// The neighbours of a node, anticlockwise from the east, and the mask of those across a cell.
 const RING: [[isize; 2]; 8] =
@@ -58,7 +52,8 @@ pub(super) struct March<'a> {
 impl<'a> March<'a> {
     pub fn start(mesh: &'a Mesh<'a>, centers: &[Vec2], bias: Bias) -> Result<Self, SolveError> {
         let (nodes, queue) = (mesh.blank_nodes(), Queue::default());
-        let travel = Travel { pace: &mesh.pace, bias, doubted: false.into(), steps: 0.into() };
+        let travel =
+            Travel { field: &mesh.field, bias, used_bounds: false.into(), steps: 0.into() };
         let (lull, sources) = (NO_LULL, Vec::new());
         let mut march = Self {
             mesh,
@@ -93,20 +88,20 @@ impl<'a> March<'a> {
         let mesh = self.mesh;
         let mut started = false;
         for &face in faces {
-            let lookout = mesh.lookout(face);
-            let speed = match (self.speed_on(face, center), &mesh.pace.timeline) {
+            let sampling = mesh.sampling(face);
+            let speed = match (self.speed_on(face, center), &mesh.field.timeline) {
                 (speed, _) if passable(speed) => speed,
                 // The signal waits for the wall to open. Any speed will do for a first guess.
                 (_, Some(timeline)) => mesh.size(face) / timeline.end,
                 _ => continue,
             };
-            started |= mesh.pace.timeline.is_some();
+            started |= mesh.field.timeline.is_some();
             let source = Front::source(index, center, speed);
             self.sources.push((face, source));
             for (corner, node) in mesh.corners(face).into_iter().enumerate() {
                 let (point, speed) = (mesh.point(node), self.steady_speed(face, corner));
                 match source.leg_to(point) {
-                    Some(leg) => self.offer(node, &leg, point, lookout, speed),
+                    Some(leg) => self.offer(node, &leg, point, sampling, speed),
                     None => self.record(node, &source),
                 }
                 // Both ends of a side must count before the nodes just beyond it are settled.
@@ -132,9 +127,9 @@ impl<'a> March<'a> {
         let (mut batch, mut shortcuts) = (Vec::new(), Shortcuts::default());
         let mut finish = horizon;
         while !self.is_exhausted() && self.settle_batch(&mut batch, finish) {
-            shortcuts.find(mesh.pace.law, &mesh.lines, &self.nodes, &batch);
+            shortcuts.find(mesh.field.law, &mesh.lines, &self.nodes, &batch);
             for (&node, mut shortcut) in batch.iter().zip(shortcuts.found()) {
-                if let Some(timeline) = &mesh.pace.timeline {
+                if let Some(timeline) = &mesh.field.timeline {
                     self.lull = lulls.about(mesh, timeline, node, &self.nodes[node]);
                     self.has_met_event |= self.lull == NO_LULL;
                     shortcut = shortcut.filter(|_| self.lull != NO_LULL);
@@ -195,7 +190,7 @@ impl<'a> March<'a> {
         if node < self.mesh.lines.nodes() {
             self.spread_over_cells(node);
         }
-        if self.nodes[node].is(Node::PATCHED) {
+        if self.nodes[node].is(Node::TRIANGULATED) {
             self.spread_over_triangles(node);
         }
         if self.nodes[node].is(Node::RIM) && !self.has_left_window {
@@ -207,14 +202,14 @@ impl<'a> March<'a> {
     #[cold]
     fn leave_window(&mut self, node: usize) {
         self.has_left_window = true;
-        self.travel.doubted.set(true);
+        self.travel.used_bounds.set(true);
         if self.travel.bias != Bias::Fast {
             return;
         }
         let (mesh, front) = (self.mesh, self.front(node));
         for other in mesh.open_rim() {
             if self.time(other) > front.time {
-                let speed = mesh.pace.medium.speed(front.time, mesh.point(other));
+                let speed = mesh.field.medium.speed(front.time, mesh.point(other));
                 let speed = if passable(speed) { speed } else { front.speed };
                 self.record(other, &Front { speed, heading: Vec2::zeros(), ..front });
             }
@@ -249,7 +244,7 @@ impl<'a> March<'a> {
             let targets = later & (left | left.rotate_left(1) | right | right.rotate_right(1));
             let there = self.nodes[neighbour(side)].front(position(side));
             let bends_rays = self.travel.is_jolted(self.lull, &here, &there);
-            each_span(mesh.pace.law, bends_rays, &here, &there, |span| {
+            each_span(mesh.field.law, bends_rays, &here, &there, |span| {
                 for place in bits(targets) {
                     if let Some(leg) = span.leg_to(position(place)) {
                         self.offer_in_cell(neighbour(place), &leg, position(place));
@@ -266,16 +261,16 @@ impl<'a> March<'a> {
 
     fn spread_over_triangles(&mut self, node: usize) {
         let mesh = self.mesh;
-        for triangle in mesh.patch.fan(node) {
-            let nodes = mesh.patch.corners(triangle);
+        for triangle in mesh.triangles.fan(node) {
+            let nodes = mesh.triangles.corners(triangle);
             let points = mesh.triangle(triangle);
-            let lookout = mesh.lookouts[triangle];
+            let sampling = mesh.samplings[triangle];
             let speeds = mesh.corner_speeds(triangle, self.travel.bias);
-            if lookout.doubtful {
-                self.travel.doubted.set(true);
+            if sampling.is_unresolved {
+                self.travel.used_bounds.set(true);
             }
             let own = nodes.iter().position(|&other| other == node).unwrap_or(0);
-            let Some(here) = self.seen_from(node, points[own], lookout, speeds[own]) else {
+            let Some(here) = self.seen_from(node, points[own], sampling, speeds[own]) else {
                 continue;
             };
             for [target, other] in [[1, 2], [2, 1]].map(|pair| pair.map(|step| (own + step) % 3)) {
@@ -283,18 +278,18 @@ impl<'a> March<'a> {
                 if self.nodes[nodes[target]].time > here.time
                     && let Some(leg) = here.leg_to(point)
                 {
-                    self.offer(nodes[target], &leg, point, lookout, speeds[target]);
+                    self.offer(nodes[target], &leg, point, sampling, speeds[target]);
                 }
                 if self.nodes[nodes[other]].settlings > 0
                     && self.time(nodes[target]) > here.time.min(self.time(nodes[other]))
                     && let Some(there) =
-                        self.seen_from(nodes[other], points[other], lookout, speeds[other])
+                        self.seen_from(nodes[other], points[other], sampling, speeds[other])
                 {
                     let bends_rays =
-                        lookout.bends_rays || self.travel.is_jolted(self.lull, &here, &there);
-                    each_span(mesh.pace.law, bends_rays, &here, &there, |span| {
+                        sampling.bends_rays || self.travel.is_jolted(self.lull, &here, &there);
+                    each_span(mesh.field.law, bends_rays, &here, &there, |span| {
                         if let Some(leg) = span.leg_to(point) {
-                            self.offer(nodes[target], &leg, point, lookout, speeds[target]);
+                            self.offer(nodes[target], &leg, point, sampling, speeds[target]);
                         }
                     });
                 }
@@ -308,18 +303,25 @@ impl<'a> March<'a> {
         if !target.is(Node::WALL)
             && !self.travel.rules_out(leg, target.time, target.speed(), self.lull)
         {
-            self.offer(node, leg, point, Lookout::plain(point), target.speed());
+            self.offer(node, leg, point, Sampling::plain(point), target.speed());
         }
     }
 
     /// Keeps `leg` as the way to `node` if it is the fastest yet.
     #[inline(always)]
-    fn offer(&mut self, node: usize, leg: &Leg, point: Vec2, lookout: Lookout, steady_speed: f64) {
+    fn offer(
+        &mut self,
+        node: usize,
+        leg: &Leg,
+        point: Vec2,
+        sampling: Sampling,
+        steady_speed: f64,
+    ) {
         let Node { time, settlings, .. } = self.nodes[node];
         let deadline = time * (1.0 - LEAST_CORRECTION);
         if settlings < MAX_SETTLINGS
             && let Some(front) =
-                self.travel.finish(leg, point, (lookout, self.lull), || steady_speed, deadline)
+                self.travel.finish(leg, point, (sampling, self.lull), || steady_speed, deadline)
         {
             self.record(node, &front);
         }
@@ -361,13 +363,13 @@ impl<'a> March<'a> {
         &self,
         node: usize,
         point: Vec2,
-        lookout: Lookout,
+        sampling: Sampling,
         steady_speed: f64,
     ) -> Option<Front> {
         let front = self.nodes[node].front(point);
-        let speed = if self.mesh.pace.timeline.is_some() {
+        let speed = if self.mesh.field.timeline.is_some() {
             // A wall may open later, so the signal may set out and wait.
-            Some(self.mesh.pace.medium.speed(front.time, lookout.place(point)))
+            Some(self.mesh.field.medium.speed(front.time, sampling.place(point)))
                 .filter(|&speed| passable(speed))
                 .unwrap_or(front.speed)
         } else {
@@ -387,7 +389,7 @@ impl<'a> March<'a> {
 
     /// The speed at the start, at any point of a face.
     pub fn speed_on(&self, face: Face, point: Vec2) -> f64 {
-        let speed = self.mesh.pace.speed_on(self.mesh.lookout(face), point);
+        let speed = self.mesh.field.speed_on(self.mesh.sampling(face), point);
         match face {
             Face::Cell(_) => speed,
             Face::Triangle(triangle) => self.mesh.biased(triangle, speed, self.travel.bias),
@@ -395,14 +397,14 @@ impl<'a> March<'a> {
     }
 
     /// The signal at each corner of a face that it has reached.
-    pub fn corner_fronts(&self, face: Face, lookout: Lookout) -> SmallVec<[Option<Front>; 4]> {
+    pub fn corner_fronts(&self, face: Face, sampling: Sampling) -> SmallVec<[Option<Front>; 4]> {
         let front = |(corner, node): (usize, usize)| match face {
             _ if self.time(node).is_infinite() => None,
             Face::Cell(_) => Some(self.front(node)),
             Face::Triangle(_) => self.seen_from(
                 node,
                 self.mesh.point(node),
-                lookout,
+                sampling,
                 self.steady_speed(face, corner),
             ),
         };

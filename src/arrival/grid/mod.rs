@@ -1,9 +1,12 @@
 //! The grid engine: fast marching for walls, jumps and sampled speeds.
 //!
-//! [`plan`] lays out a [`mesh`], a lattice that is patched with triangles along shores and other
+//! [`mesher`] lays out a [`mesh`], a lattice that has triangles along shores and other
 //! [`features`]. A front [`march`]es over it, [`step`] by step. Then [`witness`] finds the peaks of
 //! the arrival between the nodes. Two marches [`bracket`] whatever the mesh does not resolve, and
 //! [`assess`] repeats it all on finer meshes.
+//!
+//! It takes any speed and domain. It is second order where the speed is smooth, and its error is
+//! partly bounded and partly estimated: see `docs/grid-engine.md`.
 
 mod assess;
 mod bracket;
@@ -18,78 +21,62 @@ mod level;
 mod lines;
 mod lulls;
 mod march;
+#[cfg(feature = "measure")]
+pub(crate) mod measure;
 mod mesh;
+mod mesh_speed;
+mod mesher;
 mod node;
-mod pace;
-mod patch;
-mod plan;
+mod peak;
 mod probe;
 mod queue;
+mod region_nodes;
 mod ribbons;
 mod seams;
 mod setup;
 mod shortcut;
 mod step;
 mod summit;
-mod target;
 mod timeline;
+mod travel;
+mod triangles;
+mod tuning;
 mod wake;
 mod witness;
+mod zeros;
 
 use std::sync::OnceLock;
+use tuning::assess::MAX_NODES;
+use tuning::passes::{
+    COARSEST_NODES, DRAFT_LATE, DRAFT_NODES_PER_CENTER, DRAWING_NODES, DRAWN_APART, DRAWN_TIE,
+    FINE_TIERS, FINE_TIERS_AT_UNIFORM_SPEED, HORIZON_RATIO, HORIZONS, LATE, MAX_FINE_SAMPLES,
+    MIN_BUDGET, NODES_PER_BOX, TIERS,
+};
 
-use super::{Assessment, Detail, Engine, LastPoint, Terrain, Witness};
+use super::{Assessment, Detail, Engine, LastPoint, SearchCost, Witness};
 use crate::error::SolveError;
-use crate::geometry::{Lattice, Rect, Vec2};
 use crate::scene::Scene;
-use assess::{Assessor, MAX_NODES};
+use assess::Assessor;
+use basics::geometry::{Lattice, Rect, Vec2};
 use bracket::Pass;
-use features::Scrutiny;
+use features::FeatureEffort;
 use march::March;
 use mesh::TOUCHING;
-use pace::Bias;
-use plan::{Extent, Plan, Stage};
-use witness::Peak;
-
-/// The nodes in the region on the coarsest mesh of a search. Each further one has twice as many.
-const COARSEST_NODES: usize = 1500;
-/// How many meshes a search can choose from.
-const TIERS: usize = 11;
-/// And how many horizons, each this many times the last. A layout that needs more has no witnesses.
-const HORIZONS: usize = 7;
-const HORIZON_RATIO: f64 = 8.0;
-/// Features may take a box for every so many nodes of the lattice, and at least `MIN_BUDGET`.
-const NODES_PER_BOX: usize = 8;
-const MIN_BUDGET: usize = 1500;
-/// A draft needs this many nodes in each zone.
-const DRAFT_NODES_PER_CENTER: usize = 150;
-/// A fine sweep has 2 to this power times the nodes of a draft, or fewer at uniform speed, where
-/// the march is nearly exact.
-const FINE_TIERS: usize = 4;
-const FINE_TIERS_AT_UNIFORM_SPEED: usize = 3;
-/// A fine sweep takes in the samples of a gridded speed up to this many.
-const MAX_FINE_SAMPLES: usize = 300_000;
-/// The nodes in the region when drawing.
-const DRAWING_NODES: usize = 40_000;
-/// A draft sweep, and any other, gives the witnesses later than this fraction of the radius.
-const DRAFT_LATE: f64 = 0.5;
-const LATE: f64 = 0.85;
-/// Peaks within this fraction of the radius are drawn as covered last.
-const DRAWN_TIE: f64 = 2e-3;
-/// Of peaks closer together than this, only the highest is drawn.
-const DRAWN_APART: f64 = 0.02;
+use mesh_speed::Bias;
+use mesher::{Extent, Mesher, Stage};
+use peak::Peak;
 
 /// `tolerance` is the error that a search and a drawing aim for, as a fraction of the radius.
 pub(crate) fn engine<'a>(
     scene: &'a Scene,
     tolerance: f64,
 ) -> Result<Box<dyn Engine + 'a>, SolveError> {
-    let (plan, first_horizon) = (Plan::new(scene)?, OnceLock::new());
-    Ok(Box::new(Grid { plan, tolerance, stages: Default::default(), first_horizon }))
+    let (mesher, first_horizon) = (Mesher::new(scene)?, OnceLock::new());
+    Ok(Box::new(Grid { mesher, tolerance, stages: Default::default(), first_horizon }))
 }
 
 struct Grid<'a> {
-    plan: Plan<'a>,
+    mesher: Mesher<'a>,
     tolerance: f64,
     /// The meshes of a search, each built on first use. They depend on no layout.
     stages: [[OnceLock<Result<Stage<'a>, SolveError>>; HORIZONS]; TIERS],
@@ -102,7 +89,8 @@ impl<'a> Grid<'a> {
         let holding =
             |nodes: usize| nodes.div_ceil(COARSEST_NODES).next_power_of_two().ilog2() as usize;
         let draft = holding(DRAFT_NODES_PER_CENTER * circles);
-        let samples = (self.plan.knots[0].len() * self.plan.knots[1].len()).min(MAX_FINE_SAMPLES);
+        let samples =
+            (self.mesher.knots[0].len() * self.mesher.knots[1].len()).min(MAX_FINE_SAMPLES);
         let tier = match detail {
             Detail::Draft => draft,
             Detail::Fine if self.is_uniform() => draft + FINE_TIERS_AT_UNIFORM_SPEED,
@@ -112,17 +100,17 @@ impl<'a> Grid<'a> {
     }
 
     fn is_uniform(&self) -> bool {
-        !self.plan.scene.medium.varies_in_space()
+        !self.mesher.scene.medium.varies_in_space()
     }
 
     /// A mesh whose marches go by the samples. `hull` is the box that it must hold.
     fn build(&self, extent: Extent, hull: Rect) -> Result<Stage<'a>, SolveError> {
-        let window = self.plan.window(extent, hull, MAX_NODES / 4);
+        let window = self.mesher.window(extent, hull, MAX_NODES / 4);
         let budget = MIN_BUDGET.max(window.lines.nodes() / NODES_PER_BOX);
-        self.plan.stage(
+        self.mesher.stage(
             window,
             extent.horizon,
-            &Scrutiny { budget, ..Scrutiny::default() },
+            &FeatureEffort { budget, ..FeatureEffort::default() },
             &[],
             None,
         )
@@ -134,7 +122,7 @@ impl<'a> Grid<'a> {
         [tier, horizon]: [usize; 2],
         centers: &[Vec2],
     ) -> Result<Stage<'a>, SolveError> {
-        let mut extent = self.plan.extent(centers, COARSEST_NODES << tier);
+        let mut extent = self.mesher.extent(centers, COARSEST_NODES << tier);
         extent.horizon *= HORIZON_RATIO.powi(horizon as i32);
         self.build(extent, extent.core)
     }
@@ -145,18 +133,18 @@ impl<'a> Grid<'a> {
     }
 
     fn middle(&self) -> Vec2 {
-        let scene = self.plan.scene;
+        let scene = self.mesher.scene;
         scene.nearest_in_domain(scene.region.nearest(scene.region.bounds().middle()))
     }
 
     fn first_horizon(&self) -> usize {
-        let found = || self.sweep_from([0, 0], &[self.middle()], LATE).map_or(0, |found| found.1);
+        let found = || self.pass_from([0, 0], &[self.middle()], LATE).map_or(0, |found| found.1);
         *self.first_horizon.get_or_init(found)
     }
 
     /// The peaks later than `fraction` of the radius, on the first mesh from this tier and horizon
     /// on that holds their paths, and that mesh's horizon.
-    fn sweep_from(
+    fn pass_from(
         &self,
         [mut tier, mut horizon]: [usize; 2],
         centers: &[Vec2],
@@ -170,13 +158,13 @@ impl<'a> Grid<'a> {
                 stage = wider.get_or_init(|| built);
             }
             let found =
-                self.plan.sweep(stage, centers, fraction, Bias::Neutral).map(|found| found.0);
+                self.mesher.pass(stage, centers, fraction, Bias::Neutral).map(|found| found.0);
             let in_time =
                 |peaks: &Vec<Peak>| peaks.iter().all(|peak| peak.witness.time <= stage.horizon);
             let may_wait = || {
                 let grows = |next: &Stage| next.mesh.lines.window() != stage.mesh.lines.window();
                 horizon + 1 < HORIZONS
-                    && (stage.mesh.pace.timeline.is_some()
+                    && (stage.mesh.field.timeline.is_some()
                         || self.cached([tier, horizon + 1]).is_ok_and(grows))
             };
             match found {
@@ -194,7 +182,7 @@ impl<'a> Grid<'a> {
     }
 
     fn assessor<'s>(&'s self, centers: &'s [Vec2], tolerance: f64) -> Assessor<'s> {
-        Assessor { plan: &self.plan, centers, tolerance, max_nodes: MAX_NODES }
+        Assessor { mesher: &self.mesher, centers, tolerance, max_nodes: MAX_NODES }
     }
 }
 
@@ -202,7 +190,7 @@ impl Engine for Grid<'_> {
     fn witnesses(&self, centers: &[Vec2], detail: Detail) -> Result<Vec<Witness>, SolveError> {
         let fraction = if detail == Detail::Draft { DRAFT_LATE } else { LATE };
         let first = [self.tier(centers.len(), detail), self.first_horizon()];
-        let (peaks, _) = self.sweep_from(first, centers, fraction)?;
+        let (peaks, _) = self.pass_from(first, centers, fraction)?;
         Ok(peaks.into_iter().map(|peak| peak.witness).collect())
     }
 
@@ -214,7 +202,7 @@ impl Engine for Grid<'_> {
         }
     }
 
-    fn terrain(&self, centers: &[Vec2]) -> Terrain {
+    fn search_cost(&self, centers: &[Vec2]) -> SearchCost {
         // Microseconds for a node of the lattice and for a triangle, with the search for peaks.
         const NODE: f64 = 0.25;
         const TRIANGLE: f64 = 0.4;
@@ -222,7 +210,7 @@ impl Engine for Grid<'_> {
         const SMALL_STEP: f64 = 0.3;
         let tier = self.tier(centers.len(), Detail::Draft);
         let Ok(Stage { mesh, target, .. }) = self.cached([tier, self.first_horizon()]) else {
-            return Terrain { sweep_work: NODE * COARSEST_NODES as f64, rugged: true };
+            return SearchCost { pass_work: NODE * COARSEST_NODES as f64, has_many_optima: true };
         };
         // Where the speed grows outward, a signal crosses far more nodes than the region has.
         let trial = target.cover(mesh, &[self.middle()], Bias::Neutral);
@@ -231,9 +219,9 @@ impl Engine for Grid<'_> {
             (reached.count(), march.travel.steps.get())
         });
         let nodes = reached.max(target.inside.iter().filter(|&&inside| inside).count());
-        let work = NODE * nodes as f64 + TRIANGLE * mesh.patch.triangles.len() as f64;
-        let work = if mesh.pace.timeline.is_some() { CHANGING * work } else { work };
-        Terrain { sweep_work: work + SMALL_STEP * steps as f64, rugged: true }
+        let work = NODE * nodes as f64 + TRIANGLE * mesh.triangles.all.len() as f64;
+        let work = if mesh.field.timeline.is_some() { CHANGING * work } else { work };
+        SearchCost { pass_work: work + SMALL_STEP * steps as f64, has_many_optima: true }
     }
 
     fn assess(&self, centers: &[Vec2], tolerance: f64) -> Result<Assessment, SolveError> {
@@ -246,7 +234,7 @@ impl Engine for Grid<'_> {
         horizon: f64,
         lattice: &Lattice,
     ) -> Result<Vec<f64>, SolveError> {
-        let extent = Extent { horizon, ..self.plan.extent(centers, DRAWING_NODES) };
+        let extent = Extent { horizon, ..self.mesher.extent(centers, DRAWING_NODES) };
         let stage = self.build(extent, extent.core.union(lattice.window))?;
         let mut march = March::start(&stage.mesh, centers, Bias::Neutral)?;
         march.run([], 1.1 * horizon);

@@ -1,14 +1,13 @@
 //! What a march keeps for each node. The march waits on memory, so two nodes share a cache line.
 
-use super::pace::finite;
-use super::step::{Front, KINK_COSINE};
-use crate::geometry::{Vec2, vec2};
+use super::mesh_speed::finite;
+use super::step::Front;
+use super::tuning::node::CALM_CONTRAST;
+use super::tuning::step::KINK_COSINE;
+use basics::geometry::{Vec2, vec2};
 
 /// A launch direction is stored in units of one over this.
 const LAUNCH_SCALE: f64 = 16384.0;
-
-/// Speeds within this fraction of each other bend a ray by about as many radians in one cell.
-const CALM_CONTRAST: f64 = 0.04;
 
 /// Whether a ray hardly bends between two neighbours with these speeds.
 #[inline(always)]
@@ -36,7 +35,7 @@ impl Node {
     /// there. Such a node leads to one other only.
     pub const CALM: u8 = 1;
     /// It is a corner of a triangle.
-    pub const PATCHED: u8 = 2;
+    pub const TRIANGULATED: u8 = 2;
     /// The march must go on until it is settled.
     pub const NEEDED: u8 = 4;
     /// Its time has fallen since it was last settled.

@@ -2,9 +2,11 @@
 
 use super::march::March;
 use super::mesh::{Face, TOUCHING};
-use super::pace::{Lull, NO_LULL};
+use super::mesh_speed::Bias;
 use super::step::{Front, Leg, each_span};
-use crate::geometry::Vec2;
+use super::timeline::{Lull, NO_LULL};
+use super::tuning::probe::SLACK;
+use basics::geometry::Vec2;
 
 /// The signal at a point, and where its last leg began.
 #[derive(Clone, Copy)]
@@ -27,12 +29,12 @@ impl March<'_> {
 
     /// The first arrival at `point` by way of `faces`.
     pub fn probe_on(&self, point: Vec2, faces: &[Face]) -> Option<Probe> {
-        let pace = &self.mesh.pace;
+        let field = &self.mesh.field;
         let mut best: Option<Probe> = None;
         for &face in faces {
-            let lookout = self.mesh.lookout(face);
-            let fronts = self.corner_fronts(face, lookout);
-            let setting = (lookout, self.lull_on(face, &fronts));
+            let sampling = self.mesh.sampling(face);
+            let fronts = self.corner_fronts(face, sampling);
+            let setting = (sampling, self.lull_on(face, &fronts));
             let mut steady_speed = None;
             let mut offer = |leg: Option<Leg>| {
                 let Some(leg) = leg else { return };
@@ -52,8 +54,8 @@ impl March<'_> {
                 let Some(front) = front else { continue };
                 if let Some(next) = &fronts[(corner + 1) % fronts.len()] {
                     let bends_rays =
-                        lookout.bends_rays || self.travel.is_jolted(setting.1, front, next);
-                    each_span(pace.law, bends_rays, front, next, |span| offer(span.leg_to(point)));
+                        sampling.bends_rays || self.travel.is_jolted(setting.1, front, next);
+                    each_span(field.law, bends_rays, front, next, |span| offer(span.leg_to(point)));
                 }
                 offer(front.leg_to(point));
             }
@@ -63,12 +65,24 @@ impl March<'_> {
 
     /// The lull while `fronts` pass the corners of a face.
     fn lull_on(&self, face: Face, fronts: &[Option<Front>]) -> Lull {
-        let Some(timeline) = &self.mesh.pace.timeline else { return NO_LULL };
+        let Some(timeline) = &self.mesh.field.timeline else { return NO_LULL };
         let first = fronts.iter().flatten().min_by(|a, b| a.time.total_cmp(&b.time));
         first.map_or(NO_LULL, |first| {
             let area = self.mesh.bounds(face);
             timeline.lull(area, [first.time, first.time + 3.0 * area.size().norm() / first.speed])
         })
+    }
+
+    /// The nodes by way of which the signal gets to `goal` about as soon as it can.
+    pub fn on_the_way_to(&self, goal: Vec2) -> impl Iterator<Item = Vec2> {
+        let mesh = self.mesh;
+        let time = self.probe(goal).map_or(f64::MAX, |probe| (1.0 + SLACK) * probe.front.time);
+        // In a steady medium, the time to the goal is the time from it.
+        let mut back = March::start(mesh, &[goal], Bias::Fast).ok();
+        back = back.filter(|_| mesh.field.timeline.is_none());
+        back.iter_mut().for_each(|back| back.run([], time));
+        let total = move |node| self.time(node) + back.as_ref().map_or(0.0, |back| back.time(node));
+        (0..mesh.nodes()).filter(move |&node| total(node) <= time).map(|node| mesh.point(node))
     }
 
     /// The fastest path from `center` to `point`, traced back leg by leg.

@@ -1,5 +1,6 @@
 //! The nodes on the front, earliest first.
 
+use super::tuning::queue::SORTED_SHARE;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
@@ -9,9 +10,6 @@ const NODE_BITS: u32 = 26;
 const NODE_MASK: u64 = (1 << NODE_BITS) - 1;
 /// The most nodes that a mesh may have.
 pub(super) const CAPACITY: usize = 1 << NODE_BITS;
-
-/// One in this many of the waiting entries is sorted at a time.
-const SORTED_SHARE: usize = 3;
 
 /// A new entry is nearly always a whole cell later than the earliest. So entries wait unsorted and
 /// are sorted in bulk, at half the cost of a heap. A node whose time falls is simply added again.

@@ -4,18 +4,9 @@
 //! cells. They are used only if the speed is linear along them, which is tested in every box of
 //! the quadtree that resolves the lane.
 
-use crate::geometry::{Rect, Vec2, left_of, vec2};
+use super::tuning::ribbons::{MAX_HALVINGS, MAX_STEPS, MIN_HALVINGS, OF_RANGE, OF_SPEED};
 use crate::medium::Medium;
-
-/// Chords pay only where a box would have to be halved this many times.
-const MIN_HALVINGS: u32 = 2;
-const MAX_HALVINGS: u32 = 14;
-/// On the first mesh, the speed may depart from a line along a chord by this fraction of its range
-/// over a resolved box, plus this fraction of itself.
-const OF_RANGE: f64 = 0.15;
-const OF_SPEED: f64 = 1e-3;
-/// More steps than this across a box are no lane.
-const MAX_STEPS: usize = 400;
+use basics::geometry::{Rect, Vec2, left_of, vec2};
 
 /// A box and the direction across the lane in it.
 pub(super) struct Ribbon<'a> {

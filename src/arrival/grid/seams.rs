@@ -1,24 +1,13 @@
 //! Traces the jumps and kinks that stand still, as chords across the boxes of a quadtree.
 
+use super::tuning::seams::{BESIDE_CENTER, BLURRED, CHORD_ERROR, MAX_SIDE_SURVEYS, PINPOINT};
 use std::collections::VecDeque;
 
 use rustc_hash::FxHashMap;
 
-use super::features::{Features, Scout};
+use super::features::{FeatureSearch, Features};
 use crate::formula::Switches;
-use crate::geometry::{Rect, Vec2};
-
-/// A jump is located this closely, or to the rounding of its coordinates.
-const PINPOINT: f64 = 1.0 / (1u64 << 42) as f64;
-/// Jumps within this many times that of each other are taken for one.
-const BLURRED: f64 = 16_384.0;
-/// A side that needs more surveys lies where the bounds are too loose to place a jump.
-const MAX_SIDE_SURVEYS: usize = 2000;
-/// On the first mesh, a chord follows a jump if it strays by less than this fraction of its box,
-/// and ten times that of the thickness of a layer.
-const CHORD_ERROR: f64 = 0.02;
-/// Boxes beside a center shrink to this fraction of the spacing.
-const BESIDE_CENTER: f64 = 1.0 / 256.0;
+use basics::geometry::{Rect, Vec2};
 
 /// Where jumps cross the outline of a box.
 #[derive(Default)]
@@ -29,35 +18,35 @@ struct Crossings {
     seams: u32,
 }
 
-pub(super) fn trace(scout: &Scout, features: &mut Features) {
-    let (mut pending, mut spent) = (VecDeque::from([scout.root()]), 0);
+pub(super) fn trace(search: &FeatureSearch, features: &mut Features) {
+    let (mut pending, mut spent) = (VecDeque::from([search.root()]), 0);
     let mut sides = Sides::default();
     while let Some(area) = pending.pop_front() {
-        let inside = switches(scout, area);
+        let inside = switches(search, area);
         if inside.seams == 0 {
             continue;
         }
-        let (size, spacing) = (area.size().x, scout.spacing.within(area));
+        let (size, spacing) = (area.size().x, search.spacing.within(area));
         if size > spacing {
-            pending.extend(scout.quarters(area));
+            pending.extend(search.quarters(area));
             continue;
         }
         // A smooth curve needs twice the boxes on each finer mesh.
-        let may_split = scout.may_split(area, spent >> scout.scrutiny.level);
-        let beside_center = size > BESIDE_CENTER * spacing && scout.gap_to_centers(area) < size;
+        let may_split = search.may_split(area, spent >> search.effort.level);
+        let beside_center = size > BESIDE_CENTER * spacing && search.gap_to_centers(area) < size;
         if !(may_split && (inside.tangled || beside_center)) {
-            let Some(crossings) = crossings(scout, area, &mut sides) else {
-                scout.doubt(area, features);
+            let Some(crossings) = crossings(search, area, &mut sides) else {
+                search.leave_unresolved(area, features);
                 continue;
             };
             let (chords, complete) = pair_up(&crossings.points);
             // A jump that does not reach the outline is an island, or a gap in a wall.
             let explained = complete && !inside.tangled && crossings.seams == inside.seams;
-            let traced = explained && follow_jumps(scout, &chords, size);
+            let traced = explained && follow_jumps(search, &chords, size);
             if traced || !may_split {
                 features.seams.extend(chords);
                 if !traced {
-                    scout.doubt(area, features);
+                    search.leave_unresolved(area, features);
                     // A chord may cut off the corner of a wall, so paths need a way round it.
                     features.points.extend(area.grown(size / 2.0).corners());
                 }
@@ -65,7 +54,7 @@ pub(super) fn trace(scout: &Scout, features: &mut Features) {
             }
         }
         spent += 4;
-        pending.extend(scout.quarters(area));
+        pending.extend(search.quarters(area));
     }
 }
 
@@ -74,19 +63,19 @@ fn pinpoint(point: Vec2) -> f64 {
     PINPOINT * (point.amax() / 64.0).max(1.0)
 }
 
-fn switches(scout: &Scout, area: Rect) -> Switches {
-    scout.medium.survey([0.0, scout.horizon], area).switches
+fn switches(search: &FeatureSearch, area: Rect) -> Switches {
+    search.medium.survey([0.0, search.horizon], area).switches
 }
 
 /// The crossings of each side that has been searched. Neighbouring boxes share their sides.
 type Sides = FxHashMap<[u64; 4], Option<(Vec<Vec2>, u32)>>;
 
-fn crossings(scout: &Scout, area: Rect, known: &mut Sides) -> Option<Crossings> {
+fn crossings(search: &FeatureSearch, area: Rect, known: &mut Sides) -> Option<Crossings> {
     let (corners, mut found) = (area.corners(), Crossings::default());
     for side in 0..4 {
         let line @ Rect { min, max } = Rect::around([corners[side], corners[(side + 1) % 4]]);
         let key = [min.x, min.y, max.x, max.y].map(f64::to_bits);
-        let (points, seams) = known.entry(key).or_insert_with(|| along(scout, line)).as_ref()?;
+        let (points, seams) = known.entry(key).or_insert_with(|| along(search, line)).as_ref()?;
         let first = found.points.len();
         found.points.extend(points.iter().map(|&point| (side, point)));
         found.seams |= seams;
@@ -99,7 +88,7 @@ fn crossings(scout: &Scout, area: Rect, known: &mut Sides) -> Option<Crossings> 
 
 /// Where jumps cross a line along an axis, in rising order, and which they are. `None` if they
 /// cannot be placed or told apart.
-fn along(scout: &Scout, line: Rect) -> Option<(Vec<Vec2>, u32)> {
+fn along(search: &FeatureSearch, line: Rect) -> Option<(Vec<Vec2>, u32)> {
     let pinpoint = pinpoint(line.middle());
     let (mut pending, mut points, mut all) = (vec![line], Vec::<Vec2>::new(), 0);
     for _ in 0..MAX_SIDE_SURVEYS {
@@ -107,10 +96,10 @@ fn along(scout: &Scout, line: Rect) -> Option<(Vec<Vec2>, u32)> {
             let reach = line.size().normalize() * (2.0 * BLURRED * pinpoint);
             return points
                 .iter()
-                .all(|&point| is_plain(scout, point, reach))
+                .all(|&point| is_plain(search, point, reach))
                 .then_some((points, all));
         };
-        let seams = switches(scout, piece).seams;
+        let seams = switches(search, piece).seams;
         if seams != 0 && piece.size().max() > pinpoint {
             pending.extend(piece.halves(line.size().imax()).into_iter().rev());
         } else if seams != 0 {
@@ -125,9 +114,9 @@ fn along(scout: &Scout, line: Rect) -> Option<(Vec<Vec2>, u32)> {
 
 /// Whether the speed stays between its values at either end of `reach` from `point`. If not, a layer
 /// lies there that is too thin to have triangles.
-fn is_plain(scout: &Scout, point: Vec2, reach: Vec2) -> bool {
+fn is_plain(search: &FeatureSearch, point: Vec2, reach: Vec2) -> bool {
     let range = |area: Rect| {
-        let range = scout.medium.survey([0.0, scout.horizon], area).range;
+        let range = search.medium.survey([0.0, search.horizon], area).range;
         [range.least_speed(), range.high.max(0.0)]
     };
     let ends = [point - reach, point + reach];
@@ -139,13 +128,13 @@ fn is_plain(scout: &Scout, point: Vec2, reach: Vec2) -> bool {
         && high <= 2.0 * before[1].max(after[1])
 }
 
-fn follow_jumps(scout: &Scout, chords: &[[Vec2; 2]], size: f64) -> bool {
+fn follow_jumps(search: &FeatureSearch, chords: &[[Vec2; 2]], size: f64) -> bool {
     let middles: Vec<Vec2> = chords.iter().map(|[from, to]| (from + to) / 2.0).collect();
     let gaps = middles.windows(2).map(|pair| 10.0 * (pair[1] - pair[0]).norm());
-    let allowed = CHORD_ERROR * size / f64::from(1 << scout.scrutiny.level);
+    let allowed = CHORD_ERROR * size / f64::from(1 << search.effort.level);
     let slack = (CHORD_ERROR * gaps.fold(size, f64::min)).min(allowed);
     let about = |middle: Vec2| Rect::at(middle).grown(slack.max(4.0 * pinpoint(middle)));
-    middles.iter().all(|&middle| switches(scout, about(middle)).seams != 0)
+    middles.iter().all(|&middle| switches(search, about(middle)).seams != 0)
 }
 
 /// Joins crossings by chords that do not cross, and tells whether that explains them all.

@@ -1,22 +1,16 @@
 //! The short cut that most nodes take: on a smooth front, a node and the one beside it lead to
 //! just one node ahead, so none of the other legs need be tried.
 
+use super::tuning::shortcut::{CLEAR_OF_DIAGONAL, MAX_BATCH, SLOPE_PER_CONTRAST};
 use std::hint::select_unpredictable;
 
 use multiversion::multiversion;
 
-use super::law::Law;
+use super::law::SpeedLaw;
 use super::lines::Lines;
 use super::node::Node;
 use super::step::{Arc, Front, Leg, Span};
-use crate::geometry::{Vec2, vec2};
-
-/// The most nodes in a batch.
-pub(super) const MAX_BATCH: usize = 32;
-/// A ray cannot bend past the diagonal of a cell if its slope stays below this, less so many times
-/// the relative change of speed across the cell.
-const CLEAR_OF_DIAGONAL: f64 = 0.995;
-const SLOPE_PER_CONTRAST: f64 = 3.0;
+use basics::geometry::{Vec2, vec2};
 
 /// The short cuts of a batch of nodes. Each stage runs over the whole batch, so that the processor
 /// overlaps its waits for memory and for divisions.
@@ -28,7 +22,7 @@ pub(super) struct Shortcuts {
 }
 
 impl Shortcuts {
-    pub fn find(&mut self, law: Law, lines: &Lines, nodes: &[Node], batch: &[usize]) {
+    pub fn find(&mut self, law: SpeedLaw, lines: &Lines, nodes: &[Node], batch: &[usize]) {
         find_widest(self, law, lines, nodes, batch);
     }
 
@@ -40,7 +34,13 @@ impl Shortcuts {
 }
 
 #[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl", "x86_64+avx2"))]
-fn find_widest(found: &mut Shortcuts, law: Law, lines: &Lines, nodes: &[Node], batch: &[usize]) {
+fn find_widest(
+    found: &mut Shortcuts,
+    law: SpeedLaw,
+    lines: &Lines,
+    nodes: &[Node],
+    batch: &[usize],
+) {
     let Shortcuts { stencils, arcs, legs } = found;
     let stencils = &mut stencils[..batch.len()];
     for (stencil, &node) in stencils.iter_mut().zip(batch) {

@@ -4,22 +4,13 @@
 //! curvature of the front, which is modelled as an arc about a virtual source. That is exact at
 //! uniform speed and second order otherwise. It factors out the singularity at a center, and
 //! equally at every corner that diffracts, without knowing where either is.
+//!
+//! The virtual source is that of Novotni and Klein, "Computing geodesic distances on triangular meshes"
+//! (2002). It needs a speed that is nearly linear over the face.
 
-use super::law::Law;
-use crate::geometry::{Vec2, left_of};
-
-/// Rays that converge at an angle with a smaller cosine (0.15 rad) belong to two fronts.
-pub(super) const KINK_COSINE: f64 = 0.989;
-/// The most that a ray may turn in one step, in radians. More means that the cell is too coarse
-/// for any correction to help.
-const MAX_TURN: f64 = 0.5;
-/// A point nearer to a side than this fraction of its length lies on it.
-const ON_SIDE: f64 = 1e-9;
-/// The contrast between the ends of a side is taken to first order, unless it is above this and a
-/// shore may be near.
-const MILD_CONTRAST: f64 = 0.05;
-/// A leg that starts within this fraction of its length of the center is itself the launch.
-const AT_CENTER: f64 = 0.05;
+use super::law::SpeedLaw;
+use super::tuning::step::{AT_CENTER, KINK_COSINE, MAX_TURN, MILD_CONTRAST, ON_SIDE};
+use basics::geometry::{Vec2, left_of};
 
 /// The signal as it passes a point.
 #[derive(Clone, Copy, Debug)]
@@ -44,12 +35,12 @@ impl Front {
     }
 
     /// ∂T/∂m.
-    pub fn by_point(&self) -> Vec2 {
+    pub fn point_gradient(&self) -> Vec2 {
         self.heading / self.speed
     }
 
     /// ∂T/∂c.
-    pub fn by_center(&self) -> Vec2 {
+    pub fn center_gradient(&self) -> Vec2 {
         self.launch.try_normalize(0.0).map_or_else(Vec2::zeros, |launch| launch * -self.gain)
     }
 
@@ -58,7 +49,7 @@ impl Front {
         let radius = self.time * self.speed;
         let ray = point - self.point + self.heading * radius;
         let length = ray.norm();
-        let time = self.time + (length - radius) * Law::LINEAR.slowness(self.speed, speed);
+        let time = self.time + (length - radius) * SpeedLaw::LINEAR.slowness(self.speed, speed);
         let heading = if length > 0.0 { ray / length } else { self.heading };
         Self { point, time, speed, heading, ..*self }
     }
@@ -89,7 +80,7 @@ pub(super) struct Leg {
 impl Leg {
     /// When the leg ends, given the speed there.
     #[inline(always)]
-    pub fn end_time(&self, law: Law, speed: f64) -> f64 {
+    pub fn end_time(&self, law: SpeedLaw, speed: f64) -> f64 {
         self.foot.time + self.length * law.slowness(self.foot.speed, speed)
     }
 
@@ -120,7 +111,7 @@ impl Leg {
 /// reached at its own speed, as a shore is.
 #[inline(always)]
 pub(super) fn each_span(
-    law: Law,
+    law: SpeedLaw,
     bends_rays: bool,
     a: &Front,
     b: &Front,
@@ -166,7 +157,7 @@ fn ghost(own: &Front, winner: &Front) -> Front {
 pub(super) struct Span<'a> {
     pub ends: [&'a Front; 2],
     pub arc: Arc,
-    pub law: Law,
+    pub law: SpeedLaw,
 }
 
 /// The circle that fits a front at the two ends of a side.
@@ -186,7 +177,7 @@ pub(super) struct Arc {
 impl Arc {
     /// The arc's own radius is at least about `least_radius`.
     #[inline(always)]
-    pub fn fit(law: Law, [a, b]: [&Front; 2], least_radius: f64) -> Option<Self> {
+    pub fn fit(law: SpeedLaw, [a, b]: [&Front; 2], least_radius: f64) -> Option<Self> {
         let side = b.point - a.point;
         let length = side.norm();
         let inverse = 1.0 / length;

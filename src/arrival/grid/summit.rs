@@ -1,42 +1,29 @@
 //! The peaks of the first arrival inside the region, where three fronts tie or two meet head on.
 
+use super::tuning::summit::{HEAD_ON, LATE_CREST, MAX_FRONTS, MAX_STEPS, MAX_STRIDE, SETTLED};
 use nalgebra::{Matrix3, Vector3};
 use smallvec::SmallVec;
 
 use super::march::March;
 use super::mesh::{Face, TOUCHING};
+use super::peak::{Peak, same_front};
+use super::region_nodes::RegionNodes;
 use super::step::Front;
-use super::target::Target;
-use super::witness::{Peak, same_front};
-use crate::arrival::Site;
-use crate::geometry::Vec2;
-use crate::region::Region;
-
-/// The most fronts that are gathered from the nodes about one peak.
-const MAX_FRONTS: usize = 6;
-/// Steps toward a peak. Two suffice unless the fronts are hollow.
-const MAX_STEPS: usize = 8;
-/// A tie more than this many cells away belongs to another face.
-const MAX_STRIDE: f64 = 2.5;
-/// A peak is found when the model and the probe agree to this fraction of a cell.
-const SETTLED: f64 = 2e-3;
-/// Headings with a smaller cosine meet head on.
-const HEAD_ON: f64 = -0.9;
-/// A crest between two zones is nearly always a saddle, so it counts only above this fraction of
-/// the radius.
-const LATE_CREST: f64 = 0.97;
+use crate::arrival::Mobility;
+use crate::region::Shape;
+use basics::geometry::Vec2;
 
 /// A search for the inner peaks that are later than `cutoff`.
 pub(super) struct Summits<'a> {
     pub march: &'a March<'a>,
-    pub region: &'a Region,
+    pub region: &'a Shape,
     pub cutoff: f64,
     /// The time of the last node in the region.
     pub latest: f64,
 }
 
 impl Summits<'_> {
-    pub fn find(&self, target: &Target) -> Vec<Peak> {
+    pub fn find(&self, target: &RegionNodes) -> Vec<Peak> {
         let (march, mesh) = (self.march, self.march.mesh);
         let late = (0..mesh.nodes())
             .filter(|&node| target.needed[node] && march.time(node) >= self.cutoff);
@@ -76,10 +63,10 @@ impl Summits<'_> {
     /// Walks from a face to the nearby point where three fronts tie.
     fn climb(&self, face: Face) -> Option<Peak> {
         let mesh = self.march.mesh;
-        let (mut point, size) = (mesh.lookout(face).middle, mesh.size(face));
+        let (mut point, size) = (mesh.sampling(face).middle, mesh.size(face));
         let mut fronts = self.fronts_about(point, face);
         // At uniform speed no front is hollow.
-        let is_hollow = mesh.pace.medium.varies_in_space();
+        let is_hollow = mesh.field.medium.varies_in_space();
         let mut best = is_hollow.then(|| self.ridge(&fronts, point, size)).flatten();
         for _ in 0..MAX_STEPS {
             let Some(tie) = Tie::among(&fronts, point) else { break };
@@ -95,7 +82,7 @@ impl Summits<'_> {
             if !tie.is_peak()
                 || best.as_ref().is_none_or(|best| top.time > best.witness.time - slack)
             {
-                best = Some(Peak::new(&top, Site::Inner, &tie.fronts));
+                best = Some(Peak::new(&top, Mobility::Inner, &tie.fronts));
             }
             if (tie.time - top.time).abs() < slack {
                 break;
@@ -116,13 +103,13 @@ impl Summits<'_> {
         let &a = fronts.first()?;
         let &b = fronts.iter().find(|b| a.heading.dot(&b.heading) < HEAD_ON)?;
         let [near_a, near_b] = [a, b].map(|front| front.extended(middle, front.speed));
-        let apart = near_a.by_point() - near_b.by_point();
+        let apart = near_a.point_gradient() - near_b.point_gradient();
         let step = apart * ((near_b.time - near_a.time) / apart.norm_squared());
         let point =
             Some(middle + step).filter(|&at| step.norm() < size && self.region.contains(at))?;
         let (top, weight) = (self.march.probe(point)?.front, a.speed / (a.speed + b.speed));
         (a.center == b.center || top.time > LATE_CREST * self.latest)
-            .then(|| Peak::new(&top, Site::Inner, &[(weight, a), (1.0 - weight, b)]))
+            .then(|| Peak::new(&top, Mobility::Inner, &[(weight, a), (1.0 - weight, b)]))
     }
 
     /// The distinct fronts at the nodes of a face and of its neighbours, each at its node nearest
@@ -187,7 +174,7 @@ impl Tie {
     fn of(fronts: [Front; 3], point: Vec2) -> Option<Self> {
         let here = fronts.map(|front| front.extended(point, front.speed));
         let planes =
-            Matrix3::from_rows(&here.map(|front| (-front.by_point()).push(1.0).transpose()));
+            Matrix3::from_rows(&here.map(|front| (-front.point_gradient()).push(1.0).transpose()));
         let inverse = planes.try_inverse()?;
         let meeting = inverse * Vector3::from(here.map(|front| front.time));
         let fronts = [0, 1, 2].map(|index| (inverse[(2, index)], fronts[index]));

@@ -1,17 +1,13 @@
 //! When a medium changes abruptly: its switches, its lulls, and the times at which its walls open.
 
-use super::pace::{Lull, NO_LULL};
+use super::tuning::timeline::{MAX_OPENING_SURVEYS, MAX_SWITCHES, OVERTIME};
 use crate::formula::Survey;
-use crate::geometry::{Rect, Vec2};
 use crate::medium::{Medium, passable};
+use basics::geometry::{Rect, Vec2};
 
-/// Signals are followed to this multiple of the horizon. A later one counts as never arriving.
-const OVERTIME: f64 = 4.0;
-/// Switches beyond this many are not listed. A step then meets them as unresolved detail.
-const MAX_SWITCHES: usize = 20_000;
-/// A Rust type has no bounds. A wall in it is noticed to open if it stays open for this fraction of
-/// the time spent waiting.
-pub(super) const BLIND_STEP: f64 = 0.2;
+/// A span of time in which the speed nearby changes gently, or an empty one.
+pub(super) type Lull = [f64; 2];
+pub(super) const NO_LULL: Lull = [f64::INFINITY, 0.0];
 
 pub(super) struct Timeline<'a> {
     pub medium: &'a Medium,
@@ -44,18 +40,25 @@ impl<'a> Timeline<'a> {
     }
 
     /// Two times, `precision` apart, between which `point` may first open after `time`. `None` if
-    /// it stays closed until `deadline`.
+    /// it stays closed until `deadline`. If the bounds are too loose to tell, the later time is
+    /// `deadline`. Each survey is added to `surveys`.
     pub fn opening(
         &self,
         point: Vec2,
         [mut time, deadline]: [f64; 2],
         precision: f64,
+        surveys: &mut usize,
     ) -> Option<[f64; 2]> {
         let precision = precision.max(1e-12 * self.end);
         let mut step = 16.0 * precision;
         // The step grows until it meets an opening, and then only shrinks onto it.
         let (mut growth, mut limit) = (4.0, deadline);
+        let most = *surveys + MAX_OPENING_SURVEYS;
         while time < deadline {
+            if *surveys == most {
+                return Some([time, deadline]);
+            }
+            *surveys += 1;
             let until = (time + step).min(limit);
             if self.stays_closed(point, [time, until]) {
                 (time, step) = (until, growth * step);

@@ -3,20 +3,10 @@
 //! To step after such a wall is costly. But the slow march only needs some real way, so the signal
 //! waits at the start of the leg, and sets out in time to arrive just after the wall has left.
 
+use super::tuning::wake::{EASY, FIRST_PIECE, LAG, LOOKAHEAD, MAX_PIECES, PRECISION};
 use crate::formula::Survey;
-use crate::geometry::{Rect, Vec2};
 use crate::medium::Medium;
-
-/// As fractions of the time of the leg: how long after the wall the signal arrives, how closely the
-/// wall is timed, and how far ahead it is looked for.
-const LAG: f64 = 0.1;
-const PRECISION: f64 = 0.03;
-const LOOKAHEAD: f64 = 24.0;
-/// The way is checked backward, from a piece of this share of the leg, in at most so many pieces.
-const FIRST_PIECE: f64 = 1.0 / 32.0;
-const MAX_PIECES: usize = 32;
-/// The signal goes at this share of its last speed, so that it need not find that all the way.
-const EASY: f64 = 0.9;
+use basics::geometry::{Rect, Vec2};
 
 pub(super) struct Wake<'a> {
     pub medium: &'a Medium,

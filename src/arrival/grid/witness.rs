@@ -1,58 +1,24 @@
 //! The peaks of the first arrival over the region, located between the nodes.
 
-use smallvec::{SmallVec, smallvec};
+use super::peak::{Peak, same_front};
+use super::tuning::witness::{PEAK_STEPS, SETTLED, SHARP_CORNER};
+use smallvec::smallvec;
 
 use super::islands;
 use super::march::March;
 use super::mesh::Face;
+use super::region_nodes::{RegionNodes, Station};
 use super::step::Front;
 use super::summit::Summits;
-use super::target::{Station, Target};
-use crate::arrival::{Arrival, Site, Witness};
-use crate::geometry::Vec2;
-use crate::region::Region;
-
-/// Fronts from one center whose headings agree to this cosine (0.3 rad) are one front.
-const SAME_FRONT: f64 = 0.955;
-/// Steps toward a peak. They converge quadratically, from within a cell.
-const PEAK_STEPS: usize = 5;
-/// A step shorter than this fraction of a cell has converged.
-const SETTLED: f64 = 1e-4;
-/// A corner that turns by more than this sine (30°) is a witness even where it is no peak yet.
-const SHARP_CORNER: f64 = 0.5;
-
-/// A witness, with the points from which to trace its paths back.
-pub(super) struct Peak {
-    pub witness: Witness,
-    pub approaches: SmallVec<[Vec2; 3]>,
-}
-
-impl Peak {
-    /// `fronts` are the tying arrivals near `top`, with their weights.
-    pub fn new(top: &Front, site: Site, fronts: &[(f64, Front)]) -> Self {
-        let arrival = |(weight, front): &(f64, Front)| Arrival {
-            center: front.center.into(),
-            weight: *weight,
-            by_center: front.by_center(),
-            by_point: front.extended(top.point, front.speed).by_point(),
-        };
-        let arrivals = fronts.iter().map(arrival).collect();
-        Self {
-            witness: Witness { point: top.point, time: top.time, site, arrivals },
-            approaches: fronts.iter().map(|(_, front)| front.point).collect(),
-        }
-    }
-
-    fn single(front: &Front, site: Site) -> Self {
-        Self::new(front, site, &[(1.0, *front)])
-    }
-}
+use crate::arrival::Mobility;
+use crate::region::Shape;
+use basics::geometry::Vec2;
 
 /// The peaks later than `fraction` of the latest, or else a point that is never reached.
 pub(super) fn peaks(
     march: &March,
-    target: &Target,
-    region: &Region,
+    target: &RegionNodes,
+    region: &Shape,
     fraction: f64,
 ) -> Result<Vec<Peak>, Vec2> {
     let last_node = target.last_node(march).map(|node| march.front(node));
@@ -74,7 +40,7 @@ pub(super) fn peaks(
     let Finder { mut peaks, latest, .. } = finder;
     let highest = peaks.iter().map(|peak| peak.witness.time).fold(0.0, f64::max);
     let missed = latest.filter(|front| peaks.is_empty() || front.time > highest * (1.0 + 1e-6));
-    peaks.extend(missed.map(|front| Peak::single(&front, Site::Fixed)));
+    peaks.extend(missed.map(|front| Peak::single(&front, Mobility::Fixed)));
     Ok(peaks)
 }
 
@@ -132,7 +98,7 @@ impl Finder<'_> {
                 let is_peak =
                     front.heading.dot(&incoming) >= 0.0 && front.heading.dot(&outgoing) < 0.0;
                 if is_peak || incoming.perp(&outgoing) > SHARP_CORNER {
-                    self.peaks.push(Peak::single(&front, Site::Fixed));
+                    self.peaks.push(Peak::single(&front, Mobility::Fixed));
                 }
             }
             if let Some(next) = fronts[after] {
@@ -145,7 +111,7 @@ impl Finder<'_> {
     /// The peak, or the meeting of two zones, between a station and the next.
     fn peak_between(&self, station: &Station, outer: [Front; 2]) -> Option<Peak> {
         let edge = station.edge;
-        let slope = |front: &Front, along: f64| front.by_point().dot(&edge.at(along).1);
+        let slope = |front: &Front, along: f64| front.point_gradient().dot(&edge.at(along).1);
         let (mut ends, mut stretch) = (outer, station.stretch);
         let mut slopes = [0, 1].map(|end| slope(&ends[end], stretch[end]));
         let is_peak = slopes[0] >= 0.0 && slopes[1] < 0.0;
@@ -176,16 +142,12 @@ impl Finder<'_> {
             return None;
         }
         if same_front(&ends[0], &ends[1]) {
-            return Some(Peak::single(&top, Site::Edge(tangent)));
+            return Some(Peak::single(&top, Mobility::Edge(tangent)));
         }
         let weight = slopes[1] / (slopes[1] - slopes[0]);
         let mut peak =
-            Peak::new(&top, Site::Edge(tangent), &[(weight, ends[0]), (1.0 - weight, ends[1])]);
+            Peak::new(&top, Mobility::Edge(tangent), &[(weight, ends[0]), (1.0 - weight, ends[1])]);
         peak.approaches = smallvec![outer[0].point, outer[1].point];
         Some(peak)
     }
-}
-
-pub(super) fn same_front(a: &Front, b: &Front) -> bool {
-    a.center == b.center && a.heading.dot(&b.heading) > SAME_FRONT
 }

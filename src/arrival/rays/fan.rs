@@ -3,24 +3,15 @@
 //! Neighbouring tubes share their rays, so the front has no gaps however fast rays diverge. A tube
 //! that has turned inside out is past a caustic, can never be first again, and is dropped.
 
+use super::tuning::fan::{BLEAK_FORECASTS, CROWDED, MAX_TRIES, MAX_TUBES, TRIES_PER_FORECAST};
 use std::f64::consts::TAU;
 
 use super::integrator::{Accuracy, Integrator, Leg, Ray};
-use super::mesh::{Mesh, Obstruction, Trouble};
+use super::mesh::{Failure, Mesh, Obstruction};
 use super::passage::{self, Passage};
 use super::patch::{Ancestry, Patch, on_parabola, parabola};
-use super::tube::{Fate, Inspector, Tube};
-use crate::geometry::{Rect, Vec2, unit_at};
-
-/// More tubes than this on one front, or more tries at a step, and the field is too rough for rays.
-const MAX_TUBES: usize = 20_000;
-const MAX_TRIES: usize = 40_000;
-/// So is it if the patches still to come, forecast after every so many tries, are too many so many
-/// times running. A small pocket takes fewer tries than that to pass.
-const TRIES_PER_FORECAST: usize = 50;
-const BLEAK_FORECASTS: usize = 6;
-/// With more tubes than this, it pays to look for those that are late.
-const CROWDED: usize = 100;
+use super::tube::{Fate, Tube, TubeJudge};
+use basics::geometry::{Rect, Vec2, unit_at};
 
 pub(super) struct Fan {
     center: usize,
@@ -63,14 +54,14 @@ impl Fan {
         }
     }
 
-    /// Sweeps on to the mesh's horizon, adding patches to it.
+    /// Advances to the mesh's horizon, adding patches to it.
     pub fn advance(
         &mut self,
         mesh: &mut Mesh,
-        inspector: &Inspector,
+        tube_judge: &TubeJudge,
         integrator: &mut Integrator,
-    ) -> Result<(), Trouble> {
-        let accuracy = Accuracy { tolerance: inspector.ray_tolerance(), duration: mesh.horizon };
+    ) -> Result<(), Failure> {
+        let accuracy = Accuracy { tolerance: tube_judge.ray_tolerance(), duration: mesh.horizon };
         let mut legs = Vec::with_capacity(2 * self.rays.len());
         let (mut checked, mut bleak) = (self.time, 0);
         for tries in 1..MAX_TRIES {
@@ -81,7 +72,7 @@ impl Fan {
                 let is_bleak = steps_left * self.tubes.len() as f64 > mesh.capacity as f64;
                 (checked, bleak) = (self.time, if is_bleak { bleak + 1 } else { 0 });
                 if bleak == BLEAK_FORECASTS {
-                    return Err(Trouble::TooRough);
+                    return Err(Failure::TooRough);
                 }
             }
             if self.time >= mesh.horizon || self.tubes.is_empty() {
@@ -104,7 +95,7 @@ impl Fan {
                 let traced = legs.len();
                 legs.extend(self.rays[traced..].iter().map(|&ray| Leg::new(ray, self.time, until)));
                 integrator.advance(&mut legs[traced..], accuracy);
-                load = load.max(inspector.judge(
+                load = load.max(tube_judge.judge(
                     &mut self.tubes,
                     &self.rays,
                     &legs,
@@ -115,7 +106,7 @@ impl Fan {
                 }
                 self.split();
                 if self.tubes.len() > MAX_TUBES {
-                    return Err(Trouble::TooRough);
+                    return Err(Failure::TooRough);
                 }
             }
             let length = until - self.time;
@@ -127,7 +118,7 @@ impl Fan {
                 self.step = if until == stop { self.step.max(1e-3 * until) } else { self.step };
             }
         }
-        Err(Trouble::TooRough)
+        Err(Failure::TooRough)
     }
 
     /// A lower bound on the distance from the front to `point`.
@@ -166,7 +157,7 @@ impl Fan {
         self.tubes = tubes;
     }
 
-    fn commit(&mut self, legs: &[Leg], mesh: &mut Mesh) -> Result<(), Trouble> {
+    fn commit(&mut self, legs: &[Leg], mesh: &mut Mesh) -> Result<(), Failure> {
         let mut renumbered = vec![usize::MAX; legs.len()];
         let (mut rays, mut kept) = (Vec::with_capacity(legs.len()), 0);
         for index in 0..self.tubes.len() {

@@ -1,18 +1,18 @@
-//! What the exact rays of one sweep found, and what they left in doubt.
+//! What the exact rays of one pass found, and what they left unsettled.
 
 use smallvec::SmallVec;
 
 use super::patch::Spot;
 use super::scan::Scan;
 use crate::arrival::{Witness, latest};
-use crate::geometry::Vec2;
+use basics::geometry::Vec2;
 
 /// A place that may be covered as late as `time`, where no witness could be settled.
 #[derive(Clone, Copy)]
-pub(super) struct Doubt {
+pub(super) struct Unsettled {
     pub point: Vec2,
     pub time: f64,
-    /// The doubt lapses if a witness within this distance turns out to be at least this late.
+    /// It is dismissed if a witness within this distance turns out to be at least this late.
     pub cleared_by: Option<(f64, f64)>,
 }
 
@@ -21,7 +21,7 @@ pub(super) struct Findings {
     pub witnesses: Vec<Witness>,
     /// For each witness: the error in its time, and its rays in the mesh.
     pub details: Vec<(f64, SmallVec<[Spot; 3]>)>,
-    pub doubts: Vec<Doubt>,
+    pub unsettled: Vec<Unsettled>,
     /// The largest difference between a time in the mesh and the exact one.
     pub mesh_error: f64,
 }
@@ -35,16 +35,16 @@ impl Findings {
             .iter()
             .zip(&self.details)
             .map(|(witness, (error, _))| witness.time + error);
-        let open = self.doubts.iter().filter(|doubt| doubt.time > radius && !self.clears(doubt));
+        let open = self.unsettled.iter().filter(|place| place.time > radius && !self.clears(place));
         let missed = self.misses_the_top(scan).then_some(scan.highest + scan.mesh.margin());
-        bounds.chain(open.map(|doubt| doubt.time)).chain(missed).fold(radius, f64::max) - radius
+        bounds.chain(open.map(|place| place.time)).chain(missed).fold(radius, f64::max) - radius
             + scan.mesh.hidden_time
     }
 
-    fn clears(&self, doubt: &Doubt) -> bool {
-        doubt.cleared_by.is_some_and(|(distance, time)| {
+    fn clears(&self, place: &Unsettled) -> bool {
+        place.cleared_by.is_some_and(|(distance, time)| {
             self.witnesses.iter().any(|witness| {
-                witness.time >= time && (witness.point - doubt.point).norm() <= distance
+                witness.time >= time && (witness.point - place.point).norm() <= distance
             })
         })
     }
@@ -57,7 +57,7 @@ impl Findings {
     pub fn absorb_focus(&mut self, mut focus: Self, reach: f64) {
         let Some(point) = focus.witnesses.first().map(|witness| witness.point) else { return };
         let elsewhere = |other: Vec2| (other - point).norm() > reach;
-        self.doubts.retain(|doubt| elsewhere(doubt.point));
+        self.unsettled.retain(|place| elsewhere(place.point));
         let known = self
             .witnesses
             .drain(..)

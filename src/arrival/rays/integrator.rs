@@ -5,27 +5,18 @@
 //! The method is Gragg's midpoint rule with extrapolation. Its order rises until the tolerance is
 //! met, so one routine serves both the rough fans and the exact shots. A batch shares its steps,
 //! which makes differences between neighbouring rays smooth.
+//!
+//! See Hairer, Nørsett and Wanner, "Solving Ordinary Differential Equations I", §II.9. The speed must
+//! be smooth along a leg. A ray that cannot meet the tolerance is stopped, and marked as not arrived.
 
+use super::tuning::integrator::{
+    BEST_GAIN, EXACT, MAX_ATTEMPTS, MIN_STEP, ROWS, TIME_INSET, WALL_STEP,
+};
 use multiversion::multiversion;
 
 use crate::formula::Lanes;
-use crate::geometry::{Rect, Vec2, vec2};
 use crate::medium::Medium;
-
-/// The last row of the extrapolation table has twice this order.
-const ROWS: usize = 6;
-/// The most that one more row can be trusted to shrink the error.
-const BEST_GAIN: f64 = 500.0;
-/// A ray that meets a bad speed within this fraction of its leg is stopped there.
-pub(super) const WALL_STEP: f64 = 1.0 / 512.0;
-/// A ray that misses the tolerance even with this fraction of its leg as a step is stopped.
-const MIN_STEP: f64 = 1e-9;
-/// After this many attempts on one leg, the rays that still need short steps are stopped.
-const MAX_ATTEMPTS: usize = 600;
-/// Below this tolerance, a step also reads the speed at its ends.
-const EXACT: f64 = 1e-7;
-/// The speed is read this fraction of a leg inside its ends, where it may jump.
-const TIME_INSET: f64 = 1e-13;
+use basics::geometry::{Rect, Vec2, vec2};
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Ray {
@@ -324,5 +315,66 @@ fn advance_batch<const N: usize>(
         } else {
             1.0
         };
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Formula;
+    use crate::frame::Frame;
+
+    /// At the speed y, a ray that leaves (0, 1) eastward is at (tanh t, sech t).
+    fn hyperbolic_plane() -> Medium {
+        Medium::new(&Formula::parse("y", &[]).unwrap().into(), Frame::IDENTITY, 1.0).0
+    }
+
+    fn exact(time: f64) -> Vec2 {
+        vec2(time.tanh(), 1.0 / time.cosh())
+    }
+
+    /// The error after one step, in the best entry of a table with this many rows.
+    fn step_error(medium: &Medium, duration: f64, rows: usize) -> f64 {
+        let mut registers = vec![Lanes::<1>::ZERO; medium.registers(true)];
+        let (origin, span) = ([Lanes([0.0]), Lanes([1.0])], Lanes([duration]));
+        let mut batch =
+            Batch { medium, registers: &mut registers, origin, from: Lanes::ZERO, span };
+        let start = [0.0, 0.0, 1.0, 0.0, 0.0].map(|value| Lanes([value]));
+        let (mut slope, mut table) = ([Lanes::ZERO; 5], [[Lanes::ZERO; 5]; ROWS]);
+        let outputs = batch.sample(0.0, &start);
+        batch.add_slope(outputs, &start, 1.0, &mut slope);
+        for row in 0..rows {
+            extrapolate(
+                &mut table,
+                row,
+                batch.midpoint_rule(&start, &slope, 0.0, 1.0, row + 1, None),
+            );
+        }
+        let [x, y, ..] = table[rows - 1];
+        (vec2(x.0[0], 1.0 + y.0[0]) - exact(duration)).norm()
+    }
+
+    #[test]
+    fn each_row_raises_the_order_by_two() {
+        let medium = hyperbolic_plane();
+        for rows in 1..=4 {
+            let [long, short] = [0.2, 0.1].map(|duration| step_error(&medium, duration, rows));
+            let order = (long / short).log2() - 1.0;
+            assert!((order - 2.0 * rows as f64).abs() < 0.3, "{rows} rows have order {order}");
+        }
+    }
+
+    #[test]
+    fn a_long_leg_stays_within_its_estimate() {
+        let medium = hyperbolic_plane();
+        for tolerance in [1e-4, 1e-8, 1e-12] {
+            let ray = Ray { point: vec2(0.0, 1.0), heading: Vec2::x(), q: 0.0 };
+            let mut legs = [Leg::new(ray, 0.0, 3.0)];
+            Integrator::new(&medium, 10.0)
+                .advance(&mut legs, Accuracy { tolerance, duration: 3.0 });
+            let miss = (legs[0].ray.point - exact(3.0)).norm();
+            assert!(legs[0].arrived && miss <= 3.0 * legs[0].error, "{miss} at {tolerance}");
+            assert!(legs[0].error <= 20.0 * tolerance);
+        }
     }
 }

@@ -1,25 +1,21 @@
-//! The patches that the fans of all centers sweep up to a horizon.
+//! The patches that the fans of all centers lay down up to a horizon.
 
+use super::tuning::mesh::MAX_PATCHES_PER_CENTER;
+use smallvec::SmallVec;
 use std::cell::LazyCell;
 
-use super::fan::{self, Fan};
-use super::integrator::{Integrator, Leg};
-use super::outskirts::Outskirts;
+use super::fineness::Fineness;
+use super::first_visits::FirstVisits;
+use super::integrator::Leg;
 use super::patch::{Footprint, Patch, Spot};
 use super::sheet::Sheet;
-use super::trail::Trail;
-use super::tube::Inspector;
-use super::{Fineness, reach};
-use crate::geometry::{Lattice, Rect, Vec2};
 use crate::medium::{Approach, Rings};
 use crate::scene::Scene;
-
-const MAX_PATCHES_PER_CENTER: usize = 300;
-const MAX_SWITCHES: usize = 10_000;
+use basics::geometry::{Lattice, Rect, Vec2};
 
 /// Why rays cannot cover the region.
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Trouble {
+pub(super) enum Failure {
     TooRough,
     /// A wall, jump or kink at this point.
     Obstructed(Vec2),
@@ -44,9 +40,10 @@ pub(super) struct Layer {
     pub sheet: Sheet,
 }
 
+pub(super) type Layers = SmallVec<[Layer; 4]>;
+
 pub(super) struct Mesh<'a> {
     pub scene: &'a Scene,
-    outskirts: &'a Outskirts<'a>,
     pub fineness: Fineness,
     pub horizon: f64,
     /// The times before the horizon at which the speed jumps or kinks.
@@ -63,26 +60,16 @@ pub(super) struct Mesh<'a> {
     /// A drawing shows fronts outside the region too, so late tubes go on as they are.
     pub is_for_drawing: bool,
     pub has_folds: bool,
-    trail: Trail,
-    fans: Vec<Fan>,
+    first_visits: FirstVisits,
     pub capacity: usize,
 }
 
 impl<'a> Mesh<'a> {
-    /// A mesh that has not started yet. Of centers that coincide, the first stands for all.
-    pub fn new(outskirts: &'a Outskirts, centers: &[Vec2], fineness: Fineness) -> Self {
-        let scene = outskirts.scene;
-        let mut order: Vec<usize> = (0..centers.len()).collect();
-        order.sort_by(|&a, &b| {
-            centers[a].x.total_cmp(&centers[b].x).then(centers[a].y.total_cmp(&centers[b].y))
-        });
-        order.dedup_by_key(|center| centers[*center]);
-        let launches = reach::launches(scene, order.iter().map(|&center| centers[center]));
-        let headings = fan::headings(fineness.tubes);
-        let expected = 2 * fineness.tubes * centers.len() + 200;
+    /// An empty mesh for this many centers.
+    pub fn new(scene: &'a Scene, centers: usize, fineness: Fineness) -> Self {
+        let expected = 2 * fineness.tubes * centers + 200;
         Self {
             scene,
-            outskirts,
             fineness,
             horizon: 0.0,
             switches: Vec::new(),
@@ -94,51 +81,27 @@ impl<'a> Mesh<'a> {
             dropped_late_tubes: false,
             is_for_drawing: false,
             has_folds: false,
-            trail: Trail::default(),
-            fans: order
-                .into_iter()
-                .zip(launches)
-                .map(|(center, (speed, step))| {
-                    Fan::new(center, centers[center], speed, &headings, step * fineness.scale)
-                })
-                .collect(),
-            capacity: fineness.max_patches + MAX_PATCHES_PER_CENTER * centers.len(),
+            first_visits: FirstVisits::default(),
+            capacity: fineness.max_patches + MAX_PATCHES_PER_CENTER * centers,
         }
     }
 
-    pub fn extend_to(&mut self, horizon: f64, integrator: &mut Integrator) -> Result<(), Trouble> {
-        let mut checked = self.horizon;
-        while let Some(switch) = self.scene.medium.next_switch(checked, horizon) {
-            self.switches.push(switch);
-            checked = switch;
-            if self.switches.len() > MAX_SWITCHES {
-                return Err(Trouble::TooRough);
-            }
-        }
-        self.horizon = horizon;
-        let inspector = Inspector::new(self.outskirts, self.fineness, horizon);
-        let mut fans = std::mem::take(&mut self.fans);
-        let outcome = fans.iter_mut().try_for_each(|fan| fan.advance(self, &inspector, integrator));
-        self.fans = fans;
-        outcome
-    }
-
-    pub fn add(&mut self, patch: Patch, footprint: Footprint) -> Result<usize, Trouble> {
+    pub fn add(&mut self, patch: Patch, footprint: Footprint) -> Result<usize, Failure> {
         self.patches.push(patch);
         self.footprints.push(footprint);
         if self.patches.len() > self.capacity {
-            Err(Trouble::TooRough)
+            Err(Failure::TooRough)
         } else {
             Ok(self.patches.len() - 1)
         }
     }
 
     /// Notes an obstruction. One inside the region leaves a shadow that no ray fills.
-    pub fn obstruct(&mut self, obstruction: Obstruction) -> Result<(), Trouble> {
+    pub fn obstruct(&mut self, obstruction: Obstruction) -> Result<(), Failure> {
         self.obstructions.push(obstruction);
         let point = obstruction.area.middle();
         if obstruction.time < self.horizon / 2.0 && self.scene.region.contains(point) {
-            Err(Trouble::Obstructed(point))
+            Err(Failure::Obstructed(point))
         } else {
             Ok(())
         }
@@ -147,32 +110,19 @@ impl<'a> Mesh<'a> {
     /// Whether a tube of this width, around the end of `leg`, is well behind the first arrival.
     pub fn is_late(&mut self, leg: &Leg, width: f64) -> bool {
         let margin = 3.0 * self.margin();
-        self.trail.is_late(&self.scene.medium, leg.ray.point, leg.until, leg.speed, width, margin)
-    }
-
-    /// Why `point`, which the mesh does not cover, never will be, if that is plain by now.
-    pub fn dead_end(&self, point: Vec2, patience: f64) -> Option<Trouble> {
-        let gap = self.fans.iter().map(|fan| fan.gap_to(point)).fold(f64::INFINITY, f64::min);
-        let dies_out = || {
-            let gap = gap.min(2.0);
-            self.scene.medium.stops_within(gap, self.horizon, Rect::at(point).grown(gap))
-        };
-        match self.obstructions.first() {
-            Some(first) if self.horizon > patience => {
-                Some(Trouble::Obstructed(first.area.middle()))
-            }
-            _ if self.dropped_late_tubes => None,
-            _ if gap == f64::INFINITY && !self.escapes.is_empty() => Some(Trouble::Runaway),
-            None if self.horizon > patience && self.escapes.is_empty() && dies_out() => {
-                Some(Trouble::Unreached(point))
-            }
-            _ => None,
-        }
+        self.first_visits.is_late(
+            &self.scene.medium,
+            leg.ray.point,
+            leg.until,
+            leg.speed,
+            width,
+            margin,
+        )
     }
 
     /// Rays show only some paths, so their times are upper bounds. This fails if a path that runs on
     /// from a wall or kink, or comes back from infinity, could get to `point` before `time`.
-    pub fn check_shortcuts(&self, point: Vec2, time: f64) -> Result<(), Trouble> {
+    pub fn check_shortcuts(&self, point: Vec2, time: f64) -> Result<(), Failure> {
         const RINGS: Rings = Rings { width: 0.04, sectors: 12 };
         let deadline = time + self.margin();
         let approach =
@@ -182,9 +132,9 @@ impl<'a> Mesh<'a> {
                 && !approach.is_too_late(&self.scene.medium, end.area, [end.time, deadline], 0.0)
         };
         if let Some(obstruction) = self.obstructions.iter().find(matters) {
-            return Err(Trouble::Obstructed(obstruction.area.middle()));
+            return Err(Failure::Obstructed(obstruction.area.middle()));
         }
-        self.escapes.iter().find(matters).map_or(Ok(()), |_| Err(Trouble::Runaway))
+        self.escapes.iter().find(matters).map_or(Ok(()), |_| Err(Failure::Runaway))
     }
 
     /// How far a time read from the mesh may be from the truth.

@@ -1,16 +1,9 @@
 //! One tube over one step: is it narrow enough, and the step short enough, for a polynomial patch?
 
-use super::Fineness;
+use super::fineness::Fineness;
 use super::integrator::{Leg, Ray};
-use crate::geometry::Rect;
-
-/// At the coarsest fineness: the most that headings may differ across a tube, in radians.
-const MAX_OPENING: f64 = 0.75;
-/// The same where the front begins to fold, so that the two sides of a cusp are told apart.
-const MAX_FOLDING_OPENING: f64 = 0.12;
-/// The most that a ray may turn in a step, and its speed change, as a logarithm.
-const MAX_TURN: f64 = 0.4;
-const MAX_SPEED_CHANGE: f64 = 0.5;
+use super::tuning::passage::{MAX_FOLDING_OPENING, MAX_OPENING, MAX_SPEED_CHANGE, MAX_TURN};
+use basics::geometry::Rect;
 
 /// Three neighbouring rays, anticlockwise, and the legs that they ran.
 pub(super) struct Passage<'a> {

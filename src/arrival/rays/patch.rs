@@ -1,15 +1,10 @@
-//! The piece of the plane that three neighbouring rays sweep in one step.
+//! The piece of the plane that three neighbouring rays cross in one step.
 
-use super::compass::Compass;
+use super::directions::DirectionSet;
 use super::integrator::{Leg, Ray};
 use super::sheet::Sheet;
-use crate::geometry::{Rect, Vec2, left_of};
-
-/// Patches overlap by this fraction of their size, so that no point falls between two.
-const OVERLAP: f64 = 4e-3;
-
-/// Speeds inside a patch may be this many times higher or lower than those that were sampled.
-const SPEED_ALLOWANCE: f64 = 1.1;
+use super::tuning::patch::{OVERLAP, SPEED_ALLOWANCE};
+use basics::geometry::{Rect, Vec2, left_of};
 
 /// Where a patch's rays were one step earlier.
 #[derive(Clone, Copy, Debug)]
@@ -43,7 +38,7 @@ pub(super) struct Footprint {
     from: f64,
     pub slowness: f64,
     pub width: f64,
-    pub headings: Compass,
+    pub headings: DirectionSet,
     pub center: usize,
 }
 
@@ -170,7 +165,7 @@ impl Patch {
             from,
             slowness: SPEED_ALLOWANCE / slowest,
             width,
-            headings: Compass::spanning(
+            headings: DirectionSet::spanning(
                 chord,
                 [starts[0].heading, starts[2].heading, legs[0].ray.heading, legs[2].ray.heading],
             ),

@@ -1,50 +1,15 @@
 //! Turns seeds into exact witnesses. Each candidate first settles on the solution of its equations,
 //! and then faces any rival ray that may get there sooner. All fly together, in shared batches.
 
+use super::tuning::polish::{CROWD, FIRST_FLIGHT};
 use std::cell::LazyCell;
 
-use super::findings::{Doubt, Findings};
+use super::candidate::{Candidate, Polisher};
+use super::findings::{Findings, Unsettled};
 use super::integrator::{Accuracy, Integrator};
-use super::rivals::Claim;
 use super::scan::Scan;
 use super::seeds::{Seed, Seeds};
 use super::shot::{self, Shot};
-use crate::geometry::Vec2;
-
-/// The integrator's tolerance on a first flight, which only corrects the mesh's guess.
-const FIRST_FLIGHT: f64 = 1e-6;
-/// The integrator's error estimate is usually far too high, and now and then a little low.
-const SAFETY: f64 = 3.0;
-/// With more seeds than this on a folded front, a perfect focus is tried before them.
-const CROWD: usize = 8;
-/// Rounding in a time, as a fraction of the horizon.
-const ROUNDING: f64 = 2e-14;
-
-pub(super) struct Candidate {
-    pub seed: Seed,
-    pub point: Vec2,
-    pub shots: Vec<Shot>,
-    /// Flights of the current stage.
-    pub flights: usize,
-    /// How many beaten candidates it descends from.
-    pub generation: usize,
-    /// Once it has settled. From then on only the rivals fly.
-    pub claim: Option<Claim>,
-}
-
-pub(super) struct Polisher<'a> {
-    pub scan: &'a Scan<'a>,
-    pub seeds: &'a mut Seeds,
-    pub findings: Findings,
-    /// Candidates that join the next flight.
-    pub newcomers: Vec<Candidate>,
-    /// The error allowed in a time, as a fraction of it.
-    pub tolerance: f64,
-    /// The residual at which a shot has converged.
-    pub converged: f64,
-    /// Whether the last flight was too rough to settle anything.
-    pub rough: bool,
-}
 
 /// `tolerance` is the error allowed in a time, as a fraction of it.
 pub(super) fn polish(
@@ -90,7 +55,7 @@ pub(super) fn polish(
         findings.witnesses.extend(stand_in.witnesses);
         findings.details.extend(stand_in.details);
         let time = scan.highest + scan.mesh.fineness.leaf * scan.mesh.horizon;
-        findings.doubts.push(Doubt { point: scan.highest_at, time, cleared_by: None });
+        findings.unsettled.push(Unsettled { point: scan.highest_at, time, cleared_by: None });
     }
     findings
 }
@@ -125,7 +90,7 @@ fn follow(scan: &Scan, seeds: &mut Seeds, integrator: &mut Integrator, tolerance
         shot::fly(&mut shots, integrator, Accuracy { tolerance, duration: mesh.horizon });
         candidates.retain_mut(|candidate| {
             candidate.flights += 1;
-            if candidate.claim.is_none() {
+            if candidate.contest.is_none() {
                 polisher.settle(candidate)
             } else {
                 polisher.face_rivals(candidate)
@@ -135,30 +100,4 @@ fn follow(scan: &Scan, seeds: &mut Seeds, integrator: &mut Integrator, tolerance
         polisher.rough = false;
     }
     polisher.findings
-}
-
-impl Candidate {
-    pub fn new(seed: Seed, shots: Vec<Shot>, generation: usize) -> Self {
-        Self { point: seed.point, seed, shots, flights: 0, generation, claim: None }
-    }
-
-    fn flying(&mut self) -> &mut [Shot] {
-        self.claim.as_mut().map_or(&mut self.shots, |claim| &mut claim.rivals)
-    }
-}
-
-impl Polisher<'_> {
-    /// The error in the time of a shot with this residual.
-    pub fn blur(&self, shot: &Shot, residual: f64, time: f64) -> f64 {
-        let mesh = self.scan.mesh;
-        let wrong_ray = if shot.is_past_caustic() { mesh.margin() } else { 0.0 };
-        (SAFETY * shot.error + ROUNDING) * mesh.horizon
-            + mesh.fineness.caution / 4.0 * residual * residual * time
-            + wrong_ray
-    }
-
-    /// Aims `shot` at `point` after a flight, and returns its residual.
-    pub fn aim(&self, shot: &mut Shot, point: Vec2) -> f64 {
-        shot.aim(point, self.scan.mesh, self.converged.powi(2))
-    }
 }

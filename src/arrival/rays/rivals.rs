@@ -1,57 +1,17 @@
 //! A settled candidate is a witness only if no other ray gets to its point sooner.
 
+use super::tuning::rivals::{MAX_GENERATIONS, OWN_SHEET, SIBLING_TURN};
+use super::tuning::scan::SAME_SHEET;
+use super::tuning::settle::MAX_FLIGHTS;
 use smallvec::SmallVec;
 
-use super::findings::Doubt;
+use super::candidate::{Candidate, Contest, Polisher, RivalPhase};
+use super::findings::Unsettled;
 use super::mesh::Layer;
-use super::polish::{Candidate, Polisher};
-use super::scan::SAME_SHEET;
 use super::seeds::Seed;
-use super::settle::MAX_FLIGHTS;
 use super::sheet::{Locus, Sheet};
 use super::shot::Shot;
 use crate::arrival::Witness;
-
-/// A sheet of the mesh within this angle of a shot from its center is that shot.
-const OWN_SHEET: f64 = 0.05;
-/// Near a cusp the mesh may not tell three rays apart. From this far to either side, in radians,
-/// Newton's method finds the outer two, which are the earlier.
-const SIBLING_TURN: f64 = 0.2;
-/// A beaten candidate has successors, and so may they, this many times.
-const MAX_GENERATIONS: usize = 4;
-
-/// A rival that lands past a caustic is on the middle of three branches. It walks on across that
-/// branch, since the one beyond may reach the point; if it then falls back, none does.
-#[derive(Clone, Copy, PartialEq)]
-enum Course {
-    Aiming,
-    Walking(usize),
-    Across,
-    ShutOut,
-}
-
-impl Course {
-    const MAX_WALK: usize = 6;
-
-    fn after(self, past_caustic: bool) -> Self {
-        match (self, past_caustic) {
-            (Self::Aiming, true) => Self::Walking(1),
-            (Self::Walking(steps), true) if steps < Self::MAX_WALK => Self::Walking(steps + 1),
-            (Self::Walking(_), false) => Self::Across,
-            (_, true) => Self::ShutOut,
-            (course, false) => course,
-        }
-    }
-}
-
-pub(super) struct Claim {
-    witness: Witness,
-    error: f64,
-    /// The first arrival at its point, by the mesh.
-    earliest: f64,
-    pub rivals: Vec<Shot>,
-    courses: Vec<Course>,
-}
 
 impl Polisher<'_> {
     /// Gathers the rivals of a settled candidate, and returns whether they must fly.
@@ -61,7 +21,7 @@ impl Polisher<'_> {
         let earliest = layers.first().map_or(witness.time, |layer| layer.sheet.time);
         for (arrival, shot) in witness.arrivals.iter().zip(&mut candidate.shots) {
             let angle = |layer: &Layer| {
-                (layer.sheet.gradient.normalize() - arrival.by_point.normalize()).norm()
+                (layer.sheet.gradient.normalize() - arrival.point_gradient.normalize()).norm()
             };
             let is_own = |layer: &Layer| {
                 layer.center == arrival.center
@@ -92,12 +52,12 @@ impl Polisher<'_> {
             rivals.extend([-SIBLING_TURN, SIBLING_TURN].map(|turn| shot.sibling(turn)));
         }
         let unopposed = rivals.is_empty();
-        (candidate.claim, candidate.flights) = (
-            Some(Claim {
+        (candidate.contest, candidate.flights) = (
+            Some(Contest {
                 witness,
                 error,
                 earliest,
-                courses: vec![Course::Aiming; rivals.len()],
+                phases: vec![RivalPhase::Aiming; rivals.len()],
                 rivals,
             }),
             0,
@@ -108,23 +68,23 @@ impl Polisher<'_> {
     /// After a flight of the rivals: keeps the witness, or gives way to the earliest of them.
     /// Returns whether they must fly again.
     pub fn face_rivals(&mut self, candidate: &mut Candidate) -> bool {
-        let Some(Claim { mut witness, mut error, earliest, mut rivals, mut courses }) =
-            candidate.claim.take()
+        let Some(Contest { mut witness, mut error, earliest, mut rivals, mut phases }) =
+            candidate.contest.take()
         else {
             return false;
         };
         let mut undecided = false;
         // Of the rivals that have converged: the index, sheet and error.
         let mut arrived: SmallVec<[(usize, Sheet, f64); 2]> = SmallVec::new();
-        for (index, (shot, course)) in rivals.iter_mut().zip(&mut courses).enumerate() {
-            *course = course.after(shot.is_past_caustic() && !shot.failed);
+        for (index, (shot, phase)) in rivals.iter_mut().zip(&mut phases).enumerate() {
+            *phase = phase.after(shot.is_past_caustic() && !shot.failed);
             let kin = candidate.shots.iter().find(|own| own.is_same_ray(shot, 1.0));
-            if let (Course::Walking(_), Some(kin)) = (*course, kin) {
+            if let (RivalPhase::Walking(_), Some(kin)) = (*phase, kin) {
                 shot.turn_away_from(kin, SIBLING_TURN / 2.0, self.scan.mesh);
                 undecided = true;
                 continue;
             }
-            if *course == Course::ShutOut {
+            if *phase == RivalPhase::ShutOut {
                 continue;
             }
             let sheet = shot.sheet().at(witness.point);
@@ -139,7 +99,7 @@ impl Polisher<'_> {
             }
         }
         if undecided && candidate.flights < 2 * MAX_FLIGHTS {
-            candidate.claim = Some(Claim { witness, error, earliest, rivals, courses });
+            candidate.contest = Some(Contest { witness, error, earliest, rivals, phases });
             return true;
         }
         arrived.sort_by(|a, b| a.1.time.total_cmp(&b.1.time));
@@ -156,7 +116,7 @@ impl Polisher<'_> {
                     4.0 * candidate.seed.reach,
                     sheet.time - blur - self.tolerance * sheet.time,
                 ));
-                self.findings.doubts.push(Doubt {
+                self.findings.unsettled.push(Unsettled {
                     point: witness.point,
                     time: witness.time,
                     cleared_by,

@@ -2,25 +2,19 @@
 //!
 //! A box is dropped if it is covered too early, or if all the rays through it run one way, so that
 //! the arrival cannot peak in it. The rest are halved until the sheets in them are near quadratic.
+//!
+//! It needs a mesh that covers the region, and finds every peak if the patches are within their margin.
 
+use super::tuning::scan::{MAX_ENTRIES_PER_PATCH, NODE_WEIGHT, SAME_SHEET};
 use std::ops::Range;
 
 use smallvec::SmallVec;
 
-use super::compass::Compass;
-use super::mesh::{Layer, Mesh, Trouble};
+use super::directions::DirectionSet;
+use super::mesh::{Failure, Layers, Mesh};
 use super::seeds::{Leaf, Seed, Seeds};
-use crate::geometry::{Rect, Vec2};
-use crate::region::{Edge, Region};
-
-/// Two sheets of one center that run within this angle are one, seen from two patches.
-pub(super) const SAME_SHEET: f64 = 4e-3;
-
-/// The tree may take about as much memory as the largest mesh. A node weighs this many entries.
-const MAX_ENTRIES_PER_PATCH: usize = 100;
-const NODE_WEIGHT: usize = 20;
-
-pub(super) type Layers = SmallVec<[Layer; 4]>;
+use crate::region::{Edge, Shape};
+use basics::geometry::{Rect, Vec2};
 
 #[derive(Clone)]
 struct Node {
@@ -35,7 +29,7 @@ struct Node {
 /// The tree of boxes, which afterwards serves to look up the sheets over any point.
 pub(super) struct Scan<'a> {
     pub mesh: &'a Mesh<'a>,
-    pub region: &'a Region,
+    pub region: &'a Shape,
     nodes: Vec<Node>,
     patches: Vec<u32>,
     edges: Vec<usize>,
@@ -45,16 +39,16 @@ pub(super) struct Scan<'a> {
 }
 
 /// What the patches through a box have in common.
-struct Traffic {
+struct Flow {
     slowness: f64,
     narrowest: f64,
-    headings: Compass,
+    headings: DirectionSet,
     one_center: bool,
 }
 
 impl<'a> Scan<'a> {
-    /// Fails with [`Trouble::Unreached`] at a point of the region that the mesh does not cover.
-    pub fn run(mesh: &'a Mesh<'a>, region: &'a Region, seeds: &mut Seeds) -> Result<Self, Trouble> {
+    /// Fails with [`Failure::Unreached`] at a point of the region that the mesh does not cover.
+    pub fn run(mesh: &'a Mesh<'a>, region: &'a Shape, seeds: &mut Seeds) -> Result<Self, Failure> {
         let window = region.bounds();
         let mut patches = Vec::with_capacity(16 * mesh.patches.len());
         patches.extend(
@@ -76,11 +70,11 @@ impl<'a> Scan<'a> {
         // Breadth first, so that `highest` is near its final value before boxes get small.
         let mut next = 0;
         while next < scan.nodes.len() {
-            scan.visit(next, seeds).map_err(Trouble::Unreached)?;
+            scan.visit(next, seeds).map_err(Failure::Unreached)?;
             if scan.patches.len() + NODE_WEIGHT * scan.nodes.len()
                 > MAX_ENTRIES_PER_PATCH * mesh.capacity
             {
-                return Err(Trouble::TooRough);
+                return Err(Failure::TooRough);
             }
             next += 1;
         }
@@ -144,33 +138,32 @@ impl<'a> Scan<'a> {
         layers
     }
 
-    fn traffic(&self, patches: Range<usize>, window: Rect) -> Traffic {
-        let mut traffic = Traffic {
+    fn flow(&self, patches: Range<usize>, window: Rect) -> Flow {
+        let mut flow = Flow {
             slowness: 0.0,
             narrowest: f64::INFINITY,
-            headings: Compass::default(),
+            headings: DirectionSet::default(),
             one_center: true,
         };
         let patches = &self.patches[patches];
         let mut least_slowness = f64::INFINITY;
         for &patch in patches {
             let footprint = &self.mesh.footprints[patch as usize];
-            traffic.slowness = traffic.slowness.max(footprint.slowness);
+            flow.slowness = flow.slowness.max(footprint.slowness);
             least_slowness = least_slowness.min(footprint.slowness);
-            traffic.narrowest = traffic.narrowest.min(footprint.width);
-            traffic.headings = traffic.headings | footprint.headings;
-            traffic.one_center &=
-                footprint.center == self.mesh.footprints[patches[0] as usize].center;
+            flow.narrowest = flow.narrowest.min(footprint.width);
+            flow.headings = flow.headings | footprint.headings;
+            flow.one_center &= footprint.center == self.mesh.footprints[patches[0] as usize].center;
         }
         // Beside a wall, a patch may be far slower at its other end than in this box.
-        if traffic.slowness > 4.0 * least_slowness
-            || traffic.slowness * traffic.narrowest > 2.0 * self.mesh.horizon
+        if flow.slowness > 4.0 * least_slowness
+            || flow.slowness * flow.narrowest > 2.0 * self.mesh.horizon
         {
             let slowest = self.mesh.scene.medium.survey([0.0, self.mesh.horizon], window).range.low;
-            traffic.slowness =
-                if slowest > 0.0 { traffic.slowness.min(1.0 / slowest) } else { traffic.slowness };
+            flow.slowness =
+                if slowest > 0.0 { flow.slowness.min(1.0 / slowest) } else { flow.slowness };
         }
-        traffic
+        flow
     }
 
     fn note(&mut self, point: Vec2, time: f64) {
@@ -192,9 +185,9 @@ impl<'a> Scan<'a> {
     fn visit(&mut self, index: usize, seeds: &mut Seeds) -> Result<(), Vec2> {
         let (mesh, fineness) = (self.mesh, self.mesh.fineness);
         let Node { window, mut patches, edges, .. } = self.nodes[index].clone();
-        let mut traffic = self.traffic(patches.clone(), window);
+        let mut flow = self.flow(patches.clone(), window);
         // A look at a box that takes this long to cross would not let it be dropped.
-        if window.size().norm() / 2.0 * traffic.slowness
+        if window.size().norm() / 2.0 * flow.slowness
             > (0.7 * (1.0 - fineness.slack)).max(fineness.leaf) * mesh.horizon
         {
             self.split(index, f64::INFINITY);
@@ -202,8 +195,8 @@ impl<'a> Scan<'a> {
         }
         let probe = self.probe(&self.nodes[index]);
         let reach = ((probe - window.middle()).abs() + window.size() / 2.0).norm();
-        let lag = 2.0 * reach * traffic.slowness + 2.0 * mesh.margin();
-        let small = reach * traffic.slowness <= fineness.leaf * mesh.horizon;
+        let lag = 2.0 * reach * flow.slowness + 2.0 * mesh.margin();
+        let small = reach * flow.slowness <= fineness.leaf * mesh.horizon;
         let near = if window.contains(probe) {
             &self.patches[patches.clone()]
         } else {
@@ -217,21 +210,21 @@ impl<'a> Scan<'a> {
             return Err(probe);
         }
         self.note(probe, first);
-        let latest = first + reach * traffic.slowness + 2.0 * mesh.margin();
+        let latest = first + reach * flow.slowness + 2.0 * mesh.margin();
         if latest < self.threshold() {
             return Ok(());
         }
         patches = self.drop_late(index, latest);
-        traffic = self.traffic(patches.clone(), window);
+        flow = self.flow(patches.clone(), window);
 
-        let may_peak = traffic.headings.surrounds_origin()
+        let may_peak = flow.headings.surrounds_origin()
             || self.edges[edges.clone()].iter().any(|&edge| {
                 let [first, last] = tangents_in(&self.region.edges()[edge], window);
-                traffic.headings.straddles(first, last)
+                flow.headings.straddles(first, last)
             });
-        let of_interest = may_peak || (fineness.all_ties && !traffic.one_center);
-        let rough = reach > 0.6 * traffic.narrowest
-            && reach * traffic.slowness > fineness.smallest_leaf * mesh.horizon;
+        let of_interest = may_peak || (fineness.all_ties && !flow.one_center);
+        let rough = reach > 0.6 * flow.narrowest
+            && reach * flow.slowness > fineness.smallest_leaf * mesh.horizon;
         // Beyond the horizon there are no rays to show which way the arrival rises.
         let maybe_uncovered = latest > mesh.horizon;
         if (!small && (of_interest || maybe_uncovered)) || (rough && (may_peak || maybe_uncovered))

@@ -1,25 +1,16 @@
 //! First guesses at witnesses, from every way in which the sheets over a small box can tie or peak.
 
+use super::tuning::seeds::{BALANCE_ALLOWANCE, HEADING_ERROR, MAX_LAYERS, PLATEAU};
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
-use super::compass;
-use super::mesh::{Layer, Mesh};
+use super::directions;
+use super::mesh::{Layer, Layers, Mesh};
 use super::patch::Spot;
-use super::scan::Layers;
 use super::sheet::{Balance, Locus, Sheet};
-use crate::arrival::Site;
-use crate::geometry::{Rect, Vec2};
+use crate::arrival::Mobility;
 use crate::region::Edge;
-
-/// With more sheets than this over a box, only the earliest from each direction is kept.
-const MAX_LAYERS: usize = 8;
-/// How far the mesh's headings may be off, in radians.
-const HEADING_ERROR: f64 = 0.015;
-/// A time that curves less than this, against its curve in a uniform medium, may be a plateau.
-const PLATEAU: f64 = 0.7;
-/// Arrivals that balance to within this angle may turn out to make a local maximum.
-const BALANCE_ALLOWANCE: f64 = 0.15;
+use basics::geometry::{Rect, Vec2};
 
 /// A box of the scan, with the sheets over its probe.
 pub(super) struct Leaf<'a> {
@@ -70,7 +61,7 @@ impl Seed {
             let (v, distance) = patch.closest_approach(point);
             let sheet = patch.sheet(0.0, v).flattened();
             // One ray from each of three narrow arcs of direction, a third of a turn apart.
-            let ninth = compass::sector(sheet.gradient) * 9 / compass::SECTORS;
+            let ninth = directions::sector(sheet.gradient) * 9 / directions::SECTORS;
             let slot = &mut nearest[ninth as usize / 3];
             if ninth.is_multiple_of(3)
                 && distance * sheet.gradient.norm() < lag
@@ -183,7 +174,7 @@ fn contenders(leaf: &Leaf, margin: f64) -> Layers {
     if layers.len() > MAX_LAYERS {
         let mut taken = 0u64;
         layers.retain(|layer| {
-            let direction = 1 << (compass::sector(layer.sheet.gradient) / 4);
+            let direction = 1 << (directions::sector(layer.sheet.gradient) / 4);
             let free = taken & direction == 0;
             taken |= direction;
             free
@@ -244,7 +235,7 @@ fn settle(
             <= HEADING_ERROR * slowness
                 + (strain * strain / slowness + unseen_bend * leaf.reach).min(0.4 * slowness)
         && !curves_up(&balance)
-        && (mesh.fineness.all_ties || nearly_balance(balance.site, &sheets, point))
+        && (mesh.fineness.all_ties || nearly_balance(balance.mobility, &sheets, point))
         && (point - leaf.probe).norm() <= 1.5 * leaf.reach
         && layers.iter().all(|layer| layer.sheet.at(point).time >= balance.time - 2.0 * allowance);
     plausible.then(|| Seed {
@@ -259,15 +250,15 @@ fn settle(
 }
 
 /// Judged by angles, since the multipliers of nearly parallel arrivals are mostly noise.
-fn nearly_balance(site: Site, sheets: &[Sheet], point: Vec2) -> bool {
+fn nearly_balance(mobility: Mobility, sheets: &[Sheet], point: Vec2) -> bool {
     let headings: SmallVec<[Vec2; 3]> =
         sheets.iter().map(|sheet| sheet.at(point).gradient.normalize()).collect();
     let one_sign = |sines: &[f64]| {
         sines.iter().all(|&sine| sine >= -BALANCE_ALLOWANCE)
             || sines.iter().all(|&sine| sine <= BALANCE_ALLOWANCE)
     };
-    match (site, &headings[..]) {
-        (Site::Edge(tangent), [a, b]) => one_sign(&[a.dot(&tangent), -b.dot(&tangent)]),
+    match (mobility, &headings[..]) {
+        (Mobility::Edge(tangent), [a, b]) => one_sign(&[a.dot(&tangent), -b.dot(&tangent)]),
         (_, [a, b, c]) => {
             one_sign(&[a.perp(b), b.perp(c), c.perp(a)])
                 && a.dot(b).min(b.dot(c)).min(c.dot(a)) < 0.0

@@ -1,26 +1,21 @@
 //! Newton's method on the equations of one witness, a step for each flight.
 
+use super::tuning::scan::SAME_SHEET;
+use super::tuning::settle::{MAX_FLIGHTS, MAX_STRAY};
 use smallvec::SmallVec;
 
-use super::findings::Doubt;
-use super::polish::{Candidate, Polisher};
-use super::scan::SAME_SHEET;
+use super::candidate::{Candidate, Polisher};
+use super::findings::Unsettled;
 use super::sheet::{Balance, Locus, Sheet};
 use super::shot::Shot;
-use crate::arrival::{Site, Witness, tie_weights};
-use crate::geometry::left_of;
-
-/// A candidate that has not settled after this many flights is held where it is, and after twice
-/// as many, given up.
-pub(super) const MAX_FLIGHTS: usize = 16;
-/// A candidate that strays this many reaches from its seed is another box's business.
-const MAX_STRAY: f64 = 6.0;
+use crate::arrival::{Mobility, Witness, tie_weights};
+use basics::geometry::left_of;
 
 /// Where one Newton step left a candidate, whose shots are already aimed for the next flight.
-struct Progress {
+struct NewtonStep {
     /// At the candidate's new point.
     sheets: SmallVec<[Sheet; 3]>,
-    site: Site,
+    mobility: Mobility,
     residual: f64,
     /// How much the time may still change as the point moves on.
     unsolved: f64,
@@ -36,7 +31,7 @@ impl Polisher<'_> {
             // A tie that does not exist never settles, and then some other witness is beside it.
             let cleared_by = (locus != Locus::Fixed)
                 .then_some((2.0 * reach, candidate.seed.time - mesh.margin()));
-            self.findings.doubts.push(Doubt {
+            self.findings.unsettled.push(Unsettled {
                 point: origin,
                 time: candidate.seed.time + mesh.margin(),
                 cleared_by,
@@ -45,7 +40,7 @@ impl Polisher<'_> {
         }
         let held = candidate.flights > MAX_FLIGHTS;
         let by_heading = if held { None } else { self.step_by_heading(candidate) };
-        let Progress { sheets, site, residual, unsolved } =
+        let NewtonStep { sheets, mobility, residual, unsolved } =
             by_heading.unwrap_or_else(|| self.step_by_position(candidate, held));
 
         let outside = match locus {
@@ -74,17 +69,18 @@ impl Polisher<'_> {
             return false;
         }
         let gradients: SmallVec<[_; 3]> = sheets.iter().map(|sheet| sheet.gradient).collect();
-        let weighted = candidate.shots.iter().zip(&gradients).zip(tie_weights(site, &gradients));
+        let weighted =
+            candidate.shots.iter().zip(&gradients).zip(tie_weights(mobility, &gradients));
         let arrivals =
             weighted.map(|((shot, &gradient), weight)| shot.arrival(weight, gradient)).collect();
         let error =
             candidate.shots.iter().map(|shot| self.blur(shot, residual, time)).fold(0.0, f64::max);
-        let witness = Witness { point: candidate.point, time, site, arrivals };
+        let witness = Witness { point: candidate.point, time, mobility, arrivals };
         self.challenge(candidate, witness, error + unsolved)
     }
 
     /// Moves the point on the shots' quadratics, and aims them at it.
-    fn step_by_position(&self, candidate: &mut Candidate, held: bool) -> Progress {
+    fn step_by_position(&self, candidate: &mut Candidate, held: bool) -> NewtonStep {
         let (locus, reach) = (candidate.seed.locus, candidate.seed.reach);
         let sheets: SmallVec<[Sheet; 3]> = candidate.shots.iter().map(Shot::sheet).collect();
         let flat = self.converged.powi(2) * candidate.seed.time / reach;
@@ -107,7 +103,7 @@ impl Polisher<'_> {
             balance = balance_at(candidate.point);
         }
         let point = candidate.point;
-        Progress {
+        NewtonStep {
             residual: candidate
                 .shots
                 .iter_mut()
@@ -115,13 +111,13 @@ impl Polisher<'_> {
                 .fold(0.0, f64::max),
             unsolved: balance.spread + (balance.slope * (balance.next - point).norm()).abs(),
             sheets: sheets.iter().map(|sheet| sheet.at(point)).collect(),
-            site: balance.site,
+            mobility: balance.mobility,
         }
     }
 
     /// At a peak, a ray meets the edge, or the other ray, head-on. Near a focus that equation is
     /// smooth in the ray's heading, though the time is far from quadratic in position.
-    fn step_by_heading(&self, candidate: &mut Candidate) -> Option<Progress> {
+    fn step_by_heading(&self, candidate: &mut Candidate) -> Option<NewtonStep> {
         let (mesh, locus) = (self.scan.mesh, candidate.seed.locus);
         let is_peak =
             matches!((locus, candidate.shots.len()), (Locus::Edge(_), 1) | (Locus::Inner, 2));
@@ -134,7 +130,7 @@ impl Polisher<'_> {
         let mut sheets: SmallVec<[Sheet; 3]> = candidate.shots.iter().map(Shot::sheet).collect();
         let own = sheets[sharpest];
         let slowness = own.gradient.norm();
-        let (turned, site, point);
+        let (turned, mobility, point);
         if let Locus::Edge(edge) = locus {
             let edge = &self.scan.region.edges()[edge];
             let inward = left_of(edge.at(edge.project(own.point)).1);
@@ -142,7 +138,7 @@ impl Polisher<'_> {
             turned =
                 candidate.shots[sharpest].turning_to(inward * side, edge.curvature() * side)?;
             let (foot, tangent) = edge.at(edge.project(turned.1.point));
-            (site, point) = (Site::Edge(tangent), foot);
+            (mobility, point) = (Mobility::Edge(tangent), foot);
         } else {
             let other = Some(sheets[1 - sharpest])
                 .filter(|other| other.holds_at(own.point, candidate.seed.reach))?
@@ -151,8 +147,8 @@ impl Polisher<'_> {
             let curvature = left_of(heading).dot(&(other.hessian * left_of(heading))) / pace;
             turned = candidate.shots[sharpest].turning_to(-heading, curvature)?;
             let gap = other.at(turned.1.point).time - own.time;
-            (site, point) =
-                (Site::Inner, turned.1.point + turned.1.heading * (gap / (slowness + pace)));
+            (mobility, point) =
+                (Mobility::Inner, turned.1.point + turned.1.heading * (gap / (slowness + pace)));
         }
         let (amount, ray) = turned;
         let ahead = ray.heading.dot(&(point - ray.point));
@@ -172,10 +168,10 @@ impl Polisher<'_> {
                 self.aim(shot, point)
             });
         }
-        Some(Progress {
+        Some(NewtonStep {
             unsolved: (sheets[0].time - sheets[sheets.len() - 1].time).abs(),
             sheets,
-            site,
+            mobility,
             residual,
         })
     }

@@ -1,15 +1,13 @@
 //! One family of rays near a point, as a quadratic in position, and the Newton step that takes
 //! a few such sheets toward a witness.
 
+use super::tuning::sheet::MAX_CURVATURE;
 use nalgebra::Matrix2;
 use smallvec::SmallVec;
 
-use crate::arrival::{Site, tie_weights};
-use crate::geometry::{Vec2, left_of};
+use crate::arrival::{Mobility, tie_weights};
 use crate::region::Edge;
-
-/// Keeps the model finite at a focus.
-const MAX_CURVATURE: f64 = 1e7;
+use basics::geometry::{Vec2, left_of};
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Sheet {
@@ -87,7 +85,7 @@ pub(super) enum Locus {
 /// The state of a witness's equations at one point.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Balance {
-    pub site: Site,
+    pub mobility: Mobility,
 
     pub time: f64,
     /// The latest sheet's time less the earliest's.
@@ -118,17 +116,17 @@ impl Balance {
         let climb = |slope: f64, bend: f64| {
             if slope.abs() <= flat { 0.0 } else { bounded(slope / (-bend).max(f64::MIN_POSITIVE)) }
         };
-        let (mut site, mut slope, mut bend) = (Site::Inner, 0.0, 0.0);
+        let (mut mobility, mut slope, mut bend) = (Mobility::Inner, 0.0, 0.0);
         let next = match (locus, sheets.len()) {
             (Locus::Fixed, _) => {
-                site = Site::Fixed;
+                mobility = Mobility::Fixed;
                 point
             }
             (Locus::Edge(index), count) => {
                 let edge = &edges[index];
                 let along = edge.project(point);
                 let tangent = edge.at(along).1;
-                site = Site::Edge(tangent);
+                mobility = Mobility::Edge(tangent);
                 let step = if count == 1 {
                     slope = gradients[0].dot(&tangent);
                     bend = tangent.dot(&(sheets[0].hessian * tangent))
@@ -140,7 +138,7 @@ impl Balance {
                 edge.at(along + step).0
             }
             (Locus::Inner, 2) => {
-                let [first, second, _] = tie_weights(site, &gradients);
+                let [first, second, _] = tie_weights(mobility, &gradients);
                 let (gap, apart) = lead(1);
                 let normal = apart.try_normalize(0.0).unwrap_or(Vec2::x());
                 let (ridge, onto) = (left_of(normal), normal * bounded(-gap / apart.norm()));
@@ -162,6 +160,6 @@ impl Balance {
             sheets.iter().fold((f64::INFINITY, 0.0_f64), |(early, late), sheet| {
                 (early.min(sheet.time), late.max(sheet.time))
             });
-        Self { site, time: earliest, spread: latest - earliest, slope, bend, next }
+        Self { mobility, time: earliest, spread: latest - earliest, slope, bend, next }
     }
 }

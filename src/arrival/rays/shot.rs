@@ -3,20 +3,19 @@
 //! Along a fast lane rays part so quickly that no launch angle in a double hits the target. So a
 //! shot keeps a waypoint at the end of each step of its fan, and at each one slides along its front
 //! back to the waypoint. The slides vanish as the shot converges. This is multiple shooting, solved
-//! by a forward and a backward sweep.
+//! by forward and backward substitution.
+//!
+//! See Stoer and Bulirsch, "Introduction to Numerical Analysis", §7.3.5. It converges from a guess
+//! within the mesh's error, except at a caustic. The residual that it returns bounds what is left.
 
+use super::tuning::shot::{MAX_SLIDE, TWIN};
 use smallvec::SmallVec;
 
 use super::integrator::{Accuracy, Integrator, Leg, Ray};
 use super::mesh::{Layer, Mesh};
 use super::sheet::Sheet;
 use crate::arrival::Arrival;
-use crate::geometry::{Vec2, left_of};
-
-/// The distance to the twin ray whose difference gives the front's direction and curvature.
-const TWIN: f64 = 1e-7;
-/// The longest slide of one Newton step, in radians or ray lengths.
-const MAX_SLIDE: f64 = 0.25;
+use basics::geometry::{Vec2, left_of};
 
 /// A direction along a front: how a ray changes from one neighbour to the next.
 #[derive(Clone, Copy, Debug, Default)]
@@ -223,7 +222,7 @@ impl Shot {
         slid
     }
 
-    /// The backward sweep: carries a slide at the end back to each waypoint.
+    /// Backward substitution: carries a slide at the end back to each waypoint.
     fn move_guides(&mut self, mut amount: f64) {
         let last = self.waypoints.len() - 1;
         for index in (0..last).rev() {
@@ -245,14 +244,14 @@ impl Shot {
     }
 
     /// The arrival that this shot stands for, given its gradient at the target.
-    pub fn arrival(&self, weight: f64, by_point: Vec2) -> Arrival {
+    pub fn arrival(&self, weight: f64, point_gradient: Vec2) -> Arrival {
         let launch = self.waypoints[0].guide.map_or(Vec2::zeros(), |ray| ray.heading);
         let growth = if self.end.ray.q.is_finite() { self.end.ray.q.exp() } else { 1.0 };
         Arrival {
             center: self.layer.center,
             weight,
-            by_center: -launch * (growth * by_point.norm()),
-            by_point,
+            center_gradient: -launch * (growth * point_gradient.norm()),
+            point_gradient,
         }
     }
 

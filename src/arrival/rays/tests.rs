@@ -1,6 +1,6 @@
 use super::*;
-use crate::geometry::vec2;
 use crate::{Formula, Problem, Region};
+use basics::geometry::vec2;
 
 /// A hole in the mesh hides a first arrival from the scan, and shows it a later one.
 #[test]
@@ -17,9 +17,9 @@ fn meshes_of_any_fineness_agree_everywhere() {
         let horizon = 1.2 * rays.assess(&centers, 1e-9).unwrap().radius;
         let lattice = Lattice { window: scene.region.bounds(), columns: 300, rows: 300 };
         let times = |fineness: Fineness| {
-            let mut mesh = Mesh::new(&rays.outskirts, &centers, fineness);
-            mesh.extend_to(horizon, &mut rays.integrator(&centers)).unwrap();
-            (mesh.rasterise(&lattice), mesh.margin())
+            let mut fronts = Fronts::new(&rays.return_bounds, &centers, fineness);
+            fronts.extend_to(horizon, &mut rays.integrator(&centers)).unwrap();
+            (fronts.mesh.rasterise(&lattice), fronts.mesh.margin())
         };
         let (finest, _) = times(Fineness::exact(3.0, 0.0));
         for fineness in [Fineness::DRAFT, Fineness::exact(0.0, 0.0), Fineness::exact(1.0, 0.0)] {

@@ -5,37 +5,26 @@
 //! obstruction, to be checked against the last point; or it is so small that all it can hide is
 //! added to the error.
 
+use super::tuning::integrator::WALL_STEP;
+use super::tuning::passes::FAR;
+use super::tuning::tube::{
+    DETAIL, FLOOR, INSTANT, KINK_FLOOR, OUTSIDE_LEEWAY, RUNAWAY, WORTH_ASKING,
+};
 use std::cell::OnceCell;
 use std::sync::Arc;
 
 use smallvec::{SmallVec, smallvec};
 
-use super::integrator::{Leg, Ray, WALL_STEP};
-use super::outskirts::Outskirts;
+use super::estimates;
+use super::fineness::Fineness;
+use super::integrator::{Leg, Ray};
 use super::passage::Passage;
 use super::patch::Ancestry;
-use super::{FAR, Fineness, reach};
+use super::return_bounds::ReturnBounds;
 use crate::formula::Survey;
-use crate::geometry::Rect;
 use crate::medium::{Approach, passable};
 use crate::scene::Scene;
-
-/// No times are read from a patch outside the region, so it may be this much coarser.
-const OUTSIDE_LEEWAY: f64 = 1.8;
-/// No tube is refined below this length in the solver's frame. What it hides counts as error.
-const FLOOR: f64 = 1e-7;
-/// Toward a kink or wall, refining gains nothing. The tube becomes an obstruction at this size,
-/// plus the fraction [`DETAIL`] of its distance from the region.
-const KINK_FLOOR: f64 = 0.02;
-const DETAIL: f64 = 0.03;
-/// Asking whether a tube is too late costs more than refining it, until it is down to this fraction
-/// of its distance from the region, or of its first speed.
-const WORTH_ASKING: f64 = 0.1;
-/// Where infinity is near in time, a ray this many times faster than any in the region is running
-/// away. It is still followed, but no longer shortens the steps of the whole front.
-const RUNAWAY: f64 = 4.0;
-/// A box that is crossed in this fraction of the horizon can hide nothing that counts.
-const INSTANT: f64 = 1e-12;
+use basics::geometry::Rect;
 
 /// Three neighbouring rays, anticlockwise.
 #[derive(Clone, Copy)]
@@ -68,30 +57,38 @@ pub(super) enum Fate {
 
 /// What a survey of a tube's box found.
 #[derive(Clone, Copy, PartialEq)]
-enum Texture {
+enum Resolution {
     Resolved,
     Unresolved,
     Kinked,
 }
 
+/// How hard it is for a polynomial patch to follow a tube.
+#[derive(Clone, Copy)]
+struct Strain {
+    /// The step's length, as a multiple of the longest that would do.
+    load: f64,
+    too_wide: bool,
+}
+
 /// A fate, and the step's length as a multiple of the longest that would do for the tube.
 type Ruling = (Fate, f64);
 
-pub(super) struct Inspector<'a> {
+pub(super) struct TubeJudge<'a> {
     scene: &'a Scene,
     fineness: Fineness,
     horizon: f64,
     /// About the greatest speed in the region.
     top_speed: f64,
-    outskirts: &'a Outskirts<'a>,
+    return_bounds: &'a ReturnBounds<'a>,
     approach: OnceCell<Arc<Approach>>,
 }
 
-impl<'a> Inspector<'a> {
-    pub fn new(outskirts: &'a Outskirts<'a>, fineness: Fineness, horizon: f64) -> Self {
-        let scene = outskirts.scene;
-        let top_speed = reach::top_speed(scene, [0.0, horizon]);
-        Self { scene, fineness, horizon, top_speed, outskirts, approach: OnceCell::new() }
+impl<'a> TubeJudge<'a> {
+    pub fn new(return_bounds: &'a ReturnBounds<'a>, fineness: Fineness, horizon: f64) -> Self {
+        let scene = return_bounds.scene;
+        let top_speed = estimates::top_speed(scene, [0.0, horizon]);
+        Self { scene, fineness, horizon, top_speed, return_bounds, approach: OnceCell::new() }
     }
 
     pub fn ray_tolerance(&self) -> f64 {
@@ -107,12 +104,13 @@ impl<'a> Inspector<'a> {
         for run in runs.filter(|run| run[0].fate.is_none()) {
             let boxes: SmallVec<[Rect; 32]> =
                 run.iter().map(|tube| Passage::new(tube.rays, rays, legs).bounds()).collect();
-            let mut textures: SmallVec<[Texture; 32]> = smallvec![Texture::Resolved; run.len()];
-            self.survey([legs[0].from, legs[0].until], &boxes, &mut textures);
-            for (tube, texture) in run.iter_mut().zip(textures) {
+            let mut resolutions: SmallVec<[Resolution; 32]> =
+                smallvec![Resolution::Resolved; run.len()];
+            self.survey([legs[0].from, legs[0].until], &boxes, &mut resolutions);
+            for (tube, resolution) in run.iter_mut().zip(resolutions) {
                 let passage = Passage::new(tube.rays, rays, legs);
                 let ruling = if passage.legs.iter().all(|leg| leg.arrived) {
-                    self.judge_whole(&passage, texture, launch_speed)
+                    self.judge_whole(&passage, resolution, launch_speed)
                 } else {
                     self.judge_broken(&passage)
                 };
@@ -123,28 +121,29 @@ impl<'a> Inspector<'a> {
     }
 
     /// Surveys a run of tubes at once, and its thirds only if that is not enough.
-    fn survey(&self, times: [f64; 2], boxes: &[Rect], textures: &mut [Texture]) {
-        let texture = self.texture(times, boxes.iter().copied().fold(Rect::EMPTY, Rect::union));
+    fn survey(&self, times: [f64; 2], boxes: &[Rect], resolutions: &mut [Resolution]) {
+        let resolution =
+            self.resolution(times, boxes.iter().copied().fold(Rect::EMPTY, Rect::union));
         if boxes.len() == 1 {
-            textures[0] = texture;
-        } else if texture != Texture::Resolved {
+            resolutions[0] = resolution;
+        } else if resolution != Resolution::Resolved {
             let part = boxes.len().div_ceil(3);
-            for (boxes, textures) in boxes.chunks(part).zip(textures.chunks_mut(part)) {
-                self.survey(times, boxes, textures);
+            for (boxes, resolutions) in boxes.chunks(part).zip(resolutions.chunks_mut(part)) {
+                self.survey(times, boxes, resolutions);
             }
         }
     }
 
-    fn texture(&self, times: [f64; 2], bounds: Rect) -> Texture {
+    fn resolution(&self, times: [f64; 2], bounds: Rect) -> Resolution {
         let medium = &self.scene.medium;
         let Survey { range, resolved, switches } = medium.survey_step(times, self.padded(bounds));
         // Rays run aground on a shore where the speed vanishes like a root.
         if switches.in_space() || (medium.power > 1.0 && range.least_speed() == 0.0) {
-            Texture::Kinked
+            Resolution::Kinked
         } else if resolved && !switches.in_time {
-            Texture::Resolved
+            Resolution::Resolved
         } else {
-            Texture::Unresolved
+            Resolution::Unresolved
         }
     }
 
@@ -153,46 +152,73 @@ impl<'a> Inspector<'a> {
         bounds.grown(bounds.size().max() * (0.02 + 0.25 * (1.0 / self.fineness.scale - 1.0)))
     }
 
-    fn judge_whole(&self, passage: &Passage, texture: Texture, launch_speed: f64) -> Ruling {
+    /// For a tube whose rays all lasted the step: accept it, set it aside, or refine it.
+    fn judge_whole(&self, passage: &Passage, resolution: Resolution, launch_speed: f64) -> Ruling {
+        let strain = self.strain(passage);
+        if strain.load <= 1.0 && !strain.too_wide && resolution == Resolution::Resolved {
+            return self.accept(passage, strain);
+        }
+        let clearance = self.clearance(passage);
+        match self.set_aside(passage, strain, clearance, launch_speed) {
+            Some(fate) => (fate, 0.0),
+            None => self.refine(passage, resolution, strain, clearance),
+        }
+    }
+
+    fn strain(&self, passage: &Passage) -> Strain {
         let bounds = passage.bounds();
         let near = bounds.grown(0.1 * bounds.size().max()).meets(self.scene.region.bounds());
         let leeway = if near { 1.0 } else { OUTSIDE_LEEWAY };
-        let load = passage.step_load(&self.fineness, self.horizon) / leeway;
-        let too_wide = passage.is_distorted(&self.fineness, self.horizon, leeway);
-        let is_fast = passage.top_speed() > RUNAWAY * self.top_speed;
-        if load <= 1.0 && !too_wide && texture == Texture::Resolved {
-            let fate = if passage.is_inside_out() { Fate::Inverted } else { Fate::Keep };
-            // A runaway must not hold back the growth of the step either.
-            return (fate, if is_fast && self.infinity_is_near() { 0.0 } else { load });
+        Strain {
+            load: passage.step_load(&self.fineness, self.horizon) / leeway,
+            too_wide: passage.is_distorted(&self.fineness, self.horizon, leeway),
         }
-        let clearance = self.clearance(passage);
-        if clearance > 0.0 && is_fast && self.runs_away(passage) {
-            return (runaway_fate(passage, too_wide, clearance), 0.0);
+    }
+
+    fn is_fast(&self, passage: &Passage) -> bool {
+        passage.top_speed() > RUNAWAY * self.top_speed
+    }
+
+    fn accept(&self, passage: &Passage, strain: Strain) -> Ruling {
+        let fate = if passage.is_inside_out() { Fate::Inverted } else { Fate::Keep };
+        // A runaway must not hold back the growth of the step either.
+        (fate, if self.is_fast(passage) && self.infinity_is_near() { 0.0 } else { strain.load })
+    }
+
+    /// The fate of a tube that is not worth refining, since it runs away or comes too late.
+    fn set_aside(
+        &self,
+        passage: &Passage,
+        strain: Strain,
+        clearance: f64,
+        launch_speed: f64,
+    ) -> Option<Fate> {
+        if clearance > 0.0 && self.is_fast(passage) && self.runs_away(passage) {
+            return Some(runaway_fate(passage, strain.too_wide, clearance));
         }
         let is_small = passage.length().min(passage.last_width()) < WORTH_ASKING * clearance;
         let crawls = passage.top_speed() < WORTH_ASKING * launch_speed;
-        if (is_small || crawls) && self.is_too_late(passage, clearance) {
-            return (Fate::Late, 0.0);
-        }
-        self.refine(passage, texture, (too_wide, load), clearance)
+        ((is_small || crawls) && self.is_too_late(passage, clearance)).then_some(Fate::Late)
     }
 
     /// Splits the tube or shortens the step, down to the floors.
     fn refine(
         &self,
         passage: &Passage,
-        texture: Texture,
-        (mut too_wide, mut load): (bool, f64),
+        resolution: Resolution,
+        Strain { mut too_wide, mut load }: Strain,
         clearance: f64,
     ) -> Ruling {
         let (medium, bounds, times) = (&self.scene.medium, passage.bounds(), passage.times());
         let (mut length, width) =
             (passage.length(), passage.first_width().max(passage.last_width()));
-        if texture == Texture::Kinked && length.max(width) <= KINK_FLOOR + DETAIL * clearance {
+        if resolution == Resolution::Kinked && length.max(width) <= KINK_FLOOR + DETAIL * clearance
+        {
             return (Fate::Obstructed, 0.0);
         }
-        if texture != Texture::Resolved {
-            if width > length.max(FLOOR) && self.texture([times[1]; 2], bounds) != Texture::Resolved
+        if resolution != Resolution::Resolved {
+            if width > length.max(FLOOR)
+                && self.resolution([times[1]; 2], bounds) != Resolution::Resolved
             {
                 too_wide = true;
             } else {
@@ -205,7 +231,7 @@ impl<'a> Inspector<'a> {
         let fate = if too_wide && width > FLOOR {
             let has_room = times[0] == 0.0 || passage.first_width() > 1e-5 * FLOOR;
             if has_room { Fate::Split } else { Fate::Obstructed }
-        } else if texture != Texture::Resolved {
+        } else if resolution != Resolution::Resolved {
             let range = medium.survey_step(times, self.padded(bounds)).range;
             let hidden = (1.0 - range.low / range.high) * passage.duration().max(width / range.low);
             if range.least_speed() > 0.0 { Fate::Unresolved(hidden) } else { Fate::Obstructed }
@@ -242,7 +268,7 @@ impl<'a> Inspector<'a> {
     }
 
     fn approach(&self) -> &Approach {
-        self.approach.get_or_init(|| self.outskirts.approach(self.horizon))
+        self.approach.get_or_init(|| self.return_bounds.approach(self.horizon))
     }
 
     fn is_too_late(&self, passage: &Passage, clearance: f64) -> bool {

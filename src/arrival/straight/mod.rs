@@ -4,10 +4,10 @@ pub(crate) mod voronoi;
 
 use rstar::RTree;
 
-use super::{Assessment, Detail, Engine, LastPoint, Terrain, Witness, last_covered, latest};
+use super::{Assessment, Detail, Engine, LastPoint, SearchCost, Witness, last_covered, latest};
 use crate::error::SolveError;
-use crate::geometry::{Lattice, Vec2};
 use crate::scene::Scene;
+use basics::geometry::{Lattice, Vec2};
 
 /// A bound on the rounding in a distance, in the solver's frame.
 const ROUNDING: f64 = 16.0 * f64::EPSILON;
@@ -32,9 +32,9 @@ impl Engine for Straight<'_> {
         }
     }
 
-    fn terrain(&self, centers: &[Vec2]) -> Terrain {
-        let sweep_work = 0.5 * centers.len() as f64 + 0.1 * self.scene.region.edges().len() as f64;
-        Terrain { sweep_work, rugged: centers.len() > 3 }
+    fn search_cost(&self, centers: &[Vec2]) -> SearchCost {
+        let pass_work = 0.5 * centers.len() as f64 + 0.1 * self.scene.region.edges().len() as f64;
+        SearchCost { pass_work, has_many_optima: centers.len() > 3 }
     }
 
     fn assess(&self, centers: &[Vec2], _: f64) -> Result<Assessment, SolveError> {

@@ -1,13 +1,16 @@
 //! The vertices of a Voronoi diagram clipped to a region: all the places that can be farthest
 //! from the centers. Their "times" are distances.
+//!
+//! That is Toussaint's solution of the largest empty circle (Int. J. Comput. Inf. Sci. 12, 1983). It
+//! holds for any region, and is exact but for rounding.
 
 use smallvec::SmallVec;
 use spade::handles::VertexHandle;
 use spade::{DelaunayTriangulation, HasPosition, Point2, Triangulation};
 
-use crate::arrival::{Arrival, Site, Witness, tie_weights};
-use crate::geometry::{Vec2, left_of, vec2};
-use crate::region::{Edge, Region};
+use crate::arrival::{Arrival, Mobility, Witness, tie_weights};
+use crate::region::{Edge, Shape};
+use basics::geometry::{Vec2, left_of, vec2};
 
 struct Center {
     point: Vec2,
@@ -38,7 +41,7 @@ fn cell_at(mut cell: Cell<'_>, point: Vec2) -> Cell<'_> {
     cell
 }
 
-fn witness(point: Vec2, site: Site, cells: &[Cell]) -> Witness {
+fn witness(point: Vec2, mobility: Mobility, cells: &[Cell]) -> Witness {
     let mut time = f64::INFINITY;
     let mut arrivals: SmallVec<[Arrival; 3]> = SmallVec::new();
     for cell in cells {
@@ -49,19 +52,20 @@ fn witness(point: Vec2, site: Site, cells: &[Cell]) -> Witness {
         arrivals.push(Arrival {
             center: cell.data().index,
             weight: 1.0,
-            by_center: -heading,
-            by_point: heading,
+            center_gradient: -heading,
+            point_gradient: heading,
         });
     }
-    let gradients: SmallVec<[Vec2; 3]> = arrivals.iter().map(|arrival| arrival.by_point).collect();
-    for (arrival, weight) in arrivals.iter_mut().zip(tie_weights(site, &gradients)) {
+    let gradients: SmallVec<[Vec2; 3]> =
+        arrivals.iter().map(|arrival| arrival.point_gradient).collect();
+    for (arrival, weight) in arrivals.iter_mut().zip(tie_weights(mobility, &gradients)) {
         arrival.weight = weight;
     }
-    Witness { point, time, site, arrivals }
+    Witness { point, time, mobility, arrivals }
 }
 
 /// Every vertex of the clipped diagram. Empty only if a center is not finite or absurdly far.
-pub(crate) fn vertices(region: &Region, centers: &[Vec2]) -> Vec<Witness> {
+pub(crate) fn vertices(region: &Shape, centers: &[Vec2]) -> Vec<Witness> {
     let sites = centers.iter().enumerate().map(|(index, &point)| Center { point, index }).collect();
     let Ok(diagram) = DelaunayTriangulation::<Center>::bulk_load(sites) else { return Vec::new() };
     let Some(mut cell) = diagram.vertices().next() else { return Vec::new() };
@@ -70,12 +74,12 @@ pub(crate) fn vertices(region: &Region, centers: &[Vec2]) -> Vec<Witness> {
         let cells = face.vertices();
         let point = circumcenter(cells.map(|cell| cell.data().point));
         if region.bounds().contains(point) && region.contains(point) {
-            found.push(witness(point, Site::Inner, &cells));
+            found.push(witness(point, Mobility::Inner, &cells));
         }
     }
     for edge in region.edges() {
         cell = cell_at(cell, edge.start());
-        found.push(witness(edge.start(), Site::Fixed, &[cell]));
+        found.push(witness(edge.start(), Mobility::Fixed, &[cell]));
         cell = walk(edge, cell, &mut found);
     }
     found
@@ -118,12 +122,12 @@ fn walk<'a>(edge: &Edge, mut cell: Cell<'a>, found: &mut Vec<Witness>) -> Cell<'
             let farthest = edge.project(center + (center - own));
             if own != center && (along..=next.map_or(length, |next| next.0)).contains(&farthest) {
                 let (point, tangent) = edge.at(farthest);
-                found.push(witness(point, Site::Edge(tangent), &[cell]));
+                found.push(witness(point, Mobility::Edge(tangent), &[cell]));
             }
         }
         let Some((at, other)) = next else { break };
         let (point, tangent) = edge.at(at);
-        found.push(witness(point, Site::Edge(tangent), &[cell, other]));
+        found.push(witness(point, Mobility::Edge(tangent), &[cell, other]));
         (along, cell) = (at, other);
     }
     cell

@@ -1,4 +1,4 @@
-//! The nodes and faces over which a front marches: a lattice, patched with triangles.
+//! The nodes and faces over which a front marches: a lattice, in places replaced by triangles.
 
 mod sampling;
 
@@ -7,14 +7,14 @@ use smallvec::SmallVec;
 
 use super::features::Features;
 use super::lines::Lines;
+use super::mesh_speed::{MeshSpeed, Sampling};
 use super::node::Node;
-use super::pace::{Lookout, Pace};
-use super::patch::{Patch, Pockets};
 use super::queue::CAPACITY;
+use super::triangles::{Pockets, Triangles};
 use crate::error::SolveError;
-use crate::geometry::{Rect, Vec2, vec2};
 use crate::medium::passable;
-use crate::region::Region;
+use crate::region::Shape;
+use basics::geometry::{Rect, Vec2, vec2};
 
 /// A point this close to a face is on it.
 pub(super) const TOUCHING: f64 = 1e-9;
@@ -29,8 +29,8 @@ pub(super) type Faces = SmallVec<[Face; 2]>;
 
 /// What stands at a node and in the cell that has its number.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Ground {
-    /// Outside the domain, replaced by the patch, or past the rim.
+pub(super) enum CellState {
+    /// Outside the domain, replaced by triangles, or past the rim.
     Absent,
     /// In the domain, but the speed is a wall there.
     Blocked,
@@ -39,11 +39,11 @@ pub(super) enum Ground {
 
 pub(super) struct Mesh<'a> {
     pub lines: Lines,
-    pub patch: Patch,
-    pub pace: Pace<'a>,
-    pub cells: Vec<Ground>,
+    pub triangles: Triangles,
+    pub field: MeshSpeed<'a>,
+    pub cells: Vec<CellState>,
     /// Whether each node is a corner of a triangle.
-    pub patched: Vec<bool>,
+    pub triangulated: Vec<bool>,
     /// The speed at time 0 at each node of the lattice.
     speeds: Vec<f64>,
     /// See [`Node::CALM`].
@@ -52,14 +52,14 @@ pub(super) struct Mesh<'a> {
     walls: Vec<usize>,
     /// The same just inside each corner of each triangle.
     corner_speeds: Vec<[f64; 3]>,
-    /// The least and the greatest speed on each doubtful triangle.
+    /// The least and the greatest speed on each unresolved triangle.
     speed_bounds: FxHashMap<usize, [f64; 2]>,
     /// The nodes that the slow march may wall in, at a corner or a point too small to matter.
     pub in_specks: FxHashSet<usize>,
     /// Whether paths may leave the window and come back in time.
     pub has_open_rim: bool,
     /// One for each triangle.
-    pub lookouts: Vec<Lookout>,
+    pub samplings: Vec<Sampling>,
     /// Whether a gridded speed has samples between the lines.
     pub skips_samples: bool,
     /// Whether there are shores, jumps, walls or lanes, at which paths turn sharply.
@@ -70,35 +70,35 @@ impl<'a> Mesh<'a> {
     /// `horizon` is about the latest time that matters.
     pub fn new(
         lines: Lines,
-        domain: Option<&Region>,
+        domain: Option<&Shape>,
         features: &Features,
-        pace: Pace<'a>,
+        field: MeshSpeed<'a>,
         horizon: f64,
         pockets: Option<Pockets>,
     ) -> Result<Self, SolveError> {
-        let (patch, replaced) = Patch::new(&lines, domain, features, pockets)?;
-        if lines.nodes() + patch.points.len() > CAPACITY {
-            return Err(SolveError::Invalid(
+        let (triangles, replaced) = Triangles::new(&lines, domain, features, pockets)?;
+        if lines.nodes() + triangles.points.len() > CAPACITY {
+            return Err(SolveError::Numerical(
                 "the shores and jumps are too intricate to mesh".into(),
             ));
         }
-        let mut patched = vec![false; lines.nodes() + patch.points.len()];
-        for &node in patch.triangles.iter().flatten() {
-            patched[node as usize] = true;
+        let mut triangulated = vec![false; lines.nodes() + triangles.points.len()];
+        for &node in triangles.all.iter().flatten() {
+            triangulated[node as usize] = true;
         }
         let (cells, speeds) =
-            (cells_in(&lines, domain, &replaced), pace.speeds(0.0, lines.points()));
+            (cells_in(&lines, domain, &replaced), field.speeds(0.0, lines.points()));
         let mut mesh = Self {
             lines,
-            patch,
-            pace,
+            triangles,
+            field,
             cells,
-            patched,
+            triangulated,
             speeds,
             calm: Vec::new(),
             walls: Vec::new(),
             corner_speeds: Vec::new(),
-            lookouts: Vec::new(),
+            samplings: Vec::new(),
             has_corners: domain.is_some()
                 || !(features.seams.is_empty() && features.chords.is_empty()),
             speed_bounds: FxHashMap::default(),
@@ -117,7 +117,7 @@ impl<'a> Mesh<'a> {
             let (a, b) = (speed(from).unwrap_or(0.0), speed(to).unwrap_or(0.0));
             (a - b).abs() / a.max(b)
         };
-        let cells = (0..self.cells.len()).filter(|&cell| self.cells[cell] != Ground::Absent);
+        let cells = (0..self.cells.len()).filter(|&cell| self.cells[cell] != CellState::Absent);
         let sides = cells
             .map(|cell| contrast(cell, cell + 1).max(contrast(cell, cell + self.lines.xs.len())));
         sides.fold(0.0, f64::max)
@@ -125,10 +125,10 @@ impl<'a> Mesh<'a> {
 
     /// The nodes before any signal has come.
     pub fn blank_nodes(&self) -> Vec<Node> {
-        let nodes = self.patched.iter().enumerate().map(|(index, &patched)| {
+        let nodes = self.triangulated.iter().enumerate().map(|(index, &triangulated)| {
             let mut node = Node::unreached(self.speeds.get(index).copied().unwrap_or(1.0));
             node.mark(Node::CALM, self.calm.get(index) == Some(&true));
-            node.mark(Node::PATCHED, patched);
+            node.mark(Node::TRIANGULATED, triangulated);
             node
         });
         let mut nodes: Vec<Node> = nodes.collect();
@@ -149,7 +149,7 @@ impl<'a> Mesh<'a> {
         rim.filter(|&node| {
             self.has_open_rim
                 && self.faces_around(node).next().is_some()
-                && !self.pace.never_opens(self.point(node))
+                && !self.field.never_opens(self.point(node))
         })
     }
 
@@ -161,24 +161,25 @@ impl<'a> Mesh<'a> {
             area.min = vec2(xs[column.saturating_sub(1)], ys[row.saturating_sub(1)]);
             area.max = vec2(xs[(column + 1).min(xs.len() - 1)], ys[(row + 1).min(ys.len() - 1)]);
         }
-        let triangles = self.patched[node].then(|| self.patch.fan(node)).into_iter().flatten();
+        let triangles =
+            self.triangulated[node].then(|| self.triangles.fan(node)).into_iter().flatten();
         triangles.flat_map(|index| self.triangle(index)).fold(area, Rect::including)
     }
 
     pub fn nodes(&self) -> usize {
-        self.patched.len()
+        self.triangulated.len()
     }
 
     #[inline]
     pub fn is_open(&self, cell: usize) -> bool {
-        self.cells.get(cell) == Some(&Ground::Open)
+        self.cells.get(cell) == Some(&CellState::Open)
     }
 
     #[inline]
     pub fn point(&self, node: usize) -> Vec2 {
         match node.checked_sub(self.lines.nodes()) {
             None => self.lines.point(node),
-            Some(index) => self.patch.points[index],
+            Some(index) => self.triangles.points[index],
         }
     }
 
@@ -186,20 +187,20 @@ impl<'a> Mesh<'a> {
     pub fn corners(&self, face: Face) -> SmallVec<[usize; 4]> {
         match face {
             Face::Cell(cell) => self.lines.corners(cell).into(),
-            Face::Triangle(index) => SmallVec::from_slice(&self.patch.corners(index)),
+            Face::Triangle(index) => SmallVec::from_slice(&self.triangles.corners(index)),
         }
     }
 
     #[inline]
     pub fn triangle(&self, index: usize) -> [Vec2; 3] {
-        let [a, b, c] = self.patch.corners(index);
+        let [a, b, c] = self.triangles.corners(index);
         [self.point(a), self.point(b), self.point(c)]
     }
 
-    pub fn lookout(&self, face: Face) -> Lookout {
+    pub fn sampling(&self, face: Face) -> Sampling {
         match face {
-            Face::Cell(cell) => Lookout::plain(self.lines.cell(cell).middle()),
-            Face::Triangle(index) => self.lookouts[index],
+            Face::Cell(cell) => Sampling::plain(self.lines.cell(cell).middle()),
+            Face::Triangle(index) => self.samplings[index],
         }
     }
 
@@ -215,7 +216,8 @@ impl<'a> Mesh<'a> {
     pub fn faces_around(&self, node: usize) -> impl Iterator<Item = Face> {
         let cells = (node < self.lines.nodes()).then(|| self.lines.cells_around(node));
         let cells = cells.into_iter().flatten().filter(|&cell| self.is_open(cell));
-        let triangles = self.patched[node].then(|| self.patch.fan(node)).into_iter().flatten();
+        let triangles =
+            self.triangulated[node].then(|| self.triangles.fan(node)).into_iter().flatten();
         cells.map(Face::Cell).chain(triangles.map(Face::Triangle))
     }
 
@@ -223,15 +225,15 @@ impl<'a> Mesh<'a> {
     pub fn faces_near(&self, point: Vec2, reach: f64) -> Faces {
         let area = Rect::at(point).grown(reach);
         let mut faces = Faces::new();
-        let mut patched = false;
+        let mut triangulated = false;
         for cell in self.lines.cells_meeting(area) {
             if self.is_open(cell) {
                 faces.push(Face::Cell(cell));
             } else {
-                patched = true;
+                triangulated = true;
             }
         }
-        if patched {
+        if triangulated {
             let touches = |&index: &usize| {
                 let corners = self.triangle(index);
                 (0..3).all(|corner| {
@@ -239,7 +241,7 @@ impl<'a> Mesh<'a> {
                     side.perp(&(point - corners[corner])) >= -reach * side.norm()
                 })
             };
-            faces.extend(self.patch.near(area).filter(touches).map(Face::Triangle));
+            faces.extend(self.triangles.near(area).filter(touches).map(Face::Triangle));
         }
         faces
     }
@@ -254,7 +256,7 @@ impl<'a> Mesh<'a> {
             }
             Face::Triangle(index) => !self.corner_speeds[index].into_iter().all(passable),
         };
-        if faces.is_empty() || (self.pace.law.has_shores() && faces.iter().any(is_ashore)) {
+        if faces.is_empty() || (self.field.law.has_shores() && faces.iter().any(is_ashore)) {
             self.faces_near(point, self.slack(point))
         } else {
             faces
@@ -264,16 +266,16 @@ impl<'a> Mesh<'a> {
     /// How far the mesh may stray from a round shore or jump at this point, or from the brink
     /// of a wall that runs between its nodes.
     pub fn slack(&self, point: Vec2) -> f64 {
-        let cells = if self.skips_samples || self.pace.law.has_shores() { 1.5 } else { 0.05 };
+        let cells = if self.skips_samples || self.field.law.has_shores() { 1.5 } else { 0.05 };
         cells * self.lines.spacing.within(Rect::at(point))
     }
 }
 
-/// Opens the cells that the patch leaves alone and that lie in the domain.
-fn cells_in(lines: &Lines, domain: Option<&Region>, replaced: &[bool]) -> Vec<Ground> {
-    let mut cells = vec![Ground::Absent; lines.nodes()];
+/// Opens the cells that no triangles replace and that lie in the domain.
+fn cells_in(lines: &Lines, domain: Option<&Shape>, replaced: &[bool]) -> Vec<CellState> {
+    let mut cells = vec![CellState::Absent; lines.nodes()];
     for (row, ys) in lines.ys.windows(2).enumerate() {
-        // Every shore is patched, so a run of plain cells lies on one side of it.
+        // Every shore is triangulated, so a run of plain cells lies on one side of it.
         let mut inside = None;
         for (column, xs) in lines.xs.windows(2).enumerate() {
             let cell = row * lines.xs.len() + column;
@@ -283,7 +285,7 @@ fn cells_in(lines: &Lines, domain: Option<&Region>, replaced: &[bool]) -> Vec<Gr
             } else if *inside
                 .get_or_insert_with(|| domain.is_none_or(|domain| domain.contains(middle)))
             {
-                cells[cell] = Ground::Open;
+                cells[cell] = CellState::Open;
             }
         }
     }

@@ -1,24 +1,24 @@
-//! Reads the speed onto a mesh: its samples, its bounds where they are in doubt, and its walls.
+//! Reads the speed onto a mesh: its samples, its bounds where it is unresolved, and its walls.
 
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
-use super::{Ground, Mesh};
-use crate::arrival::grid::features::{Doubt, Features};
+use super::{CellState, Mesh};
+use crate::arrival::grid::features::{Features, UnresolvedBox};
+use crate::arrival::grid::mesh_speed::{Bias, Sampling, finite};
 use crate::arrival::grid::node::alike;
-use crate::arrival::grid::pace::{Bias, Lookout, finite};
-use crate::geometry::{Rect, Vec2};
 use crate::medium::passable;
+use basics::geometry::{Rect, Vec2};
 
 impl Mesh<'_> {
     pub(super) fn sample(&mut self, features: &Features, horizon: f64) {
         self.sample_triangles(!features.seams.is_empty(), horizon);
         self.mark_steep_triangles(&features.chords);
-        features.doubts.iter().for_each(|doubt| self.note(doubt));
+        features.unresolved.iter().for_each(|gap| self.note(gap));
         self.wet_shore_nodes();
         self.block_cells();
         // Nothing tells where a jump in a Rust type is.
-        let medium = self.pace.medium;
+        let medium = self.field.medium;
         if medium.has_bounds() || !medium.survey([0.0; 2], Rect::default()).switches.moving {
             self.calm = self.calm_nodes();
         } else {
@@ -27,80 +27,80 @@ impl Mesh<'_> {
     }
 
     fn sample_triangles(&mut self, has_seams: bool, horizon: f64) {
-        let triangles = || (0..self.patch.triangles.len()).map(|index| self.triangle(index));
-        let lookout = |[a, b, c]: [Vec2; 3]| Lookout {
+        let triangles = || (0..self.triangles.all.len()).map(|index| self.triangle(index));
+        let sampling = |[a, b, c]: [Vec2; 3]| Sampling {
             beside_seam: has_seams,
-            ..Lookout::plain((a + b + c) / 3.0)
+            ..Sampling::plain((a + b + c) / 3.0)
         };
-        let mut lookouts: Vec<Lookout> = triangles().map(lookout).collect();
+        let mut samplings: Vec<Sampling> = triangles().map(sampling).collect();
         // The speeds this `share` of the way from each corner's place to the middle.
-        let sample = |lookouts: &[Lookout], time: f64, share: f64| {
-            let places = triangles().zip(lookouts).flat_map(|(corners, lookout)| {
-                corners.map(|corner| lookout.place(corner).lerp(&lookout.middle, share))
+        let sample = |samplings: &[Sampling], time: f64, share: f64| {
+            let places = triangles().zip(samplings).flat_map(|(corners, sampling)| {
+                corners.map(|corner| sampling.place(corner).lerp(&sampling.middle, share))
             });
-            self.pace.speeds(time, places)
+            self.field.speeds(time, places)
         };
-        for time in self.pace.sample_times(horizon).filter(|_| has_seams) {
+        for time in self.field.sample_times(horizon).filter(|_| has_seams) {
             let [outer, inner, middle] =
-                [0.0, 0.75, 1.0].map(|share| sample(&lookouts, time, share));
+                [0.0, 0.75, 1.0].map(|share| sample(&samplings, time, share));
             for (corner, &middle) in middle.iter().enumerate() {
                 // A linear speed changes four times as much over the whole way as over its last quarter.
                 let smooth_change = 8.0 * (inner[corner] - middle).abs() + 0.01 * middle;
-                lookouts[corner / 3].straddles |= passable(outer[corner]) != passable(middle)
+                samplings[corner / 3].straddles |= passable(outer[corner]) != passable(middle)
                     || (outer[corner] - middle).abs() > smooth_change;
             }
         }
-        let mut speeds = sample(&lookouts, 0.0, 0.0);
+        let mut speeds = sample(&samplings, 0.0, 0.0);
         for (corner, speed) in speeds.iter_mut().enumerate() {
-            let lookout = lookouts[corner / 3];
-            if has_seams || (self.pace.law.has_shores() && !passable(*speed)) {
-                *speed = self.pace.speed_on(lookout, self.triangle(corner / 3)[corner % 3]);
+            let sampling = samplings[corner / 3];
+            if has_seams || (self.field.law.has_shores() && !passable(*speed)) {
+                *speed = self.field.speed_on(sampling, self.triangle(corner / 3)[corner % 3]);
             }
         }
         self.corner_speeds = speeds.as_chunks().0.to_vec();
-        self.lookouts = lookouts;
+        self.samplings = samplings;
     }
 
     fn mark_steep_triangles(&mut self, chords: &[[Vec2; 2]]) {
         let bits = |point: Vec2| [point.x, point.y].map(|value| (value + 0.0).to_bits());
         let ends: FxHashSet<[u64; 2]> = chords.iter().flatten().copied().map(bits).collect();
-        for index in 0..self.lookouts.len() {
+        for index in 0..self.samplings.len() {
             let corners = self.triangle(index);
-            self.lookouts[index].bends_rays = (self.lookouts[index].beside_seam
+            self.samplings[index].bends_rays = (self.samplings[index].beside_seam
                 && is_steep(corners, self.corner_speeds[index]))
                 || corners.into_iter().any(|point| ends.contains(&bits(point)));
         }
     }
 
-    /// Widens the bounds of the triangles that overlap a doubt.
-    fn note(&mut self, doubt: &Doubt) {
+    /// Widens the bounds of the triangles that overlap an unresolved box.
+    fn note(&mut self, gap: &UnresolvedBox) {
         let [inner, outer] =
-            [-1e-3, 1e-3].map(|share| doubt.area.grown(share * doubt.area.size().min()));
-        let overlapping = self.patch.near(outer).filter(|&index| {
+            [-1e-3, 1e-3].map(|share| gap.area.grown(share * gap.area.size().min()));
+        let overlapping = self.triangles.near(outer).filter(|&index| {
             let corners = self.triangle(index);
             let cuts_in = |corner: usize| {
                 let side = corners[(corner + 1) % 3] - corners[corner];
                 inner.corners().iter().any(|point| side.perp(&(point - corners[corner])) > 0.0)
             };
             // A sliver along the box's side may bridge a thin wall that ends there.
-            outer.contains(self.lookouts[index].middle)
+            outer.contains(self.samplings[index].middle)
                 || (Rect::around(corners).meets(inner) && (0..3).all(cuts_in))
         });
-        let low = doubt.speeds.least_speed();
+        let low = gap.speeds.least_speed();
         for index in overlapping.collect::<Vec<_>>() {
-            self.lookouts[index].doubtful = true;
-            if doubt.is_speck && low == 0.0 {
-                self.in_specks.extend(self.patch.corners(index));
+            self.samplings[index].is_unresolved = true;
+            if gap.is_speck && low == 0.0 {
+                self.in_specks.extend(self.triangles.corners(index));
             }
             let bounds = self.speed_bounds.entry(index).or_insert([f64::INFINITY, 0.0]);
-            *bounds = [bounds[0].min(low), bounds[1].max(finite(doubt.speeds.high))];
+            *bounds = [bounds[0].min(low), bounds[1].max(finite(gap.speeds.high))];
         }
     }
 
     /// The speed of a steady medium on a triangle, where its sample is `speed`.
     #[inline]
     pub fn biased(&self, triangle: usize, speed: f64, bias: Bias) -> f64 {
-        if !self.lookouts[triangle].doubtful {
+        if !self.samplings[triangle].is_unresolved {
             return speed;
         }
         let [low, high] = self.speed_bounds[&triangle];
@@ -124,10 +124,10 @@ impl Mesh<'_> {
                 [node + 1, node.wrapping_sub(1), node + columns, node.wrapping_sub(columns)];
             speeds[node] == 0.0 && around.iter().any(|&other| speeds.get(other) > Some(&0.0))
         };
-        let nodes = (0..speeds.len()).take_while(|_| self.pace.law.has_shores()).filter(is_ashore);
+        let nodes = (0..speeds.len()).take_while(|_| self.field.law.has_shores()).filter(is_ashore);
         for node in nodes.collect::<Vec<_>>() {
             let point = self.lines.point(node);
-            self.speeds[node] = self.pace.speed_on(Lookout::plain(point), point);
+            self.speeds[node] = self.field.speed_on(Sampling::plain(point), point);
         }
     }
 
@@ -138,7 +138,7 @@ impl Mesh<'_> {
             return;
         }
         for cell in 0..self.cells.len() {
-            if self.cells[cell] != Ground::Open {
+            if self.cells[cell] != CellState::Open {
                 continue;
             }
             let corners = self.lines.corners(cell).into_iter();
@@ -153,10 +153,10 @@ impl Mesh<'_> {
                 open.iter().map(|&node| self.lines.point(node)).sum::<Vec2>() / open.len() as f64;
             let middle = self.lines.cell(cell).middle();
             let way = if open.len() == 3 { middle } else { among.lerp(&middle, 1e-3) };
-            if self.pace.never_opens(way) {
-                self.cells[cell] = Ground::Blocked;
+            if self.field.never_opens(way) {
+                self.cells[cell] = CellState::Blocked;
             } else {
-                let for_good = |&node: &usize| self.pace.never_opens(self.lines.point(node));
+                let for_good = |&node: &usize| self.field.never_opens(self.lines.point(node));
                 self.walls.extend(closed.into_iter().filter(for_good));
             }
         }

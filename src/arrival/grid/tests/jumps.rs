@@ -57,9 +57,9 @@ fn a_slow_disk_is_covered_last_in_its_middle() {
 #[test]
 fn a_layer_that_cannot_be_resolved_is_never_called_exact() {
     let scene = Scene::new(&strip("1 + 2*exp(-((y + 0.1)/1e-7)^2)"));
-    let (plan, centers) = (Plan::new(&scene).unwrap(), local(&scene, &[[0.0, 0.5]]));
+    let (mesher, centers) = (Mesher::new(&scene).unwrap(), local(&scene, &[[0.0, 0.5]]));
     let assessor =
-        Assessor { plan: &plan, centers: &centers, tolerance: TOLERANCE, max_nodes: 300_000 };
+        Assessor { mesher: &mesher, centers: &centers, tolerance: TOLERANCE, max_nodes: 300_000 };
     let found = assessor.assess(|_| ()).unwrap().0;
     assert!((found.radius - head_wave(4.0, 1.7, 3.0)).abs() <= found.error, "{found:?}");
     assert!(found.remark.is_some_and(|remark| remark.contains("cannot resolve")));

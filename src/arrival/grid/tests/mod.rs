@@ -1,7 +1,6 @@
 //! The grid engine against closed forms and independent methods.
 
 mod jumps;
-mod measure;
 mod sampled;
 mod smooth;
 mod visibility;
@@ -10,12 +9,12 @@ mod witnesses;
 
 use super::assess::Assessor;
 use super::engine;
-use super::plan::Plan;
+use super::mesher::Mesher;
 use crate::arrival::Assessment;
 use crate::error::SolveError;
-use crate::geometry::Vec2;
 use crate::scene::Scene;
 use crate::{EngineKind, Formula, Problem, Region};
+use basics::geometry::Vec2;
 
 const TOLERANCE: f64 = 1e-3;
 
@@ -33,7 +32,7 @@ fn local(scene: &Scene, centers: &[[f64; 2]]) -> Vec<Vec2> {
 
 fn assess(problem: &Problem, centers: &[[f64; 2]]) -> Result<Assessment, SolveError> {
     let scene = Scene::new(problem);
-    crate::solve::engine(&scene, EngineKind::Grid, TOLERANCE)
+    crate::choice::engine(&scene, EngineKind::Grid, TOLERANCE)
         .and_then(|engine| engine.assess(&local(&scene, centers), TOLERANCE))
         .map_err(|error| error.in_user_units(scene.frame))
 }

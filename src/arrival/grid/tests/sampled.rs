@@ -9,16 +9,16 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::*;
-use crate::geometry::Lattice;
-use crate::medium::{Axis, SampledField};
+use crate::medium::SampledField;
 use crate::{Settings, Speed};
+use basics::geometry::Lattice;
 
 /// `text`, in which `c` has the samples `value(column, row)` at whole x and y from 0.
 fn gridded(text: &str, [columns, rows]: [u32; 2], mut value: impl FnMut(u32, u32) -> f64) -> Speed {
-    let axis = |count: u32| Axis::new((0..count).map(f64::from).collect()).unwrap();
+    let axis = |count: u32| (0..count).map(f64::from).collect();
     let values = (0..columns * rows).map(|index| value(index % columns, index / columns)).collect();
-    let field = SampledField::new("c".into(), axis(columns), axis(rows), None, values).unwrap();
-    Speed::with_grids(Formula::with_grids(text, &[], &["c"]).unwrap(), vec![Arc::new(field)])
+    let field = SampledField::new("c", axis(columns), axis(rows), None, values).unwrap();
+    Speed::with_fields(text, &[], &[Arc::new(field)]).unwrap()
 }
 
 #[test]
@@ -166,8 +166,8 @@ fn random_speeds_on_512_by_512_cells_stop_at_the_size_limit_and_say_so() {
         });
         let scene = Scene::new(&Problem::new(rectangle([0.0, last], [0.0, last]), speed));
         let centers = local(&scene, &[[if mirrored { last - 200.3 } else { 200.3 }, 250.7]]);
-        let plan = Plan::new(&scene).unwrap();
-        Assessor { plan: &plan, centers: &centers, tolerance: TOLERANCE, max_nodes }
+        let mesher = Mesher::new(&scene).unwrap();
+        Assessor { mesher: &mesher, centers: &centers, tolerance: TOLERANCE, max_nodes }
             .assess(|_| ())
             .unwrap()
             .0

@@ -3,17 +3,17 @@
 use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 
-use crate::Region;
-use crate::geometry::{Lattice, Vec2, unit_at};
+use crate::region::Shape;
+use basics::geometry::{Lattice, Vec2, unit_at};
 
 pub struct Visibility<'a> {
-    domain: &'a Region,
+    domain: &'a Shape,
     /// The centers and the corners, each with its distance from the nearest center.
     relays: Vec<(Vec2, f64)>,
 }
 
 impl<'a> Visibility<'a> {
-    pub fn new(domain: &'a Region, centers: &[[f64; 2]]) -> Self {
+    pub fn new(domain: &'a Shape, centers: &[[f64; 2]]) -> Self {
         let corners = domain.edges().iter().map(|edge| (edge.start(), f64::INFINITY));
         let mut open: Vec<_> = centers.iter().map(|&at| (at.into(), 0.0)).chain(corners).collect();
         let mut graph = Self { domain, relays: Vec::new() };

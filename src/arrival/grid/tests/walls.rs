@@ -7,7 +7,7 @@ use rand_chacha::ChaCha8Rng;
 
 use super::visibility::Visibility;
 use super::*;
-use crate::geometry::{left_of, unit_at, vec2};
+use basics::geometry::{left_of, unit_at, vec2};
 
 /// A wall at a random angle and as thin as a millionth, and a formula that is 1 on it.
 fn random_wall(random: &mut ChaCha8Rng) -> (Vec<[f64; 2]>, String) {
@@ -47,10 +47,13 @@ fn random_star(random: &mut ChaCha8Rng) -> Region {
 fn check_against_visibility(problem: &Problem, region: &Region, random: &mut ChaCha8Rng) {
     let count = random.random_range(1..6);
     let place = |_| {
-        region.nearest(vec2(random.random_range(-1.1..1.1), random.random_range(-1.1..1.1))).into()
+        region
+            .0
+            .nearest(vec2(random.random_range(-1.1..1.1), random.random_range(-1.1..1.1)))
+            .into()
     };
     let centers: Vec<[f64; 2]> = (0..count).map(place).collect();
-    let exact = Visibility::new(region, &centers).radius(random);
+    let exact = Visibility::new(&region.0, &centers).radius(random);
     assert_radius(problem, &centers, exact);
 }
 

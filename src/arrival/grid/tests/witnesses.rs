@@ -2,7 +2,7 @@
 
 use super::*;
 use crate::arrival::{Detail, Witness};
-use crate::geometry::{Lattice, vec2};
+use basics::geometry::{Lattice, vec2};
 
 fn bay(speed: &str) -> Scene {
     let island = vec![[0.2, -0.3], [0.5, -0.3], [0.5, 0.4], [0.2, 0.4]];
@@ -17,12 +17,12 @@ fn gradients_match_finite_differences_for_every_kind_of_witness() {
     let engine = engine(&scene, TOLERANCE).unwrap();
     let centers = local(&scene, &[[-1.1, -0.7], [-1.0, 0.8], [0.9, 0.1], [0.0, -0.9]]);
     let moves = [vec2(1.0, 0.3), vec2(-0.4, -1.0), vec2(0.7, 0.7), vec2(-0.8, 0.5)];
-    let sweep = |step: f64| {
+    let pass = |step: f64| {
         let moved: Vec<Vec2> =
             centers.iter().zip(moves).map(|(center, way)| center + way * step).collect();
         engine.witnesses(&moved, Detail::Draft).unwrap()
     };
-    let (witnesses, shifted) = (sweep(0.0), [sweep(-STEP), sweep(STEP)]);
+    let (witnesses, shifted) = (pass(0.0), [pass(-STEP), pass(STEP)]);
     let mut kinds_checked = [false; 3];
     for witness in &witnesses {
         let gap = |other: &&Witness| (other.point - witness.point).norm();
@@ -34,10 +34,15 @@ fn gradients_match_finite_differences_for_every_kind_of_witness() {
             continue;
         }
         kinds_checked[witness.arrivals.len() - 1] = true;
-        let terms =
-            witness.arrivals.iter().map(|ray| ray.weight * ray.by_center.dot(&moves[ray.center]));
-        let scale =
-            witness.arrivals.iter().map(|ray| ray.weight.abs() * ray.by_center.norm()).sum::<f64>();
+        let terms = witness
+            .arrivals
+            .iter()
+            .map(|ray| ray.weight * ray.center_gradient.dot(&moves[ray.center]));
+        let scale = witness
+            .arrivals
+            .iter()
+            .map(|ray| ray.weight.abs() * ray.center_gradient.norm())
+            .sum::<f64>();
         let (slope, difference) = (terms.sum::<f64>(), (after.time - before.time) / (2.0 * STEP));
         assert!(
             (slope - difference).abs() < 0.06 * scale,

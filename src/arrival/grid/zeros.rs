@@ -1,0 +1,71 @@
+//! The time that a mesh cannot see beside a zero of the speed.
+//!
+//! The mesh's [`SpeedLaw`](super::law::SpeedLaw) is exact up to a straight shore. It is not at a point
+//! where the speed vanishes like r^p, nor for the fan of a center that stands almost on a shore.
+
+use std::f64::consts::FRAC_PI_4;
+
+use basics::geometry::{Rect, Vec2, unit_at};
+
+use super::march::March;
+use super::tuning::level::{ASHORE_ERROR, LAWFUL_POWER, PATH_SAFETY, RING_CELLS};
+use crate::medium::Medium;
+use crate::region::Shape;
+
+/// How far the zeros may move the `radius` that `march` found from `centers`.
+pub(super) fn hidden_time(march: &March, region: &Shape, centers: &[Vec2], radius: f64) -> f64 {
+    let (medium, cell) = (march.mesh.field.medium, march.mesh.lines.spacing.least);
+    if !march.mesh.field.law.has_shores() {
+        return 0.0;
+    }
+    let (ring, mut leaving, mut arriving) = (RING_CELLS * cell, 0.0_f64, 0.0_f64);
+    let area = region.bounds().union(Rect::around(centers.iter().copied())).grown(cell);
+    for (zero, power) in point_zeros(medium, radius, area, cell) {
+        // On a ring that the mesh does follow: the arrival, and the time between there and the zero.
+        let places = (0..8).map(|eighth| zero + unit_at(FRAC_PI_4 * f64::from(eighth)) * ring);
+        let fronts = places.filter_map(|place| Some(march.probe(place)?.front));
+        let times = fronts.map(|front| (front.time, ring / front.speed / (1.0 - power)));
+        if centers.iter().any(|center| (center - zero).norm() < ring) {
+            leaving = times.map(|(time, radial)| (time - radial).abs()).fold(leaving, f64::max);
+        } else if region.distance(zero) < cell {
+            let arrival = times.map(|(time, radial)| time + radial).reduce(f64::min);
+            arriving = arriving.max(arrival.unwrap_or(0.0) - radius);
+        }
+    }
+    let ashore = centers.iter().map(|&center| {
+        let [own, nearby] = [0.0, cell].map(|reach| top_speed(medium, 0.0, center, reach));
+        if own < 0.7 * nearby { ASHORE_ERROR * cell / nearby } else { 0.0 }
+    });
+    PATH_SAFETY * (leaving + arriving) + ashore.fold(0.0, f64::max)
+}
+
+fn top_speed(medium: &Medium, time: f64, point: Vec2, reach: f64) -> f64 {
+    medium.top_speed([time; 2], Rect::at(point).grown(reach))
+}
+
+/// The places in `area` at which the speed vanishes faster than at a shore, each with its p.
+fn point_zeros(medium: &Medium, time: f64, area: Rect, cell: f64) -> Vec<(Vec2, f64)> {
+    /// They are located this closely.
+    const PINPOINT: f64 = 1e-10;
+    let may_vanish = |area: &Rect| {
+        let range = medium.survey([time; 2], *area).range;
+        range.least_speed() == 0.0 && range.high > 0.0
+    };
+    let unlawful_power = |area: Rect| {
+        let top = |sizes: f64| top_speed(medium, time, area.middle(), sizes * area.size().max());
+        let power = (top(32.0) / top(8.0)).log2() / 2.0;
+        (power * medium.power > LAWFUL_POWER).then_some((area.middle(), power.min(0.99)))
+    };
+    let (mut pending, mut zeros) = (vec![area], Vec::new());
+    while let Some(area) = pending.pop() {
+        let size = area.size().max();
+        if size > cell / 4.0 {
+            pending.extend(area.halves(area.size().imax()).into_iter().filter(may_vanish));
+        } else if size < PINPOINT {
+            zeros.extend(unlawful_power(area));
+        } else if unlawful_power(area).is_some() {
+            pending.extend(area.quarters().find(may_vanish));
+        }
+    }
+    zeros
+}

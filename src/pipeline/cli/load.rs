@@ -1,0 +1,77 @@
+//! From the paths on the command line to validated experiments.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::pipeline::experiment::Experiment;
+use crate::pipeline::output;
+
+/// The files that `paths` name, each once. A folder gives its YAML files in the order of their names.
+pub(super) fn files(paths: &[PathBuf]) -> Result<Vec<PathBuf>, String> {
+    let mut files = Vec::new();
+    for path in paths {
+        files.extend(if path.is_dir() { files_in(path)? } else { vec![path.clone()] });
+    }
+    let mut seen = FxHashSet::default();
+    let identity = |file: &PathBuf| {
+        (
+            fs::canonicalize(file).unwrap_or_else(|_| file.clone()),
+            file.file_name().map(ToOwned::to_owned),
+        )
+    };
+    files.retain(|file| seen.insert(identity(file)));
+    Ok(files)
+}
+
+fn files_in(folder: &Path) -> Result<Vec<PathBuf>, String> {
+    let entries = fs::read_dir(folder).and_then(Iterator::collect::<Result<Vec<_>, _>>);
+    let entries =
+        entries.map_err(|error| format!("{}: cannot read it: {error}", folder.display()))?;
+    let is_experiment = |entry: &&fs::DirEntry| {
+        let name = entry.file_name().to_string_lossy().to_lowercase();
+        !name.starts_with('.') && (name.ends_with(".yaml") || name.ends_with(".yml"))
+    };
+    let mut files: Vec<PathBuf> =
+        entries.iter().filter(is_experiment).map(fs::DirEntry::path).collect();
+    if files.is_empty() {
+        return Err(format!("{}: this folder has no .yaml or .yml files", folder.display()));
+    }
+    files.sort();
+    Ok(files)
+}
+
+/// Every file's experiment, or else every bad file's fault.
+pub(super) fn experiments(files: &[PathBuf]) -> Result<Vec<Experiment>, String> {
+    let (mut experiments, mut faults) = (Vec::new(), Vec::new());
+    for file in files {
+        match Experiment::load(file) {
+            Ok(experiment) => experiments.push(experiment),
+            Err(fault) => faults.push(fault.to_string()),
+        }
+    }
+    if faults.is_empty() { Ok(experiments) } else { Err(faults.join("\nerror: ")) }
+}
+
+/// Names that differ only in case count as the same, as they do on many disks.
+pub(super) fn refuse_shared_outputs(
+    files: &[PathBuf],
+    experiments: &[Experiment],
+) -> Result<(), String> {
+    let reports = [output::MARKDOWN_REPORT, output::HTML_REPORT];
+    let mut writers: FxHashMap<String, String> =
+        reports.into_iter().map(|path| (path.into(), "the report".into())).collect();
+    for (file, experiment) in files.iter().zip(experiments) {
+        let figures = experiment.figures.iter().map(output::figure_path);
+        for path in [output::folder(experiment)].into_iter().chain(figures) {
+            if let Some(other) = writers.insert(path.to_lowercase(), file.display().to_string()) {
+                return Err(format!(
+                    "{other} and {} would both write {path}; rename one",
+                    file.display()
+                ));
+            }
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,117 @@
+//! The command line: arguments, commands and exit status.
+
+mod arguments;
+mod init;
+mod load;
+mod summary;
+
+use std::io::{self, ErrorKind, Write};
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser};
+
+use crate::pipeline::experiment::Experiment;
+use crate::pipeline::output::{self, Solved};
+use crate::pipeline::runner::{Cache, Outcome, Schedule, Staging, printable, tell};
+use arguments::{Arguments, Command, Run, Study};
+
+/// Whether every case and check passed, or else why the command could not do its work.
+type Success = Result<bool, Box<dyn std::error::Error>>;
+
+/// Runs the command that the process's arguments name.
+pub fn main() -> ExitCode {
+    let ending = match Arguments::parse().command {
+        Command::Run(options) => run(&options),
+        Command::Check(study) => check(&study),
+        Command::Init { folder, paper } => {
+            init::init(&folder, paper).map(|()| true).map_err(Into::into)
+        }
+        Command::Schema => show(&Experiment::schema()),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Arguments::command(), "isocover", &mut script);
+            print(&script)
+        }
+    };
+    match ending {
+        Ok(true) => ExitCode::SUCCESS,
+        Ok(false) => ExitCode::from(1),
+        Err(error) => {
+            tell(&format!("error: {error}"));
+            ExitCode::from(2)
+        }
+    }
+}
+
+fn run(options: &Run) -> Success {
+    let Study { paths, out, jobs } = &options.study;
+    start_threads(*jobs)?;
+    let files = load::files(paths)?;
+    let experiments = load::experiments(&files)?;
+    load::refuse_shared_outputs(&files, &experiments)?;
+    let schedule =
+        Schedule::new(&experiments, (!options.no_cache).then(|| Cache::under(out)), options.shard);
+    if options.dry_run {
+        return show(&summary::dry_run(&schedule));
+    }
+    // A folder that cannot be written is better found before the solving than after it.
+    drop(Staging::new(out)?);
+    let (total, unsolved) = (schedule.len(), schedule.unsolved().count());
+    let outcomes = schedule.solve()?;
+    tell(&format!("solved {unsolved} of {total} cases; {} came from the cache", total - unsolved));
+    if options.shard.is_some() {
+        return Ok(outcomes.iter().all(Result::is_ok));
+    }
+    let mut solved = assemble(&experiments, outcomes);
+    if !options.no_figures {
+        output::draw_figures(&mut solved);
+    }
+    let mut staging = Staging::new(out)?;
+    for file in output::files(&solved)? {
+        staging.add(&file.path, &file.bytes)?;
+    }
+    staging.commit()?;
+    tell(&format!("the report is {}", out.join(output::HTML_REPORT).display()));
+    show(&summary::results(&solved))?;
+    conclude(&solved)
+}
+
+fn check(study: &Study) -> Success {
+    start_threads(study.jobs)?;
+    let experiments = load::experiments(&load::files(&study.paths)?)?;
+    let solved = assemble(&experiments, Schedule::new(&experiments, None, None).solve()?);
+    let comparisons = solved.iter().map(|solved| output::compare(solved, &study.out));
+    let comparisons = comparisons.collect::<Result<Vec<_>, _>>()?;
+    let passed = conclude(&solved)?;
+    show(&summary::comparisons(&comparisons, &study.out))?;
+    Ok(passed && comparisons.iter().all(|comparison| comparison.differences.is_empty()))
+}
+
+fn start_threads(jobs: Option<u16>) -> Result<(), rayon::ThreadPoolBuildError> {
+    rayon::ThreadPoolBuilder::new().num_threads(jobs.map_or(0, usize::from)).build_global()
+}
+
+fn assemble(experiments: &[Experiment], outcomes: Vec<Outcome>) -> Vec<Solved<'_>> {
+    let mut outcomes = outcomes.into_iter();
+    let own = |experiment| Solved::new(experiment, &mut outcomes);
+    experiments.iter().map(own).collect()
+}
+
+fn conclude(solved: &[Solved]) -> Success {
+    show(&summary::checks(solved))?;
+    Ok(solved.iter().all(Solved::is_well))
+}
+
+fn show(text: &str) -> Success {
+    print(printable(text).as_bytes())
+}
+
+/// A reader that stops early, such as `head`, is no fault.
+fn print(bytes: &[u8]) -> Success {
+    match io::stdout().write_all(bytes) {
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => {
+            Err(format!("cannot write to standard output: {error}").into())
+        }
+        _ => Ok(true),
+    }
+}

@@ -1,0 +1,56 @@
+//! The limits on input. Each is well above real use, and `docs/experiments.md` states them all.
+
+use super::fault::clipped;
+use basics::numbers::short;
+
+const MIB: u64 = 1 << 20;
+
+pub(super) const EXPERIMENT_BYTES: u64 = 16 * MIB;
+pub(super) const REGION_BYTES: u64 = 64 * MIB;
+pub(super) const GRID_BYTES: u64 = 1024 * MIB;
+const GRID_SAMPLES: usize = 64_000_000;
+
+/// Levels of lists and mappings in YAML, or of brackets in WKT.
+pub(super) const NESTING: usize = 32;
+/// Values in an experiment file, with its aliases expanded.
+pub(super) const VALUES: usize = 2_000_000;
+
+pub(super) const CASES: usize = 100_000;
+/// Circles, summed over the cases of a file.
+pub(super) const TOTAL_CIRCLES: usize = 10_000_000;
+/// Bytes of speed formula, summed over the cases of a file.
+pub(super) const TOTAL_FORMULA_BYTES: usize = 100_000_000;
+/// Parameters, and also grids.
+pub(super) const NAMES: usize = 200;
+pub(super) const CHECKS: usize = 10_000;
+/// Cases that the checks of a file pick, summed over the checks.
+pub(super) const CHECKED_CASES: usize = 1_000_000;
+pub(super) const FIGURES: usize = 1_000;
+/// The name of an experiment or a figure. File systems allow 255 bytes with our suffixes.
+const NAME_BYTES: usize = 200;
+
+pub(super) const EFFORT: f64 = 10_000.0;
+pub(super) const MARKERS: usize = 10_000;
+
+pub(super) fn check_grid_size(samples: f64) -> Result<(), String> {
+    if samples > GRID_SAMPLES as f64 {
+        let (samples, limit) = (short(samples), GRID_SAMPLES);
+        return Err(format!("the grid has {samples} samples; the limit is {limit}"));
+    }
+    Ok(())
+}
+
+/// Whether `name` can be one file's name on every system, so that it cannot lead out of its folder.
+pub(super) fn check_file_name(name: &str) -> Result<(), String> {
+    const FORBIDDEN: &str = r#"/\\:*?"<>|"#;
+    let is_plain =
+        !name.starts_with('.') && !name.contains(|c: char| c.is_control() || FORBIDDEN.contains(c));
+    if is_plain && (1..=NAME_BYTES).contains(&name.len()) {
+        return Ok(());
+    }
+    Err(format!(
+        "`{}` cannot name an output file: a name has 1 to {} bytes, no leading dot, and none of {FORBIDDEN}",
+        clipped(name),
+        NAME_BYTES
+    ))
+}

@@ -1,0 +1,114 @@
+//! Checks as written, to checks on known cases.
+
+use crate::pipeline::experiment::fault::Fault;
+use crate::pipeline::experiment::yaml::{At, ListOr, Number, Scalar};
+use crate::pipeline::experiment::{
+    Check, CheckValue, Experiment, Quantity, Tolerance, limits, spec,
+};
+
+const DEFAULT_TOLERANCE: Tolerance = Tolerance::Relative(1e-6);
+const DEFAULT_PUBLISHED_TOLERANCE: Tolerance = Tolerance::Relative(0.01);
+
+pub(in crate::pipeline::experiment) fn checks(
+    experiment: &Experiment,
+    written: &[At<spec::Check>],
+) -> Result<Vec<Check>, Fault> {
+    if let Some(extra) = written.get(limits::CHECKS) {
+        return Err(extra.fault(format!("the limit is {} checks", limits::CHECKS)));
+    }
+    let mut rows = 0;
+    let one = |written: &At<spec::Check>| {
+        let check = Check::new(experiment, written)?;
+        rows += check.subjects.len();
+        if rows > limits::CHECKED_CASES {
+            let limit = limits::CHECKED_CASES;
+            return Err(
+                written.fault(format!("the checks pick more than the limit of {limit} cases"))
+            );
+        }
+        Ok(check)
+    };
+    written.iter().map(one).collect()
+}
+
+impl Check {
+    fn new(experiment: &Experiment, written: &At<spec::Check>) -> Result<Self, Fault> {
+        let quantity = written.quantity;
+        let target = |value: &Option<At<_>>| {
+            value.as_ref().map(|value| CheckValue::new(experiment, quantity, value)).transpose()
+        };
+        let (expected, published) = (target(&written.expected)?, target(&written.published)?);
+        let tolerance = written.tolerance.as_ref().map(Tolerance::new).transpose()?;
+        let published_tolerance = (written.published_tolerance.as_ref())
+            .map_or(Ok(DEFAULT_PUBLISHED_TOLERANCE), Tolerance::new)?;
+        let at_most = written.at_most.map(|bound| bound.0);
+        if at_most.is_some() && quantity == Quantity::Centers {
+            return Err(written.fault("`at_most` bounds a radius or a slope, not centers"));
+        }
+        let note = written.note.as_ref().map_or("", |note| note.0.trim()).to_owned();
+        let explained = expected.is_some() && !note.is_empty();
+        let expected = match (expected, at_most, &published) {
+            (Some(expected), ..) => Some((expected, tolerance.unwrap_or(DEFAULT_TOLERANCE))),
+            (None, Some(_), _) => None,
+            (None, None, Some(published)) => {
+                Some((published.clone(), tolerance.unwrap_or(published_tolerance)))
+            }
+            (None, None, None) => {
+                return Err(written.fault("a check needs `expected`, `at_most` or `published`"));
+            }
+        };
+        let published = published.map(|published| (published, published_tolerance));
+        let subjects = subjects(experiment, written)?;
+        Ok(Self { quantity, subjects, expected, at_most, published, note, explained })
+    }
+}
+
+fn subjects(experiment: &Experiment, written: &At<spec::Check>) -> Result<Vec<usize>, Fault> {
+    let cases = experiment.pick(written.r#where.as_ref())?;
+    if written.quantity != Quantity::Slope {
+        return Ok(cases);
+    }
+    let is_picked = |&track: &usize| {
+        experiment.tracks[track].cases.iter().any(|case| cases.binary_search(case).is_ok())
+    };
+    let tracks: Vec<usize> = (0..experiment.tracks.len()).filter(is_picked).collect();
+    if tracks.is_empty() {
+        return Err(
+            written.fault("a slope needs one circle, free to move, at two or more values of t0")
+        );
+    }
+    Ok(tracks)
+}
+
+impl CheckValue {
+    fn new(
+        experiment: &Experiment,
+        quantity: Quantity,
+        written: &At<ListOr<spec::Pair, Number>>,
+    ) -> Result<Self, Fault> {
+        match (quantity, &written.value) {
+            (Quantity::Centers, ListOr::List(centers)) if !centers.is_empty() => {
+                let centers = spec::pairs(centers);
+                experiment.to_plane(&centers).map_err(|message| written.fault(message))?;
+                Ok(Self::Centers(centers))
+            }
+            (Quantity::Centers, _) => Err(written.fault("write centers as [[x, y], ...]")),
+            (_, ListOr::Other(number)) => Ok(Self::Number(number.0)),
+            (_, ListOr::List(_)) => {
+                Err(written.fault(format!("a {} is one number, not a list", quantity.name())))
+            }
+        }
+    }
+}
+
+impl Tolerance {
+    fn new(written: &At<Scalar>) -> Result<Self, Fault> {
+        let percentage = written.0.trim().strip_suffix('%');
+        match Number::parse(percentage.unwrap_or(&written.0)) {
+            Ok(number) if number < 0.0 => Err(written.fault("a tolerance cannot be negative")),
+            Ok(number) if percentage.is_some() => Ok(Self::Relative(number / 100.0)),
+            Ok(number) => Ok(Self::Absolute(number)),
+            Err(message) => Err(written.fault(message)),
+        }
+    }
+}

@@ -1,0 +1,43 @@
+//! The `solver` key: settings, with their ranges checked.
+
+use super::fault::Fault;
+use super::yaml::{At, Number};
+use super::{limits, spec};
+use crate::{EngineChoice, PaperOptions, Settings};
+use basics::numbers::short;
+
+impl spec::Solver {
+    pub fn settings(&self) -> Result<Settings, Fault> {
+        let mut settings = Settings::default();
+        settings.tolerance = positive(self.tolerance, "tolerance", 1.0)?;
+        settings.seed = self.seed.map_or(settings.seed, |seed| seed.0);
+        settings.effort =
+            positive(self.effort, "effort", limits::EFFORT)?.unwrap_or(settings.effort);
+        settings.engine = match self.engine {
+            None | Some(spec::Engine::Auto) => EngineChoice::Auto,
+            Some(spec::Engine::Rays) => EngineChoice::Rays,
+            Some(spec::Engine::Grid) => EngineChoice::Grid,
+        };
+        Ok(settings)
+    }
+
+    pub fn paper_options(&self) -> Result<PaperOptions, Fault> {
+        let markers = self.markers.map(|count| {
+            count.within("markers", 3, limits::MARKERS).map_err(|message| count.fault(message))
+        });
+        let (dt, gamma) =
+            (positive(self.dt, "dt", f64::INFINITY), positive(self.gamma, "gamma", 1.0));
+        let mut options = PaperOptions::default();
+        (options.markers, options.dt, options.gamma) = (markers.transpose()?, dt?, gamma?);
+        Ok(options)
+    }
+}
+
+fn positive(number: Option<At<Number>>, name: &str, below: f64) -> Result<Option<f64>, Fault> {
+    let Some(number) = number else { return Ok(None) };
+    if number.0 > 0.0 && number.0 < below {
+        return Ok(Some(number.0));
+    }
+    let bound = if below.is_finite() { format!(" and below {below}") } else { String::new() };
+    Err(number.fault(format!("`{name}` must be above 0{bound}, not {}", short(number.0))))
+}

@@ -1,0 +1,60 @@
+//! One solved case, asked for what its figures show.
+
+use basics::geometry::{Lattice, Vec2};
+
+use super::curve::Curve;
+use super::field::Field;
+use crate::{Covering, Problem, Signals};
+
+/// Times are asked for this far past the level to be drawn, so that the nodes beyond it have them.
+const OVERRUN: f64 = 1.15;
+
+pub(super) struct CaseView<'a> {
+    pub problem: &'a Problem,
+    pub covering: &'a Covering,
+    pub signals: Signals,
+}
+
+impl CaseView<'_> {
+    pub fn centers(&self) -> Vec<Vec2> {
+        self.covering.centers.iter().map(|&center| center.into()).collect()
+    }
+
+    /// The speed at each point, `elapsed` after the start.
+    pub fn speeds(&self, elapsed: f64, points: impl Iterator<Item = Vec2>) -> Vec<f64> {
+        self.signals.speeds(elapsed, points.map(Into::into))
+    }
+
+    /// The first arrival from one `center` or from all, known at least up to `level` or else up to
+    /// the radius: after that the speed may fail or its data end.
+    pub fn times(
+        &self,
+        center: Option<usize>,
+        level: f64,
+        lattice: Lattice,
+    ) -> Result<Field, String> {
+        let ([x, y], Lattice { columns, rows, .. }) = (lattice.window.ranges(), lattice);
+        let points = crate::Lattice::new(x, y, columns, rows).map_err(|error| error.to_string())?;
+        let until = |horizon: f64| match center {
+            Some(center) => self.signals.arrival_times_from(center, &points, horizon),
+            None => self.signals.arrival_times(&points, horizon),
+        };
+        let values = until(OVERRUN * level).or_else(|_| until(self.covering.radius));
+        let mut field = Field { lattice, values: values.map_err(|error| error.to_string())? };
+        if let Some(domain) = self.problem.domain() {
+            let node = |index: usize| lattice.node(index % columns, index / columns);
+            field.extend_into(|index| !domain.contains(node(index).into()));
+        }
+        Ok(field)
+    }
+
+    /// The points that are covered last, and the fastest paths to them.
+    pub fn last_points(&self) -> Result<(Vec<Vec2>, Vec<Curve>), String> {
+        let found = self.signals.last_points().map_err(|error| error.to_string())?;
+        let paths = found.iter().flat_map(|last| &last.paths);
+        Ok((
+            found.iter().map(|last| last.point.into()).collect(),
+            paths.map(|path| path.iter().map(|&point| point.into()).collect()).collect(),
+        ))
+    }
+}

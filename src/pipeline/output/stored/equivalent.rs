@@ -1,0 +1,100 @@
+//! When a stored radius or layout is as good an answer as the fresh one.
+
+use polars::prelude::DataFrame;
+use rayon::prelude::*;
+
+use super::frames::cell;
+use crate::pipeline::experiment::{Case, Experiment};
+use crate::pipeline::output::solved::Solved;
+use crate::pipeline::runner::{Outcome, tolerance};
+use crate::{Covering, Method, Status};
+
+/// Another processor may round differently, and so move a radius by this fraction of itself.
+const RADIUS_SLACK: f64 = 1e-9;
+
+/// What the tables hold for one case.
+#[derive(Clone, Default)]
+struct Stored {
+    /// With its error.
+    radius: Option<[f64; 2]>,
+    centers: Vec<[f64; 2]>,
+}
+
+/// The fresh outcomes, with whatever is equivalent in the stored `cases` and `centers` in their
+/// place. Centers within `center_slack` of the region's size count as unchanged.
+pub(super) fn adopt(
+    Solved { experiment, outcomes, .. }: &Solved,
+    cases: Option<&DataFrame>,
+    centers: Option<&DataFrame>,
+    center_slack: f64,
+) -> Vec<Outcome> {
+    let mut stored = vec![Stored::default(); outcomes.len()];
+    for (case, radius) in pairs(cases, ["radius", "radius_error"], outcomes.len()) {
+        stored[case].radius = Some(radius);
+    }
+    for (case, center) in pairs(centers, ["x", "y"], outcomes.len()) {
+        stored[case].centers.push(center);
+    }
+    let slack = center_slack * experiment.geography.bounds().size().max();
+    let adopt = |((outcome, case), stored): ((&Outcome, &Case), Stored)| {
+        let mut covering = outcome.clone()?;
+        if stored.centers.len() == covering.centers.len()
+            && (is_near(&covering, &stored.centers, slack)
+                || is_as_good(case, &covering, &stored.centers))
+        {
+            covering.centers = stored.centers;
+        }
+        if let Some(radius) = stored.radius {
+            adopt_radius(experiment, case, &mut covering, radius);
+        }
+        Ok(covering)
+    };
+    outcomes.par_iter().zip(&experiment.cases).zip(stored).map(adopt).collect()
+}
+
+/// The numbers in two columns of each row, with the index of its case, if that is below `count`.
+fn pairs(
+    frame: Option<&DataFrame>,
+    names: [&'static str; 2],
+    count: usize,
+) -> impl Iterator<Item = (usize, [f64; 2])> {
+    (0..frame.map_or(0, DataFrame::height)).filter_map(move |row| {
+        let case = cell(frame?, "case", row)?.parse::<usize>().ok()?.checked_sub(1)?;
+        let [first, second] = names.map(|name| cell(frame?, name, row)?.parse().ok());
+        (case < count).then_some((case, [first?, second?]))
+    })
+}
+
+fn is_near(fresh: &Covering, centers: &[[f64; 2]], slack: f64) -> bool {
+    let mut coordinates = fresh.centers.as_flattened().iter().zip(centers.as_flattened());
+    coordinates.all(|(now, then)| (now - then).abs() <= slack)
+}
+
+/// An optimum does not determine its slack centers, nor which of its mirror images is found.
+fn is_as_good(case: &Case, fresh: &Covering, centers: &[[f64; 2]]) -> bool {
+    matches!(case.method, Method::Search | Method::Refine)
+        && (case.problem.evaluate(centers, &case.settings)).is_ok_and(|again| {
+            (again.status == Status::Ok || fresh.status != Status::Ok)
+                && agrees(fresh, again.radius, again.radius_error)
+        })
+}
+
+fn adopt_radius(
+    experiment: &Experiment,
+    case: &Case,
+    fresh: &mut Covering,
+    [radius, error]: [f64; 2],
+) {
+    if agrees(fresh, radius, error) {
+        fresh.radius = radius;
+    }
+    // Any two estimates that meet the tolerance say the same.
+    let allowed = tolerance(experiment, case, fresh.engine) * radius;
+    if fresh.status == Status::Ok && (0.0..=allowed).contains(&error) {
+        fresh.radius_error = error;
+    }
+}
+
+fn agrees(fresh: &Covering, radius: f64, error: f64) -> bool {
+    (fresh.radius - radius).abs() <= (fresh.radius_error + error).max(RADIUS_SLACK * fresh.radius)
+}

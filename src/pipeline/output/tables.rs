@@ -1,0 +1,143 @@
+//! The four result tables.
+
+use super::cells::cells;
+
+use polars::prelude::{Column, DataFrame, NamedFrom, PolarsResult, Series};
+
+use super::Solved;
+use super::checks::{CheckRow, Verdict};
+use super::fit::Line;
+use crate::pipeline::experiment::Variable;
+use crate::pipeline::runner::Outcome;
+use crate::{Covering, Status};
+
+const CASES: &str = "cases.csv";
+const CENTERS: &str = "centers.csv";
+const FITS: &str = "fits.csv";
+const CHECKS: &str = "checks.csv";
+/// In the order of [`tables`].
+pub(super) const FILES: [&str; 4] = [CASES, CENTERS, FITS, CHECKS];
+
+pub(super) struct Table {
+    pub file: &'static str,
+    pub frame: DataFrame,
+    /// The columns that say which result a row holds.
+    pub keys: Vec<String>,
+}
+
+pub(super) fn tables(solved: &Solved) -> PolarsResult<[Table; 4]> {
+    Ok([cases(solved)?, centers(solved)?, fits(solved)?, checks(solved)?])
+}
+
+fn column<T, Kind: ?Sized>(name: &str, values: impl Iterator<Item = T>) -> Column
+where
+    Series: NamedFrom<Vec<T>, Kind>,
+{
+    Column::new(name.into(), values.collect::<Vec<T>>())
+}
+
+/// The `status` of a case.
+pub(crate) fn status_name(outcome: &Outcome) -> &'static str {
+    match outcome {
+        Ok(Covering { status: Status::Ok, .. }) => "ok",
+        Ok(_) => "inexact",
+        Err(_) => "failed",
+    }
+}
+
+fn cases(Solved { experiment, outcomes, .. }: &Solved) -> PolarsResult<Table> {
+    let all: Vec<usize> = (0..outcomes.len()).collect();
+    let variables = [Variable::Name, Variable::T0, Variable::Circles, Variable::Method]
+        .into_iter()
+        .chain((0..experiment.parameters.len()).map(Variable::Parameter));
+    let coverings = || outcomes.iter().map(|outcome| outcome.as_ref().ok());
+    let messages = outcomes.iter().map(|outcome| match outcome {
+        Ok(Covering { message, .. }) | Err(message) => message.as_str(),
+    });
+    let mut columns = vec![column("case", all.iter().map(|&case| (case + 1) as f64))];
+    columns.extend(variables.map(|each| experiment.column(experiment.name_of(each), each, &all)));
+    columns.extend([
+        column("radius", coverings().map(|covering| Some(covering?.radius))),
+        column("radius_error", coverings().map(|covering| Some(covering?.radius_error))),
+        column("engine", coverings().map(|covering| Some(covering?.engine.name()))),
+        column("status", outcomes.iter().map(status_name)),
+        column("message", messages),
+    ]);
+    Table::new(CASES, columns, 1)
+}
+
+fn centers(Solved { experiment, outcomes, .. }: &Solved) -> PolarsResult<Table> {
+    let mut rows = Vec::new();
+    for (case, outcome) in outcomes.iter().enumerate() {
+        let centers = outcome.iter().flat_map(|covering| &covering.centers);
+        for (circle, &[x, y]) in centers.enumerate() {
+            let [lon, lat] = experiment.projection.map_or([x, y], |map| map.to_degrees([x, y]));
+            rows.push([(case + 1) as f64, (circle + 1) as f64, x, y, lon, lat]);
+        }
+    }
+    let names = ["case", "circle", "x", "y", "lon", "lat"];
+    let names = names.iter().take(if experiment.projection.is_some() { 6 } else { 4 });
+    let columns = names.enumerate().map(|(at, name)| column(name, rows.iter().map(|row| row[at])));
+    Table::new(CENTERS, columns.collect(), 2)
+}
+
+fn fits(Solved { experiment, fits, .. }: &Solved) -> PolarsResult<Table> {
+    let measure = |name, of: fn(&Line) -> Option<f64>| {
+        column(name, fits.iter().map(|fit| fit.line.as_ref().ok().and_then(of)))
+    };
+    let measures = [
+        measure("slope", |line| Some(line.slope)),
+        measure("intercept", |line| line.intercept),
+        measure("angle_degrees", |line| Some(line.angle_degrees)),
+        measure("rms_distance", |line| Some(line.rms_distance)),
+    ];
+    let named_by = fits.first().map_or(&[][..], |fit| &fit.series.named_by);
+    let firsts: Vec<usize> = fits.iter().map(|fit| fit.series.cases[0]).collect();
+    let naming = |&variable: &Variable| {
+        let name = experiment.name_of(variable);
+        let is_namesake =
+            |&other: &Variable| other != variable && experiment.name_of(other) == name;
+        let is_taken =
+            named_by.iter().any(is_namesake) || measures.iter().any(|m| m.name() == name);
+        let prefix =
+            if is_taken && matches!(variable, Variable::Parameter(_)) { "parameter " } else { "" };
+        experiment.column(&format!("{prefix}{name}"), variable, &firsts)
+    };
+    let columns = named_by.iter().map(naming).chain(measures.clone()).collect();
+    Table::new(FITS, columns, named_by.len())
+}
+
+fn checks(Solved { checks, .. }: &Solved) -> PolarsResult<Table> {
+    let text = |name, of: fn(&CheckRow) -> &str| column(name, checks.iter().map(of));
+    let columns = vec![
+        text("quantity", |row| row.quantity),
+        text("where", |row| &row.place),
+        text("computed", |row| &row.computed),
+        text("expected", |row| &row.expected),
+        text("published", |row| &row.published),
+        text("verdict", |row| row.verdict.map_or("", Verdict::name)),
+        text("passed", |row| if row.passed { "true" } else { "false" }),
+        text("note", |row| &row.note),
+    ];
+    Table::new(CHECKS, columns, 2)
+}
+
+impl Table {
+    /// The first `keys` columns are its keys.
+    fn new(file: &'static str, columns: Vec<Column>, keys: usize) -> PolarsResult<Self> {
+        let keys = columns[..keys].iter().map(|column| column.name().to_string()).collect();
+        Ok(Self { file, frame: DataFrame::new_infer_height(columns)?, keys })
+    }
+
+    pub fn csv(&self) -> PolarsResult<Vec<u8>> {
+        let columns = self.frame.columns().iter().map(cells).collect::<PolarsResult<Vec<_>>>()?;
+        let mut writer = csv::Writer::from_writer(Vec::new());
+        let names = self.frame.columns().iter().map(|column| column.name().as_str());
+        writer.write_record(names).map_err(std::io::Error::from)?;
+        for row in 0..self.frame.height() {
+            let record = columns.iter().map(|cells| cells[row].as_bytes());
+            writer.write_record(record).map_err(std::io::Error::from)?;
+        }
+        Ok(writer.into_inner().map_err(csv::IntoInnerError::into_error)?)
+    }
+}

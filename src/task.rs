@@ -1,0 +1,114 @@
+//! What to do with a problem, and how to watch it or stop it.
+
+use std::fmt;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use crate::error::SolveError;
+
+/// How the centers are found.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Method {
+    /// A seeded global search. Given centers are one more start.
+    Search,
+    /// The local optimum that the given centers lead to.
+    Refine,
+    /// The given centers, as they are.
+    Evaluate,
+    /// The paper's algorithm, for a convex polygon in the plane. It starts from given centers.
+    Paper(PaperOptions),
+}
+
+impl Method {
+    /// The name in experiment files and result tables.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Search => "search",
+            Self::Refine => "refine",
+            Self::Evaluate => "evaluate",
+            Self::Paper(_) => "paper",
+        }
+    }
+}
+
+/// The settings of the paper's algorithm. `None`, the default, is chosen per problem.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct PaperOptions {
+    /// The markers on a front: the paper's N.
+    pub markers: Option<usize>,
+    /// The time step.
+    pub dt: Option<f64>,
+    /// The fraction of the Chebyshev step that a center takes.
+    pub gamma: Option<f64>,
+}
+
+/// How far a search has come.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Progress {
+    /// The finished fraction of its work.
+    pub fraction: f64,
+    /// The best radius so far, to a few digits. It is infinite until a layout covers the region.
+    pub radius: f64,
+}
+
+/// Stops the tasks that were given it or a clone of it. Any thread may use it.
+#[derive(Clone, Debug, Default)]
+pub struct Cancellation(Arc<AtomicBool>);
+
+impl Cancellation {
+    /// Makes those tasks end with [`SolveError::Cancelled`], after the engine's current pass over
+    /// the region. That takes milliseconds, or some seconds on the finest grids.
+    pub fn cancel(&self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+
+    pub(crate) fn check(&self) -> Result<(), SolveError> {
+        if self.0.load(Ordering::Relaxed) { Err(SolveError::Cancelled) } else { Ok(()) }
+    }
+}
+
+/// What [`Problem::solve`](crate::Problem::solve) is to do.
+#[derive(Clone)]
+pub struct Task<'a> {
+    pub(crate) method: Method,
+    pub(crate) circles: usize,
+    pub(crate) centers: &'a [[f64; 2]],
+    pub(crate) progress: &'a (dyn Fn(Progress) + Sync),
+    pub(crate) cancellation: Cancellation,
+}
+
+impl<'a> Task<'a> {
+    /// Place `circles` centers by `method`.
+    pub fn new(method: Method, circles: usize) -> Self {
+        Self { method, circles, centers: &[], progress: &|_| {}, cancellation: Default::default() }
+    }
+
+    /// Evaluate, or start from, these centers: one for each circle.
+    #[must_use]
+    pub fn with_centers(self, centers: &'a [[f64; 2]]) -> Self {
+        Self { centers, ..self }
+    }
+
+    /// Have a search call `progress` after each descent, from any of its threads.
+    #[must_use]
+    pub fn on_progress(self, progress: &'a (dyn Fn(Progress) + Sync)) -> Self {
+        Self { progress, ..self }
+    }
+
+    /// Let `cancellation` stop the task.
+    #[must_use]
+    pub fn cancelled_by(self, cancellation: &Cancellation) -> Self {
+        Self { cancellation: cancellation.clone(), ..self }
+    }
+}
+
+impl fmt::Debug for Task<'_> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut task = out.debug_struct("Task");
+        task.field("method", &self.method).field("circles", &self.circles);
+        task.field("centers", &self.centers).finish_non_exhaustive()
+    }
+}
