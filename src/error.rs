@@ -1,7 +1,8 @@
 //! Why a problem has no radius.
 
-use crate::frame::Frame;
 use basics::numbers::{place, short};
+
+use crate::frame::Frame;
 
 /// Why a problem has no radius. Points, times and speeds are in the problem's own units.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]

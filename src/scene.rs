@@ -1,16 +1,17 @@
 //! A problem restated in the solver's frame, so that nothing below depends on units.
 
-use crate::task::Cancellation;
 use std::f64::consts::TAU;
 use std::sync::Arc;
+
+use basics::geometry::{Vec2, unit_at};
+use basics::numbers::short;
 
 use crate::error::SolveError;
 use crate::frame::Frame;
 use crate::medium::{Factors, Medium, passable};
 use crate::problem::Problem;
 use crate::region::Shape;
-use basics::geometry::{Vec2, unit_at};
-use basics::numbers::short;
+use crate::task::Cancellation;
 
 /// A center that is put on a shore stands this far inside it, clear of rounding.
 const SHORE_INSET: f64 = 1e-9;

@@ -1,5 +1,8 @@
 //! Chooses an engine, runs a method with it, and judges the result.
 
+use basics::geometry::Vec2;
+use basics::numbers::short;
+
 use crate::arrival::Assessment;
 use crate::arrival::clocked::true_time;
 use crate::choice::{engine, first_choice};
@@ -11,8 +14,6 @@ use crate::paper;
 use crate::problem::{Covering, EngineChoice, EngineKind, Problem, Settings, Status};
 use crate::scene::Scene;
 use crate::task::{Method, PaperOptions, Task};
-use basics::geometry::Vec2;
-use basics::numbers::short;
 
 impl Problem {
     /// The covering radius of `centers`.

@@ -3,13 +3,14 @@
 //! On the clock s = ∫ a dt such a medium is the steady one b. So the engine works there, and time
 //! enters once, through an [`Odometer`]. Rests, gates and spikes in a then cost no accuracy.
 
+use basics::geometry::{Lattice, Vec2};
+use basics::numbers::{rounded, short};
+
 use super::odometer::{Ending, Odometer};
 use super::{Assessment, Detail, Engine, LastPoint, SearchCost, Witness, latest};
 use crate::error::SolveError;
 use crate::frame::Frame;
 use crate::medium::Medium;
-use basics::geometry::{Lattice, Vec2};
-use basics::numbers::{rounded, short};
 
 /// A bound on the relative rounding in a reading of the clock, and in a time.
 const ROUNDING: f64 = 16.0 * f64::EPSILON;

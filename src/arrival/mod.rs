@@ -10,10 +10,10 @@ mod odometer;
 pub(crate) mod rays;
 pub(crate) mod straight;
 
+use basics::geometry::{Lattice, Vec2};
 use smallvec::SmallVec;
 
 use crate::error::SolveError;
-use basics::geometry::{Lattice, Vec2};
 
 /// One fastest path into a witness.
 #[derive(Clone, Copy, Debug)]

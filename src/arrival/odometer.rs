@@ -3,8 +3,9 @@
 //! The method is adaptive Gauss–Legendre quadrature. A panel is accepted only where bounds on the
 //! speed show that it hides no pulse or rest, or that all it can hold is negligible.
 
-use crate::medium::{FOREVER, Medium, passable};
 use basics::geometry::{Rect, Vec2};
+
+use crate::medium::{FOREVER, Medium, passable};
 
 /// A panel is accepted when halving it changes its integral by less than this much of the total.
 const PANEL_TOLERANCE: f64 = 1e-15;

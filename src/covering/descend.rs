@@ -4,16 +4,16 @@
 //! a trust region. It needs the witnesses' gradients. The radius never rises, and the result is a
 //! stationary layout, unless the steps or the damping run out first.
 
+use nalgebra::DMatrix;
+
 use super::bfgs::{learn, model_curvature};
+use super::evaluator::Evaluator;
+use super::minimax::{Minimax, Step};
+use super::model::{Constraint, Scaling, limit_moves};
 use super::tuning::descend::{
     DAMPING_RANGE, FIRST_DAMPING, MAX_DRAFT_STEPS, MAX_FINE_STEPS, MAX_LEARNED_VARIABLES,
     SMALL_GAIN, STEPS_BEFORE_LEARNING,
 };
-use nalgebra::DMatrix;
-
-use super::evaluator::Evaluator;
-use super::minimax::{Minimax, Step};
-use super::model::{Constraint, Scaling, limit_moves};
 use crate::arrival::Detail;
 use crate::objective::Layout;
 

@@ -2,11 +2,11 @@
 
 use std::f64::consts::TAU;
 
+use basics::geometry::{Vec2, unit_at};
 use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 
 use crate::objective::Layout;
-use basics::geometry::{Vec2, unit_at};
 
 pub(super) fn hop(layout: &Layout, rng: &mut ChaCha8Rng) -> Vec<Vec2> {
     let mut centers = layout.centers.clone();

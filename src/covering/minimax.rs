@@ -6,11 +6,11 @@
 //! See Mehrotra, SIAM J. Optim. 2 (1992). The constraints must be convex and hold at d = 0. The gain
 //! is then within a hundredth of the greatest, unless the iterations run out.
 
-use super::tuning::minimax::{GAP, MAX_ITERATIONS};
 use nalgebra::{DMatrix, DVectorView};
 
 use super::model::{Constraint, Local, profile};
 use super::skyline::Skyline;
+use super::tuning::minimax::{GAP, MAX_ITERATIONS};
 
 pub(super) struct Step {
     pub moves: Vec<f64>,

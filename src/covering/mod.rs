@@ -14,17 +14,16 @@ mod starts;
 mod tuning;
 mod walker;
 
-pub(crate) use meter::Meter;
-pub(crate) use search::Search;
-
+use basics::geometry::Vec2;
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
+pub(crate) use meter::Meter;
+pub(crate) use search::Search;
+
 use crate::arrival::{Detail, last_covered};
 use crate::error::SolveError;
-use crate::objective::Layout;
-use crate::objective::Objective;
-use basics::geometry::Vec2;
+use crate::objective::{Layout, Objective};
 use descend::descend;
 use evaluator::Evaluator;
 

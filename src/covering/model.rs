@@ -1,13 +1,13 @@
 //! Each witness's time as a convex quadratic in the moves of its own one to three centers.
 
-use super::tuning::model::{MAX_MOVE, MAX_RESPONSE};
+use basics::geometry::{Vec2, left_of};
 use nalgebra::{Matrix2, SMatrix, SVector};
 
 use super::skyline::Skyline;
+use super::tuning::model::{MAX_MOVE, MAX_RESPONSE};
 use crate::arrival::{Mobility, Witness};
 use crate::objective::Layout;
 use crate::scene::Scene;
-use basics::geometry::{Vec2, left_of};
 
 /// The moves of up to three centers.
 pub(super) type Local = SVector<f64, 6>;

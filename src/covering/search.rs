@@ -6,10 +6,7 @@
 //! Basin hopping is the method of Wales and Doye (J. Phys. Chem. A 101, 1997). It does not promise the
 //! global optimum, only one no worse than descending from the suggestion.
 
-use super::tuning::search::{
-    FEWEST_DESCENTS, FINALISTS, MAX_ROUNDS, MAX_WORK, PASSES_PER_DESCENT, POOL, SOLVES_PER_DESCENT,
-    STARTING_SHARE, WALKERS, WORK_PER_CIRCLE,
-};
+use basics::geometry::Vec2;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rayon::prelude::*;
@@ -18,12 +15,14 @@ use super::descend::descend;
 use super::evaluator::{Evaluator, solve_work};
 use super::meter::Meter;
 use super::starts::Starts;
+use super::tuning::search::{
+    FEWEST_DESCENTS, FINALISTS, MAX_ROUNDS, MAX_WORK, PASSES_PER_DESCENT, POOL, SOLVES_PER_DESCENT,
+    STARTING_SHARE, WALKERS, WORK_PER_CIRCLE,
+};
 use super::walker::{Outcomes, Walker};
 use crate::arrival::{Detail, SearchCost};
 use crate::error::SolveError;
-use crate::objective::Layout;
-use crate::objective::Objective;
-use basics::geometry::Vec2;
+use crate::objective::{Layout, Objective};
 
 pub(crate) struct Search<'a> {
     pub objective: &'a Objective<'a>,

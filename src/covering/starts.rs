@@ -2,12 +2,12 @@
 
 use std::f64::consts::{FRAC_PI_2, TAU};
 
+use basics::geometry::{Vec2, left_of, unit_at, vec2};
 use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 
 use crate::medium::passable;
 use crate::scene::Scene;
-use basics::geometry::{Vec2, left_of, unit_at, vec2};
 
 /// Points of the region at which a center may stand, from which starts are drawn.
 pub(super) struct Starts<'a> {

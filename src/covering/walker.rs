@@ -1,6 +1,6 @@
 //! One walker's share of a round of the search: descents from fresh starts, or from hops.
 
-use super::tuning::walker::{KEPT, MAX_FAILURES, POWERS, WANDER};
+use basics::geometry::Vec2;
 use rand::RngExt;
 use rand::seq::IndexedRandom;
 use rand_chacha::ChaCha8Rng;
@@ -11,9 +11,9 @@ use super::hops::hop;
 use super::meter::Meter;
 use super::relax::relax;
 use super::starts::Starts;
+use super::tuning::walker::{KEPT, MAX_FAILURES, POWERS, WANDER};
 use crate::error::SolveError;
 use crate::objective::Layout;
-use basics::geometry::Vec2;
 
 #[derive(Default)]
 pub(super) struct Outcomes {

@@ -1,9 +1,9 @@
 //! Expressions as a graph that folds constants, shares subexpressions and differentiates.
 
-use super::operators::{Binary, Unary};
 use rustc_hash::FxHashMap;
 
 use super::math;
+use super::operators::{Binary, Unary};
 
 /// A node's place in its graph. Operands always come before the nodes that use them.
 pub(crate) type NodeId = usize;

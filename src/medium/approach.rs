@@ -5,8 +5,9 @@
 
 use std::f64::consts::FRAC_PI_2;
 
-use super::{EVERYWHERE, Medium};
 use basics::geometry::{Rect, unit_at};
+
+use super::{EVERYWHERE, Medium};
 
 /// A ring that takes less than this fraction of the time is followed by one three times as far.
 const NEGLIGIBLE_RING: f64 = 1e-4;

@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
+use basics::geometry::{Lattice, Rect, Vec2, vec2};
+
 use super::{Kind, Medium, SampledField, passable};
 use crate::formula::{GridBounds, Interval, Survey, Switches};
-use basics::geometry::{Lattice, Rect, Vec2, vec2};
 
 /// No signal is followed beyond this time. Its powers up to the tenth still fit a double.
 pub(crate) const FOREVER: f64 = 1e30;

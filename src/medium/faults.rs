@@ -6,10 +6,11 @@
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 
+use basics::geometry::{Lattice, Rect, Vec2, vec2};
+
 use super::{FOREVER, Medium, passable};
 use crate::error::SolveError;
 use crate::region::Shape;
-use basics::geometry::{Lattice, Rect, Vec2, vec2};
 
 /// Boxes to try before giving up on a search that loose bounds keep alive.
 const MAX_BOXES: usize = 3000;

@@ -9,11 +9,12 @@ mod sampled;
 
 use std::sync::Arc;
 
+use basics::geometry::{Vec2, vec2};
+use basics::numbers::short;
 use smallvec::{SmallVec, smallvec};
 
 pub(crate) use approach::{Approach, Rings};
 pub(crate) use bounds::{EVERYWHERE, FOREVER};
-use field::Source;
 pub use field::{Speed, SpeedField};
 pub use sampled::SampledField;
 
@@ -22,8 +23,7 @@ use crate::formula::{
     Dependence, Enclosure, Graph, GridBounds, Interval, Lanes, NodeId, Tape, Variable,
 };
 use crate::frame::Frame;
-use basics::geometry::{Vec2, vec2};
-use basics::numbers::short;
+use field::Source;
 
 /// The default [`SpeedField::feature_size`], as a fraction of the region's longer side.
 const DEFAULT_FEATURE: f64 = 1.0 / 50.0;

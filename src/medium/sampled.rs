@@ -1,13 +1,13 @@
 //! A field known at the nodes of a grid, and linear between them.
 
-use crate::error::ArgumentError;
-use basics::numbers::short;
 use std::ops::Range;
 use std::sync::OnceLock;
 
+use basics::numbers::short;
 use smallvec::SmallVec;
 
 use super::extremes::{Block, Extremes};
+use crate::error::ArgumentError;
 use crate::formula::Interval;
 
 /// A point this fraction of a cell from a node is on it, rather than off the grid's last row or

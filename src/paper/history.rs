@@ -1,9 +1,10 @@
 //! Arrival times between the fronts of a wave, which the zones of §2.2 need.
 
+use basics::geometry::Vec2;
+
 use super::front::Front;
 use super::wave::{Scheme, Wave};
 use crate::error::SolveError;
-use basics::geometry::Vec2;
 
 /// Times between kept fronts are interpolated to second order, so a few dozen are plenty. At this
 /// count every other one is dropped.

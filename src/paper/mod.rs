@@ -15,6 +15,8 @@ mod zones;
 
 use std::ops::RangeInclusive;
 
+use basics::geometry::Vec2;
+use basics::numbers::{place, short};
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
@@ -23,8 +25,6 @@ use crate::medium::passable;
 use crate::region::Outline;
 use crate::scene::Scene;
 use crate::task::PaperOptions;
-use basics::geometry::Vec2;
-use basics::numbers::{place, short};
 use several::Polygon;
 use wave::{Budget, Scheme};
 

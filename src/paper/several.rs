@@ -1,5 +1,6 @@
 //! The zone iteration (§2.2). For one circle the zone is the whole polygon.
 
+use basics::geometry::Vec2;
 use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 
@@ -11,7 +12,6 @@ use super::wave::Scheme;
 use super::zones::Tiling;
 use crate::error::SolveError;
 use crate::region::{Edge, Shape};
-use basics::geometry::Vec2;
 
 /// Small zones may still be moving while the largest is not, so the iteration stops only after
 /// this many rounds in a row without a gain.

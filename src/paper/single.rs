@@ -1,10 +1,11 @@
 //! One circle over one polygon (§2.1).
 
+use basics::geometry::Vec2;
+
 use super::chebyshev;
 use super::front::Side;
 use super::wave::{Scheme, Wave};
 use crate::error::SolveError;
-use basics::geometry::Vec2;
 
 /// Finds α to a millionth of a step, far below the error of the fronts.
 const ALPHA_BISECTIONS: usize = 20;

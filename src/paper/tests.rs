@@ -1,8 +1,9 @@
 use std::f64::consts::SQRT_2;
 
+use basics::geometry::vec2;
+
 use super::*;
 use crate::{Formula, Problem, Region, Settings};
-use basics::geometry::vec2;
 
 const FIELD_B: &str = "2/((x-2)^2 + (y-1)^2 + 1) + 0.25*t + 0.25";
 

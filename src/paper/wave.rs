@@ -3,12 +3,13 @@
 use std::cell::Cell;
 use std::f64::consts::TAU;
 
+use basics::geometry::{Vec2, left_of, unit_at};
+use basics::numbers::short;
+
 use super::front::Front;
 use crate::error::SolveError;
 use crate::medium::passable;
 use crate::scene::Scene;
-use basics::geometry::{Vec2, left_of, unit_at};
-use basics::numbers::short;
 
 /// The work that one solve may take, in marker moves: about half a minute, and two seconds more
 /// for each circle. Past it the case fails.

@@ -3,6 +3,7 @@
 //! The paper does not say how to find them. Here the polygon is cut into triangular tiles, over
 //! each of which arrival times are linear, so that a zone's share of a tile is a clipped polygon.
 
+use basics::geometry::{Lattice, Rect, Vec2, vec2};
 use smallvec::SmallVec;
 
 use super::front::Side;
@@ -10,7 +11,6 @@ use super::history::{History, TESTS_PER_ARRIVAL};
 use super::wave::Scheme;
 use crate::error::SolveError;
 use crate::region::Shape;
-use basics::geometry::{Lattice, Rect, Vec2, vec2};
 
 /// Bounds the lattice of a sliver, which has next to no area.
 const MOST_CELLS_ACROSS: f64 = 1000.0;

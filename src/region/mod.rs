@@ -10,9 +10,10 @@ use std::sync::Arc;
 use basics::geometry::{Vec2, unit_at};
 
 pub(crate) use edge::Edge;
-use shape::{MAX_VERTICES, Part};
 pub(crate) use shape::{Outline, Shape};
 pub use validate::RegionError;
+
+use shape::{MAX_VERTICES, Part};
 
 /// A closed, bounded set of the plane. Cloning is cheap.
 #[derive(Clone, Debug)]

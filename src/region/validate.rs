@@ -1,11 +1,11 @@
 //! Checks that rings are simple and nest properly, naming the place where they do not.
 
+use basics::geometry::{Vec2, left_of, vec2};
+use basics::numbers::{place, short};
 use robust::{Coord, orient2d};
 
 use super::edge::Edge;
 use super::shape::{MAX_VERTICES, Outline, Shape, sides, signed_area};
-use basics::geometry::{Vec2, left_of, vec2};
-use basics::numbers::{place, short};
 
 /// Squares of coordinates and sizes must neither overflow nor vanish.
 const MAX_COORDINATE: f64 = 1e100;

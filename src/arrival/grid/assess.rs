@@ -1,15 +1,16 @@
 //! The covering radius on ever finer meshes, and its error from how those radii settle.
 
-use super::tuning::assess::{MAX_EARLY_WORK, MAX_WORK, MIN_MESHES};
 use std::ops::ControlFlow;
+
+use basics::geometry::Vec2;
 
 use super::bracket::{Bracket, Pass, Upper};
 use super::level::{Level, conclude, is_above_feature_size, sample_blur};
 use super::mesher::{Mesher, Stage};
 use super::setup::Setup;
+use super::tuning::assess::{MAX_EARLY_WORK, MAX_WORK, MIN_MESHES};
 use crate::arrival::Assessment;
 use crate::error::SolveError;
-use basics::geometry::Vec2;
 
 /// The final assessment and its reading, or a new setup, if the meshes were laid out for another answer.
 type Outcome<'a, T> = ControlFlow<(Assessment, T), Setup<'a>>;

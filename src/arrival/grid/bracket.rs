@@ -1,6 +1,8 @@
 //! The covering radius on one mesh, between the marches that take the upper and the lower bounds
 //! on the speed wherever the mesh does not resolve it.
 
+use basics::geometry::Vec2;
+
 use super::march::March;
 use super::mesh_speed::Bias;
 use super::mesher::{Mesher, Stage};
@@ -8,7 +10,6 @@ use super::peak::Peak;
 use super::tuning::passes::LATE;
 use crate::arrival::Witness;
 use crate::error::SolveError;
-use basics::geometry::Vec2;
 
 /// One march over the region.
 pub(super) struct Pass<'a> {

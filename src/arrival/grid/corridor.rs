@@ -2,8 +2,9 @@
 //!
 //! This only steers the work. Detail outside the corridor is still bracketed.
 
-use super::lines::Lines;
 use basics::geometry::Rect;
+
+use super::lines::Lines;
 
 #[derive(Clone)]
 pub(super) struct Corridor {

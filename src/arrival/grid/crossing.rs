@@ -4,6 +4,8 @@
 //! Bounds on the speed choose the stretches and the steps, so none passes over anything. Where the
 //! shortest still hold unresolved detail, the march's [`Bias`] picks one of the bounds.
 
+use basics::geometry::{Rect, Vec2};
+
 use super::mesh_speed::{Bias, finite};
 use super::timeline::Timeline;
 use super::tuning::crossing::{
@@ -15,7 +17,6 @@ use super::tuning::timeline::BLIND_STEP;
 use super::wake::Wake;
 use crate::formula::Survey;
 use crate::medium::passable;
-use basics::geometry::{Rect, Vec2};
 
 /// The time and the speed of the signal.
 type State = (f64, f64);

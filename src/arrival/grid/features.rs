@@ -4,13 +4,14 @@
 //! Both are found with bounds on a quadtree, so nothing is too thin to be noticed. A box that is
 //! then neither traced nor resolved becomes an [`UnresolvedBox`], which the marches bracket.
 
+use basics::geometry::{Rect, Vec2, vec2};
+
 use super::corridor::Corridor;
 use super::lines::Spacing;
 use super::tuning::features::FINEST;
 use crate::formula::Interval;
 use crate::medium::Medium;
 use crate::region::Shape;
-use basics::geometry::{Rect, Vec2, vec2};
 
 /// A box in which the mesh does not follow the speed, and the bounds on the speed there.
 pub(super) struct UnresolvedBox {

@@ -2,11 +2,12 @@
 //!
 //! The signal may pass all round one in good time, and yet get into it last of all, or never.
 
+use basics::geometry::{Rect, Vec2};
+
 use super::march::March;
 use super::mesh::Mesh;
 use super::tuning::islands::{FINEST, MAX_BOXES};
 use crate::region::Shape;
-use basics::geometry::{Rect, Vec2};
 
 /// The middles of the triangles whose speed the nodes at their corners may not share.
 pub(super) fn standing(mesh: &Mesh, region: &Shape) -> Vec<Vec2> {

@@ -1,16 +1,16 @@
 //! Fills the lenses, pockets and lanes that are too narrow for the lattice with points.
 
-use super::tuning::lenses::{
-    CLOSER, MAX_DENSITY, RIBBON_BOX, RIBBON_CELLS, RIBBON_NEAR, SURVEYS_PER_BOX, TIME_SLICINGS,
-};
 use std::collections::VecDeque;
 
+use basics::geometry::{Rect, Vec2, vec2};
 use nalgebra::Matrix2;
 
 use super::features::{FeatureSearch, Features, sprinkle};
 use super::ribbons::{Ribbon, crest};
+use super::tuning::lenses::{
+    CLOSER, MAX_DENSITY, RIBBON_BOX, RIBBON_CELLS, RIBBON_NEAR, SURVEYS_PER_BOX, TIME_SLICINGS,
+};
 use crate::medium::Medium;
-use basics::geometry::{Rect, Vec2, vec2};
 
 pub(super) fn fill(search: &FeatureSearch, features: &mut Features) {
     // Each box comes with a time at which the box that it was cut from is not resolved.

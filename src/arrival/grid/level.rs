@@ -1,5 +1,7 @@
 //! The radius on one mesh, the errors that finer meshes might not show, and the sum of all errors.
 
+use basics::geometry::{Rect, Vec2, left_of, vec2};
+
 use super::bracket::Bracket;
 use super::convergence::limit;
 use super::march::March;
@@ -12,7 +14,6 @@ use super::tuning::level::{
 use super::zeros;
 use crate::arrival::Assessment;
 use crate::medium::{Medium, passable};
-use basics::geometry::{Rect, Vec2, left_of, vec2};
 
 /// The outcome on one mesh.
 #[derive(Clone, Copy)]

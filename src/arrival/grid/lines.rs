@@ -1,10 +1,11 @@
 //! The rows and columns of the lattice: even over a core, ever wider apart beyond it, and on
 //! the samples of a gridded speed.
 
-use super::tuning::lines::{MIN_GRADING_CELLS, REMOTE_GRADING, SAME_LINE};
 use std::f64::consts::SQRT_2;
 
 use basics::geometry::{Rect, Vec2, vec2};
+
+use super::tuning::lines::{MIN_GRADING_CELLS, REMOTE_GRADING, SAME_LINE};
 
 /// The wanted distance between nodes.
 #[derive(Clone, Copy, Debug)]

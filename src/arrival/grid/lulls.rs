@@ -1,11 +1,12 @@
 //! Remembers, for each tile of the lattice, until when the speed there changes gently. One survey
 //! then serves dozens of nodes.
 
+use basics::geometry::{Rect, vec2};
+
 use super::mesh::Mesh;
 use super::node::Node;
 use super::timeline::{Lull, NO_LULL, Timeline};
 use super::tuning::lulls::{NODE_AROUND, TILE, TILE_AHEAD};
-use basics::geometry::{Rect, vec2};
 
 pub(super) struct Lulls {
     columns: usize,

@@ -4,12 +4,9 @@
 //! signal gains nothing by arriving later (Vladimirsky, Interfaces and Free Boundaries 8, 2006). Where a
 //! triangle is obtuse, settled nodes are corrected.
 
-use super::tuning::march::{
-    BATCH_DEPTH, LEAST_CORRECTION, MAX_SETTLINGS, MAX_STEPS, OVERRUN, REFRACTION,
-};
-use super::tuning::shortcut::MAX_BATCH;
 use std::cell::Cell;
 
+use basics::geometry::{Vec2, vec2};
 use prefetch_index::prefetch_index;
 use smallvec::SmallVec;
 
@@ -22,9 +19,12 @@ use super::shortcut::Shortcuts;
 use super::step::{Front, Leg, each_span};
 use super::timeline::{Lull, NO_LULL};
 use super::travel::Travel;
+use super::tuning::march::{
+    BATCH_DEPTH, LEAST_CORRECTION, MAX_SETTLINGS, MAX_STEPS, OVERRUN, REFRACTION,
+};
+use super::tuning::shortcut::MAX_BATCH;
 use crate::error::SolveError;
 use crate::medium::passable;
-use basics::geometry::{Vec2, vec2};
 
 /// The neighbours of a node, anticlockwise from the east, and the mask of those across a cell.
 const RING: [[isize; 2]; 8] =

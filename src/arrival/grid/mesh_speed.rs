@@ -3,11 +3,12 @@
 //! Where the mesh does not resolve the speed, only bounds on it are known. A march then takes one
 //! of them, so that two marches bracket the truth.
 
+use basics::geometry::{Rect, Vec2};
+
 use super::law::SpeedLaw;
 use super::timeline::Timeline;
 use super::tuning::mesh_speed::INWARD;
 use crate::medium::{Medium, passable};
-use basics::geometry::{Rect, Vec2};
 
 /// Which speed a march takes where it knows only bounds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

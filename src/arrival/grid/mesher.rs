@@ -1,5 +1,8 @@
 //! Lays out a mesh for a scene: how far it must reach, and how fine it is.
 
+use basics::geometry::{Lattice, Rect, Vec2};
+use basics::numbers::{place, rounded, short};
+
 use super::features::{FeatureEffort, FeatureSearch, Features, nest};
 use super::lines::{Lines, Spacing, distinct};
 use super::march::March;
@@ -17,8 +20,6 @@ use super::{lenses, seams};
 use crate::error::SolveError;
 use crate::medium::{Approach, FOREVER, passable};
 use crate::scene::Scene;
-use basics::geometry::{Lattice, Rect, Vec2};
-use basics::numbers::{place, rounded, short};
 
 /// What a mesh must cover.
 #[derive(Clone, Copy, PartialEq)]

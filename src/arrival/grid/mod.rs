@@ -46,18 +46,13 @@ mod witness;
 mod zeros;
 
 use std::sync::OnceLock;
-use tuning::assess::MAX_NODES;
-use tuning::passes::{
-    COARSEST_NODES, DRAFT_LATE, DRAFT_NODES_PER_CENTER, DRAWING_NODES, DRAWN_APART, DRAWN_TIE,
-    FINE_TIERS, FINE_TIERS_AT_UNIFORM_SPEED, HORIZON_RATIO, HORIZONS, LATE, MAX_FINE_SAMPLES,
-    MIN_BUDGET, NODES_PER_BOX, TIERS,
-};
+
+use basics::geometry::{Lattice, Rect, Vec2};
 
 use super::{Assessment, Detail, Engine, LastPoint, SearchCost, Witness};
 use crate::error::SolveError;
 use crate::scene::Scene;
 use assess::Assessor;
-use basics::geometry::{Lattice, Rect, Vec2};
 use bracket::Pass;
 use features::FeatureEffort;
 use march::March;
@@ -65,6 +60,12 @@ use mesh::TOUCHING;
 use mesh_speed::Bias;
 use mesher::{Extent, Mesher, Stage};
 use peak::Peak;
+use tuning::assess::MAX_NODES;
+use tuning::passes::{
+    COARSEST_NODES, DRAFT_LATE, DRAFT_NODES_PER_CENTER, DRAWING_NODES, DRAWN_APART, DRAWN_TIE,
+    FINE_TIERS, FINE_TIERS_AT_UNIFORM_SPEED, HORIZON_RATIO, HORIZONS, LATE, MAX_FINE_SAMPLES,
+    MIN_BUDGET, NODES_PER_BOX, TIERS,
+};
 
 /// `tolerance` is the error that a search and a drawing aim for, as a fraction of the radius.
 pub(crate) fn engine<'a>(

@@ -1,10 +1,11 @@
 //! What a march keeps for each node. The march waits on memory, so two nodes share a cache line.
 
+use basics::geometry::{Vec2, vec2};
+
 use super::mesh_speed::finite;
 use super::step::Front;
 use super::tuning::node::CALM_CONTRAST;
 use super::tuning::step::KINK_COSINE;
-use basics::geometry::{Vec2, vec2};
 
 /// A launch direction is stored in units of one over this.
 const LAUNCH_SCALE: f64 = 16384.0;

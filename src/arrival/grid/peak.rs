@@ -1,10 +1,10 @@
 //! A witness that a march has found.
 
-use super::tuning::peak::SAME_FRONT;
 use basics::geometry::Vec2;
 use smallvec::SmallVec;
 
 use super::step::Front;
+use super::tuning::peak::SAME_FRONT;
 use crate::arrival::{Arrival, Mobility, Witness};
 
 /// A witness, with the points from which to trace its paths back.

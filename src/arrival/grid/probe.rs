@@ -1,12 +1,13 @@
 //! The first arrival between the nodes, and the path that it came by.
 
+use basics::geometry::Vec2;
+
 use super::march::March;
 use super::mesh::{Face, TOUCHING};
 use super::mesh_speed::Bias;
 use super::step::{Front, Leg, each_span};
 use super::timeline::{Lull, NO_LULL};
 use super::tuning::probe::SLACK;
-use basics::geometry::Vec2;
 
 /// The signal at a point, and where its last leg began.
 #[derive(Clone, Copy)]

@@ -1,8 +1,9 @@
 //! The nodes on the front, earliest first.
 
-use super::tuning::queue::SORTED_SHARE;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+
+use super::tuning::queue::SORTED_SHARE;
 
 /// An entry is one word: the leading bits of a time, which sort as the time does, then this many
 /// bits for the node. That leaves eight digits of the time, and a closer call is corrected anyway.

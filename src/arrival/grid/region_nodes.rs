@@ -1,5 +1,7 @@
 //! The region as a mesh sees it: the nodes inside, and stations along the boundary.
 
+use basics::geometry::{Vec2, vec2};
+
 use super::islands;
 use super::march::March;
 use super::mesh::{CellState, Faces, Mesh, TOUCHING};
@@ -7,7 +9,6 @@ use super::mesh_speed::Bias;
 use super::tuning::region_nodes::{CLOSEST_STATIONS, STATION_ARC};
 use crate::error::SolveError;
 use crate::region::{Edge, Shape};
-use basics::geometry::{Vec2, vec2};
 
 /// A point of the boundary at which the arrival is sampled.
 pub(super) struct Station {

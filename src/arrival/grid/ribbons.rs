@@ -4,9 +4,10 @@
 //! cells. They are used only if the speed is linear along them, which is tested in every box of
 //! the quadtree that resolves the lane.
 
+use basics::geometry::{Rect, Vec2, left_of, vec2};
+
 use super::tuning::ribbons::{MAX_HALVINGS, MAX_STEPS, MIN_HALVINGS, OF_RANGE, OF_SPEED};
 use crate::medium::Medium;
-use basics::geometry::{Rect, Vec2, left_of, vec2};
 
 /// A box and the direction across the lane in it.
 pub(super) struct Ribbon<'a> {

@@ -1,13 +1,13 @@
 //! Traces the jumps and kinks that stand still, as chords across the boxes of a quadtree.
 
-use super::tuning::seams::{BESIDE_CENTER, BLURRED, CHORD_ERROR, MAX_SIDE_SURVEYS, PINPOINT};
 use std::collections::VecDeque;
 
+use basics::geometry::{Rect, Vec2};
 use rustc_hash::FxHashMap;
 
 use super::features::{FeatureSearch, Features};
+use super::tuning::seams::{BESIDE_CENTER, BLURRED, CHORD_ERROR, MAX_SIDE_SURVEYS, PINPOINT};
 use crate::formula::Switches;
-use basics::geometry::{Rect, Vec2};
 
 /// Where jumps cross the outline of a box.
 #[derive(Default)]

@@ -1,6 +1,8 @@
 //! How the first mesh of a series is laid out. That depends on the answer, so a first guess is
 //! corrected until the mesh and its march agree.
 
+use basics::geometry::{Rect, Vec2};
+
 use super::bracket::{Bracket, Upper};
 use super::corridor::Corridor;
 use super::features::FeatureEffort;
@@ -12,7 +14,6 @@ use super::tuning::setup::{
 };
 use crate::error::SolveError;
 use crate::medium::FOREVER;
-use basics::geometry::{Rect, Vec2};
 
 #[derive(Clone)]
 pub(super) struct Setup<'a> {

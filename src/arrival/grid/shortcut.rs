@@ -1,16 +1,16 @@
 //! The short cut that most nodes take: on a smooth front, a node and the one beside it lead to
 //! just one node ahead, so none of the other legs need be tried.
 
-use super::tuning::shortcut::{CLEAR_OF_DIAGONAL, MAX_BATCH, SLOPE_PER_CONTRAST};
 use std::hint::select_unpredictable;
 
+use basics::geometry::{Vec2, vec2};
 use multiversion::multiversion;
 
 use super::law::SpeedLaw;
 use super::lines::Lines;
 use super::node::Node;
 use super::step::{Arc, Front, Leg, Span};
-use basics::geometry::{Vec2, vec2};
+use super::tuning::shortcut::{CLEAR_OF_DIAGONAL, MAX_BATCH, SLOPE_PER_CONTRAST};
 
 /// The short cuts of a batch of nodes. Each stage runs over the whole batch, so that the processor
 /// overlaps its waits for memory and for divisions.

@@ -8,9 +8,10 @@
 //! The virtual source is that of Novotni and Klein, "Computing geodesic distances on triangular meshes"
 //! (2002). It needs a speed that is nearly linear over the face.
 
+use basics::geometry::{Vec2, left_of};
+
 use super::law::SpeedLaw;
 use super::tuning::step::{AT_CENTER, KINK_COSINE, MAX_TURN, MILD_CONTRAST, ON_SIDE};
-use basics::geometry::{Vec2, left_of};
 
 /// The signal as it passes a point.
 #[derive(Clone, Copy, Debug)]

@@ -1,6 +1,6 @@
 //! The peaks of the first arrival inside the region, where three fronts tie or two meet head on.
 
-use super::tuning::summit::{HEAD_ON, LATE_CREST, MAX_FRONTS, MAX_STEPS, MAX_STRIDE, SETTLED};
+use basics::geometry::Vec2;
 use nalgebra::{Matrix3, Vector3};
 use smallvec::SmallVec;
 
@@ -9,9 +9,9 @@ use super::mesh::{Face, TOUCHING};
 use super::peak::{Peak, same_front};
 use super::region_nodes::RegionNodes;
 use super::step::Front;
+use super::tuning::summit::{HEAD_ON, LATE_CREST, MAX_FRONTS, MAX_STEPS, MAX_STRIDE, SETTLED};
 use crate::arrival::Mobility;
 use crate::region::Shape;
-use basics::geometry::Vec2;
 
 /// A search for the inner peaks that are later than `cutoff`.
 pub(super) struct Summits<'a> {

@@ -1,9 +1,10 @@
 //! When a medium changes abruptly: its switches, its lulls, and the times at which its walls open.
 
+use basics::geometry::{Rect, Vec2};
+
 use super::tuning::timeline::{MAX_OPENING_SURVEYS, MAX_SWITCHES, OVERTIME};
 use crate::formula::Survey;
 use crate::medium::{Medium, passable};
-use basics::geometry::{Rect, Vec2};
 
 /// A span of time in which the speed nearby changes gently, or an empty one.
 pub(super) type Lull = [f64; 2];

@@ -3,7 +3,6 @@
 //! In a steady medium, and in a lull, the speed runs between the ends by the mesh's [`SpeedLaw`](super::law::SpeedLaw).
 //! Through an abrupt change the leg is a [`Crossing`].
 
-use super::tuning::travel::{ABRUPT, JOLT};
 use std::cell::Cell;
 
 use basics::geometry::{Vec2, left_of};
@@ -12,6 +11,7 @@ use super::crossing::Crossing;
 use super::mesh_speed::{Bias, MeshSpeed, Sampling};
 use super::step::{Front, Leg};
 use super::timeline::{Lull, NO_LULL, Timeline};
+use super::tuning::travel::{ABRUPT, JOLT};
 use crate::medium::passable;
 
 /// One march's view of the medium, and what it has met there.

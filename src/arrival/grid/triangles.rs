@@ -4,7 +4,7 @@
 //!
 //! They form a constrained Delaunay triangulation, which the crate spade computes with exact predicates.
 
-use super::tuning::triangles::{CLEARANCE, MAX_ARC};
+use basics::geometry::{Rect, Vec2};
 use rstar::RTree;
 use rstar::primitives::{GeomWithData, Rectangle};
 use rustc_hash::FxHashMap;
@@ -14,9 +14,9 @@ use spade::{ConstrainedDelaunayTriangulation, Point2, Triangulation};
 
 use super::features::Features;
 use super::lines::Lines;
+use super::tuning::triangles::{CLEARANCE, MAX_ARC};
 use crate::error::SolveError;
 use crate::region::{Edge, Shape};
-use basics::geometry::{Rect, Vec2};
 
 type Cdt = ConstrainedDelaunayTriangulation<Point2<f64>>;
 

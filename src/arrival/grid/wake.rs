@@ -3,10 +3,11 @@
 //! To step after such a wall is costly. But the slow march only needs some real way, so the signal
 //! waits at the start of the leg, and sets out in time to arrive just after the wall has left.
 
+use basics::geometry::{Rect, Vec2};
+
 use super::tuning::wake::{EASY, FIRST_PIECE, LAG, LOOKAHEAD, MAX_PIECES, PRECISION};
 use crate::formula::Survey;
 use crate::medium::Medium;
-use basics::geometry::{Rect, Vec2};
 
 pub(super) struct Wake<'a> {
     pub medium: &'a Medium,

@@ -1,18 +1,18 @@
 //! The peaks of the first arrival over the region, located between the nodes.
 
-use super::peak::{Peak, same_front};
-use super::tuning::witness::{PEAK_STEPS, SETTLED, SHARP_CORNER};
+use basics::geometry::Vec2;
 use smallvec::smallvec;
 
 use super::islands;
 use super::march::March;
 use super::mesh::Face;
+use super::peak::{Peak, same_front};
 use super::region_nodes::{RegionNodes, Station};
 use super::step::Front;
 use super::summit::Summits;
+use super::tuning::witness::{PEAK_STEPS, SETTLED, SHARP_CORNER};
 use crate::arrival::Mobility;
 use crate::region::Shape;
-use basics::geometry::Vec2;
 
 /// The peaks later than `fraction` of the latest, or else a point that is never reached.
 pub(super) fn peaks(

@@ -1,12 +1,12 @@
 //! A seed on its way to becoming a witness, and what all those of one pass share.
 
-use super::tuning::candidate::{ROUNDING, SAFETY};
 use basics::geometry::Vec2;
 
 use super::findings::Findings;
 use super::scan::Scan;
 use super::seeds::{Seed, Seeds};
 use super::shot::Shot;
+use super::tuning::candidate::{ROUNDING, SAFETY};
 use crate::arrival::Witness;
 
 pub(super) struct Candidate {

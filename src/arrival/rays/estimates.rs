@@ -1,10 +1,11 @@
 //! Estimates that size a pass before any ray is traced. A poor one costs time, never accuracy.
 
+use basics::geometry::{Lattice, Vec2};
+
 use crate::arrival::Witness;
 use crate::arrival::straight::voronoi;
 use crate::medium::passable;
 use crate::scene::Scene;
-use basics::geometry::{Lattice, Vec2};
 
 /// About the greatest speed in the region between two times.
 pub(super) fn top_speed(scene: &Scene, times: [f64; 2]) -> f64 {

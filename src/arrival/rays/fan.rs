@@ -3,15 +3,16 @@
 //! Neighbouring tubes share their rays, so the front has no gaps however fast rays diverge. A tube
 //! that has turned inside out is past a caustic, can never be first again, and is dropped.
 
-use super::tuning::fan::{BLEAK_FORECASTS, CROWDED, MAX_TRIES, MAX_TUBES, TRIES_PER_FORECAST};
 use std::f64::consts::TAU;
+
+use basics::geometry::{Rect, Vec2, unit_at};
 
 use super::integrator::{Accuracy, Integrator, Leg, Ray};
 use super::mesh::{Failure, Mesh, Obstruction};
 use super::passage::{self, Passage};
 use super::patch::{Ancestry, Patch, on_parabola, parabola};
 use super::tube::{Fate, Tube, TubeJudge};
-use basics::geometry::{Rect, Vec2, unit_at};
+use super::tuning::fan::{BLEAK_FORECASTS, CROWDED, MAX_TRIES, MAX_TUBES, TRIES_PER_FORECAST};
 
 pub(super) struct Fan {
     center: usize,

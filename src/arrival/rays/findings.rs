@@ -1,11 +1,11 @@
 //! What the exact rays of one pass found, and what they left unsettled.
 
+use basics::geometry::Vec2;
 use smallvec::SmallVec;
 
 use super::patch::Spot;
 use super::scan::Scan;
 use crate::arrival::{Witness, latest};
-use basics::geometry::Vec2;
 
 /// A place that may be covered as late as `time`, where no witness could be settled.
 #[derive(Clone, Copy)]

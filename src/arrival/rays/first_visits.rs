@@ -1,11 +1,11 @@
 //! Where rays have already been. In a rough medium most rays run far behind the first arrival and
 //! multiply there; one that is provably late can never be first again, and is dropped.
 
-use super::tuning::first_visits::CELL;
+use basics::geometry::{Rect, Vec2};
 use rustc_hash::FxHashMap;
 
+use super::tuning::first_visits::CELL;
 use crate::medium::Medium;
-use basics::geometry::{Rect, Vec2};
 
 #[derive(Default)]
 pub(super) struct FirstVisits(FxHashMap<[i32; 2], (Vec2, f64)>);

@@ -1,6 +1,5 @@
 //! The fans of all centers, and the mesh that they leave behind as they advance.
 
-use super::tuning::fronts::MAX_SWITCHES;
 use basics::geometry::{Rect, Vec2};
 
 use super::estimates;
@@ -10,6 +9,7 @@ use super::integrator::Integrator;
 use super::mesh::{Failure, Mesh};
 use super::return_bounds::ReturnBounds;
 use super::tube::TubeJudge;
+use super::tuning::fronts::MAX_SWITCHES;
 
 pub(super) struct Fronts<'a> {
     pub mesh: Mesh<'a>,

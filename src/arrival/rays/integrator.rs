@@ -9,14 +9,14 @@
 //! See Hairer, Nørsett and Wanner, "Solving Ordinary Differential Equations I", §II.9. The speed must
 //! be smooth along a leg. A ray that cannot meet the tolerance is stopped, and marked as not arrived.
 
+use basics::geometry::{Rect, Vec2, vec2};
+use multiversion::multiversion;
+
 use super::tuning::integrator::{
     BEST_GAIN, EXACT, MAX_ATTEMPTS, MIN_STEP, ROWS, TIME_INSET, WALL_STEP,
 };
-use multiversion::multiversion;
-
 use crate::formula::Lanes;
 use crate::medium::Medium;
-use basics::geometry::{Rect, Vec2, vec2};
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Ray {

@@ -1,17 +1,18 @@
 //! The patches that the fans of all centers lay down up to a horizon.
 
-use super::tuning::mesh::MAX_PATCHES_PER_CENTER;
-use smallvec::SmallVec;
 use std::cell::LazyCell;
+
+use basics::geometry::{Lattice, Rect, Vec2};
+use smallvec::SmallVec;
 
 use super::fineness::Fineness;
 use super::first_visits::FirstVisits;
 use super::integrator::Leg;
 use super::patch::{Footprint, Patch, Spot};
 use super::sheet::Sheet;
+use super::tuning::mesh::MAX_PATCHES_PER_CENTER;
 use crate::medium::{Approach, Rings};
 use crate::scene::Scene;
-use basics::geometry::{Lattice, Rect, Vec2};
 
 /// Why rays cannot cover the region.
 #[derive(Clone, Copy, Debug)]

@@ -31,14 +31,15 @@ mod shot;
 mod tube;
 mod tuning;
 
+use basics::geometry::{Lattice, Vec2};
+use basics::numbers::{place, rounded};
+
 use super::{
     Assessment, DRAWN_TIE, Detail, Engine, LastPoint, SearchCost, Witness, last_covered, latest,
 };
 use crate::error::SolveError;
 use crate::medium::passable;
 use crate::scene::Scene;
-use basics::geometry::{Lattice, Vec2};
-use basics::numbers::{place, rounded};
 use findings::Findings;
 use fineness::Fineness;
 use fronts::Fronts;

@@ -1,9 +1,10 @@
 //! One tube over one step: is it narrow enough, and the step short enough, for a polynomial patch?
 
+use basics::geometry::Rect;
+
 use super::fineness::Fineness;
 use super::integrator::{Leg, Ray};
 use super::tuning::passage::{MAX_FOLDING_OPENING, MAX_OPENING, MAX_SPEED_CHANGE, MAX_TURN};
-use basics::geometry::Rect;
 
 /// Three neighbouring rays, anticlockwise, and the legs that they ran.
 pub(super) struct Passage<'a> {

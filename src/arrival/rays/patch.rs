@@ -1,10 +1,11 @@
 //! The piece of the plane that three neighbouring rays cross in one step.
 
+use basics::geometry::{Rect, Vec2, left_of};
+
 use super::directions::DirectionSet;
 use super::integrator::{Leg, Ray};
 use super::sheet::Sheet;
 use super::tuning::patch::{OVERLAP, SPEED_ALLOWANCE};
-use basics::geometry::{Rect, Vec2, left_of};
 
 /// Where a patch's rays were one step earlier.
 #[derive(Clone, Copy, Debug)]

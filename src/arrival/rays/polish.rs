@@ -1,7 +1,6 @@
 //! Turns seeds into exact witnesses. Each candidate first settles on the solution of its equations,
 //! and then faces any rival ray that may get there sooner. All fly together, in shared batches.
 
-use super::tuning::polish::{CROWD, FIRST_FLIGHT};
 use std::cell::LazyCell;
 
 use super::candidate::{Candidate, Polisher};
@@ -10,6 +9,7 @@ use super::integrator::{Accuracy, Integrator};
 use super::scan::Scan;
 use super::seeds::{Seed, Seeds};
 use super::shot::{self, Shot};
+use super::tuning::polish::{CROWD, FIRST_FLIGHT};
 
 /// `tolerance` is the error allowed in a time, as a fraction of it.
 pub(super) fn polish(

@@ -1,10 +1,10 @@
 //! Bounds on the way back to the region from outside, which all the passes of a scene share.
 
-use super::tuning::return_bounds::RINGS;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use rustc_hash::FxHashMap;
 
+use super::tuning::return_bounds::RINGS;
 use crate::medium::Approach;
 use crate::scene::Scene;
 

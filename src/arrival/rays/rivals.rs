@@ -1,8 +1,5 @@
 //! A settled candidate is a witness only if no other ray gets to its point sooner.
 
-use super::tuning::rivals::{MAX_GENERATIONS, OWN_SHEET, SIBLING_TURN};
-use super::tuning::scan::SAME_SHEET;
-use super::tuning::settle::MAX_FLIGHTS;
 use smallvec::SmallVec;
 
 use super::candidate::{Candidate, Contest, Polisher, RivalPhase};
@@ -11,6 +8,9 @@ use super::mesh::Layer;
 use super::seeds::Seed;
 use super::sheet::{Locus, Sheet};
 use super::shot::Shot;
+use super::tuning::rivals::{MAX_GENERATIONS, OWN_SHEET, SIBLING_TURN};
+use super::tuning::scan::SAME_SHEET;
+use super::tuning::settle::MAX_FLIGHTS;
 use crate::arrival::Witness;
 
 impl Polisher<'_> {

@@ -5,16 +5,16 @@
 //!
 //! It needs a mesh that covers the region, and finds every peak if the patches are within their margin.
 
-use super::tuning::scan::{MAX_ENTRIES_PER_PATCH, NODE_WEIGHT, SAME_SHEET};
 use std::ops::Range;
 
+use basics::geometry::{Rect, Vec2};
 use smallvec::SmallVec;
 
 use super::directions::DirectionSet;
 use super::mesh::{Failure, Layers, Mesh};
 use super::seeds::{Leaf, Seed, Seeds};
+use super::tuning::scan::{MAX_ENTRIES_PER_PATCH, NODE_WEIGHT, SAME_SHEET};
 use crate::region::{Edge, Shape};
-use basics::geometry::{Rect, Vec2};
 
 #[derive(Clone)]
 struct Node {

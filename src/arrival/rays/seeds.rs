@@ -1,6 +1,6 @@
 //! First guesses at witnesses, from every way in which the sheets over a small box can tie or peak.
 
-use super::tuning::seeds::{BALANCE_ALLOWANCE, HEADING_ERROR, MAX_LAYERS, PLATEAU};
+use basics::geometry::{Rect, Vec2};
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
@@ -8,9 +8,9 @@ use super::directions;
 use super::mesh::{Layer, Layers, Mesh};
 use super::patch::Spot;
 use super::sheet::{Balance, Locus, Sheet};
+use super::tuning::seeds::{BALANCE_ALLOWANCE, HEADING_ERROR, MAX_LAYERS, PLATEAU};
 use crate::arrival::Mobility;
 use crate::region::Edge;
-use basics::geometry::{Rect, Vec2};
 
 /// A box of the scan, with the sheets over its probe.
 pub(super) struct Leaf<'a> {

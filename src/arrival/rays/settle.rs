@@ -1,15 +1,15 @@
 //! Newton's method on the equations of one witness, a step for each flight.
 
-use super::tuning::scan::SAME_SHEET;
-use super::tuning::settle::{MAX_FLIGHTS, MAX_STRAY};
+use basics::geometry::left_of;
 use smallvec::SmallVec;
 
 use super::candidate::{Candidate, Polisher};
 use super::findings::Unsettled;
 use super::sheet::{Balance, Locus, Sheet};
 use super::shot::Shot;
+use super::tuning::scan::SAME_SHEET;
+use super::tuning::settle::{MAX_FLIGHTS, MAX_STRAY};
 use crate::arrival::{Mobility, Witness, tie_weights};
-use basics::geometry::left_of;
 
 /// Where one Newton step left a candidate, whose shots are already aimed for the next flight.
 struct NewtonStep {

@@ -1,13 +1,13 @@
 //! One family of rays near a point, as a quadratic in position, and the Newton step that takes
 //! a few such sheets toward a witness.
 
-use super::tuning::sheet::MAX_CURVATURE;
+use basics::geometry::{Vec2, left_of};
 use nalgebra::Matrix2;
 use smallvec::SmallVec;
 
+use super::tuning::sheet::MAX_CURVATURE;
 use crate::arrival::{Mobility, tie_weights};
 use crate::region::Edge;
-use basics::geometry::{Vec2, left_of};
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Sheet {

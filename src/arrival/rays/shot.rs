@@ -8,14 +8,14 @@
 //! See Stoer and Bulirsch, "Introduction to Numerical Analysis", §7.3.5. It converges from a guess
 //! within the mesh's error, except at a caustic. The residual that it returns bounds what is left.
 
-use super::tuning::shot::{MAX_SLIDE, TWIN};
+use basics::geometry::{Vec2, left_of};
 use smallvec::SmallVec;
 
 use super::integrator::{Accuracy, Integrator, Leg, Ray};
 use super::mesh::{Layer, Mesh};
 use super::sheet::Sheet;
+use super::tuning::shot::{MAX_SLIDE, TWIN};
 use crate::arrival::Arrival;
-use basics::geometry::{Vec2, left_of};
 
 /// A direction along a front: how a ray changes from one neighbour to the next.
 #[derive(Clone, Copy, Debug, Default)]

@@ -1,6 +1,7 @@
+use basics::geometry::vec2;
+
 use super::*;
 use crate::{Formula, Problem, Region};
-use basics::geometry::vec2;
 
 /// A hole in the mesh hides a first arrival from the scan, and shows it a later one.
 #[test]

@@ -5,14 +5,10 @@
 //! obstruction, to be checked against the last point; or it is so small that all it can hide is
 //! added to the error.
 
-use super::tuning::integrator::WALL_STEP;
-use super::tuning::passes::FAR;
-use super::tuning::tube::{
-    DETAIL, FLOOR, INSTANT, KINK_FLOOR, OUTSIDE_LEEWAY, RUNAWAY, WORTH_ASKING,
-};
 use std::cell::OnceCell;
 use std::sync::Arc;
 
+use basics::geometry::Rect;
 use smallvec::{SmallVec, smallvec};
 
 use super::estimates;
@@ -21,10 +17,14 @@ use super::integrator::{Leg, Ray};
 use super::passage::Passage;
 use super::patch::Ancestry;
 use super::return_bounds::ReturnBounds;
+use super::tuning::integrator::WALL_STEP;
+use super::tuning::passes::FAR;
+use super::tuning::tube::{
+    DETAIL, FLOOR, INSTANT, KINK_FLOOR, OUTSIDE_LEEWAY, RUNAWAY, WORTH_ASKING,
+};
 use crate::formula::Survey;
 use crate::medium::{Approach, passable};
 use crate::scene::Scene;
-use basics::geometry::Rect;
 
 /// Three neighbouring rays, anticlockwise.
 #[derive(Clone, Copy)]

@@ -2,12 +2,12 @@
 
 pub(crate) mod voronoi;
 
+use basics::geometry::{Lattice, Vec2};
 use rstar::RTree;
 
 use super::{Assessment, Detail, Engine, LastPoint, SearchCost, Witness, last_covered, latest};
 use crate::error::SolveError;
 use crate::scene::Scene;
-use basics::geometry::{Lattice, Vec2};
 
 /// A bound on the rounding in a distance, in the solver's frame.
 const ROUNDING: f64 = 16.0 * f64::EPSILON;

@@ -4,13 +4,13 @@
 //! That is Toussaint's solution of the largest empty circle (Int. J. Comput. Inf. Sci. 12, 1983). It
 //! holds for any region, and is exact but for rounding.
 
+use basics::geometry::{Vec2, left_of, vec2};
 use smallvec::SmallVec;
 use spade::handles::VertexHandle;
 use spade::{DelaunayTriangulation, HasPosition, Point2, Triangulation};
 
 use crate::arrival::{Arrival, Mobility, Witness, tie_weights};
 use crate::region::{Edge, Shape};
-use basics::geometry::{Vec2, left_of, vec2};
 
 struct Center {
     point: Vec2,

@@ -2,10 +2,11 @@
 
 use std::path::Path;
 
+use basics::numbers::short;
+
 use crate::Status;
 use crate::pipeline::output::{Comparison, Solved, status_name};
 use crate::pipeline::runner::Schedule;
-use basics::numbers::short;
 
 /// A list longer than this is cut short; the tables have the rest.
 const MOST_ROWS: usize = 40;

@@ -3,8 +3,9 @@
 use std::fmt;
 use std::sync::Arc;
 
-use crate::{Method, Problem, Settings};
 use basics::numbers::short;
+
+use crate::{Method, Problem, Settings};
 
 /// One problem to solve, and how.
 #[derive(Clone, Debug)]

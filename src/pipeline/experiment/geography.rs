@@ -1,18 +1,16 @@
 //! What all the cases of an experiment share: the region, the domain and the grids.
 
-use crate::Formula;
-use crate::{Problem, Speed};
-use basics::geometry::Rect;
 use std::sync::Arc;
+
+use basics::geometry::Rect;
+use basics::numbers::{place, short};
 
 use super::data::{self, Files, Outlines};
 use super::fault::{Fault, unknown};
 use super::spec::{self, Shape, pair, pairs};
 use super::yaml::{At, TextOr};
 use super::{Projection, limits};
-use crate::Region;
-use crate::SampledField;
-use basics::numbers::{place, short};
+use crate::{Formula, Problem, Region, SampledField, Speed};
 
 #[derive(Debug)]
 pub(crate) struct Geography {

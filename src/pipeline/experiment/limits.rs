@@ -1,7 +1,8 @@
 //! The limits on input. Each is well above real use, and `docs/experiments.md` states them all.
 
-use super::fault::clipped;
 use basics::numbers::short;
+
+use super::fault::clipped;
 
 const MIB: u64 = 1 << 20;
 

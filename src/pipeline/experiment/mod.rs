@@ -26,8 +26,7 @@ pub(crate) use figure::{Figure, FigureKind};
 pub(crate) use geography::Geography;
 pub(crate) use projection::Projection;
 
-use crate::FormulaError;
-use crate::Speed;
+use crate::{FormulaError, Speed};
 
 /// One experiment file, validated.
 #[derive(Debug)]

@@ -1,10 +1,11 @@
 //! The `solver` key: settings, with their ranges checked.
 
+use basics::numbers::short;
+
 use super::fault::Fault;
 use super::yaml::{At, Number};
 use super::{limits, spec};
 use crate::{EngineChoice, PaperOptions, Settings};
-use basics::numbers::short;
 
 impl spec::Solver {
     pub fn settings(&self) -> Result<Settings, Fault> {

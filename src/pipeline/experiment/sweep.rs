@@ -1,13 +1,13 @@
 //! The values that a sweep gives to each of its keys.
 
-use crate::Problem;
+use basics::numbers::short;
 use serde::Deserialize;
 use serde::de::IntoDeserializer;
 
 use super::fault::Fault;
 use super::yaml::{At, Count, DECIMAL_COMMA, ListOr, Number, Scalar};
 use super::{limits, spec};
-use basics::numbers::short;
+use crate::Problem;
 
 /// One value of one swept key.
 #[derive(Clone, Copy)]

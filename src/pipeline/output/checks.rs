@@ -1,13 +1,14 @@
 //! Results judged against checks.
 
+use basics::geometry::Vec2;
+use basics::numbers::short;
+
 use super::fit::Fit;
 use super::matching::pair_off;
 use crate::pipeline::experiment::{
     Check, CheckValue, Experiment, Quantity, Tolerance, points_text,
 };
 use crate::pipeline::runner::Outcome;
-use basics::geometry::Vec2;
-use basics::numbers::short;
 
 /// How a result stands to a published value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,10 +1,10 @@
 //! The line that a single center follows as t0 changes.
 
+use basics::geometry::Vec2;
 use nalgebra::Matrix2;
 
 use crate::pipeline::experiment::{CheckValue, Experiment, Quantity, Series};
 use crate::pipeline::runner::Outcome;
-use basics::geometry::Vec2;
 
 /// No center is known better than this fraction of the region's size.
 const CENTER_NOISE: f64 = 1e-7;

@@ -1,10 +1,9 @@
 //! The four result tables.
 
-use super::cells::cells;
-
 use polars::prelude::{Column, DataFrame, NamedFrom, PolarsResult, Series};
 
 use super::Solved;
+use super::cells::cells;
 use super::checks::{CheckRow, Verdict};
 use super::fit::Line;
 use crate::pipeline::experiment::Variable;

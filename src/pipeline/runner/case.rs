@@ -1,16 +1,13 @@
 //! Solves one case, and accounts for the map of a geographic region.
 
-use crate::EngineKind;
-use crate::Progress;
 use std::f64::consts::PI;
 
-use super::job::Outcome;
-use crate::Region;
-use crate::SolveError;
-use crate::pipeline::experiment::{Case, Experiment, Projection};
-use crate::{Covering, Method, Problem, Status, Task};
 use basics::geometry::Vec2;
 use basics::numbers::{place, rounded, short};
+
+use super::job::Outcome;
+use crate::pipeline::experiment::{Case, Experiment, Projection};
+use crate::{Covering, EngineKind, Method, Problem, Progress, Region, SolveError, Status, Task};
 
 /// The error allowed for solver and map together, unless the file sets a tolerance. No map keeps
 /// the nine digits of the exact engines.

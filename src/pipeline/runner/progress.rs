@@ -1,6 +1,5 @@
 //! The progress bar, and messages on standard error.
 
-use crate::Progress;
 use std::io::{self, IsTerminal, Write};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::Duration;
@@ -8,6 +7,7 @@ use std::time::Duration;
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::job::{Job, Outcome};
+use crate::Progress;
 
 /// The bar's steps for one case, so that a long search moves it.
 const STEPS: u64 = 1000;

@@ -2,6 +2,7 @@
 
 mod sampling;
 
+use basics::geometry::{Rect, Vec2, vec2};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
@@ -14,7 +15,6 @@ use super::triangles::{Pockets, Triangles};
 use crate::error::SolveError;
 use crate::medium::passable;
 use crate::region::Shape;
-use basics::geometry::{Rect, Vec2, vec2};
 
 /// A point this close to a face is on it.
 pub(super) const TOUCHING: f64 = 1e-9;

@@ -1,5 +1,6 @@
 //! Reads the speed onto a mesh: its samples, its bounds where it is unresolved, and its walls.
 
+use basics::geometry::{Rect, Vec2};
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
@@ -8,7 +9,6 @@ use crate::arrival::grid::features::{Features, UnresolvedBox};
 use crate::arrival::grid::mesh_speed::{Bias, Sampling, finite};
 use crate::arrival::grid::node::alike;
 use crate::medium::passable;
-use basics::geometry::{Rect, Vec2};
 
 impl Mesh<'_> {
     pub(super) fn sample(&mut self, features: &Features, horizon: f64) {

@@ -7,6 +7,8 @@ mod visibility;
 mod walls;
 mod witnesses;
 
+use basics::geometry::Vec2;
+
 use super::assess::Assessor;
 use super::engine;
 use super::mesher::Mesher;
@@ -14,7 +16,6 @@ use crate::arrival::Assessment;
 use crate::error::SolveError;
 use crate::scene::Scene;
 use crate::{EngineKind, Formula, Problem, Region};
-use basics::geometry::Vec2;
 
 const TOLERANCE: f64 = 1e-3;
 

@@ -5,13 +5,13 @@ use std::collections::BinaryHeap;
 use std::f64::consts::{FRAC_PI_2, SQRT_2};
 use std::sync::Arc;
 
+use basics::geometry::Lattice;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::*;
 use crate::medium::SampledField;
 use crate::{Settings, Speed};
-use basics::geometry::Lattice;
 
 /// `text`, in which `c` has the samples `value(column, row)` at whole x and y from 0.
 fn gridded(text: &str, [columns, rows]: [u32; 2], mut value: impl FnMut(u32, u32) -> f64) -> Speed {

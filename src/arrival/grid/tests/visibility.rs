@@ -1,10 +1,10 @@
 //! Exact distances among polygonal walls, by a visibility graph. It shares nothing with the march.
 
+use basics::geometry::{Lattice, Vec2, unit_at};
 use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 
 use crate::region::Shape;
-use basics::geometry::{Lattice, Vec2, unit_at};
 
 pub struct Visibility<'a> {
     domain: &'a Shape,

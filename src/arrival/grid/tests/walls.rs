@@ -2,12 +2,12 @@
 
 use std::f64::consts::TAU;
 
+use basics::geometry::{left_of, unit_at, vec2};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::visibility::Visibility;
 use super::*;
-use basics::geometry::{left_of, unit_at, vec2};
 
 /// A wall at a random angle and as thin as a millionth, and a formula that is 1 on it.
 fn random_wall(random: &mut ChaCha8Rng) -> (Vec<[f64; 2]>, String) {

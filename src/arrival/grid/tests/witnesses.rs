@@ -1,8 +1,9 @@
 //! What the optimiser and the figures read: gradients, paths and arrival fields.
 
+use basics::geometry::{Lattice, vec2};
+
 use super::*;
 use crate::arrival::{Detail, Witness};
-use basics::geometry::{Lattice, vec2};
 
 fn bay(speed: &str) -> Scene {
     let island = vec![[0.2, -0.3], [0.5, -0.3], [0.5, 0.4], [0.2, 0.4]];

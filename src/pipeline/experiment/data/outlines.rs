@@ -1,6 +1,6 @@
 //! The polygons of a region file, made into one valid region in the plane.
 
-use basics::geometry::Rect;
+use basics::geometry::{Rect, Vec2};
 use i_overlay::core::fill_rule::FillRule;
 use i_overlay::core::solver::Solver;
 use i_overlay::float::overlay::OverlayOptions;
@@ -10,7 +10,6 @@ use super::rings::{self, Polygon, Ring};
 use crate::pipeline::experiment::Projection;
 use crate::pipeline::experiment::projection::{check_degrees, wrapped};
 use crate::{Region, RegionError};
-use basics::geometry::Vec2;
 
 const USE_PLANAR: &str = "if the file holds plane coordinates, write `planar: true` beside `file`";
 

@@ -5,6 +5,7 @@ use std::fmt::{self, Display};
 use std::marker::PhantomData;
 use std::ops::Deref;
 
+use basics::numbers::short;
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::de::value::{MapAccessDeserializer, SeqAccessDeserializer};
 use serde::de::{Error, IntoDeserializer, MapAccess, SeqAccess, Visitor};
@@ -12,7 +13,6 @@ use serde::{Deserialize, Deserializer};
 
 use crate::Formula;
 use crate::pipeline::experiment::fault::Fault;
-use basics::numbers::short;
 
 /// Asks the tree for a value together with its offset, as a mapping of one entry.
 pub(super) const LOCATED: &str = "$located";

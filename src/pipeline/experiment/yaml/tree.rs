@@ -3,12 +3,12 @@
 //! serde_yaml gives either a value's kind or its exact spelling and place, never both. So one pass
 //! learns the shape of the document, and a second reads each scalar as text.
 
-use super::node::{Kind, Node};
 use std::fmt;
 
 use rustc_hash::FxHashSet;
 use serde::de::{self, DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visitor};
 
+use super::node::{Kind, Node};
 use super::slips;
 use crate::pipeline::experiment::fault::{Fault, clipped};
 use crate::pipeline::experiment::limits;

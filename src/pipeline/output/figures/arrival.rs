@@ -1,5 +1,7 @@
 //! One case's arrival times, in bands between isochrones.
 
+use basics::geometry::Rect;
+
 use super::canvas::Stroke;
 use super::case_view::CaseView;
 use super::field::lattice_over;
@@ -7,7 +9,6 @@ use super::legend::Key;
 use super::overlay::Overlay;
 use super::palette::{ColourScale, INK, PAPER, Ramp};
 use crate::pipeline::experiment::Experiment;
-use basics::geometry::Rect;
 
 /// Cells of about two pixels, and finer where there are many small circles.
 const NODES: usize = 60_000;

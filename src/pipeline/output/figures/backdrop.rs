@@ -1,5 +1,8 @@
 //! The speed at one moment, in grey bands behind a covering.
 
+use basics::geometry::{Lattice, Rect};
+use basics::numbers::rounded;
+
 use super::axis::extent;
 use super::case_view::CaseView;
 use super::chart::Plot;
@@ -9,8 +12,6 @@ use super::legend::Key;
 use super::map;
 use super::palette::{ColourScale, LAND, Ramp};
 use super::text;
-use basics::geometry::{Lattice, Rect};
-use basics::numbers::rounded;
 
 /// Cells of about three pixels for a formula, and two for sampled speeds, which have layers.
 const NODES: usize = 30_000;

@@ -6,13 +6,13 @@
 
 use std::fmt::Write;
 
+use basics::geometry::{Rect, Vec2, unit_at, vec2};
 use plotters::backend::{DrawingBackend, SVGBackend};
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 use plotters::style::{Color, FontStyle, FontTransform, IntoFont, RGBColor};
 
 use super::curve::{Curve, boxed, simplified};
 use super::palette::{INK, PAPER};
-use basics::geometry::{Rect, Vec2, unit_at, vec2};
 
 /// Back-end units to a pixel.
 const UNITS: f64 = 10.0;

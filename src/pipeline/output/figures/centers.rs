@@ -1,5 +1,7 @@
 //! The centers over a sweep: labelled tracks with their fitted lines, or a coloured scatter.
 
+use basics::geometry::{Rect, Vec2, left_of, vec2};
+use basics::numbers::rounded;
 use plotters::style::RGBColor;
 use plotters::style::text_anchor::HPos;
 
@@ -14,8 +16,6 @@ use super::sweep::{self, Sweep, is_inexact};
 use super::text;
 use crate::pipeline::experiment::{Series, Variable};
 use crate::pipeline::output::fit::Fit;
-use basics::geometry::{Rect, Vec2, left_of, vec2};
-use basics::numbers::rounded;
 
 /// A center that moves by less than this much of the region is shown within the whole region.
 /// Zooming in would make the solver's noise look like motion.

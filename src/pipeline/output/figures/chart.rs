@@ -3,6 +3,7 @@
 //! Plotters' own chart has no equal aspect or colour bar, and measures text in bytes, so the
 //! layout is done here.
 
+use basics::geometry::{Rect, Vec2, vec2};
 use plotters::style::RGBColor;
 use plotters::style::text_anchor::HPos;
 
@@ -12,7 +13,6 @@ use super::curve::{Curve, boxed};
 use super::legend::Legend;
 use super::palette::{ColourScale, FAINT, INK, MUTED};
 use super::text;
-use basics::geometry::{Rect, Vec2, vec2};
 
 /// At the width of a journal's page, this makes the labels about nine points high.
 const PAGE_WIDTH: f64 = 640.0;

@@ -1,12 +1,12 @@
 //! The outline and the zone of each circle of a covering.
 
+use basics::geometry::{Lattice, Rect, Vec2};
 use rayon::prelude::*;
 
 use super::case_view::CaseView;
 use super::curve::Curve;
 use super::field::{Field, lattice_over, nearest_node};
 use super::palette::DISTINCT;
-use basics::geometry::{Lattice, Rect, Vec2};
 
 /// A lattice of this size, and this much more for each circle, keeps every outline smooth.
 const NODES: usize = 40_000;

@@ -1,5 +1,6 @@
 //! One covering: its circles and zones over the speed.
 
+use basics::geometry::{Rect, Vec2};
 use plotters::style::RGBColor;
 
 use super::backdrop::Backdrop;
@@ -12,7 +13,6 @@ use super::legend::Key;
 use super::overlay::Overlay;
 use super::palette::{DISTINCT, INK};
 use crate::pipeline::experiment::Experiment;
-use basics::geometry::{Rect, Vec2};
 
 /// Circles are shown up to this fraction of the region's longer side beyond it. In a fast medium
 /// they could dwarf the region.

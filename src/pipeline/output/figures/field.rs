@@ -1,9 +1,9 @@
 //! Values on a lattice, and their level curves.
 
+use basics::geometry::{Lattice, Rect, Vec2, vec2};
 use contour::ContourBuilder;
 
 use super::curve::Curve;
-use basics::geometry::{Lattice, Rect, Vec2, vec2};
 
 pub(super) struct Field {
     pub lattice: Lattice,

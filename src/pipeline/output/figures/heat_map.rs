@@ -1,5 +1,7 @@
 //! The radius over two swept values, a cell for each case.
 
+use basics::geometry::{Rect, vec2};
+
 use super::axis::Axis;
 use super::canvas::{Mark, Symbol};
 use super::chart::{Aspect, Chart};
@@ -7,7 +9,6 @@ use super::curve::{Curve, boxed};
 use super::palette::{ALERT, ColourScale, FAINT, INK};
 use super::sweep::{self, Sweep, is_inexact};
 use crate::pipeline::experiment::Variable;
-use basics::geometry::{Rect, vec2};
 
 /// Cells overlap by this fraction of the plot, a quarter pixel, or seams show in print.
 const OVERLAP: f64 = 5e-4;

@@ -1,12 +1,12 @@
 //! The legend and the notes, which stand under the plot so that they hide no data.
 
+use basics::geometry::{Rect, Vec2, vec2};
 use plotters::style::RGBColor;
 use plotters::style::text_anchor::HPos;
 
 use super::canvas::{Canvas, Font, Mark, Stroke};
 use super::palette::MUTED;
 use super::text;
-use basics::geometry::{Rect, Vec2, vec2};
 
 const FONT: Font = Font::new(12.0, HPos::Left);
 const ROW: f64 = 18.0;

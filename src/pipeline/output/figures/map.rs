@@ -1,12 +1,13 @@
 //! What all plots of the plane share: the window, the axes and the region's boundary.
 
+use basics::geometry::{Rect, Vec2};
+
 use super::axis::{Axis, Scale};
 use super::canvas::Stroke;
 use super::curve::{Curve, traced};
 use super::palette::INK;
 use crate::Region;
 use crate::pipeline::experiment::Experiment;
-use basics::geometry::{Rect, Vec2};
 
 pub(super) const REGION: Stroke = Stroke::solid(INK, 1.3);
 

@@ -1,5 +1,7 @@
 //! What goes over the fields of one case: land, the region, the centers and the last points.
 
+use basics::geometry::{Rect, Vec2};
+
 use super::canvas::{Mark, Stroke, Symbol};
 use super::case_view::CaseView;
 use super::chart::{Aspect, Chart, Plot};
@@ -11,7 +13,6 @@ use super::sweep::is_inexact;
 use super::text;
 use crate::Covering;
 use crate::pipeline::experiment::Experiment;
-use basics::geometry::{Rect, Vec2};
 
 /// The shorter side of a map is at least this fraction of the longer, to leave room for its axis.
 const LEAST_SHAPE: f64 = 0.3;

@@ -1,5 +1,7 @@
 //! The radius against a swept value, a line for each series.
 
+use basics::geometry::{Vec2, vec2};
+
 use super::canvas::{Mark, Stroke, Symbol};
 use super::chart::{Aspect, Chart, Plot};
 use super::legend::Key;
@@ -7,7 +9,6 @@ use super::palette::{ALERT, DISTINCT, MUTED, Ramp};
 use super::sweep::{self, Sweep, is_inexact};
 use crate::Covering;
 use crate::pipeline::experiment::{Series, Variable};
-use basics::geometry::{Vec2, vec2};
 
 /// With more cases than this in a series, or in all, marks would only thicken the lines.
 const MOST_MARKED_IN_SERIES: usize = 50;

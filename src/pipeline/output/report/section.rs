@@ -2,13 +2,14 @@
 
 use std::collections::BTreeMap;
 
+use basics::numbers::short;
+
 use super::markdown::{Align, Column, Document, code, counted, escape, link_part};
 use super::overview;
 use crate::pipeline::experiment::{Experiment, Value, Variable};
 use crate::pipeline::output::fit::{Fit, Line};
 use crate::pipeline::output::solved::{Drawn, Solved};
 use crate::{Covering, Status};
-use basics::numbers::short;
 
 /// Longer lists of values are given by their count and range.
 const MOST_LISTED: usize = 6;
