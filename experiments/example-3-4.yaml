@@ -5,6 +5,8 @@ region:
   rectangle: {x: [-1, 1], y: [-1, 1]}
 speed: 2/((x-2)^2 + (y-1)^2 + 1) + 0.25*t + 0.25
 circles: 1
+# Also show that no layout is more than 0.1% better.
+solver: {gap: 0.001}
 sweep:
   t0: [0, 1]
 cases:

@@ -5,6 +5,8 @@ region:
   rectangle: {x: [-1.5, 1.5], y: [-1, 1]}
 speed: 2/((x-2)^2 + (y-1)^2 + 1) + 0.25*t + 0.25
 circles: 3
+# Also show that no layout is more than 0.1% better.
+solver: {gap: 0.001}
 cases:
   - {name: best, t0: 0}
   - {name: best, t0: 1}

@@ -1,11 +1,14 @@
 //! Which engine suits a scene, and how it is made. A new engine is added here.
 
 use crate::arrival::clocked::Clocked;
+use crate::arrival::grid::tracer::GridTracer;
 use crate::arrival::rays::Rays;
+use crate::arrival::rays::tracer::RayTracer;
 use crate::arrival::straight::Straight;
-use crate::arrival::{Engine, grid};
+use crate::arrival::{Engine, FieldRequest, Tracer, grid};
 use crate::error::SolveError;
 use crate::problem::{EngineChoice, EngineKind};
+use crate::region::Region;
 use crate::scene::Scene;
 
 /// An engine for `scene`, in its true time. `tolerance` is what a search or a drawing aims for.
@@ -14,15 +17,34 @@ pub(crate) fn engine(
     kind: EngineKind,
     tolerance: f64,
 ) -> Result<Box<dyn Engine + '_>, SolveError> {
-    let paths = scene.of_paths();
+    let paths = scene.without_clock();
     let engine: Box<dyn Engine> = match kind {
         EngineKind::Straight => Box::new(Straight { scene: paths }),
         EngineKind::Rays => Box::new(Rays::new(paths)),
-        _ => grid::engine(paths, tolerance)?,
+        EngineKind::Grid | EngineKind::Markers => grid::engine(paths, tolerance)?,
     };
     Ok(match &scene.factors {
-        Some(factors) => Box::new(Clocked { engine, clock: &factors.0, frame: scene.frame }),
+        Some(factors) => Box::new(Clocked { engine, clock: &factors.clock, frame: scene.frame }),
         None => engine,
+    })
+}
+
+/// A tracer of time fields in a scene without a clock. It replaces the region of a scene for rays.
+pub(crate) fn tracer(
+    scene: &mut Scene,
+    kind: EngineKind,
+    request: FieldRequest,
+) -> Result<Box<dyn Tracer + '_>, SolveError> {
+    Ok(match kind {
+        EngineKind::Straight => Box::new(Straight { scene }),
+        EngineKind::Rays => {
+            let [x, y] = request.window.ranges();
+            let window =
+                Region::rectangle(x, y).map_err(|error| SolveError::Numerical(error.to_string()));
+            scene.region = window?.0;
+            Box::new(RayTracer::new(scene, request))
+        }
+        EngineKind::Grid | EngineKind::Markers => Box::new(GridTracer::new(scene, request)?),
     })
 }
 
@@ -37,8 +59,19 @@ pub(crate) fn first_choice(scene: &Scene, choice: EngineChoice) -> Result<Engine
         (EngineChoice::Rays, Some(obstacle)) => {
             Err(SolveError::Unsuited(format!("rays cannot follow {obstacle}")))
         }
-        (EngineChoice::Grid, _) | (_, Some(_)) => Ok(EngineKind::Grid),
+        (EngineChoice::Grid, _) | (EngineChoice::Auto, Some(_)) => Ok(EngineKind::Grid),
         (EngineChoice::Auto, None) if !scene.medium.varies_in_space() => Ok(EngineKind::Straight),
-        _ => Ok(EngineKind::Rays),
+        (EngineChoice::Auto | EngineChoice::Rays, None) => Ok(EngineKind::Rays),
+    }
+}
+
+/// The engine to map a covering with, given what computed it.
+pub(crate) fn for_maps(scene: &Scene, kind: EngineKind) -> Result<EngineKind, SolveError> {
+    let has_jumps = || scene.medium.survey([0.0; 2], scene.region.bounds()).switches.in_space();
+    match kind {
+        EngineKind::Grid => Ok(kind),
+        EngineKind::Rays => first_choice(scene, EngineChoice::Rays),
+        EngineKind::Markers if has_jumps() => Ok(EngineKind::Grid),
+        EngineKind::Markers | EngineKind::Straight => first_choice(scene, EngineChoice::Auto),
     }
 }

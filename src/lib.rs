@@ -3,11 +3,13 @@
 #![forbid(unsafe_code)]
 
 mod arrival;
+mod bound;
 mod choice;
 mod covering;
 mod error;
 mod formula;
 mod frame;
+mod gap;
 mod medium;
 mod objective;
 mod paper;

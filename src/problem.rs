@@ -85,11 +85,13 @@ pub struct Settings {
     pub effort: f64,
     /// Which engine to use.
     pub engine: EngineChoice,
+    /// Also show that no layout beats the radius by more than this fraction of it.
+    pub gap: Option<f64>,
 }
 
 impl Default for Settings {
     fn default() -> Self {
-        Self { tolerance: None, seed: 0, effort: 1.0, engine: EngineChoice::Auto }
+        Self { tolerance: None, seed: 0, effort: 1.0, engine: EngineChoice::Auto, gap: None }
     }
 }
 
@@ -117,14 +119,27 @@ pub struct Covering {
     pub engine: EngineKind,
     /// Whether the tolerance was met.
     pub status: Status,
-    /// Why it was not, or else empty.
+    /// Why it was not, and whatever else fell short. Usually empty.
     pub message: String,
+    /// For each center, whether it can move a little without changing the radius.
+    pub slack: Vec<bool>,
+    /// If [`Settings::gap`] is set: no layout has a smaller radius. It is not a formal proof.
+    pub lower_bound: Option<f64>,
 }
 
 impl Covering {
-    /// A covering that was stored earlier, with the status `Ok` and no message. Nothing is checked.
+    /// A covering that was stored earlier, with the status `Ok`, and no message, slack or bound. Nothing is checked.
     pub fn new(centers: Vec<[f64; 2]>, radius: f64, radius_error: f64, engine: EngineKind) -> Self {
-        Self { centers, radius, radius_error, engine, status: Status::Ok, message: String::new() }
+        let (status, message, slack) = (Status::Ok, String::new(), vec![false; centers.len()]);
+        Self { centers, radius, radius_error, engine, status, message, slack, lower_bound: None }
+    }
+
+    /// Adds `remark` to the message.
+    pub fn remark(&mut self, remark: &str) {
+        if !self.message.is_empty() && !remark.is_empty() {
+            self.message += "; ";
+        }
+        self.message += remark;
     }
 }
 

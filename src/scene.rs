@@ -27,9 +27,16 @@ pub(crate) struct Scene {
     /// `None` is the whole plane.
     pub domain: Option<Arc<Shape>>,
     pub medium: Medium,
-    /// Where the speed is a(t) · b(x, y): the speed a, and the scene with the steady speed b.
-    pub factors: Option<Box<(Medium, Scene)>>,
+    pub factors: Option<Box<Factored>>,
     pub cancellation: Cancellation,
+}
+
+/// The parts of a scene whose speed is a(t) · b(x, y).
+pub(crate) struct Factored {
+    /// The speed a.
+    pub clock: Medium,
+    /// The scene with the speed b.
+    pub steady: Scene,
 }
 
 impl Scene {
@@ -38,25 +45,41 @@ impl Scene {
     }
 
     pub fn cancellable(problem: &Problem, cancellation: Cancellation) -> Self {
+        Self::in_frame(problem, Frame::fitting(problem.region.0.bounds(), problem.t0), cancellation)
+    }
+
+    /// This scene, which is that of the paths of `problem`, with time running back from `duration` after the start.
+    /// A signal sent from a point then gets to just those centers that reach the point in time.
+    pub fn backward(&self, problem: &Problem, duration: f64) -> Self {
+        // Where this scene is steady, it is its own reverse.
+        let frame =
+            if self.medium.varies_in_time() { self.frame.reversed(duration) } else { self.frame };
+        let mut scene = Self::in_frame(problem, frame, self.cancellation.clone());
+        match scene.factors.take().filter(|_| !self.medium.varies_in_time()) {
+            Some(factors) => factors.steady,
+            None => scene,
+        }
+    }
+
+    fn in_frame(problem: &Problem, frame: Frame, cancellation: Cancellation) -> Self {
         let bounds = problem.region.0.bounds();
-        let frame = Frame::fitting(bounds, problem.t0);
         let region = Arc::new(problem.region.0.in_frame(frame));
         let domain = problem.domain.as_ref().map(|domain| Arc::new(domain.0.in_frame(frame)));
         let (medium, factors) = Medium::new(&problem.speed, frame, bounds.size().max());
         let factors = factors.map(|Factors { clock, steady }| {
             let (region, domain, cancellation) =
                 (region.clone(), domain.clone(), cancellation.clone());
-            Box::new((
+            Box::new(Factored {
                 clock,
-                Self { frame, region, domain, medium: steady, factors: None, cancellation },
-            ))
+                steady: Self { frame, region, domain, medium: steady, factors: None, cancellation },
+            })
         });
         Self { frame, region, domain, medium, factors, cancellation }
     }
 
     /// The scene that decides the paths: this one, without any factor that only sets the clock.
-    pub fn of_paths(&self) -> &Self {
-        self.factors.as_ref().map_or(self, |factors| &factors.1)
+    pub fn without_clock(&self) -> &Self {
+        self.factors.as_ref().map_or(self, |factors| &factors.steady)
     }
 
     /// The nearest point to `point` that is surely in the domain.
@@ -105,7 +128,7 @@ impl Scene {
 
     /// Fails if a center stands where no signal can ever start.
     pub fn check_centers(&self, centers: &[Vec2]) -> Result<(), SolveError> {
-        let medium = &self.of_paths().medium;
+        let medium = &self.without_clock().medium;
         if !medium.varies_in_space() {
             return Ok(());
         }

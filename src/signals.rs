@@ -3,9 +3,9 @@
 use basics::geometry::{self, Rect, Vec2};
 
 use crate::arrival::Engine;
-use crate::choice::{engine, first_choice};
+use crate::choice::{engine, for_maps};
 use crate::error::{ArgumentError, SolveError};
-use crate::problem::{Covering, EngineChoice, EngineKind, Problem};
+use crate::problem::{Covering, EngineKind, Problem};
 use crate::scene::Scene;
 
 /// Evenly spaced points over a rectangle, its corners included. They run row by row from the bottom.
@@ -73,13 +73,7 @@ impl Problem {
     pub fn signals(&self, covering: &Covering) -> Result<Signals, SolveError> {
         self.check_layout(covering.centers.len())?;
         let scene = Scene::new(self);
-        let has_jumps = || scene.medium.survey([0.0; 2], scene.region.bounds()).switches.in_space();
-        let kind = match (covering.engine, first_choice(&scene, EngineChoice::Auto)?) {
-            (EngineKind::Grid, _) => EngineKind::Grid,
-            (EngineKind::Markers, _) if has_jumps() => EngineKind::Grid,
-            (EngineKind::Rays, EngineKind::Straight) => EngineKind::Rays,
-            (_, suited) => suited,
-        };
+        let kind = for_maps(&scene, covering.engine)?;
         let centers = scene.place_centers(&covering.centers);
         Ok(Signals {
             centers: centers.map_err(|error| error.in_user_units(scene.frame))?,

@@ -5,9 +5,11 @@ use basics::numbers::short;
 
 use crate::arrival::Assessment;
 use crate::arrival::clocked::true_time;
-use crate::choice::{engine, first_choice};
-use crate::covering::{self, Meter, Search};
+use crate::bound::Bounder;
+use crate::choice::{self, engine, first_choice};
+use crate::covering::{self, Meter, Optimum, Search};
 use crate::error::SolveError;
+use crate::gap::Gap;
 use crate::medium::passable;
 use crate::objective::Objective;
 use crate::paper;
@@ -55,7 +57,7 @@ impl Problem {
     pub fn solve(&self, task: &Task, settings: &Settings) -> Result<Covering, SolveError> {
         check_arguments(self, task, settings)?;
         let scene = Scene::cancellable(self, task.cancellation.clone());
-        let solver = Solver { scene: &scene, task, settings };
+        let solver = Solver { problem: self, scene: &scene, task, settings };
         let outcome = solver.run();
         // A task that was cut short may have settled for less, or failed for that reason alone.
         task.cancellation.check()?;
@@ -75,6 +77,8 @@ fn check_arguments(problem: &Problem, task: &Task, settings: &Settings) -> Resul
         settings.tolerance.filter(|tolerance| !(*tolerance > 0.0 && *tolerance < 1.0))
     {
         format!("the tolerance is a fraction of the radius, between 0 and 1, not {tolerance}")
+    } else if let Some(gap) = settings.gap.filter(|gap| !(*gap > 0.0 && *gap < 1.0)) {
+        format!("the gap is a fraction of the radius, between 0 and 1, not {gap}")
     } else {
         return Ok(());
     };
@@ -82,6 +86,7 @@ fn check_arguments(problem: &Problem, task: &Task, settings: &Settings) -> Resul
 }
 
 struct Solver<'a> {
+    problem: &'a Problem,
     scene: &'a Scene,
     task: &'a Task<'a>,
     settings: &'a Settings,
@@ -93,7 +98,7 @@ impl Solver<'_> {
         medium.check_duration(0.0)?;
         medium.check_reachable(region)?;
         if let Some(factors) = &self.scene.factors {
-            factors.1.medium.check_reachable(region)?;
+            factors.steady.medium.check_reachable(region)?;
         }
         let start = self.scene.place_centers(self.task.centers)?;
         let covering = match self.task.method {
@@ -130,6 +135,8 @@ impl Solver<'_> {
         }
     }
 
+    /// A speed a(t)·b(x, y) has the same best layouts as b, since its clock only runs forward. So b
+    /// is optimised and bounded, whose radius has no jumps at the rests in a.
     fn with_engine(
         &self,
         kind: EngineKind,
@@ -138,35 +145,55 @@ impl Solver<'_> {
         settings: &Settings,
     ) -> Result<Covering, SolveError> {
         let tolerance = settings.tolerance.unwrap_or(kind.default_tolerance());
-        let centers = match method {
-            Method::Refine | Method::Search => self.optimise(kind, tolerance)?,
-            _ => centers.to_vec(),
-        };
         let engine = engine(self.scene, kind, tolerance)?;
         // The radius is that of the centers as they are reported, rounding and all.
-        let assessment = engine.assess(&self.scene.place_centers(&centers)?, tolerance)?;
-        judge(centers, assessment, kind, tolerance)
+        let assess = |centers: Vec<[f64; 2]>| {
+            let assessment = engine.assess(&self.scene.place_centers(&centers)?, tolerance)?;
+            judge(centers, assessment, kind, tolerance)
+        };
+        if method == Method::Evaluate && settings.gap.is_none() {
+            return assess(centers.to_vec());
+        }
+        let paths = self.scene.without_clock();
+        let objective = &Objective::new(paths, choice::engine(paths, kind, tolerance)?);
+        let optimum = self.optimise(objective, method, centers)?;
+        let found = optimum.as_ref().map(|optimum| self.user_centers(&optimum.centers, method));
+        let mut covering = assess(found.unwrap_or_else(|| centers.to_vec()))?;
+        let mut remarks = optimum.iter().flat_map(Optimum::remarks).collect::<Vec<_>>();
+        if let Some(gap) = settings.gap {
+            let bounder =
+                Bounder { problem: self.problem, objective, kind, effort: settings.effort };
+            let gap = Gap { scene: self.scene, gap, keeps_centers: method != Method::Search };
+            let bound = gap.bound(&bounder, &covering)?;
+            if let Some(better) = bound.better.as_ref().filter(|_| method == Method::Search) {
+                let improved = assess(self.user_centers(&better.centers, method))?;
+                covering = if improved.radius < covering.radius { improved } else { covering };
+            }
+            remarks.extend(gap.state(&mut covering, bound));
+        }
+        remarks.iter().for_each(|remark| covering.remark(remark));
+        Ok(covering)
     }
 
-    /// A speed a(t)·b(x, y) has the same best layouts as b, since its clock only runs forward. So b
-    /// is optimised, whose radius has no jumps at the rests in a.
-    fn optimise(&self, kind: EngineKind, tolerance: f64) -> Result<Vec<[f64; 2]>, SolveError> {
-        let (scene, task) = (self.scene.of_paths(), self.task);
-        let objective = &Objective::new(scene, engine(scene, kind, tolerance)?);
-        let start = &self.scene.place_centers(task.centers)?;
-        let centers = if task.method == Method::Refine {
-            covering::refine(objective, start)?
-        } else {
-            let on_clock = |reading: f64| match &self.scene.factors {
-                Some(factors) => true_time(&factors.0, reading),
-                None => reading,
-            };
-            let meter = &Meter::new(&on_clock, task.progress);
-            let Settings { seed, effort, .. } = *self.settings;
-            Search { objective, circles: task.circles, suggestion: start, seed, effort, meter }
-                .run()?
-        };
-        Ok(self.user_centers(&centers))
+    fn optimise(
+        &self,
+        objective: &Objective,
+        method: Method,
+        centers: &[[f64; 2]],
+    ) -> Result<Option<Optimum>, SolveError> {
+        let start = &self.scene.place_centers(centers)?;
+        match method {
+            Method::Refine => covering::refine(objective, start).map(Some),
+            Method::Search => {
+                let on_clock = |reading: f64| true_time(self.scene, reading);
+                let meter = &Meter::new(&on_clock, self.task.progress);
+                let (circles, &Settings { seed, effort, .. }) = (self.task.circles, self.settings);
+                Search { objective, circles, suggestion: start, seed, effort, meter }
+                    .run()
+                    .map(Some)
+            }
+            _ => Ok(None),
+        }
     }
 
     /// The paper's algorithm reports its own radius. An exact engine says how far off that is.
@@ -177,7 +204,7 @@ impl Solver<'_> {
         let settled =
             paper::solve(self.scene, self.task.circles, start, options, self.settings.seed)?;
         medium.check_positive(region, settled.radius)?;
-        let centers = self.user_centers(&settled.centers);
+        let centers = self.user_centers(&settled.centers, Method::Paper(options));
         let exact = self.with_best_engine(
             Method::Evaluate,
             &centers,
@@ -192,17 +219,24 @@ impl Solver<'_> {
             error: (settled.radius - exact.radius).abs() + exact.radius_error,
             remark: Some(remark),
             last: settled.centers[0],
+            deciding: (0..centers.len()).filter(|&center| !exact.slack[center]).collect(),
         };
-        judge(
-            centers,
-            assessment,
-            EngineKind::Markers,
-            self.settings.tolerance.unwrap_or(EngineKind::Markers.default_tolerance()),
-        )
+        let tolerance = self.settings.tolerance.unwrap_or(EngineKind::Markers.default_tolerance());
+        let mut covering = judge(centers, assessment, EngineKind::Markers, tolerance)?;
+        if exact.lower_bound.is_some() && !exact.message.is_empty() {
+            covering.remark(&exact.message);
+        }
+        Ok(Covering { lower_bound: exact.lower_bound, ..covering })
     }
 
-    fn user_centers(&self, centers: &[Vec2]) -> Vec<[f64; 2]> {
-        centers.iter().map(|&center| self.scene.frame.to_user(center).into()).collect()
+    /// A search numbers its centers from west to east, so that a circle keeps its number along a sweep.
+    fn user_centers(&self, centers: &[Vec2], method: Method) -> Vec<[f64; 2]> {
+        let mut centers: Vec<[f64; 2]> =
+            centers.iter().map(|&center| self.scene.frame.to_user(center).into()).collect();
+        if method == Method::Search {
+            centers.sort_by(|a, b| a[0].total_cmp(&b[0]).then(a[1].total_cmp(&b[1])));
+        }
+        centers
     }
 
     /// A signal that stops is better explained by the place and time at which its speed fails.
@@ -243,7 +277,7 @@ fn judge(
     engine: EngineKind,
     tolerance: f64,
 ) -> Result<Covering, SolveError> {
-    let Assessment { radius, error, remark, .. } = assessment;
+    let Assessment { radius, error, remark, deciding, .. } = assessment;
     if !(radius.is_finite() && error.is_finite()) {
         return Err(SolveError::Numerical(
             "the radius is too large or too uncertain to state".into(),
@@ -261,5 +295,16 @@ fn judge(
             ),
         )
     };
-    Ok(Covering { centers, radius, radius_error: error, engine, status, message })
+    let mut slack = vec![true; centers.len()];
+    deciding.into_iter().for_each(|center| slack[center] = false);
+    Ok(Covering {
+        centers,
+        radius,
+        radius_error: error,
+        engine,
+        status,
+        message,
+        slack,
+        lower_bound: None,
+    })
 }

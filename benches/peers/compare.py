@@ -4,6 +4,7 @@ import math
 import sys
 from collections.abc import Callable, Sequence
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -183,6 +184,35 @@ def first_release() -> None:
     table("The paper's fields, beside the first release", header, rows)
 
 
+def curved_searches() -> None:
+    square = {"region": {"rectangle": {"x": [-1, 1], "y": [-1, 1]}}, "circles": 3}
+    data = Path("experiments/data").resolve()
+    depth = {"file": str(data / "island-bay-depth.npy"), "x": [-1, 13], "y": [-1, 9]}
+    lens = "1 - 0.7*exp(-((x-0.3)^2 + (y+0.2)^2)/0.1) + 0.1*t"
+    tasks: dict[str, dict[str, Any]] = {
+        "`exp(2*x)`": {"speed": "exp(2*x)"},
+        "A slow lens": {"speed": lens},
+        "The paper's second field, 10 circles": {"speed": FULL_FORMULA, "circles": 10},
+        "Two layers": {"speed": "if(y < 0.2, 1, 2)"},
+        "The island bay": {
+            "region": {"file": str(data / "island-bay.wkt")},
+            "domain": "region",
+            "grids": {"depth": depth},
+            "speed": "0.06*sqrt(9.81*(depth + 2*cos(2*pi*t/745)))",
+        },
+    }
+    rows, ratios = [], []
+    for name, keys in tasks.items():
+        old, new = (product.search(square | keys, old=old) for old in (True, False))
+        ratios.append(old.seconds / new.seconds)
+        times = [duration(old.seconds), duration(new.seconds), f"{ratios[-1]:.1f}"]
+        rows.append([name, *times, f"{new.radius / old.radius - 1:+.0e}"])
+    mean = math.prod(ratios) ** (1 / len(ratios))
+    rows.append(["Geometric mean", "", "", f"{mean:.1f}", ""])
+    header = ["search", f"commit {product.BASELINE}", "now", "gain", "change in radius"]
+    table("Searches in curved media, in CPU time", header, rows)
+
+
 # JAX leaves threads behind, so its table comes last.
 TABLES = [
     static_radius,
@@ -191,6 +221,7 @@ TABLES = [
     many_centers,
     threads,
     first_release,
+    curved_searches,
     changing_radius,
 ]
 

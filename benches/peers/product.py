@@ -3,6 +3,7 @@
 import csv
 import json
 import os
+import resource
 import subprocess
 import sys
 import tempfile
@@ -62,6 +63,21 @@ def solve(
     if len(cases) != copies or any(case["status"] != "ok" for case in cases):
         sys.exit(f"isocover missed its tolerance: {cases[0]['message']}")
     return Timed(float(cases[0]["radius"]), seconds / copies)
+
+
+def search(experiment: dict[str, object], *, old: bool = False) -> Timed:
+    """The radius of an experiment with one case, and the CPU seconds that it took."""
+    program = baseline() if old else built("build")
+    with tempfile.TemporaryDirectory() as folder:
+        file = Path(folder, "bench.yaml")
+        file.write_text(json.dumps(experiment))
+        options = ["--out", folder, "--jobs", "1", "--no-cache", "--no-figures"]
+        before = resource.getrusage(resource.RUSAGE_CHILDREN)
+        subprocess.run([program, "run", file, *options], capture_output=True, check=True)
+        after = resource.getrusage(resource.RUSAGE_CHILDREN)
+        with Path(folder, "results/bench/cases.csv").open() as table:
+            radius = float(next(csv.DictReader(table))["radius"])
+    return Timed(radius, after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime)
 
 
 def on_lattice(columns: int, rows: int) -> tuple[Timed, int]:

@@ -7,10 +7,13 @@ use basics::geometry::{Lattice, Vec2};
 use basics::numbers::{rounded, short};
 
 use super::odometer::{Ending, Odometer};
-use super::{Assessment, Detail, Engine, LastPoint, SearchCost, Witness, latest};
+use super::{
+    Assessment, Detail, Engine, LastPoint, Query, SearchCost, Witness, WitnessFinder, latest,
+};
 use crate::error::SolveError;
 use crate::frame::Frame;
 use crate::medium::Medium;
+use crate::scene::Scene;
 
 /// A bound on the relative rounding in a reading of the clock, and in a time.
 const ROUNDING: f64 = 16.0 * f64::EPSILON;
@@ -24,14 +27,28 @@ pub(crate) struct Clocked<'a> {
     pub frame: Frame,
 }
 
-/// When `clock` first shows `reading`: never, if the signal dies out before.
-pub(crate) fn true_time(clock: &Medium, reading: f64) -> f64 {
-    Odometer::run(clock, reading).time_at(reading).unwrap_or(f64::INFINITY)
+/// The true time at which the scene's clock first shows `reading`: never, if the signal dies out.
+pub(crate) fn true_time(scene: &Scene, reading: f64) -> f64 {
+    let Some(factors) = &scene.factors else { return reading };
+    Odometer::run(&factors.clock, reading).time_at(reading).unwrap_or(f64::INFINITY)
+}
+
+/// What the scene's clock shows at `time`.
+pub(crate) fn reading_at(scene: &Scene, time: f64) -> f64 {
+    scene.factors.as_ref().map_or(time, |factors| reading(&factors.clock, time))
+}
+
+fn reading(clock: &Medium, time: f64) -> f64 {
+    let mut odometer = Odometer::run(clock, 1.0);
+    while odometer.ending == Ending::Arrived && odometer.end().0 < time {
+        odometer = Odometer::run(clock, 4.0 * odometer.end().1);
+    }
+    odometer.distance_at(time)
 }
 
 impl Clocked<'_> {
     fn in_true_time(&self, steady: Assessment, tolerance: f64) -> Result<Assessment, SolveError> {
-        let Assessment { radius: reading, error, last, .. } = steady;
+        let Assessment { radius: reading, error, last, deciding, remark } = steady;
         let odometer = Odometer::run(self.clock, (reading + error) * (1.0 + 1e-8));
         let doubt = error + odometer.error + ROUNDING * reading;
         let times = [-doubt, 0.0, doubt].map(|shift| odometer.time_at(reading + shift));
@@ -39,10 +56,10 @@ impl Clocked<'_> {
             return Err(self.shortfall(&odometer, reading, last));
         };
         let error = (late - radius).max(radius - early) + ROUNDING * radius;
-        let mut found = Assessment { radius, error, remark: None, last };
+        let mut found = Assessment { radius, error, remark: None, last, deciding };
         if !found.meets(tolerance) {
             let magnified = "the signal all but rests as it arrives, which magnifies every error";
-            found.remark = steady.remark.or_else(|| Some(magnified.into()));
+            found.remark = remark.or_else(|| Some(magnified.into()));
         }
         Ok(found)
     }
@@ -61,9 +78,10 @@ impl Clocked<'_> {
     }
 }
 
-impl Engine for Clocked<'_> {
-    fn witnesses(&self, centers: &[Vec2], detail: Detail) -> Result<Vec<Witness>, SolveError> {
-        let mut witnesses = self.engine.witnesses(centers, detail)?;
+impl WitnessFinder for Clocked<'_> {
+    fn witnesses(&self, centers: &[Vec2], query: &mut Query) -> Result<Vec<Witness>, SolveError> {
+        query.nearby = query.nearby.map(|time| reading(self.clock, time));
+        let mut witnesses = self.engine.witnesses(centers, query)?;
         let needed = latest(&witnesses);
         let odometer = Odometer::run(self.clock, needed);
         for witness in &mut witnesses {
@@ -85,7 +103,9 @@ impl Engine for Clocked<'_> {
     fn search_cost(&self, centers: &[Vec2]) -> SearchCost {
         self.engine.search_cost(centers)
     }
+}
 
+impl Engine for Clocked<'_> {
     fn assess(&self, centers: &[Vec2], tolerance: f64) -> Result<Assessment, SolveError> {
         let steady = self.engine.assess(centers, tolerance)?;
         let (met, found) = (steady.meets(tolerance), self.in_true_time(steady.clone(), tolerance)?);
@@ -106,12 +126,7 @@ impl Engine for Clocked<'_> {
     ) -> Result<Vec<f64>, SolveError> {
         /// Drawing needs no more than a table with this many readings.
         const TABLE: usize = 1024;
-        let mut odometer = Odometer::run(self.clock, 1.0);
-        while odometer.ending == Ending::Arrived && odometer.end().0 < horizon {
-            odometer = Odometer::run(self.clock, 4.0 * odometer.end().1);
-        }
-        let readings =
-            self.engine.arrival_times(centers, odometer.distance_at(horizon), lattice)?;
+        let readings = self.engine.arrival_times(centers, reading(self.clock, horizon), lattice)?;
         let finite = readings.iter().copied().filter(|reading| reading.is_finite());
         let step = finite.fold(f64::MIN_POSITIVE, f64::max) / (TABLE - 1) as f64;
         let odometer = Odometer::run(self.clock, step * TABLE as f64);
@@ -132,7 +147,6 @@ impl Engine for Clocked<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::scene::Scene;
     use crate::{EngineKind, Formula, Problem, Region};
 
     /// At the speed 2t, a distance d takes the time √d.
@@ -142,7 +156,7 @@ mod tests {
         let scene = Scene::new(&Problem::new(region, Formula::parse("2*t", &[]).unwrap()));
         let engine = crate::choice::engine(&scene, EngineKind::Straight, 1e-9).unwrap();
         let center = Vec2::new(0.2, 0.1);
-        for witness in engine.witnesses(&[center], Detail::Fine).unwrap() {
+        for witness in engine.witnesses(&[center], &mut Query::new(Detail::Fine)).unwrap() {
             let offset = (witness.point - center) * scene.frame.scale;
             let gradient = -offset * scene.frame.scale / (2.0 * offset.norm().powf(1.5));
             assert!((witness.time - offset.norm().sqrt()).abs() < 1e-12);

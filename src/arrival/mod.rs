@@ -1,6 +1,6 @@
 //! The engines: given centers, when does the signal arrive, and where last?
 //!
-//! Everything here is in the solver's frame (see [`crate::geometry::Frame`]).
+//! Everything here is in the solver's frame (see [`crate::frame::Frame`]).
 //!
 //! Each solves the eikonal equation |∇T| f(T, x, y) = 1 for the first arrival T.
 
@@ -8,9 +8,10 @@ pub(crate) mod clocked;
 pub(crate) mod grid;
 mod odometer;
 pub(crate) mod rays;
+pub(crate) mod sketch;
 pub(crate) mod straight;
 
-use basics::geometry::{Lattice, Vec2};
+use basics::geometry::{Lattice, Rect, Vec2};
 use smallvec::SmallVec;
 
 use crate::error::SolveError;
@@ -21,9 +22,9 @@ pub(crate) struct Arrival {
     pub center: usize,
     /// The multiplier λ. A witness's weights sum to 1, and none is negative at a local maximum.
     pub weight: f64,
-    /// ∂T/∂c.
+    /// ∂T/∂c, the gradient of the time in the center c.
     pub center_gradient: Vec2,
-    /// ∂T/∂m.
+    /// ∂T/∂m, that in the point m that is reached.
     pub point_gradient: Vec2,
 }
 
@@ -63,6 +64,13 @@ pub(crate) fn last_covered(witnesses: &[Witness], slack: f64) -> impl Iterator<I
     witnesses.iter().filter(move |witness| witness.time >= threshold)
 }
 
+/// The centers of the witnesses within the fraction `tie` of the latest.
+fn deciding<'a>(witnesses: impl Iterator<Item = &'a Witness> + Clone, tie: f64) -> Vec<usize> {
+    let latest = witnesses.clone().map(|witness| witness.time).fold(0.0, f64::max);
+    let last = witnesses.filter(|witness| witness.time >= latest * (1.0 - tie));
+    last.flat_map(|witness| &witness.arrivals).map(|arrival| arrival.center).collect()
+}
+
 /// The multipliers under which tying arrivals with these gradients balance, in the directions in
 /// which `mobility` lets the point move. Where there are none, the arrivals share equally.
 fn tie_weights(mobility: Mobility, gradients: &[Vec2]) -> [f64; 3] {
@@ -100,6 +108,8 @@ pub(crate) struct Assessment {
     pub remark: Option<String>,
     /// A point that is covered last.
     pub last: Vec2,
+    /// The centers whose signals decide the radius, perhaps with repeats.
+    pub deciding: Vec<usize>,
 }
 
 impl Assessment {
@@ -124,17 +134,36 @@ pub(crate) struct SearchCost {
     pub has_many_optima: bool,
 }
 
-/// A way to compute first arrivals in one scene. The same call always gives the same bits.
-pub(crate) trait Engine: Sync {
+/// What one pass of an optimiser asks for, and what it cost.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Query {
+    pub detail: Detail,
+    /// The radius of a layout nearby. A layout that is far worse than that may be refused.
+    pub nearby: Option<f64>,
+    /// Nominal microseconds, filled in by an engine whose work depends on the layout.
+    pub work: Option<f64>,
+}
+
+impl Query {
+    pub fn new(detail: Detail) -> Self {
+        Self { detail, nearby: None, work: None }
+    }
+}
+
+/// All that an optimiser needs of an engine. The same call always gives the same bits.
+pub(crate) trait WitnessFinder: Sync {
     /// The witnesses of a layout, never none. The latest one gives the covering radius.
-    fn witnesses(&self, centers: &[Vec2], detail: Detail) -> Result<Vec<Witness>, SolveError>;
+    fn witnesses(&self, centers: &[Vec2], query: &mut Query) -> Result<Vec<Witness>, SolveError>;
 
     /// The relative gain in radius below which optimising at `detail` only chases noise.
     fn noise(&self, detail: Detail) -> f64;
 
     /// What a search among layouts like this one is up against.
     fn search_cost(&self, centers: &[Vec2]) -> SearchCost;
+}
 
+/// A way to compute first arrivals in one scene.
+pub(crate) trait Engine: WitnessFinder {
     /// The covering radius, within the fraction `tolerance` of it if the engine can.
     fn assess(&self, centers: &[Vec2], tolerance: f64) -> Result<Assessment, SolveError>;
 
@@ -149,4 +178,42 @@ pub(crate) trait Engine: Sync {
 
     /// For drawing: the local maxima that tie for the radius, to the engine's accuracy.
     fn last_points(&self, centers: &[Vec2]) -> Result<Vec<LastPoint>, SolveError>;
+}
+
+/// The first arrival from one source, to be read anywhere in a window.
+pub(crate) trait TimeField: Send {
+    /// The time at `point`, or any time from the horizon on if that is later.
+    fn at(&self, point: Vec2) -> f64;
+
+    /// False only if no point of `area` has a time of `time` or less.
+    fn may_reach(&self, area: Rect, time: f64) -> bool;
+
+    /// How far those times may be from the truth.
+    fn error(&self) -> f64;
+
+    /// The nominal work of making it and of one reading, in microseconds, and its bytes.
+    fn cost(&self) -> FieldCost;
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct FieldCost {
+    pub making: f64,
+    pub reading: f64,
+    pub bytes: usize,
+}
+
+/// What time fields are wanted for.
+#[derive(Clone, Copy)]
+pub(crate) struct FieldRequest {
+    pub window: Rect,
+    pub horizon: f64,
+    /// The error to aim for, as a fraction of the horizon.
+    pub accuracy: f64,
+    /// How many circles of that radius cover the region, which tells their size.
+    pub circles: usize,
+}
+
+/// Makes the time fields of one request.
+pub(crate) trait Tracer: Sync {
+    fn trace(&self, source: Vec2) -> Result<Box<dyn TimeField + '_>, SolveError>;
 }

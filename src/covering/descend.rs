@@ -17,33 +17,23 @@ use super::tuning::descend::{
 use crate::arrival::Detail;
 use crate::objective::Layout;
 
-/// Descends until the gain is noise, or until it is plain that the radius will stay above `bar`.
-pub(super) fn descend(evaluator: &mut Evaluator, layout: Layout, bar: f64) -> Layout {
-    let steps = if evaluator.detail == Detail::Fine { MAX_FINE_STEPS } else { MAX_DRAFT_STEPS };
+/// Why a descent ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Ending {
+    /// No step gains more than noise.
+    Converged,
+    /// The radius will plainly stay above the cutoff.
+    Outdone,
+    OutOfSteps,
+    /// The engine failed on the steps that should have helped.
+    Blocked,
+}
+
+/// Descends until the gain is noise, or until it is plain that the radius will stay above `cutoff`.
+pub(super) fn descend(evaluator: &mut Evaluator, layout: Layout, cutoff: f64) -> (Layout, Ending) {
     let mut descent = Descent::new(evaluator, layout);
-    for _ in 0..steps {
-        let proposal = descent.propose();
-        if descent.has_converged(&proposal) {
-            break;
-        }
-        if proposal.gain <= descent.evaluator.noise() {
-            // Heavy damping hides gain, so a small prediction under it proves little.
-            descent.damping /= 30.0;
-            continue;
-        }
-        if descent.cannot_reach(bar, &proposal) {
-            break;
-        }
-        let trial = descent.try_step(&proposal);
-        descent.adapt(&proposal, trial.as_ref());
-        match trial {
-            _ if descent.damping > DAMPING_RANGE.1 => break,
-            Some(trial) if trial.radius < descent.layout.radius => descent.accept(&proposal, trial),
-            Some(trial) => descent.add_cuts(&proposal, &trial),
-            None => {}
-        }
-    }
-    descent.layout
+    let ending = descent.run(cutoff);
+    (descent.layout, ending)
 }
 
 struct Descent<'e, 'a> {
@@ -58,10 +48,12 @@ struct Descent<'e, 'a> {
     /// The last predicted gain, as a guess at the next.
     last_gain: f64,
     /// Witnesses within this fraction of the radius enter the model.
-    window: f64,
+    active_band: f64,
     small_steps: usize,
     /// Trials since the last that was accepted.
     rejections: usize,
+    /// The evaluator's failures up to the last step that was accepted at the first try.
+    failures_before: usize,
 }
 
 /// The step that the model suggests.
@@ -77,24 +69,61 @@ impl<'e, 'a> Descent<'e, 'a> {
     fn new(evaluator: &'e mut Evaluator<'a>, layout: Layout) -> Self {
         Self {
             scaling: Scaling::new(evaluator.objective.scene, &layout),
+            failures_before: evaluator.failures,
             evaluator,
             layout,
             learned: None,
             cuts: Vec::new(),
             damping: FIRST_DAMPING,
             last_gain: 0.02,
-            window: 1.0,
+            active_band: 1.0,
             small_steps: 0,
             rejections: 0,
+        }
+    }
+
+    fn run(&mut self, cutoff: f64) -> Ending {
+        let is_fine = self.evaluator.detail == Detail::Fine;
+        for _ in 0..if is_fine { MAX_FINE_STEPS } else { MAX_DRAFT_STEPS } {
+            let proposal = self.propose();
+            if self.is_stationary(&proposal) {
+                return self.standstill();
+            }
+            if proposal.gain <= self.evaluator.noise() {
+                // Heavy damping hides gain, so a small prediction under it proves little.
+                self.damping /= 30.0;
+                continue;
+            }
+            if self.cannot_reach(cutoff, &proposal) {
+                return Ending::Outdone;
+            }
+            let trial = self.try_step(&proposal);
+            self.adapt(&proposal, trial.as_ref());
+            match trial {
+                _ if self.damping > DAMPING_RANGE.1 => return self.standstill(),
+                Some(trial) if trial.radius < self.layout.radius => self.accept(&proposal, trial),
+                Some(trial) => self.add_cuts(&proposal, &trial),
+                None => {}
+            }
+        }
+        Ending::OutOfSteps
+    }
+
+    /// Failed trials damp the steps as rejected ones do, but show nothing about the radius.
+    fn standstill(&self) -> Ending {
+        if self.evaluator.failures > self.failures_before {
+            Ending::Blocked
+        } else {
+            Ending::Converged
         }
     }
 
     fn propose(&mut self) -> Proposal {
         let Self { layout, scaling, learned, .. } = &*self;
         let circles = layout.centers.len();
-        let mut constraints = constraints_of(scaling, layout, self.window, learned.is_none());
+        let mut constraints = constraints_of(scaling, layout, self.active_band, learned.is_none());
         constraints.extend(self.cuts.iter().cloned());
-        constraints.extend(scaling.shores(self.evaluator.objective.scene, &layout.centers));
+        constraints.extend(scaling.shores(self.evaluator.objective, &layout.centers));
         let model = Minimax {
             constraints: &constraints,
             variables: scaling.variables(),
@@ -108,18 +137,19 @@ impl<'e, 'a> Descent<'e, 'a> {
         Proposal { constraints, step, longest_move, gain }
     }
 
-    fn has_converged(&self, &Proposal { gain, .. }: &Proposal) -> bool {
+    fn is_stationary(&self, &Proposal { gain, .. }: &Proposal) -> bool {
         let is_trusted = self.rejections > 0 || self.damping <= FIRST_DAMPING / 10.0;
         (gain <= self.evaluator.noise() && is_trusted) || !gain.is_finite()
     }
 
-    fn cannot_reach(&self, bar: f64, proposal: &Proposal) -> bool {
+    fn cannot_reach(&self, cutoff: f64, proposal: &Proposal) -> bool {
         self.damping <= FIRST_DAMPING
-            && self.scaling.relative(self.layout.radius - bar) > 4.0 * proposal.gain + 2e-3
+            && self.scaling.relative(self.layout.radius - cutoff) > 4.0 * proposal.gain + 2e-3
     }
 
     fn try_step(&mut self, proposal: &Proposal) -> Option<Layout> {
-        self.evaluator.evaluate(self.scaling.moved(&self.layout.centers, &proposal.step.moves)).ok()
+        let centers = self.scaling.moved(&self.layout.centers, &proposal.step.moves);
+        self.evaluator.evaluate_near(&self.layout, centers)
     }
 
     /// Sets the damping by how much of the predicted gain came true, as Levenberg and Marquardt do.
@@ -141,14 +171,15 @@ impl<'e, 'a> Descent<'e, 'a> {
             self.damping = self.damping.max(biting.min(1.0));
         }
         self.last_gain = proposal.gain.max(self.evaluator.noise());
-        self.window = (4.0 * proposal.longest_move + 0.02).max(self.window / 3.0);
+        self.active_band = (4.0 * proposal.longest_move + 0.02).max(self.active_band / 3.0);
         self.rejections += 1;
     }
 
     /// Carries the latest witnesses of a rejected trial back to the current layout.
     fn add_cuts(&mut self, proposal: &Proposal, trial: &Layout) {
         let Self { scaling, layout, learned, cuts, .. } = self;
-        let back = scaling.step_between(&trial.centers, &layout.centers);
+        let mut back = scaling.step_between(&layout.centers, &trial.centers);
+        back.iter_mut().for_each(|value| *value = -*value);
         let rise = scaling.relative(trial.radius - layout.radius);
         let near_top =
             constraints_of(scaling, trial, rise + 2.0 * proposal.gain, learned.is_none());
@@ -177,6 +208,9 @@ impl<'e, 'a> Descent<'e, 'a> {
                 moves,
             );
         }
+        if self.rejections == 1 {
+            self.failures_before = self.evaluator.failures;
+        }
         (self.layout, self.rejections) = (trial, 0);
         self.cuts.clear();
         if self.learned.is_none() {
@@ -185,17 +219,17 @@ impl<'e, 'a> Descent<'e, 'a> {
     }
 }
 
-/// The constraints of the witnesses within `window` of the radius.
+/// The constraints of the witnesses within `active_band` of the radius.
 fn constraints_of(
     scaling: &Scaling,
     layout: &Layout,
-    window: f64,
+    active_band: f64,
     curved: bool,
 ) -> Vec<Constraint> {
     let near = layout
         .witnesses
         .iter()
-        .filter(|witness| scaling.relative(layout.radius - witness.time) <= window);
+        .filter(|witness| scaling.relative(layout.radius - witness.time) <= active_band);
     let mut constraints: Vec<Constraint> =
         near.map(|witness| scaling.constraint(witness, layout.radius)).collect();
     if !curved {

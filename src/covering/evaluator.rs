@@ -1,8 +1,8 @@
-//! Evaluates layouts at one radius of detail, and counts the work.
+//! Evaluates layouts at one level of detail, and counts the work.
 
 use basics::geometry::Vec2;
 
-use crate::arrival::Detail;
+use crate::arrival::{Detail, Query};
 use crate::error::SolveError;
 use crate::objective::{Layout, Objective};
 
@@ -11,13 +11,16 @@ pub(super) struct Evaluator<'a> {
     pub detail: Detail,
     /// Nominal microseconds spent so far.
     pub work: f64,
-    /// What one evaluation counts for.
+    /// What one evaluation counts for, unless the engine says.
     pub pass_work: f64,
+    pub evaluations: usize,
+    /// Those on which the engine broke down. A layout that covers nothing is no failure.
+    pub failures: usize,
 }
 
 impl<'a> Evaluator<'a> {
     pub fn new(objective: &'a Objective<'a>, detail: Detail) -> Self {
-        Self { objective, detail, work: 0.0, pass_work: 0.0 }
+        Self { objective, detail, work: 0.0, pass_work: 0.0, evaluations: 0, failures: 0 }
     }
 
     pub fn noise(&self) -> f64 {
@@ -25,8 +28,27 @@ impl<'a> Evaluator<'a> {
     }
 
     pub fn evaluate(&mut self, centers: Vec<Vec2>) -> Result<Layout, SolveError> {
-        self.work += self.pass_work;
-        self.objective.evaluate(centers, self.detail)
+        self.answer(centers, Query::new(self.detail))
+    }
+
+    /// For centers that are a step from `layout`. It may fail if they are far worse.
+    pub fn evaluate_near(&mut self, layout: &Layout, centers: Vec<Vec2>) -> Option<Layout> {
+        self.answer(centers, Query { nearby: Some(layout.radius), ..Query::new(self.detail) }).ok()
+    }
+
+    fn answer(&mut self, centers: Vec<Vec2>, mut query: Query) -> Result<Layout, SolveError> {
+        let layout = self.objective.answer(centers, &mut query);
+        self.work += query.work.unwrap_or(self.pass_work).max(self.pass_work / 10.0);
+        self.evaluations += 1;
+        self.failures +=
+            usize::from(matches!(layout, Err(SolveError::Unsuited(_) | SolveError::Numerical(_))));
+        layout
+    }
+
+    /// Adds the evaluations of `other`.
+    pub fn count(&mut self, other: &Evaluator) {
+        self.evaluations += other.evaluations;
+        self.failures += other.failures;
     }
 
     /// Counts the linear algebra of `solves` banded systems.

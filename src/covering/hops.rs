@@ -1,4 +1,5 @@
-//! Random changes that take a local optimum into a neighbouring basin.
+//! Random changes that take a local optimum into a neighbouring basin. They are measured in travel
+//! time, so that a center in slow ground moves as little as its circle is small.
 
 use std::f64::consts::TAU;
 
@@ -6,68 +7,101 @@ use basics::geometry::{Vec2, unit_at};
 use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 
+use super::geodesic::Geodesics;
+use crate::arrival::Arrival;
+use crate::medium::Medium;
 use crate::objective::Layout;
 
-pub(super) fn hop(layout: &Layout, rng: &mut ChaCha8Rng) -> Vec<Vec2> {
-    let mut centers = layout.centers.clone();
+pub(super) fn hop(medium: &Medium, layout: &Layout, rng: &mut ChaCha8Rng) -> Vec<Vec2> {
     let sizes = circle_sizes(layout);
-    let chosen = rng.random_range(0..centers.len());
-    let (focus, size) = (centers[chosen], sizes[chosen]);
-    let mut shake = |rng: &mut ChaCha8Rng, amount: f64, within: f64| {
-        for (center, size) in
-            centers.iter_mut().zip(&sizes).filter(|(center, _)| (**center - focus).norm() <= within)
-        {
-            *center +=
-                unit_at(rng.random_range(0.0..TAU)) * (amount * size * rng.random::<f64>().sqrt());
-        }
-    };
-    match rng.random_range(0..10) {
-        0..4 => {
-            shake(rng, 0.05, f64::INFINITY);
-            let slack = slack(layout);
-            let pick = |rng: &mut ChaCha8Rng, count: usize, merit: &dyn Fn(usize) -> f64| {
-                (0..rng.random_range(1..5))
-                    .map(|_| rng.random_range(0..count))
-                    .max_by(|&a, &b| merit(a).total_cmp(&merit(b)))
-                    .unwrap_or(0)
-            };
-            let least_useful = pick(rng, centers.len(), &|center| slack[center]);
-            let worst_covered =
-                pick(rng, layout.witnesses.len(), &|witness| layout.witnesses[witness].time);
-            centers[least_useful] =
-                layout.witnesses[worst_covered].point.lerp(&centers[least_useful], 0.01);
-        }
+    let geodesics = Geodesics::from_each(medium, &layout.centers, &sizes);
+    let focus = rng.random_range(0..sizes.len());
+    let mut hop = Hop { layout, centers: layout.centers.clone(), sizes, geodesics, focus, rng };
+    match hop.rng.random_range(0..10) {
+        0..4 => hop.relocate(),
         4..6 => {
-            let amount = rng.random_range(0.2..0.95_f64).powi(2);
-            shake(rng, amount, f64::INFINITY);
+            let amount = hop.rng.random_range(0.2..0.95_f64).powi(2);
+            hop.shake(amount, f64::INFINITY);
         }
         6..8 => {
-            let (amount, within) = (rng.random_range(0.5..1.3), size * rng.random_range(1.8..4.0));
-            shake(rng, amount, within);
+            let (amount, within) = (hop.rng.random_range(0.5..1.3), hop.rng.random_range(1.8..4.0));
+            hop.shake(amount, within);
         }
-        _ => {
-            // Slide the row through one center and a neighbour, which moves a defect along it.
-            shake(rng, 0.05, f64::INFINITY);
-            let neighbours: Vec<Vec2> = layout
-                .centers
-                .iter()
-                .map(|center| center - focus)
-                .filter(|offset| (1e-9..2.05 * size).contains(&offset.norm()))
-                .collect();
-            let toward = if neighbours.is_empty() {
-                unit_at(rng.random_range(0.0..TAU)) * size
-            } else {
-                neighbours[rng.random_range(0..neighbours.len())]
-            };
-            let (direction, shift) = (toward.normalize(), toward * rng.random_range(0.3..0.8));
-            let band = -0.7 * size..size * [0.7, 0.7, 2.2, f64::INFINITY][rng.random_range(0..4)];
-            centers
-                .iter_mut()
-                .filter(|center| band.contains(&direction.perp(&(**center - focus))))
-                .for_each(|center| *center += shift);
+        _ => hop.slide_a_row(),
+    }
+    hop.centers
+}
+
+/// A layout as it is changed. Lengths are in sizes of circles.
+struct Hop<'a> {
+    layout: &'a Layout,
+    centers: Vec<Vec2>,
+    sizes: Vec<f64>,
+    geodesics: Vec<Geodesics>,
+    /// The center about which a local change is made.
+    focus: usize,
+    rng: &'a mut ChaCha8Rng,
+}
+
+impl Hop<'_> {
+    fn offset_from_focus(&self, center: usize) -> Vec2 {
+        let offset = self.layout.centers[center] - self.layout.centers[self.focus];
+        offset / (self.sizes[center] * self.sizes[self.focus]).sqrt()
+    }
+
+    fn shift(&mut self, center: usize, by: Vec2) {
+        self.centers[center] += self.geodesics[center].offset(by * self.sizes[center]);
+    }
+
+    fn shake(&mut self, amount: f64, within: f64) {
+        for center in 0..self.centers.len() {
+            if self.offset_from_focus(center).norm() <= within {
+                let direction = unit_at(self.rng.random_range(0.0..TAU));
+                let length = amount * self.rng.random::<f64>().sqrt();
+                self.shift(center, direction * length);
+            }
         }
     }
-    centers
+
+    /// Moves a little-used center to a badly covered spot.
+    fn relocate(&mut self) {
+        self.shake(0.05, f64::INFINITY);
+        let (slack, witnesses) = (slack(self.layout), &self.layout.witnesses);
+        let mut pick = |count: usize, merit: &dyn Fn(usize) -> f64| {
+            (0..self.rng.random_range(1..5))
+                .map(|_| self.rng.random_range(0..count))
+                .max_by(|&a, &b| merit(a).total_cmp(&merit(b)))
+                .unwrap_or(0)
+        };
+        let least_useful = pick(slack.len(), &|center| slack[center]);
+        let worst_covered = pick(witnesses.len(), &|witness| witnesses[witness].time);
+        let center = &mut self.centers[least_useful];
+        *center = witnesses[worst_covered].point.lerp(center, 0.01);
+    }
+
+    /// Slides the row through the focus and a neighbour, which moves a defect along it.
+    fn slide_a_row(&mut self) {
+        self.shake(0.05, f64::INFINITY);
+        let offsets: Vec<Vec2> =
+            (0..self.centers.len()).map(|at| self.offset_from_focus(at)).collect();
+        let neighbours: Vec<Vec2> = offsets
+            .iter()
+            .copied()
+            .filter(|offset| (1e-9..2.05).contains(&offset.norm()))
+            .collect();
+        let toward = if neighbours.is_empty() {
+            unit_at(self.rng.random_range(0.0..TAU))
+        } else {
+            neighbours[self.rng.random_range(0..neighbours.len())]
+        };
+        let (direction, shift) = (toward.normalize(), toward * self.rng.random_range(0.3..0.8));
+        let band = -0.7..[0.7, 0.7, 2.2, f64::INFINITY][self.rng.random_range(0..4)];
+        for (center, offset) in offsets.iter().enumerate() {
+            if band.contains(&direction.perp(offset)) {
+                self.shift(center, shift);
+            }
+        }
+    }
 }
 
 /// A shake too small to leave a basin, but enough to fall off a saddle.
@@ -77,16 +111,15 @@ pub(super) fn jiggle(layout: &Layout, rng: &mut ChaCha8Rng) -> Vec<Vec2> {
     layout.centers.iter().zip(circle_sizes(layout)).map(nudged).collect()
 }
 
-/// The distance from each center to its farthest witness.
+/// How far each center would get, at the speed of its place, in the time of its latest witness.
 fn circle_sizes(layout: &Layout) -> Vec<f64> {
-    let mut sizes = vec![0.0_f64; layout.centers.len()];
+    let (speeds, mut sizes) = (layout.speeds(), vec![0.0_f64; layout.centers.len()]);
     for witness in &layout.witnesses {
-        for arrival in &witness.arrivals {
-            sizes[arrival.center] =
-                sizes[arrival.center].max((witness.point - layout.centers[arrival.center]).norm());
+        for &Arrival { center, .. } in &witness.arrivals {
+            sizes[center] = sizes[center].max(witness.time * speeds[center]).min(2.0);
         }
     }
-    let largest = sizes.iter().copied().fold(0.0, f64::max);
+    let largest = sizes.iter().copied().fold(f64::MIN_POSITIVE.sqrt(), f64::max);
     sizes.into_iter().map(|size| if size > 0.0 { size } else { largest }).collect()
 }
 

@@ -8,7 +8,7 @@
 
 use nalgebra::{DMatrix, DVectorView};
 
-use super::model::{Constraint, Local, profile};
+use super::model::{Constraint, LocalMoves, profile};
 use super::skyline::Skyline;
 use super::tuning::minimax::{GAP, MAX_ITERATIONS};
 
@@ -29,12 +29,12 @@ pub(super) struct Minimax<'a> {
 
 /// One constraint's part of the iteration.
 #[derive(Clone, Copy, Default)]
-struct Pair {
+struct ConstraintState {
     slack: f64,
     weight: f64,
-    /// Of the constraint's constraint with its slack.
+    /// Of the constraint, with its slack added.
     residual: f64,
-    gradient: Local,
+    gradient: LocalMoves,
     /// The product of slack and weight that the next direction aims for.
     target: f64,
     slack_change: f64,
@@ -69,58 +69,69 @@ impl Minimax<'_> {
         point[size] = scale;
         let total: f64 =
             self.constraints.iter().map(|constraint| 1.0 / (scale - constraint.value)).sum();
-        let start = |constraint: &Constraint| Pair {
+        let start = |constraint: &Constraint| ConstraintState {
             slack: scale - constraint.value,
             weight: 1.0 / ((scale - constraint.value) * total),
-            ..Pair::default()
+            ..ConstraintState::default()
         };
-        let mut pairs: Vec<Pair> = self.constraints.iter().map(start).collect();
+        let mut states: Vec<ConstraintState> = self.constraints.iter().map(start).collect();
         let (mut objective, mut direction) = (vec![0.0; size + 1], vec![0.0; size + 1]);
         let (mut iterations, mut unbalanced) = (0, 1.0);
         while iterations < MAX_ITERATIONS {
             let mut violation = 0.0_f64;
-            for (constraint, pair) in self.constraints.iter().zip(&mut pairs) {
+            for (constraint, state) in self.constraints.iter().zip(&mut states) {
                 let (value, gradient) = constraint.after(&point);
                 let excess = value - f64::from(constraint.is_witness) * point[size];
-                (pair.residual, pair.gradient, pair.target) = (excess + pair.slack, gradient, 0.0);
+                (state.residual, state.gradient, state.target) =
+                    (excess + state.slack, gradient, 0.0);
                 violation = violation.max(excess);
             }
-            let gap: f64 = pairs.iter().map(|pair| pair.slack * pair.weight).sum();
+            let gap: f64 = states.iter().map(|state| state.slack * state.weight).sum();
             if unbalanced < GAP && gap + violation <= GAP * (-point[size]).max(floor) {
                 break;
             }
             iterations += 1;
-            self.assemble(&pairs, &point, &mut matrix, &mut objective);
-            let reach = self.direction(&matrix, &objective, &mut pairs, &mut direction);
-            let hoped: f64 = pairs
+            self.assemble(&states, &point, &mut matrix, &mut objective);
+            let reach = self.direction(&matrix, &objective, &mut states, &mut direction);
+            let hoped: f64 = states
                 .iter()
-                .map(|pair| {
-                    (pair.slack + reach * pair.slack_change)
-                        * (pair.weight + reach * pair.weight_change)
+                .map(|state| {
+                    (state.slack + reach * state.slack_change)
+                        * (state.weight + reach * state.weight_change)
                 })
                 .sum();
-            let centering = (hoped / gap).powi(2).clamp(1e-3, 1.0) * gap / pairs.len() as f64;
-            for pair in &mut pairs {
-                pair.target = centering - reach * pair.slack_change * pair.weight_change;
+            let centering = (hoped / gap).powi(2).clamp(1e-3, 1.0) * gap / states.len() as f64;
+            for state in &mut states {
+                state.target = centering - reach * state.slack_change * state.weight_change;
             }
             let length =
-                (0.99 * self.direction(&matrix, &objective, &mut pairs, &mut direction)).min(1.0);
+                (0.99 * self.direction(&matrix, &objective, &mut states, &mut direction)).min(1.0);
             if !direction.iter().sum::<f64>().is_finite() {
                 break;
             }
             unbalanced *= 1.0 - length;
             point.iter_mut().zip(&direction).for_each(|(value, change)| *value += length * change);
-            for pair in &mut pairs {
-                pair.slack += length * pair.slack_change;
-                pair.weight += length * pair.weight_change;
+            for state in &mut states {
+                state.slack += length * state.slack_change;
+                state.weight += length * state.weight_change;
             }
         }
         point.pop();
-        Step { moves: point, weights: pairs.iter().map(|pair| pair.weight).collect(), iterations }
+        Step {
+            moves: point,
+            weights: states.iter().map(|state| state.weight).collect(),
+            iterations,
+        }
     }
 
     /// Factors the Newton matrix, and sets `objective` to the objective's gradient.
-    fn assemble(&self, pairs: &[Pair], point: &[f64], matrix: &mut Skyline, objective: &mut [f64]) {
+    fn assemble(
+        &self,
+        states: &[ConstraintState],
+        point: &[f64],
+        matrix: &mut Skyline,
+        objective: &mut [f64],
+    ) {
         let size = self.variables;
         matrix.clear();
         objective[size] = 1.0;
@@ -133,12 +144,12 @@ impl Minimax<'_> {
                 (0..=variable).for_each(|other| matrix.add(variable, other, column[other]));
             }
         }
-        for (constraint, pair) in self.constraints.iter().zip(pairs) {
-            let stiffness = pair.weight / pair.slack;
-            constraint.add_to(matrix, pair.weight, stiffness, &pair.gradient);
+        for (constraint, state) in self.constraints.iter().zip(states) {
+            let stiffness = state.weight / state.slack;
+            constraint.add_to(matrix, state.weight, stiffness, &state.gradient);
             if constraint.is_witness {
                 constraint.variables().for_each(|(k, variable)| {
-                    matrix.add(size, variable, -stiffness * pair.gradient[k])
+                    matrix.add(size, variable, -stiffness * state.gradient[k])
                 });
                 matrix.add(size, size, stiffness);
             }
@@ -151,26 +162,27 @@ impl Minimax<'_> {
         &self,
         matrix: &Skyline,
         objective: &[f64],
-        pairs: &mut [Pair],
+        states: &mut [ConstraintState],
         direction: &mut [f64],
     ) -> f64 {
         let size = self.variables;
         direction.iter_mut().zip(objective).for_each(|(value, slope)| *value = -slope);
-        for (constraint, pair) in self.constraints.iter().zip(pairs.iter()) {
-            let pull = (pair.target + pair.weight * pair.residual) / pair.slack;
-            constraint.scatter(&pair.gradient, -pull, direction);
+        for (constraint, state) in self.constraints.iter().zip(states.iter()) {
+            let pull = (state.target + state.weight * state.residual) / state.slack;
+            constraint.scatter(&state.gradient, -pull, direction);
             direction[size] += f64::from(constraint.is_witness) * pull;
         }
         matrix.solve(direction);
         let mut strain = 0.99_f64;
-        for (constraint, pair) in self.constraints.iter().zip(pairs) {
-            pair.slack_change = f64::from(constraint.is_witness) * direction[size]
-                - pair.residual
-                - pair.gradient.dot(&constraint.gather(direction));
-            pair.weight_change =
-                (pair.target - pair.weight * pair.slack_change) / pair.slack - pair.weight;
-            strain =
-                strain.max(-pair.slack_change / pair.slack).max(-pair.weight_change / pair.weight);
+        for (constraint, state) in self.constraints.iter().zip(states) {
+            state.slack_change = f64::from(constraint.is_witness) * direction[size]
+                - state.residual
+                - state.gradient.dot(&constraint.gather(direction));
+            state.weight_change =
+                (state.target - state.weight * state.slack_change) / state.slack - state.weight;
+            strain = strain
+                .max(-state.slack_change / state.slack)
+                .max(-state.weight_change / state.weight);
         }
         1.0 / strain
     }
@@ -190,8 +202,11 @@ mod tests {
     fn random_constraint(rng: &mut ChaCha8Rng) -> Constraint {
         let count = rng.random_range(1..=3);
         let first = rng.random_range(0..=CENTERS - count);
-        let mut vector =
-            || Local::from_fn(|k, _| if k < 2 * count { rng.random_range(-1.0..1.0) } else { 0.0 });
+        let mut vector = || {
+            LocalMoves::from_fn(
+                |k, _| if k < 2 * count { rng.random_range(-1.0..1.0) } else { 0.0 },
+            )
+        };
         let (gradient, bend) = (vector(), vector());
         let curvature: SMatrix<f64, 6, 6> = bend * bend.transpose();
         let (slots, value) = ([first, first + 1, first + 2], -rng.random_range(0.0..0.1));

@@ -3,95 +3,23 @@
 mod bfgs;
 mod descend;
 mod evaluator;
+mod geodesic;
 mod hops;
 mod meter;
 mod minimax;
 mod model;
+mod optimum;
+mod refine;
 mod relax;
+mod rounds;
 mod search;
 mod skyline;
 mod starts;
+mod ties;
 mod tuning;
 mod walker;
 
-use basics::geometry::Vec2;
-use rand::SeedableRng;
-use rand_chacha::ChaCha8Rng;
-
 pub(crate) use meter::Meter;
+pub(crate) use optimum::Optimum;
+pub(crate) use refine::refine;
 pub(crate) use search::Search;
-
-use crate::arrival::{Detail, last_covered};
-use crate::error::SolveError;
-use crate::objective::{Layout, Objective};
-use descend::descend;
-use evaluator::Evaluator;
-
-/// The local optimum that `centers` leads to. The centers keep their order.
-pub(crate) fn refine(objective: &Objective, centers: &[Vec2]) -> Result<Vec<Vec2>, SolveError> {
-    let mut fine = Evaluator::new(objective, Detail::Fine);
-    let mut start = fine.evaluate(centers.to_vec())?;
-    let mut draft = Evaluator::new(objective, Detail::Draft);
-    if let Ok(layout) = draft.evaluate(centers.to_vec()) {
-        let rough = descend(&mut draft, layout, f64::INFINITY);
-        let rough = employ_idle_centers(&mut draft, rough);
-        let rough = leave_saddles(&mut draft, rough);
-        // Near the optimum, draft steps may only have added noise.
-        start = fine
-            .evaluate(rough.centers)
-            .ok()
-            .filter(|layout| layout.radius < start.radius)
-            .unwrap_or(start);
-    }
-    Ok(descend(&mut fine, start, f64::INFINITY).centers)
-}
-
-/// A center with an empty zone feels no pull, so it is moved to where it may help.
-fn employ_idle_centers(evaluator: &mut Evaluator, mut layout: Layout) -> Layout {
-    let mut best = layout.clone();
-    for _ in 0..layout.centers.len() {
-        let Some(idle) = hops::slack(&layout).iter().position(|&slack| slack >= 1.0) else { break };
-        let Some(last) = last_covered(&layout.witnesses, 0.0).next() else {
-            break;
-        };
-        // Alone in a corner it may change nothing, so it is also tried as a twin of the center
-        // that gets there last, on either axis.
-        let owner = layout.centers[last.arrivals[0].center];
-        let twin = |axis: Vec2| owner + axis * (0.1 * (last.point - owner).norm());
-        let outcomes =
-            [last.point, twin(Vec2::x()), twin(Vec2::y())].into_iter().filter_map(|place| {
-                let mut centers = layout.centers.clone();
-                centers[idle] = place;
-                evaluator
-                    .evaluate(centers)
-                    .ok()
-                    .map(|trial| descend(evaluator, trial, f64::INFINITY))
-            });
-        let Some(outcome) = outcomes.min_by(|a, b| a.radius.total_cmp(&b.radius)) else { break };
-        layout = outcome;
-        if layout.radius < best.radius {
-            best = layout.clone();
-        }
-    }
-    best
-}
-
-/// Where four arrivals tie, or the layout is symmetric, gradients can balance short of a minimum.
-fn leave_saddles(evaluator: &mut Evaluator, mut layout: Layout) -> Layout {
-    const MAX_TRIES: usize = 30;
-    const FRUITLESS_TRIES: usize = 3;
-    let (rng, mut fruitless) = (&mut ChaCha8Rng::seed_from_u64(0), 0);
-    for _ in 0..MAX_TRIES {
-        let trial = evaluator
-            .evaluate(hops::jiggle(&layout, rng))
-            .map(|trial| descend(evaluator, trial, f64::INFINITY));
-        match trial {
-            Ok(trial) if trial.radius < layout.radius * (1.0 - 5.0 * evaluator.noise()) => {
-                (layout, fruitless) = (trial, 0)
-            }
-            _ if fruitless + 1 == FRUITLESS_TRIES => break,
-            _ => fruitless += 1,
-        }
-    }
-    layout
-}

@@ -3,20 +3,22 @@
 use basics::geometry::{Vec2, left_of};
 use nalgebra::{Matrix2, SMatrix, SVector};
 
+use super::geodesic::Geodesics;
 use super::skyline::Skyline;
 use super::tuning::model::{MAX_MOVE, MAX_RESPONSE};
 use crate::arrival::{Mobility, Witness};
-use crate::objective::Layout;
+use crate::objective::{Layout, Objective};
 use crate::scene::Scene;
 
 /// The moves of up to three centers.
-pub(super) type Local = SVector<f64, 6>;
+pub(super) type LocalMoves = SVector<f64, 6>;
 
 /// Variables without units: a move of 1 changes an arrival by about the radius. Centers are
 /// numbered along the region's longer side, which keeps neighbours close in the matrix.
 pub(super) struct Scaling {
     slots: Vec<usize>,
     lengths: Vec<f64>,
+    geodesics: Vec<Geodesics>,
     time: f64,
 }
 
@@ -27,17 +29,17 @@ pub(super) struct Constraint {
     pub slots: [usize; 3],
     pub count: usize,
     pub value: f64,
-    pub gradient: Local,
+    pub gradient: LocalMoves,
     pub curvature: SMatrix<f64, 6, 6>,
-    /// A witness must stay below the radius. A shore, which this is otherwise, must stay below 0.
+    /// The value of a witness must stay below the radius, and that of a shore below 0.
     pub is_witness: bool,
     pub point: Vec2,
 }
 
 impl Constraint {
     #[inline]
-    pub fn gather(&self, all: &[f64]) -> Local {
-        let mut local = Local::zeros();
+    pub fn gather(&self, all: &[f64]) -> LocalMoves {
+        let mut local = LocalMoves::zeros();
         for (k, &slot) in self.slots[..self.count].iter().enumerate() {
             (local[2 * k], local[2 * k + 1]) = (all[2 * slot], all[2 * slot + 1]);
         }
@@ -45,7 +47,7 @@ impl Constraint {
     }
 
     #[inline]
-    pub fn scatter(&self, local: &Local, weight: f64, all: &mut [f64]) {
+    pub fn scatter(&self, local: &LocalMoves, weight: f64, all: &mut [f64]) {
         for (k, &slot) in self.slots[..self.count].iter().enumerate() {
             all[2 * slot] += weight * local[2 * k];
             all[2 * slot + 1] += weight * local[2 * k + 1];
@@ -60,7 +62,7 @@ impl Constraint {
 
     /// The value and gradient after `step`.
     #[inline]
-    pub fn after(&self, step: &[f64]) -> (f64, Local) {
+    pub fn after(&self, step: &[f64]) -> (f64, LocalMoves) {
         let local = self.gather(step);
         let change = self.curvature * local;
         (self.value + (self.gradient + change / 2.0).dot(&local), self.gradient + change)
@@ -68,7 +70,7 @@ impl Constraint {
 
     /// Adds `bend`·curvature + `stiffness`·gradient·gradientᵀ.
     #[inline]
-    pub fn add_to(&self, matrix: &mut Skyline, bend: f64, stiffness: f64, gradient: &Local) {
+    pub fn add_to(&self, matrix: &mut Skyline, bend: f64, stiffness: f64, gradient: &LocalMoves) {
         let block = self.curvature * bend + (gradient * stiffness) * gradient.transpose();
         for (a, &slot) in self.slots[..self.count].iter().enumerate() {
             for (b, &other) in self.slots[..=a].iter().enumerate() {
@@ -115,15 +117,10 @@ impl Scaling {
         for (slot, center) in order.into_iter().enumerate() {
             slots[center] = slot;
         }
-        let mut slowness = vec![(0.0, 0.0); count];
-        for arrival in layout.witnesses.iter().flat_map(|witness| &witness.arrivals) {
-            slowness[arrival.center].0 += arrival.center_gradient.norm();
-            slowness[arrival.center].1 += 1.0;
-        }
-        let length = |(sum, count): (f64, f64)| {
-            if sum > 0.0 { (layout.radius * count / sum).min(2.0) } else { 0.0 }
-        };
-        Self { slots, lengths: slowness.into_iter().map(length).collect(), time: layout.radius }
+        let length = |speed: f64| (layout.radius * speed).min(2.0);
+        let lengths: Vec<f64> = layout.speeds().into_iter().map(length).collect();
+        let geodesics = Geodesics::from_each(&scene.medium, &layout.centers, &lengths);
+        Self { slots, lengths, geodesics, time: layout.radius }
     }
 
     pub fn variables(&self) -> usize {
@@ -136,17 +133,19 @@ impl Scaling {
     }
 
     pub fn moved(&self, centers: &[Vec2], step: &[f64]) -> Vec<Vec2> {
-        let moved = |((center, slot), length): ((&Vec2, &usize), &f64)| {
-            center + Vec2::new(step[2 * slot], step[2 * slot + 1]) * *length
+        let moved = |(index, center): (usize, &Vec2)| {
+            let velocity = Vec2::from_column_slice(&step[2 * self.slots[index]..][..2]);
+            center + self.geodesics[index].offset(velocity * self.lengths[index])
         };
-        centers.iter().zip(&self.slots).zip(&self.lengths).map(moved).collect()
+        centers.iter().enumerate().map(moved).collect()
     }
 
     /// The step that leads from one layout to another.
     pub fn step_between(&self, from: &[Vec2], to: &[Vec2]) -> Vec<f64> {
         let mut step = vec![0.0; self.variables()];
         for center in (0..from.len()).filter(|&center| self.lengths[center] > 0.0) {
-            let moved = (to[center] - from[center]) / self.lengths[center];
+            let moved =
+                self.geodesics[center].velocity(to[center] - from[center]) / self.lengths[center];
             step[2 * self.slots[center]..][..2].copy_from_slice(moved.as_slice());
         }
         step
@@ -169,7 +168,7 @@ impl Scaling {
         }
         let spread = |center: usize, vector: Vec2| {
             let (mut local, position) = (
-                Local::zeros(),
+                LocalMoves::zeros(),
                 slots.iter().position(|&slot| slot == self.slots[center]).unwrap_or(0),
             );
             local
@@ -197,7 +196,7 @@ impl Scaling {
             }
             _ => SMatrix::zeros(),
         };
-        let (mut gradient, mut curvature) = (Local::zeros(), SMatrix::<f64, 6, 6>::zeros());
+        let (mut gradient, mut curvature) = (LocalMoves::zeros(), SMatrix::<f64, 6, 6>::zeros());
         for arrival in &witness.arrivals {
             gradient += spread(arrival.center, arrival.center_gradient) * arrival.weight;
             let sideways = response * (left_of(arrival.point_gradient) / self.time)
@@ -213,7 +212,7 @@ impl Scaling {
         let gradient = if gradient.norm_squared().is_finite() {
             gradient.cap_magnitude(MAX_RESPONSE)
         } else {
-            Local::zeros()
+            LocalMoves::zeros()
         };
         Constraint {
             slots,
@@ -227,8 +226,8 @@ impl Scaling {
     }
 
     /// Constraints that keep each center on its side of the nearest shore.
-    pub fn shores(&self, scene: &Scene, centers: &[Vec2]) -> Vec<Constraint> {
-        let Some(domain) = &scene.domain else { return Vec::new() };
+    pub fn shores(&self, objective: &Objective, centers: &[Vec2]) -> Vec<Constraint> {
+        let Some(domain) = objective.allowed_area() else { return Vec::new() };
         let shore = |(center, &point): (usize, &Vec2)| {
             let outward = domain.nearest_boundary(point) - point;
             let (gap, normal) =
@@ -237,7 +236,7 @@ impl Scaling {
                 slots: [self.slots[center]; 3],
                 count: 1,
                 value: -gap,
-                gradient: Local::new(normal.x, normal.y, 0.0, 0.0, 0.0, 0.0),
+                gradient: LocalMoves::new(normal.x, normal.y, 0.0, 0.0, 0.0, 0.0),
                 curvature: SMatrix::zeros(),
                 is_witness: false,
                 point,

@@ -30,8 +30,7 @@ pub(super) fn relax(evaluator: &mut Evaluator, mut layout: Layout, mut power: i3
                 break;
             }
             let trial = evaluator
-                .evaluate(scaling.moved(&layout.centers, &step))
-                .ok()
+                .evaluate_near(&layout, scaling.moved(&layout.centers, &step))
                 .map(|trial| (norm(&trial, power), trial));
             match trial {
                 Some((value, trial)) if value < current => {

@@ -1,26 +1,21 @@
-//! The global search: many seeded starts, then basin hopping from the best of them.
-//!
-//! It runs in rounds. In each, a fixed team of walkers spends equal counted work, each with its own
-//! random stream, and then their outcomes are pooled. So the answer does not depend on the threads.
-//!
-//! Basin hopping is the method of Wales and Doye (J. Phys. Chem. A 101, 1997). It does not promise the
-//! global optimum, only one no worse than descending from the suggestion.
+//! The global search. In a curved medium it explores a sketch first, and then searches the true
+//! objective for as long as the sketch's misfit warrants.
 
 use basics::geometry::Vec2;
-use rand::{RngExt, SeedableRng};
-use rand_chacha::ChaCha8Rng;
 use rayon::prelude::*;
 
 use super::descend::descend;
-use super::evaluator::{Evaluator, solve_work};
+use super::evaluator::Evaluator;
 use super::meter::Meter;
+use super::optimum::Optimum;
+use super::refine::employ_idle_centers;
+use super::rounds::{Plan, Pool, Rounds, stream};
 use super::starts::Starts;
-use super::tuning::search::{
-    FEWEST_DESCENTS, FINALISTS, MAX_ROUNDS, MAX_WORK, PASSES_PER_DESCENT, POOL, SOLVES_PER_DESCENT,
-    STARTING_SHARE, WALKERS, WORK_PER_CIRCLE,
-};
-use super::walker::{Outcomes, Walker};
-use crate::arrival::{Detail, SearchCost};
+use super::ties;
+use super::tuning::search::{CONFIRMING_SHARE, FINALISTS, WALKERS};
+use super::tuning::sketch::{CONTENDERS, LEAST_SAVING, PROGRESS, SKETCH_SHARE, USELESS_MISFIT};
+use super::tuning::walker::MAX_FAILURES;
+use crate::arrival::Detail;
 use crate::error::SolveError;
 use crate::objective::{Layout, Objective};
 
@@ -35,116 +30,106 @@ pub(crate) struct Search<'a> {
 }
 
 impl Search<'_> {
-    pub fn run(&self) -> Result<Vec<Vec2>, SolveError> {
-        let starts = Starts::new(self.objective.scene, self.circles, &mut self.stream(0));
-        let search_cost = self.objective.search_cost(&starts.spread_out(10, &mut self.stream(0)));
-        let (rounds, share) = self.plan(search_cost);
-        let mut pool: Vec<Layout> = Vec::new();
-        for round in 0..rounds {
-            let stage = round as f64 / rounds as f64;
-            let walk = |number: usize| {
-                let evaluator = Evaluator {
-                    pass_work: search_cost.pass_work,
-                    ..Evaluator::new(self.objective, Detail::Draft)
-                };
-                let mut walker = Walker {
-                    evaluator,
-                    rng: self.stream(1 + round * WALKERS + number),
-                    budget: share,
-                    attempts: 0,
-                    meter: self.meter,
-                    total_work: share * (rounds * WALKERS) as f64,
-                };
-                if stage < STARTING_SHARE {
-                    let opening = match (round, number) {
-                        (0, 0) if !self.suggestion.is_empty() => Some(self.suggestion.to_vec()),
-                        // The farthest-point start is the surest to put a center in every part.
-                        (0, 1) => Some(starts.spread_out(usize::MAX, &mut walker.rng)),
-                        _ => None,
-                    };
-                    return walker.try_starts(
-                        &starts,
-                        opening,
-                        pool.get(POOL / 2).map_or(f64::INFINITY, |layout| layout.radius),
-                    );
-                }
-                // Attention narrows from the whole pool to its best few.
-                let breadth = (pool.len() as f64 * (1.0 - stage) / (1.0 - STARTING_SHARE))
-                    .max(2.0)
-                    .min(pool.len() as f64);
-                let rank = (breadth
-                    * ((number as f64 + walker.rng.random::<f64>()) / WALKERS as f64).powf(1.5))
-                    as usize;
-                walker.try_hops(&pool[rank.min(pool.len() - 1)])
+    pub fn run(&self) -> Result<Optimum, SolveError> {
+        let Self { objective, circles, effort, .. } = *self;
+        let starts = Starts::new(objective, circles, &mut stream(self.seed, 0));
+        let mut sample = self.sample(&starts)?;
+        let (mut pool, sketched) = (Pool::new(objective), self.explore_sketch(&starts, &sample));
+        let misfit = self.adopt(&sketched, &mut pool);
+        if let Some(best) = pool.optima.first() {
+            sample.clone_from(&best.centers);
+        }
+        let doubt = (misfit / USELESS_MISFIT).powi(2).min(1.0);
+        let plan = Plan::new(circles, doubt * effort, objective.search_cost(&sample));
+        if doubt == 1.0 || plan.descents > WALKERS as f64 / 2.0 {
+            let (plan, part) = if sketched.is_empty() {
+                (plan, 1.0)
+            } else {
+                (plan.impatient(effort, CONFIRMING_SHARE), 1.0 - PROGRESS)
             };
-            let outcomes: Vec<Outcomes> =
-                (0..WALKERS).into_par_iter().with_max_len(1).map(walk).collect();
-            let mut failures = Vec::new();
-            for found in outcomes {
-                failures.extend(found.failures);
-                pool.extend(found.optima);
-            }
-            // An engine that fails on most layouts would search only among the rest.
-            let mut unsuited =
-                failures.iter().filter(|error| matches!(error, SolveError::Unsuited(_)));
-            if let Some(error) = unsuited.nth(pool.len()).filter(|_| round == 0) {
-                return Err(error.clone());
-            }
-            keep_best(&mut pool, self.objective.noise(Detail::Draft));
-            if pool.is_empty() {
-                return Err(failures.swap_remove(0));
+            let report = &|share, radius| self.meter.add(part * share, radius);
+            let Self { suggestion, seed, .. } = *self;
+            Rounds { starts: &starts, suggestion, seed, plan, report }.run(&mut pool)?;
+        }
+        let Pool { mut optima, mut totals } = pool;
+        optima[0] = employ_idle_centers(&mut totals, optima[0].clone());
+        let mut best = self.refine_finalists(optima);
+        best.count(&totals);
+        Ok(best)
+    }
+
+    /// A typical layout. Fails if the engine is unsuited to each of a few.
+    fn sample(&self, starts: &Starts) -> Result<Vec<Vec2>, SolveError> {
+        let (rng, mut tries) = (&mut stream(self.seed, 0), 0);
+        loop {
+            let centers = starts.spread_out(10, rng);
+            match self.objective.evaluate(centers.clone(), Detail::Draft) {
+                Err(SolveError::Unsuited(_)) if tries < MAX_FAILURES => tries += 1,
+                Err(error @ SolveError::Unsuited(_)) => return Err(error),
+                _ => return Ok(centers),
             }
         }
-        Ok(self.refine_finalists(pool))
     }
 
-    fn stream(&self, index: usize) -> ChaCha8Rng {
-        let mut rng = ChaCha8Rng::seed_from_u64(self.seed);
-        rng.set_stream(index as u64);
-        rng
+    /// The optima of a sketch, best first. There are none if it fails, or would save little.
+    fn explore_sketch(&self, starts: &Starts, sample: &[Vec2]) -> Vec<Layout> {
+        let Some(sketch) = self.objective.sketch(self.circles) else { return Vec::new() };
+        let (cost, mut pool) = (sketch.search_cost(sample), Pool::new(&sketch));
+        let plan = Plan::new(self.circles, self.effort, cost).impatient(self.effort, SKETCH_SHARE);
+        let report = &|share, _| self.meter.add(PROGRESS * share, f64::INFINITY);
+        let rounds = Rounds { starts, suggestion: self.suggestion, seed: self.seed, plan, report };
+        let is_worthwhile =
+            LEAST_SAVING * cost.pass_work < self.objective.search_cost(sample).pass_work;
+        if is_worthwhile && rounds.run(&mut pool).is_ok() { pool.optima } else { Vec::new() }
     }
 
-    /// The number of rounds, and the work of one walker in one round.
-    fn plan(&self, search_cost: SearchCost) -> (usize, f64) {
-        let circles = self.circles as f64;
-        let descent = PASSES_PER_DESCENT.min(3.0 * circles) * search_cost.pass_work
-            + SOLVES_PER_DESCENT * solve_work(self.circles);
-        // Local optima multiply with the circles.
-        let descents = 2.5 * circles * (circles - 1.0)
-            + if search_cost.has_many_optima { 50.0 * circles } else { 0.0 };
-        let wanted = descents.max(FEWEST_DESCENTS) * descent;
-        let work = self.effort * wanted.min(WORK_PER_CIRCLE * circles).min(MAX_WORK);
-        let rounds = ((work / descent / WALKERS as f64).sqrt().round() as usize)
-            .clamp(if search_cost.has_many_optima { 2 } else { 1 }, MAX_ROUNDS);
-        (rounds, work / (rounds * WALKERS) as f64)
+    /// Descends from the suggestion, and from those `sketched` optima that may be the best. Returns
+    /// the greatest error of the sketch at them, as a fraction.
+    fn adopt(&self, sketched: &[Layout], pool: &mut Pool) -> f64 {
+        let draft = || Evaluator::new(self.objective, Detail::Draft);
+        let leading = &sketched[..sketched.len().min((CONTENDERS * self.effort).ceil() as usize)];
+        let evaluate = |layout: &Layout| draft().evaluate_near(layout, layout.centers.clone());
+        let trials: Vec<Option<Layout>> = leading.par_iter().map(evaluate).collect();
+        let error = |(trial, layout): (&Option<Layout>, &Layout)| {
+            trial.as_ref().map_or(f64::INFINITY, |trial| (trial.radius / layout.radius).ln().abs())
+        };
+        let Some(misfit) = trials.iter().zip(leading).map(error).reduce(f64::max) else {
+            return f64::INFINITY;
+        };
+        let close = leading[0].radius * (1.0 + 2.0 * misfit + 1e-4);
+        let contenders = leading.partition_point(|layout| layout.radius <= close);
+        let mut starts: Vec<Layout> = trials.into_iter().take(contenders).flatten().collect();
+        if !self.suggestion.is_empty() {
+            starts.extend(draft().evaluate(self.suggestion.to_vec()));
+        }
+        let cutoff = starts.iter().map(|start| start.radius).fold(f64::INFINITY, f64::min);
+        let settle = |start: Layout| {
+            let mut evaluator = draft();
+            (descend(&mut evaluator, start, cutoff).0, evaluator)
+        };
+        for (optimum, evaluator) in starts.into_par_iter().map(settle).collect::<Vec<_>>() {
+            self.meter.add(0.0, optimum.radius);
+            pool.totals.count(&evaluator);
+            pool.add([optimum]);
+        }
+        misfit
     }
 
-    fn refine_finalists(&self, mut pool: Vec<Layout>) -> Vec<Vec2> {
+    fn refine_finalists(&self, mut pool: Vec<Layout>) -> Optimum {
         let close = pool[0].radius * (1.0 + 1e-3 + 3.0 * self.objective.noise(Detail::Draft));
         pool.retain(|layout| layout.radius <= close);
         pool.truncate(FINALISTS);
         let refine = |draft: Layout| {
             let mut evaluator = Evaluator::new(self.objective, Detail::Fine);
             match evaluator.evaluate(draft.centers.clone()) {
-                Ok(layout) => descend(&mut evaluator, layout, f64::INFINITY),
-                Err(_) => Layout { radius: f64::INFINITY, ..draft },
+                Ok(layout) => Optimum::below(&mut evaluator, layout),
+                Err(_) => Optimum::unrefined(draft.centers),
             }
         };
-        let refined: Vec<Layout> = pool.into_par_iter().map(refine).collect();
-        let mut centers = refined
-            .into_iter()
-            .min_by(|a, b| a.radius.total_cmp(&b.radius))
-            .map_or_else(Vec::new, |best| best.centers);
-        // Numbered from west to east, so that a circle keeps its number along a sweep.
-        centers.sort_by(|a, b| a.x.total_cmp(&b.x).then(a.y.total_cmp(&b.y)));
-        centers
+        let mut refined: Vec<Optimum> = pool.into_par_iter().map(refine).collect();
+        refined.sort_by(|a, b| a.radius.total_cmp(&b.radius));
+        let mut best = refined.swap_remove(0);
+        best.centers = ties::preferred(self.objective, best.centers, best.radius);
+        best
     }
-}
-
-/// Sorts the pool, best first, and keeps one of each optimum.
-fn keep_best(pool: &mut Vec<Layout>, noise: f64) {
-    let same = 1.0 + (3.0 * noise).max(2e-5);
-    pool.sort_by(|a, b| a.radius.total_cmp(&b.radius));
-    pool.dedup_by(|later, kept| later.radius <= kept.radius * same);
-    pool.truncate(POOL);
 }

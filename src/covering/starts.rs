@@ -6,7 +6,10 @@ use basics::geometry::{Vec2, left_of, unit_at, vec2};
 use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 
+use super::tuning::starts::{MAX_SLOWNESS, PLACES_PER_SAMPLE};
 use crate::medium::passable;
+use crate::objective::Objective;
+use crate::region::Shape;
 use crate::scene::Scene;
 
 /// Points of the region at which a center may stand, from which starts are drawn.
@@ -21,29 +24,21 @@ pub(super) struct Starts<'a> {
 }
 
 impl<'a> Starts<'a> {
-    pub fn new(scene: &'a Scene, circles: usize, rng: &mut ChaCha8Rng) -> Self {
+    pub fn new(objective: &Objective<'a>, circles: usize, rng: &mut ChaCha8Rng) -> Self {
+        let scene = objective.scene;
         let (region, wanted) = (&scene.region, 100 + 20 * circles);
-        let bounds = region.bounds();
-        let mut anywhere =
-            || bounds.min + bounds.size().component_mul(&vec2(rng.random(), rng.random()));
-        let mut points: Vec<Vec2> = std::iter::repeat_with(&mut anywhere)
-            .take(50 * wanted)
-            .filter(|&point| region.contains(point))
-            .take(wanted)
-            .collect();
-        // Chance misses slivers and small parts.
-        points.extend(
-            std::iter::repeat_with(anywhere)
-                .take(wanted - points.len())
-                .map(|point| region.nearest(point)),
-        );
+        let mut points = if scene.medium.varies_in_space() {
+            by_slowness(scene, &scattered(region, PLACES_PER_SAMPLE * wanted, rng), wanted)
+        } else {
+            scattered(region, wanted, rng)
+        };
         if region.parts().len() > 1 {
             points.extend(
                 region.parts().iter().filter_map(|part| Some(part.rings().next()?[0].start())),
             );
         }
         let points: Vec<Vec2> =
-            points.into_iter().map(|point| scene.nearest_in_domain(point)).collect();
+            points.into_iter().map(|point| objective.nearest_allowed(point)).collect();
         let speeds = scene.medium.speeds(points.iter().map(|&point| (0.0, point)));
         let samples: Vec<(Vec2, f64)> = points
             .into_iter()
@@ -95,9 +90,10 @@ impl<'a> Starts<'a> {
                 .map(pick)
                 .max_by(|&a, &b| delays[a].total_cmp(&delays[b]))
                 .unwrap_or(0);
+            // The geometric mean is exact in a Möbius image of a uniform medium.
             let (center, own) = self.samples[chosen];
             for (delay, (point, slowness)) in delays.iter_mut().zip(&self.samples) {
-                *delay = delay.min((point - center).norm() * (own + slowness));
+                *delay = delay.min((point - center).norm() * (own * slowness).sqrt());
             }
             center
         };
@@ -159,4 +155,37 @@ impl<'a> Starts<'a> {
                 .collect(),
         )
     }
+}
+
+/// `count` points of `region`, evenly at random.
+fn scattered(region: &Shape, count: usize, rng: &mut ChaCha8Rng) -> Vec<Vec2> {
+    let bounds = region.bounds();
+    let mut anywhere =
+        || bounds.min + bounds.size().component_mul(&vec2(rng.random(), rng.random()));
+    let tries = std::iter::repeat_with(&mut anywhere).take(50 * count);
+    let mut points: Vec<Vec2> = tries.filter(|&point| region.contains(point)).take(count).collect();
+    // Chance misses slivers and small parts.
+    let rest = std::iter::repeat_with(anywhere).take(count - points.len());
+    points.extend(rest.map(|point| region.nearest(point)));
+    points
+}
+
+/// About `count` of `places`, with the density 1/f², which is even in travel time.
+fn by_slowness(scene: &Scene, places: &[Vec2], count: usize) -> Vec<Vec2> {
+    let speeds = scene.medium.speeds(places.iter().map(|&place| (0.0, place)));
+    let mut slowness: Vec<f64> =
+        speeds.iter().map(|&speed| if passable(speed) { 1.0 / speed } else { 0.0 }).collect();
+    let mean = slowness.iter().sum::<f64>() / places.len() as f64;
+    if !passable(mean) {
+        return places[..count].to_vec();
+    }
+    slowness.iter_mut().for_each(|own| *own = (*own / mean).min(MAX_SLOWNESS));
+    let stride = slowness.iter().map(|own| own * own).sum::<f64>() / count as f64;
+    let mut total = 0.0;
+    let is_drawn = |&(_, own): &(&Vec2, f64)| {
+        let before = (total / stride) as usize;
+        total += own * own;
+        (total / stride) as usize > before
+    };
+    places.iter().zip(slowness).filter(is_drawn).map(|(&place, _)| place).collect()
 }

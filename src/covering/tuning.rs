@@ -20,6 +20,23 @@ pub(super) mod search {
     /// The default work is capped at this many nominal microseconds for each circle, and in all.
     pub const WORK_PER_CIRCLE: f64 = 1e6;
     pub const MAX_WORK: f64 = 45e6;
+    /// With dear passes, the starts end once this many of them, and this share, agree on the best.
+    pub const CONFIRMATIONS: f64 = 6.0;
+    pub const CONFIRMING_SHARE: f64 = 0.25;
+}
+
+/// Set from the searches of `make bench`, and the curved media of `tests/solver`.
+pub(super) mod sketch {
+    /// Its starts end once this share of them agree on the best.
+    pub const SKETCH_SHARE: f64 = 0.02;
+    /// It is not used unless it is this many times cheaper.
+    pub const LEAST_SAVING: f64 = 4.0;
+    /// How many of its optima are tried on the true objective.
+    pub const CONTENDERS: f64 = 6.0;
+    /// From this error in their radii on, the true objective gets its full search.
+    pub const USELESS_MISFIT: f64 = 0.06;
+    /// The share of the reported progress that the sketch stands for.
+    pub const PROGRESS: f64 = 0.4;
 }
 
 /// Held by `make records`.
@@ -70,4 +87,27 @@ pub(super) mod minimax {
     pub const MAX_ITERATIONS: usize = 40;
     /// The duality gap at which to stop, as a fraction of the gain. The outer loop does the rest.
     pub const GAP: f64 = 0.01;
+}
+
+/// Set from the squeezed disk and the spheres of `tests/solver`.
+pub(super) mod geodesic {
+    /// The gradient is taken over this fraction of a move, so that ripples do not steer it.
+    pub const STENCIL: f64 = 0.1;
+    /// The most that the speed's logarithm counts as changing over half a move.
+    pub const MAX_BEND: f64 = 1.5;
+}
+
+/// Enough for a speed that varies a hundredfold.
+pub(super) mod starts {
+    /// In a medium that varies, each sample is drawn from this many places.
+    pub const PLACES_PER_SAMPLE: usize = 40;
+    /// A place counts as at most this many times slower than the mean, or a shore would take all.
+    pub const MAX_SLOWNESS: f64 = 15.0;
+}
+
+/// Set by rounding.
+pub(super) mod ties {
+    /// Speeds and places this close are the same, and so are layouts this close in rank.
+    pub const SYMMETRY: f64 = 1e-9;
+    pub const SAME_RANK: f64 = 1e-5;
 }

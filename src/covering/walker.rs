@@ -8,7 +8,6 @@ use rand_chacha::ChaCha8Rng;
 use super::descend::descend;
 use super::evaluator::Evaluator;
 use super::hops::hop;
-use super::meter::Meter;
 use super::relax::relax;
 use super::starts::Starts;
 use super::tuning::walker::{KEPT, MAX_FAILURES, POWERS, WANDER};
@@ -18,9 +17,14 @@ use crate::objective::Layout;
 #[derive(Default)]
 pub(super) struct Outcomes {
     pub optima: Vec<Layout>,
+    /// The radius at which each fresh start ended.
+    pub started: Vec<f64>,
     /// Why starts had no radius.
     pub failures: Vec<SolveError>,
 }
+
+/// Hears of each descent: its work, and its radius.
+type Report<'a> = &'a dyn Fn(f64, f64);
 
 pub(super) struct Walker<'a> {
     pub evaluator: Evaluator<'a>,
@@ -28,19 +32,17 @@ pub(super) struct Walker<'a> {
     /// The work to spend.
     pub budget: f64,
     pub attempts: usize,
-    pub meter: &'a Meter<'a>,
-    /// The work of all walkers in all rounds.
-    pub total_work: f64,
 }
 
 impl Walker<'_> {
-    /// Descents that will plainly end above `bar` are cut short. An `opening` layout goes first,
+    /// Descents that will plainly end above `cutoff` are cut short. An `opening` layout goes first,
     /// and straight downhill, so that the search does at least as well as refining it would.
     pub fn try_starts(
         &mut self,
         starts: &Starts,
         mut opening: Option<Vec<Vec2>>,
-        mut bar: f64,
+        mut cutoff: f64,
+        report: Report,
     ) -> Outcomes {
         let mut outcomes = Outcomes::default();
         while if outcomes.optima.is_empty() {
@@ -49,12 +51,13 @@ impl Walker<'_> {
             self.has_time()
         } {
             let outcome = match opening.take() {
-                Some(centers) => self.settle(centers, &[], bar),
+                Some(centers) => self.settle(centers, &[], cutoff, report),
                 None => {
                     let centers = starts.start(&mut self.rng);
-                    self.settle(centers, &POWERS, bar)
+                    self.settle(centers, &POWERS, cutoff, report)
                 }
             };
+            outcomes.started.extend(outcome.iter().map(|optimum| optimum.radius));
             match outcome {
                 Ok(optimum) => outcomes.optima.insert(
                     outcomes.optima.partition_point(|known| known.radius < optimum.radius),
@@ -63,24 +66,26 @@ impl Walker<'_> {
                 Err(error) => outcomes.failures.push(error),
             }
             outcomes.optima.truncate(KEPT);
-            bar = outcomes.optima.get(KEPT - 1).map_or(bar, |worst| bar.min(worst.radius));
+            cutoff = outcomes.optima.get(KEPT - 1).map_or(cutoff, |worst| cutoff.min(worst.radius));
         }
         outcomes
     }
 
-    pub fn try_hops(&mut self, from: &Layout) -> Outcomes {
+    pub fn try_hops(&mut self, from: &Layout, report: Report) -> Outcomes {
         let (mut current, mut best) = (from.clone(), from.clone());
         while self.has_time() {
-            let (centers, bar) = (hop(&current, &mut self.rng), best.radius * (1.0 + WANDER));
-            let Ok(optimum) = self.settle(centers, &POWERS[1..], bar) else { continue };
+            let medium = &self.evaluator.objective.scene.medium;
+            let (centers, cutoff) =
+                (hop(medium, &current, &mut self.rng), best.radius * (1.0 + WANDER));
+            let Ok(optimum) = self.settle(centers, &POWERS[1..], cutoff, report) else { continue };
             if optimum.radius < best.radius {
                 best = optimum.clone();
             }
-            if optimum.radius < bar {
+            if optimum.radius < cutoff {
                 current = optimum;
             }
         }
-        Outcomes { optima: vec![best], failures: Vec::new() }
+        Outcomes { optima: vec![best], ..Outcomes::default() }
     }
 
     /// Whether another attempt would end nearer the budget than stopping does.
@@ -94,7 +99,8 @@ impl Walker<'_> {
         &mut self,
         centers: Vec<Vec2>,
         powers: &[i32],
-        bar: f64,
+        cutoff: f64,
+        report: Report,
     ) -> Result<Layout, SolveError> {
         let before = self.evaluator.work;
         self.attempts += 1;
@@ -104,8 +110,8 @@ impl Walker<'_> {
         if let Some(&power) = powers.choose(&mut self.rng).filter(|_| relaxes) {
             layout = relax(&mut self.evaluator, layout, power);
         }
-        let optimum = descend(&mut self.evaluator, layout, bar);
-        self.meter.add((self.evaluator.work - before) / self.total_work, optimum.radius);
+        let (optimum, _) = descend(&mut self.evaluator, layout, cutoff);
+        report(self.evaluator.work - before, optimum.radius);
         Ok(optimum)
     }
 }

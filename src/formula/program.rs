@@ -118,7 +118,7 @@ pub(super) fn build(steps: &[Step], frame: Frame, graph: &mut Graph) -> NodeId {
             Step::Variable(variable) => {
                 let local = graph.variable(variable);
                 match variable {
-                    Variable::T => graph.affine(local, 1.0, frame.t0),
+                    Variable::T => graph.affine(local, frame.time_sign(), frame.t0),
                     Variable::X => graph.affine(local, frame.scale, frame.origin.x),
                     Variable::Y => graph.affine(local, frame.scale, frame.origin.y),
                 }

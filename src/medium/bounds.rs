@@ -31,17 +31,15 @@ impl Medium {
         window: Rect,
         ask: impl FnOnce([Interval; 3], GridBounds) -> T,
     ) -> T {
-        let ranges = |t0: f64, min: Vec2, max: Vec2| {
-            [
-                Interval::new(t0 + from, t0 + until),
-                Interval::new(min.x, max.x),
-                Interval::new(min.y, max.y),
-            ]
+        let ranges = |[from, until]: [f64; 2], min: Vec2, max: Vec2| {
+            [Interval::new(from, until), Interval::new(min.x, max.x), Interval::new(min.y, max.y)]
         };
-        ask(ranges(0.0, window.min, window.max), &|index| {
+        ask(ranges(times, window.min, window.max), &|index| {
             let [min, max] = [window.min, window.max].map(|at| self.frame.to_user(at));
             let (grid, t0) = (&grids[index], self.frame.t0);
-            (grid.range(ranges(t0, min, max)), grid.bends_between(t0, times))
+            let offsets = if self.frame.is_reversed { [-until, -from] } else { times };
+            let range = grid.range(ranges(offsets.map(|offset| t0 + offset), min, max));
+            (range, grid.bends_between(t0, offsets))
         })
     }
 

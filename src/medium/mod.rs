@@ -231,7 +231,7 @@ impl Medium {
             Kind::Formula { value, grids, .. } => {
                 value.run(registers, &|index, t, x, y| {
                     let point = self.frame.to_user(vec2(x, y));
-                    grids[index].at(self.frame.t0 + t, point.x, point.y)
+                    grids[index].at(self.frame.user_time(t), point.x, point.y)
                 });
                 value.output(0)
             }
@@ -271,7 +271,7 @@ impl Medium {
 
     fn custom_speed(&self, field: &dyn SpeedField, t: f64, point: Vec2) -> f64 {
         let point = self.frame.to_user(point);
-        field.speed(self.frame.t0 + t, point.x, point.y) / self.frame.scale
+        field.speed(self.frame.user_time(t), point.x, point.y) / self.frame.scale
     }
 
     fn custom_gradient(
@@ -282,7 +282,7 @@ impl Medium {
         point: Vec2,
     ) -> Vec2 {
         let user = self.frame.to_user(point);
-        if let Some(gradient) = field.gradient(self.frame.t0 + t, user.x, user.y) {
+        if let Some(gradient) = field.gradient(self.frame.user_time(t), user.x, user.y) {
             return gradient.into();
         }
         // Fourth-order differences. A wrong gradient bends the path, which costs time only to

@@ -2,6 +2,7 @@
 
 mod edge;
 mod shape;
+mod slabs;
 mod validate;
 
 use std::f64::consts::TAU;

@@ -6,6 +6,7 @@ use basics::geometry::{Rect, Vec2, vec2};
 use rstar::{AABB, PointDistance, RTree, RTreeObject};
 
 use super::edge::Edge;
+use super::slabs::Slabs;
 use crate::frame::Frame;
 
 pub(super) const MAX_VERTICES: usize = 200_000;
@@ -17,6 +18,7 @@ pub(crate) struct Shape {
     edges: Vec<Edge>,
     /// The sides of polygons. Circles are few, and are tested directly.
     segments: RTree<Indexed>,
+    slabs: Slabs,
     bounds: Rect,
 }
 
@@ -70,7 +72,7 @@ impl Shape {
             edges.iter().enumerate().filter(|(_, edge)| matches!(edge, Edge::Segment { .. }));
         let segments =
             RTree::bulk_load(segments.map(|(index, &edge)| Indexed { index, edge }).collect());
-        Self { parts, edges, segments, bounds }
+        Self { slabs: Slabs::new(&edges, bounds), parts, edges, segments, bounds }
     }
 
     /// The same shape in the solver's frame.
@@ -116,13 +118,8 @@ impl Shape {
 
     /// Whether `point` is inside. Within rounding of the boundary, either answer may come.
     pub fn contains(&self, point: Vec2) -> bool {
-        let crosses = |edge: &&Edge| passes_east_of(edge, point);
-        let crossings = if self.edges().len() <= FEW_EDGES {
-            self.edges().iter().filter(crosses).count()
-        } else {
-            let eastward = Rect::at(point).including(vec2(self.bounds().max.x, point.y));
-            self.segments_near(eastward).map(|index| &self.edges()[index]).filter(crosses).count()
-        };
+        let crosses = |&index: &usize| passes_east_of(&self.edges[index], point);
+        let crossings = self.slabs.at(point.y).filter(crosses).count();
         let circles = self.parts().iter().filter(|part| part.circle_holds(point)).count();
         (crossings + circles) % 2 == 1
     }

@@ -20,6 +20,8 @@ fn checks_hold_or_fail_as_documented() {
         ("radius, expected: 5.0001", "", false),
         ("radius, at_most: 5.001", "", true),
         ("radius, at_most: 4.999", "", false),
+        ("radius, at_least: 4.999", "", true),
+        ("radius, at_least: 5.001", "", false),
         ("radius, published: 5.04", "reproduced", true),
         ("radius, published: 6", "improved", false),
         ("radius, published: 6, expected: 5", "improved", true),
@@ -101,4 +103,21 @@ fn a_failed_case_stops_nothing_and_fails_its_check() {
     assert!(cases[1]["radius"].is_empty() && cases[1]["message"].contains("speed"));
     assert_eq!(column(&study.table("a/checks.csv"), "passed"), ["true", "false", "true"]);
     assert_eq!(column(&study.table("a/centers.csv"), "case"), ["1", "3"]);
+}
+
+#[test]
+fn a_lower_bound_is_tabled_checked_cached_and_reported() {
+    let check = "checks: [{quantity: lower_bound, at_least: 4.95, at_most: 5}]";
+    let study = Study::of(format!("{BOX}speed: 1\n{check}"));
+    study.refused(&["a.yaml:3", "`solver.gap`"]);
+    study.replace("a.yaml", "speed: 1", "speed: 1\nsolver: {gap: 0.01}");
+    assert_eq!(study.cases(), study.cases());
+    assert_has(&study.read("results/report.md"), &["Lower bound", "by more than 1%"]);
+    assert_has(&study.expect(0, "check a.yaml").stdout, &["1 of 1 hold", "all 4 agree"]);
+}
+
+#[test]
+fn a_parameter_may_still_be_called_lower_bound() {
+    let study = Study::of(format!("{BOX}speed: lower_bound\nparameters: {{lower_bound: 2}}"));
+    assert_eq!(column(&study.cases(), "lower_bound"), ["2"]);
 }

@@ -9,7 +9,8 @@ fn cases_are_crossed_with_the_sweep_first_key_slowest() {
          cases: [{{name: plain}}, {{name: boosted, speed: v*k, parameters: {{k: 2}}}}]"
     ));
     let cases = study.cases();
-    let header = "case,name,t0,circles,method,v,k,radius,radius_error,engine,status,message\n";
+    let header =
+        "case,name,t0,circles,method,v,k,radius,radius_error,engine,status,message,lower_bound\n";
     assert!(study.read("results/a/cases.csv").starts_with(header));
     assert_eq!(column(&cases, "name"), [["plain"; 4], ["boosted"; 4]].concat());
     assert_eq!(column(&cases, "v"), ["1", "1", "2.5", "2.5"].repeat(2));

@@ -1,7 +1,9 @@
 //! The solver through the library's public interface.
 
+mod bounds;
 mod brute_force;
 mod closed_forms;
+mod curved;
 mod cusps;
 mod custom_field;
 mod failures;

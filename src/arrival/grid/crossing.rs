@@ -80,9 +80,9 @@ impl Crossing<'_> {
 
     /// The outcome of a leg of the slow march, if a moving wall bars it and then leaves its end.
     fn in_wake(&mut self, (start, speed): State, too_late: f64) -> Option<Option<State>> {
-        let (medium, ends, brief) = (self.timeline.medium, self.ends, self.length / speed);
-        let mut wake = Wake { medium, ends, start, brief, surveys: 0 };
-        let outcome = if !wake.has_wall([start, start + brief], Rect::around(ends)) {
+        let (medium, ends, free_time) = (self.timeline.medium, self.ends, self.length / speed);
+        let mut wake = Wake { medium, ends, start, free_time, surveys: 0 };
+        let outcome = if !wake.has_wall([start, start + free_time], Rect::around(ends)) {
             None
         } else if self.deadline < self.timeline.end
             && wake.has_wall([too_late, self.deadline], Rect::at(ends[1]))
@@ -100,13 +100,13 @@ impl Crossing<'_> {
         !self.is_unresolved && !passable(self.timeline.medium.speed(time, point))
     }
 
-    /// When `point` opens after `time`, well within the time `brief`.
-    fn opening(&mut self, point: Vec2, time: f64, brief: f64) -> Option<f64> {
+    /// When `point` opens after `time`, well within the time `free_time`.
+    fn opening(&mut self, point: Vec2, time: f64, free_time: f64) -> Option<f64> {
         let (times, mut surveys) = ([time, self.deadline], 0);
-        let found = self.timeline.opening(point, times, OPENING_ERROR * brief, &mut surveys);
+        let found = self.timeline.opening(point, times, OPENING_ERROR * free_time, &mut surveys);
         self.steps += surveys / POINT_SURVEYS_PER_STEP;
         let [early, late] = found?;
-        self.used_bounds |= late >= self.deadline && late - early > brief;
+        self.used_bounds |= late >= self.deadline && late - early > free_time;
         Some(if self.bias == Bias::Fast { early } else { late })
     }
 
@@ -116,10 +116,12 @@ impl Crossing<'_> {
         let [from, place, to] =
             [first, middle, last].map(|share| self.ends[0].lerp(&self.ends[1], share));
         let (area, length) = (Rect::around([from, to]), (last - first) * self.length);
-        let brief = length / now.1;
+        let free_time = length / now.1;
         // Behind a retreating wall the signal arrives as the wall leaves, if that is all it meets.
-        if self.is_closed(now.0, to) && self.is_closed((now.0 - 4.0 * LAG * brief).max(0.0), from) {
-            let open = self.opening(to, now.0, brief)?;
+        if self.is_closed(now.0, to)
+            && self.is_closed((now.0 - 4.0 * LAG * free_time).max(0.0), from)
+        {
+            let open = self.opening(to, now.0, free_time)?;
             let Survey { range, resolved, switches } =
                 self.timeline.medium.survey([now.0, open], area);
             if switches.moving && resolved && range.high < 2.0 * now.1 {
@@ -127,7 +129,7 @@ impl Crossing<'_> {
                 if self.bias != Bias::Slow {
                     return Some((open.max(now.0 + length / range.high), now.1));
                 }
-                now.0 = now.0.max(open - (1.0 - LAG) * brief);
+                now.0 = now.0.max(open - (1.0 - LAG) * free_time);
             }
         }
         let most = if self.steps < MANY_STEPS { MAX_HALVINGS } else { MAX_HALVINGS_AT_A_WALL };

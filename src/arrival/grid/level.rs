@@ -11,20 +11,21 @@ use super::tuning::level::{
     CORNER_ERROR, EVENT_ERROR, FOCUS_ERROR, LAYER_ERROR, LEG_HALVINGS, MAX_LAYER_CONTRAST,
     MAX_REST_CONTRAST, MAX_SILL_CONTRAST, PATH_SAFETY, ROUNDING,
 };
+use super::tuning::passes::DRAWN_TIE;
 use super::zeros;
-use crate::arrival::Assessment;
+use crate::arrival::{Assessment, deciding};
 use crate::medium::{Medium, passable};
 
 /// The outcome on one mesh.
-#[derive(Clone, Copy)]
 pub(super) struct Level {
     radius: f64,
     /// How far unresolved detail could move it either way.
     bracket: f64,
     /// The error that this mesh could make without a finer one showing it.
-    floor: f64,
+    hidden_error: f64,
     /// The point that is covered last.
     point: Vec2,
+    deciding: Vec<usize>,
     /// A cell about that point, if hollow fronts close on it. The next mesh is finer there.
     pub focus: Option<Rect>,
 }
@@ -36,7 +37,7 @@ impl Level {
         let paths = bracket.real().paths(bracket.real().last(), centers);
         let routes =
             paths.iter().map(|path| Route::along(path, &bracket.real().march, spacing.least));
-        let floors = routes.map(|route| route.floor(stage, bracket, radius));
+        let hidden_errors = routes.map(|route| route.hidden_error(stage, bracket, radius));
         let mut share = ROUNDING;
         if mesh.field.law.has_shores() {
             share += scene.medium.grain().powf(1.0 - 1.0 / mesh.field.law.power);
@@ -48,22 +49,23 @@ impl Level {
             if a.center != b.center && b.center != c.center && c.center != a.center);
         let is_inner = (scene.region.nearest_boundary(last.point) - last.point).norm() > TOUCHING;
         let is_focus = is_inner && !three_zones && scene.medium.varies_in_space();
-        let mut floor = share * radius + floors.fold(0.0, f64::max);
+        let mut hidden_error = share * radius + hidden_errors.fold(0.0, f64::max);
         if !(scene.medium.varies_in_time() || mesh.field.law.has_shores()) {
             // A path is real, so the march is too late by at least what it saves.
             let leg = |ends: &[Vec2]| time_along(&scene.medium, [ends[0], ends[1]], LEG_HALVINGS);
             let times = paths.iter().map(|path| path.windows(2).map(leg).sum::<f64>());
-            floor += PATH_SAFETY * (last.time - times.fold(0.0, f64::max)).max(0.0);
+            hidden_error += PATH_SAFETY * (last.time - times.fold(0.0, f64::max)).max(0.0);
         }
-        floor += zeros::hidden_time(&bracket.real().march, &scene.region, centers, radius);
+        hidden_error += zeros::hidden_time(&bracket.real().march, &scene.region, centers, radius);
         if is_focus {
             let sizes =
                 mesh.faces_near(last.point, TOUCHING).into_iter().map(|face| mesh.size(face));
-            floor +=
+            hidden_error +=
                 FOCUS_ERROR * sizes.fold(0.0, f64::max) * last.arrivals[0].point_gradient.norm();
         }
         let focus = is_focus.then(|| Rect::at(last.point).grown(spacing.least / 2.0));
-        Self { radius, bracket: half_gap, floor, point: last.point, focus }
+        let deciding = deciding(bracket.real().peaks.iter().map(|peak| &peak.witness), DRAWN_TIE);
+        Self { radius, bracket: half_gap, hidden_error, point: last.point, deciding, focus }
     }
 }
 
@@ -105,31 +107,32 @@ impl Route {
     }
 
     /// The errors along it that finer meshes might not show.
-    fn floor(&self, stage: &Stage, bracket: &Bracket, radius: f64) -> f64 {
+    fn hidden_error(&self, stage: &Stage, bracket: &Bracket, radius: f64) -> f64 {
         let (mesh, spacing) = (&stage.mesh, stage.mesh.lines.spacing);
         // A cell as a fraction of the way, and the time that it takes: at most, and typically.
         let cell = (spacing.least / self.length.min(spacing.core.size().norm())).min(0.1);
         let slowest = (spacing.least * self.slowness).min(MAX_LAYER_CONTRAST * cell * radius);
         let typical = (cell * radius).min(2.0 * slowest);
-        let mut floor = cell * typical;
-        if bracket.fast.march.has_met_event {
+        let mut hidden_error = cell * typical;
+        if bracket.fast.march.has_met_abrupt_change {
             // A small error in the place of the front costs time at the speed of the slowest sill,
             // which has edges. A rest of the whole medium magnifies far less.
             let most = if mesh.has_corners { MAX_SILL_CONTRAST } else { MAX_REST_CONTRAST };
-            floor +=
+            hidden_error +=
                 EVENT_ERROR * (spacing.least * self.top_slowness).min(most * typical).max(typical);
         }
         if mesh.has_corners {
             // Each corner that a path turns round adds an error of its own. One made on the way
             // into a fast layer or out of it costs time at the slow speed.
             let corners = CORNER_ERROR * typical * (1.0 + 2.0 * self.turning).sqrt();
-            floor += corners.max(LAYER_ERROR * slowest * f64::from(!mesh.field.law.has_shores()));
+            hidden_error +=
+                corners.max(LAYER_ERROR * slowest * f64::from(!mesh.field.law.has_shores()));
         }
         if !mesh.field.medium.has_bounds() {
             // A jump in a Rust type's speed may lie anywhere between two nodes, on every mesh.
-            floor += mesh.steepest_contrast() * cell * radius;
+            hidden_error += mesh.steepest_contrast() * cell * radius;
         }
-        floor
+        hidden_error
     }
 }
 
@@ -183,7 +186,7 @@ pub(super) fn sample_blur(stage: &Stage, [xs, ys]: &[Vec<f64>; 2]) -> f64 {
 
 /// `blur` is the fraction by which samples that the last mesh skips could change the speed.
 pub(super) fn conclude(levels: &[Level], blur: f64) -> Assessment {
-    let Level { radius, point, floor, bracket, .. } = levels[levels.len() - 1];
+    let Level { radius, point, hidden_error, bracket, ref deciding, .. } = levels[levels.len() - 1];
     let [least, most] = [-1.0, 1.0].map(|side| {
         limit(&levels.iter().map(|level| level.radius + side * level.bracket).collect::<Vec<_>>())
     });
@@ -191,8 +194,9 @@ pub(super) fn conclude(levels: &[Level], blur: f64) -> Assessment {
     let (radius, change) = if least == most { least } else { (radius, least.1.min(most.1)) };
     Assessment {
         radius,
-        error: change + floor + bracket + blur * radius,
+        error: change + hidden_error + bracket + blur * radius,
         remark: None,
         last: point,
+        deciding: deciding.clone(),
     }
 }

@@ -42,7 +42,7 @@ pub(super) struct March<'a> {
     /// Whether a signal has got to an open rim of the window.
     pub has_left_window: bool,
     /// Whether the speed has changed abruptly anywhere on the front.
-    pub has_met_event: bool,
+    pub has_met_abrupt_change: bool,
     /// Whether the search for moving islands was cut short.
     pub may_hide_islands: Cell<bool>,
     /// The signal leaving each center into each face that it touches, in the order of the faces.
@@ -62,7 +62,7 @@ impl<'a> March<'a> {
             queue,
             lull,
             has_left_window: false,
-            has_met_event: false,
+            has_met_abrupt_change: false,
             may_hide_islands: false.into(),
             sources,
         };
@@ -131,7 +131,7 @@ impl<'a> March<'a> {
             for (&node, mut shortcut) in batch.iter().zip(shortcuts.found()) {
                 if let Some(timeline) = &mesh.field.timeline {
                     self.lull = lulls.about(mesh, timeline, node, &self.nodes[node]);
-                    self.has_met_event |= self.lull == NO_LULL;
+                    self.has_met_abrupt_change |= self.lull == NO_LULL;
                     shortcut = shortcut.filter(|_| self.lull != NO_LULL);
                 }
                 self.nodes[node].mark(Node::CALM, shortcut.is_some());
@@ -261,7 +261,7 @@ impl<'a> March<'a> {
 
     fn spread_over_triangles(&mut self, node: usize) {
         let mesh = self.mesh;
-        for triangle in mesh.triangles.fan(node) {
+        for triangle in mesh.triangles.around(node) {
             let nodes = mesh.triangles.corners(triangle);
             let points = mesh.triangle(triangle);
             let sampling = mesh.samplings[triangle];

@@ -44,7 +44,7 @@ pub(super) struct Window {
 /// A mesh with the region marked on it.
 pub(super) struct Stage<'a> {
     pub mesh: Mesh<'a>,
-    pub target: RegionNodes,
+    pub region_nodes: RegionNodes,
     pub features: Features,
     pub horizon: f64,
 }
@@ -190,8 +190,8 @@ impl<'a> Mesher<'a> {
         let pockets = Some(pockets).filter(|_| !features.seams.is_empty());
         let mut mesh = Mesh::new(lines, domain, &features, field, horizon, pockets)?;
         (mesh.has_open_rim, mesh.skips_samples) = (is_open, !mesh.lines.hold(&self.knots));
-        let target = RegionNodes::new(&mesh, region);
-        Ok(Stage { mesh, target, features, horizon })
+        let region_nodes = RegionNodes::new(&mesh, region);
+        Ok(Stage { mesh, region_nodes, features, horizon })
     }
 
     /// The peaks later than `fraction` of the radius, and the march that found them.
@@ -203,13 +203,13 @@ impl<'a> Mesher<'a> {
         bias: Bias,
     ) -> Result<(Vec<Peak>, March<'s>), SolveError> {
         self.scene.cancellation.check()?;
-        let march = stage.target.cover(&stage.mesh, centers, bias)?;
+        let march = stage.region_nodes.cover(&stage.mesh, centers, bias)?;
         if march.is_exhausted() {
             return Err(SolveError::Unsuited(
                 "the speed changes too abruptly, too often, for the grid".into(),
             ));
         }
-        match witness::peaks(&march, &stage.target, &self.scene.region, fraction) {
+        match witness::peaks(&march, &stage.region_nodes, &self.scene.region, fraction) {
             Ok(peaks) if peaks.is_empty() => {
                 Err(SolveError::Numerical("the region is too small to be meshed".into()))
             }

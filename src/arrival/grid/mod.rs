@@ -14,6 +14,7 @@ mod convergence;
 mod corridor;
 mod crossing;
 mod features;
+mod inner_peaks;
 mod islands;
 mod law;
 mod lenses;
@@ -36,8 +37,8 @@ mod seams;
 mod setup;
 mod shortcut;
 mod step;
-mod summit;
 mod timeline;
+pub(crate) mod tracer;
 mod travel;
 mod triangles;
 mod tuning;
@@ -49,7 +50,7 @@ use std::sync::OnceLock;
 
 use basics::geometry::{Lattice, Rect, Vec2};
 
-use super::{Assessment, Detail, Engine, LastPoint, SearchCost, Witness};
+use super::{Assessment, Detail, Engine, LastPoint, Query, SearchCost, Witness, WitnessFinder};
 use crate::error::SolveError;
 use crate::scene::Scene;
 use assess::Assessor;
@@ -187,10 +188,10 @@ impl<'a> Grid<'a> {
     }
 }
 
-impl Engine for Grid<'_> {
-    fn witnesses(&self, centers: &[Vec2], detail: Detail) -> Result<Vec<Witness>, SolveError> {
-        let fraction = if detail == Detail::Draft { DRAFT_LATE } else { LATE };
-        let first = [self.tier(centers.len(), detail), self.first_horizon()];
+impl WitnessFinder for Grid<'_> {
+    fn witnesses(&self, centers: &[Vec2], query: &mut Query) -> Result<Vec<Witness>, SolveError> {
+        let fraction = if query.detail == Detail::Draft { DRAFT_LATE } else { LATE };
+        let first = [self.tier(centers.len(), query.detail), self.first_horizon()];
         let (peaks, _) = self.pass_from(first, centers, fraction)?;
         Ok(peaks.into_iter().map(|peak| peak.witness).collect())
     }
@@ -210,21 +211,23 @@ impl Engine for Grid<'_> {
         const CHANGING: f64 = 2.5;
         const SMALL_STEP: f64 = 0.3;
         let tier = self.tier(centers.len(), Detail::Draft);
-        let Ok(Stage { mesh, target, .. }) = self.cached([tier, self.first_horizon()]) else {
+        let Ok(Stage { mesh, region_nodes, .. }) = self.cached([tier, self.first_horizon()]) else {
             return SearchCost { pass_work: NODE * COARSEST_NODES as f64, has_many_optima: true };
         };
         // Where the speed grows outward, a signal crosses far more nodes than the region has.
-        let trial = target.cover(mesh, &[self.middle()], Bias::Neutral);
+        let trial = region_nodes.cover(mesh, &[self.middle()], Bias::Neutral);
         let (reached, steps) = trial.map_or((0, 0), |march| {
             let reached = (0..mesh.nodes()).filter(|&node| march.time(node).is_finite());
             (reached.count(), march.travel.steps.get())
         });
-        let nodes = reached.max(target.inside.iter().filter(|&&inside| inside).count());
+        let nodes = reached.max(region_nodes.inside.iter().filter(|&&inside| inside).count());
         let work = NODE * nodes as f64 + TRIANGLE * mesh.triangles.all.len() as f64;
         let work = if mesh.field.timeline.is_some() { CHANGING * work } else { work };
         SearchCost { pass_work: work + SMALL_STEP * steps as f64, has_many_optima: true }
     }
+}
 
+impl Engine for Grid<'_> {
     fn assess(&self, centers: &[Vec2], tolerance: f64) -> Result<Assessment, SolveError> {
         self.assessor(centers, tolerance).assess(|_| ()).map(|found| found.0)
     }

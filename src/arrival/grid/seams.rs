@@ -11,7 +11,7 @@ use crate::formula::Switches;
 
 /// Where jumps cross the outline of a box.
 #[derive(Default)]
-struct Crossings {
+struct SeamPoints {
     /// Anticlockwise, each with the number of its side.
     points: Vec<(usize, Vec2)>,
     /// Which jumps they are, as in [`Switches::seams`].
@@ -70,8 +70,8 @@ fn switches(search: &FeatureSearch, area: Rect) -> Switches {
 /// The crossings of each side that has been searched. Neighbouring boxes share their sides.
 type Sides = FxHashMap<[u64; 4], Option<(Vec<Vec2>, u32)>>;
 
-fn crossings(search: &FeatureSearch, area: Rect, known: &mut Sides) -> Option<Crossings> {
-    let (corners, mut found) = (area.corners(), Crossings::default());
+fn crossings(search: &FeatureSearch, area: Rect, known: &mut Sides) -> Option<SeamPoints> {
+    let (corners, mut found) = (area.corners(), SeamPoints::default());
     for side in 0..4 {
         let line @ Rect { min, max } = Rect::around([corners[side], corners[(side + 1) % 4]]);
         let key = [min.x, min.y, max.x, max.y].map(f64::to_bits);

@@ -21,31 +21,46 @@ pub(super) struct Setup<'a> {
     centers: &'a [Vec2],
     tolerance: f64,
     /// The most nodes that the first lattice may have.
-    most: usize,
+    max_nodes: usize,
     pub extent: Extent,
     pub effort: FeatureEffort,
-    leaps: usize,
-    reviews: usize,
+    horizon_leaps: usize,
+    remeshings: usize,
     /// Spent so far, on all series, in plain nodes.
     pub work: usize,
 }
 
 impl<'a> Setup<'a> {
-    pub fn first(mesher: &'a Mesher<'a>, centers: &'a [Vec2], tolerance: f64, most: usize) -> Self {
+    pub fn first(
+        mesher: &'a Mesher<'a>,
+        centers: &'a [Vec2],
+        tolerance: f64,
+        max_nodes: usize,
+    ) -> Self {
         let extent =
             mesher.extent(centers, FIRST_NODES.max(FIRST_NODES_PER_CENTER * centers.len()));
         let effort = FeatureEffort { budget: FIRST_BUDGET, ..FeatureEffort::default() };
-        Self { mesher, centers, tolerance, most, extent, effort, leaps: 0, reviews: 0, work: 0 }
+        Self {
+            mesher,
+            centers,
+            tolerance,
+            max_nodes,
+            extent,
+            effort,
+            horizon_leaps: 0,
+            remeshings: 0,
+            work: 0,
+        }
     }
 
     pub fn window(&self, extent: Extent) -> Window {
-        self.mesher.window(extent, extent.core, self.most)
+        self.mesher.window(extent, extent.core, self.max_nodes)
     }
 
     /// For when a march on the first mesh has run out of steps.
     pub fn coarser(&self) -> Option<Self> {
         let extent = Extent { nodes: self.extent.nodes / 4, ..self.extent };
-        let work = self.work + MAX_REVIEW_WORK * self.most;
+        let work = self.work + MAX_REVIEW_WORK * self.max_nodes;
         (self.extent.nodes > FEWEST_NODES).then(|| Self { extent, work, ..self.clone() })
     }
 
@@ -58,7 +73,7 @@ impl<'a> Setup<'a> {
             (window.lines.window(), window.is_open)
         };
         let helps = if mesher.scene.medium.varies_in_time() {
-            self.leaps < MAX_LEAPS
+            self.horizon_leaps < MAX_LEAPS
         } else {
             // Once the rim is open, the fast march has allowed for every path.
             let ever = Extent { horizon: FOREVER, ..extent };
@@ -66,20 +81,23 @@ impl<'a> Setup<'a> {
         };
         (helps && !matches!(error, SolveError::BadSpeed { .. })).then(|| Self {
             extent: later,
-            leaps: self.leaps + 1,
+            horizon_leaps: self.horizon_leaps + 1,
             ..self.clone()
         })
     }
 
     /// A better setup, if the mesh of this `level` shows that there is one.
     pub fn review(&self, stage: &Stage, bracket: &Bracket, level: u32) -> Option<Self> {
-        let mut next = Self { reviews: self.reviews + 1, ..self.clone() };
+        let mut next = Self { remeshings: self.remeshings + 1, ..self.clone() };
         let (extent, (radius, half_gap)) = (&mut next.extent, bracket.radius());
         if bracket.least() > extent.horizon {
             extent.horizon = HORIZON_ROOM * radius.min(2.0 * bracket.least());
             return Some(next);
         }
-        if level > 0 || self.reviews >= MAX_REVIEWS || self.work > MAX_REVIEW_WORK * self.most {
+        if level > 0
+            || self.remeshings >= MAX_REVIEWS
+            || self.work > MAX_REVIEW_WORK * self.max_nodes
+        {
             return None;
         }
         if let Upper::CutOff(error) = &bracket.upper
@@ -98,7 +116,7 @@ impl<'a> Setup<'a> {
             extent.reach *= REACH_LEAP;
         } else if self.outgrows(extent.core, paths) && bracket.is_bounded() {
             extent.core = extent.core.union(paths);
-        } else if is_crowded && 4 * stage.mesh.lines.nodes() <= self.most {
+        } else if is_crowded && 4 * stage.mesh.lines.nodes() <= self.max_nodes {
             extent.nodes *= 4;
         } else if is_loose && features.cut_short {
             let goals = [bracket.fast.last(), real.last()].map(|last| last.witness.point);

@@ -12,7 +12,7 @@ use super::node::Node;
 use super::step::{Arc, Front, Leg, Span};
 use super::tuning::shortcut::{CLEAR_OF_DIAGONAL, MAX_BATCH, SLOPE_PER_CONTRAST};
 
-/// The short cuts of a batch of nodes. Each stage runs over the whole batch, so that the processor
+/// The short cuts of a batch of nodes. Each step runs over the whole batch, so that the processor
 /// overlaps its waits for memory and for divisions.
 #[derive(Default)]
 pub(super) struct Shortcuts {

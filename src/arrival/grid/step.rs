@@ -106,7 +106,7 @@ impl Leg {
 /// Where two fronts meet on the side, interpolating would round off the kink between them, and that
 /// is where the last point lies. So each is carried across the whole side on its own.
 ///
-/// On a face that `bends_rays` far in one leg, their headings do not give the front's curvature, and
+/// Where rays turn far in one leg (`bends_rays`), their headings do not give the front's curvature, and
 /// the signal would gain a little on every crossing. There no front is taken to bulge more than
 /// one straight from its center. Nor does a front bulge at all along a side too slow to have been
 /// reached at its own speed, as a shore is.

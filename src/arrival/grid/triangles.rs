@@ -63,7 +63,7 @@ pub(super) struct Triangles {
     pub points: Vec<Vec2>,
     /// Anticlockwise, and inside the domain.
     pub all: Vec<[u32; 3]>,
-    fans: FxHashMap<u32, SmallVec<[u32; 7]>>,
+    at_node: FxHashMap<u32, SmallVec<[u32; 7]>>,
     tree: RTree<GeomWithData<Rectangle<[f64; 2]>, u32>>,
 }
 
@@ -135,7 +135,7 @@ impl Triangles {
                 })
             });
             for node in nodes {
-                triangles.fans.entry(node).or_default().push(number);
+                triangles.at_node.entry(node).or_default().push(number);
             }
             triangles.all.push(nodes);
             let bounds = Rect::around(points);
@@ -153,8 +153,8 @@ impl Triangles {
     }
 
     /// The triangles about a node.
-    pub fn fan(&self, node: usize) -> impl Iterator<Item = usize> {
-        self.fans.get(&(node as u32)).into_iter().flatten().map(|&triangle| triangle as usize)
+    pub fn around(&self, node: usize) -> impl Iterator<Item = usize> {
+        self.at_node.get(&(node as u32)).into_iter().flatten().map(|&triangle| triangle as usize)
     }
 
     /// The triangles whose boxes meet `area`.

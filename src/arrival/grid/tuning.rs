@@ -89,7 +89,7 @@ pub(super) mod level {
     pub const CORNER_ERROR: f64 = 0.06;
     pub const FOCUS_ERROR: f64 = 0.06;
     /// The same for a center within a cell of a shore.
-    pub const ASHORE_ERROR: f64 = 0.02;
+    pub const ASHORE_ERROR: f64 = 0.04;
     /// The mesh follows a zero if the smooth power of the speed vanishes at most like r to this power.
     pub const LAWFUL_POWER: f64 = 1.2;
     /// It follows the speed from this many cells away from any other zero.
@@ -249,7 +249,7 @@ pub(super) mod queue {
     pub const SORTED_SHARE: usize = 3;
 }
 
-/// Held by the closed forms in `tests/`, beside this file.
+/// Held by the closed forms in `grid/tests`.
 pub(super) mod step {
     /// Rays that converge at an angle with a smaller cosine (0.15 rad) belong to two fronts.
     pub const KINK_COSINE: f64 = 0.989;
@@ -345,7 +345,7 @@ pub(super) mod region_nodes {
     pub const STATION_ARC: f64 = 0.2;
 }
 
-/// Held by `tests/witnesses.rs`, beside this file.
+/// Held by `grid/tests/witnesses.rs`.
 pub(super) mod witness {
     /// Steps toward a peak. They converge quadratically, from within a cell.
     pub const PEAK_STEPS: usize = 5;
@@ -362,7 +362,7 @@ pub(super) mod peak {
 }
 
 /// As for `witness`.
-pub(super) mod summit {
+pub(super) mod inner_peaks {
     /// The most fronts that are gathered from the nodes about one peak.
     pub const MAX_FRONTS: usize = 6;
     /// Steps toward a peak. Two suffice unless the fronts are hollow.
@@ -382,4 +382,18 @@ pub(super) mod summit {
 pub(super) mod probe {
     /// A path may decide if it is within this fraction of the fastest.
     pub const SLACK: f64 = 0.04;
+}
+
+/// Time fields for lower bounds. The errors are held by the known optima of `tests/solver`.
+pub(super) mod tracer {
+    /// The time in a face may lie below its earliest corner by this share of its corners' spread.
+    pub const FACE_ERROR: f64 = 0.3;
+    /// A march may be late by this many cells, and by this fraction besides.
+    pub const MARCH_ERROR: f64 = 0.3;
+    pub const LEAST_ERROR: f64 = 3e-4;
+    /// The fewest and the most nodes in the region, and the most in the whole window.
+    pub const FIELD_NODES: [usize; 2] = [3000, 400_000];
+    pub const MAX_LATTICE: usize = 1_500_000;
+    /// Nominal microseconds.
+    pub const WORK_PER_NODE: f64 = 0.3;
 }

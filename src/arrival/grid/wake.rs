@@ -14,7 +14,7 @@ pub(super) struct Wake<'a> {
     pub ends: [Vec2; 2],
     /// When the signal is ready to leave, and how long the leg would take if it were free.
     pub start: f64,
-    pub brief: f64,
+    pub free_time: f64,
     pub surveys: usize,
 }
 
@@ -27,11 +27,11 @@ impl Wake<'_> {
 
     /// The time and speed at the end of the leg, if bounds show the way there to be open.
     pub fn follow(&mut self) -> Option<(f64, f64)> {
-        let arrival = self.wall_leaves()? + LAG * self.brief;
+        let arrival = self.wall_leaves()? + LAG * self.free_time;
         let [from, to] = self.ends;
         let length = (to - from).norm();
         let speed =
-            self.survey([arrival - LAG * self.brief / 2.0, arrival], Rect::at(to)).range.low;
+            self.survey([arrival - LAG * self.free_time / 2.0, arrival], Rect::at(to)).range.low;
         let (mut time, mut left, mut piece) = (arrival, 1.0_f64, FIRST_PIECE);
         for _ in (0..MAX_PIECES).take_while(|_| speed > 0.0) {
             let rest = (left - piece).max(0.0);
@@ -52,12 +52,12 @@ impl Wake<'_> {
 
     /// A time from which the end of the leg stays open, if a wall passes over it before.
     fn wall_leaves(&mut self) -> Option<f64> {
-        let (end, limit) = (Rect::at(self.ends[1]), self.start + LOOKAHEAD * self.brief);
+        let (end, limit) = (Rect::at(self.ends[1]), self.start + LOOKAHEAD * self.free_time);
         if !self.has_wall([self.start, limit], end) {
             return None;
         }
         let [mut early, mut late] = [self.start, limit];
-        while late - early > (PRECISION * self.brief).max(1e-12 * limit) {
+        while late - early > (PRECISION * self.free_time).max(1e-12 * limit) {
             let middle = early.midpoint(late);
             let is_closed = self.survey([middle, limit], end).range.low <= 0.0;
             *(if is_closed { &mut early } else { &mut late }) = middle;

@@ -3,13 +3,13 @@
 use basics::geometry::Vec2;
 use smallvec::smallvec;
 
+use super::inner_peaks::InnerPeaks;
 use super::islands;
 use super::march::March;
 use super::mesh::Face;
 use super::peak::{Peak, same_front};
 use super::region_nodes::{RegionNodes, Station};
 use super::step::Front;
-use super::summit::Summits;
 use super::tuning::witness::{PEAK_STEPS, SETTLED, SHARP_CORNER};
 use crate::arrival::Mobility;
 use crate::region::Shape;
@@ -17,27 +17,27 @@ use crate::region::Shape;
 /// The peaks later than `fraction` of the latest, or else a point that is never reached.
 pub(super) fn peaks(
     march: &March,
-    target: &RegionNodes,
+    region_nodes: &RegionNodes,
     region: &Shape,
     fraction: f64,
 ) -> Result<Vec<Peak>, Vec2> {
-    let last_node = target.last_node(march).map(|node| march.front(node));
+    let last_node = region_nodes.last_node(march).map(|node| march.front(node));
     if let Some(unreached) = last_node.filter(|front| front.time.is_infinite()) {
         return Err(unreached.point);
     }
     let latest = last_node.map_or(0.0, |front| front.time);
     let cutoff = fraction * latest;
-    let mut finder = Finder { march, cutoff, latest: last_node, peaks: Vec::new() };
-    for ring in &target.rings {
+    let mut finder = BoundaryPeaks { march, cutoff, latest: last_node, peaks: Vec::new() };
+    for ring in &region_nodes.rings {
         finder.search_ring(ring)?;
     }
-    finder.visit(&target.islands)?;
+    finder.visit(&region_nodes.islands)?;
     let so_far = finder.peaks.iter().map(|peak| peak.witness.time).fold(latest, f64::max);
     finder.visit(&islands::moving(march, region, so_far))?;
-    finder.peaks.extend(Summits { march, region, cutoff, latest }.find(target));
+    finder.peaks.extend(InnerPeaks { march, region, cutoff, latest }.find(region_nodes));
 
     // In a rough medium a peak can be too sharp to model. Then the best sample stands for it.
-    let Finder { mut peaks, latest, .. } = finder;
+    let BoundaryPeaks { mut peaks, latest, .. } = finder;
     let highest = peaks.iter().map(|peak| peak.witness.time).fold(0.0, f64::max);
     let missed = latest.filter(|front| peaks.is_empty() || front.time > highest * (1.0 + 1e-6));
     peaks.extend(missed.map(|front| Peak::single(&front, Mobility::Fixed)));
@@ -45,14 +45,14 @@ pub(super) fn peaks(
 }
 
 /// A search for the peaks on the boundary that are later than `cutoff`.
-struct Finder<'a> {
+struct BoundaryPeaks<'a> {
     march: &'a March<'a>,
     cutoff: f64,
     latest: Option<Front>,
     peaks: Vec<Peak>,
 }
 
-impl Finder<'_> {
+impl BoundaryPeaks<'_> {
     fn is_late(&self, face: Face) -> bool {
         self.march.mesh.corners(face).iter().any(|&node| self.march.time(node) >= self.cutoff)
     }

@@ -3,7 +3,7 @@
 //! The mesh's [`SpeedLaw`](super::law::SpeedLaw) is exact up to a straight shore. It is not at a point
 //! where the speed vanishes like r^p, nor for the fan of a center that stands almost on a shore.
 
-use std::f64::consts::FRAC_PI_4;
+use std::f64::consts::{FRAC_PI_4, FRAC_PI_6};
 
 use basics::geometry::{Rect, Vec2, unit_at};
 
@@ -43,7 +43,7 @@ fn top_speed(medium: &Medium, time: f64, point: Vec2, reach: f64) -> f64 {
     medium.top_speed([time; 2], Rect::at(point).grown(reach))
 }
 
-/// The places in `area` at which the speed vanishes faster than at a shore, each with its p.
+/// The places in `area` at which the speed vanishes at a point, or faster than at a shore, each with its p.
 fn point_zeros(medium: &Medium, time: f64, area: Rect, cell: f64) -> Vec<(Vec2, f64)> {
     /// They are located this closely.
     const PINPOINT: f64 = 1e-10;
@@ -51,10 +51,19 @@ fn point_zeros(medium: &Medium, time: f64, area: Rect, cell: f64) -> Vec<(Vec2, 
         let range = medium.survey([time; 2], *area).range;
         range.least_speed() == 0.0 && range.high > 0.0
     };
+    let is_isolated = |area: Rect| {
+        let (middle, size) = (area.middle(), 4.0 * area.size().max());
+        let ring = (0..12).map(|hour| middle + unit_at(FRAC_PI_6 * f64::from(hour)) * (3.0 * size));
+        ring.map(|place| Rect::at(place).grown(size))
+            .all(|beside| medium.survey([time; 2], beside).range.least_speed() > 0.0)
+    };
     let unlawful_power = |area: Rect| {
         let top = |sizes: f64| top_speed(medium, time, area.middle(), sizes * area.size().max());
-        let power = (top(32.0) / top(8.0)).log2() / 2.0;
-        (power * medium.power > LAWFUL_POWER).then_some((area.middle(), power.min(0.99)))
+        // The zero is off the box's middle, which biases the power unless it is read from afar.
+        let near = if area.size().max() < PINPOINT { 1e4 } else { 8.0 };
+        let power = (top(4.0 * near) / top(near)).log2() / 2.0;
+        (power * medium.power > LAWFUL_POWER || is_isolated(area))
+            .then_some((area.middle(), power.min(0.99)))
     };
     let (mut pending, mut zeros) = (vec![area], Vec::new());
     while let Some(area) = pending.pop() {

@@ -13,7 +13,7 @@ pub(super) struct Candidate {
     pub seed: Seed,
     pub point: Vec2,
     pub shots: Vec<Shot>,
-    /// Flights of the current stage.
+    /// Flights since it was made, or since it settled.
     pub flights: usize,
     /// How many beaten candidates it descends from.
     pub generation: usize,
@@ -30,7 +30,7 @@ pub(super) struct Polisher<'a> {
     /// The error allowed in a time, as a fraction of it.
     pub tolerance: f64,
     /// The residual at which a shot has converged.
-    pub converged: f64,
+    pub residual_tolerance: f64,
     /// Whether the last flight was too rough to settle anything.
     pub rough: bool,
 }
@@ -42,7 +42,7 @@ pub(super) enum RivalPhase {
     Aiming,
     Walking(usize),
     Across,
-    ShutOut,
+    NoBranchReaches,
 }
 
 impl RivalPhase {
@@ -53,7 +53,7 @@ impl RivalPhase {
             (Self::Aiming, true) => Self::Walking(1),
             (Self::Walking(steps), true) if steps < Self::MAX_WALK => Self::Walking(steps + 1),
             (Self::Walking(_), false) => Self::Across,
-            (_, true) => Self::ShutOut,
+            (_, true) => Self::NoBranchReaches,
             (phase, false) => phase,
         }
     }
@@ -85,12 +85,12 @@ impl Polisher<'_> {
         let mesh = self.scan.mesh;
         let wrong_ray = if shot.is_past_caustic() { mesh.margin() } else { 0.0 };
         (SAFETY * shot.error + ROUNDING) * mesh.horizon
-            + mesh.fineness.caution / 4.0 * residual * residual * time
+            + mesh.fineness.safety / 4.0 * residual * residual * time
             + wrong_ray
     }
 
     /// Aims `shot` at `point` after a flight, and returns its residual.
     pub fn aim(&self, shot: &mut Shot, point: Vec2) -> f64 {
-        shot.aim(point, self.scan.mesh, self.converged.powi(2))
+        shot.aim(point, self.scan.mesh, self.residual_tolerance.powi(2))
     }
 }

@@ -9,9 +9,9 @@ use basics::geometry::{Rect, Vec2, unit_at};
 
 use super::integrator::{Accuracy, Integrator, Leg, Ray};
 use super::mesh::{Failure, Mesh, Obstruction};
-use super::passage::{self, Passage};
 use super::patch::{Ancestry, Patch, on_parabola, parabola};
 use super::tube::{Fate, Tube, TubeJudge};
+use super::tube_step::{self, TubeStep};
 use super::tuning::fan::{BLEAK_FORECASTS, CROWDED, MAX_TRIES, MAX_TUBES, TRIES_PER_FORECAST};
 
 pub(super) struct Fan {
@@ -126,7 +126,7 @@ impl Fan {
     pub fn gap_to(&self, point: Vec2) -> f64 {
         let gap = |tube: &Tube| {
             (self.rays[tube.rays[1]].point - point).norm()
-                - passage::width(tube.rays.map(|ray| &self.rays[ray]))
+                - tube_step::width(tube.rays.map(|ray| &self.rays[ray]))
         };
         self.tubes.iter().map(gap).fold(f64::INFINITY, f64::min)
     }
@@ -166,7 +166,7 @@ impl Fan {
             let fate = tube.fate.unwrap_or(Fate::Keep);
             let [a, m, b] = tube.rays;
             match fate {
-                Fate::Lost => continue,
+                Fate::RunawayInverted => continue,
                 Fate::Late
                     if !(mesh.is_for_drawing && tube.rays.iter().all(|&ray| legs[ray].arrived)) =>
                 {
@@ -181,7 +181,7 @@ impl Fan {
                     continue;
                 }
                 Fate::Obstructed => {
-                    let area = Passage::new(tube.rays, &self.rays, legs).start();
+                    let area = TubeStep::new(tube.rays, &self.rays, legs).start();
                     mesh.obstruct(Obstruction { area, time: self.time })?;
                     continue;
                 }
@@ -195,13 +195,13 @@ impl Fan {
                 tube.ancestry,
             );
             let patch = mesh
-                .add(patch, if fate == Fate::Remote { footprint.nowhere() } else { footprint })?;
+                .add(patch, if fate == Fate::Runaway { footprint.nowhere() } else { footprint })?;
             if fate == Fate::Inverted {
                 mesh.has_folds = true;
                 continue;
             }
             if self.tubes.len() > CROWDED
-                && mesh.is_late(&legs[m], passage::width(tube.rays.map(|ray| &legs[ray].ray)))
+                && mesh.is_late(&legs[m], tube_step::width(tube.rays.map(|ray| &legs[ray].ray)))
             {
                 continue;
             }

@@ -20,7 +20,7 @@ pub(super) struct Unsettled {
 pub(super) struct Findings {
     pub witnesses: Vec<Witness>,
     /// For each witness: the error in its time, and its rays in the mesh.
-    pub details: Vec<(f64, SmallVec<[Spot; 3]>)>,
+    pub errors_and_spots: Vec<(f64, SmallVec<[Spot; 3]>)>,
     pub unsettled: Vec<Unsettled>,
     /// The largest difference between a time in the mesh and the exact one.
     pub mesh_error: f64,
@@ -33,7 +33,7 @@ impl Findings {
         let bounds = self
             .witnesses
             .iter()
-            .zip(&self.details)
+            .zip(&self.errors_and_spots)
             .map(|(witness, (error, _))| witness.time + error);
         let open = self.unsettled.iter().filter(|place| place.time > radius && !self.clears(place));
         let missed = self.misses_the_top(scan).then_some(scan.highest + scan.mesh.margin());
@@ -61,9 +61,9 @@ impl Findings {
         let known = self
             .witnesses
             .drain(..)
-            .zip(self.details.drain(..))
+            .zip(self.errors_and_spots.drain(..))
             .filter(|(witness, _)| elsewhere(witness.point));
-        (self.witnesses, self.details) =
-            known.chain(focus.witnesses.drain(..1).zip(focus.details)).unzip();
+        (self.witnesses, self.errors_and_spots) =
+            known.chain(focus.witnesses.drain(..1).zip(focus.errors_and_spots)).unzip();
     }
 }

@@ -15,7 +15,7 @@ pub(super) struct Fineness {
     /// The error that a patch may make, as a fraction of the horizon.
     pub time_error: f64,
     pub resolves_cusps: bool,
-    /// Whether to take on trust that runaway rays pass nothing of note.
+    /// Whether to take on trust that runaway rays pass nothing of note, and that slowing ones stay away.
     pub trusts_far_field: bool,
     /// The largest and smallest boxes that give seeds: their reach in time, over the horizon.
     pub leaf: f64,
@@ -28,7 +28,7 @@ pub(super) struct Fineness {
     /// Whether ties that are not local maxima are wanted too.
     pub all_ties: bool,
     /// How far below the tolerance each source of error in a shot is kept.
-    pub caution: f64,
+    pub safety: f64,
 }
 
 impl Fineness {
@@ -44,7 +44,7 @@ impl Fineness {
         smallest_leaf: 0.008,
         slack: 0.5,
         all_ties: true,
-        caution: 1.0,
+        safety: 1.0,
     };
 
     /// Each level has more than twice the patches of the last, on other rays.
@@ -62,8 +62,13 @@ impl Fineness {
             smallest_leaf: 1.5e-3 * scale,
             slack,
             all_ties: false,
-            caution: 100.0,
+            safety: 100.0,
         }
+    }
+
+    /// How far a time read from a mesh may be from the truth, as a fraction of the horizon.
+    pub fn margin(self) -> f64 {
+        8.0 * self.time_error
     }
 
     pub fn horizon_for(self, radius: f64) -> f64 {

@@ -23,7 +23,7 @@ pub(super) struct Ray {
     pub point: Vec2,
     /// A unit vector.
     pub heading: Vec2,
-    /// The logarithm of how much a shift of the source along the ray has grown.
+    /// The q of the equations: the logarithm of how much a shift of the source along the ray has grown.
     pub q: f64,
 }
 

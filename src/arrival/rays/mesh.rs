@@ -140,7 +140,7 @@ impl<'a> Mesh<'a> {
 
     /// How far a time read from the mesh may be from the truth.
     pub fn margin(&self) -> f64 {
-        8.0 * self.fineness.time_error * self.horizon
+        self.fineness.margin() * self.horizon
     }
 
     pub fn layer(&self, patch: usize, point: Vec2) -> Option<Layer> {

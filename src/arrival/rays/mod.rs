@@ -1,6 +1,6 @@
 //! The engine for smooth speeds in the plane.
 //!
-//! A pass has three stages. Fans of rough rays cover the region with a [`mesh`]; a [`scan`] of the
+//! A pass has three steps. Fans of rough rays cover the region with a [`mesh`]; a [`scan`] of the
 //! mesh finds the few places that can decide the radius; and exact rays [`polish`] each of them.
 //!
 //! The method is wavefront construction (Vinje, Iversen and Gjøystdal, Geophysics 58, 1993) along the
@@ -18,7 +18,6 @@ mod first_visits;
 mod fronts;
 mod integrator;
 mod mesh;
-mod passage;
 mod patch;
 mod polish;
 mod return_bounds;
@@ -28,14 +27,18 @@ mod seeds;
 mod settle;
 mod sheet;
 mod shot;
+pub(crate) mod tracer;
 mod tube;
+mod tube_step;
 mod tuning;
 
 use basics::geometry::{Lattice, Vec2};
 use basics::numbers::{place, rounded};
 
+use super::deciding;
 use super::{
-    Assessment, DRAWN_TIE, Detail, Engine, LastPoint, SearchCost, Witness, last_covered, latest,
+    Assessment, DRAWN_TIE, Detail, Engine, LastPoint, Query, SearchCost, Witness, WitnessFinder,
+    last_covered, latest,
 };
 use crate::error::SolveError;
 use crate::medium::passable;
@@ -49,7 +52,7 @@ use return_bounds::ReturnBounds;
 use scan::Scan;
 use seeds::Seeds;
 use tuning::passes::{
-    DRAFT_SEEDS_PER_CENTER, DRAFT_TOLERANCE, FAILED_WORK, FAILED_WORK_PER_ADDITION, FAR,
+    DRAFT_SEEDS_PER_CENTER, DRAFT_TOLERANCE, FAILED_WORK, FAILED_WORK_PER_ADDITION, FAR, FAR_WORSE,
     FINE_TOLERANCE, MAX_LEVEL, MAX_SLOWDOWN, SIDE_STEP, WORK_PER_BOX, WORK_PER_PATCH,
     WORK_PER_PATCH_AND_ADDITION, WORK_PER_WITNESS,
 };
@@ -65,8 +68,6 @@ struct Pass<'a> {
     findings: Findings,
     radius: f64,
     error: f64,
-    /// How many the scan looked at.
-    boxes: usize,
 }
 
 impl Pass<'_> {
@@ -105,6 +106,19 @@ impl<'a> Rays<'a> {
         tolerance: f64,
         guess: f64,
     ) -> Result<Pass<'_>, Failure> {
+        self.pass_until(centers, fineness, tolerance, [guess, f64::INFINITY], &mut 0.0)
+    }
+
+    /// A pass that gives up if the radius is beyond `limit`, and adds to `work` even then.
+    fn pass_until(
+        &self,
+        centers: &[Vec2],
+        fineness: Fineness,
+        tolerance: f64,
+        [guess, limit]: [f64; 2],
+        work: &mut f64,
+    ) -> Result<Pass<'_>, Failure> {
+        let per_patch = WORK_PER_PATCH + WORK_PER_PATCH_AND_ADDITION * self.scene.medium.cost();
         let mut integrator = self.integrator(centers);
         let mut horizon = 1.04 * fineness.horizon_for(guess);
         let mut fronts = Fronts::new(&self.return_bounds, centers, fineness);
@@ -113,13 +127,19 @@ impl<'a> Rays<'a> {
             if fronts.mesh.dropped_late_tubes {
                 fronts = Fronts::new(&self.return_bounds, centers, fineness);
             }
-            fronts.extend_to(horizon, &mut integrator)?;
+            let patches = fronts.mesh.patches.len();
+            let extended = fronts.extend_to(horizon, &mut integrator);
+            *work += per_patch * (fronts.mesh.patches.len() - patches) as f64;
+            extended?;
             let mut seeds = Seeds::default();
             let scan = match Scan::run(&fronts.mesh, &self.scene.region, &mut seeds) {
                 Ok(scan) => scan,
                 Err(Failure::Unreached(point)) => {
                     if let Some(failure) = fronts.dead_end(point, 2.0 * guess) {
                         return Err(failure);
+                    }
+                    if horizon > limit {
+                        return Err(Failure::Unreached(point));
                     }
                     if horizon > MAX_SLOWDOWN * guess {
                         return Err(Failure::TooRough);
@@ -130,7 +150,7 @@ impl<'a> Rays<'a> {
                 }
                 Err(failure) => return Err(failure),
             };
-
+            *work += WORK_PER_BOX * scan.boxes() as f64;
             let expected = seeds.found.iter().map(|seed| seed.time).fold(scan.highest, f64::max);
             if fineness.horizon_for(expected) > horizon {
                 horizon = 1.03 * fineness.horizon_for(expected);
@@ -142,11 +162,12 @@ impl<'a> Rays<'a> {
             }
             let findings = polish::polish(&scan, &mut seeds, &mut integrator, tolerance);
             let radius = latest(&findings.witnesses);
-            if findings.witnesses.is_empty() {
+            if findings.witnesses.is_empty() || radius < scan.highest / 1.1 {
                 return Err(Failure::TooRough);
             }
-            let (error, boxes) = (findings.error(&scan), scan.boxes());
-            return Ok(Pass { mesh: fronts.mesh, findings, radius, error, boxes });
+            *work += WORK_PER_WITNESS * findings.witnesses.len() as f64;
+            let error = findings.error(&scan);
+            return Ok(Pass { mesh: fronts.mesh, findings, radius, error });
         }
     }
 
@@ -175,19 +196,25 @@ impl<'a> Rays<'a> {
     }
 }
 
-impl Engine for Rays<'_> {
-    fn witnesses(&self, centers: &[Vec2], detail: Detail) -> Result<Vec<Witness>, SolveError> {
-        let (fineness, tolerance) = match detail {
+impl WitnessFinder for Rays<'_> {
+    fn witnesses(&self, centers: &[Vec2], query: &mut Query) -> Result<Vec<Witness>, SolveError> {
+        let (fineness, tolerance) = match query.detail {
             Detail::Draft => (Fineness::DRAFT, DRAFT_TOLERANCE),
             Detail::Fine => (Fineness::exact(0.0, 0.1), FINE_TOLERANCE),
         };
-        let pass = |fineness, guess| {
-            self.pass(centers, fineness, tolerance, guess).map_err(|failure| self.explain(failure))
+        let guess = query.nearby.map_or_else(|| self.guess_radius(centers), Ok)?;
+        let latest = query.nearby.map_or(f64::INFINITY, |radius| FAR_WORSE * radius);
+        let work = query.work.insert(0.0);
+        let mut pass = |fineness, guess| {
+            self.pass_until(centers, fineness, tolerance, [guess, latest], work)
+                .map_err(|failure| self.explain(failure))
         };
-        let mut found = pass(fineness, self.guess_radius(centers)?)?;
+        let mut found = pass(fineness, guess)?;
         // The optimiser would head straight for a layout whose last point is overlooked.
-        if detail == Detail::Fine && found.error > 100.0 * tolerance * found.radius {
+        if query.detail == Detail::Fine && found.error > 100.0 * tolerance * found.radius {
             found = pass(Fineness::exact(2.0, 0.1), found.radius)?;
+        } else if found.radius < found.mesh.horizon / 3.0 {
+            found = pass(fineness, found.radius)?;
         }
         Ok(found.findings.witnesses)
     }
@@ -200,26 +227,21 @@ impl Engine for Rays<'_> {
     }
 
     fn search_cost(&self, centers: &[Vec2]) -> SearchCost {
-        let pass = self
-            .guess_radius(centers)
-            .ok()
-            .and_then(|guess| self.pass(centers, Fineness::DRAFT, DRAFT_TOLERANCE, guess).ok());
-        let Some(Pass { mesh, boxes, findings, .. }) = pass else {
+        let (mut pass_work, guess) = (0.0, self.guess_radius(centers).ok());
+        let pass = guess.and_then(|guess| {
+            let times = [guess, f64::INFINITY];
+            self.pass_until(centers, Fineness::DRAFT, DRAFT_TOLERANCE, times, &mut pass_work).ok()
+        });
+        let Some(Pass { mesh, .. }) = pass else {
             let per_center = FAILED_WORK + FAILED_WORK_PER_ADDITION * self.scene.medium.cost();
-            return SearchCost {
-                pass_work: per_center * (centers.len() + 2) as f64,
-                has_many_optima: true,
-            };
+            let pass_work = per_center * (centers.len() + 2) as f64;
+            return SearchCost { pass_work, has_many_optima: true };
         };
-        let per_patch = WORK_PER_PATCH + WORK_PER_PATCH_AND_ADDITION * self.scene.medium.cost();
-        SearchCost {
-            pass_work: per_patch * mesh.patches.len() as f64
-                + WORK_PER_BOX * boxes as f64
-                + WORK_PER_WITNESS * findings.witnesses.len() as f64,
-            has_many_optima: mesh.has_folds,
-        }
+        SearchCost { pass_work, has_many_optima: mesh.has_folds }
     }
+}
 
+impl Engine for Rays<'_> {
     fn assess(&self, centers: &[Vec2], tolerance: f64) -> Result<Assessment, SolveError> {
         let mut guess = self.guess_radius(centers)?;
         let mut best: Option<Assessment> = None;
@@ -247,11 +269,12 @@ impl Engine for Rays<'_> {
                 None => pass.error,
             };
             let last = pass.last_point();
+            let deciding = deciding(pass.findings.witnesses.iter(), DRAWN_TIE);
             if error <= tolerance * pass.radius {
-                return Ok(Assessment { radius: pass.radius, error, remark: None, last });
+                return Ok(Assessment { radius: pass.radius, error, remark: None, last, deciding });
             }
             let remark = Some("finer fans of rays did not settle the last point".into());
-            best = Some(Assessment { radius: pass.radius, error, remark, last });
+            best = Some(Assessment { radius: pass.radius, error, remark, last, deciding });
             (previous, guess, level) = (Some(pass.radius), pass.radius, level + stride);
         }
         best.ok_or_else(|| self.explain(Failure::TooRough))
@@ -282,7 +305,7 @@ impl Engine for Rays<'_> {
         let last = findings
             .witnesses
             .iter()
-            .zip(&findings.details)
+            .zip(&findings.errors_and_spots)
             .filter(|(witness, _)| witness.time >= radius * (1.0 - DRAWN_TIE))
             .filter(|(witness, _)| mesh.check_shortcuts(witness.point, witness.time).is_ok());
         let path_to = |point: Vec2, spot| mesh.path(spot).into_iter().chain([point]).collect();

@@ -33,9 +33,9 @@ pub(super) struct Footprint {
     /// The patch lies between these two values of `across`·point.
     across: Vec2,
     slab: [f64; 2],
-    /// No ray starts farther than this along the chord, and none is faster than 1/`briskness`.
+    /// No ray starts farther than this along the chord, and none has less slowness than this.
     start_line: f64,
-    briskness: f64,
+    least_slowness: f64,
     from: f64,
     pub slowness: f64,
     pub width: f64,
@@ -58,7 +58,7 @@ impl Footprint {
         let ahead = -left_of(self.across);
         let beyond =
             ahead.dot(&window.middle()) - ahead.abs().dot(&window.size()) / 2.0 - self.start_line;
-        self.from + if beyond > 0.0 { beyond * self.briskness } else { 0.0 }
+        self.from + if beyond > 0.0 { beyond * self.least_slowness } else { 0.0 }
     }
 
     #[inline]
@@ -159,7 +159,7 @@ impl Patch {
                 + ahead.dot(&first[1]).abs()
                 + ahead.dot(&first[2]).max(0.0)
                 + overlap,
-            briskness: 1.0 / (SPEED_ALLOWANCE * fastest),
+            least_slowness: 1.0 / (SPEED_ALLOWANCE * fastest),
             bounds: bounds.grown(overlap),
             across,
             slab: [slab[0] - overlap, slab[1] + overlap],

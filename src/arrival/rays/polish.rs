@@ -53,7 +53,7 @@ pub(super) fn polish(
         // The latest point that the scan saw stands in for the witness near it.
         let stand_in = follow(&mut alone(Seed::fixed(layer)));
         findings.witnesses.extend(stand_in.witnesses);
-        findings.details.extend(stand_in.details);
+        findings.errors_and_spots.extend(stand_in.errors_and_spots);
         let time = scan.highest + scan.mesh.fineness.leaf * scan.mesh.horizon;
         findings.unsettled.push(Unsettled { point: scan.highest_at, time, cleared_by: None });
     }
@@ -62,7 +62,7 @@ pub(super) fn polish(
 
 fn follow(scan: &Scan, seeds: &mut Seeds, integrator: &mut Integrator, tolerance: f64) -> Findings {
     let mesh = scan.mesh;
-    let share = tolerance / mesh.fineness.caution;
+    let share = tolerance / mesh.fineness.safety;
     // A finer mesh has more legs, so each is allowed less.
     let exact = (2.0 * mesh.fineness.scale.powi(3) * share).max(2e-14);
     let late_enough = |seed: &&Seed| {
@@ -81,7 +81,7 @@ fn follow(scan: &Scan, seeds: &mut Seeds, integrator: &mut Integrator, tolerance
         findings: Findings::default(),
         newcomers: Vec::new(),
         tolerance,
-        converged: share.sqrt(),
+        residual_tolerance: share.sqrt(),
         rough: exact < FIRST_FLIGHT,
     };
     while !candidates.is_empty() {

@@ -84,13 +84,13 @@ impl Polisher<'_> {
                 undecided = true;
                 continue;
             }
-            if *phase == RivalPhase::ShutOut {
+            if *phase == RivalPhase::NoBranchReaches {
                 continue;
             }
             let sheet = shot.sheet().at(witness.point);
             let residual = if shot.failed { f64::INFINITY } else { self.aim(shot, witness.point) };
             let blur = self.blur(shot, residual, sheet.time);
-            if residual <= self.converged {
+            if residual <= self.residual_tolerance {
                 arrived.push((index, sheet, blur));
                 // A ray that misses the point shows that a focus is not perfect.
                 error = if candidate.seed.at_focus { error.max(blur) } else { error };
@@ -141,7 +141,7 @@ impl Polisher<'_> {
             error += witness.time - earliest + self.scan.mesh.margin();
         }
         self.findings
-            .details
+            .errors_and_spots
             .push((error, candidate.shots.iter().map(|shot| shot.layer.spot).collect()));
         self.findings.witnesses.push(witness);
         false

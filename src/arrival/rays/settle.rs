@@ -60,7 +60,7 @@ impl Polisher<'_> {
         }
         let time = sheets.iter().map(|sheet| sheet.time).fold(f64::INFINITY, f64::min);
         if self.rough
-            || residual > self.converged
+            || residual > self.residual_tolerance
             || (!held && unsolved > self.tolerance * time / 4.0)
         {
             return true;
@@ -83,7 +83,7 @@ impl Polisher<'_> {
     fn step_by_position(&self, candidate: &mut Candidate, held: bool) -> NewtonStep {
         let (locus, reach) = (candidate.seed.locus, candidate.seed.reach);
         let sheets: SmallVec<[Sheet; 3]> = candidate.shots.iter().map(Shot::sheet).collect();
-        let flat = self.converged.powi(2) * candidate.seed.time / reach;
+        let flat = self.residual_tolerance.powi(2) * candidate.seed.time / reach;
         let balance_at =
             |point| Balance::at(point, locus, self.scan.region.edges(), &sheets, reach / 2.0, flat);
         let believed = |point| sheets.iter().all(|sheet| sheet.holds_at(point, reach));

@@ -14,9 +14,9 @@ use smallvec::{SmallVec, smallvec};
 use super::estimates;
 use super::fineness::Fineness;
 use super::integrator::{Leg, Ray};
-use super::passage::Passage;
 use super::patch::Ancestry;
 use super::return_bounds::ReturnBounds;
+use super::tube_step::TubeStep;
 use super::tuning::integrator::WALL_STEP;
 use super::tuning::passes::FAR;
 use super::tuning::tube::{
@@ -42,11 +42,11 @@ pub(super) enum Fate {
     Unresolved(f64),
     Split,
     /// Running away outside the region: follow it, but read no times from it.
-    Remote,
+    Runaway,
     /// Past a caustic: keep its patch, but follow it no further.
     Inverted,
-    /// Remote and past a caustic.
-    Lost,
+    /// Running away, and past a caustic.
+    RunawayInverted,
     /// It cannot get to the region by the horizon.
     Late,
     /// Gone toward infinity.
@@ -103,16 +103,16 @@ impl<'a> TubeJudge<'a> {
         let runs = tubes.chunk_by_mut(|a, b| a.fate.is_none() == b.fate.is_none());
         for run in runs.filter(|run| run[0].fate.is_none()) {
             let boxes: SmallVec<[Rect; 32]> =
-                run.iter().map(|tube| Passage::new(tube.rays, rays, legs).bounds()).collect();
+                run.iter().map(|tube| TubeStep::new(tube.rays, rays, legs).bounds()).collect();
             let mut resolutions: SmallVec<[Resolution; 32]> =
                 smallvec![Resolution::Resolved; run.len()];
             self.survey([legs[0].from, legs[0].until], &boxes, &mut resolutions);
             for (tube, resolution) in run.iter_mut().zip(resolutions) {
-                let passage = Passage::new(tube.rays, rays, legs);
-                let ruling = if passage.legs.iter().all(|leg| leg.arrived) {
-                    self.judge_whole(&passage, resolution, launch_speed)
+                let tube_step = TubeStep::new(tube.rays, rays, legs);
+                let ruling = if tube_step.legs.iter().all(|leg| leg.arrived) {
+                    self.judge_whole(&tube_step, resolution, launch_speed)
                 } else {
-                    self.judge_broken(&passage)
+                    self.judge_broken(&tube_step)
                 };
                 (tube.fate, load) = (Some(ruling.0), load.max(ruling.1));
             }
@@ -153,65 +153,80 @@ impl<'a> TubeJudge<'a> {
     }
 
     /// For a tube whose rays all lasted the step: accept it, set it aside, or refine it.
-    fn judge_whole(&self, passage: &Passage, resolution: Resolution, launch_speed: f64) -> Ruling {
-        let strain = self.strain(passage);
+    fn judge_whole(
+        &self,
+        tube_step: &TubeStep,
+        resolution: Resolution,
+        launch_speed: f64,
+    ) -> Ruling {
+        let strain = self.strain(tube_step);
         if strain.load <= 1.0 && !strain.too_wide && resolution == Resolution::Resolved {
-            return self.accept(passage, strain);
+            return self.accept(tube_step, strain);
         }
-        let clearance = self.clearance(passage);
-        match self.set_aside(passage, strain, clearance, launch_speed) {
+        let clearance = self.clearance(tube_step);
+        match self.set_aside(tube_step, strain, clearance, launch_speed) {
             Some(fate) => (fate, 0.0),
-            None => self.refine(passage, resolution, strain, clearance),
+            None => self.refine(tube_step, resolution, strain, clearance),
         }
     }
 
-    fn strain(&self, passage: &Passage) -> Strain {
-        let bounds = passage.bounds();
+    fn strain(&self, tube_step: &TubeStep) -> Strain {
+        let bounds = tube_step.bounds();
         let near = bounds.grown(0.1 * bounds.size().max()).meets(self.scene.region.bounds());
         let leeway = if near { 1.0 } else { OUTSIDE_LEEWAY };
         Strain {
-            load: passage.step_load(&self.fineness, self.horizon) / leeway,
-            too_wide: passage.is_distorted(&self.fineness, self.horizon, leeway),
+            load: tube_step.step_load(&self.fineness, self.horizon) / leeway,
+            too_wide: tube_step.is_distorted(&self.fineness, self.horizon, leeway),
         }
     }
 
-    fn is_fast(&self, passage: &Passage) -> bool {
-        passage.top_speed() > RUNAWAY * self.top_speed
+    fn is_fast(&self, tube_step: &TubeStep) -> bool {
+        tube_step.top_speed() > RUNAWAY * self.top_speed
     }
 
-    fn accept(&self, passage: &Passage, strain: Strain) -> Ruling {
-        let fate = if passage.is_inside_out() { Fate::Inverted } else { Fate::Keep };
+    fn accept(&self, tube_step: &TubeStep, strain: Strain) -> Ruling {
+        let fate = if tube_step.is_inside_out() { Fate::Inverted } else { Fate::Keep };
         // A runaway must not hold back the growth of the step either.
-        (fate, if self.is_fast(passage) && self.infinity_is_near() { 0.0 } else { strain.load })
+        (fate, if self.is_fast(tube_step) && self.infinity_is_near() { 0.0 } else { strain.load })
     }
 
     /// The fate of a tube that is not worth refining, since it runs away or comes too late.
     fn set_aside(
         &self,
-        passage: &Passage,
+        tube_step: &TubeStep,
         strain: Strain,
         clearance: f64,
         launch_speed: f64,
     ) -> Option<Fate> {
-        if clearance > 0.0 && self.is_fast(passage) && self.runs_away(passage) {
-            return Some(runaway_fate(passage, strain.too_wide, clearance));
+        if clearance > 0.0 && self.is_fast(tube_step) && self.runs_away(tube_step) {
+            return Some(runaway_fate(tube_step, strain.too_wide, clearance));
         }
-        let is_small = passage.length().min(passage.last_width()) < WORTH_ASKING * clearance;
-        let crawls = passage.top_speed() < WORTH_ASKING * launch_speed;
-        ((is_small || crawls) && self.is_too_late(passage, clearance)).then_some(Fate::Late)
+        if self.fineness.trusts_far_field && self.is_falling_behind(tube_step, clearance) {
+            return Some(Fate::Late);
+        }
+        let is_small = tube_step.length().min(tube_step.last_width()) < WORTH_ASKING * clearance;
+        let crawls = tube_step.top_speed() < WORTH_ASKING * launch_speed;
+        ((is_small || crawls) && self.is_too_late(tube_step, clearance)).then_some(Fate::Late)
+    }
+
+    /// Whether the tube slows down, and would be late at twice its speed. That is a guess, not a bound.
+    fn is_falling_behind(&self, tube_step: &TubeStep, clearance: f64) -> bool {
+        let slows = |leg: &&Leg| leg.speed_gradient.dot(&leg.ray.heading) < 0.0;
+        tube_step.legs.iter().all(slows)
+            && clearance > 2.0 * tube_step.top_speed() * (self.horizon - tube_step.times()[0])
     }
 
     /// Splits the tube or shortens the step, down to the floors.
     fn refine(
         &self,
-        passage: &Passage,
+        tube_step: &TubeStep,
         resolution: Resolution,
         Strain { mut too_wide, mut load }: Strain,
         clearance: f64,
     ) -> Ruling {
-        let (medium, bounds, times) = (&self.scene.medium, passage.bounds(), passage.times());
+        let (medium, bounds, times) = (&self.scene.medium, tube_step.bounds(), tube_step.times());
         let (mut length, width) =
-            (passage.length(), passage.first_width().max(passage.last_width()));
+            (tube_step.length(), tube_step.first_width().max(tube_step.last_width()));
         if resolution == Resolution::Kinked && length.max(width) <= KINK_FLOOR + DETAIL * clearance
         {
             return (Fate::Obstructed, 0.0);
@@ -224,18 +239,19 @@ impl<'a> TubeJudge<'a> {
             } else {
                 load = load.max(1.6);
                 // A signal at rest may yet get a burst of speed in the middle of the step.
-                let burst = medium.survey_step(times, bounds).range.high * passage.duration();
+                let burst = medium.survey_step(times, bounds).range.high * tube_step.duration();
                 length = if burst.is_finite() { length.max(burst) } else { length };
             }
         }
         let fate = if too_wide && width > FLOOR {
-            let has_room = times[0] == 0.0 || passage.first_width() > 1e-5 * FLOOR;
+            let has_room = times[0] == 0.0 || tube_step.first_width() > 1e-5 * FLOOR;
             if has_room { Fate::Split } else { Fate::Obstructed }
         } else if resolution != Resolution::Resolved {
             let range = medium.survey_step(times, self.padded(bounds)).range;
-            let hidden = (1.0 - range.low / range.high) * passage.duration().max(width / range.low);
+            let hidden =
+                (1.0 - range.low / range.high) * tube_step.duration().max(width / range.low);
             if range.least_speed() > 0.0 { Fate::Unresolved(hidden) } else { Fate::Obstructed }
-        } else if passage.is_inside_out() {
+        } else if tube_step.is_inside_out() {
             Fate::Inverted
         } else {
             Fate::Keep
@@ -244,23 +260,23 @@ impl<'a> TubeJudge<'a> {
     }
 
     /// For a tube in which some ray did not last the step.
-    fn judge_broken(&self, passage: &Passage) -> Ruling {
-        let clearance = self.clearance(passage);
+    fn judge_broken(&self, tube_step: &TubeStep) -> Ruling {
+        let clearance = self.clearance(tube_step);
         let floor = (DETAIL * clearance).max(KINK_FLOOR / 4.0);
         let has_escaped = |leg: &&Leg| {
             (leg.speed > RUNAWAY * self.top_speed || leg.ray.point.norm() > 10.0)
                 && !self.faces_wall(leg)
         };
-        let mut stopped = passage.legs.into_iter().filter(|leg| !leg.arrived);
-        if clearance > 0.0 && stopped.all(|leg| has_escaped(&leg)) && self.runs_away(passage) {
-            let some_left = passage.legs.iter().any(|leg| leg.arrived);
-            let splits = some_left && passage.first_width() > 1e-2 * floor;
+        let mut stopped = tube_step.legs.into_iter().filter(|leg| !leg.arrived);
+        if clearance > 0.0 && stopped.all(|leg| has_escaped(&leg)) && self.runs_away(tube_step) {
+            let some_left = tube_step.legs.iter().any(|leg| leg.arrived);
+            let splits = some_left && tube_step.first_width() > 1e-2 * floor;
             (if splits { Fate::Split } else { Fate::Escaped }, 0.0)
-        } else if self.is_too_late(passage, clearance) {
+        } else if self.is_too_late(tube_step, clearance) {
             (Fate::Late, 0.0)
-        } else if passage.length() > floor {
+        } else if tube_step.length() > floor {
             (Fate::Obstructed, 2.0)
-        } else if passage.first_width() > floor {
+        } else if tube_step.first_width() > floor {
             (Fate::Split, 0.0)
         } else {
             (Fate::Obstructed, 0.5)
@@ -271,14 +287,14 @@ impl<'a> TubeJudge<'a> {
         self.approach.get_or_init(|| self.return_bounds.approach(self.horizon))
     }
 
-    fn is_too_late(&self, passage: &Passage, clearance: f64) -> bool {
-        let start = passage.start();
+    fn is_too_late(&self, tube_step: &TubeStep, clearance: f64) -> bool {
+        let start = tube_step.start();
         let gap = || self.scene.region.distance(start.middle()) - start.size().norm() / 2.0;
         clearance > 0.0
             && self.approach().is_too_late(
                 &self.scene.medium,
                 start,
-                [passage.times()[0], self.horizon],
+                [tube_step.times()[0], self.horizon],
                 gap(),
             )
     }
@@ -288,10 +304,10 @@ impl<'a> TubeJudge<'a> {
     }
 
     /// Whether a fast tube is on its way to infinity, through a medium with nothing to find in it.
-    fn runs_away(&self, passage: &Passage) -> bool {
+    fn runs_away(&self, tube_step: &TubeStep) -> bool {
         self.infinity_is_near()
             && (self.fineness.trusts_far_field
-                || self.is_featureless(passage.times(), passage.bounds(), &mut 400))
+                || self.is_featureless(tube_step.times(), tube_step.bounds(), &mut 400))
     }
 
     /// Whether the speed in `area` has no detail much finer than its distance from the region. It
@@ -320,29 +336,31 @@ impl<'a> TubeJudge<'a> {
     }
 
     /// How far the tube keeps from the region at both ends of the step.
-    fn clearance(&self, passage: &Passage) -> f64 {
-        let ends = passage.starts.into_iter().chain(passage.legs.map(|leg| &leg.ray));
+    fn clearance(&self, tube_step: &TubeStep) -> f64 {
+        let ends = tube_step.starts.into_iter().chain(tube_step.legs.map(|leg| &leg.ray));
         let nearest =
             ends.map(|ray| self.scene.region.distance(ray.point)).fold(f64::INFINITY, f64::min);
-        let stride = self.top_speed * passage.duration();
+        let stride = self.top_speed * tube_step.duration();
         // A front bulges beyond its rays by far less than its width, but a corner can poke between them.
-        (nearest - passage.first_width() / 4.0 - passage.length().min(stride) / 2.0).max(0.0)
+        (nearest - tube_step.first_width() / 4.0 - tube_step.length().min(stride) / 2.0).max(0.0)
     }
 }
 
 /// Rays that pass infinity on either side can come back parallel, far apart. But a tube that is
 /// narrow for where it ends is left alone: what seems distorted in it is noise.
-fn runaway_fate(passage: &Passage, too_wide: bool, clearance: f64) -> Fate {
-    let ends = passage.legs.iter().map(|leg| leg.ray.point.norm());
-    let (remoteness, width) = (ends.fold(f64::INFINITY, f64::min), passage.last_width());
+fn runaway_fate(tube_step: &TubeStep, too_wide: bool, clearance: f64) -> Fate {
+    let ends = tube_step.legs.iter().map(|leg| leg.ray.point.norm());
+    let (remoteness, width) = (ends.fold(f64::INFINITY, f64::min), tube_step.last_width());
     let floor = FLOOR + DETAIL * clearance;
-    let too_wide = (too_wide || (passage.is_lopsided() && width > 0.2 * remoteness))
+    let too_wide = (too_wide || (tube_step.is_lopsided() && width > 0.2 * remoteness))
         && width > DETAIL * (remoteness - 1.0)
-        && width.max(passage.first_width()) > floor;
+        && width.max(tube_step.first_width()) > floor;
     match too_wide {
-        true if passage.times()[0] == 0.0 || passage.first_width() > 1e-6 * floor => Fate::Split,
+        true if tube_step.times()[0] == 0.0 || tube_step.first_width() > 1e-6 * floor => {
+            Fate::Split
+        }
         true => Fate::Escaped,
-        false if passage.is_inside_out() => Fate::Lost,
-        false => Fate::Remote,
+        false if tube_step.is_inside_out() => Fate::RunawayInverted,
+        false => Fate::Runaway,
     }
 }

@@ -10,6 +10,8 @@ pub(super) mod passes {
     /// Rays this far from the region's middle, beyond the centers, have left for good. It is so far
     /// because, where the speed grows like r², rays swing round infinity and come back.
     pub const FAR: f64 = 1e5;
+    /// A trial whose radius is this many times that of its neighbour is not followed to its end.
+    pub const FAR_WORSE: f64 = 2.0;
     pub const DRAFT_SEEDS_PER_CENTER: usize = 30;
     /// Nominal microseconds, fitted to profiles.
     pub const WORK_PER_PATCH: f64 = 0.5;
@@ -21,9 +23,11 @@ pub(super) mod passes {
     pub const FAILED_WORK_PER_ADDITION: f64 = 5.0;
     /// How many times `assess` may make the mesh finer.
     pub const MAX_LEVEL: f64 = 4.0;
+    /// The finest mesh of a time field. Its margin is 1e-5.
+    pub const MAX_FIELD_LEVEL: u32 = 6;
     /// A second opinion where the next level is too large: other rays, and hardly more of them.
     pub const SIDE_STEP: f64 = 0.25;
-    /// A mesh that leaves a point uncovered this many times longer than straight lines suggest gives up.
+    /// A pass gives up when its horizon is this many times the first guess at the radius.
     pub const MAX_SLOWDOWN: f64 = 1e9;
 }
 
@@ -85,7 +89,7 @@ pub(super) mod first_visits {
 }
 
 /// Coarser values make meshes of different fineness disagree, which `tests.rs` would show.
-pub(super) mod passage {
+pub(super) mod tube_step {
     /// At the coarsest fineness: the most that headings may differ across a tube, in radians.
     pub const MAX_OPENING: f64 = 0.75;
     /// The same where the front begins to fold, so that the two sides of a cusp are told apart.

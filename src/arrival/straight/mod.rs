@@ -2,10 +2,13 @@
 
 pub(crate) mod voronoi;
 
-use basics::geometry::{Lattice, Vec2};
+use basics::geometry::{Lattice, Rect, Vec2};
 use rstar::RTree;
 
-use super::{Assessment, Detail, Engine, LastPoint, SearchCost, Witness, last_covered, latest};
+use super::{
+    Assessment, DRAWN_TIE, Detail, Engine, FieldCost, LastPoint, Query, SearchCost, TimeField,
+    Tracer, Witness, WitnessFinder, deciding, last_covered, latest,
+};
 use crate::error::SolveError;
 use crate::scene::Scene;
 
@@ -16,8 +19,8 @@ pub(crate) struct Straight<'a> {
     pub scene: &'a Scene,
 }
 
-impl Engine for Straight<'_> {
-    fn witnesses(&self, centers: &[Vec2], _: Detail) -> Result<Vec<Witness>, SolveError> {
+impl WitnessFinder for Straight<'_> {
+    fn witnesses(&self, centers: &[Vec2], _: &mut Query) -> Result<Vec<Witness>, SolveError> {
         let witnesses = voronoi::vertices(&self.scene.region, centers);
         if witnesses.is_empty() {
             return Err(SolveError::Invalid("a center is too far from the region".into()));
@@ -33,15 +36,19 @@ impl Engine for Straight<'_> {
     }
 
     fn search_cost(&self, centers: &[Vec2]) -> SearchCost {
-        let pass_work = 0.5 * centers.len() as f64 + 0.1 * self.scene.region.edges().len() as f64;
-        SearchCost { pass_work, has_many_optima: centers.len() > 3 }
+        let (circles, edges) = (centers.len() as f64, self.scene.region.edges().len() as f64);
+        let pass_work = 0.5 * circles + 0.1 * edges.min(500.0 * circles.sqrt()) + 0.002 * edges;
+        SearchCost { pass_work, has_many_optima: circles > 3.0 || edges > 20.0 }
     }
+}
 
+impl Engine for Straight<'_> {
     fn assess(&self, centers: &[Vec2], _: f64) -> Result<Assessment, SolveError> {
-        let witnesses = self.witnesses(centers, Detail::Fine)?;
+        let witnesses = self.witnesses(centers, &mut Query::new(Detail::Fine))?;
         let radius = latest(&witnesses);
         let last = last_covered(&witnesses, 0.0).next().map_or(centers[0], |last| last.point);
-        Ok(Assessment { radius, error: ROUNDING * (1.0 + radius), remark: None, last })
+        let deciding = deciding(witnesses.iter(), DRAWN_TIE);
+        Ok(Assessment { radius, error: ROUNDING * (1.0 + radius), remark: None, last, deciding })
     }
 
     fn arrival_times(
@@ -60,7 +67,7 @@ impl Engine for Straight<'_> {
     }
 
     fn last_points(&self, centers: &[Vec2]) -> Result<Vec<LastPoint>, SolveError> {
-        let witnesses = self.witnesses(centers, Detail::Fine)?;
+        let witnesses = self.witnesses(centers, &mut Query::new(Detail::Fine))?;
         let last_point = |witness: &Witness| LastPoint {
             point: witness.point,
             paths: witness
@@ -69,6 +76,34 @@ impl Engine for Straight<'_> {
                 .map(|arrival| vec![centers[arrival.center], witness.point])
                 .collect(),
         };
-        Ok(last_covered(&witnesses, super::DRAWN_TIE).map(last_point).collect())
+        Ok(last_covered(&witnesses, DRAWN_TIE).map(last_point).collect())
+    }
+}
+
+impl Tracer for Straight<'_> {
+    fn trace(&self, source: Vec2) -> Result<Box<dyn TimeField + '_>, SolveError> {
+        Ok(Box::new(Distance { source }))
+    }
+}
+
+struct Distance {
+    source: Vec2,
+}
+
+impl TimeField for Distance {
+    fn at(&self, point: Vec2) -> f64 {
+        (point - self.source).norm()
+    }
+
+    fn may_reach(&self, area: Rect, time: f64) -> bool {
+        self.at(area.clamp(self.source)) <= time
+    }
+
+    fn error(&self) -> f64 {
+        ROUNDING
+    }
+
+    fn cost(&self) -> FieldCost {
+        FieldCost { making: 0.0, reading: 0.02, bytes: 0 }
     }
 }

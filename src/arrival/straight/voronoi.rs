@@ -64,12 +64,12 @@ fn witness(point: Vec2, mobility: Mobility, cells: &[Cell]) -> Witness {
     Witness { point, time, mobility, arrivals }
 }
 
-/// Every vertex of the clipped diagram. Empty only if a center is not finite or absurdly far.
+/// The vertices of the clipped diagram. Empty only if a center is not finite or absurdly far.
 pub(crate) fn vertices(region: &Shape, centers: &[Vec2]) -> Vec<Witness> {
     let sites = centers.iter().enumerate().map(|(index, &point)| Center { point, index }).collect();
     let Ok(diagram) = DelaunayTriangulation::<Center>::bulk_load(sites) else { return Vec::new() };
     let Some(mut cell) = diagram.vertices().next() else { return Vec::new() };
-    let mut found = Vec::with_capacity(2 * centers.len() + 2 * region.edges().len());
+    let mut found = Vec::with_capacity(2 * centers.len() + 2 * region.edges().len().min(100));
     for face in diagram.inner_faces() {
         let cells = face.vertices();
         let point = circumcenter(cells.map(|cell| cell.data().point));
@@ -77,12 +77,39 @@ pub(crate) fn vertices(region: &Shape, centers: &[Vec2]) -> Vec<Witness> {
             found.push(witness(point, Mobility::Inner, &cells));
         }
     }
-    for edge in region.edges() {
+    let mut edges = region.edges();
+    while let Some(edge) = edges.first() {
         cell = cell_at(cell, edge.start());
-        found.push(witness(edge.start(), Mobility::Fixed, &[cell]));
-        cell = walk(edge, cell, &mut found);
+        let (run, corner) = short_run(edges, cell);
+        found.push(witness(corner, Mobility::Fixed, &[cell]));
+        if run == 0 {
+            cell = walk(edge, cell, &mut found);
+        }
+        edges = &edges[run.max(1)..];
     }
     found
+}
+
+/// How many of the first `edges` lie close together inside `cell`, and the farthest of their corners.
+/// On a detailed shore, that one stands for them all.
+fn short_run(edges: &[Edge], cell: Cell) -> (usize, Vec2) {
+    /// A run spans at most this angle, seen from its center.
+    const SPAN: f64 = 0.03;
+    let (anchor, own) = (edges[0].start(), cell.data().point);
+    let to_bisector = |other: Cell| {
+        let toward = other.data().point - own;
+        (own + toward / 2.0 - anchor).dot(&toward) / toward.norm()
+    };
+    let room = neighbours(cell).map(to_bisector).fold(SPAN * (anchor - own).norm(), f64::min);
+    let is_near = |point: &Vec2| (point - anchor).norm_squared() < room * room;
+    let corners = edges.iter().map_while(|edge| match edge {
+        Edge::Segment { from, to } if is_near(from) && is_near(to) => Some(*from),
+        _ => None,
+    });
+    corners.fold((0, anchor), |(count, farthest), corner| {
+        let is_farther = (corner - own).norm_squared() > (farthest - own).norm_squared();
+        (count + 1, if is_farther { corner } else { farthest })
+    })
 }
 
 /// Measured from the corner opposite the longest side, so that two close centers cost no digits.

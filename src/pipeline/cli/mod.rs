@@ -98,6 +98,11 @@ fn assemble(experiments: &[Experiment], outcomes: Vec<Outcome>) -> Vec<Solved<'_
 }
 
 fn conclude(solved: &[Solved]) -> Success {
+    for Solved { experiment, warnings, .. } in solved {
+        warnings
+            .iter()
+            .for_each(|warning| tell(&format!("warning: {}: {warning}", experiment.name)));
+    }
     show(&summary::checks(solved))?;
     Ok(solved.iter().all(Solved::is_well))
 }

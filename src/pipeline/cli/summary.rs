@@ -29,8 +29,12 @@ pub(super) fn results(solved: &[Solved]) -> String {
     for Solved { experiment, outcomes, fits, .. } in solved {
         lines.push(one_line(&experiment.title));
         let rows = outcomes.iter().enumerate().take(MOST_ROWS).map(|(case, outcome)| {
-            let [radius, error] = match outcome {
-                Ok(covering) => [short(covering.radius), format!("{:.1e}", covering.radius_error)],
+            let [radius, error, bound] = match outcome {
+                Ok(covering) => [
+                    short(covering.radius),
+                    format!("{:.1e}", covering.radius_error),
+                    covering.lower_bound.map(short).unwrap_or_default(),
+                ],
                 Err(_) => Default::default(),
             };
             [
@@ -38,10 +42,12 @@ pub(super) fn results(solved: &[Solved]) -> String {
                 experiment.label(case),
                 radius,
                 error,
+                bound,
                 status_name(outcome).into(),
             ]
         });
-        let table = aligned(["case", "", "radius", "error", "status"], rows.collect());
+        let table =
+            aligned(["case", "", "radius", "error", "lower bound", "status"], rows.collect());
         lines.extend(table.iter().map(|line| format!("  {line}")));
         lines.extend(left_out(outcomes.len()));
         // Any two points lie on a line, so their slope is left to the table.
@@ -95,7 +101,7 @@ pub(super) fn checks(solved: &[Solved]) -> String {
         let place = if row.place.is_empty() { String::new() } else { format!(" ({})", row.place) };
         lines.push(format!("FAIL {name}: {}{place} {}", row.quantity, row.fault));
     }
-    lines.extend(solved.iter().flat_map(warnings));
+    lines.extend(solved.iter().flat_map(shortfalls));
     let outcomes = || solved.iter().flat_map(|one| &one.outcomes).map(status_name);
     let cases = ["ok", "inexact", "failed"]
         .map(|status| format!("{} {status}", outcomes().filter(|own| *own == status).count()));
@@ -108,15 +114,17 @@ pub(super) fn checks(solved: &[Solved]) -> String {
     lines.join("\n") + "\n"
 }
 
-/// Inexact cases and figures that could not be drawn. Failed cases were told when they happened.
-fn warnings(solved: &Solved) -> Vec<String> {
+/// Cases with a message, and figures that could not be drawn. Failed cases were told when they happened.
+fn shortfalls(solved: &Solved) -> Vec<String> {
     let name = &solved.experiment.name;
-    let inexact: Vec<_> = (solved.outcomes.iter().enumerate())
+    let remarked: Vec<_> = (solved.outcomes.iter().enumerate())
         .filter_map(|(case, outcome)| Some((case + 1, outcome.as_ref().ok()?)))
-        .filter(|(_, covering)| covering.status != Status::Ok)
+        .filter(|(_, covering)| !covering.message.is_empty())
         .collect();
-    let listed = (inexact.iter().take(MOST_ROWS))
-        .map(|(case, covering)| format!("inexact: {name}, case {case}: {}", covering.message));
+    let listed = (remarked.iter().take(MOST_ROWS)).map(|(case, covering)| {
+        let kind = if covering.status == Status::Ok { "note" } else { "inexact" };
+        format!("{kind}: {name}, case {case}: {}", covering.message)
+    });
     let undrawn = solved.figures.iter().filter_map(|drawn| {
         Some(format!(
             "FAIL {name}: figure {} was not drawn: {}",
@@ -124,7 +132,7 @@ fn warnings(solved: &Solved) -> Vec<String> {
             drawn.svg.as_ref().err()?
         ))
     });
-    listed.chain(left_out(inexact.len())).chain(undrawn).collect()
+    listed.chain(left_out(remarked.len())).chain(undrawn).collect()
 }
 
 pub(super) fn comparisons(comparisons: &[Comparison], out: &Path) -> String {

@@ -75,6 +75,13 @@ impl fmt::Display for Value {
 }
 
 impl Case {
+    /// Its settings for a mere radius.
+    pub fn without_gap(&self) -> Settings {
+        let mut settings = self.settings.clone();
+        settings.gap = None;
+        settings
+    }
+
     pub fn value(&self, variable: Variable) -> Value {
         match variable {
             Variable::Name => Value::Text(self.name.clone()),

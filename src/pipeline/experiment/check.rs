@@ -5,11 +5,12 @@ use serde::Deserialize;
 
 /// What a check looks at.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, JsonSchema)]
-#[serde(rename_all = "lowercase")]
+#[serde(rename_all = "snake_case")]
 pub(crate) enum Quantity {
     Radius,
     Centers,
     Slope,
+    LowerBound,
 }
 
 /// A value of a [`Quantity`]. Centers are as users write them: `[lon, lat]` for a geographic region.
@@ -33,6 +34,7 @@ pub(crate) struct Check {
     pub subjects: Vec<usize>,
     /// The file's `expected`, or its `published` if nothing else is asked.
     pub expected: Option<(CheckValue, Tolerance)>,
+    pub at_least: Option<f64>,
     pub at_most: Option<f64>,
     pub published: Option<(CheckValue, Tolerance)>,
     pub note: String,
@@ -46,6 +48,7 @@ impl Quantity {
             Self::Radius => "radius",
             Self::Centers => "centers",
             Self::Slope => "slope",
+            Self::LowerBound => "lower_bound",
         }
     }
 }

@@ -41,6 +41,7 @@ impl Experiment {
             tracks: Vec::new(),
             checks: Vec::new(),
             figures: Vec::new(),
+            warnings: Vec::new(),
         };
         expand::fill(&mut experiment, file)?;
         experiment.tracks = experiment.tracks()?;

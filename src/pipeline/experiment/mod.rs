@@ -58,6 +58,8 @@ pub(crate) struct Experiment {
     pub tracks: Vec<Series>,
     pub checks: Vec<Check>,
     pub figures: Vec<Figure>,
+    /// What in the input is probably not meant.
+    pub warnings: Vec<String>,
 }
 
 impl Experiment {

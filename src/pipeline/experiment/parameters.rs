@@ -49,7 +49,9 @@ impl Parameters {
         value: Option<f64>,
     ) -> Result<(), Fault> {
         Formula::check_name(name).map_err(|message| name.fault(message))?;
-        if COLUMNS.contains(&name.as_str()) {
+        // Files without a gap were free to use that name, and keep it.
+        let is_bound = name.value == "lower_bound" && file.solver.gap.is_some();
+        if is_bound || COLUMNS.contains(&name.as_str()) {
             return Err(name.fault(format!(
                 "`{}` is a column of the results; give the parameter another name",
                 name.value

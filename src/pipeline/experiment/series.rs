@@ -55,6 +55,14 @@ impl Experiment {
         Ok(groups.into_iter().map(series).collect())
     }
 
+    /// The searches that differ only in their number of circles.
+    pub fn series_over_circles(&self) -> Vec<Series> {
+        let is_searched = |&case: &usize| self.cases[case].method == Method::Search;
+        let searched: Vec<usize> = (0..self.cases.len()).filter(is_searched).collect();
+        let varies = self.varies(Variable::Circles, &searched);
+        varies.then(|| self.series(Variable::Circles, &searched).ok()).flatten().unwrap_or_default()
+    }
+
     fn groups(&self, keys: &[Variable], cases: &[usize]) -> PolarsResult<Vec<Vec<usize>>> {
         if keys.is_empty() {
             return Ok(vec![cases.to_vec()]);

@@ -11,6 +11,7 @@ impl spec::Solver {
     pub fn settings(&self) -> Result<Settings, Fault> {
         let mut settings = Settings::default();
         settings.tolerance = positive(self.tolerance, "tolerance", 1.0)?;
+        settings.gap = positive(self.gap, "gap", 1.0)?;
         settings.seed = self.seed.map_or(settings.seed, |seed| seed.0);
         settings.effort =
             positive(self.effort, "effort", limits::EFFORT)?.unwrap_or(settings.effort);

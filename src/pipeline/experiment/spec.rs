@@ -139,6 +139,8 @@ pub(super) struct Solver {
     /// A multiple of the default search work.
     pub effort: Option<At<Number>>,
     pub engine: Option<Engine>,
+    /// Also show that no layout beats the radius by more than this fraction of it.
+    pub gap: Option<At<Number>>,
     /// For `method: paper`: the markers on a front.
     pub markers: Option<At<Count>>,
     /// For `method: paper`: the time step.
@@ -190,6 +192,8 @@ pub(super) struct Check {
     pub tolerance: Option<At<Scalar>>,
     /// A bound that the result must not exceed.
     pub at_most: Option<Number>,
+    /// A bound that the result must reach.
+    pub at_least: Option<Number>,
     /// A value from the literature, which gets a verdict.
     pub published: Option<At<ListOr<Pair, Number>>>,
     /// By default 1%.

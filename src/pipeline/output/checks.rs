@@ -73,6 +73,9 @@ fn of_case(
     if quantity == Quantity::Radius {
         return Ok(CheckValue::Number(covering.radius));
     }
+    if quantity == Quantity::LowerBound {
+        return Ok(CheckValue::Number(covering.lower_bound.ok_or("the case has no bound")?));
+    }
     let as_written = |&center| experiment.projection.map_or(center, |map| map.to_degrees(center));
     Ok(CheckValue::Centers(covering.centers.iter().map(as_written).collect()))
 }
@@ -98,12 +101,13 @@ fn row(
         Err(cause) => Some(format!("cannot be computed: {cause}")),
     };
     let expected = check.expected.iter().map(|(expected, _)| text(expected));
-    let bound = check.at_most.map(|bound| format!("at most {}", exact(bound)));
+    let bounds = [("least", check.at_least), ("most", check.at_most)].into_iter();
+    let bounds = bounds.filter_map(|(side, bound)| Some(format!("at {side} {}", exact(bound?))));
     CheckRow {
         quantity: check.quantity.name(),
         place,
         computed: computed.as_ref().map(rounded).unwrap_or_default(),
-        expected: expected.chain(bound).collect::<Vec<_>>().join(", "),
+        expected: expected.chain(bounds).collect::<Vec<_>>().join(", "),
         published: check
             .published
             .as_ref()
@@ -140,6 +144,11 @@ fn fault(
         && number > bound
     {
         return Some(format!("{} exceeds the bound {}", ours(), exact(bound)));
+    }
+    if let (Some(bound), &CheckValue::Number(number)) = (check.at_least, computed)
+        && number < bound
+    {
+        return Some(format!("{} is below the bound {}", ours(), exact(bound)));
     }
     (verdict == Some(Verdict::Differs) && !check.explained).then(|| {
         format!(

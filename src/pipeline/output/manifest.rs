@@ -34,6 +34,7 @@ pub(super) fn manifest(experiment: &Experiment, outputs: &[OutputFile]) -> Vec<u
             "tolerance": settings.tolerance,
             "effort": settings.effort,
             "engine": settings.engine.name(),
+            "gap": settings.gap,
             "markers": paper.markers,
             "dt": paper.dt,
             "gamma": paper.gamma,

@@ -10,6 +10,7 @@ mod report;
 mod solved;
 mod stored;
 mod tables;
+mod warnings;
 
 use std::panic::{self, AssertUnwindSafe};
 

@@ -2,6 +2,7 @@
 
 use super::checks::{self, CheckRow};
 use super::fit::{self, Fit};
+use super::warnings::warnings;
 use crate::pipeline::experiment::{Experiment, Figure};
 use crate::pipeline::runner::Outcome;
 
@@ -12,6 +13,7 @@ pub(crate) struct Solved<'a> {
     pub outcomes: Vec<Outcome>,
     pub fits: Vec<Fit>,
     pub checks: Vec<CheckRow>,
+    pub warnings: Vec<String>,
     /// Empty under `--no-figures`.
     pub figures: Vec<Drawn<'a>>,
 }
@@ -28,7 +30,8 @@ impl<'a> Solved<'a> {
         let outcomes: Vec<Outcome> = outcomes.take(experiment.cases.len()).collect();
         let fits = fit::fits(experiment, &outcomes);
         let checks = checks::judge(experiment, &outcomes, &fits);
-        Self { experiment, outcomes, fits, checks, figures: Vec::new() }
+        let warnings = warnings(experiment, &outcomes);
+        Self { experiment, outcomes, fits, checks, warnings, figures: Vec::new() }
     }
 
     /// Whether no case, check or figure failed.

@@ -62,22 +62,38 @@ fn cases(Solved { experiment, outcomes, .. }: &Solved) -> PolarsResult<Table> {
         column("status", outcomes.iter().map(status_name)),
         column("message", messages),
     ]);
+    if !experiment.parameters.iter().any(|name| name == "lower_bound") {
+        columns.push(column("lower_bound", coverings().map(|covering| covering?.lower_bound)));
+    }
     Table::new(CASES, columns, 1)
 }
 
 fn centers(Solved { experiment, outcomes, .. }: &Solved) -> PolarsResult<Table> {
-    let mut rows = Vec::new();
-    for (case, outcome) in outcomes.iter().enumerate() {
-        let centers = outcome.iter().flat_map(|covering| &covering.centers);
-        for (circle, &[x, y]) in centers.enumerate() {
-            let [lon, lat] = experiment.projection.map_or([x, y], |map| map.to_degrees([x, y]));
-            rows.push([(case + 1) as f64, (circle + 1) as f64, x, y, lon, lat]);
-        }
+    let solved = outcomes
+        .iter()
+        .enumerate()
+        .filter_map(|(case, outcome)| Some((case, outcome.as_ref().ok()?)));
+    let rows: Vec<(usize, usize, &Covering)> = solved
+        .flat_map(|(case, covering)| {
+            (0..covering.centers.len()).map(move |circle| (case, circle, covering))
+        })
+        .collect();
+    let places = || rows.iter().map(|&(_, circle, covering)| covering.centers[circle]);
+    let mut columns = vec![
+        column("case", rows.iter().map(|row| (row.0 + 1) as f64)),
+        column("circle", rows.iter().map(|row| (row.1 + 1) as f64)),
+        column("x", places().map(|[x, _]| x)),
+        column("y", places().map(|[_, y]| y)),
+    ];
+    if let Some(map) = experiment.projection {
+        let degrees = |axis: usize| places().map(move |place| map.to_degrees(place)[axis]);
+        columns.extend([column("lon", degrees(0)), column("lat", degrees(1))]);
     }
-    let names = ["case", "circle", "x", "y", "lon", "lat"];
-    let names = names.iter().take(if experiment.projection.is_some() { 6 } else { 4 });
-    let columns = names.enumerate().map(|(at, name)| column(name, rows.iter().map(|row| row[at])));
-    Table::new(CENTERS, columns.collect(), 2)
+    columns.push(column(
+        "slack",
+        rows.iter().map(|&(_, circle, covering)| covering.slack[circle].to_string()),
+    ));
+    Table::new(CENTERS, columns, 2)
 }
 
 fn fits(Solved { experiment, fits, .. }: &Solved) -> PolarsResult<Table> {

@@ -9,6 +9,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use serde::{Deserialize, Serialize};
 
 use super::disk::{self, WriteError};
 use super::job::Outcome;
@@ -95,7 +96,16 @@ fn checksum_of(entry: &str) -> String {
     digest
 }
 
-/// `failed "message"`, or `status engine radius,error,x,y,... "message"`.
+/// What a line may have after its message.
+#[derive(Default, Serialize, Deserialize)]
+#[serde(default)]
+struct Extras {
+    slack: Vec<bool>,
+    /// As text, which keeps every bit.
+    lower_bound: Option<String>,
+}
+
+/// `failed "message"`, or `status engine radius,error,x,y,... "message"`, a tab and [`Extras`] in JSON.
 fn encode(outcome: &Outcome) -> String {
     let quoted = |message: &str| serde_json::Value::from(message).to_string();
     let covering = match outcome {
@@ -106,7 +116,9 @@ fn encode(outcome: &Outcome) -> String {
     let numbers = [radius, radius_error].into_iter().chain(centers.as_flattened());
     let numbers: Vec<String> = numbers.map(|number| format!("{number:?}")).collect();
     let status = if *status == Status::Ok { "ok" } else { "inexact" };
-    format!("{status} {} {} {}", engine.name(), numbers.join(","), quoted(message))
+    let lower_bound = covering.lower_bound.map(|bound| format!("{bound:?}"));
+    let extras = serde_json::json!(Extras { slack: covering.slack.clone(), lower_bound });
+    format!("{status} {} {} {}\t{extras}", engine.name(), numbers.join(","), quoted(message))
 }
 
 fn decode(text: &str) -> Option<Outcome> {
@@ -118,12 +130,16 @@ fn decode(text: &str) -> Option<Outcome> {
         _ => return None,
     };
     let (engine, rest) = rest.split_once(' ')?;
-    let (numbers, message) = rest.split_once(' ')?;
+    let (numbers, rest) = rest.split_once(' ')?;
+    let (message, extras) = rest.split_once('\t').unwrap_or((rest, "{}"));
+    let Extras { slack, lower_bound } = serde_json::from_str(extras).ok()?;
     let numbers: Vec<f64> = numbers.split(',').map(str::parse).collect::<Result<_, _>>().ok()?;
     let (&[radius, radius_error], centers) = numbers.as_chunks().0.split_first()?;
     let engine = ENGINES.into_iter().find(|kind| kind.name() == engine)?;
     let mut covering = Covering::new(centers.to_vec(), radius, radius_error, engine);
     (covering.status, covering.message) = (status, serde_json::from_str(message).ok()?);
+    covering.slack.iter_mut().zip(slack).for_each(|(own, stored)| *own = stored);
+    covering.lower_bound = lower_bound.map(|bound| bound.parse()).transpose().ok()?;
     Some(Ok(covering))
 }
 
@@ -136,6 +152,7 @@ mod tests {
         let mut covering =
             Covering::new(centers, std::f64::consts::PI, f64::INFINITY, EngineKind::Grid);
         (covering.status, covering.message) = (Status::Inexact, "two\nlines, \"quoted\"".into());
+        (covering.slack, covering.lower_bound) = (vec![false, true], Some(0.1 + 0.2));
         covering
     }
 
@@ -144,6 +161,12 @@ mod tests {
         for outcome in [Ok(covering()), Err("не дошёл\n".into())] {
             assert_eq!(decode(&encode(&outcome)), Some(outcome));
         }
+    }
+
+    #[test]
+    fn a_line_without_extras_is_read() {
+        let expected = Covering::new(vec![[3.0, 4.0]], 1.5, 1e-12, EngineKind::Rays);
+        assert_eq!(decode("ok rays 1.5,1e-12,3.0,4.0 \"\""), Some(Ok(expected)));
     }
 
     #[test]

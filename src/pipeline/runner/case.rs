@@ -7,7 +7,7 @@ use basics::numbers::{place, rounded, short};
 
 use super::job::Outcome;
 use crate::pipeline::experiment::{Case, Experiment, Projection};
-use crate::{Covering, EngineKind, Method, Problem, Progress, Region, SolveError, Status, Task};
+use crate::{Covering, EngineKind, Method, Progress, Region, Settings, SolveError, Status, Task};
 
 /// The error allowed for solver and map together, unless the file sets a tolerance. No map keeps
 /// the nine digits of the exact engines.
@@ -29,13 +29,23 @@ pub(super) fn solve(
     let case = &experiment.cases[case];
     let task =
         Task::new(case.method, case.circles).with_centers(&case.centers).on_progress(progress);
-    match (case.problem.solve(&task, &case.settings), experiment.projection) {
+    match (case.problem.solve(&task, &on_the_map(experiment, case)), experiment.projection) {
         (solved, None) => solved.map_err(|error| error.to_string()),
         (Ok(covering), Some(projection)) => {
             Ok(with_distortion(covering, experiment, case, projection))
         }
         (Err(error), Some(projection)) => Err(in_degrees(&error, projection)),
     }
+}
+
+/// The case's settings, with room in the gap for the error of its map.
+fn on_the_map(experiment: &Experiment, case: &Case) -> Settings {
+    let mut settings = case.settings.clone();
+    if let Some((gap, projection)) = settings.gap.as_mut().zip(experiment.projection) {
+        let distortion = distortion(&[], case, projection);
+        *gap = (*gap - 1.5 * distortion).max(*gap / 2.0);
+    }
+    settings
 }
 
 fn in_degrees(error: &SolveError, projection: Projection) -> String {
@@ -56,7 +66,7 @@ fn with_distortion(
     case: &Case,
     projection: Projection,
 ) -> Covering {
-    let distortion = distortion(&covering, &case.problem, projection);
+    let distortion = distortion(&covering.centers, case, projection);
     let shift = time_shift(&covering, experiment, case, distortion);
     let map_error = shift.unwrap_or(distortion * covering.radius);
     let tolerance = tolerance(experiment, case, covering.engine);
@@ -68,11 +78,16 @@ fn with_distortion(
         && covering.status == Status::Ok
         && !matches!(case.method, Method::Paper(_))
     {
-        let mut finer = case.settings.clone();
+        let mut finer = case.without_gap();
         finer.tolerance = Some(room);
-        covering = case.problem.evaluate(&covering.centers, &finer).unwrap_or(covering);
+        if let Ok(mut again) = case.problem.evaluate(&covering.centers, &finer) {
+            again.remark(&covering.message);
+            again.lower_bound = covering.lower_bound;
+            covering = again;
+        }
     }
     covering.radius_error += map_error;
+    widen_bound(&mut covering, case, map_error);
 
     let percent = short(rounded(100.0 * distortion, 2));
     let doubt = if shift.is_none() {
@@ -85,18 +100,31 @@ fn with_distortion(
         return covering;
     };
     covering.status = Status::Inexact;
-    let separator = if covering.message.is_empty() { "" } else { "; " };
-    covering.message = format!("{}{separator}{doubt}", covering.message);
+    covering.remark(&doubt);
     covering
 }
 
-/// The fraction by which the lengths of the covering's paths may be off.
-fn distortion(covering: &Covering, problem: &Problem, projection: Projection) -> f64 {
+/// A bound on the map holds on the Earth once it is lowered by the map's error.
+fn widen_bound(covering: &mut Covering, case: &Case, map_error: f64) {
+    let Some((bound, gap)) = covering.lower_bound.zip(case.settings.gap) else { return };
+    let (widened, goal) = ((bound - map_error).max(0.0), covering.radius * (1.0 - gap));
+    covering.lower_bound = Some(widened);
+    if widened < goal && bound >= goal {
+        let percent = short(rounded(100.0 * (1.0 - widened / covering.radius), 3));
+        covering.remark(&format!(
+            "with the map's error, the lower bound is {percent}% below the radius"
+        ));
+    }
+}
+
+/// The fraction by which the lengths of paths from `centers` may be off.
+fn distortion(centers: &[[f64; 2]], case: &Case, projection: Projection) -> f64 {
+    let problem = &case.problem;
     let parts = [problem.region()].into_iter().chain(problem.domain()).flat_map(Region::polygons);
-    let points = parts.flatten().flatten().chain(covering.centers.iter().copied());
+    let points = parts.flatten().flatten().chain(centers.iter().copied());
     let reach = points.map(|point| Vec2::from(point).norm()).fold(0.0, f64::max);
     // Circles smaller than this could not cover the region's area.
-    let length = (problem.region().area() / (PI * covering.centers.len() as f64)).sqrt();
+    let length = (problem.region().area() / (PI * case.circles as f64)).sqrt();
     projection.distortion(reach, length)
 }
 
@@ -117,7 +145,7 @@ fn time_shift(
         let speed =
             experiment.compile(&format!("({})*{factor}", case.speed), &case.parameters).ok()?;
         let problem = experiment.geography.problem(speed, case.problem.t0());
-        let again = problem.evaluate(&covering.centers, &case.settings).ok()?;
+        let again = problem.evaluate(&covering.centers, &case.without_gap()).ok()?;
         Some((again.radius - covering.radius).abs().max(distortion * covering.radius))
     };
     Some(shift(1.0 / (1.0 + distortion))?.max(shift(1.0 + distortion)?))

@@ -50,7 +50,7 @@ pub(super) struct Mesh<'a> {
     calm: Vec<bool>,
     /// See [`Node::WALL`].
     walls: Vec<usize>,
-    /// The same just inside each corner of each triangle.
+    /// The speed at time 0 just inside each corner of each triangle.
     corner_speeds: Vec<[f64; 3]>,
     /// The least and the greatest speed on each unresolved triangle.
     speed_bounds: FxHashMap<usize, [f64; 2]>,
@@ -162,7 +162,7 @@ impl<'a> Mesh<'a> {
             area.max = vec2(xs[(column + 1).min(xs.len() - 1)], ys[(row + 1).min(ys.len() - 1)]);
         }
         let triangles =
-            self.triangulated[node].then(|| self.triangles.fan(node)).into_iter().flatten();
+            self.triangulated[node].then(|| self.triangles.around(node)).into_iter().flatten();
         triangles.flat_map(|index| self.triangle(index)).fold(area, Rect::including)
     }
 
@@ -217,7 +217,7 @@ impl<'a> Mesh<'a> {
         let cells = (node < self.lines.nodes()).then(|| self.lines.cells_around(node));
         let cells = cells.into_iter().flatten().filter(|&cell| self.is_open(cell));
         let triangles =
-            self.triangulated[node].then(|| self.triangles.fan(node)).into_iter().flatten();
+            self.triangulated[node].then(|| self.triangles.around(node)).into_iter().flatten();
         cells.map(Face::Cell).chain(triangles.map(Face::Triangle))
     }
 

@@ -50,8 +50,12 @@ fn a_zero_at_one_point_stays_within_the_error() {
     let speed = formula("hypot(x, y)^0.8");
     let scene = Scene::new(&Problem::new(Region::disk([0.0; 2], 0.6).unwrap(), speed));
     let (mesher, centers) = (Mesher::new(&scene).unwrap(), local(&scene, &[[0.5, 0.0]]));
-    let assessor =
-        Assessor { mesher: &mesher, centers: &centers, tolerance: 0.01, max_nodes: 1_000_000 };
+    let assessor = Assessor {
+        mesher: &mesher,
+        centers: &centers,
+        tolerance: 0.01,
+        max_nodes: super::super::tuning::assess::MAX_NODES,
+    };
     let (Assessment { radius, error, .. }, ()) = assessor.assess(|_| ()).unwrap();
     assert!(
         (radius - 0.5f64.powf(0.2) / 0.2).abs() <= error && error < 0.1 * radius,

@@ -21,7 +21,7 @@ fn gradients_match_finite_differences_for_every_kind_of_witness() {
     let pass = |step: f64| {
         let moved: Vec<Vec2> =
             centers.iter().zip(moves).map(|(center, way)| center + way * step).collect();
-        engine.witnesses(&moved, Detail::Draft).unwrap()
+        engine.witnesses(&moved, &mut crate::arrival::Query::new(Detail::Draft)).unwrap()
     };
     let (witnesses, shifted) = (pass(0.0), [pass(-STEP), pass(STEP)]);
     let mut kinds_checked = [false; 3];

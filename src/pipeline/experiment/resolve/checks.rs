@@ -41,30 +41,41 @@ impl Check {
         let tolerance = written.tolerance.as_ref().map(Tolerance::new).transpose()?;
         let published_tolerance = (written.published_tolerance.as_ref())
             .map_or(Ok(DEFAULT_PUBLISHED_TOLERANCE), Tolerance::new)?;
-        let at_most = written.at_most.map(|bound| bound.0);
-        if at_most.is_some() && quantity == Quantity::Centers {
-            return Err(written.fault("`at_most` bounds a radius or a slope, not centers"));
+        let [at_least, at_most] = [written.at_least, written.at_most].map(|bound| Some(bound?.0));
+        let bound = at_least.or(at_most);
+        if bound.is_some() && quantity == Quantity::Centers {
+            let key = if at_most.is_some() { "at_most" } else { "at_least" };
+            return Err(written.fault(format!("`{key}` bounds a radius or a slope, not centers")));
+        }
+        if at_least.zip(at_most).is_some_and(|(least, most)| least > most) {
+            return Err(written.fault("`at_least` is above `at_most`, so this check cannot hold"));
         }
         let note = written.note.as_ref().map_or("", |note| note.0.trim()).to_owned();
         let explained = expected.is_some() && !note.is_empty();
-        let expected = match (expected, at_most, &published) {
+        let expected = match (expected, bound, &published) {
             (Some(expected), ..) => Some((expected, tolerance.unwrap_or(DEFAULT_TOLERANCE))),
             (None, Some(_), _) => None,
             (None, None, Some(published)) => {
                 Some((published.clone(), tolerance.unwrap_or(published_tolerance)))
             }
             (None, None, None) => {
-                return Err(written.fault("a check needs `expected`, `at_most` or `published`"));
+                return Err(
+                    written.fault("a check needs `expected`, `at_least`, `at_most` or `published`")
+                );
             }
         };
         let published = published.map(|published| (published, published_tolerance));
         let subjects = subjects(experiment, written)?;
-        Ok(Self { quantity, subjects, expected, at_most, published, note, explained })
+        Ok(Self { quantity, subjects, expected, at_least, at_most, published, note, explained })
     }
 }
 
 fn subjects(experiment: &Experiment, written: &At<spec::Check>) -> Result<Vec<usize>, Fault> {
     let cases = experiment.pick(written.r#where.as_ref())?;
+    let has_no_gap = |&case: &usize| experiment.cases[case].settings.gap.is_none();
+    if written.quantity == Quantity::LowerBound && cases.iter().any(has_no_gap) {
+        return Err(written.fault("there is no lower bound to check unless `solver.gap` is set"));
+    }
     if written.quantity != Quantity::Slope {
         return Ok(cases);
     }

@@ -83,10 +83,12 @@ fn requested(experiment: &Experiment, written: &At<spec::Figure>) -> Result<Figu
             let along = along()?;
             Ok(FigureKind::Radius { along, series: experiment.series(along, &cases)? })
         }
-        (_, _, Some(key)) => Err(key.fault("`along` is for `centers` and `radius` figures")),
+        (Covering | Arrival, _, Some(key)) => {
+            Err(key.fault("`along` is for `centers` and `radius` figures"))
+        }
         (Covering, &[case], _) => Ok(covering(experiment, case)),
         (Arrival, &[case], _) => Ok(FigureKind::Arrival { case }),
-        _ => Err(written.fault(format!(
+        (Covering | Arrival, ..) => Err(written.fault(format!(
             "this figure shows one case, but {} match; pick one with `where`",
             cases.len()
         ))),

@@ -93,12 +93,17 @@ impl<'a> Overlay<'a> {
         let last = Mark::new(Symbol::DIAMOND, ALERT, map::mark_size(self.last_points.len()));
         draw_points(plot, &self.last_points, last, "covered last");
         let centers = self.view.centers();
-        draw_points(
-            plot,
-            &centers,
-            Mark::new(Symbol::Disk, INK, map::mark_size(centers.len())),
-            "center",
-        );
+        let mark = Mark::new(Symbol::Disk, INK, map::mark_size(centers.len()));
+        for (is_slack, label) in [(false, "center"), (true, "slack center")] {
+            let marked = centers
+                .iter()
+                .zip(&self.view.covering.slack)
+                .filter(|(_, slack)| **slack == is_slack);
+            let points: Vec<Vec2> = marked.map(|(&center, _)| center).collect();
+            if !points.is_empty() {
+                draw_points(plot, &points, mark.hollow(is_slack), label);
+            }
+        }
         if is_inexact(self.view.covering) {
             plot.legend.note(format!("Inexact: {}", self.view.covering.message));
         }

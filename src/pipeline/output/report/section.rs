@@ -9,7 +9,8 @@ use super::overview;
 use crate::pipeline::experiment::{Experiment, Value, Variable};
 use crate::pipeline::output::fit::{Fit, Line};
 use crate::pipeline::output::solved::{Drawn, Solved};
-use crate::{Covering, Status};
+use crate::pipeline::output::tables::status_name;
+use crate::{Covering, Method, Status};
 
 /// Longer lists of values are given by their count and range.
 const MOST_LISTED: usize = 6;
@@ -31,6 +32,9 @@ pub(super) fn write(document: &mut Document, index: usize, solved: &Solved) {
     let anchor = overview::anchor(index);
     document.block(format!("## <a id=\"{anchor}\"></a>{}", escape(&experiment.title)));
     document.list(&problem(experiment));
+    for warning in &solved.warnings {
+        document.block(format!("**Warning:** {}", escape(warning)));
+    }
     for drawn in &solved.figures {
         let (name, title) =
             (code(&format!("{}.svg", drawn.figure.name)), escape(&drawn.figure.title));
@@ -53,6 +57,7 @@ pub(super) fn write(document: &mut Document, index: usize, solved: &Solved) {
     heading(document, "Cases", &["cases", "centers"]);
     write_cases(document, solved);
     document.list(&troubles(solved));
+    write_optimality(document, solved);
     if !solved.checks.is_empty() {
         heading(document, "Checks", &["checks"]);
         overview::write_checks(document, &solved.checks);
@@ -152,13 +157,39 @@ fn write_cases(document: &mut Document, solved: &Solved) {
     columns.extend([
         of_covering("Radius", Align::Number, |_, covering| short(covering.radius)),
         of_covering("Error", Align::Number, |_, covering| format!("{:.1e}", covering.radius_error)),
+        of_covering("Lower bound", Align::Number, |_, covering| {
+            covering.lower_bound.map(short).unwrap_or_default()
+        }),
         of_covering(centers_heading, Align::Text, centers),
         of_covering("Engine", Align::Text, |_, covering| covering.engine.name().into()),
         Column::new("Status", Align::Text, |&case: &usize| {
-            trouble(solved, case).map_or("ok".into(), |(status, _)| format!("**{status}**"))
+            match status_name(&solved.outcomes[case]) {
+                "ok" => "ok".into(),
+                status => format!("**{status}**"),
+            }
         }),
     ]);
     document.table(&(0..experiment.cases.len()).collect::<Vec<_>>(), &columns);
+}
+
+/// How close to the best the searches are shown to be, if each has a lower bound.
+fn write_optimality(document: &mut Document, Solved { experiment, outcomes, .. }: &Solved) {
+    let searches =
+        experiment.cases.iter().zip(outcomes).filter(|(case, _)| case.method == Method::Search);
+    let gaps = searches.map(|(case, outcome)| {
+        let covering = outcome.as_ref().ok()?;
+        Some((1.0 - covering.lower_bound? / covering.radius).max(case.settings.gap?))
+    });
+    let widest = gaps.collect::<Option<Vec<f64>>>().into_iter().flatten().reduce(f64::max);
+    if let Some(gap) = widest {
+        // Rounded up, to three digits.
+        let unit = 10.0_f64.powf((100.0 * gap).log10().floor() - 2.0);
+        let percent = short(unit * (100.0 * gap / unit - 1e-6).ceil());
+        document.block(format!(
+            "No layout beats the radius of a search here by more than {percent}%. That rests on the \
+             engine's estimate of its error, and is not a formal proof."
+        ));
+    }
 }
 
 fn centers(experiment: &Experiment, covering: &Covering) -> String {
@@ -186,10 +217,11 @@ fn fixed(value: f64, decimals: usize) -> String {
     if text.parse() == Ok(0.0) { text.replace('-', "") } else { text }
 }
 
-/// The status and message of a case that is not ok.
+/// The status and message of a case that has a message.
 fn trouble<'a>(solved: &'a Solved, case: usize) -> Option<(&'static str, &'a str)> {
     match &solved.outcomes[case] {
-        Ok(covering) if covering.status == Status::Ok => None,
+        Ok(covering) if covering.message.is_empty() => None,
+        Ok(covering) if covering.status == Status::Ok => Some(("ok", &covering.message)),
         Ok(covering) => Some(("inexact", &covering.message)),
         Err(reason) => Some(("failed", reason)),
     }

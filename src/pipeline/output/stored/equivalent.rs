@@ -17,6 +17,8 @@ const RADIUS_SLACK: f64 = 1e-9;
 struct Stored {
     /// With its error.
     radius: Option<[f64; 2]>,
+    lower_bound: Option<f64>,
+    has_message: bool,
     centers: Vec<[f64; 2]>,
 }
 
@@ -29,20 +31,29 @@ pub(super) fn adopt(
     center_slack: f64,
 ) -> Vec<Outcome> {
     let mut stored = vec![Stored::default(); outcomes.len()];
-    for (case, radius) in pairs(cases, ["radius", "radius_error"], outcomes.len()) {
+    for (case, row, radius) in pairs(cases, ["radius", "radius_error"], outcomes.len()) {
+        let text = |name| cases.and_then(|cases| cell(cases, name, row)).unwrap_or_default();
         stored[case].radius = Some(radius);
+        stored[case].lower_bound = text("lower_bound").parse().ok();
+        stored[case].has_message = !text("message").is_empty();
     }
-    for (case, center) in pairs(centers, ["x", "y"], outcomes.len()) {
+    for (case, _, center) in pairs(centers, ["x", "y"], outcomes.len()) {
         stored[case].centers.push(center);
     }
     let slack = center_slack * experiment.geography.bounds().size().max();
     let adopt = |((outcome, case), stored): ((&Outcome, &Case), Stored)| {
         let mut covering = outcome.clone()?;
-        if stored.centers.len() == covering.centers.len()
-            && (is_near(&covering, &stored.centers, slack)
-                || is_as_good(case, &covering, &stored.centers))
-        {
-            covering.centers = stored.centers;
+        if stored.centers.len() == covering.centers.len() {
+            if is_near(&covering, &stored.centers, slack) {
+                covering.centers = stored.centers;
+            } else if let Some(again) = as_good(case, &covering, &stored.centers) {
+                (covering.centers, covering.slack) = (stored.centers, again.slack);
+            }
+        }
+        adopt_bound(case, &mut covering, stored.lower_bound);
+        // A remark on a good result is news, like a new column.
+        if covering.status == Status::Ok && !stored.has_message {
+            covering.message.clear();
         }
         if let Some(radius) = stored.radius {
             adopt_radius(experiment, case, &mut covering, radius);
@@ -52,16 +63,16 @@ pub(super) fn adopt(
     outcomes.par_iter().zip(&experiment.cases).zip(stored).map(adopt).collect()
 }
 
-/// The numbers in two columns of each row, with the index of its case, if that is below `count`.
+/// The numbers in two columns of each row, with the row and the index of its case, if that is below `count`.
 fn pairs(
     frame: Option<&DataFrame>,
     names: [&'static str; 2],
     count: usize,
-) -> impl Iterator<Item = (usize, [f64; 2])> {
+) -> impl Iterator<Item = (usize, usize, [f64; 2])> {
     (0..frame.map_or(0, DataFrame::height)).filter_map(move |row| {
         let case = cell(frame?, "case", row)?.parse::<usize>().ok()?.checked_sub(1)?;
         let [first, second] = names.map(|name| cell(frame?, name, row)?.parse().ok());
-        (case < count).then_some((case, [first?, second?]))
+        (case < count).then_some((case, row, [first?, second?]))
     })
 }
 
@@ -71,12 +82,19 @@ fn is_near(fresh: &Covering, centers: &[[f64; 2]], slack: f64) -> bool {
 }
 
 /// An optimum does not determine its slack centers, nor which of its mirror images is found.
-fn is_as_good(case: &Case, fresh: &Covering, centers: &[[f64; 2]]) -> bool {
-    matches!(case.method, Method::Search | Method::Refine)
-        && (case.problem.evaluate(centers, &case.settings)).is_ok_and(|again| {
-            (again.status == Status::Ok || fresh.status != Status::Ok)
-                && agrees(fresh, again.radius, again.radius_error)
-        })
+fn as_good(case: &Case, fresh: &Covering, centers: &[[f64; 2]]) -> Option<Covering> {
+    let is_optimum = matches!(case.method, Method::Search | Method::Refine);
+    let again = is_optimum.then(|| case.problem.evaluate(centers, &case.without_gap()))?.ok()?;
+    let is_as_sure = again.status == Status::Ok || fresh.status != Status::Ok;
+    (is_as_sure && agrees(fresh, again.radius, again.radius_error)).then_some(again)
+}
+
+/// A bound is aimed at a share of the gap below the radius, so it moves with the radius.
+fn adopt_bound(case: &Case, fresh: &mut Covering, stored: Option<f64>) {
+    let slack = 2.0 * fresh.radius_error + 0.05 * case.settings.gap.unwrap_or(0.0) * fresh.radius;
+    if fresh.lower_bound.zip(stored).is_some_and(|(now, then)| (now - then).abs() <= slack) {
+        fresh.lower_bound = stored;
+    }
 }
 
 fn adopt_radius(

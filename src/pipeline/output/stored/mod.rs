@@ -90,7 +90,7 @@ fn change(joined: &Joined, row: usize, name: &str, size: f64) -> Option<String> 
     let [now, then] = [Side::Fresh, Side::Stored].map(|side| joined.cell(side, name, row));
     let slack = |number: f64| match (name, joined.cell(Side::Fresh, "quantity", row)) {
         // Ten digits are written.
-        ("computed", "radius") => 1e-9 * number.abs(),
+        ("computed", "radius" | "lower_bound") => 1e-9 * number.abs(),
         ("radius_error" | "message", _) => ESTIMATE_SLACK * number.abs(),
         ("x" | "y" | "intercept" | "rms_distance", _) | ("computed", "centers") => {
             CENTER_SLACK * size

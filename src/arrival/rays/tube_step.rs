@@ -4,10 +4,10 @@ use basics::geometry::Rect;
 
 use super::fineness::Fineness;
 use super::integrator::{Leg, Ray};
-use super::tuning::passage::{MAX_FOLDING_OPENING, MAX_OPENING, MAX_SPEED_CHANGE, MAX_TURN};
+use super::tuning::tube_step::{MAX_FOLDING_OPENING, MAX_OPENING, MAX_SPEED_CHANGE, MAX_TURN};
 
 /// Three neighbouring rays, anticlockwise, and the legs that they ran.
-pub(super) struct Passage<'a> {
+pub(super) struct TubeStep<'a> {
     pub starts: [&'a Ray; 3],
     pub legs: [&'a Leg; 3],
 }
@@ -16,7 +16,7 @@ pub(super) fn width([a, m, b]: [&Ray; 3]) -> f64 {
     (m.point - a.point).norm() + (b.point - m.point).norm()
 }
 
-impl<'a> Passage<'a> {
+impl<'a> TubeStep<'a> {
     #[inline]
     pub fn new([a, m, b]: [usize; 3], rays: &'a [Ray], legs: &'a [Leg]) -> Self {
         Self { starts: [&rays[a], &rays[m], &rays[b]], legs: [&legs[a], &legs[m], &legs[b]] }

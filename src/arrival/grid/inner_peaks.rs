@@ -9,12 +9,12 @@ use super::mesh::{Face, TOUCHING};
 use super::peak::{Peak, same_front};
 use super::region_nodes::RegionNodes;
 use super::step::Front;
-use super::tuning::summit::{HEAD_ON, LATE_CREST, MAX_FRONTS, MAX_STEPS, MAX_STRIDE, SETTLED};
+use super::tuning::inner_peaks::{HEAD_ON, LATE_CREST, MAX_FRONTS, MAX_STEPS, MAX_STRIDE, SETTLED};
 use crate::arrival::Mobility;
 use crate::region::Shape;
 
 /// A search for the inner peaks that are later than `cutoff`.
-pub(super) struct Summits<'a> {
+pub(super) struct InnerPeaks<'a> {
     pub march: &'a March<'a>,
     pub region: &'a Shape,
     pub cutoff: f64,
@@ -22,11 +22,11 @@ pub(super) struct Summits<'a> {
     pub latest: f64,
 }
 
-impl Summits<'_> {
-    pub fn find(&self, target: &RegionNodes) -> Vec<Peak> {
+impl InnerPeaks<'_> {
+    pub fn find(&self, region_nodes: &RegionNodes) -> Vec<Peak> {
         let (march, mesh) = (self.march, self.march.mesh);
         let late = (0..mesh.nodes())
-            .filter(|&node| target.needed[node] && march.time(node) >= self.cutoff);
+            .filter(|&node| region_nodes.needed[node] && march.time(node) >= self.cutoff);
         // Each face where fronts meet has a corner that saw them.
         let mut faces: Vec<Face> = late
             .filter(|&node| !march.is_calm(node))

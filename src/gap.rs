@@ -1,0 +1,58 @@
+//! From the gap that a user asks for to a stated lower bound, in true time.
+
+use basics::numbers::{rounded, short};
+
+use crate::arrival::clocked::{reading_at, true_time};
+use crate::bound::{Bound, Bounder};
+use crate::error::SolveError;
+use crate::problem::Covering;
+use crate::scene::Scene;
+
+pub(crate) struct Gap<'a> {
+    pub scene: &'a Scene,
+    /// A fraction of the radius.
+    pub gap: f64,
+    /// Whether the centers must stay, even if a better layout turns up.
+    pub keeps_centers: bool,
+}
+
+impl Gap<'_> {
+    pub fn bound(&self, bounder: &Bounder, covering: &Covering) -> Result<Bound, SolveError> {
+        /// Of the gap, this share is aimed for, and the rest left to the radius's own error.
+        const AIM: f64 = 0.97;
+        let gap = self.gap;
+        let below = |radius: f64| reading_at(self.scene, radius * (1.0 - AIM * gap));
+        let goal = |best: f64| {
+            let (wanted, best_time) = (below(covering.radius), true_time(self.scene, best));
+            // Given centers keep their radius, whose gap may hold although a better layout exists.
+            let may_hold = self.keeps_centers && best_time > covering.radius * (1.0 - gap / 2.0);
+            if may_hold { wanted } else { wanted.min(below(best_time)) }
+        };
+        bounder.bound(&self.scene.place_centers(&covering.centers)?, goal)
+    }
+
+    /// Gives `covering` its bound, and returns why that misses the gap, if it does.
+    pub fn state(&self, covering: &mut Covering, bound: Bound) -> Option<String> {
+        // A clock may rest at the very reading that is ruled out.
+        let lower = true_time(self.scene, bound.radius * (1.0 + 1e-13));
+        covering.lower_bound = Some(lower);
+        let reached = 1.0 - lower / covering.radius;
+        let better = bound.better.map(|better| true_time(self.scene, better.radius));
+        let better = better.filter(|&radius| radius < covering.radius - covering.radius_error);
+        let better = better
+            .map(|radius| format!("another layout has the radius {}", short(rounded(radius, 6))));
+        let reasons: Vec<String> = better.into_iter().chain(bound.shortfall).collect();
+        let [reached_percent, percent] =
+            [reached, self.gap].map(|share| short(rounded(100.0 * share, 3)));
+        (reached > self.gap).then(|| {
+            let reasons = if reasons.is_empty() {
+                "the engine's error is too large".into()
+            } else {
+                reasons.join(", and ")
+            };
+            format!(
+                "the lower bound is {reached_percent}% below the radius, not {percent}%: {reasons}"
+            )
+        })
+    }
+}

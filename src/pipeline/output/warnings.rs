@@ -1,0 +1,60 @@
+//! Results that are right for the input as written, but probably not what was meant.
+
+use basics::numbers::short;
+
+use crate::pipeline::experiment::Experiment;
+use crate::pipeline::runner::Outcome;
+
+/// The warnings about an experiment's input, and then about its results.
+pub(super) fn warnings(experiment: &Experiment, outcomes: &[Outcome]) -> Vec<String> {
+    let mut warnings = experiment.warnings.clone();
+    warnings.extend(rising_radii(experiment, outcomes));
+    warnings
+}
+
+/// Another circle never raises the best radius, so such a search has stopped short.
+fn rising_radii(experiment: &Experiment, outcomes: &[Outcome]) -> Vec<String> {
+    /// A search converges to about this fraction of the radius.
+    const CONVERGED: f64 = 1e-7;
+    let rise = |cases: &[usize]| {
+        let solved = cases.iter().filter_map(|&case| Some((case, outcomes[case].as_ref().ok()?)));
+        let mut solved: Vec<_> = solved.collect();
+        solved.sort_by_key(|(_, covering)| covering.centers.len());
+        solved.windows(2).find_map(|pair| {
+            let [(_, fewer), (case, more)] = [pair[0], pair[1]];
+            let doubt = fewer.radius_error + more.radius_error + CONVERGED * fewer.radius;
+            (more.centers.len() > fewer.centers.len() && more.radius > fewer.radius + doubt).then(|| format!(
+                "case {} has the radius {} with {} circles, above the {} found with {}; the search missed the optimum, so raise `solver.effort`",
+                case + 1,
+                short(more.radius),
+                more.centers.len(),
+                short(fewer.radius),
+                fewer.centers.len()
+            ))
+        })
+    };
+    experiment.series_over_circles().iter().filter_map(|series| rise(&series.cases)).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Covering, EngineKind};
+
+    #[test]
+    fn only_a_radius_that_rises_with_the_circles_is_warned_of() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("study.yaml");
+        std::fs::write(&path, "region: {disk: {radius: 1}}\nspeed: 1\nsweep: {circles: [2, 1]}")
+            .unwrap();
+        let experiment = Experiment::load(&path).unwrap();
+        let with = |two: f64| {
+            let outcome = |circles, radius| {
+                Ok(Covering::new(vec![[0.0; 2]; circles], radius, 1e-9, EngineKind::Straight))
+            };
+            warnings(&experiment, &[outcome(2, two), outcome(1, 1.0)])
+        };
+        assert!(with(1.0).is_empty());
+        assert!(with(1.01)[0].starts_with("case 1 has the radius 1.01 with 2 circles"));
+    }
+}
