@@ -17,7 +17,7 @@ test:
 
 # Thousands of random and generated cases, which take about an hour.
 test-long:
-	$(CARGO) test --release --locked --test solver --test hard -- --ignored --nocapture
+	$(CARGO) test --release --locked --test solver --test hard --test pipeline -- --ignored --nocapture
 
 # Search for the best known coverings at constant speed.
 records:

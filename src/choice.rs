@@ -50,7 +50,7 @@ pub(crate) fn tracer(
 
 /// The engine to try first. Rays find out only on the way whether they can follow the speed.
 pub(crate) fn first_choice(scene: &Scene, choice: EngineChoice) -> Result<EngineKind, SolveError> {
-    let obstacle = match (&scene.domain, scene.medium.grids().next()) {
+    let obstacle = match (&scene.domain, scene.medium.grids().find(|grid| grid.varies_in_space())) {
         (Some(_), _) => Some("a domain other than the plane"),
         (_, Some(_)) => Some("a sampled speed"),
         _ => None,

@@ -19,6 +19,15 @@ pub fn unit_at(angle: f64) -> Vec2 {
     vec2(cos, sin)
 }
 
+/// Whether `point` is inside a ring of vertices.
+pub fn encloses(ring: &[[f64; 2]], point: Vec2) -> bool {
+    let crosses = |(&[x, y], &[next_x, next_y]): (&[f64; 2], &[f64; 2])| {
+        (y > point.y) != (next_y > point.y)
+            && point.x < x + (point.y - y) / (next_y - y) * (next_x - x)
+    };
+    ring.iter().zip(ring.iter().cycle().skip(1)).filter(|&side| crosses(side)).count() % 2 == 1
+}
+
 /// A closed box with sides along the axes.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Rect {

@@ -72,19 +72,27 @@ pub(crate) struct Dependence {
     pub on_time: bool,
 }
 
+/// What a formula must know of a sampled field.
+#[derive(Clone)]
+pub(crate) struct GridKind {
+    pub dependence: Dependence,
+    /// The steps to be added to its samples: where along `variable` each is, and how high.
+    pub variable: Variable,
+    pub jumps: Vec<(f64, f64)>,
+}
+
 #[derive(Default)]
 pub(crate) struct Graph {
     nodes: Vec<Node>,
     dependences: Vec<Dependence>,
     known: FxHashMap<Node, NodeId>,
-    /// Whether each grid is a series in time.
-    series: Vec<bool>,
+    pub(super) grids: Vec<GridKind>,
 }
 
 impl Graph {
-    /// A graph for formulas that read grids. `series` tells which of those change in time.
-    pub(crate) fn with_grids(series: Vec<bool>) -> Self {
-        Self { series, ..Self::default() }
+    /// A graph for formulas that read grids.
+    pub(crate) fn with_grids(grids: Vec<GridKind>) -> Self {
+        Self { grids, ..Self::default() }
     }
 
     pub(super) fn intern(&mut self, node: Node) -> NodeId {
@@ -112,7 +120,7 @@ impl Graph {
     ) -> Dependence {
         let (mut on_space, mut on_time) = match node {
             Node::Variable(variable) => (variable != Variable::T, variable == Variable::T),
-            Node::Grid(index) => (true, self.series[index]),
+            Node::Grid(index) => return self.grids[index].dependence,
             _ => (false, false),
         };
         node.each_operand(|operand| {

@@ -18,7 +18,7 @@ use std::sync::Arc;
 
 pub(crate) use enclosure::{Enclosure, GridBounds, Survey, Switches};
 pub use error::FormulaError;
-pub(crate) use graph::{Dependence, Graph, NodeId, Variable};
+pub(crate) use graph::{Dependence, Graph, GridKind, NodeId, Variable};
 pub(crate) use interval::Interval;
 pub(crate) use tape::{Lanes, Tape};
 

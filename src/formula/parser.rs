@@ -191,11 +191,25 @@ impl<'a> Parser<'a> {
             && self.text[span.end..].starts_with(digit)
     }
 
+    /// Whether `token` goes on with the number before it, as in `1 000` and `1_000`.
+    fn is_group_of_digits(&self, token: usize) -> bool {
+        let (text, is_digit) = (self.spelling(token), |c: char| c.is_ascii_digit());
+        matches!(self.tokens[token - 1].0, Token::Number(_))
+            && text
+                .strip_prefix('_')
+                .map_or(text.find(|c| !is_digit(c)).unwrap_or(text.len()) == 3, |rest| {
+                    rest.starts_with(is_digit)
+                })
+    }
+
     /// The error for whatever follows a complete value.
     fn unexpected(&self) -> FormulaError {
         let message = match self.peek() {
             _ if self.is_decimal_comma(self.next) => {
                 "write decimals with a point, not a comma".into()
+            }
+            _ if self.is_group_of_digits(self.next) => {
+                "write a number without spaces or `_` between its digits".into()
             }
             Token::Sign(")") => "this `)` has no `(` before it".into(),
             Token::Number(_) | Token::Name(_) | Token::Sign("(") => {

@@ -2,7 +2,7 @@
 
 use std::f64::consts::LOG10_E;
 
-use super::graph::{Graph, NodeId, Variable};
+use super::graph::{Graph, GridKind, NodeId, Variable};
 use super::operators::{Binary, Unary};
 use crate::frame::Frame;
 
@@ -114,15 +114,8 @@ pub(super) fn build(steps: &[Step], frame: Frame, graph: &mut Graph) -> NodeId {
     for &step in steps {
         let node = match step {
             Step::Number(value) => graph.constant(value),
-            Step::Grid(index) => graph.grid(index),
-            Step::Variable(variable) => {
-                let local = graph.variable(variable);
-                match variable {
-                    Variable::T => graph.affine(local, frame.time_sign(), frame.t0),
-                    Variable::X => graph.affine(local, frame.scale, frame.origin.x),
-                    Variable::Y => graph.affine(local, frame.scale, frame.origin.y),
-                }
-            }
+            Step::Grid(index) => grid(index, frame, graph),
+            Step::Variable(variable) => in_user_units(variable, frame, graph),
             Step::Apply(operation) => {
                 let first = stack.len() - operation.arity();
                 let node = operation.build(&stack[first..], graph);
@@ -133,4 +126,25 @@ pub(super) fn build(steps: &[Step], frame: Frame, graph: &mut Graph) -> NodeId {
         stack.push(node);
     }
     stack[0]
+}
+
+fn in_user_units(variable: Variable, frame: Frame, graph: &mut Graph) -> NodeId {
+    let local = graph.variable(variable);
+    match variable {
+        Variable::T => graph.affine(local, frame.time_sign(), frame.t0),
+        Variable::X => graph.affine(local, frame.scale, frame.origin.x),
+        Variable::Y => graph.affine(local, frame.scale, frame.origin.y),
+    }
+}
+
+/// A grid's jumps are comparisons, so that the engines find them as they do any other.
+fn grid(index: usize, frame: Frame, graph: &mut Graph) -> NodeId {
+    let (GridKind { variable, jumps, .. }, samples) =
+        (graph.grids[index].clone(), graph.grid(index));
+    jumps.into_iter().fold(samples, |sum, (place, height)| {
+        let (place, variable) = (graph.constant(place), in_user_units(variable, frame, graph));
+        let is_past = graph.binary(Binary::AtMost, place, variable);
+        let step = graph.affine(is_past, height, 0.0);
+        graph.add(sum, step)
+    })
 }

@@ -68,6 +68,13 @@ impl Speed {
         Medium::new(self, Frame::IDENTITY, 1.0).0.varies_in_time()
     }
 
+    /// Its value at time `t` at each of `points`.
+    pub fn values(&self, t: f64, points: impl IntoIterator<Item = [f64; 2]>) -> Vec<f64> {
+        Medium::new(self, Frame::IDENTITY, 1.0)
+            .0
+            .speeds(points.into_iter().map(|point| (t, point.into())))
+    }
+
     /// Whether it reads a [`SampledField`].
     pub fn is_sampled(&self) -> bool {
         Medium::new(self, Frame::IDENTITY, 1.0).0.grids().next().is_some()
@@ -80,8 +87,7 @@ impl Medium {
     pub fn new(speed: &Speed, frame: Frame, extent: f64) -> (Self, Option<Factors>) {
         match &speed.0 {
             Source::Formula(formula, grids) => {
-                let mut graph =
-                    Graph::with_grids(grids.iter().map(|grid| grid.t.is_some()).collect());
+                let mut graph = Graph::with_grids(grids.iter().map(|grid| grid.kind()).collect());
                 let root = formula.build(frame, &mut graph);
                 let anywhere: GridBounds = &|index| (grids[index].range([Interval::ANY; 3]), false);
                 let Dependence { on_space, on_time } = graph.dependence(root);
@@ -229,10 +235,7 @@ impl Medium {
     fn run_value<const N: usize>(&self, registers: &mut [Lanes<N>]) -> usize {
         match &self.kind {
             Kind::Formula { value, grids, .. } => {
-                value.run(registers, &|index, t, x, y| {
-                    let point = self.frame.to_user(vec2(x, y));
-                    grids[index].at(self.frame.user_time(t), point.x, point.y)
-                });
+                value.run(registers, &|index, t, x, y| self.sample(&grids[index], t, vec2(x, y)));
                 value.output(0)
             }
             Kind::Custom { field, .. } => {
@@ -248,12 +251,13 @@ impl Medium {
         }
     }
 
-    /// Computes f, ∂f/∂x and ∂f/∂y, and returns the registers that hold them. Not for grids.
+    /// Computes f, ∂f/∂x and ∂f/∂y, and returns the registers that hold them. Not for grids in space.
     #[inline]
     pub fn run_gradient<const N: usize>(&self, registers: &mut [Lanes<N>]) -> [usize; 3] {
         match &self.kind {
-            Kind::Formula { with_gradient, .. } => {
-                with_gradient.run(registers, &|_, _, _, _| f64::NAN);
+            Kind::Formula { with_gradient, grids, .. } => {
+                with_gradient
+                    .run(registers, &|index, t, x, y| self.sample(&grids[index], t, vec2(x, y)));
                 [with_gradient.output(0), with_gradient.output(1), with_gradient.output(2)]
             }
             Kind::Custom { field, feature_size } => {
@@ -267,6 +271,12 @@ impl Medium {
                 [3, 4, 5]
             }
         }
+    }
+
+    #[inline]
+    fn sample(&self, grid: &SampledField, t: f64, point: Vec2) -> f64 {
+        let point = self.frame.to_user(point);
+        grid.at(self.frame.user_time(t), point.x, point.y)
     }
 
     fn custom_speed(&self, field: &dyn SpeedField, t: f64, point: Vec2) -> f64 {

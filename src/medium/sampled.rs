@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 
 use super::extremes::{Block, Extremes};
 use crate::error::ArgumentError;
-use crate::formula::Interval;
+use crate::formula::{Dependence, GridKind, Interval, Variable};
 
 /// A point this fraction of a cell from a node is on it, rather than off the grid's last row or
 /// beside a missing neighbour.
@@ -18,6 +18,10 @@ const ROUNDING: f64 = 8.0 * f64::EPSILON;
 /// A frame this close to the line between its neighbours, as a fraction, is off it only by the
 /// rounding of single precision.
 const ON_LINE: f64 = 1e-6;
+/// An absent axis has its two samples this far to either side.
+const ENDLESS: f64 = 1e300;
+/// Each jump is a term of the speed's formula.
+const MAX_JUMPS: usize = 1000;
 
 /// Rising coordinates of the samples along one axis, not necessarily evenly spaced.
 #[derive(Debug)]
@@ -28,6 +32,11 @@ pub(crate) struct Axis {
 }
 
 impl Axis {
+    /// The field is constant along an axis that has no coordinates.
+    fn or_absent(name: &str, nodes: Vec<f64>) -> Result<Self, ArgumentError> {
+        Self::new(name, if nodes.is_empty() { vec![-ENDLESS, ENDLESS] } else { nodes })
+    }
+
     fn new(name: &str, nodes: Vec<f64>) -> Result<Self, ArgumentError> {
         if nodes.len() < 2
             || !nodes.windows(2).all(|pair| pair[0] < pair[1] && (pair[1] - pair[0]).is_finite())
@@ -41,7 +50,7 @@ impl Axis {
     }
 
     pub fn nodes(&self) -> &[f64] {
-        &self.nodes
+        if self.last() == ENDLESS { &[] } else { &self.nodes }
     }
 
     pub fn first(&self) -> f64 {
@@ -100,7 +109,10 @@ pub struct SampledField {
     pub(crate) y: Axis,
     /// `None` for a static field.
     pub(crate) t: Option<Axis>,
+    /// Without the jumps.
     values: Vec<f64>,
+    /// For a field in one variable: each place at which it jumps, and by how much.
+    jumps: Vec<(f64, f64)>,
     extremes: OnceLock<Extremes>,
     /// The times of the frames at which some sample changes its rate.
     bends: OnceLock<Vec<f64>>,
@@ -110,6 +122,9 @@ impl SampledField {
     /// A field with samples at the rising coordinates `x` and `y`, which need not be evenly spaced,
     /// and at the times `t` if it changes. `values` run through x fastest, then y, then t. One that
     /// is not finite is missing.
+    ///
+    /// `x` or `y` may be empty, and the field is then constant along it. A field in just one
+    /// variable may repeat a coordinate, where it jumps from the first value to the second.
     ///
     /// # Errors
     /// If an axis has fewer than two coordinates or does not rise, or the values do not fit the
@@ -121,9 +136,8 @@ impl SampledField {
         t: Option<Vec<f64>>,
         mut values: Vec<f64>,
     ) -> Result<Self, ArgumentError> {
-        let (x, y) = (Axis::new("x", x)?, Axis::new("y", y)?);
-        let t = t.map(|t| Axis::new("t", t)).transpose()?;
-        let needed = [&x, &y].into_iter().chain(&t).map(|axis| axis.nodes.len() as f64).product();
+        let mut axes = [x, y, t.clone().unwrap_or_default()];
+        let needed = axes.iter().map(|nodes| nodes.len().max(1) as f64).product();
         if values.len() as f64 != needed {
             let (found, needed) = (values.len(), short(needed));
             return Err(ArgumentError(format!(
@@ -134,8 +148,39 @@ impl SampledField {
         if values.iter().all(|value| value.is_nan()) {
             return Err(ArgumentError("every value of the grid is missing".into()));
         }
+        let mut present = axes.iter_mut().filter(|nodes| !nodes.is_empty());
+        let jumps = match (present.next(), present.next()) {
+            (None, _) => return Err(ArgumentError("the grid has no coordinates".into())),
+            (Some(nodes), None) => take_jumps(nodes, &mut values)?,
+            _ => Vec::new(),
+        };
+        let [x, y, times] = axes;
+        if x.is_empty() {
+            values = values.iter().flat_map(|&value| [value; 2]).collect();
+        }
+        if y.is_empty() {
+            values =
+                values.chunks(x.len().max(2)).flat_map(|row| [row; 2]).flatten().copied().collect();
+        }
+        let (x, y) = (Axis::or_absent("x", x)?, Axis::or_absent("y", y)?);
+        let t = t.map(|_| Axis::new("t", times)).transpose()?;
         let (extremes, bends) = (OnceLock::new(), OnceLock::new());
-        Ok(Self { name: name.into(), x, y, t, values, extremes, bends })
+        Ok(Self { name: name.into(), x, y, t, values, jumps, extremes, bends })
+    }
+
+    pub(crate) fn varies_in_space(&self) -> bool {
+        !(self.x.nodes().is_empty() && self.y.nodes().is_empty())
+    }
+
+    /// What a formula must know of it.
+    pub(crate) fn kind(&self) -> GridKind {
+        let dependence = Dependence { on_space: self.varies_in_space(), on_time: self.t.is_some() };
+        let variable = match self.axes().map(<[f64]>::is_empty) {
+            [false, ..] => Variable::X,
+            [_, false, _] => Variable::Y,
+            _ => Variable::T,
+        };
+        GridKind { dependence, variable, jumps: self.jumps.clone() }
     }
 
     /// What formulas and messages call it.
@@ -143,12 +188,12 @@ impl SampledField {
         &self.name
     }
 
-    /// The coordinates of the samples along x, y and t. A static field has no times.
+    /// The coordinates of the samples along x, y and t. There are none along an axis that it lacks.
     pub fn axes(&self) -> [&[f64]; 3] {
         [self.x.nodes(), self.y.nodes(), self.t.as_ref().map_or(&[], Axis::nodes)]
     }
 
-    /// NaN outside the x and y ranges and beside a missing value. Outside its times a series holds
+    /// Without its jumps. NaN outside the x and y ranges and beside a missing value. Outside its times a series holds
     /// its nearest frame; `Medium::check_duration` refuses any result that relies on that.
     #[inline]
     pub(crate) fn at(&self, t: f64, x: f64, y: f64) -> f64 {
@@ -207,6 +252,8 @@ impl SampledField {
     /// Whether the field has a kink in time after `start + from`, up to `start + until`.
     pub(crate) fn bends_between(&self, start: f64, [from, until]: [f64; 2]) -> bool {
         let Some(times) = &self.t else { return false };
+        // The engines for a mere series keep nine digits, and must meet its every kink.
+        let on_line = if self.varies_in_space() { ON_LINE } else { ROUNDING };
         let bends = self.bends.get_or_init(|| {
             let frames: Vec<&[f64]> =
                 self.values.chunks(self.values.len() / self.frames()).collect();
@@ -215,7 +262,7 @@ impl SampledField {
                 (0..frames[1].len()).any(|sample| {
                     let [before, now, after] = [0, 1, 2].map(|frame| frames[frame][sample]);
                     let off = now - before - share * (after - before);
-                    off.abs() > ON_LINE * now.abs() || (off.is_nan() && !now.is_nan())
+                    off.abs() > on_line * now.abs() || (off.is_nan() && !now.is_nan())
                 })
             };
             let triples = times.nodes.windows(3).zip(frames.windows(3));
@@ -224,6 +271,39 @@ impl SampledField {
         let next = bends.partition_point(|bend| bend - start <= from);
         bends.get(next).is_some_and(|bend| bend - start <= until)
     }
+}
+
+/// Makes a table in one variable continuous, and returns the jumps that it had.
+fn take_jumps(
+    nodes: &mut Vec<f64>,
+    values: &mut Vec<f64>,
+) -> Result<Vec<(f64, f64)>, ArgumentError> {
+    if let Some(triple) = nodes.windows(3).find(|triple| triple[0] == triple[2]) {
+        let at = short(triple[0]);
+        return Err(ArgumentError(format!(
+            "the coordinate {at} has more than the two values of a jump"
+        )));
+    }
+    let (mut jumps, mut risen, mut kept) = (Vec::new(), 0.0, Vec::<(f64, f64)>::new());
+    for (&node, &value) in nodes.iter().zip(values.iter()) {
+        match kept.last_mut().filter(|last| last.0 == node) {
+            // A wall begins or ends here, at the missing value's neighbour.
+            Some(last) if last.1.is_nan() || value.is_nan() => last.1 = last.1.max(value - risen),
+            Some(last) => {
+                jumps.push((node, value - risen - last.1));
+                risen = value - last.1;
+            }
+            None => kept.push((node, value - risen)),
+        }
+    }
+    if jumps.len() > MAX_JUMPS {
+        return Err(ArgumentError(format!(
+            "the table has {} jumps; the limit is {MAX_JUMPS}",
+            jumps.len()
+        )));
+    }
+    (*nodes, *values) = kept.into_iter().unzip();
+    Ok(jumps)
 }
 
 /// Linear between samples `index` and `index + 1`. On one of them, the other may be missing.

@@ -122,6 +122,11 @@ impl Region {
         self.0.area()
     }
 
+    /// How many sides and quarter circles its boundary has.
+    pub fn edge_count(&self) -> usize {
+        self.0.edges().len()
+    }
+
     /// The ranges of x and of y, as [`Region::rectangle`] takes them.
     pub fn bounds(&self) -> [[f64; 2]; 2] {
         self.0.bounds().ranges()

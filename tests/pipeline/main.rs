@@ -4,8 +4,10 @@
 mod bad_input;
 mod checks;
 mod data;
+mod faults;
 mod figures;
 mod files;
+mod formats;
 mod paper;
 mod report;
 mod runs;

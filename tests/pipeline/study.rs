@@ -37,6 +37,15 @@ impl Study {
         study
     }
 
+    /// A study with a copy of each file in a folder of the repository.
+    pub fn with_files(folder: &str) -> Self {
+        let study = Self::empty();
+        for entry in fs::read_dir(repository(folder)).unwrap().map(Result::unwrap) {
+            fs::copy(entry.path(), study.0.path().join(entry.file_name())).unwrap();
+        }
+        study
+    }
+
     pub fn path(&self, name: &str) -> PathBuf {
         self.0.path().join(name)
     }

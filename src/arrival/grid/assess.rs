@@ -48,7 +48,7 @@ impl<'a> Assessor<'a> {
         let mut window = setup.window(extent);
         let (mut levels, mut best) = (Vec::<Level>::new(), None);
         // Whether the last mesh already had every sample, so that this one is finer than they are.
-        let mut finer_than_samples = mesher.knots[0].is_empty();
+        let mut finer_than_samples = !mesher.has_samples();
         loop {
             let focus = levels.last().and_then(|level| level.focus);
             let stage =

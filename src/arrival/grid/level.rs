@@ -160,8 +160,11 @@ pub(super) fn is_above_feature_size(stage: &Stage) -> bool {
 }
 
 /// By what fraction the speed between the nodes departs from what the lattice makes of it.
-pub(super) fn sample_blur(stage: &Stage, [xs, ys]: &[Vec<f64>; 2]) -> f64 {
+pub(super) fn sample_blur(stage: &Stage, knots: &[Vec<f64>; 2]) -> f64 {
     let (lines, field) = (&stage.mesh.lines, &stage.mesh.field);
+    // A profile is looked at along the lattice's own lines.
+    let [xs, ys] = [(&knots[0], &lines.xs), (&knots[1], &lines.ys)]
+        .map(|(knots, lines)| if knots.is_empty() { lines } else { knots });
     let mut blur: f64 = 0.0;
     for time in field.sample_times(stage.horizon) {
         let at_nodes = field.speeds(time, lines.points());

@@ -70,6 +70,10 @@ impl<'a> Mesher<'a> {
         }
     }
 
+    pub fn has_samples(&self) -> bool {
+        self.knots.iter().any(|knots| !knots.is_empty())
+    }
+
     fn point_outside_domain(&self) -> Option<Vec2> {
         let (region, domain) = (&self.scene.region, self.scene.domain.as_deref()?);
         let marks = |edge: &crate::region::Edge| [edge.start(), edge.at(edge.length() / 2.0).0];
@@ -166,8 +170,7 @@ impl<'a> Mesher<'a> {
     ) -> Result<Stage<'a>, SolveError> {
         let Scene { medium, domain, region, .. } = self.scene;
         let (window, spacing, domain) = (lines.window(), lines.spacing, domain.as_deref());
-        let mut features =
-            Features { spares_nodes: !self.knots[0].is_empty(), ..Features::default() };
+        let mut features = Features { spares_nodes: self.has_samples(), ..Features::default() };
         if medium.has_bounds() && medium.varies_in_space() {
             let search =
                 FeatureSearch { medium, domain, horizon, window, spacing, centers, effort };

@@ -7,6 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::pipeline::experiment::Experiment;
 use crate::pipeline::output;
+use crate::pipeline::runner::tell;
 
 /// The files that `paths` name, each once. A folder gives its YAML files in the order of their names.
 pub(super) fn files(paths: &[PathBuf]) -> Result<Vec<PathBuf>, String> {
@@ -51,7 +52,12 @@ pub(super) fn experiments(files: &[PathBuf]) -> Result<Vec<Experiment>, String> 
             Err(fault) => faults.push(fault.to_string()),
         }
     }
+    experiments.iter().for_each(|experiment| warn(experiment, &experiment.warnings));
     if faults.is_empty() { Ok(experiments) } else { Err(faults.join("\nerror: ")) }
+}
+
+pub(super) fn warn(experiment: &Experiment, warnings: &[String]) {
+    warnings.iter().for_each(|warning| tell(&format!("warning: {}: {warning}", experiment.name)));
 }
 
 /// Names that differ only in case count as the same, as they do on many disks.

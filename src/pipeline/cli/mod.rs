@@ -10,7 +10,7 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
 
-use crate::pipeline::experiment::Experiment;
+use crate::pipeline::experiment::{Experiment, schema};
 use crate::pipeline::output::{self, Solved};
 use crate::pipeline::runner::{Cache, Outcome, Schedule, Staging, printable, tell};
 use arguments::{Arguments, Command, Run, Study};
@@ -26,7 +26,7 @@ pub fn main() -> ExitCode {
         Command::Init { folder, paper } => {
             init::init(&folder, paper).map(|()| true).map_err(Into::into)
         }
-        Command::Schema => show(&Experiment::schema()),
+        Command::Schema => show(&schema()),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "isocover", &mut script);
@@ -51,6 +51,15 @@ fn run(options: &Run) -> Success {
     load::refuse_shared_outputs(&files, &experiments)?;
     let schedule =
         Schedule::new(&experiments, (!options.no_cache).then(|| Cache::under(out)), options.shard);
+    for experiment in &experiments {
+        let geography = &experiment.cases[0].geography;
+        if experiment.inputs.len() > 1
+            || experiment.is_geographic()
+            || experiment.units != [None, None]
+        {
+            tell(&format!("{}: {}", experiment.name, geography.coordinates));
+        }
+    }
     if options.dry_run {
         return show(&summary::dry_run(&schedule));
     }
@@ -98,11 +107,7 @@ fn assemble(experiments: &[Experiment], outcomes: Vec<Outcome>) -> Vec<Solved<'_
 }
 
 fn conclude(solved: &[Solved]) -> Success {
-    for Solved { experiment, warnings, .. } in solved {
-        warnings
-            .iter()
-            .for_each(|warning| tell(&format!("warning: {}: {warning}", experiment.name)));
-    }
+    solved.iter().for_each(|solved| load::warn(solved.experiment, &solved.warnings));
     show(&summary::checks(solved))?;
     Ok(solved.iter().all(Solved::is_well))
 }

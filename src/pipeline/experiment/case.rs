@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use basics::numbers::short;
 
+use super::geography::Geography;
 use crate::{Method, Problem, Settings};
 
 /// One problem to solve, and how.
@@ -12,6 +13,7 @@ use crate::{Method, Problem, Settings};
 pub(crate) struct Case {
     /// Empty unless an entry of `cases` names it.
     pub name: Arc<str>,
+    pub geography: Arc<Geography>,
     pub problem: Problem,
     /// The speed as the user wrote it.
     pub speed: Arc<str>,
@@ -34,6 +36,12 @@ pub(crate) enum Variable {
     T0,
     Circles,
     Method,
+    Region,
+    Domain,
+    Seed,
+    Effort,
+    /// The solver's other settings.
+    Solver,
     /// An index into `Experiment::parameters`.
     Parameter(usize),
 }
@@ -82,6 +90,23 @@ impl Case {
         settings
     }
 
+    fn solver_in_words(&self) -> String {
+        let Settings { engine, tolerance, gap, .. } = self.settings;
+        let paper =
+            if let Method::Paper(options) = self.method { options } else { Default::default() };
+        let numbers = [
+            ("tolerance", tolerance),
+            ("gap", gap),
+            ("markers", paper.markers.map(|count| count as f64)),
+            ("dt", paper.dt),
+            ("gamma", paper.gamma),
+        ];
+        let numbers = numbers
+            .into_iter()
+            .filter_map(|(name, number)| Some(format!(" and {name} {}", short(number?))));
+        format!("engine {}{}", engine.name(), numbers.collect::<String>())
+    }
+
     pub fn value(&self, variable: Variable) -> Value {
         match variable {
             Variable::Name => Value::Text(self.name.clone()),
@@ -90,6 +115,11 @@ impl Case {
             Variable::T0 => Value::Number(self.problem.t0()),
             Variable::Circles => Value::Number(self.circles as f64),
             Variable::Method => Value::Text(self.method.name().into()),
+            Variable::Region => Value::Text(self.geography.words[0].as_str().into()),
+            Variable::Domain => Value::Text(self.geography.words[1].as_str().into()),
+            Variable::Seed => Value::Number(self.settings.seed as f64),
+            Variable::Effort => Value::Number(self.settings.effort),
+            Variable::Solver => Value::Text(self.solver_in_words().into()),
             Variable::Parameter(index) => {
                 self.parameters[index].map_or_else(|| Value::Text(Arc::default()), Value::Number)
             }

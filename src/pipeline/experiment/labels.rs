@@ -2,6 +2,7 @@
 
 use super::fault::clipped;
 use super::{Experiment, Variable, points_text};
+use crate::Method;
 
 impl Experiment {
     /// The variable's key in experiment files, which is also its column and its axis label.
@@ -13,8 +14,19 @@ impl Experiment {
             Variable::T0 => "t0",
             Variable::Circles => "circles",
             Variable::Method => "method",
+            Variable::Region => "region",
+            Variable::Domain => "domain",
+            Variable::Seed => "seed",
+            Variable::Effort => "effort",
+            Variable::Solver => "solver",
             Variable::Parameter(index) => &self.parameters[index],
         }
+    }
+
+    /// Whether `cases.csv` shows a setting: it must vary, and no parameter have its name.
+    pub fn has_column(&self, variable: Variable) -> bool {
+        self.varied.contains(&variable)
+            && !self.parameters.iter().any(|name| name == self.name_of(variable))
     }
 
     /// What sets a case apart from the others, such as "published, t0 = 1". May be empty.
@@ -30,7 +42,10 @@ impl Experiment {
             _ if !case.name.is_empty() && self.implied_by_name.contains(&variable) => None,
             Variable::Centers if case.centers.is_empty() || !case.name.is_empty() => None,
             Variable::Centers => {
-                Some(format!("centers = {}", clipped(&points_text(&case.centers))))
+                // Beside a result, a mere start must not pass for the centers that were found.
+                let role =
+                    if case.method == Method::Evaluate { "centers =" } else { "starting from" };
+                Some(format!("{role} {}", clipped(&points_text(&case.centers))))
             }
             Variable::Parameter(index) if case.parameters[index].is_none() => None,
             _ => Some(format!("{} = {}", self.name_of(variable), case.value(variable))),

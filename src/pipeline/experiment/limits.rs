@@ -9,7 +9,16 @@ const MIB: u64 = 1 << 20;
 pub(super) const EXPERIMENT_BYTES: u64 = 16 * MIB;
 pub(super) const REGION_BYTES: u64 = 64 * MIB;
 pub(super) const GRID_BYTES: u64 = 1024 * MIB;
+/// Each part of a shapefile, once it is unpacked.
+pub(super) const SHAPEFILE_BYTES: u64 = 512 * MIB;
+/// One compressed chunk or tile of a raster, once it is unpacked.
+pub(super) const BLOCK_BYTES: usize = 256 << 20;
+/// In an array or a table, and in the part that is read of a larger file.
 const GRID_SAMPLES: usize = 64_000_000;
+/// Summed over all that an experiment reads.
+pub(super) const TOTAL_SAMPLES: usize = 128_000_000;
+pub(super) const TOTAL_VERTICES: usize = 2_000_000;
+const AXIS_SAMPLES: u64 = 4_000_000;
 
 /// Levels of lists and mappings in YAML, or of brackets in WKT.
 pub(super) const NESTING: usize = 32;
@@ -32,6 +41,22 @@ const NAME_BYTES: usize = 200;
 
 pub(super) const EFFORT: f64 = 10_000.0;
 pub(super) const MARKERS: usize = 10_000;
+
+pub(super) fn check_bytes(bytes: u64, limit: u64) -> Result<(), String> {
+    if bytes > limit {
+        return Err(format!("the file is larger than the limit of {} MiB", limit >> 20));
+    }
+    Ok(())
+}
+
+pub(super) fn check_axis(samples: u64) -> Result<(), String> {
+    if samples > AXIS_SAMPLES {
+        return Err(format!(
+            "the grid has more than the limit of {AXIS_SAMPLES} coordinates along one axis"
+        ));
+    }
+    Ok(())
+}
 
 pub(super) fn check_grid_size(samples: f64) -> Result<(), String> {
     if samples > GRID_SAMPLES as f64 {

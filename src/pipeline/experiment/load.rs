@@ -4,37 +4,39 @@ use std::path::Path;
 
 use super::data::{Files, decode};
 use super::fault::{Fault, InputError};
+use super::geography::Atlas;
 use super::limits::check_file_name;
-use super::{Experiment, Geography, expand, geography, resolve, spec, yaml};
+use super::parameters::Parameters;
+use super::{Experiment, expand, resolve, spec, yaml};
 
 impl Experiment {
     /// Reads and validates an experiment file and its data.
     pub fn load(path: &Path) -> Result<Self, InputError> {
         let refuse = |message| InputError::new(path, message);
         let name = path.file_stem().unwrap_or_default().to_string_lossy();
-        let mut files = Files::beside(path);
+        let files = Files::beside(path);
         let bytes = files.read_experiment(path).map_err(refuse)?;
         check_file_name(&name).map_err(refuse)?;
         // Text pasted from a page or a PDF has spaces that YAML does not take for spaces.
         let text = decode(&bytes).map_err(refuse)?.replace(['\u{a0}', '\u{202f}', '\u{2009}'], " ");
-        let built = yaml::parse(&text).and_then(|file| Self::build(&name, &file, files));
+        let built = yaml::parse(&text).and_then(|file| Self::build(&name, &file, &files));
         built.map_err(|fault| fault.in_file(path, &text))
     }
 
-    fn build(name: &str, file: &spec::File, mut files: Files) -> Result<Self, Fault> {
-        let (geography, projection) = Geography::read(file, &mut files)?;
+    fn build(name: &str, file: &spec::File, files: &Files) -> Result<Self, Fault> {
+        let parameters = Parameters::of(file, files)?;
+        let atlas = Atlas::new(file, files, &parameters.names)?;
+        let [length, time] = [&file.units.length, &file.units.time]
+            .map(|unit| Some(unit.as_ref()?.0.trim().to_owned()));
         let title =
             file.title.as_ref().map(|title| title.0.trim()).filter(|title| !title.is_empty());
         let mut experiment = Self {
             name: name.into(),
             title: title.unwrap_or(name).into(),
-            region: file.region.in_words(),
-            domain: geography::domain_in_words(file),
-            grids: geography.grids.iter().map(|grid| geography::grid_in_words(grid)).collect(),
-            projection,
-            geography,
-            inputs: files.inputs,
-            parameters: Vec::new(),
+            units: [length, time.or_else(|| atlas.clock.epoch.map(|_| "hour".into()))],
+            clock: atlas.clock,
+            inputs: Vec::new(),
+            parameters: parameters.names.clone(),
             varied: Vec::new(),
             implied_by_name: Vec::new(),
             cases: Vec::new(),
@@ -43,16 +45,12 @@ impl Experiment {
             figures: Vec::new(),
             warnings: Vec::new(),
         };
-        expand::fill(&mut experiment, file)?;
+        expand::fill(&mut experiment, file, &parameters, atlas)?;
+        experiment.inputs = files.inputs.take();
+        experiment.warnings.splice(..0, files.warnings.take());
         experiment.tracks = experiment.tracks()?;
         experiment.checks = resolve::checks(&experiment, &file.checks)?;
         experiment.figures = resolve::figures(&experiment, file.figures.as_deref())?;
         Ok(experiment)
-    }
-
-    /// The JSON Schema of experiment files.
-    pub fn schema() -> String {
-        let generator = schemars::generate::SchemaSettings::draft07().into_generator();
-        format!("{:#}\n", generator.into_root_schema_for::<spec::File>().as_value())
     }
 }

@@ -1,8 +1,11 @@
 //! Experiment files, read into validated cases, checks and figure requests.
 
+mod calendar;
 mod case;
 mod check;
 mod data;
+mod draft;
+mod earth;
 mod expand;
 mod fault;
 mod figure;
@@ -11,8 +14,8 @@ mod labels;
 mod limits;
 mod load;
 mod parameters;
-mod projection;
 mod resolve;
+mod schema;
 mod series;
 mod solver;
 mod spec;
@@ -22,11 +25,12 @@ mod yaml;
 pub(crate) use case::{Case, Series, Value, Variable, points_text};
 pub(crate) use check::{Check, CheckValue, Quantity, Tolerance};
 pub(crate) use data::{Input, decode, sha256};
+pub(crate) use earth::Projection;
 pub(crate) use figure::{Figure, FigureKind};
 pub(crate) use geography::Geography;
-pub(crate) use projection::Projection;
+pub(crate) use schema::schema;
 
-use crate::{FormulaError, Speed};
+use calendar::Clock;
 
 /// One experiment file, validated.
 #[derive(Debug)]
@@ -35,15 +39,9 @@ pub(crate) struct Experiment {
     pub name: String,
     /// The file's `title`, or else its name.
     pub title: String,
-    /// The region in words, such as "rectangle, x from -1 to 1, y from -1 to 1".
-    pub region: String,
-    /// The domain in words.
-    pub domain: String,
-    /// Each grid in words.
-    pub grids: Vec<String>,
-    /// Present for a region in longitude and latitude. Problems and centers are then in kilometres.
-    pub projection: Option<Projection>,
-    pub geography: Geography,
+    /// The unit of length and that of time, where they are known.
+    pub units: [Option<String>; 2],
+    clock: Clock,
     /// The experiment file, then the data files that it names.
     pub inputs: Vec<Input>,
     /// The names of [`Case::parameters`].
@@ -63,22 +61,22 @@ pub(crate) struct Experiment {
 }
 
 impl Experiment {
-    /// A speed from its text, given a case's [`Case::parameters`].
-    pub fn compile(&self, text: &str, values: &[Option<f64>]) -> Result<Speed, FormulaError> {
-        let named = self.parameters.iter().zip(values);
-        let parameters: Vec<(&str, f64)> =
-            named.filter_map(|(name, value)| Some((name.as_str(), (*value)?))).collect();
-        Speed::with_fields(text, &parameters, &self.geography.grids)
+    /// The longest side of any case's region.
+    pub fn size(&self) -> f64 {
+        self.cases.iter().map(|case| case.geography.bounds().size().max()).fold(0.0, f64::max)
     }
 
-    /// Centers as users write them, in the problem's coordinates.
-    pub fn to_plane(&self, centers: &[[f64; 2]]) -> Result<Vec<[f64; 2]>, String> {
-        let Some(projection) = self.projection else { return Ok(centers.to_vec()) };
-        let project = |&center| {
-            projection.try_to_plane(center).map_err(|cause| {
-                format!("{cause}; for a geographic region, centers are [lon, lat] in degrees")
-            })
-        };
-        centers.iter().map(project).collect()
+    /// Whether some case is on the Earth.
+    pub fn is_geographic(&self) -> bool {
+        self.cases.iter().any(|case| case.geography.map.projection.is_some())
+    }
+
+    /// A case's parameters with their names.
+    pub fn named(&self, values: &[Option<f64>]) -> Vec<(&str, f64)> {
+        self.parameters
+            .iter()
+            .zip(values)
+            .filter_map(|(name, value)| Some((name.as_str(), (*value)?)))
+            .collect()
     }
 }

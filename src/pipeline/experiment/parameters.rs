@@ -1,5 +1,6 @@
 //! The names of an experiment's parameters, and their values where no case or sweep sets them.
 
+use super::data::Files;
 use super::fault::{Fault, unknown};
 use super::yaml::At;
 use super::{limits, spec, sweep};
@@ -19,25 +20,30 @@ pub(super) struct Parameters {
 }
 
 impl Parameters {
-    pub fn of(file: &spec::File) -> Result<Self, Fault> {
-        let mut parameters = Self::default();
+    pub fn of(file: &spec::File, files: &Files) -> Result<Self, Fault> {
+        let (mut parameters, used) = (Self::default(), file.names());
         for (name, value) in &file.parameters.0 {
             parameters.add(file, name, Some(value.0))?;
         }
         let swept = file.sweep.0.iter().map(|(name, _)| (name, &sweep::KEYS[..]));
-        let swept = swept.filter(|(name, keys)| !keys.contains(&name.as_str()));
+        let is_parameter = |name: &str| sweep::SOLVER_KEYS.contains(&name) && used.contains(name);
+        let swept =
+            swept.filter(|(name, keys)| !keys.contains(&name.as_str()) || is_parameter(name));
         let overridden = file.cases.iter().flat_map(|case| &case.parameters.0);
         for (name, keys) in swept.chain(overridden.map(|(name, _)| (name, &[][..]))) {
             if parameters.names.contains(name) {
                 continue;
             }
             // A name that is neither declared nor used is a slip, and would change nothing.
-            if !is_in_a_formula(file, name) {
+            if !used.contains(name.as_str()) {
                 let names = parameters.names.iter().map(String::as_str);
                 let known: Vec<&str> = keys.iter().copied().chain(names).collect();
                 return Err(name.fault(unknown("parameter", name, &known)));
             }
             parameters.add(file, name, None)?;
+        }
+        for name in parameters.names.iter().filter(|name| !used.contains(name.as_str())) {
+            files.warn(format!("the parameter `{name}` is never used, so it changes nothing"));
         }
         Ok(parameters)
     }
@@ -50,7 +56,9 @@ impl Parameters {
     ) -> Result<(), Fault> {
         Formula::check_name(name).map_err(|message| name.fault(message))?;
         // Files without a gap were free to use that name, and keep it.
-        let is_bound = name.value == "lower_bound" && file.solver.gap.is_some();
+        let is_bound = name.value == "lower_bound"
+            && (file.solver.gap.is_some()
+                || file.cases.iter().any(|case| case.solver.gap.is_some()));
         if is_bound || COLUMNS.contains(&name.as_str()) {
             return Err(name.fault(format!(
                 "`{}` is a column of the results; give the parameter another name",
@@ -67,11 +75,4 @@ impl Parameters {
         self.defaults.push(value);
         Ok(())
     }
-}
-
-fn is_in_a_formula(file: &spec::File, name: &str) -> bool {
-    let speeds = file.speed.iter().chain(file.cases.iter().filter_map(|case| case.speed.as_ref()));
-    let mut words =
-        speeds.flat_map(|speed| speed.0.split(|c: char| !c.is_alphanumeric() && c != '_'));
-    words.any(|word| word.trim_end_matches(['²', '³']) == name)
 }

@@ -1,5 +1,7 @@
 //! Picking cases by their values, and grouping them into series.
 
+use std::sync::Arc;
+
 use polars::prelude::{Column, DataFrame, PolarsResult};
 use rustc_hash::FxHashSet;
 
@@ -15,6 +17,11 @@ impl Experiment {
             let (one, other) = (&self.cases[pair[0]], &self.cases[pair[1]]);
             match variable {
                 Variable::Centers => one.centers != other.centers,
+                Variable::Region | Variable::Domain
+                    if Arc::ptr_eq(&one.geography, &other.geography) =>
+                {
+                    false
+                }
                 _ => one.value(variable) != other.value(variable),
             }
         })
@@ -30,7 +37,12 @@ impl Experiment {
     /// The values of `variable` in `cases`, as a column of a table.
     pub fn column(&self, name: &str, variable: Variable, cases: &[usize]) -> Column {
         let values = cases.iter().map(|&case| self.cases[case].value(variable));
-        if let Variable::T0 | Variable::Circles | Variable::Parameter(_) = variable {
+        if let Variable::T0
+        | Variable::Circles
+        | Variable::Seed
+        | Variable::Effort
+        | Variable::Parameter(_) = variable
+        {
             Column::new(name.into(), values.map(|value| value.number()).collect::<Vec<_>>())
         } else {
             Column::new(name.into(), values.map(|value| value.to_string()).collect::<Vec<_>>())
@@ -88,9 +100,10 @@ impl Experiment {
 
     /// The variable that a key of `where` or `along` names.
     pub(super) fn variable(&self, key: &At<String>) -> Result<Variable, Fault> {
-        use Variable::{Circles, Method, Name, Parameter, Speed, T0};
-        let all =
-            (0..self.parameters.len()).map(Parameter).chain([Name, T0, Circles, Method, Speed]);
+        use Variable::{Circles, Effort, Method, Name, Parameter, Seed, Speed, T0};
+        let all = (0..self.parameters.len())
+            .map(Parameter)
+            .chain([Name, T0, Circles, Method, Speed, Seed, Effort]);
         all.clone().find(|&variable| self.name_of(variable) == key.value).ok_or_else(|| {
             let known: Vec<&str> = all.map(|variable| self.name_of(variable)).collect();
             key.fault(unknown("key", key, &known))
@@ -125,7 +138,8 @@ impl Experiment {
         const SAME: f64 = 1e-13;
         let value = |case: usize| self.cases[case].value(variable);
         let text = wanted.0.trim();
-        let number = Number::parse(text);
+        let number =
+            if variable == Variable::T0 { self.clock.parse(text) } else { Number::parse(text) };
         let matches = |&case: &usize| match (value(case), &number) {
             (Value::Number(own), Ok(number)) => (own - number).abs() <= SAME * own.abs(),
             (Value::Number(_), Err(_)) => false,

@@ -8,6 +8,27 @@ use super::{limits, spec};
 use crate::{EngineChoice, PaperOptions, Settings};
 
 impl spec::Solver {
+    /// These settings, with those of `defaults` where it has none.
+    pub fn over(self, defaults: Self) -> Self {
+        Self {
+            tolerance: self.tolerance.or(defaults.tolerance),
+            seed: self.seed.or(defaults.seed),
+            effort: self.effort.or(defaults.effort),
+            engine: self.engine.or(defaults.engine),
+            gap: self.gap.or(defaults.gap),
+            markers: self.markers.or(defaults.markers),
+            dt: self.dt.or(defaults.dt),
+            gamma: self.gamma.or(defaults.gamma),
+        }
+    }
+
+    /// Whether it sets more than the seed and the effort.
+    pub fn is_set(&self) -> bool {
+        self.engine.is_some()
+            || self.markers.is_some()
+            || [self.tolerance, self.gap, self.dt, self.gamma].iter().any(Option::is_some)
+    }
+
     pub fn settings(&self) -> Result<Settings, Fault> {
         let mut settings = Settings::default();
         settings.tolerance = positive(self.tolerance, "tolerance", 1.0)?;

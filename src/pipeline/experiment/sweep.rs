@@ -4,6 +4,7 @@ use basics::numbers::short;
 use serde::Deserialize;
 use serde::de::IntoDeserializer;
 
+use super::calendar::Clock;
 use super::fault::Fault;
 use super::yaml::{At, Count, DECIMAL_COMMA, ListOr, Number, Scalar};
 use super::{limits, spec};
@@ -15,18 +16,23 @@ pub(super) enum Setting {
     T0(f64),
     Circles(usize),
     Method(spec::Method),
+    Seed(u64),
+    Effort(f64),
     /// An index into the experiment's parameters, and the value.
     Parameter(usize, f64),
 }
 
 /// The keys that can be swept besides parameters.
-pub(super) const KEYS: [&str; 3] = ["t0", "circles", "method"];
+pub(super) const KEYS: [&str; 5] = ["t0", "circles", "method", "seed", "effort"];
+/// Those that a parameter may take over.
+pub(super) const SOLVER_KEYS: [&str; 2] = ["seed", "effort"];
 
 /// The settings of `key`, which is one of [`KEYS`] or of `parameters`.
 pub(super) fn settings(
     key: &At<String>,
     values: &ListOr<At<Scalar>, spec::Range>,
     parameters: &[String],
+    clock: Clock,
 ) -> Result<Vec<Setting>, Fault> {
     let parameter = parameters.iter().position(|name| *name == key.value);
     let numeric = |number: f64| match (parameter, key.as_str()) {
@@ -35,7 +41,17 @@ pub(super) fn settings(
         (_, "circles") => Count::from_number(number)?
             .within("circles", 1, Problem::MAX_CIRCLES)
             .map(Setting::Circles),
+        (_, "seed") => Count::from_number(number).map(|seed| Setting::Seed(seed.0)),
+        (_, "effort") if number > 0.0 && number < limits::EFFORT => Ok(Setting::Effort(number)),
+        (_, "effort") => Err(format!(
+            "`effort` must be above 0 and below {}, not {}",
+            limits::EFFORT,
+            short(number)
+        )),
         _ => Err("sweep `method` over a list, such as [search, paper]".to_owned()),
+    };
+    let parse = |text: &Scalar| {
+        if key.value == "t0" { clock.parse(&text.0) } else { Number::parse(&text.0) }
     };
     let listed = |item: &At<Scalar>| {
         if key.value == "method" {
@@ -43,7 +59,7 @@ pub(super) fn settings(
             let method = spec::Method::deserialize(word.into_deserializer());
             return method.map(Setting::Method).map_err(|fault: Fault| fault.or_at(item.offset));
         }
-        Number::parse(&item.0).and_then(numeric).map_err(|message| item.fault(message))
+        parse(item).and_then(numeric).map_err(|message| item.fault(message))
     };
     match values {
         ListOr::List(items) if items.is_empty() => Err(key.fault("this sweep has no values")),
@@ -51,7 +67,20 @@ pub(super) fn settings(
             check_decimal_commas(items)?;
             items.iter().map(listed).collect()
         }
-        ListOr::Other(range) => numbers(range)
+        ListOr::Other(range) => parse(&range.from)
+            .and_then(|from| {
+                let to = parse(&range.to)?;
+                // A start time has no natural step, even between whole numbers.
+                let is_whole = key.value != "t0"
+                    && range.count.is_none()
+                    && from.fract() == 0.0
+                    && to.fract() == 0.0;
+                numbers(
+                    [from, to],
+                    range.step.or(is_whole.then_some(Number(1.0_f64.copysign(to - from)))),
+                    range.count,
+                )
+            })
             .and_then(|numbers| numbers.into_iter().map(numeric).collect())
             .map_err(|message| key.fault(message)),
     }
@@ -74,13 +103,16 @@ fn check_decimal_commas(items: &[At<Scalar>]) -> Result<(), Fault> {
     Ok(())
 }
 
-fn numbers(range: &spec::Range) -> Result<Vec<f64>, String> {
-    let (from, to) = (range.from.0, range.to.0);
+fn numbers(
+    [from, to]: [f64; 2],
+    step: Option<Number>,
+    count: Option<Count>,
+) -> Result<Vec<f64>, String> {
     let span = to - from;
     if !span.is_finite() {
         return Err("this range is too wide".into());
     }
-    match (range.step, range.count) {
+    match (step, count) {
         (Some(Number(step)), None) => {
             if step == 0.0 || span / step < 0.0 {
                 let [step, from, to] = [step, from, to].map(short);
@@ -129,8 +161,7 @@ mod tests {
     use super::*;
 
     fn stepped(from: f64, to: f64, step: f64) -> Result<Vec<f64>, String> {
-        let step = Some(Number(step));
-        numbers(&spec::Range { from: Number(from), to: Number(to), step, count: None })
+        numbers([from, to], Some(Number(step)), None)
     }
 
     #[test]

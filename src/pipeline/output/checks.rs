@@ -6,7 +6,7 @@ use basics::numbers::short;
 use super::fit::Fit;
 use super::matching::pair_off;
 use crate::pipeline::experiment::{
-    Check, CheckValue, Experiment, Quantity, Tolerance, points_text,
+    Check, CheckValue, Experiment, Geography, Quantity, Tolerance, points_text,
 };
 use crate::pipeline::runner::Outcome;
 
@@ -52,20 +52,24 @@ pub(super) fn judge(experiment: &Experiment, outcomes: &[Outcome], fits: &[Fit])
     let mut rows = Vec::new();
     for check in &experiment.checks {
         for &subject in &check.subjects {
-            let (place, computed) = if check.quantity == Quantity::Slope {
+            let is_slope = check.quantity == Quantity::Slope;
+            let geography = &experiment.cases
+                [if is_slope { fits[subject].series.cases[0] } else { subject }]
+            .geography;
+            let (place, computed) = if is_slope {
                 let Fit { series, line, .. } = &fits[subject];
                 (series.label.clone(), line.clone().map(|line| CheckValue::Number(line.slope)))
             } else {
-                (experiment.label(subject), of_case(experiment, check.quantity, &outcomes[subject]))
+                (experiment.label(subject), of_case(geography, check.quantity, &outcomes[subject]))
             };
-            rows.push(row(experiment, check, place, &computed));
+            rows.push(row(geography, check, place, &computed));
         }
     }
     rows
 }
 
 fn of_case(
-    experiment: &Experiment,
+    geography: &Geography,
     quantity: Quantity,
     outcome: &Outcome,
 ) -> Result<CheckValue, String> {
@@ -76,19 +80,19 @@ fn of_case(
     if quantity == Quantity::LowerBound {
         return Ok(CheckValue::Number(covering.lower_bound.ok_or("the case has no bound")?));
     }
-    let as_written = |&center| experiment.projection.map_or(center, |map| map.to_degrees(center));
+    let as_written = |&center| geography.map.as_written(center);
     Ok(CheckValue::Centers(covering.centers.iter().map(as_written).collect()))
 }
 
 fn row(
-    experiment: &Experiment,
+    geography: &Geography,
     check: &Check,
     place: String,
     computed: &Result<CheckValue, String>,
 ) -> CheckRow {
     let published = computed.as_ref().ok().zip(check.published.as_ref());
     let verdict = published.map(|(computed, (published, tolerance))| match (computed, published) {
-        _ if is_within(experiment, computed, published, *tolerance) => Verdict::Reproduced,
+        _ if is_within(geography, computed, published, *tolerance) => Verdict::Reproduced,
         (CheckValue::Number(ours), CheckValue::Number(theirs))
             if check.quantity == Quantity::Radius && ours < theirs =>
         {
@@ -97,7 +101,7 @@ fn row(
         _ => Verdict::Differs,
     });
     let fault = match computed {
-        Ok(computed) => fault(experiment, check, computed, verdict),
+        Ok(computed) => fault(geography, check, computed, verdict),
         Err(cause) => Some(format!("cannot be computed: {cause}")),
     };
     let expected = check.expected.iter().map(|(expected, _)| text(expected));
@@ -121,14 +125,14 @@ fn row(
 }
 
 fn fault(
-    experiment: &Experiment,
+    geography: &Geography,
     check: &Check,
     computed: &CheckValue,
     verdict: Option<Verdict>,
 ) -> Option<String> {
     let ours = || text(computed);
     if let Some((expected, tolerance)) = &check.expected
-        && !is_within(experiment, computed, expected, *tolerance)
+        && !is_within(geography, computed, expected, *tolerance)
     {
         let tolerance = match *tolerance {
             Tolerance::Absolute(distance) => short(distance),
@@ -159,7 +163,7 @@ fn fault(
 }
 
 fn is_within(
-    experiment: &Experiment,
+    geography: &Geography,
     ours: &CheckValue,
     theirs: &CheckValue,
     tolerance: Tolerance,
@@ -174,16 +178,18 @@ fn is_within(
         (CheckValue::Centers(ours), CheckValue::Centers(theirs), Tolerance::Absolute(distance)) => {
             pair_off(ours, theirs, |one, other| {
                 let mut offset = Vec2::from(*one) - Vec2::from(*other);
-                if experiment.projection.is_some() {
+                if geography.map.projection.is_some() {
                     offset.x -= 360.0 * (offset.x / 360.0).round();
                 }
                 offset.norm() <= distance
             })
         }
         (CheckValue::Centers(ours), CheckValue::Centers(theirs), Tolerance::Relative(fraction)) => {
-            let distance = fraction * experiment.geography.bounds().size().max();
+            let distance = fraction * geography.bounds().size().max();
             let in_plane = |&center: &[f64; 2]| {
-                Vec2::from(experiment.projection.map_or(center, |map| map.to_plane(center)))
+                Vec2::from(
+                    geography.map.projection.as_ref().map_or(center, |map| map.to_plane(center)),
+                )
             };
             pair_off(ours, theirs, |one, other| {
                 (in_plane(one) - in_plane(other)).norm() <= distance

@@ -39,7 +39,7 @@ pub(crate) struct Line {
 
 /// A fit for each of the experiment's tracks.
 pub(super) fn fits(experiment: &Experiment, outcomes: &[Outcome]) -> Vec<Fit> {
-    let size = experiment.geography.bounds().size().max();
+    let size = experiment.size();
     let fit = |(track, series): (usize, &Series)| Fit {
         series: series.clone(),
         line: line(series, outcomes, size),

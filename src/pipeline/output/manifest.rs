@@ -3,7 +3,7 @@
 use serde_json::{Map, Value, json};
 
 use crate::Method;
-use crate::pipeline::experiment::{Experiment, sha256};
+use crate::pipeline::experiment::{Experiment, Projection, sha256};
 
 /// Raise it when a field is removed or changes its meaning.
 const FORMAT: u32 = 1;
@@ -39,7 +39,7 @@ pub(super) fn manifest(experiment: &Experiment, outputs: &[OutputFile]) -> Vec<u
             "dt": paper.dt,
             "gamma": paper.gamma,
         },
-        "projection_middle": experiment.projection.map(|projection| projection.middle),
+        "projection_middle": experiment.cases[0].geography.map.projection.as_ref().map(Projection::middle),
         "hash": "sha256",
         "inputs": inputs,
         "outputs": outputs,

@@ -48,7 +48,12 @@ fn cases(Solved { experiment, outcomes, .. }: &Solved) -> PolarsResult<Table> {
     let all: Vec<usize> = (0..outcomes.len()).collect();
     let variables = [Variable::Name, Variable::T0, Variable::Circles, Variable::Method]
         .into_iter()
-        .chain((0..experiment.parameters.len()).map(Variable::Parameter));
+        .chain((0..experiment.parameters.len()).map(Variable::Parameter))
+        .chain(
+            [Variable::Seed, Variable::Effort]
+                .into_iter()
+                .filter(|&variable| experiment.has_column(variable)),
+        );
     let coverings = || outcomes.iter().map(|outcome| outcome.as_ref().ok());
     let messages = outcomes.iter().map(|outcome| match outcome {
         Ok(Covering { message, .. }) | Err(message) => message.as_str(),
@@ -85,8 +90,12 @@ fn centers(Solved { experiment, outcomes, .. }: &Solved) -> PolarsResult<Table> 
         column("x", places().map(|[x, _]| x)),
         column("y", places().map(|[_, y]| y)),
     ];
-    if let Some(map) = experiment.projection {
-        let degrees = |axis: usize| places().map(move |place| map.to_degrees(place)[axis]);
+    if experiment.is_geographic() {
+        let maps =
+            || rows.iter().map(|row| experiment.cases[row.0].geography.map.projection.as_ref());
+        let degrees = |axis: usize| {
+            maps().zip(places()).map(move |(map, place)| Some(map?.to_degrees(place)[axis]))
+        };
         columns.extend([column("lon", degrees(0)), column("lat", degrees(1))]);
     }
     columns.push(column(

@@ -5,11 +5,8 @@ use basics::numbers::short;
 use crate::pipeline::experiment::Experiment;
 use crate::pipeline::runner::Outcome;
 
-/// The warnings about an experiment's input, and then about its results.
 pub(super) fn warnings(experiment: &Experiment, outcomes: &[Outcome]) -> Vec<String> {
-    let mut warnings = experiment.warnings.clone();
-    warnings.extend(rising_radii(experiment, outcomes));
-    warnings
+    rising_radii(experiment, outcomes)
 }
 
 /// Another circle never raises the best radius, so such a search has stopped short.

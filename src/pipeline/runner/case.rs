@@ -1,25 +1,12 @@
-//! Solves one case, and accounts for the map of a geographic region.
+//! Solves one case, and explains a failure in the terms of its files.
 
-use std::f64::consts::PI;
-
-use basics::geometry::Vec2;
+use basics::geometry::Rect;
 use basics::numbers::{place, rounded, short};
 
+use super::data_error::DataError;
 use super::job::Outcome;
-use crate::pipeline::experiment::{Case, Experiment, Projection};
-use crate::{Covering, EngineKind, Method, Progress, Region, Settings, SolveError, Status, Task};
-
-/// The error allowed for solver and map together, unless the file sets a tolerance. No map keeps
-/// the nine digits of the exact engines.
-const GEOGRAPHIC_TOLERANCE: f64 = 1e-3;
-/// The least share of the tolerance that the solver is asked to fit into beside the map.
-const LEAST_SHARE: f64 = 0.2;
-
-/// The error that a case's radius may have and be `ok`, as a fraction of it.
-pub(crate) fn tolerance(experiment: &Experiment, case: &Case, engine: EngineKind) -> f64 {
-    let on_map = experiment.projection.map(|_| GEOGRAPHIC_TOLERANCE);
-    case.settings.tolerance.or(on_map).unwrap_or(engine.default_tolerance())
-}
+use crate::pipeline::experiment::{Case, Experiment};
+use crate::{Progress, SolveError, Task};
 
 pub(super) fn solve(
     experiment: &Experiment,
@@ -27,126 +14,67 @@ pub(super) fn solve(
     progress: &(dyn Fn(Progress) + Sync),
 ) -> Outcome {
     let case = &experiment.cases[case];
-    let task =
-        Task::new(case.method, case.circles).with_centers(&case.centers).on_progress(progress);
-    match (case.problem.solve(&task, &on_the_map(experiment, case)), experiment.projection) {
-        (solved, None) => solved.map_err(|error| error.to_string()),
-        (Ok(covering), Some(projection)) => {
-            Ok(with_distortion(covering, experiment, case, projection))
-        }
-        (Err(error), Some(projection)) => Err(in_degrees(&error, projection)),
+    let (task, data) = (
+        Task::new(case.method, case.circles).with_centers(&case.centers).on_progress(progress),
+        DataError { experiment, case },
+    );
+    match case.problem.solve(&task, &data.settings()) {
+        Ok(covering) => Ok(data.added_to(covering)),
+        Err(error) => Err(explained(&error, case)),
     }
 }
 
-/// The case's settings, with room in the gap for the error of its map.
-fn on_the_map(experiment: &Experiment, case: &Case) -> Settings {
-    let mut settings = case.settings.clone();
-    if let Some((gap, projection)) = settings.gap.as_mut().zip(experiment.projection) {
-        let distortion = distortion(&[], case, projection);
-        *gap = (*gap - 1.5 * distortion).max(*gap / 2.0);
-    }
-    settings
-}
-
-fn in_degrees(error: &SolveError, projection: Projection) -> String {
-    match *error {
-        SolveError::BadSpeed { point, .. }
-        | SolveError::NeverReached { point, .. }
-        | SolveError::BadCenter { point, .. } => format!(
-            "{error} (that point is in kilometres; its longitude and latitude are {})",
-            place(projection.to_degrees(point))
-        ),
-        _ => error.to_string(),
-    }
-}
-
-fn with_distortion(
-    mut covering: Covering,
-    experiment: &Experiment,
-    case: &Case,
-    projection: Projection,
-) -> Covering {
-    let distortion = distortion(&covering.centers, case, projection);
-    let shift = time_shift(&covering, experiment, case, distortion);
-    let map_error = shift.unwrap_or(distortion * covering.radius);
-    let tolerance = tolerance(experiment, case, covering.engine);
-
-    // Where the map leaves the solver less room than it took, a finer evaluation may fit.
-    let room = tolerance - map_error / covering.radius;
-    if room >= LEAST_SHARE * tolerance
-        && covering.radius_error > room * covering.radius
-        && covering.status == Status::Ok
-        && !matches!(case.method, Method::Paper(_))
-    {
-        let mut finer = case.without_gap();
-        finer.tolerance = Some(room);
-        if let Ok(mut again) = case.problem.evaluate(&covering.centers, &finer) {
-            again.remark(&covering.message);
-            again.lower_bound = covering.lower_bound;
-            covering = again;
-        }
-    }
-    covering.radius_error += map_error;
-    widen_bound(&mut covering, case, map_error);
-
-    let percent = short(rounded(100.0 * distortion, 2));
-    let doubt = if shift.is_none() {
-        format!(
-            "lengths on the map may be {percent}% off, and that much may leave the region uncovered"
-        )
-    } else if covering.radius_error > tolerance * covering.radius {
-        format!("lengths on the map may be {percent}% off; for less, project the region yourself")
-    } else {
-        return covering;
+fn explained(error: &SolveError, case: &Case) -> String {
+    let map = &case.geography.map;
+    let mut grids = map.grids.iter().filter(|grid| case.speed.contains(grid.field.name()));
+    let (SolveError::BadSpeed { point, .. }
+    | SolveError::NeverReached { point, .. }
+    | SolveError::BadCenter { point, .. }) = *error
+    else {
+        let is_cut = grids.any(|grid| {
+            grid.has_later_frames
+                && error.to_string().contains(&format!("outlasts grid `{}`", grid.field.name()))
+        });
+        let advice = if is_cut {
+            ". Its file goes on, but no more of it fits in memory; give a smaller `domain`, or thin its frames"
+        } else {
+            ""
+        };
+        return format!("{error}{advice}");
     };
-    covering.status = Status::Inexact;
-    covering.remark(&doubt);
-    covering
-}
-
-/// A bound on the map holds on the Earth once it is lowered by the map's error.
-fn widen_bound(covering: &mut Covering, case: &Case, map_error: f64) {
-    let Some((bound, gap)) = covering.lower_bound.zip(case.settings.gap) else { return };
-    let (widened, goal) = ((bound - map_error).max(0.0), covering.radius * (1.0 - gap));
-    covering.lower_bound = Some(widened);
-    if widened < goal && bound >= goal {
-        let percent = short(rounded(100.0 * (1.0 - widened / covering.radius), 3));
-        covering.remark(&format!(
-            "with the map's error, the lower bound is {percent}% below the radius"
-        ));
-    }
-}
-
-/// The fraction by which the lengths of paths from `centers` may be off.
-fn distortion(centers: &[[f64; 2]], case: &Case, projection: Projection) -> f64 {
-    let problem = &case.problem;
-    let parts = [problem.region()].into_iter().chain(problem.domain()).flat_map(Region::polygons);
-    let points = parts.flatten().flatten().chain(centers.iter().copied());
-    let reach = points.map(|point| Vec2::from(point).norm()).fold(0.0, f64::max);
-    // Circles smaller than this could not cover the region's area.
-    let length = (problem.region().area() / (PI * case.circles as f64)).sqrt();
-    projection.distortion(reach, length)
-}
-
-/// How far the radius can move when lengths are off by `distortion`, if it stays finite.
-///
-/// In a steady medium it moves in proportion. A speed that changes in time can magnify the error,
-/// so the centers are then evaluated again with the speed that much lower and higher.
-fn time_shift(
-    covering: &Covering,
-    experiment: &Experiment,
-    case: &Case,
-    distortion: f64,
-) -> Option<f64> {
-    if !case.problem.speed().varies_in_time() {
-        return Some(distortion * covering.radius);
-    }
-    let shift = |factor: f64| {
-        let speed =
-            experiment.compile(&format!("({})*{factor}", case.speed), &case.parameters).ok()?;
-        let problem = experiment.geography.problem(speed, case.problem.t0());
-        let again = problem.evaluate(&covering.centers, &case.without_gap()).ok()?;
-        Some((again.radius - covering.radius).abs().max(distortion * covering.radius))
+    let is_beyond = |(nodes, value): (&[f64], f64)| {
+        nodes
+            .first()
+            .zip(nodes.last())
+            .is_some_and(|(&first, &last)| !(first..=last).contains(&value))
     };
-    Some(shift(1.0 / (1.0 + distortion))?.max(shift(1.0 + distortion)?))
+    match grids.find(|grid| grid.field.axes().into_iter().zip(point).any(is_beyond)) {
+        Some(grid) if !matches!(error, SolveError::BadCenter { .. }) => {
+            let vertices = case.geography.region.polygons().concat().concat();
+            let ranges =
+                Rect::around(vertices.into_iter().map(|vertex| map.as_written(vertex).into()))
+                    .ranges();
+            let ([[west, east], [south, north]], [x, y]) = (
+                ranges.map(|ends| ends.map(|end| short(rounded(end, 8)))),
+                if map.projection.is_some() { ["lon", "lat"] } else { ["x", "y"] },
+            );
+            format!(
+                "the region reaches outside grid `{}`, where the speed is undefined: the region has {x} from {west} to {east} and {y} from {south} to {north}, and the grid has {}",
+                grid.field.name(),
+                grid.words
+            )
+        }
+        outside => {
+            let degrees = map.projection.as_ref().map(|projection| {
+                format!(
+                    " (that point is in kilometres; its longitude and latitude are {})",
+                    place(projection.to_degrees(point))
+                )
+            });
+            let outside = outside.map(|grid| {
+                format!("; it is outside grid `{}`, which has {}", grid.field.name(), grid.words)
+            });
+            format!("{error}{}{}", degrees.unwrap_or_default(), outside.unwrap_or_default())
+        }
+    }
 }

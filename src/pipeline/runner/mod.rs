@@ -2,6 +2,7 @@
 
 mod cache;
 mod case;
+mod data_error;
 mod disk;
 mod job;
 mod key;
@@ -12,7 +13,7 @@ use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 pub(crate) use cache::Cache;
-pub(crate) use case::tolerance;
+pub(crate) use data_error::tolerance;
 pub(crate) use disk::{Staging, WriteError};
 pub(crate) use job::Outcome;
 pub(crate) use progress::{printable, tell};

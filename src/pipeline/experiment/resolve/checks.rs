@@ -1,7 +1,7 @@
 //! Checks as written, to checks on known cases.
 
 use crate::pipeline::experiment::fault::Fault;
-use crate::pipeline::experiment::yaml::{At, ListOr, Number, Scalar};
+use crate::pipeline::experiment::yaml::{At, ListOr, Number, Pair, Scalar};
 use crate::pipeline::experiment::{
     Check, CheckValue, Experiment, Quantity, Tolerance, limits, spec,
 };
@@ -33,9 +33,12 @@ pub(in crate::pipeline::experiment) fn checks(
 
 impl Check {
     fn new(experiment: &Experiment, written: &At<spec::Check>) -> Result<Self, Fault> {
-        let quantity = written.quantity;
+        let (quantity, subjects) = (written.quantity, subjects(experiment, written)?);
         let target = |value: &Option<At<_>>| {
-            value.as_ref().map(|value| CheckValue::new(experiment, quantity, value)).transpose()
+            value
+                .as_ref()
+                .map(|value| CheckValue::new(experiment, quantity, &subjects, value))
+                .transpose()
         };
         let (expected, published) = (target(&written.expected)?, target(&written.published)?);
         let tolerance = written.tolerance.as_ref().map(Tolerance::new).transpose()?;
@@ -65,7 +68,6 @@ impl Check {
             }
         };
         let published = published.map(|published| (published, published_tolerance));
-        let subjects = subjects(experiment, written)?;
         Ok(Self { quantity, subjects, expected, at_least, at_most, published, note, explained })
     }
 }
@@ -95,12 +97,15 @@ impl CheckValue {
     fn new(
         experiment: &Experiment,
         quantity: Quantity,
-        written: &At<ListOr<spec::Pair, Number>>,
+        subjects: &[usize],
+        written: &At<ListOr<Pair, Number>>,
     ) -> Result<Self, Fault> {
         match (quantity, &written.value) {
             (Quantity::Centers, ListOr::List(centers)) if !centers.is_empty() => {
                 let centers = spec::pairs(centers);
-                experiment.to_plane(&centers).map_err(|message| written.fault(message))?;
+                let mut maps = subjects.iter().map(|&case| &experiment.cases[case].geography.map);
+                maps.try_for_each(|map| map.to_plane(&centers).map(drop))
+                    .map_err(|message| written.fault(message))?;
                 Ok(Self::Centers(centers))
             }
             (Quantity::Centers, _) => Err(written.fault("write centers as [[x, y], ...]")),

@@ -129,7 +129,7 @@ fn covering(experiment: &Experiment, case: usize) -> FigureKind {
     let checks = experiment.checks.iter().filter(|check| check.quantity == Quantity::Centers);
     let published = checks.filter(|check| check.subjects.contains(&case)).find_map(|check| {
         let Some((CheckValue::Centers(centers), _)) = &check.published else { return None };
-        experiment.to_plane(centers).ok()
+        experiment.cases[case].geography.map.to_plane(centers).ok()
     });
     FigureKind::Covering { case, published: published.unwrap_or_default() }
 }

@@ -18,7 +18,7 @@ use crate::pipeline::experiment::fault::Fault;
 pub(super) const LOCATED: &str = "$located";
 
 /// A value and its place in the file.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct At<T> {
     pub offset: usize,
     pub value: T,
@@ -81,6 +81,21 @@ impl<'de, K: Deserialize<'de>, V: Deserialize<'de>> Visitor<'de> for InOrder<K, 
 #[derive(Debug, Deserialize)]
 pub(crate) struct Scalar(pub String);
 
+impl Scalar {
+    /// Whatever may be a name, if this is a formula.
+    pub fn words(&self) -> impl Iterator<Item = &str> {
+        let words = self.0.split(|c: char| !c.is_alphanumeric() && c != '_');
+        words.map(|word| word.trim_end_matches(['²', '³']))
+    }
+}
+
+impl At<Scalar> {
+    /// Its value, as a formula in `parameters`.
+    pub fn value_with(&self, parameters: &[(&str, f64)]) -> Result<f64, Fault> {
+        Number::evaluate(&self.0, parameters).map_err(|message| self.fault(message))
+    }
+}
+
 /// A finite number, which may be quoted or be a constant formula.
 #[derive(Clone, Copy, Debug, Deserialize)]
 #[serde(try_from = "String")]
@@ -88,14 +103,36 @@ pub(crate) struct Number(pub f64);
 
 impl Number {
     pub fn parse(text: &str) -> Result<f64, String> {
+        Self::evaluate(text, &[])
+    }
+
+    fn evaluate(text: &str, parameters: &[(&str, f64)]) -> Result<f64, String> {
         match text.trim().parse::<f64>() {
             Ok(number) if number.is_finite() => Ok(number),
             Ok(_) => Err(format!("expected a finite number, but found `{text}`")),
             Err(_) if text.trim().is_empty() => Err("expected a number, but found no value".into()),
-            Err(_) => Formula::constant(text, &[])
+            Err(_) if is_date(text) => Err(format!(
+                "`{}` looks like a date. Only `t0` can be one, written like 2024-10-28T03:00Z, and only with an `epoch` or a dated grid; for arithmetic, put spaces round the signs",
+                text.trim()
+            )),
+            Err(_) => Formula::constant(text, parameters)
                 .map_err(|error| format!("expected a number or a constant formula: {error}")),
         }
     }
+}
+
+/// Whether `text` was surely meant as a date, and not as a subtraction or a division.
+pub(crate) fn is_date(text: &str) -> bool {
+    let date = text.trim().split(['T', ' ']).next().unwrap_or_default();
+    ['-', '/', '.'].into_iter().any(|mark| {
+        let lengths = date
+            .split(mark)
+            .map(|part| part.bytes().all(|c| c.is_ascii_digit()).then_some(part.len()));
+        matches!(
+            lengths.collect::<Option<Vec<_>>>().as_deref(),
+            Some([4, 1 | 2, 1 | 2] | [2, 2, 4])
+        )
+    })
 }
 
 impl TryFrom<String> for Number {
@@ -180,6 +217,12 @@ pub(crate) enum TextOr<T> {
     Other(T),
 }
 
+impl<T> TextOr<T> {
+    pub fn other(&self) -> Option<&T> {
+        if let Self::Other(other) = self { Some(other) } else { None }
+    }
+}
+
 impl<'de, T: Deserialize<'de>> Deserialize<'de> for TextOr<T> {
     fn deserialize<D: Deserializer<'de>>(tree: D) -> Result<Self, D::Error> {
         struct Choose<T>(PhantomData<T>);
@@ -236,3 +279,8 @@ schema!(ListOr<L, T>, |parts| {
 schema!(TextOr<T>, |parts| {
     json_schema!({"anyOf": [{"type": "string"}, parts.subschema_for::<T>()]})
 });
+
+pub(crate) type Pair = [Number; 2];
+/// A number, or a formula in the parameters.
+pub(crate) type Amount = At<Scalar>;
+pub(crate) type Place = [Amount; 2];

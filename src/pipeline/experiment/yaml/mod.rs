@@ -11,13 +11,15 @@ mod typed;
 
 use serde::de::DeserializeOwned;
 
-pub(super) use forms::{At, Count, Entries, ListOr, Number, Scalar, TextOr};
+pub(super) use forms::{
+    Amount, At, Count, Entries, ListOr, Number, Pair, Place, Scalar, TextOr, is_date,
+};
 pub(super) use slips::DECIMAL_COMMA;
 
 use super::fault::Fault;
 
 pub(super) fn parse<T: DeserializeOwned>(text: &str) -> Result<T, Fault> {
-    let root = tree::parse(text)?;
+    let root = tree::parse(&slips::forgiven(text))?;
     if matches!(root.kind, node::Kind::Empty) {
         return Err(Fault::new("the file is empty; `isocover init DIR` writes one to start from"));
     }

@@ -81,3 +81,20 @@ pub(super) fn check_entry(key: &str, offset: usize, value: &Node, text: &str) ->
     };
     Err(Fault::at(offset, message))
 }
+
+/// The text with blanks in place of what is harmless but upsets the parser: tabs on a line that has
+/// no value, and a closing `---`. Every byte keeps its place.
+pub(super) fn forgiven(text: &str) -> String {
+    let is_idle = |line: &str| line.trim_start().chars().next().is_none_or(|first| first == '#');
+    let mut lines: Vec<String> = text
+        .split('\n')
+        .map(|line| if is_idle(line) { line.replace('\t', " ") } else { line.into() })
+        .collect();
+    let ending = lines.iter_mut().rev().filter(|line| !is_idle(line));
+    for marker in ending.take_while(|line| {
+        line.strip_prefix("---").or(line.strip_prefix("...")).is_some_and(is_idle)
+    }) {
+        *marker = " ".repeat(marker.len());
+    }
+    lines.join("\n")
+}

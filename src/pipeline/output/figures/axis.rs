@@ -1,5 +1,6 @@
 //! Axes: their ranges, and round ticks whose labels fit.
 
+use super::degrees::Degrees;
 use super::text;
 
 /// Outside these magnitudes, a power of ten moves from the ticks to the label. Map coordinates in
@@ -29,6 +30,8 @@ pub(super) struct Axis {
     pub scale: Scale,
     /// The positions of the two ends.
     pub range: [f64; 2],
+    /// What the ticks show in place of the positions, on some maps.
+    pub degrees: Option<Degrees>,
 }
 
 /// An axis's label, and its ticks as fractions of its length.
@@ -49,6 +52,11 @@ impl Ticks {
     pub fn widest(&self) -> f64 {
         self.marks.iter().map(|(_, label)| text::width(label)).fold(0.0, f64::max)
     }
+}
+
+/// Such as "x (km)".
+pub(super) fn with_unit(label: &str, unit: Option<&str>) -> String {
+    unit.map_or_else(|| label.into(), |unit| format!("{label} ({unit})"))
 }
 
 /// The least and the greatest of `values`.
@@ -105,7 +113,7 @@ impl Axis {
             (false, true) => size,
             (false, false) => 1.0,
         };
-        Self { label: label.into(), scale, range: at_least(range, least_span) }
+        Self { label: label.into(), scale, range: at_least(range, least_span), degrees: None }
     }
 
     /// Extended at both ends by `fraction` of its length.
@@ -128,16 +136,18 @@ impl Axis {
             Scale::Stepped(step) => step,
             Scale::Log => 1.0,
         };
-        let step = round_step((self.span() / most.max(1.0)).max(least_step));
+        let [low, high] = self.degrees.as_ref().map_or(self.range, Degrees::range);
+        let step = round_step(((high - low) / most.max(1.0)).max(least_step));
         // An end that is a tick but for rounding still gets it.
-        let [first, last] = [(self.range[0] / step - 1e-6).ceil(), self.range[1] / step + 1e-6];
+        let [first, last] = [(low / step - 1e-6).ceil(), high / step + 1e-6];
         let positions = (first as i64..=last.floor() as i64).map(|k| k as f64 * step);
         let size = self.range[0].abs().max(self.range[1].abs());
-        let exponent = if self.scale == Scale::Log || PLAIN.contains(&size) {
-            0
-        } else {
-            size.log10().floor() as i32
-        };
+        let exponent =
+            if self.scale == Scale::Log || self.degrees.is_some() || PLAIN.contains(&size) {
+                0
+            } else {
+                size.log10().floor() as i32
+            };
         let unit = 10_f64.powi(exponent);
         let decimals = (-(step / unit).log10() - 1e-6).ceil().max(0.0) as usize;
         let name = |position: f64| match self.scale {
@@ -149,7 +159,12 @@ impl Axis {
                 0 => self.label.clone(),
                 _ => format!("{} (×{})", self.label, text::power_of_ten(exponent)),
             },
-            marks: positions.map(|position| (self.fraction(position), name(position))).collect(),
+            marks: positions
+                .map(|position| match &self.degrees {
+                    Some(degrees) => degrees.tick(position, decimals),
+                    None => (self.fraction(position), name(position)),
+                })
+                .collect(),
         }
     }
 }

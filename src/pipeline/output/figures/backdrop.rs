@@ -42,7 +42,7 @@ impl Backdrop {
         let elapsed = rounded(view.covering.radius / 2.0, 2);
         let nodes = if speed.is_sampled() { SAMPLED_NODES } else { NODES };
         let lattice = lattice_over(window, nodes);
-        let speeds = view.speeds(elapsed, lattice.nodes());
+        let speeds = view.true_speeds(elapsed, lattice.nodes());
         let domain = view.problem.domain();
         let in_domain: Vec<bool> = lattice
             .nodes()

@@ -4,6 +4,7 @@ use basics::geometry::{Lattice, Vec2};
 
 use super::curve::Curve;
 use super::field::Field;
+use crate::pipeline::experiment::Geography;
 use crate::{Covering, Problem, Signals};
 
 /// Times are asked for this far past the level to be drawn, so that the nodes beyond it have them.
@@ -11,6 +12,7 @@ const OVERRUN: f64 = 1.15;
 
 pub(super) struct CaseView<'a> {
     pub problem: &'a Problem,
+    pub geography: &'a Geography,
     pub covering: &'a Covering,
     pub signals: Signals,
 }
@@ -23,6 +25,17 @@ impl CaseView<'_> {
     /// The speed at each point, `elapsed` after the start.
     pub fn speeds(&self, elapsed: f64, points: impl Iterator<Item = Vec2>) -> Vec<f64> {
         self.signals.speeds(elapsed, points.map(Into::into))
+    }
+
+    /// The same over the ground, where the map has a scale of its own.
+    pub fn true_speeds(&self, elapsed: f64, points: impl Iterator<Item = Vec2>) -> Vec<f64> {
+        let points: Vec<Vec2> = points.collect();
+        let scales = self.geography.map.scales(points.iter().map(|&point| point.into()));
+        self.speeds(elapsed, points.into_iter())
+            .iter()
+            .zip(scales)
+            .map(|(speed, scale)| speed / scale)
+            .collect()
     }
 
     /// The first arrival from one `center` or from all, known at least up to `level` or else up to

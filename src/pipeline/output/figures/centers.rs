@@ -52,8 +52,8 @@ pub(super) fn draw(
     let cases = sweep::cases_of(series);
     let single = sweep.solved(&cases)?.iter().all(|covering| covering.centers.len() == 1);
     let tracks: Vec<Vec<Stop>> = series.iter().map(|series| stops(sweep, series, along)).collect();
-    let (region, bounds) =
-        (&sweep.experiment.geography.region, sweep.experiment.geography.bounds());
+    let geography = &sweep.experiment.cases[cases[cases.len() - 1]].geography;
+    let (region, bounds) = (&geography.region, geography.bounds());
     let around = Rect::around(tracks.iter().flatten().map(|stop| stop.point));
     let zoomed = single && around.size().max() > LEAST_MOTION * bounds.size().max();
     let shown = if zoomed { around } else { around.union(bounds) };
@@ -68,7 +68,7 @@ pub(super) fn draw(
 
     let colours = (!labelled).then(|| ColourScale::continuous(sweep.axis(along, &cases)));
 
-    let [x, y] = map::axes(sweep.experiment, window);
+    let [x, y] = map::axes(sweep.experiment, geography, window);
     let subtitle = sweep.common(&cases);
     Chart { title, subtitle, x, y, aspect: Aspect::Equal, colours: colours.as_ref() }.render(
         |plot| {

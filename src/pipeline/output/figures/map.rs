@@ -2,12 +2,13 @@
 
 use basics::geometry::{Rect, Vec2};
 
-use super::axis::{Axis, Scale};
+use super::axis::{Axis, Scale, with_unit};
 use super::canvas::Stroke;
 use super::curve::{Curve, traced};
+use super::degrees::{self, Degrees};
 use super::palette::INK;
 use crate::Region;
-use crate::pipeline::experiment::Experiment;
+use crate::pipeline::experiment::{Experiment, Geography};
 
 pub(super) const REGION: Stroke = Stroke::solid(INK, 1.3);
 
@@ -22,17 +23,25 @@ pub(super) fn beyond(window: Rect) -> Rect {
     window.grown(0.05 * window.size().max())
 }
 
-pub(super) fn axes(experiment: &Experiment, window: Rect) -> [Axis; 2] {
-    let degrees = |angle: f64, [positive, negative]: [char; 2]| {
-        format!("{:.3}° {}", angle.abs(), if angle < 0.0 { negative } else { positive })
-    };
-    let labels = experiment.projection.map_or(["x".into(), "y".into()], |projection| {
-        [
-            format!("km east of {}", degrees(projection.middle[0], ['E', 'W'])),
-            format!("km north of {}", degrees(projection.middle[1], ['N', 'S'])),
-        ]
-    });
-    [0, 1].map(|axis| Axis::new(&labels[axis], Scale::Linear, [window.min[axis], window.max[axis]]))
+/// A map that is true to scale has kilometres on its axes, and one that is not has degrees.
+pub(super) fn axes(experiment: &Experiment, geography: &Geography, window: Rect) -> [Axis; 2] {
+    [0, 1].map(|axis| {
+        let plain = |label: String| Axis::new(label, Scale::Linear, window.ranges()[axis]);
+        match &geography.map.projection {
+            None => plain(with_unit(["x", "y"][axis], experiment.units[0].as_deref())),
+            Some(map)
+                if map.scale().is_some()
+                    && let Some(degrees) = Degrees::along(map, window, axis) =>
+            {
+                Axis { degrees: Some(degrees), ..plain(["longitude", "latitude"][axis].into()) }
+            }
+            Some(map) => plain(format!(
+                "km {} of {}",
+                ["east", "north"][axis],
+                degrees::in_words(map.middle()[axis], 3, axis)
+            )),
+        }
+    })
 }
 
 /// The rings of `region`, as far as they show in `window`.

@@ -13,6 +13,7 @@ mod chart;
 mod circles;
 mod covering;
 mod curve;
+mod degrees;
 mod field;
 mod heat_map;
 mod legend;
@@ -24,7 +25,7 @@ mod sweep;
 mod text;
 
 use super::fit::Fit;
-use crate::pipeline::experiment::{Experiment, Figure, FigureKind};
+use crate::pipeline::experiment::{Case, Experiment, Figure, FigureKind};
 use crate::pipeline::runner::Outcome;
 use case_view::CaseView;
 use sweep::Sweep;
@@ -58,7 +59,7 @@ fn with_view(
     let covering = sweep.outcomes[case]
         .as_ref()
         .map_err(|reason| format!("case {} failed: {reason}", case + 1))?;
-    let problem = &sweep.experiment.cases[case].problem;
+    let Case { problem, geography, .. } = &sweep.experiment.cases[case];
     let signals = problem.signals(covering).map_err(|error| error.to_string())?;
-    draw(&CaseView { problem, covering, signals })
+    draw(&CaseView { problem, geography, covering, signals })
 }

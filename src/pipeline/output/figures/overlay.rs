@@ -62,7 +62,7 @@ impl<'a> Overlay<'a> {
         let parts = [experiment.label(case), radius_text(self.view.covering)];
         let subtitle =
             parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join(": ");
-        let [x, y] = map::axes(experiment, self.window);
+        let [x, y] = map::axes(experiment, &experiment.cases[case].geography, self.window);
         Chart { title, subtitle, x, y, aspect: Aspect::Equal, colours }
     }
 

@@ -65,7 +65,7 @@ pub(super) struct ColourScale {
 
 impl ColourScale {
     /// Bands so narrow that they read as a continuous scale.
-    pub fn continuous(Axis { label, scale, range: [low, high] }: Axis) -> Self {
+    pub fn continuous(Axis { label, scale, range: [low, high], .. }: Axis) -> Self {
         let edge = |k: usize| low + (high - low) * k as f64 / CONTINUOUS_BANDS as f64;
         let edges = (0..=CONTINUOUS_BANDS).map(edge).collect();
         Self { label, ramp: Ramp::VIRIDIS, scale, edges, open_ends: [false; 2] }

@@ -1,12 +1,13 @@
 //! One experiment's section: its problem, figures, fitted lines, cases and checks.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
 
 use basics::numbers::short;
 
 use super::markdown::{Align, Column, Document, code, counted, escape, link_part};
 use super::overview;
-use crate::pipeline::experiment::{Experiment, Value, Variable};
+use crate::pipeline::experiment::{Experiment, Geography, Value, Variable};
 use crate::pipeline::output::fit::{Fit, Line};
 use crate::pipeline::output::solved::{Drawn, Solved};
 use crate::pipeline::output::tables::status_name;
@@ -32,7 +33,7 @@ pub(super) fn write(document: &mut Document, index: usize, solved: &Solved) {
     let anchor = overview::anchor(index);
     document.block(format!("## <a id=\"{anchor}\"></a>{}", escape(&experiment.title)));
     document.list(&problem(experiment));
-    for warning in &solved.warnings {
+    for warning in experiment.warnings.iter().chain(&solved.warnings) {
         document.block(format!("**Warning:** {}", escape(warning)));
     }
     for drawn in &solved.figures {
@@ -66,12 +67,43 @@ pub(super) fn write(document: &mut Document, index: usize, solved: &Solved) {
 
 fn problem(experiment: &Experiment) -> Vec<String> {
     let values = |variable: Variable| values(experiment, variable);
+    let geographies = || {
+        experiment
+            .cases
+            .chunk_by(|a, b| Arc::ptr_eq(&a.geography, &b.geography))
+            .map(|run| &run[0].geography)
+    };
+    let listed = |texts: Vec<&String>| {
+        let distinct: BTreeSet<&String> = texts.into_iter().collect();
+        let more = distinct
+            .len()
+            .checked_sub(MOST_LISTED + 1)
+            .map(|more| format!("; and {} more", more + 1));
+        distinct
+            .into_iter()
+            .take(MOST_LISTED)
+            .map(|text| escape(text))
+            .collect::<Vec<_>>()
+            .join("; ")
+            + &more.unwrap_or_default()
+    };
     let mut items = vec![
-        format!("Region: {}", escape(&experiment.region)),
-        format!("Domain: {}", escape(&experiment.domain)),
+        format!("Region: {}", listed(geographies().map(|geography| &geography.words[0]).collect())),
+        format!("Domain: {}", listed(geographies().map(|geography| &geography.words[1]).collect())),
+        format!(
+            "Coordinates: {}",
+            listed(geographies().map(|geography| &geography.coordinates).collect())
+        ),
         format!("Speed: {}", values(Variable::Speed)),
     ];
-    items.extend(experiment.grids.iter().map(|grid| format!("Grid: {}", escape(grid))));
+    items.extend(
+        experiment.cases[0]
+            .geography
+            .map
+            .grids
+            .iter()
+            .map(|grid| format!("Grid: {}: {}", escape(grid.field.name()), escape(&grid.words))),
+    );
     let parameter = |(index, name): (usize, &String)| {
         format!("{} = {}", escape(name), values(Variable::Parameter(index)))
     };
@@ -144,16 +176,15 @@ fn write_cases(document: &mut Document, solved: &Solved) {
             escape(&experiment.cases[case].value(variable).to_string())
         }));
     }
-    let of_covering = |heading, align, text: fn(&Experiment, &Covering) -> String| {
+    let of_covering = |heading, align, text: fn(&Geography, &Covering) -> String| {
         Column::new(heading, align, move |&case: &usize| {
             solved.outcomes[case]
                 .as_ref()
-                .map(|covering| text(experiment, covering))
+                .map(|covering| text(&experiment.cases[case].geography, covering))
                 .unwrap_or_default()
         })
     };
-    let centers_heading =
-        if experiment.projection.is_some() { "Centers (lon, lat)" } else { "Centers" };
+    let centers_heading = if experiment.is_geographic() { "Centers (lon, lat)" } else { "Centers" };
     columns.extend([
         of_covering("Radius", Align::Number, |_, covering| short(covering.radius)),
         of_covering("Error", Align::Number, |_, covering| format!("{:.1e}", covering.radius_error)),
@@ -192,14 +223,14 @@ fn write_optimality(document: &mut Document, Solved { experiment, outcomes, .. }
     }
 }
 
-fn centers(experiment: &Experiment, covering: &Covering) -> String {
+fn centers(geography: &Geography, covering: &Covering) -> String {
     if covering.centers.len() > MOST_CENTERS {
         return counted(covering.centers.len(), "center");
     }
-    let size = experiment.geography.bounds().size().max();
+    let size = geography.bounds().size().max();
     let decimals = (CENTER_DIGITS - size.log10().floor()).max(0.0) as usize;
     let point = |&center: &[f64; 2]| {
-        let [x, y] = match experiment.projection {
+        let [x, y] = match &geography.map.projection {
             Some(projection) => {
                 projection.to_degrees(center).map(|angle| fixed(angle, DEGREE_DECIMALS))
             }

@@ -4,7 +4,7 @@ use polars::prelude::DataFrame;
 use rayon::prelude::*;
 
 use super::frames::cell;
-use crate::pipeline::experiment::{Case, Experiment};
+use crate::pipeline::experiment::Case;
 use crate::pipeline::output::solved::Solved;
 use crate::pipeline::runner::{Outcome, tolerance};
 use crate::{Covering, Method, Status};
@@ -40,7 +40,7 @@ pub(super) fn adopt(
     for (case, _, center) in pairs(centers, ["x", "y"], outcomes.len()) {
         stored[case].centers.push(center);
     }
-    let slack = center_slack * experiment.geography.bounds().size().max();
+    let slack = center_slack * experiment.size();
     let adopt = |((outcome, case), stored): ((&Outcome, &Case), Stored)| {
         let mut covering = outcome.clone()?;
         if stored.centers.len() == covering.centers.len() {
@@ -56,7 +56,7 @@ pub(super) fn adopt(
             covering.message.clear();
         }
         if let Some(radius) = stored.radius {
-            adopt_radius(experiment, case, &mut covering, radius);
+            adopt_radius(case, &mut covering, radius);
         }
         Ok(covering)
     };
@@ -97,17 +97,12 @@ fn adopt_bound(case: &Case, fresh: &mut Covering, stored: Option<f64>) {
     }
 }
 
-fn adopt_radius(
-    experiment: &Experiment,
-    case: &Case,
-    fresh: &mut Covering,
-    [radius, error]: [f64; 2],
-) {
+fn adopt_radius(case: &Case, fresh: &mut Covering, [radius, error]: [f64; 2]) {
     if agrees(fresh, radius, error) {
         fresh.radius = radius;
     }
     // Any two estimates that meet the tolerance say the same.
-    let allowed = tolerance(experiment, case, fresh.engine) * radius;
+    let allowed = tolerance(case, fresh.engine) * radius;
     if fresh.status == Status::Ok && (0.0..=allowed).contains(&error) {
         fresh.radius_error = error;
     }

@@ -44,9 +44,7 @@ pub(crate) fn compare(solved: &Solved, out: &Path) -> PolarsResult<Comparison> {
     for (table, stored) in fresh.iter().zip(&stored) {
         let differences = match stored {
             None => continue,
-            Some(Ok(stored)) => {
-                differences(table, stored, experiment.geography.bounds().size().max())?
-            }
+            Some(Ok(stored)) => differences(table, stored, experiment.size())?,
             Some(Err(cause)) => vec![format!("cannot be read: {cause}")],
         };
         let path = folder.join(table.file);

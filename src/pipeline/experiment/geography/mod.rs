@@ -1,0 +1,20 @@
+//! Where a case takes place: its region, domain and grids, all on one map.
+//!
+//! [`atlas`] makes each geography once. It takes [`shapes`] in their own coordinates, chooses the
+//! map, and puts the [`outlines`] and the [`grids`] on it.
+
+mod atlas;
+mod cut;
+mod grids;
+mod outlines;
+mod placed;
+mod polygons;
+mod shapes;
+mod sources;
+mod suspicions;
+mod trim;
+mod window;
+
+pub(super) use atlas::{Atlas, Request};
+pub(crate) use placed::Geography;
+pub(super) use shapes::points;

@@ -1,0 +1,59 @@
+//! The keys `where` and `containing`.
+
+use basics::geometry::{Rect, encloses};
+use basics::numbers::place;
+
+use super::cut::cut;
+use super::placed::Map;
+use super::polygons::{assembled, intersection};
+use super::shapes::point;
+use crate::Region;
+use crate::pipeline::experiment::fault::Fault;
+use crate::pipeline::experiment::spec::Shape;
+
+/// The part of `whole` that the shape's `where` and `containing` leave.
+pub(super) fn trimmed(
+    shape: &Shape,
+    whole: Region,
+    map: &Map,
+    parameters: &[(&str, f64)],
+    doubts: &mut Vec<([f64; 2], f64)>,
+) -> Result<Region, Fault> {
+    let (mut polygons, mut found) = match &shape.r#where {
+        None if shape.containing.is_none() => return Ok(whole),
+        None => (whole.polygons(), Vec::new()),
+        Some(text) => {
+            let condition =
+                map.formula(&text.0, parameters, false).map_err(|error| text.fault(error))?;
+            let read = || {
+                map.grids.iter().filter(|grid| text.words().any(|word| word == grid.field.name()))
+            };
+            let knots = [0, 1]
+                .map(|axis| read().flat_map(|grid| grid.field.axes()[axis]).copied().collect());
+            let cut = cut(&condition, Rect::from_ranges(whole.bounds()), knots);
+            let polygons =
+                Some(intersection(&whole, &cut.rings)).filter(|polygons| !polygons.is_empty());
+            (polygons.ok_or_else(|| text.fault("this holds nowhere in the shape"))?, cut.doubts)
+        }
+    };
+    let is_whole = shape.r#where.is_none() && polygons.len() == 1;
+    if let Some(written) = &shape.containing {
+        let typed = point(written, parameters)?;
+        let probe = map.to_plane(&[typed]).map_err(|message| written.fault(message))?[0];
+        let holds = |polygon: &Vec<Vec<[f64; 2]>>| {
+            polygon.iter().filter(|ring| encloses(ring, probe.into())).count() % 2 == 1
+        };
+        let part = polygons.iter().position(holds);
+        polygons = vec![polygons.swap_remove(part.ok_or_else(|| {
+            written.fault(format!("{} lies in no part of the shape", place(typed)))
+        })?)];
+    }
+    if is_whole {
+        return Ok(whole);
+    }
+    let region =
+        assembled(&polygons).map_err(|error| Fault::new(format!("once it is cut, {error}")))?;
+    found.retain(|&(point, _)| region.contains(point));
+    doubts.extend(found);
+    Ok(region)
+}

@@ -1,0 +1,123 @@
+//! Shapes and grids as written.
+
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+use crate::pipeline::experiment::yaml::{Amount, At, Entries, ListOr, Number, Pair, Place, Scalar};
+
+/// Exactly one of `rectangle`, `polygon`, `disk`, `regular_polygon` and `file`; or `where` alone, to
+/// cut a shape out of a whole grid. Numbers may be formulas in the parameters.
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Shape {
+    pub rectangle: Option<Rectangle>,
+    /// The vertices in order, in either winding.
+    pub polygon: Option<Vec<Place>>,
+    pub disk: Option<Disk>,
+    pub regular_polygon: Option<RegularPolygon>,
+    /// GeoJSON, a shapefile, KML, WKT or CSV, relative to the experiment file.
+    pub file: Option<At<String>>,
+    /// Only the file's features that have these properties.
+    #[serde(default)]
+    pub feature: Entries<Scalar>,
+    /// The one to take of several shapefiles in an archive.
+    pub layer: Option<Scalar>,
+    /// Its coordinate system, such as 4326 or EPSG:32632, or as WKT. By default, the file's own.
+    pub crs: Option<At<Scalar>>,
+    /// Whether to take the numbers as they are, whatever system the file names.
+    pub planar: Option<bool>,
+    /// Polygons cut out of the shape.
+    pub holes: Option<At<Vec<Vec<Place>>>>,
+    /// Only the part in which this formula in x, y, parameters and grids holds, at t = 0.
+    pub r#where: Option<At<Scalar>>,
+    /// Only the connected part that holds this point.
+    pub containing: Option<At<Place>>,
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Rectangle {
+    pub x: Place,
+    pub y: Place,
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Disk {
+    /// By default the origin.
+    pub center: Option<Place>,
+    /// In kilometres, if the center is a longitude and a latitude.
+    pub radius: Amount,
+}
+
+/// It has a vertex due east of its center.
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct RegularPolygon {
+    /// By default the origin.
+    pub center: Option<Place>,
+    pub sides: Amount,
+    /// The circumradius.
+    pub radius: Amount,
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Grid {
+    /// NetCDF, GeoTIFF, ESRI ASCII, .npy, .npz, or CSV with columns among x, y and t, and the value.
+    pub file: At<String>,
+    /// The x of an array's first and last column.
+    pub x: Option<Pair>,
+    /// The y of an array's first and last row.
+    pub y: Option<Pair>,
+    /// The time of an array's first and last frame.
+    pub t: Option<Pair>,
+    /// The NetCDF variable, .npz member, CSV column or raster band.
+    pub variable: Option<Scalar>,
+    /// For each further axis of a NetCDF variable, the value whose nearest slice is taken.
+    #[serde(default)]
+    pub select: Entries<Scalar>,
+    /// The value or values that mean missing, in place of the well-known ones.
+    pub nodata: Option<ListOr<Scalar, Scalar>>,
+    /// Its coordinate system, such as 4326 or EPSG:32632, or as WKT. By default, the file's own.
+    pub crs: Option<At<Scalar>>,
+    /// Whether to take its coordinates as they are, whatever system the file names.
+    pub planar: Option<bool>,
+}
+
+impl Shape {
+    /// All that may name a parameter or a grid.
+    pub fn formulas(&self) -> impl Iterator<Item = &At<Scalar>> {
+        let ranges = self.rectangle.iter().flat_map(|ranges| [&ranges.x, &ranges.y]);
+        let centers = self
+            .disk
+            .iter()
+            .flat_map(|disk| &disk.center)
+            .chain(self.regular_polygon.iter().flat_map(|regular| &regular.center));
+        let vertices =
+            self.polygon.iter().chain(self.holes.iter().flat_map(|holes| &holes.value)).flatten();
+        let sizes =
+            self.regular_polygon.iter().flat_map(|regular| [&regular.sides, &regular.radius]);
+        let places = ranges.chain(centers).chain(vertices).chain(self.containing.as_deref());
+        places
+            .flatten()
+            .chain(sizes)
+            .chain(self.disk.iter().map(|disk| &disk.radius))
+            .chain(&self.r#where)
+    }
+}
+
+impl Grid {
+    /// Those of x, y and t.
+    pub fn ranges(&self) -> [Option<[f64; 2]>; 3] {
+        [self.x, self.y, self.t].map(|range| Some(range?.map(|number: Number| number.0)))
+    }
+
+    pub fn variable(&self) -> Option<&str> {
+        self.variable.as_ref().map(|variable| variable.0.trim())
+    }
+
+    pub fn selected(&self, axis: &str) -> Option<&str> {
+        self.select.0.iter().find(|(name, _)| name.value == axis).map(|(_, value)| value.0.as_str())
+    }
+}

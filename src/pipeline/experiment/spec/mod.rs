@@ -1,0 +1,239 @@
+//! The experiment file as written. The doc comments become the descriptions in its JSON Schema.
+
+use rustc_hash::FxHashSet;
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+mod data;
+
+pub(super) use data::{Grid, Shape};
+
+use crate::pipeline::experiment::check::Quantity;
+use crate::pipeline::experiment::yaml::{
+    At, Count, Entries, ListOr, Number, Pair, Place, Scalar, TextOr,
+};
+
+/// A case's name, or the values that cases must have.
+pub(super) type Where = At<TextOr<Entries<At<Scalar>>>>;
+
+pub(super) fn pair(pair: Pair) -> [f64; 2] {
+    pair.map(|number| number.0)
+}
+
+pub(super) fn pairs(pairs: &[Pair]) -> Vec<[f64; 2]> {
+    pairs.iter().copied().map(pair).collect()
+}
+
+/// An isocover experiment: a region to cover, a speed, and the cases to solve.
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+#[schemars(title = "isocover experiment")]
+pub(super) struct File {
+    /// Heads the figures and the report. By default, the file's name.
+    pub title: Option<Scalar>,
+    /// The set to cover.
+    pub region: At<Shape>,
+    /// Where signals travel and centers stand: `plane` (the default), `region`, or a shape.
+    pub domain: Option<At<TextOr<Shape>>>,
+    /// A number, or a formula in t, x, y, parameters and grids. Required unless every case has one.
+    pub speed: Option<At<Scalar>>,
+    /// Named numbers for the formula.
+    #[serde(default)]
+    pub parameters: Entries<Number>,
+    /// Named sampled fields for the formula.
+    #[serde(default)]
+    pub grids: Entries<At<Grid>>,
+    /// For labels, and for dates. No value is converted.
+    #[serde(default)]
+    pub units: Units,
+    /// The date at t = 0, such as 2024-10-28T03:00Z. By default, the first that all dated grids have.
+    pub epoch: Option<At<Scalar>>,
+    /// The start time: a number, or a date. By default 0.
+    pub t0: Option<At<Scalar>>,
+    /// How many centers. By default the length of `centers`, or else 1.
+    pub circles: Option<At<Count>>,
+    /// The layout to evaluate, or to start from.
+    pub centers: Option<At<Vec<Place>>>,
+    /// By default `search`.
+    pub method: Option<At<Method>>,
+    #[serde(default)]
+    pub solver: Solver,
+    /// Values of t0, circles, method, seed, effort or parameters. All combinations run, the first key slowest.
+    #[serde(default)]
+    pub sweep: Entries<ListOr<At<Scalar>, Range>>,
+    /// Overrides, each crossed with the sweep.
+    #[serde(default)]
+    pub cases: Vec<At<Case>>,
+    /// Stands in for `cases` in a file that has none.
+    #[serde(skip)]
+    sole: [At<Case>; 1],
+    /// Numbers that the results must match.
+    #[serde(default)]
+    pub checks: Vec<At<Check>>,
+    /// By default, figures that suit the sweep.
+    pub figures: Option<Vec<At<Figure>>>,
+}
+
+#[derive(Default, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Units {
+    /// Such as `km`.
+    pub length: Option<At<Scalar>>,
+    /// Such as `hour`. For dates: second, minute, hour or day.
+    pub time: Option<At<Scalar>>,
+}
+
+#[derive(Clone, Copy, PartialEq, Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+pub(super) enum Method {
+    /// A global search.
+    Search,
+    /// The local optimum that `centers` leads to.
+    Refine,
+    /// The radius of `centers`.
+    Evaluate,
+    /// The paper's algorithm.
+    Paper,
+}
+
+#[derive(Clone, Copy, Default, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Solver {
+    /// The error allowed in the radius, as a fraction of it.
+    pub tolerance: Option<At<Number>>,
+    /// Seeds the search. By default 0.
+    pub seed: Option<Count>,
+    /// A multiple of the default search work.
+    pub effort: Option<At<Number>>,
+    pub engine: Option<Engine>,
+    /// Also show that no layout beats the radius by more than this fraction of it.
+    pub gap: Option<At<Number>>,
+    /// For `method: paper`: the markers on a front.
+    pub markers: Option<At<Count>>,
+    /// For `method: paper`: the time step.
+    pub dt: Option<At<Number>>,
+    /// For `method: paper`: the fraction of the Chebyshev step that a center takes.
+    pub gamma: Option<At<Number>>,
+}
+
+#[derive(Clone, Copy, Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+pub(super) enum Engine {
+    Auto,
+    Rays,
+    Grid,
+}
+
+/// Evenly spaced values, with `step` or `count`, unless they are whole numbers. The end is included.
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields, expecting = "a list in [ ], {from, to, step} or {from, to, count}")]
+pub(super) struct Range {
+    pub from: Scalar,
+    pub to: Scalar,
+    pub step: Option<Number>,
+    pub count: Option<Count>,
+}
+
+/// What one case does differently from the top of the file.
+#[derive(Default, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Case {
+    pub name: Option<Scalar>,
+    pub t0: Option<At<Scalar>>,
+    pub circles: Option<At<Count>>,
+    pub centers: Option<At<Vec<Place>>>,
+    pub method: Option<At<Method>>,
+    pub speed: Option<At<Scalar>>,
+    #[serde(default)]
+    pub parameters: Entries<Number>,
+    pub region: Option<At<Shape>>,
+    pub domain: Option<At<TextOr<Shape>>>,
+    /// Only the settings that it names change.
+    #[serde(default)]
+    pub solver: Solver,
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Check {
+    pub quantity: Quantity,
+    /// Picks cases by `name` or by value. By default, all.
+    pub r#where: Option<Where>,
+    pub expected: Option<At<ListOr<Pair, Number>>>,
+    /// Absolute, or a percentage such as `0.5%`. By default 0.0001%.
+    pub tolerance: Option<At<Scalar>>,
+    /// A bound that the result must not exceed.
+    pub at_most: Option<Number>,
+    /// A bound that the result must reach.
+    pub at_least: Option<Number>,
+    /// A value from the literature, which gets a verdict.
+    pub published: Option<At<ListOr<Pair, Number>>>,
+    /// By default 1%.
+    pub published_tolerance: Option<At<Scalar>>,
+    /// Why the published value differs.
+    pub note: Option<Scalar>,
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Figure {
+    /// It goes to `figures/<name>.svg`. By default, the experiment's name and the kind.
+    pub name: Option<Scalar>,
+    pub kind: FigureKind,
+    /// By default, the experiment's title.
+    pub title: Option<Scalar>,
+    /// Picks cases by `name` or by value. By default, all.
+    pub r#where: Option<Where>,
+    /// For `centers` and `radius`: the swept value that the lines follow.
+    pub along: Option<At<String>>,
+}
+
+#[derive(Clone, Copy, PartialEq, Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+pub(super) enum FigureKind {
+    /// The track of the centers over the sweep, with the fitted line.
+    Centers,
+    /// The radius against the swept value, or a heat map over two.
+    Radius,
+    /// The circles of one case.
+    Covering,
+    /// The arrival times of one case, with isochrones.
+    Arrival,
+}
+
+impl File {
+    /// The entries of `cases`, or one that overrides nothing.
+    pub fn entries(&self) -> &[At<Case>] {
+        if self.cases.is_empty() { &self.sole } else { &self.cases }
+    }
+
+    /// The speeds of the file and of its cases.
+    pub fn speeds(&self) -> impl Iterator<Item = &At<Scalar>> {
+        self.speed.iter().chain(self.cases.iter().filter_map(|case| case.speed.as_ref()))
+    }
+
+    pub fn shapes(&self) -> impl Iterator<Item = &Shape> {
+        let regions =
+            self.cases.iter().filter_map(|case| case.region.as_deref()).chain([&self.region.value]);
+        let domains = self
+            .cases
+            .iter()
+            .filter_map(|case| case.domain.as_deref())
+            .chain(self.domain.as_deref());
+        regions.chain(domains.filter_map(TextOr::other))
+    }
+
+    /// Every name that some formula uses.
+    pub fn names(&self) -> FxHashSet<&str> {
+        let centers = self
+            .cases
+            .iter()
+            .filter_map(|case| case.centers.as_deref())
+            .chain(self.centers.as_deref());
+        let formulas = self
+            .speeds()
+            .chain(self.shapes().flat_map(Shape::formulas))
+            .chain(centers.flatten().flatten());
+        formulas.flat_map(|formula| formula.words()).collect()
+    }
+}
