@@ -14,6 +14,7 @@ grids:
 # A long wave runs at sqrt(g h), here in kilometres a minute. The tide's period is 745 minutes.
 speed: 0.06*sqrt(9.81*(depth + tide*cos(2*pi*t/745)))
 parameters: {tide: 2}
+units: {length: km, time: minute}
 
 circles: 3
 # A quarter of the usual search is enough for three circles.

@@ -11,6 +11,7 @@ region:
 grids:
   c: {file: data/sound-section.npy, x: [0, 3000], y: [0, -800]}
 speed: c
+units: {length: m, time: s}
 
 cases:
   - {name: one at the surface, method: evaluate, centers: [[300, 0]]}

@@ -11,6 +11,7 @@ region:
 # hours runs in from the mouth at y = 0.
 speed: (3 - 0.25*y) * (1 + tide*sin(2*pi*t/12.4 - 0.2*y))
 parameters: {tide: 0.3}
+units: {length: km, time: hour}
 
 # Each case is solved for each number of circles.
 cases:
@@ -23,3 +24,8 @@ sweep:
 figures:
   - {kind: radius}
   - {kind: covering, where: {name: low water, circles: 4}}
+  - {kind: fronts, where: {name: low water, circles: 3}}
+
+# Each goes to results/<this file's name>/.
+exports:
+  - {kind: latex}

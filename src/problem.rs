@@ -125,13 +125,25 @@ pub struct Covering {
     pub slack: Vec<bool>,
     /// If [`Settings::gap`] is set: no layout has a smaller radius. It is not a formal proof.
     pub lower_bound: Option<f64>,
+    /// The ranges of x and of y in which the paths that decide the radius run, if they are known.
+    pub path_bounds: Option<[[f64; 2]; 2]>,
 }
 
 impl Covering {
-    /// A covering that was stored earlier, with the status `Ok`, and no message, slack or bound. Nothing is checked.
+    /// A covering that was stored earlier, with the status `Ok` and nothing more. Nothing is checked.
     pub fn new(centers: Vec<[f64; 2]>, radius: f64, radius_error: f64, engine: EngineKind) -> Self {
         let (status, message, slack) = (Status::Ok, String::new(), vec![false; centers.len()]);
-        Self { centers, radius, radius_error, engine, status, message, slack, lower_bound: None }
+        Self {
+            centers,
+            radius,
+            radius_error,
+            engine,
+            status,
+            message,
+            slack,
+            lower_bound: None,
+            path_bounds: None,
+        }
     }
 
     /// Adds `remark` to the message.

@@ -1,6 +1,6 @@
 //! Chooses an engine, runs a method with it, and judges the result.
 
-use basics::geometry::Vec2;
+use basics::geometry::{Rect, Vec2};
 use basics::numbers::short;
 
 use crate::arrival::Assessment;
@@ -9,6 +9,7 @@ use crate::bound::Bounder;
 use crate::choice::{self, engine, first_choice};
 use crate::covering::{self, Meter, Optimum, Search};
 use crate::error::SolveError;
+use crate::frame::Frame;
 use crate::gap::Gap;
 use crate::medium::passable;
 use crate::objective::Objective;
@@ -149,7 +150,7 @@ impl Solver<'_> {
         // The radius is that of the centers as they are reported, rounding and all.
         let assess = |centers: Vec<[f64; 2]>| {
             let assessment = engine.assess(&self.scene.place_centers(&centers)?, tolerance)?;
-            judge(centers, assessment, kind, tolerance)
+            judge(self.scene.frame, centers, assessment, kind, tolerance)
         };
         if method == Method::Evaluate && settings.gap.is_none() {
             return assess(centers.to_vec());
@@ -220,13 +221,15 @@ impl Solver<'_> {
             remark: Some(remark),
             last: settled.centers[0],
             deciding: (0..centers.len()).filter(|&center| !exact.slack[center]).collect(),
+            paths: Rect::at(settled.centers[0]),
         };
         let tolerance = self.settings.tolerance.unwrap_or(EngineKind::Markers.default_tolerance());
-        let mut covering = judge(centers, assessment, EngineKind::Markers, tolerance)?;
+        let mut covering =
+            judge(self.scene.frame, centers, assessment, EngineKind::Markers, tolerance)?;
         if exact.lower_bound.is_some() && !exact.message.is_empty() {
             covering.remark(&exact.message);
         }
-        Ok(Covering { lower_bound: exact.lower_bound, ..covering })
+        Ok(Covering { lower_bound: exact.lower_bound, path_bounds: exact.path_bounds, ..covering })
     }
 
     /// A search numbers its centers from west to east, so that a circle keeps its number along a sweep.
@@ -272,12 +275,13 @@ impl Solver<'_> {
 }
 
 fn judge(
+    frame: Frame,
     centers: Vec<[f64; 2]>,
     assessment: Assessment,
     engine: EngineKind,
     tolerance: f64,
 ) -> Result<Covering, SolveError> {
-    let Assessment { radius, error, remark, deciding, .. } = assessment;
+    let Assessment { radius, error, remark, deciding, paths, .. } = assessment;
     if !(radius.is_finite() && error.is_finite()) {
         return Err(SolveError::Numerical(
             "the radius is too large or too uncertain to state".into(),
@@ -306,5 +310,8 @@ fn judge(
         message,
         slack,
         lower_bound: None,
+        path_bounds: Some(
+            Rect { min: frame.to_user(paths.min), max: frame.to_user(paths.max) }.ranges(),
+        ),
     })
 }

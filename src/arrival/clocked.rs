@@ -48,7 +48,7 @@ fn reading(clock: &Medium, time: f64) -> f64 {
 
 impl Clocked<'_> {
     fn in_true_time(&self, steady: Assessment, tolerance: f64) -> Result<Assessment, SolveError> {
-        let Assessment { radius: reading, error, last, deciding, remark } = steady;
+        let Assessment { radius: reading, error, last, remark, .. } = steady;
         let odometer = Odometer::run(self.clock, (reading + error) * (1.0 + 1e-8));
         let doubt = error + odometer.error + ROUNDING * reading;
         let times = [-doubt, 0.0, doubt].map(|shift| odometer.time_at(reading + shift));
@@ -56,7 +56,7 @@ impl Clocked<'_> {
             return Err(self.shortfall(&odometer, reading, last));
         };
         let error = (late - radius).max(radius - early) + ROUNDING * radius;
-        let mut found = Assessment { radius, error, remark: None, last, deciding };
+        let mut found = Assessment { radius, error, remark: None, ..steady };
         if !found.meets(tolerance) {
             let magnified = "the signal all but rests as it arrives, which magnifies every error";
             found.remark = remark.or_else(|| Some(magnified.into()));

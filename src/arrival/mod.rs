@@ -110,6 +110,8 @@ pub(crate) struct Assessment {
     pub last: Vec2,
     /// The centers whose signals decide the radius, perhaps with repeats.
     pub deciding: Vec<usize>,
+    /// The box round the fastest paths to `last`.
+    pub paths: Rect,
 }
 
 impl Assessment {

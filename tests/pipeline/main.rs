@@ -4,13 +4,16 @@
 mod bad_input;
 mod checks;
 mod data;
+mod exports;
 mod faults;
 mod figures;
 mod files;
 mod formats;
 mod paper;
+mod print;
 mod report;
 mod runs;
 mod stored;
 mod study;
 mod sweeps;
+mod terminal;

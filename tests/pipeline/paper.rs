@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use crate::study::{Study, assert_has, assert_near, number, repository, rows};
+use crate::study::{Ended, Study, assert_has, assert_near, number, repository, rows};
 
 #[test]
 fn the_committed_tables_are_fresh() {
@@ -10,6 +10,7 @@ fn the_committed_tables_are_fresh() {
         Study::empty().command("check experiments").current_dir(repository("")).output().unwrap();
     let stdout = String::from_utf8(ended.stdout).unwrap();
     assert!(ended.status.success(), "run `make figures` if the change is meant:\n{stdout}");
+    assert!(!String::from_utf8(ended.stderr).unwrap().contains("warning"));
     let files = fs::read_dir(repository("experiments")).unwrap().map(|entry| entry.unwrap().path());
     let experiments =
         files.filter(|path| path.extension().is_some_and(|kind| kind == "yaml")).count();
@@ -27,10 +28,13 @@ fn the_committed_schema_is_fresh() {
 fn a_new_study_reproduces_the_paper() {
     let study = Study::empty();
     study.expect(0, "init . --paper");
-    assert_has(
-        &study.expect(0, "run experiments").stdout,
-        &["slope", "reproduced", "improved", "differs"],
+    let Ended { stdout, stderr, .. } = study.expect(0, "run experiments");
+    assert_has(&stdout, &["slope", "reproduced", "improved", "differs"]);
+    assert!(
+        stdout.lines().count() <= 24 && stdout.lines().all(|line| line.len() <= 100),
+        "{stdout}"
     );
+    assert!(!stderr.contains("warning"), "{stderr}");
     for figure in 1..=11 {
         let svg = study.read(&format!("figures/fig{figure:02}.svg"));
         assert!(svg.contains("</svg>") && svg.len() < 300_000, "figure {figure}");

@@ -26,6 +26,7 @@ pub(super) struct Level {
     /// The point that is covered last.
     point: Vec2,
     deciding: Vec<usize>,
+    paths: Rect,
     /// A cell about that point, if hollow fronts close on it. The next mesh is finer there.
     pub focus: Option<Rect>,
 }
@@ -65,7 +66,8 @@ impl Level {
         }
         let focus = is_focus.then(|| Rect::at(last.point).grown(spacing.least / 2.0));
         let deciding = deciding(bracket.real().peaks.iter().map(|peak| &peak.witness), DRAWN_TIE);
-        Self { radius, bracket: half_gap, hidden_error, point: last.point, deciding, focus }
+        let paths = Rect::around(paths.concat());
+        Self { radius, bracket: half_gap, hidden_error, point: last.point, deciding, paths, focus }
     }
 }
 
@@ -189,7 +191,8 @@ pub(super) fn sample_blur(stage: &Stage, knots: &[Vec<f64>; 2]) -> f64 {
 
 /// `blur` is the fraction by which samples that the last mesh skips could change the speed.
 pub(super) fn conclude(levels: &[Level], blur: f64) -> Assessment {
-    let Level { radius, point, hidden_error, bracket, ref deciding, .. } = levels[levels.len() - 1];
+    let Level { radius, point, hidden_error, bracket, ref deciding, paths, .. } =
+        levels[levels.len() - 1];
     let [least, most] = [-1.0, 1.0].map(|side| {
         limit(&levels.iter().map(|level| level.radius + side * level.bracket).collect::<Vec<_>>())
     });
@@ -201,5 +204,6 @@ pub(super) fn conclude(levels: &[Level], blur: f64) -> Assessment {
         remark: None,
         last: point,
         deciding: deciding.clone(),
+        paths,
     }
 }

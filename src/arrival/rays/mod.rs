@@ -32,7 +32,7 @@ mod tube;
 mod tube_step;
 mod tuning;
 
-use basics::geometry::{Lattice, Vec2};
+use basics::geometry::{Lattice, Rect, Vec2};
 use basics::numbers::{place, rounded};
 
 use super::deciding;
@@ -73,6 +73,13 @@ struct Pass<'a> {
 impl Pass<'_> {
     fn last_point(&self) -> Vec2 {
         last_covered(&self.findings.witnesses, 0.0).next().map_or(Vec2::zeros(), |last| last.point)
+    }
+
+    fn path_bounds(&self) -> Rect {
+        let mut found = self.findings.witnesses.iter().zip(&self.findings.errors_and_spots);
+        let last = found.find(|(witness, _)| witness.time >= self.radius);
+        let spots = last.into_iter().flat_map(|(_, (_, spots))| spots);
+        Rect::around(spots.flat_map(|&spot| self.mesh.path(spot))).including(self.last_point())
     }
 
     /// Whether the field is rough enough that a finer mesh might find other witnesses.
@@ -270,11 +277,14 @@ impl Engine for Rays<'_> {
             };
             let last = pass.last_point();
             let deciding = deciding(pass.findings.witnesses.iter(), DRAWN_TIE);
-            if error <= tolerance * pass.radius {
-                return Ok(Assessment { radius: pass.radius, error, remark: None, last, deciding });
+            let paths = pass.path_bounds();
+            let found =
+                Assessment { radius: pass.radius, error, remark: None, last, deciding, paths };
+            if found.meets(tolerance) {
+                return Ok(found);
             }
             let remark = Some("finer fans of rays did not settle the last point".into());
-            best = Some(Assessment { radius: pass.radius, error, remark, last, deciding });
+            best = Some(Assessment { remark, ..found });
             (previous, guess, level) = (Some(pass.radius), pass.radius, level + stride);
         }
         best.ok_or_else(|| self.explain(Failure::TooRough))

@@ -46,9 +46,16 @@ impl Engine for Straight<'_> {
     fn assess(&self, centers: &[Vec2], _: f64) -> Result<Assessment, SolveError> {
         let witnesses = self.witnesses(centers, &mut Query::new(Detail::Fine))?;
         let radius = latest(&witnesses);
-        let last = last_covered(&witnesses, 0.0).next().map_or(centers[0], |last| last.point);
-        let deciding = deciding(witnesses.iter(), DRAWN_TIE);
-        Ok(Assessment { radius, error: ROUNDING * (1.0 + radius), remark: None, last, deciding })
+        let last = last_covered(&witnesses, 0.0).next().unwrap_or(&witnesses[0]);
+        let starts = last.arrivals.iter().map(|arrival| centers[arrival.center]);
+        Ok(Assessment {
+            radius,
+            error: ROUNDING * (1.0 + radius),
+            remark: None,
+            last: last.point,
+            deciding: deciding(witnesses.iter(), DRAWN_TIE),
+            paths: Rect::around(starts).including(last.point),
+        })
     }
 
     fn arrival_times(

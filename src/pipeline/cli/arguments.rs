@@ -18,7 +18,8 @@ Examples:
 Exit status:
   0  All is well
   1  A case or a check failed; everything else is still written
-  2  The input is bad, or the output cannot be written";
+  2  The input is bad, or the output cannot be written
+  130  Interrupted; the cases solved so far are in the cache";
 
 const RUN_EXAMPLES: &str = "\
 Examples:
@@ -72,13 +73,16 @@ pub(super) struct Study {
     /// How many threads to use [default: one for each core]
     #[arg(long, short, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=MOST_THREADS))]
     pub jobs: Option<u16>,
+    /// Print every case and check, and not just one screen
+    #[arg(long, short)]
+    pub verbose: bool,
 }
 
 #[derive(Args)]
 pub(super) struct Run {
     #[command(flatten)]
     pub study: Study,
-    /// Draw no figures
+    /// Draw no figures, and keep the stored ones that are still current
     #[arg(long)]
     pub no_figures: bool,
     /// Neither read nor write the cache

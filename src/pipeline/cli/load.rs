@@ -69,8 +69,8 @@ pub(super) fn refuse_shared_outputs(
     let mut writers: FxHashMap<String, String> =
         reports.into_iter().map(|path| (path.into(), "the report".into())).collect();
     for (file, experiment) in files.iter().zip(experiments) {
-        let figures = experiment.figures.iter().map(output::figure_path);
-        for path in [output::folder(experiment)].into_iter().chain(figures) {
+        let figures = experiment.figures.iter().flat_map(output::figure_paths);
+        for path in [output::folder(&experiment.name)].into_iter().chain(figures) {
             if let Some(other) = writers.insert(path.to_lowercase(), file.display().to_string()) {
                 return Err(format!(
                     "{other} and {} would both write {path}; rename one",

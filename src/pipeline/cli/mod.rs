@@ -1,19 +1,25 @@
 //! The command line: arguments, commands and exit status.
 
 mod arguments;
+mod columns;
 mod init;
+mod interrupt;
 mod load;
 mod summary;
 
 use std::io::{self, ErrorKind, Write};
+use std::path::Path;
 use std::process::ExitCode;
+use std::sync::atomic::Ordering;
 
 use clap::{CommandFactory, Parser};
+use rayon::prelude::*;
 
 use crate::pipeline::experiment::{Experiment, schema};
-use crate::pipeline::output::{self, Solved};
+use crate::pipeline::output::{self, Solved, State};
 use crate::pipeline::runner::{Cache, Outcome, Schedule, Staging, printable, tell};
 use arguments::{Arguments, Command, Run, Study};
+use summary::Summary;
 
 /// Whether every case and check passed, or else why the command could not do its work.
 type Success = Result<bool, Box<dyn std::error::Error>>;
@@ -44,7 +50,8 @@ pub fn main() -> ExitCode {
 }
 
 fn run(options: &Run) -> Success {
-    let Study { paths, out, jobs } = &options.study;
+    let Study { paths, out, jobs, verbose } = &options.study;
+    interrupt::listen(!options.no_cache);
     start_threads(*jobs)?;
     let files = load::files(paths)?;
     let experiments = load::experiments(&files)?;
@@ -66,34 +73,60 @@ fn run(options: &Run) -> Success {
     // A folder that cannot be written is better found before the solving than after it.
     drop(Staging::new(out)?);
     let (total, unsolved) = (schedule.len(), schedule.unsolved().count());
-    let outcomes = schedule.solve()?;
+    interrupt::KEPT.store(total - unsolved, Ordering::Relaxed);
+    interrupt::TOTAL.store(total, Ordering::Relaxed);
+    let outcomes = schedule.solve(&interrupt::KEPT)?;
     tell(&format!("solved {unsolved} of {total} cases; {} came from the cache", total - unsolved));
     if options.shard.is_some() {
         return Ok(outcomes.iter().all(Result::is_ok));
     }
     let mut solved = assemble(&experiments, outcomes);
-    if !options.no_figures {
-        output::draw_figures(&mut solved);
-    }
+    solved
+        .par_iter_mut()
+        .for_each(|solved| output::make_products(solved, out, !options.no_figures));
+    let summary = Summary::new(&solved, out, *verbose).text();
+    write(&solved, out)?;
+    warn(&solved);
+    show(&format!("{summary}the report is {}\n", out.join(output::HTML_REPORT).display()))?;
+    Ok(solved.iter().all(Solved::is_well))
+}
+
+fn write(run: &[Solved], out: &Path) -> Result<(), Box<dyn std::error::Error>> {
+    let files = output::files(run, out)?;
+    let mut written = interrupt::hold_off();
     let mut staging = Staging::new(out)?;
-    for file in output::files(&solved)? {
-        staging.add(&file.path, &file.bytes)?;
+    files.iter().try_for_each(|file| staging.add(&file.path, &file.bytes))?;
+    for product in run.iter().flat_map(Solved::products) {
+        for path in product.paths.iter().filter(|path| out.join(path).is_file()) {
+            match product.state {
+                State::Made(_) => {}
+                State::Failed(_) => {
+                    tell(&format!("the old {path} is now {}", staging.retire(path)))
+                }
+                State::Skipped => {
+                    tell(&format!("{path} is out of date, and left out of the report"))
+                }
+            }
+        }
     }
     staging.commit()?;
-    tell(&format!("the report is {}", out.join(output::HTML_REPORT).display()));
-    show(&summary::results(&solved))?;
-    conclude(&solved)
+    *written = true;
+    Ok(())
 }
 
 fn check(study: &Study) -> Success {
+    interrupt::listen(false);
     start_threads(study.jobs)?;
     let experiments = load::experiments(&load::files(&study.paths)?)?;
-    let solved = assemble(&experiments, Schedule::new(&experiments, None, None).solve()?);
+    let solved =
+        assemble(&experiments, Schedule::new(&experiments, None, None).solve(&interrupt::KEPT)?);
     let comparisons = solved.iter().map(|solved| output::compare(solved, &study.out));
     let comparisons = comparisons.collect::<Result<Vec<_>, _>>()?;
-    let passed = conclude(&solved)?;
-    show(&summary::comparisons(&comparisons, &study.out))?;
-    Ok(passed && comparisons.iter().all(|comparison| comparison.differences.is_empty()))
+    warn(&solved);
+    let summary = Summary::new(&solved, &study.out, study.verbose);
+    show(&(summary.text() + &summary.comparisons(&comparisons)))?;
+    Ok(solved.iter().all(Solved::is_well)
+        && comparisons.iter().all(|comparison| comparison.differences.is_empty()))
 }
 
 fn start_threads(jobs: Option<u16>) -> Result<(), rayon::ThreadPoolBuildError> {
@@ -106,10 +139,8 @@ fn assemble(experiments: &[Experiment], outcomes: Vec<Outcome>) -> Vec<Solved<'_
     experiments.iter().map(own).collect()
 }
 
-fn conclude(solved: &[Solved]) -> Success {
-    solved.iter().for_each(|solved| load::warn(solved.experiment, &solved.warnings));
-    show(&summary::checks(solved))?;
-    Ok(solved.iter().all(Solved::is_well))
+fn warn(run: &[Solved]) {
+    run.iter().for_each(|solved| load::warn(solved.experiment, &solved.warnings));
 }
 
 fn show(text: &str) -> Success {

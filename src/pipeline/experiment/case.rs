@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use basics::numbers::short;
 
+use super::data::sha256;
 use super::geography::Geography;
 use crate::{Method, Problem, Settings};
 
@@ -15,6 +16,8 @@ pub(crate) struct Case {
     pub name: Arc<str>,
     pub geography: Arc<Geography>,
     pub problem: Problem,
+    /// Whether the file gives it a `domain`, if only the plane.
+    pub names_domain: bool,
     /// The speed as the user wrote it.
     pub speed: Arc<str>,
     /// In the order of `Experiment::parameters`. `None` for one that only other cases set.
@@ -83,6 +86,15 @@ impl fmt::Display for Value {
 }
 
 impl Case {
+    /// Of all that its outcome depends on. `Debug` text is exact for floats, and takes in any field
+    /// that these types gain. It may change between builds.
+    pub fn digest(&self) -> String {
+        let Self { geography, problem, circles, centers, method, settings, .. } = self;
+        let parts =
+            (&geography.digest, problem.speed(), problem.t0(), circles, centers, method, settings);
+        sha256(format!("{parts:?}").as_bytes())
+    }
+
     /// Its settings for a mere radius.
     pub fn without_gap(&self) -> Settings {
         let mut settings = self.settings.clone();

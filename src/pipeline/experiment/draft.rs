@@ -156,6 +156,7 @@ impl<'a> Draft<'a> {
         Ok(Case {
             name: self.name.clone(),
             problem: geography.problem(speed, self.t0),
+            names_domain: self.domain.is_some(),
             speed: self.speed.value.clone(),
             parameters: self.parameters.clone(),
             circles,

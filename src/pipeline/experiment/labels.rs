@@ -34,6 +34,19 @@ impl Experiment {
         self.label_by(case, &self.varied)
     }
 
+    /// The variables that set `cases` apart, less those that their names imply.
+    pub fn telling_apart(&self, cases: &[usize]) -> Vec<Variable> {
+        let are_named = cases.iter().all(|&case| !self.cases[case].name.is_empty());
+        let is_implied = |variable| {
+            are_named && (variable == Variable::Centers || self.implied_by_name.contains(&variable))
+        };
+        self.varied
+            .iter()
+            .copied()
+            .filter(|&variable| self.varies(variable, cases) && !is_implied(variable))
+            .collect()
+    }
+
     /// The values of `variables` in a case. A name stands in for what it implies.
     pub fn label_by(&self, case: usize, variables: &[Variable]) -> String {
         let case = &self.cases[case];

@@ -35,7 +35,12 @@ pub(super) const NAMES: usize = 200;
 pub(super) const CHECKS: usize = 10_000;
 /// Cases that the checks of a file pick, summed over the checks.
 pub(super) const CHECKED_CASES: usize = 1_000_000;
+/// Figures, and also exports.
 pub(super) const FIGURES: usize = 1_000;
+/// Cases in one GeoJSON file.
+pub(super) const MAPPED_CASES: usize = 1_000;
+/// A figure's printed width. In less, labels of 7 pt leave no room for a plot.
+pub(super) const MILLIMETRES: [f64; 2] = [40.0, 1000.0];
 /// The name of an experiment or a figure. File systems allow 255 bytes with our suffixes.
 const NAME_BYTES: usize = 200;
 

@@ -43,6 +43,7 @@ impl Experiment {
             tracks: Vec::new(),
             checks: Vec::new(),
             figures: Vec::new(),
+            exports: Vec::new(),
             warnings: Vec::new(),
         };
         expand::fill(&mut experiment, file, &parameters, atlas)?;
@@ -50,7 +51,8 @@ impl Experiment {
         experiment.warnings.splice(..0, files.warnings.take());
         experiment.tracks = experiment.tracks()?;
         experiment.checks = resolve::checks(&experiment, &file.checks)?;
-        experiment.figures = resolve::figures(&experiment, file.figures.as_deref())?;
+        experiment.figures = resolve::figures(&experiment, file)?;
+        experiment.exports = resolve::exports(&experiment, &file.exports)?;
         Ok(experiment)
     }
 }

@@ -7,6 +7,7 @@ mod data;
 mod draft;
 mod earth;
 mod expand;
+mod export;
 mod fault;
 mod figure;
 mod geography;
@@ -26,7 +27,8 @@ pub(crate) use case::{Case, Series, Value, Variable, points_text};
 pub(crate) use check::{Check, CheckValue, Quantity, Tolerance};
 pub(crate) use data::{Input, decode, sha256};
 pub(crate) use earth::Projection;
-pub(crate) use figure::{Figure, FigureKind};
+pub(crate) use export::{Export, ExportKind};
+pub(crate) use figure::{Figure, FigureKind, Format, Panel, Style};
 pub(crate) use geography::Geography;
 pub(crate) use schema::schema;
 
@@ -56,6 +58,7 @@ pub(crate) struct Experiment {
     pub tracks: Vec<Series>,
     pub checks: Vec<Check>,
     pub figures: Vec<Figure>,
+    pub exports: Vec<Export>,
     /// What in the input is probably not meant.
     pub warnings: Vec<String>,
 }
@@ -69,6 +72,15 @@ impl Experiment {
     /// Whether some case is on the Earth.
     pub fn is_geographic(&self) -> bool {
         self.cases.iter().any(|case| case.geography.map.projection.is_some())
+    }
+
+    /// The unit of length on a map, if it is known.
+    pub fn length_unit(&self, geography: &Geography) -> Option<&str> {
+        geography.map.projection.as_ref().map(|_| "km").or(self.units[0].as_deref())
+    }
+
+    pub fn time_unit(&self) -> Option<&str> {
+        self.units[1].as_deref()
     }
 
     /// A case's parameters with their names.

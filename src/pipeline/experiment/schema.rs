@@ -6,7 +6,8 @@ use serde_json::{Map, Value, json};
 use super::spec;
 
 /// Keys that may have nothing after them, besides lists and mappings with names of the user's choice.
-const MAY_BE_EMPTY: [&str; 6] = ["title", "name", "note", "solver", "units", "figure_style"];
+const MAY_BE_EMPTY: [&str; 8] =
+    ["x_label", "y_label", "title", "name", "note", "solver", "units", "figure_style"];
 
 pub(crate) fn schema() -> String {
     let mut schema =

@@ -28,7 +28,7 @@ impl Experiment {
     }
 
     /// How many values a variable takes in `cases`, or `None` unless they are all numbers.
-    pub(super) fn count_numbers(&self, variable: Variable, cases: &[usize]) -> Option<usize> {
+    pub fn count_numbers(&self, variable: Variable, cases: &[usize]) -> Option<usize> {
         let bits =
             |&case: &usize| Some((self.cases[case].value(variable).number()? + 0.0).to_bits());
         cases.iter().map(bits).collect::<Option<FxHashSet<u64>>>().map(|values| values.len())
@@ -75,7 +75,11 @@ impl Experiment {
         varies.then(|| self.series(Variable::Circles, &searched).ok()).flatten().unwrap_or_default()
     }
 
-    fn groups(&self, keys: &[Variable], cases: &[usize]) -> PolarsResult<Vec<Vec<usize>>> {
+    pub(super) fn groups(
+        &self,
+        keys: &[Variable],
+        cases: &[usize],
+    ) -> PolarsResult<Vec<Vec<usize>>> {
         if keys.is_empty() {
             return Ok(vec![cases.to_vec()]);
         }

@@ -1,10 +1,11 @@
 //! Results judged against checks.
 
 use basics::geometry::Vec2;
-use basics::numbers::short;
+use basics::numbers::{self, short};
 
 use super::fit::Fit;
-use super::matching::pair_off;
+use super::matching::{closest_order, pair_off};
+use super::wording::places;
 use crate::pipeline::experiment::{
     Check, CheckValue, Experiment, Geography, Quantity, Tolerance, points_text,
 };
@@ -45,6 +46,18 @@ pub(crate) struct CheckRow {
     pub note: String,
     /// Why it did not pass.
     pub fault: String,
+    pub reading: Reading,
+}
+
+/// A check as a reader is shown it. Centers are rounded, and ours stand in the order of theirs.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Reading {
+    pub computed: String,
+    pub expected: String,
+    pub published: String,
+    /// From the published value, and how much is allowed.
+    pub difference: String,
+    pub tolerance: String,
 }
 
 /// A row for each check and each case or series that it picks.
@@ -107,11 +120,13 @@ fn row(
     let expected = check.expected.iter().map(|(expected, _)| text(expected));
     let bounds = [("least", check.at_least), ("most", check.at_most)].into_iter();
     let bounds = bounds.filter_map(|(side, bound)| Some(format!("at {side} {}", exact(bound?))));
+    let expected = expected.chain(bounds).collect::<Vec<_>>().join(", ");
     CheckRow {
+        reading: Reading::new(geography, check, computed.as_ref().ok(), &expected),
         quantity: check.quantity.name(),
         place,
         computed: computed.as_ref().map(rounded).unwrap_or_default(),
-        expected: expected.chain(bounds).collect::<Vec<_>>().join(", "),
+        expected,
         published: check
             .published
             .as_ref()
@@ -134,10 +149,7 @@ fn fault(
     if let Some((expected, tolerance)) = &check.expected
         && !is_within(geography, computed, expected, *tolerance)
     {
-        let tolerance = match *tolerance {
-            Tolerance::Absolute(distance) => short(distance),
-            Tolerance::Relative(fraction) => format!("{}%", short(100.0 * fraction)),
-        };
+        let tolerance = in_words(*tolerance);
         return Some(format!(
             "{} is not within {tolerance} of the expected {}",
             ours(),
@@ -162,6 +174,69 @@ fn fault(
     })
 }
 
+impl Reading {
+    fn new(
+        geography: &Geography,
+        check: &Check,
+        computed: Option<&CheckValue>,
+        expected: &str,
+    ) -> Self {
+        let shown = |value: &CheckValue| match value {
+            CheckValue::Number(number) => short(*number),
+            CheckValue::Centers(centers) => places(geography, centers.iter().copied()),
+        };
+        let reference = check.published.as_ref().or(check.expected.as_ref());
+        let in_order = |value: &CheckValue| match (value, reference) {
+            (CheckValue::Centers(ours), Some((CheckValue::Centers(theirs), tolerance))) => {
+                let order = closest_order(ours, theirs, |one, other| {
+                    apart(geography, *one, *other, *tolerance)
+                });
+                order.map_or((shown(value), None), |(ours, greatest)| {
+                    (shown(&CheckValue::Centers(ours)), Some(greatest))
+                })
+            }
+            (
+                CheckValue::Number(ours),
+                Some((CheckValue::Number(theirs), Tolerance::Relative(_))),
+            ) => (shown(value), Some((ours - theirs) / theirs.abs())),
+            (CheckValue::Number(ours), Some((CheckValue::Number(theirs), _))) => {
+                (shown(value), Some(ours - theirs))
+            }
+            _ => (shown(value), None),
+        };
+        let (computed, difference) = computed.map(in_order).unwrap_or_default();
+        let tolerance = check.published.as_ref().map(|published| published.1);
+        let difference = difference.filter(|difference| difference.is_finite()).zip(tolerance);
+        Self {
+            computed,
+            expected: match &check.expected {
+                Some((centers @ CheckValue::Centers(_), _)) => in_order(centers).0,
+                _ => expected.into(),
+            },
+            published: check.published.as_ref().map(|(value, _)| shown(value)).unwrap_or_default(),
+            difference: difference.map_or(
+                String::new(),
+                |(difference, tolerance)| match tolerance {
+                    Tolerance::Absolute(_) => {
+                        in_words(Tolerance::Absolute(numbers::rounded(difference, 3)))
+                    }
+                    Tolerance::Relative(_) => {
+                        in_words(Tolerance::Relative(numbers::rounded(difference, 3)))
+                    }
+                },
+            ),
+            tolerance: tolerance.map(in_words).unwrap_or_default(),
+        }
+    }
+}
+
+fn in_words(tolerance: Tolerance) -> String {
+    match tolerance {
+        Tolerance::Absolute(distance) => short(distance),
+        Tolerance::Relative(fraction) => format!("{}%", short(100.0 * fraction)),
+    }
+}
+
 fn is_within(
     geography: &Geography,
     ours: &CheckValue,
@@ -175,28 +250,31 @@ fn is_within(
         (CheckValue::Number(ours), CheckValue::Number(theirs), Tolerance::Relative(fraction)) => {
             (ours - theirs).abs() <= fraction * theirs.abs()
         }
-        (CheckValue::Centers(ours), CheckValue::Centers(theirs), Tolerance::Absolute(distance)) => {
-            pair_off(ours, theirs, |one, other| {
-                let mut offset = Vec2::from(*one) - Vec2::from(*other);
-                if geography.map.projection.is_some() {
-                    offset.x -= 360.0 * (offset.x / 360.0).round();
-                }
-                offset.norm() <= distance
-            })
-        }
-        (CheckValue::Centers(ours), CheckValue::Centers(theirs), Tolerance::Relative(fraction)) => {
-            let distance = fraction * geography.bounds().size().max();
-            let in_plane = |&center: &[f64; 2]| {
-                Vec2::from(
-                    geography.map.projection.as_ref().map_or(center, |map| map.to_plane(center)),
-                )
-            };
-            pair_off(ours, theirs, |one, other| {
-                (in_plane(one) - in_plane(other)).norm() <= distance
-            })
-        }
+        (
+            CheckValue::Centers(ours),
+            CheckValue::Centers(theirs),
+            Tolerance::Absolute(most) | Tolerance::Relative(most),
+        ) => pair_off(ours, theirs, |one, other| apart(geography, *one, *other, tolerance) <= most),
         _ => false,
     }
+}
+
+/// The distance between two centers, measured as `tolerance` is.
+fn apart(geography: &Geography, one: [f64; 2], other: [f64; 2], tolerance: Tolerance) -> f64 {
+    let mut offset = Vec2::from(one) - Vec2::from(other);
+    match (&geography.map.projection, tolerance) {
+        (Some(map), Tolerance::Relative(_)) => {
+            offset = Vec2::from(map.to_plane(one)) - Vec2::from(map.to_plane(other))
+        }
+        (Some(_), Tolerance::Absolute(_)) => offset.x -= 360.0 * (offset.x / 360.0).round(),
+        (None, _) => {}
+    }
+    offset.norm()
+        / if matches!(tolerance, Tolerance::Relative(_)) {
+            geography.bounds().size().max()
+        } else {
+            1.0
+        }
 }
 
 /// Every digit, so that a user finds the number in the file that it came from.

@@ -3,7 +3,7 @@
 use basics::geometry::Vec2;
 use nalgebra::Matrix2;
 
-use crate::pipeline::experiment::{CheckValue, Experiment, Quantity, Series};
+use crate::pipeline::experiment::{Check, CheckValue, Experiment, Quantity, Series, Variable};
 use crate::pipeline::runner::Outcome;
 
 /// No center is known better than this fraction of the region's size.
@@ -11,10 +11,15 @@ const CENTER_NOISE: f64 = 1e-7;
 /// A line that leaves an axis only by noise, and by less than this angle, lies along it.
 const AXIS_ANGLE: f64 = 1e-5;
 
+/// Any two points lie on a line, so a fit needs more.
+pub(super) const FEWEST_POINTS: usize = 3;
+
 /// The fit of one series of one-circle cases over t0.
 #[derive(Clone, Debug)]
 pub(crate) struct Fit {
     pub series: Series,
+    /// How many start times it has.
+    pub points: usize,
     /// The line, or why there is none: a case failed, or the center does not move.
     pub line: Result<Line, String>,
     /// The slope that a check quotes as published for this series.
@@ -42,15 +47,30 @@ pub(super) fn fits(experiment: &Experiment, outcomes: &[Outcome]) -> Vec<Fit> {
     let size = experiment.size();
     let fit = |(track, series): (usize, &Series)| Fit {
         series: series.clone(),
+        points: experiment.count_numbers(Variable::T0, &series.cases).unwrap_or(0),
         line: line(series, outcomes, size),
         published_slope: published_slope(experiment, track),
     };
     experiment.tracks.iter().enumerate().map(fit).collect()
 }
 
-fn published_slope(experiment: &Experiment, track: usize) -> Option<f64> {
+/// Those of `fits` that have at least `fewest` points, or whose slope a check asks for.
+pub(super) fn meaningful(experiment: &Experiment, fits: Vec<Fit>, fewest: usize) -> Vec<Fit> {
+    let is_checked = |track: usize| slope_checks(experiment, track).next().is_some();
+    let kept = fits
+        .into_iter()
+        .enumerate()
+        .filter(|(track, fit)| fit.points >= fewest || is_checked(*track));
+    kept.map(|(_, fit)| fit).collect()
+}
+
+fn slope_checks(experiment: &Experiment, track: usize) -> impl Iterator<Item = &Check> {
     let slopes = experiment.checks.iter().filter(|check| check.quantity == Quantity::Slope);
-    slopes.filter(|check| check.subjects.contains(&track)).find_map(|check| match check.published {
+    slopes.filter(move |check| check.subjects.contains(&track))
+}
+
+fn published_slope(experiment: &Experiment, track: usize) -> Option<f64> {
+    slope_checks(experiment, track).find_map(|check| match check.published {
         Some((CheckValue::Number(slope), _)) => Some(slope),
         _ => None,
     })

@@ -1,5 +1,10 @@
 //! The record of what made an experiment's results.
 
+use std::collections::BTreeMap;
+use std::fs;
+use std::path::{Component, Path};
+
+use serde::Deserialize;
 use serde_json::{Map, Value, json};
 
 use crate::Method;
@@ -8,14 +13,48 @@ use crate::pipeline::experiment::{Experiment, Projection, sha256};
 /// Raise it when a field is removed or changes its meaning.
 const FORMAT: u32 = 1;
 
+pub(super) const FILE: &str = "manifest.json";
+
+#[derive(Clone)]
 pub(crate) struct OutputFile {
     /// Relative to the output folder.
     pub path: String,
     pub bytes: Vec<u8>,
 }
 
+/// What later runs need of a manifest. One of the first release has only the outputs.
+#[derive(Default, Deserialize)]
+#[serde(default)]
+pub(super) struct StoredManifest {
+    /// The hash of each file, by its path.
+    pub outputs: BTreeMap<String, String>,
+    /// The digest of what each figure shows, by its name.
+    pub figures: BTreeMap<String, String>,
+    pub report: Value,
+}
+
+impl StoredManifest {
+    /// That of the experiment `name` in the output folder `out`.
+    pub fn read(out: &Path, name: &str) -> Option<Self> {
+        serde_json::from_slice(&fs::read(out.join("results").join(name).join(FILE)).ok()?).ok()
+    }
+
+    /// The bytes of an output, if it is still as it was written.
+    pub fn output(&self, out: &Path, path: &str) -> Option<Vec<u8>> {
+        let is_inside =
+            Path::new(path).components().all(|part| matches!(part, Component::Normal(_)));
+        let hash = self.outputs.get(path).filter(|_| is_inside && out.join(path).is_file())?;
+        fs::read(out.join(path)).ok().filter(|bytes| sha256(bytes) == *hash)
+    }
+}
+
 /// JSON without dates, timings or absolute paths. A `null` setting is chosen per case.
-pub(super) fn manifest(experiment: &Experiment, outputs: &[OutputFile]) -> Vec<u8> {
+pub(super) fn manifest(
+    experiment: &Experiment,
+    outputs: &[OutputFile],
+    figures: &BTreeMap<&str, String>,
+    report: Value,
+) -> Vec<u8> {
     let settings = &experiment.cases[0].settings;
     let paper = experiment.cases.iter().find_map(|case| match case.method {
         Method::Paper(options) => Some(options),
@@ -43,6 +82,8 @@ pub(super) fn manifest(experiment: &Experiment, outputs: &[OutputFile]) -> Vec<u
         "hash": "sha256",
         "inputs": inputs,
         "outputs": outputs,
+        "figures": figures,
+        "report": report,
     });
     format!("{manifest:#}\n").into_bytes()
 }

@@ -1,74 +1,68 @@
-//! Tables, fits, verdicts, figures and the report.
+//! Tables, fits, verdicts, figures, exports and the report.
 
 mod cells;
 mod checks;
+mod exports;
 mod figures;
 mod fit;
 mod manifest;
+mod maps;
 mod matching;
+mod products;
 mod report;
 mod solved;
 mod stored;
 mod tables;
 mod warnings;
+mod wording;
 
-use std::panic::{self, AssertUnwindSafe};
+use std::path::Path;
 
 use polars::prelude::PolarsResult;
-use rayon::prelude::*;
 
-pub(crate) use solved::{Solved, folder};
-pub(crate) use stored::{Comparison, compare};
+pub(crate) use checks::{CheckRow, Verdict};
+pub(crate) use figures::paths as figure_paths;
+pub(crate) use fit::Fit;
+pub(crate) use products::make_products;
+pub(crate) use solved::{Solved, State, folder};
+pub(crate) use stored::{Change, Comparison, changes, compare};
 pub(crate) use tables::status_name;
+pub(crate) use wording::{counted, place};
 
-use crate::pipeline::experiment::Figure;
 use manifest::OutputFile;
-use solved::Drawn;
+use report::Section;
 
 pub(crate) const MARKDOWN_REPORT: &str = "results/report.md";
 pub(crate) const HTML_REPORT: &str = "results/report.html";
 
-pub(crate) fn figure_path(figure: &Figure) -> String {
-    format!("figures/{}.svg", figure.name)
-}
-
-pub(crate) fn draw_figures(run: &mut [Solved]) {
-    run.par_iter_mut().for_each(|solved| {
-        let figures = solved.experiment.figures.par_iter();
-        solved.figures = figures.map(|figure| draw(solved, figure)).collect();
-    });
-}
-
-/// Everything that a run writes.
-pub(crate) fn files(run: &[Solved]) -> PolarsResult<Vec<OutputFile>> {
-    let mut files = Vec::new();
-    for solved in run {
-        files.extend(files_of(solved)?);
+/// Everything that a run writes into the folder `out`.
+pub(crate) fn files(run: &[Solved], out: &Path) -> PolarsResult<Vec<OutputFile>> {
+    let (mut files, sections) = (Vec::new(), run.iter().map(Section::new).collect::<Vec<_>>());
+    for (solved, section) in run.iter().zip(&sections) {
+        files.extend(files_of(solved, section)?);
     }
-    let reports = [(MARKDOWN_REPORT, report::markdown(run)), (HTML_REPORT, report::html(run))];
+    let reports =
+        [MARKDOWN_REPORT, HTML_REPORT].into_iter().zip(report::texts(sections, &files, out));
     files.extend(reports.map(|(path, text)| OutputFile { path: path.into(), bytes: text.into() }));
     Ok(files)
 }
 
-/// A fault in one figure must not cost a run its tables.
-fn draw<'a>(solved: &Solved, figure: &'a Figure) -> Drawn<'a> {
-    let draw = || figures::draw(solved.experiment, &solved.outcomes, &solved.fits, figure);
-    let svg = panic::catch_unwind(AssertUnwindSafe(draw))
-        .unwrap_or_else(|_| Err("drawing stopped on a fault of its own; please report it".into()));
-    Drawn { figure, svg }
-}
-
-/// The tables and the figures, then the manifest that lists them.
-fn files_of(solved: &Solved) -> PolarsResult<Vec<OutputFile>> {
-    let folder = folder(solved.experiment);
-    let mut files = Vec::new();
+/// The tables, the figures and the exports, then the manifest that lists them.
+fn files_of(solved: &Solved, section: &Section) -> PolarsResult<Vec<OutputFile>> {
+    let (experiment, mut files) = (solved.experiment, Vec::new());
+    let folder = folder(&experiment.name);
     for table in tables::tables(solved)? {
         files.push(OutputFile { path: format!("{folder}/{}", table.file), bytes: table.csv()? });
     }
-    files.extend(solved.figures.iter().filter_map(|Drawn { figure, svg }| {
-        Some(OutputFile { path: figure_path(figure), bytes: svg.clone().ok()?.into() })
-    }));
-    let bytes = manifest::manifest(solved.experiment, &files);
-    files.push(OutputFile { path: format!("{folder}/manifest.json"), bytes });
+    files.extend(solved.products().flat_map(|product| product.files()).cloned());
+    let drawn = experiment
+        .figures
+        .iter()
+        .zip(&solved.figures)
+        .filter(|(_, product)| !product.files().is_empty());
+    let digests =
+        drawn.map(|(figure, _)| (figure.name.as_str(), products::digest(solved, figure))).collect();
+    let bytes = manifest::manifest(experiment, &files, &digests, serde_json::json!(section));
+    files.push(OutputFile { path: format!("{folder}/{}", manifest::FILE), bytes });
     Ok(files)
 }

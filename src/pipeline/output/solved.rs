@@ -2,8 +2,9 @@
 
 use super::checks::{self, CheckRow};
 use super::fit::{self, Fit};
+use super::manifest::OutputFile;
 use super::warnings::warnings;
-use crate::pipeline::experiment::{Experiment, Figure};
+use crate::pipeline::experiment::Experiment;
 use crate::pipeline::runner::Outcome;
 
 /// An experiment with everything that follows from solving it.
@@ -14,35 +15,77 @@ pub(crate) struct Solved<'a> {
     pub fits: Vec<Fit>,
     pub checks: Vec<CheckRow>,
     pub warnings: Vec<String>,
-    /// Empty under `--no-figures`.
-    pub figures: Vec<Drawn<'a>>,
+    /// One for each figure, and then one for each export, once they are made.
+    pub figures: Vec<Product>,
+    pub exports: Vec<Product>,
 }
 
-/// A figure's SVG text, or why it could not be drawn.
-pub(crate) struct Drawn<'a> {
-    pub figure: &'a Figure,
-    pub svg: Result<String, String>,
+/// A figure or an export.
+pub(crate) struct Product {
+    pub name: String,
+    /// Where its files go, from the output folder.
+    pub paths: Vec<String>,
+    pub state: State,
+}
+
+pub(crate) enum State {
+    Made(Vec<OutputFile>),
+    Failed(String),
+    /// It was not asked for, and no stored one is current.
+    Skipped,
 }
 
 impl<'a> Solved<'a> {
     /// Takes one of `outcomes` for each of the experiment's cases.
     pub fn new(experiment: &'a Experiment, outcomes: impl Iterator<Item = Outcome>) -> Self {
+        Self::fitting(experiment, outcomes, fit::FEWEST_POINTS)
+    }
+
+    /// The same, with lines fitted through as few points as `fewest`.
+    pub(super) fn fitting(
+        experiment: &'a Experiment,
+        outcomes: impl Iterator<Item = Outcome>,
+        fewest: usize,
+    ) -> Self {
         let outcomes: Vec<Outcome> = outcomes.take(experiment.cases.len()).collect();
         let fits = fit::fits(experiment, &outcomes);
         let checks = checks::judge(experiment, &outcomes, &fits);
-        let warnings = warnings(experiment, &outcomes);
-        Self { experiment, outcomes, fits, checks, warnings, figures: Vec::new() }
+        let (fits, warnings) =
+            (fit::meaningful(experiment, fits, fewest), warnings(experiment, &outcomes));
+        Self {
+            experiment,
+            outcomes,
+            fits,
+            checks,
+            warnings,
+            figures: Vec::new(),
+            exports: Vec::new(),
+        }
     }
 
-    /// Whether no case, check or figure failed.
+    pub fn products(&self) -> impl Iterator<Item = &Product> {
+        self.figures.iter().chain(&self.exports)
+    }
+
+    /// Whether no case, check, figure or export failed.
     pub fn is_well(&self) -> bool {
         self.outcomes.iter().all(Result::is_ok)
             && self.checks.iter().all(|row| row.passed)
-            && self.figures.iter().all(|drawn| drawn.svg.is_ok())
+            && self.products().all(|product| product.failure().is_none())
+    }
+}
+
+impl Product {
+    pub fn files(&self) -> &[OutputFile] {
+        if let State::Made(files) = &self.state { files } else { &[] }
+    }
+
+    pub fn failure(&self) -> Option<&str> {
+        if let State::Failed(cause) = &self.state { Some(cause) } else { None }
     }
 }
 
 /// Where an experiment's tables go, relative to the output folder.
-pub(crate) fn folder(experiment: &Experiment) -> String {
-    format!("results/{}", experiment.name)
+pub(crate) fn folder(name: &str) -> String {
+    format!("results/{name}")
 }

@@ -2,20 +2,22 @@
 
 use polars::prelude::{Column, DataFrame, NamedFrom, PolarsResult, Series};
 
-use super::Solved;
 use super::cells::cells;
 use super::checks::{CheckRow, Verdict};
 use super::fit::Line;
+use super::solved::Solved;
 use crate::pipeline::experiment::Variable;
 use crate::pipeline::runner::Outcome;
 use crate::{Covering, Status};
 
-const CASES: &str = "cases.csv";
+pub(super) const CASES: &str = "cases.csv";
 const CENTERS: &str = "centers.csv";
 const FITS: &str = "fits.csv";
-const CHECKS: &str = "checks.csv";
+pub(super) const CHECKS: &str = "checks.csv";
 /// In the order of [`tables`].
 pub(super) const FILES: [&str; 4] = [CASES, CENTERS, FITS, CHECKS];
+
+pub(super) const FIT_POINTS: &str = "fit_points";
 
 pub(super) struct Table {
     pub file: &'static str,
@@ -44,7 +46,7 @@ pub(crate) fn status_name(outcome: &Outcome) -> &'static str {
     }
 }
 
-fn cases(Solved { experiment, outcomes, .. }: &Solved) -> PolarsResult<Table> {
+pub(super) fn cases(Solved { experiment, outcomes, .. }: &Solved) -> PolarsResult<Table> {
     let all: Vec<usize> = (0..outcomes.len()).collect();
     let variables = [Variable::Name, Variable::T0, Variable::Circles, Variable::Method]
         .into_iter()
@@ -114,6 +116,7 @@ fn fits(Solved { experiment, fits, .. }: &Solved) -> PolarsResult<Table> {
         measure("intercept", |line| line.intercept),
         measure("angle_degrees", |line| Some(line.angle_degrees)),
         measure("rms_distance", |line| Some(line.rms_distance)),
+        column(FIT_POINTS, fits.iter().map(|fit| fit.points as f64)),
     ];
     let named_by = fits.first().map_or(&[][..], |fit| &fit.series.named_by);
     let firsts: Vec<usize> = fits.iter().map(|fit| fit.series.cases[0]).collect();

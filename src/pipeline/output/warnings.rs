@@ -1,12 +1,45 @@
 //! Results that are right for the input as written, but probably not what was meant.
 
-use basics::numbers::short;
+use basics::geometry::Rect;
+use basics::numbers::{rounded, short};
 
-use crate::pipeline::experiment::Experiment;
+use super::wording::counted;
+use crate::pipeline::experiment::{Case, Experiment};
 use crate::pipeline::runner::Outcome;
 
 pub(super) fn warnings(experiment: &Experiment, outcomes: &[Outcome]) -> Vec<String> {
     rising_radii(experiment, outcomes)
+        .into_iter()
+        .chain(straying_paths(experiment, outcomes))
+        .collect()
+}
+
+/// A formula holds everywhere, even above the sea's surface, unless a `domain` keeps signals in.
+fn straying_paths(experiment: &Experiment, outcomes: &[Outcome]) -> Option<String> {
+    /// Far is beyond this many times the width of the box round the region and the centers, and
+    /// also beyond this share of its length.
+    const WIDTHS: f64 = 1.0;
+    const SHARE: f64 = 0.02;
+    let stray = |(index, (case, outcome)): (usize, (&Case, &Outcome))| {
+        let covering = outcome.as_ref().ok().filter(|_| !case.names_domain)?;
+        let near = Rect::around(covering.centers.iter().map(|&center| center.into()))
+            .union(case.geography.bounds());
+        let paths = Rect::from_ranges(covering.path_bounds?);
+        let distance = (near.min - paths.min).max().max((paths.max - near.max).max());
+        (distance > (WIDTHS * near.size().min()).max(SHARE * near.size().max()))
+            .then_some((index, distance))
+    };
+    let mut strays = experiment.cases.iter().zip(outcomes).enumerate().filter_map(stray);
+    let (case, distance) = strays.next()?;
+    let others = Some(strays.count())
+        .filter(|&count| count > 0)
+        .map(|count| format!(" and {}", counted(count, "other")));
+    Some(format!(
+        "in case {}{}, a path that decides the radius runs {} outside the region; give a `domain` to keep signals in, or `domain: plane` if that is meant",
+        case + 1,
+        others.unwrap_or_default(),
+        short(rounded(distance, 2))
+    ))
 }
 
 /// Another circle never raises the best radius, so such a search has stopped short.

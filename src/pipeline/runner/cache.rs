@@ -13,7 +13,6 @@ use serde::{Deserialize, Serialize};
 
 use super::disk::{self, WriteError};
 use super::job::Outcome;
-use super::key::Key;
 use crate::pipeline::experiment::sha256;
 use crate::{Covering, EngineKind, Status};
 
@@ -24,6 +23,9 @@ const CHECKSUM_DIGITS: usize = 16;
 
 const ENGINES: [EngineKind; 4] =
     [EngineKind::Straight, EngineKind::Rays, EngineKind::Grid, EngineKind::Markers];
+
+/// The digest of a case. Each build has a cache of its own.
+pub(super) type Key = String;
 
 pub(crate) struct Cache {
     root: PathBuf,
@@ -103,6 +105,7 @@ struct Extras {
     slack: Vec<bool>,
     /// As text, which keeps every bit.
     lower_bound: Option<String>,
+    path_bounds: Option<[[f64; 2]; 2]>,
 }
 
 /// `failed "message"`, or `status engine radius,error,x,y,... "message"`, a tab and [`Extras`] in JSON.
@@ -117,7 +120,11 @@ fn encode(outcome: &Outcome) -> String {
     let numbers: Vec<String> = numbers.map(|number| format!("{number:?}")).collect();
     let status = if *status == Status::Ok { "ok" } else { "inexact" };
     let lower_bound = covering.lower_bound.map(|bound| format!("{bound:?}"));
-    let extras = serde_json::json!(Extras { slack: covering.slack.clone(), lower_bound });
+    let extras = serde_json::json!(Extras {
+        slack: covering.slack.clone(),
+        lower_bound,
+        path_bounds: covering.path_bounds
+    });
     format!("{status} {} {} {}\t{extras}", engine.name(), numbers.join(","), quoted(message))
 }
 
@@ -132,7 +139,7 @@ fn decode(text: &str) -> Option<Outcome> {
     let (engine, rest) = rest.split_once(' ')?;
     let (numbers, rest) = rest.split_once(' ')?;
     let (message, extras) = rest.split_once('\t').unwrap_or((rest, "{}"));
-    let Extras { slack, lower_bound } = serde_json::from_str(extras).ok()?;
+    let Extras { slack, lower_bound, path_bounds } = serde_json::from_str(extras).ok()?;
     let numbers: Vec<f64> = numbers.split(',').map(str::parse).collect::<Result<_, _>>().ok()?;
     let (&[radius, radius_error], centers) = numbers.as_chunks().0.split_first()?;
     let engine = ENGINES.into_iter().find(|kind| kind.name() == engine)?;
@@ -140,6 +147,7 @@ fn decode(text: &str) -> Option<Outcome> {
     (covering.status, covering.message) = (status, serde_json::from_str(message).ok()?);
     covering.slack.iter_mut().zip(slack).for_each(|(own, stored)| *own = stored);
     covering.lower_bound = lower_bound.map(|bound| bound.parse()).transpose().ok()?;
+    covering.path_bounds = path_bounds;
     Some(Ok(covering))
 }
 
@@ -153,6 +161,7 @@ mod tests {
             Covering::new(centers, std::f64::consts::PI, f64::INFINITY, EngineKind::Grid);
         (covering.status, covering.message) = (Status::Inexact, "two\nlines, \"quoted\"".into());
         (covering.slack, covering.lower_bound) = (vec![false, true], Some(0.1 + 0.2));
+        covering.path_bounds = Some([[0.1, 1e9], [-1.0 / 3.0, 0.0]]);
         covering
     }
 

@@ -55,6 +55,13 @@ impl Staging {
         Ok(())
     }
 
+    /// Marks the file at `path` as no longer current, by the new name that it returns.
+    pub fn retire(&mut self, path: &str) -> String {
+        let stale = format!("{path}.stale");
+        self.moves.push((self.out.join(path), self.out.join(&stale)));
+        stale
+    }
+
     pub fn commit(self) -> Result<(), WriteError> {
         for folder in self.moves.iter().filter_map(|(_, target)| target.parent()) {
             fs::create_dir_all(folder).map_err(WriteError::at(folder))?;

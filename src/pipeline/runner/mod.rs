@@ -5,7 +5,6 @@ mod case;
 mod data_error;
 mod disk;
 mod job;
-mod key;
 mod progress;
 
 use std::panic::{self, AssertUnwindSafe};
@@ -19,8 +18,8 @@ pub(crate) use job::Outcome;
 pub(crate) use progress::{printable, tell};
 
 use crate::pipeline::experiment::Experiment;
+use cache::Key;
 use job::Job;
-use key::Key;
 use progress::RunProgress;
 
 /// One of `count` interleaved shares of a run's cases. `number` counts from 1.
@@ -49,7 +48,8 @@ impl<'a> Schedule<'a> {
         });
         let mut jobs: Vec<Job> = all.skip(number - 1).step_by(count).collect();
         let cache = cache.map(|cache| {
-            let keys = key::of_jobs(&jobs);
+            let keys: Vec<Key> =
+                jobs.iter().map(|job| job.experiment.cases[job.case].digest()).collect();
             let stored = cache.find(&keys);
             for (job, key) in jobs.iter_mut().zip(&keys) {
                 job.outcome = stored.get(key).cloned().map(OnceLock::from).unwrap_or_default();
@@ -67,8 +67,9 @@ impl<'a> Schedule<'a> {
         self.jobs.iter().filter(|job| job.outcome.get().is_none())
     }
 
-    /// Solves what is missing on rayon's pool, and returns every outcome in order.
-    pub fn solve(self) -> Result<Vec<Outcome>, WriteError> {
+    /// Solves what is missing on rayon's pool, and returns every outcome in order. `kept` counts
+    /// those that go into the cache.
+    pub fn solve(self, kept: &AtomicUsize) -> Result<Vec<Outcome>, WriteError> {
         let pending: Vec<usize> =
             (0..self.len()).filter(|&index| self.jobs[index].outcome.get().is_none()).collect();
         let progress = RunProgress::new(pending.len());
@@ -97,6 +98,7 @@ impl<'a> Schedule<'a> {
                         saved
                             .transpose()
                             .inspect_err(|_| next.store(pending.len(), Ordering::Relaxed))?;
+                        kept.fetch_add(usize::from(log.is_some()), Ordering::Relaxed);
                         outcome
                     }
                     Err(_) => {

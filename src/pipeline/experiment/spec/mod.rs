@@ -5,16 +5,15 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 
 mod data;
+mod output;
 
 pub(super) use data::{Grid, Shape};
+pub(super) use output::{Export, Figure, FigureKind, FigureStyle, Where};
 
 use crate::pipeline::experiment::check::Quantity;
 use crate::pipeline::experiment::yaml::{
     At, Count, Entries, ListOr, Number, Pair, Place, Scalar, TextOr,
 };
-
-/// A case's name, or the values that cases must have.
-pub(super) type Where = At<TextOr<Entries<At<Scalar>>>>;
 
 pub(super) fn pair(pair: Pair) -> [f64; 2] {
     pair.map(|number| number.0)
@@ -72,6 +71,11 @@ pub(super) struct File {
     pub checks: Vec<At<Check>>,
     /// By default, figures that suit the sweep.
     pub figures: Option<Vec<At<Figure>>>,
+    #[serde(default)]
+    pub figure_style: FigureStyle,
+    /// Results for other programs: GIS, NumPy and LaTeX.
+    #[serde(default)]
+    pub exports: Vec<At<Export>>,
 }
 
 #[derive(Default, Deserialize, JsonSchema)]
@@ -172,33 +176,6 @@ pub(super) struct Check {
     pub published_tolerance: Option<At<Scalar>>,
     /// Why the published value differs.
     pub note: Option<Scalar>,
-}
-
-#[derive(Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-pub(super) struct Figure {
-    /// It goes to `figures/<name>.svg`. By default, the experiment's name and the kind.
-    pub name: Option<Scalar>,
-    pub kind: FigureKind,
-    /// By default, the experiment's title.
-    pub title: Option<Scalar>,
-    /// Picks cases by `name` or by value. By default, all.
-    pub r#where: Option<Where>,
-    /// For `centers` and `radius`: the swept value that the lines follow.
-    pub along: Option<At<String>>,
-}
-
-#[derive(Clone, Copy, PartialEq, Deserialize, JsonSchema)]
-#[serde(rename_all = "lowercase")]
-pub(super) enum FigureKind {
-    /// The track of the centers over the sweep, with the fitted line.
-    Centers,
-    /// The radius against the swept value, or a heat map over two.
-    Radius,
-    /// The circles of one case.
-    Covering,
-    /// The arrival times of one case, with isochrones.
-    Arrival,
 }
 
 impl File {

@@ -78,7 +78,8 @@ impl<'de, K: Deserialize<'de>, V: Deserialize<'de>> Visitor<'de> for InOrder<K, 
 }
 
 /// A number or a word, as spelled.
-#[derive(Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize)]
+#[serde(transparent)]
 pub(crate) struct Scalar(pub String);
 
 impl Scalar {

@@ -2,13 +2,14 @@
 
 use basics::geometry::Rect;
 
+use super::axis::with_unit;
 use super::canvas::Stroke;
-use super::case_view::CaseView;
-use super::field::lattice_over;
 use super::legend::Key;
 use super::overlay::Overlay;
 use super::palette::{ColourScale, INK, PAPER, Ramp};
-use crate::pipeline::experiment::Experiment;
+use crate::pipeline::experiment::Style;
+use crate::pipeline::output::maps::case_view::CaseView;
+use crate::pipeline::output::maps::field::lattice_over;
 
 /// Cells of about two pixels, and finer where there are many small circles.
 const NODES: usize = 60_000;
@@ -22,26 +23,25 @@ const FEWEST_BANDS: f64 = 3.0;
 /// With more centers than this, the edges of the bands are the isochrones.
 const MOST_LINED: usize = 100;
 
-pub(super) fn draw(
-    view: &CaseView,
-    experiment: &Experiment,
-    case: usize,
-    title: &str,
-) -> Result<String, String> {
+pub(super) fn draw(view: &CaseView, style: &Style) -> Result<String, String> {
     let overlay = Overlay::new(view, Rect::EMPTY)?;
     let centers = view.centers();
     let count = (5.0 * MOST_BANDS / (centers.len() as f64).sqrt()).clamp(FEWEST_BANDS, MOST_BANDS);
     // The scale runs past the radius even if that is round, so that the region is filled.
     let latest = 1.01 * view.covering.radius;
-    let colours =
-        ColourScale::banded("time since the start".into(), Ramp::VIRIDIS, [0.0, latest], count);
+    let colours = ColourScale::banded(
+        with_unit("time since the start", view.experiment.time_unit()),
+        Ramp::VIRIDIS,
+        [0.0, latest],
+        count,
+    );
     let lattice =
         lattice_over(overlay.window, MOST_NODES.min(NODES + NODES_PER_CIRCLE * centers.len()));
     let times = view.times(None, colours.range()[1], lattice)?;
     let isochrones: Vec<_> =
         colours.edges[1..].iter().map(|&time| times.below(time)).collect::<Result<_, _>>()?;
 
-    overlay.chart(experiment, case, title, Some(&colours)).render(|plot| {
+    overlay.chart(style, Some(&colours)).render(|plot| {
         for (band, rings) in isochrones.iter().enumerate().rev() {
             plot.fill(rings, colours.colour(band));
         }

@@ -1,21 +1,19 @@
-//! The speed at one moment, in grey bands behind a covering.
+//! The speed at some moments, in grey bands behind a covering.
 
 use basics::geometry::{Lattice, Rect};
-use basics::numbers::rounded;
 
-use super::axis::extent;
-use super::case_view::CaseView;
-use super::chart::Plot;
-use super::curve::{Curve, boxed};
-use super::field::{Field, lattice_over};
+use super::axis::{extent, with_unit};
 use super::legend::Key;
 use super::map;
 use super::palette::{ColourScale, LAND, Ramp};
+use super::plot::Plot;
 use super::text;
+use crate::pipeline::output::maps::case_view::CaseView;
+use crate::pipeline::output::maps::curve::{Curve, boxed};
+use crate::pipeline::output::maps::field::{Field, lattice_over};
 
-/// Cells of about three pixels for a formula, and two for sampled speeds, which have layers.
-const NODES: usize = 30_000;
-const SAMPLED_NODES: usize = 70_000;
+/// Sampled speeds have layers, and get this many times the nodes.
+const SAMPLED_DETAIL: f64 = 2.3;
 
 const BANDS: f64 = 10.0;
 
@@ -27,6 +25,11 @@ const UNIFORM: f64 = 1e-6;
 
 pub(super) struct Backdrop {
     pub colours: Option<ColourScale>,
+    moments: Vec<Moment>,
+}
+
+#[derive(Default)]
+struct Moment {
     /// For each band, where the speed is in it or lower.
     bands: Vec<Vec<Curve>>,
     walls: Vec<Curve>,
@@ -35,68 +38,103 @@ pub(super) struct Backdrop {
 }
 
 impl Backdrop {
-    /// Shows the moment halfway through the covering. The scale spans the speeds within `reached`,
-    /// so that wild values which no signal meets do not flatten it.
-    pub fn new(view: &CaseView, window: Rect, reached: &Field) -> Result<Self, String> {
-        let speed = view.problem.speed();
-        let elapsed = rounded(view.covering.radius / 2.0, 2);
-        let nodes = if speed.is_sampled() { SAMPLED_NODES } else { NODES };
-        let lattice = lattice_over(window, nodes);
-        let speeds = view.true_speeds(elapsed, lattice.nodes());
-        let domain = view.problem.domain();
+    /// Shows each of the times `elapsed` since the start. The scale spans the speeds within
+    /// `reached`, so that wild values which no signal meets do not flatten it.
+    pub fn new(
+        view: &CaseView,
+        window: Rect,
+        reached: &Field,
+        elapsed: &[f64],
+        nodes: usize,
+    ) -> Result<Self, String> {
+        let detail = if view.problem.speed().is_sampled() { SAMPLED_DETAIL } else { 1.0 };
+        let (lattice, domain) =
+            (lattice_over(window, (detail * nodes as f64) as usize), view.problem.domain());
+        let speeds: Vec<Vec<f64>> =
+            elapsed.iter().map(|&time| view.true_speeds(time, lattice.nodes())).collect();
         let in_domain: Vec<bool> = lattice
             .nodes()
             .map(|node| domain.is_none_or(|domain| domain.contains(node.into())))
             .collect();
-        let walls = walls(lattice, &speeds, &in_domain)?;
         let shown = || {
-            let places = lattice.nodes().zip(speeds.iter().copied()).zip(&in_domain);
+            let places = speeds
+                .iter()
+                .flat_map(|speeds| lattice.nodes().zip(speeds.iter().copied()).zip(&in_domain));
             places.filter(|&((_, speed), &inside)| inside && is_open(speed)).map(|(place, _)| place)
         };
-
         let met = shown().filter(|&(node, _)| reached.nearest(node) <= view.covering.radius);
-        let range = extent(met.map(|(_, speed)| speed));
-        let Some(range) = range.filter(|[low, high]| high - low > UNIFORM * high) else {
-            return Ok(Self { colours: None, bands: Vec::new(), walls, smoothed: false });
+        let range =
+            extent(met.map(|(_, speed)| speed)).filter(|[low, high]| high - low > UNIFORM * high);
+        let colours = range.map(|range| {
+            let mut colours = ColourScale::banded(label(view, elapsed), Ramp::GREYS, range, BANDS);
+            let [low, high] = colours.range();
+            let [least, most] = extent(shown().map(|(_, speed)| speed)).unwrap_or(range);
+            colours.open_ends = [least < low * (1.0 - UNIFORM), most > high * (1.0 + UNIFORM)];
+            colours
+        });
+        let moment = |speeds: &Vec<f64>| {
+            let banded = colours.as_ref().map(|colours| {
+                banded(lattice, speeds, colours, MOST_POINTS / elapsed.len().min(8))
+            });
+            Ok(Moment {
+                walls: walls(lattice, speeds, &in_domain)?,
+                ..banded.transpose()?.unwrap_or_default()
+            })
         };
-        let label = match speed.varies_in_time() {
-            true => format!("speed at t = {}", text::number(view.problem.t0() + elapsed)),
-            false => "speed".into(),
-        };
-        let mut colours = ColourScale::banded(label, Ramp::GREYS, range, BANDS);
-        let [low, high] = colours.range();
-        let [least, most] = extent(shown().map(|(_, speed)| speed)).unwrap_or(range);
-        colours.open_ends = [least < low * (1.0 - UNIFORM), most > high * (1.0 + UNIFORM)];
-
-        let values = speeds.iter().map(|&speed| if is_open(speed) { speed } else { f64::NAN });
-        let mut field = Field { lattice, values: values.collect() };
-        field.extend_into(|_| true);
-        let bands = loop {
-            let tops = colours.edges[1..colours.bands()].iter();
-            let bands = tops.map(|&top| field.below(top)).collect::<Result<Vec<_>, _>>()?;
-            if bands.iter().flatten().map(Vec::len).sum::<usize>() <= MOST_POINTS {
-                break bands;
-            }
-            field = field.halved();
-        };
-        let smoothed = field.lattice.columns < lattice.columns;
-        Ok(Self { colours: Some(colours), bands, walls, smoothed })
+        Ok(Self { moments: speeds.iter().map(moment).collect::<Result<_, String>>()?, colours })
     }
 
-    pub fn draw(&self, plot: &mut Plot) {
+    pub fn draw(&self, plot: &mut Plot, moment: usize) {
+        let Moment { bands, walls, smoothed } = &self.moments[moment];
         if let Some(colours) = &self.colours {
             plot.canvas.rectangle(plot.frame, colours.colour(colours.bands() - 1));
-            for (band, rings) in self.bands.iter().enumerate().rev() {
+            for (band, rings) in bands.iter().enumerate().rev() {
                 plot.fill(rings, colours.colour(band));
             }
         }
-        if self.smoothed {
+        if *smoothed {
             plot.legend.note("The speed is too rough to draw in full; local means are shown.");
         }
-        if !self.walls.is_empty() {
-            plot.fill(&self.walls, LAND);
+        if !walls.is_empty() {
+            plot.fill(walls, LAND);
             plot.legend.add(Key::Swatch(LAND), "impassable");
         }
+    }
+}
+
+fn label(view: &CaseView, elapsed: &[f64]) -> String {
+    let units = view.experiment.length_unit(view.geography).zip(view.experiment.time_unit());
+    let label =
+        with_unit("speed", units.map(|(length, time)| format!("{length}/{time}")).as_deref());
+    match elapsed {
+        [elapsed] if view.problem.speed().varies_in_time() => {
+            format!("{label} at t = {}", text::number(view.problem.t0() + elapsed))
+        }
+        _ => label,
+    }
+}
+
+/// The bands of a moment, averaged until they have at most `most_points`.
+fn banded(
+    lattice: Lattice,
+    speeds: &[f64],
+    colours: &ColourScale,
+    most_points: usize,
+) -> Result<Moment, String> {
+    let values = speeds.iter().map(|&speed| if is_open(speed) { speed } else { f64::NAN });
+    let mut field = Field { lattice, values: values.collect() };
+    field.extend_into(|_| true);
+    loop {
+        let tops = colours.edges[1..colours.bands()].iter();
+        let bands = tops.map(|&top| field.below(top)).collect::<Result<Vec<_>, _>>()?;
+        if bands.iter().flatten().map(Vec::len).sum::<usize>() <= most_points {
+            return Ok(Moment {
+                bands,
+                walls: Vec::new(),
+                smoothed: field.lattice.columns < lattice.columns,
+            });
+        }
+        field = field.halved();
     }
 }
 

@@ -7,12 +7,16 @@
 use std::fmt::Write;
 
 use basics::geometry::{Rect, Vec2, unit_at, vec2};
+use basics::numbers::{rounded, short};
 use plotters::backend::{DrawingBackend, SVGBackend};
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 use plotters::style::{Color, FontStyle, FontTransform, IntoFont, RGBColor};
 
-use super::curve::{Curve, boxed, simplified};
 use super::palette::{INK, PAPER};
+use crate::pipeline::output::maps::curve::{Curve, boxed, simplified};
+
+/// In print. No font has fewer than 11 pixels, so no text is smaller than 7.3 pt.
+pub(super) const PIXELS_TO_THE_POINT: f64 = 1.5;
 
 /// Back-end units to a pixel.
 const UNITS: f64 = 10.0;
@@ -108,17 +112,23 @@ pub(super) struct Canvas<'a> {
     fault: Option<String>,
 }
 
-/// The SVG text of a white page with what `draw` puts on it.
+/// The SVG text of a white page with what `draw` puts on it. If it `is_sized`, it states its size
+/// in print, and else in pixels.
 pub(super) fn page(
     tolerance: f64,
+    is_sized: bool,
     draw: impl FnOnce(Canvas) -> Finished,
 ) -> Result<String, String> {
     let mut drawn = String::new();
     let backend = SVGBackend::with_string(&mut drawn, (0, 0));
     let canvas = Canvas { backend, markup: Vec::new(), tolerance, clips: 0, fault: None };
     let (size, markup) = draw(canvas)?;
-    let (width, height) = (size.x.ceil(), size.y.ceil());
-    let (across, down) = units(vec2(width, height));
+    let size = vec2(size.x, size.y.ceil());
+    let (across, down) = units(size);
+    let millimetres =
+        |pixels: f64| short(rounded(pixels / PIXELS_TO_THE_POINT * 25.4 / 72.0, 5)) + "mm";
+    let [width, height] =
+        [size.x, size.y].map(|side| if is_sized { millimetres(side) } else { short(side) });
     // The back end's own heading was written before the size was known.
     let mut svg = format!(
         "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" \
@@ -275,6 +285,26 @@ impl Canvas<'_> {
         let text =
             text.replace(|c: char| c.is_control() || matches!(c, '\u{FFFE}' | '\u{FFFF}'), " ");
         self.element(|backend| backend.draw_text(&text, &style, units(at)));
+    }
+
+    /// Text with a white edge, which shows on any background.
+    pub fn rimmed_text(&mut self, at: Vec2, text: &str, font: Font) {
+        self.begin_group(&format!(
+            r#"stroke="white" stroke-width="{}" paint-order="stroke""#,
+            length(2.5)
+        ));
+        self.text(at, text, font);
+        self.end_group();
+    }
+
+    /// Begins a group that shows only during this `part` of a loop of so many `seconds`. A viewer
+    /// that does not animate shows the part that ends the loop.
+    pub fn begin_frame(&mut self, [from, to]: [f64; 2], seconds: f64) {
+        let after = if to < 1.0 { "none" } else { "inline" };
+        self.begin_group(&format!(r#"display="{after}""#));
+        self.insert(format!(
+            r#"<animate attributeName="display" calcMode="discrete" values="none;inline;{after}" keyTimes="0;{from:.4};{to:.4}" dur="{seconds}s" repeatCount="indefinite"/>"#
+        ));
     }
 
     /// Ends a page of this `size`.

@@ -7,15 +7,16 @@ use plotters::style::text_anchor::HPos;
 
 use super::axis::extent;
 use super::canvas::{Font, Mark, Stroke, Symbol};
-use super::chart::{Aspect, Chart, Plot};
-use super::curve::Curve;
+use super::chart::{Aspect, Chart};
 use super::legend::Key;
 use super::map;
 use super::palette::{ColourScale, DISTINCT, FAINT, MUTED, PURPLE};
-use super::sweep::{self, Sweep, is_inexact};
+use super::plot::Plot;
+use super::sweep::{Sweep, is_inexact};
 use super::text;
-use crate::pipeline::experiment::{Series, Variable};
+use crate::pipeline::experiment::{Figure, Series, Variable};
 use crate::pipeline::output::fit::Fit;
+use crate::pipeline::output::maps::curve::Curve;
 
 /// A center that moves by less than this much of the region is shown within the whole region.
 /// Zooming in would make the solver's noise look like motion.
@@ -44,12 +45,12 @@ struct Stop {
 
 pub(super) fn draw(
     sweep: Sweep,
-    title: &str,
+    figure: &Figure,
     along: Variable,
     series: &[Series],
     fits: &[Fit],
 ) -> Result<String, String> {
-    let cases = sweep::cases_of(series);
+    let cases = figure.kind.cases();
     let single = sweep.solved(&cases)?.iter().all(|covering| covering.centers.len() == 1);
     let tracks: Vec<Vec<Stop>> = series.iter().map(|series| stops(sweep, series, along)).collect();
     let geography = &sweep.experiment.cases[cases[cases.len() - 1]].geography;
@@ -70,8 +71,8 @@ pub(super) fn draw(
 
     let [x, y] = map::axes(sweep.experiment, geography, window);
     let subtitle = sweep.common(&cases);
-    Chart { title, subtitle, x, y, aspect: Aspect::Equal, colours: colours.as_ref() }.render(
-        |plot| {
+    Chart { style: &figure.style, subtitle, x, y, aspect: Aspect::Equal, colours: colours.as_ref() }
+        .render(|plot| {
             plot.lines(&boundary, map::REGION);
             if boundary_shows {
                 plot.legend.add(Key::Line(map::REGION), "region");
@@ -90,8 +91,7 @@ pub(super) fn draw(
             if let Some(failed) = failed {
                 plot.legend.note(format!("Not shown: {failed}."));
             }
-        },
-    )
+        })
 }
 
 fn stops(sweep: Sweep, series: &Series, along: Variable) -> Vec<Stop> {
@@ -163,7 +163,10 @@ fn draw_fit(plot: &mut Plot, fit: &Fit, colour: RGBColor, size: f64) {
                 true => format!("slope {}", slope_text(line.slope)),
                 false => "vertical".into(),
             };
-            plot.legend.add(Key::Line(stroke), format!("fitted line, {slope}{published}"));
+            plot.legend.add(
+                Key::Line(stroke),
+                format!("fitted line, {slope}{published}, through {} centers", fit.points),
+            );
         }
         Err(reason) => plot.legend.note(format!("No line is fitted{published}: {reason}.")),
     }
@@ -195,17 +198,9 @@ fn draw_labels(plot: &mut Plot, tracks: &[Vec<Stop>]) {
                 .map(|index| plot.pixel(track[index].point));
             let across = left_of(after - before).try_normalize(1e-3).unwrap_or(vec2(0.0, -1.0));
             let label = text::number(rounded(track[index].value, digits));
-            let half = vec2(text::width(&label), 1.0) * LABEL.size / 2.0;
-            let place = |side: Vec2| {
-                let middle = at + side * (LABEL_GAP + side.abs().dot(&half));
-                Rect { min: middle - half, max: middle + half }
-            };
-            let is_free = |place: &Rect| {
-                plot.frame.contains(place.min)
-                    && plot.frame.contains(place.max)
-                    && !taken.iter().any(|other| other.meets(*place))
-            };
-            if let Some(place) = [across, -across].map(place).into_iter().find(is_free) {
+            if let Some(place) =
+                plot.free_place((&label, LABEL), (at, LABEL_GAP), &[across, -across], &taken)
+            {
                 plot.canvas.text(place.middle(), &label, LABEL);
                 taken.push(place.grown(1.0));
             }

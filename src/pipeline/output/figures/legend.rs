@@ -15,7 +15,7 @@ const KEY_GAP: f64 = 6.0;
 const ENTRY_GAP: f64 = 16.0;
 
 /// Longer entries and notes end in an ellipsis.
-const MOST_LINES: usize = 3;
+const MOST_LINES: usize = 5;
 
 /// The sample that stands before an entry.
 #[derive(Clone, Copy)]
@@ -63,6 +63,14 @@ impl Legend {
 
     pub fn note(&mut self, note: impl Into<String>) {
         self.notes.push(note.into());
+    }
+
+    /// Adds what another panel has that is new.
+    pub fn merge(&mut self, mut other: Self) {
+        other.entries.retain(|(_, label)| self.entries.iter().all(|(_, known)| known != label));
+        other.notes.retain(|note| !self.notes.contains(note));
+        self.entries.extend(other.entries);
+        self.notes.extend(other.notes);
     }
 
     /// Flows the entries into centred rows from `top` down, and returns the height of their end.

@@ -4,11 +4,11 @@ use basics::geometry::{Rect, Vec2};
 
 use super::axis::{Axis, Scale, with_unit};
 use super::canvas::Stroke;
-use super::curve::{Curve, traced};
 use super::degrees::{self, Degrees};
 use super::palette::INK;
 use crate::Region;
 use crate::pipeline::experiment::{Experiment, Geography};
+use crate::pipeline::output::maps::curve::{Curve, traced};
 
 pub(super) const REGION: Stroke = Stroke::solid(INK, 1.3);
 
@@ -28,7 +28,7 @@ pub(super) fn axes(experiment: &Experiment, geography: &Geography, window: Rect)
     [0, 1].map(|axis| {
         let plain = |label: String| Axis::new(label, Scale::Linear, window.ranges()[axis]);
         match &geography.map.projection {
-            None => plain(with_unit(["x", "y"][axis], experiment.units[0].as_deref())),
+            None => plain(with_unit(["x", "y"][axis], experiment.length_unit(geography))),
             Some(map)
                 if map.scale().is_some()
                     && let Some(degrees) = Degrees::along(map, window, axis) =>

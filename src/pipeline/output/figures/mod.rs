@@ -1,65 +1,91 @@
-//! Figures as SVG text.
+//! Figures, as SVG and from that as PDF and PNG.
 //!
-//! `centers`, `radius`, `heat_map`, `covering` and `arrival` each make one kind. They describe a
-//! `chart`, which lays out the page and draws on a `canvas`.
+//! `centers`, `radius`, `heat_map`, `covering`, `arrival` and `fronts` each make one kind. They
+//! describe a `chart`, which lays out the page and gives them a `plot` on a `canvas`.
 
 mod arrival;
 mod axis;
 mod backdrop;
 mod canvas;
-mod case_view;
 mod centers;
 mod chart;
-mod circles;
+mod colouring;
 mod covering;
-mod curve;
 mod degrees;
-mod field;
+mod fronts;
 mod heat_map;
 mod legend;
 mod map;
 mod overlay;
 mod palette;
+mod plot;
+mod print;
 mod radius;
+mod rulers;
 mod sweep;
 mod text;
+mod zones;
 
 use super::fit::Fit;
-use crate::pipeline::experiment::{Case, Experiment, Figure, FigureKind};
+use super::manifest::OutputFile;
+use super::maps::case_view::CaseView;
+use crate::pipeline::experiment::{Experiment, Figure, FigureKind, Format};
 use crate::pipeline::runner::Outcome;
-use case_view::CaseView;
+use print::Print;
 use sweep::Sweep;
 
-/// The SVG text of `figure`, or why there is nothing to draw. The same input gives the same bytes.
-pub(crate) fn draw(
+/// How the name of an animation's strip of snapshots ends.
+pub(super) const STRIP: &str = "-strip.svg";
+
+/// The files of a figure, from the output folder.
+pub(crate) fn paths(figure: &Figure) -> Vec<String> {
+    let (name, formats) = (&figure.name, &figure.style.formats);
+    let has_strip =
+        matches!(figure.kind, FigureKind::Fronts { .. }) && formats.contains(&Format::Svg);
+    let own = formats.iter().map(|format| format!("figures/{name}.{}", format.extension()));
+    own.chain(has_strip.then(|| format!("figures/{name}{STRIP}"))).collect()
+}
+
+/// The files of `figure` and any warning, or why there is nothing to draw. The same input gives the same bytes.
+pub(super) fn draw(
     experiment: &Experiment,
     outcomes: &[Outcome],
     fits: &[Fit],
     figure: &Figure,
-) -> Result<String, String> {
-    let (sweep, title) = (Sweep { experiment, outcomes }, figure.title.as_str());
-    match &figure.kind {
-        FigureKind::Centers { along, series } => centers::draw(sweep, title, *along, series, fits),
-        FigureKind::Radius { along, series } => radius::draw(sweep, title, *along, series),
-        FigureKind::HeatMap { x, y, cases } => heat_map::draw(sweep, title, [*x, *y], cases),
-        FigureKind::Covering { case, published } => with_view(sweep, *case, |view| {
-            covering::draw(view, experiment, *case, title, published)
-        }),
-        FigureKind::Arrival { case } => {
-            with_view(sweep, *case, |view| arrival::draw(view, experiment, *case, title))
+) -> Result<(Vec<OutputFile>, Option<String>), String> {
+    let (sweep, style) = (Sweep { experiment, outcomes }, &figure.style);
+    let view = |case: &usize| CaseView::new(experiment, outcomes, *case);
+    let still = |svg: String| [svg.clone(), svg];
+    let [screen, paper] = match &figure.kind {
+        FigureKind::Centers { along, series } => {
+            still(centers::draw(sweep, figure, *along, series, fits)?)
         }
-    }
-}
-
-fn with_view(
-    sweep: Sweep,
-    case: usize,
-    draw: impl FnOnce(&CaseView) -> Result<String, String>,
-) -> Result<String, String> {
-    let covering = sweep.outcomes[case]
-        .as_ref()
-        .map_err(|reason| format!("case {} failed: {reason}", case + 1))?;
-    let Case { problem, geography, .. } = &sweep.experiment.cases[case];
-    let signals = problem.signals(covering).map_err(|error| error.to_string())?;
-    draw(&CaseView { problem, geography, covering, signals })
+        FigureKind::Radius { along, panels } => still(radius::draw(sweep, figure, *along, panels)?),
+        FigureKind::HeatMap { x, y, panels } => {
+            still(heat_map::draw(sweep, figure, [*x, *y], panels)?)
+        }
+        FigureKind::Covering { case, published } => {
+            still(covering::draw(&view(case)?, style, published)?)
+        }
+        FigureKind::Arrival { case } => still(arrival::draw(&view(case)?, style)?),
+        FigureKind::Fronts { case } => fronts::draw(&view(case)?, style)?,
+    };
+    let print =
+        (style.formats != [Format::Svg]).then(|| Print::new(&paper, style.width)).transpose()?;
+    let bytes = |format: &Format| match (format, &print) {
+        (Format::Pdf, Some(print)) => print.pdf(),
+        (Format::Png, Some(print)) => print.png(),
+        _ => Ok(screen.clone().into()),
+    };
+    let contents = style.formats.iter().map(bytes).chain([Ok(paper.into())]);
+    let files = paths(figure)
+        .into_iter()
+        .zip(contents)
+        .map(|(path, bytes)| Ok(OutputFile { path, bytes: bytes? }));
+    let missing = print.iter().flat_map(|print| &print.missing).collect::<String>();
+    let warning = format!(
+        "the PDF and PNG of figure {} have no font for `{missing}`, nor perhaps for the rest of that text; use the SVG",
+        figure.name
+    );
+    Ok((files.collect::<Result<_, String>>()?, (!missing.is_empty()).then_some(warning)))
 }

@@ -1,18 +1,20 @@
 //! What goes over the fields of one case: land, the region, the centers and the last points.
 
-use basics::geometry::{Rect, Vec2};
+use basics::geometry::{Rect, Vec2, unit_at};
+use plotters::style::text_anchor::HPos;
 
-use super::canvas::{Mark, Stroke, Symbol};
-use super::case_view::CaseView;
-use super::chart::{Aspect, Chart, Plot};
-use super::curve::{Curve, boxed};
+use super::canvas::{Font, Mark, Stroke, Symbol};
+use super::chart::{Aspect, Chart};
 use super::legend::Key;
 use super::map;
 use super::palette::{ALERT, ColourScale, INK, LAND, PAPER, SHORE};
+use super::plot::Plot;
 use super::sweep::is_inexact;
 use super::text;
 use crate::Covering;
-use crate::pipeline::experiment::Experiment;
+use crate::pipeline::experiment::Style;
+use crate::pipeline::output::maps::case_view::CaseView;
+use crate::pipeline::output::maps::curve::{Curve, boxed};
 
 /// The shorter side of a map is at least this fraction of the longer, to leave room for its axis.
 const LEAST_SHAPE: f64 = 0.3;
@@ -23,10 +25,20 @@ const BORDER: f64 = 0.03;
 /// More paths than this would hide the circles.
 const MOST_PATHS: usize = 150;
 
+/// Numbers are no help among more centers than this.
+const MOST_NUMBERED: usize = 80;
+const NUMBER: Font = Font { bold: true, ..Font::new(11.0, HPos::Center) };
+
+/// A region that is thinner than this many pixels gets smaller marks and finer lines.
+const THIN: f64 = 20.0;
+const LEAST_WEIGHT: f64 = 0.35;
+
 pub(super) struct Overlay<'a> {
     view: &'a CaseView<'a>,
     pub window: Rect,
     pub region: Vec<Curve>,
+    /// How thick the region is: its width, if it is a strip.
+    thickness: f64,
     /// The boundary of the domain.
     shore: Option<Vec<Curve>>,
     last_points: Vec<Vec2>,
@@ -42,28 +54,33 @@ impl<'a> Overlay<'a> {
             .union(Rect::from_ranges(view.problem.region().bounds()))
             .union(wanted);
         let window = map::shaped(shown.grown(BORDER * shown.size().max()), LEAST_SHAPE);
+        let region = map::boundary(view.problem.region(), window);
+        let spans = region.iter().map(|ring| Rect::around(ring.iter().copied()).size().norm());
         Ok(Self {
             view,
             window,
-            region: map::boundary(view.problem.region(), window),
+            thickness: view.problem.region().area() / spans.fold(0.0, f64::max),
+            region,
             shore: view.problem.domain().map(|domain| map::boundary(domain, window)),
             last_points,
             paths,
         })
     }
 
-    pub fn chart<'b>(
-        &self,
-        experiment: &Experiment,
-        case: usize,
-        title: &'b str,
-        colours: Option<&'b ColourScale>,
-    ) -> Chart<'b> {
-        let parts = [experiment.label(case), radius_text(self.view.covering)];
+    pub fn chart<'b>(&self, style: &'b Style, colours: Option<&'b ColourScale>) -> Chart<'b> {
+        let &CaseView { experiment, case, geography, covering, .. } = self.view;
+        let unit = experiment.time_unit().map(|unit| format!(" {unit}")).unwrap_or_default();
+        let parts = [experiment.label(case), radius_text(covering) + &unit];
         let subtitle =
             parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join(": ");
-        let [x, y] = map::axes(experiment, &experiment.cases[case].geography, self.window);
-        Chart { title, subtitle, x, y, aspect: Aspect::Equal, colours }
+        let [x, y] = map::axes(experiment, geography, self.window);
+        Chart { style, subtitle, x, y, aspect: Aspect::Equal, colours }
+    }
+
+    /// The factor for the size of marks and lines.
+    pub fn weight(&self, plot: &Plot) -> f64 {
+        (self.thickness * plot.frame.size().x / self.window.size().x / THIN)
+            .clamp(LEAST_WEIGHT, 1.0)
     }
 
     /// The rings that enclose everything outside `rings`.
@@ -72,6 +89,12 @@ impl<'a> Overlay<'a> {
     }
 
     pub fn draw(&self, plot: &mut Plot) {
+        self.draw_ground(plot);
+        self.draw_paths(plot);
+        self.draw_centers(plot);
+    }
+
+    pub fn draw_ground(&self, plot: &mut Plot) {
         if let Some(shore) = &self.shore {
             plot.fill(&self.outside(shore), LAND);
             if *shore != self.region {
@@ -79,21 +102,37 @@ impl<'a> Overlay<'a> {
             }
             plot.legend.add(Key::Swatch(LAND), "outside the domain");
         }
-        plot.lines(&self.region, map::REGION);
+        plot.lines(
+            &self.region,
+            Stroke { width: map::REGION.width * self.weight(plot), ..map::REGION },
+        );
         plot.legend.add(Key::Line(map::REGION), "region");
+    }
 
+    /// With the points that they lead to.
+    pub fn draw_paths(&self, plot: &mut Plot) {
+        let weight = self.weight(plot);
         if self.paths.len() <= MOST_PATHS {
-            let path = Stroke::dashed(INK, 1.0);
-            plot.translucent(0.55, |plot| plot.lines(&self.paths, Stroke::solid(PAPER, 2.4)));
-            plot.lines(&self.paths, path);
-            plot.legend.add(Key::Line(path), "fastest path");
+            plot.translucent(0.55, |plot| {
+                plot.lines(&self.paths, Stroke::solid(PAPER, 2.4 * weight))
+            });
+            plot.lines(&self.paths, Stroke::dashed(INK, weight));
+            plot.legend.add(Key::Line(Stroke::dashed(INK, 1.0)), "fastest path");
         } else {
             plot.legend.note(format!("The {} fastest paths are left out.", self.paths.len()));
         }
-        let last = Mark::new(Symbol::DIAMOND, ALERT, map::mark_size(self.last_points.len()));
+        let last =
+            Mark::new(Symbol::DIAMOND, ALERT, weight * map::mark_size(self.last_points.len()));
         draw_points(plot, &self.last_points, last, "covered last");
+    }
+
+    pub fn draw_centers(&self, plot: &mut Plot) {
         let centers = self.view.centers();
-        let mark = Mark::new(Symbol::Disk, INK, map::mark_size(centers.len()));
+        let mark = Mark::new(
+            Symbol::Disk,
+            INK,
+            (self.weight(plot) * map::mark_size(centers.len())).max(1.5),
+        );
         for (is_slack, label) in [(false, "center"), (true, "slack center")] {
             let marked = centers
                 .iter()
@@ -104,8 +143,36 @@ impl<'a> Overlay<'a> {
                 draw_points(plot, &points, mark.hollow(is_slack), label);
             }
         }
+        if (2..=MOST_NUMBERED).contains(&centers.len()) {
+            self.draw_numbers(plot, &centers, mark.radius);
+        }
         if is_inexact(self.view.covering) {
             plot.legend.note(format!("Inexact: {}", self.view.covering.message));
+        }
+    }
+
+    /// Numbers the centers as `centers.csv` does, unless one has no room.
+    fn draw_numbers(&self, plot: &mut Plot, centers: &[Vec2], radius: f64) {
+        let directions = [-1, -3, 1, 3, -2, 2, 0, 4]
+            .map(|eighths| unit_at(f64::from(eighths) * std::f64::consts::FRAC_PI_4));
+        let marks = centers.iter().chain(&self.last_points);
+        let mut taken: Vec<Rect> =
+            marks.map(|&point| Rect::at(plot.pixel(point)).grown(0.9 * radius)).collect();
+        let place = |(number, &center): (usize, &Vec2)| {
+            let label = number.to_string();
+            let place = plot.free_place(
+                (&label, NUMBER),
+                (plot.pixel(center), 1.3 * radius + 0.5),
+                &directions,
+                &taken,
+            )?;
+            taken.push(place.grown(1.0));
+            Some((label, place))
+        };
+        for (label, place) in
+            (1..).zip(centers).map(place).collect::<Option<Vec<_>>>().unwrap_or_default()
+        {
+            plot.canvas.rimmed_text(place.middle(), &label, NUMBER);
         }
     }
 }

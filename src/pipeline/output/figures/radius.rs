@@ -1,14 +1,16 @@
 //! The radius against a swept value, a line for each series.
 
 use basics::geometry::{Vec2, vec2};
+use rustc_hash::FxHashMap;
 
 use super::canvas::{Mark, Stroke, Symbol};
-use super::chart::{Aspect, Chart, Plot};
+use super::chart::{Aspect, Chart};
 use super::legend::Key;
 use super::palette::{ALERT, DISTINCT, MUTED, Ramp};
+use super::plot::Plot;
 use super::sweep::{self, Sweep, is_inexact};
 use crate::Covering;
-use crate::pipeline::experiment::{Series, Variable};
+use crate::pipeline::experiment::{Figure, Panel, Series, Variable};
 
 /// With more cases than this in a series, or in all, marks would only thicken the lines.
 const MOST_MARKED_IN_SERIES: usize = 50;
@@ -31,15 +33,15 @@ struct Sample {
 
 pub(super) fn draw(
     sweep: Sweep,
-    title: &str,
+    figure: &Figure,
     along: Variable,
-    series: &[Series],
+    panels: &[Panel],
 ) -> Result<String, String> {
-    let cases = sweep::cases_of(series);
+    let cases = figure.kind.cases();
     let solved = sweep.solved(&cases)?;
     let x = sweep.axis(along, &cases).padded(0.04);
     let shown = solved.iter().flat_map(|covering| bar_ends(covering));
-    let y = sweep::radius_axis(&solved, shown).padded(0.08);
+    let y = sweep::radius_axis(sweep, &solved, shown).padded(0.08);
     let floor = y.range[0] + 0.03 * y.span();
     let sample = |&case: &usize| {
         let covering = sweep.covering(case);
@@ -55,34 +57,56 @@ pub(super) fn draw(
         samples.sort_by(|a, b| a.point.x.total_cmp(&b.point.x));
         samples
     };
-    let lines: Vec<Vec<Sample>> = series.iter().map(samples).collect();
-    let marked =
-        cases.len() <= MOST_MARKED && lines.iter().all(|line| line.len() <= MOST_MARKED_IN_SERIES);
+    let lines: Vec<Vec<Vec<Sample>>> =
+        panels.iter().map(|panel| panel.series.iter().map(samples).collect()).collect();
+    let marked = lines.iter().all(|lines| {
+        lines.iter().map(Vec::len).sum::<usize>() <= MOST_MARKED
+            && lines.iter().all(|line| line.len() <= MOST_MARKED_IN_SERIES)
+    });
+    let (labels, looks) = looks(panels);
 
+    let headings: Vec<&str> = panels.iter().map(|panel| panel.label.as_str()).collect();
     let subtitle = sweep.common(&cases);
-    Chart { title, subtitle, x, y, aspect: Aspect::Free, colours: None }.render(|plot| {
-        let mut marks = Vec::new();
-        for (index, line) in lines.iter().enumerate() {
-            marks.extend(draw_series(plot, line, style(index, lines.len()), marked));
-        }
-        let has_bars = draw_error_bars(plot, &lines);
-        plot.scatter(&marks);
-        let failures = lines.iter().flatten().filter(|sample| sample.bar.is_none());
-        plot.scatter(&failures.map(|sample| (sample.point, FAILED)).collect::<Vec<_>>());
-
-        if series.len() > 1 {
-            for index in sweep::named(series.len(), &mut plot.legend) {
-                let (stroke, mark) = style(index, series.len());
-                let key = if marked { Key::MarkedLine(stroke, mark) } else { Key::Line(stroke) };
-                plot.legend.add(key, &series[index].label);
+    Chart { style: &figure.style, subtitle, x, y, aspect: Aspect::Free, colours: None }
+        .render_panels(&headings, |panel, plot| {
+            let (lines, mut marks) = (&lines[panel], Vec::new());
+            for (line, &look) in lines.iter().zip(&looks[panel]) {
+                marks.extend(draw_series(plot, line, style(look, labels.len()), marked));
             }
+            let has_bars = draw_error_bars(plot, lines);
+            plot.scatter(&marks);
+            let failures = lines.iter().flatten().filter(|sample| sample.bar.is_none());
+            plot.scatter(&failures.map(|sample| (sample.point, FAILED)).collect::<Vec<_>>());
+
+            if labels.len() > 1 {
+                for index in sweep::named(labels.len(), &mut plot.legend) {
+                    let (stroke, mark) = style(index, labels.len());
+                    let key =
+                        if marked { Key::MarkedLine(stroke, mark) } else { Key::Line(stroke) };
+                    plot.legend.add(key, labels[index]);
+                }
+            }
+            let keys = [FAILED, Mark::new(Symbol::Disk, MUTED, 3.5).hollow(true)];
+            plot.legend.add_marks(keys, sweep.troubles(&cases));
+            if has_bars {
+                plot.legend.note("Bars show the estimated error of the radius.");
+            }
+        })
+}
+
+/// The entries of the legend, and that of each series. Series with one label look alike in all panels.
+fn looks(panels: &[Panel]) -> (Vec<&str>, Vec<Vec<usize>>) {
+    let (mut labels, mut known) = (Vec::new(), FxHashMap::default());
+    let mut looks = vec![Vec::new(); panels.len()];
+    for (panel, own) in panels.iter().zip(&mut looks) {
+        for Series { label, .. } in &panel.series {
+            own.push(*known.entry(label).or_insert_with(|| {
+                labels.push(label.as_str());
+                labels.len() - 1
+            }));
         }
-        let keys = [FAILED, Mark::new(Symbol::Disk, MUTED, 3.5).hollow(true)];
-        plot.legend.add_marks(keys, sweep.troubles(&cases));
-        if has_bars {
-            plot.legend.note("Bars show the estimated error of the radius.");
-        }
-    })
+    }
+    (labels, looks)
 }
 
 /// The ends of an error bar. It stops short of zero, which a logarithmic axis does not have.

@@ -1,8 +1,8 @@
 //! What the figures over a sweep share: axes for swept values, and notes on cases that went wrong.
 
-use super::axis::{Axis, Scale, at_least, extent};
+use super::axis::{Axis, Scale, at_least, extent, with_unit};
 use super::legend::Legend;
-use crate::pipeline::experiment::{Experiment, Series, Variable};
+use crate::pipeline::experiment::{Experiment, Variable};
 use crate::pipeline::runner::Outcome;
 use crate::{Covering, Status};
 
@@ -15,10 +15,6 @@ pub(super) struct Sweep<'a> {
 
 pub(super) fn is_inexact(covering: &Covering) -> bool {
     covering.status != Status::Ok
-}
-
-pub(super) fn cases_of(series: &[Series]) -> Vec<usize> {
-    series.iter().flat_map(|series| &series.cases).copied().collect()
 }
 
 impl<'a> Sweep<'a> {
@@ -47,7 +43,7 @@ impl<'a> Sweep<'a> {
 
     fn label(self, variable: Variable) -> String {
         match variable {
-            Variable::T0 => "start time t₀".into(),
+            Variable::T0 => with_unit("start time t₀", self.experiment.time_unit()),
             Variable::Circles => "number of circles".into(),
             _ => self.symbol(variable).into(),
         }
@@ -97,21 +93,25 @@ pub(super) fn named(count: usize, legend: &mut Legend) -> Vec<usize> {
 
 /// An axis for the radii of `coverings` that takes in `shown`. It is wide enough that the solver's
 /// noise does not look like a trend.
-pub(super) fn radius_axis(coverings: &[&Covering], shown: impl IntoIterator<Item = f64>) -> Axis {
+pub(super) fn radius_axis(
+    sweep: Sweep,
+    coverings: &[&Covering],
+    shown: impl IntoIterator<Item = f64>,
+) -> Axis {
     /// Any finer, and the tick labels grow longer than anyone reads.
     const LEAST_SPREAD: f64 = 1e-5;
     /// The smallest error takes at most this fraction of the range.
     const NOISE_SHARE: f64 = 0.25;
-    const LABEL: &str = "covering radius R";
+    let label = with_unit("covering radius R", sweep.experiment.time_unit());
     let range = extent(shown).unwrap_or_default();
     let radii: Vec<f64> = coverings.iter().map(|covering| covering.radius).collect();
     if Scale::suiting(&radii) == Scale::Log {
-        return Axis::new(LABEL, Scale::Log, range.map(f64::log10));
+        return Axis::new(label, Scale::Log, range.map(f64::log10));
     }
     let errors = coverings.iter().map(|covering| covering.radius_error);
     let noise = errors.fold(range[1], f64::min);
     Axis::new(
-        LABEL,
+        label,
         Scale::Linear,
         at_least(range, (LEAST_SPREAD * range[1]).max(noise / NOISE_SHARE)),
     )

@@ -60,7 +60,11 @@ pub(super) fn significant(value: f64, digits: usize) -> String {
 
 /// `value` as the user gave it, with a true minus sign.
 pub(super) fn number(value: f64) -> String {
-    basics::numbers::short(value).replace('-', "−")
+    signed(&basics::numbers::short(value))
+}
+
+pub(super) fn signed(number: &str) -> String {
+    number.replace('-', "−")
 }
 
 /// "10⁻⁶" for −6.

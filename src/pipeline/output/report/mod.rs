@@ -1,65 +1,81 @@
-//! The report of a run: `report.md`, and the same text as one self-contained `report.html`.
+//! The report on all the experiments that have results in the output folder.
+//!
+//! Each experiment's [`Section`] is kept in its manifest, so the report is the same whichever ran last.
 
+mod captions;
+mod checks;
+mod document;
+mod earlier;
+mod html;
+mod inline;
 mod markdown;
-mod overview;
+mod opening;
+mod problem;
 mod section;
 
-use pulldown_cmark::{Event, Options, Parser, Tag, TagEnd};
+use std::collections::BTreeSet;
+use std::fs;
+use std::path::Path;
 
-use super::Solved;
-use markdown::{Document, percent_encoded};
+pub(super) use section::Section;
+
+use super::manifest::OutputFile;
+use document::{Block, Document};
 
 const TITLE: &str = "Covering results";
 
-/// The text of `results/report.md`, which links to the figures and tables beside it.
-pub(crate) fn markdown(run: &[Solved]) -> String {
+/// The Markdown and the HTML. `sections` and `files` are those of this run, and not yet in `out`.
+pub(super) fn texts(mut sections: Vec<Section>, files: &[OutputFile], out: &Path) -> [String; 2] {
+    sections.extend(earlier::sections(out, &sections, files));
+    sections.sort_by_cached_key(|section| {
+        (own_numbers(section).min().unwrap_or(usize::MAX), section.name.clone())
+    });
+    number_figures(&mut sections);
+
     let mut document = Document::default();
-    document.block(format!("# {TITLE}"));
-    overview::write_opening(&mut document, run);
-    for (index, solved) in run.iter().enumerate() {
-        section::write(&mut document, index, solved);
+    document.heading(1, TITLE);
+    opening::write(&mut document, &sections);
+    for (index, section) in sections.into_iter().enumerate() {
+        document.0.push(Block::Heading {
+            level: 2,
+            text: section.title,
+            anchor: Some(opening::anchor(index)),
+        });
+        document.0.extend(section.document.0);
     }
-    document.block("---");
-    document.block(format!(
-        "Written by isocover {}. The radius is the time from t0 until the whole region is \
-         reached, and the true radius of those centers is estimated to lie within the error of \
-         it. Radii here are rounded to ten digits; `cases.csv` has them all. \
-         The problem is that of Lebedev, Lempert and Kazakov (2022), \
-         doi:10.35634/2226-3594-2022-60-04.",
+    document.aside(format!(
+        "Written by isocover {}. The true radius of each layout is estimated to lie within the \
+         error of the one given. Radii here are rounded to ten digits; `cases.csv` has them all.",
         env!("CARGO_PKG_VERSION")
     ));
-    document.finish()
-}
-
-/// [`markdown`] as a page that holds its own figures and style.
-pub(crate) fn html(run: &[Solved]) -> String {
-    let source = markdown(run);
-    let figure_at = |link: &str| {
-        let mut figures = run.iter().flat_map(|solved| &solved.figures);
-        figures.find(|drawn| section::figure_link(drawn) == link)?.svg.as_ref().ok()
+    let read = |path: &str| match files.iter().find(|file| file.path == path) {
+        Some(file) => Some(file.bytes.clone()),
+        None => fs::read(out.join(path)).ok(),
     };
-    let events = Parser::new_ext(&source, Options::ENABLE_TABLES).flat_map(|event| match event {
-        Event::Start(Tag::Image { link_type, dest_url, title, id }) => {
-            let dest_url = figure_at(&dest_url).map_or(dest_url, |svg| data_url(svg).into());
-            vec![Event::Start(Tag::Image { link_type, dest_url, title, id })]
-        }
-        // A wide table scrolls by itself on a narrow screen.
-        Event::Start(Tag::Table(_)) => vec![Event::Html("<div class=\"table\">".into()), event],
-        Event::End(TagEnd::Table) => vec![event, Event::Html("</div>\n".into())],
-        _ => vec![event],
-    });
-    let mut body = String::new();
-    pulldown_cmark::html::push_html(&mut body, events);
-    format!(
-        "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
-         <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
-         <title>{TITLE}</title>\n<style>\n{}</style>\n</head>\n<body>\n{body}</body>\n</html>\n",
-        include_str!("style.css")
-    )
+    [markdown::text(&document), html::text(TITLE, &document, &read)]
 }
 
-/// As an image, each figure keeps its own clip-path names, which would clash if it were inline.
-fn data_url(svg: &str) -> String {
-    let is_plain = |byte: u8| byte.is_ascii_graphic() && !b"%#?".contains(&byte);
-    format!("data:image/svg+xml,{}", percent_encoded(svg, is_plain))
+/// The number in a name such as `fig07`.
+fn own_number(name: &str) -> Option<usize> {
+    name.strip_prefix("fig")?.parse::<u16>().ok().map(usize::from)
+}
+
+fn own_numbers(section: &Section) -> impl Iterator<Item = usize> {
+    section.document.0.iter().filter_map(|block| {
+        if let Block::Figure { name, .. } = block { own_number(name) } else { None }
+    })
+}
+
+/// A figure keeps the number in its name. The others follow the highest of those.
+fn number_figures(sections: &mut [Section]) {
+    let (mut last, mut taken) =
+        (sections.iter().flat_map(own_numbers).max().unwrap_or(0), BTreeSet::new());
+    for block in sections.iter_mut().flat_map(|section| &mut section.document.0) {
+        if let Block::Figure { name, number, .. } = block {
+            *number = own_number(name).filter(|&own| taken.insert(own)).unwrap_or_else(|| {
+                last += 1;
+                last
+            });
+        }
+    }
 }

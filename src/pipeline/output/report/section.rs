@@ -1,142 +1,162 @@
 //! One experiment's section: its problem, figures, fitted lines, cases and checks.
 
-use std::collections::{BTreeMap, BTreeSet};
-use std::sync::Arc;
+use std::collections::BTreeMap;
 
 use basics::numbers::short;
+use serde::{Deserialize, Serialize};
 
-use super::markdown::{Align, Column, Document, code, counted, escape, link_part};
-use super::overview;
-use crate::pipeline::experiment::{Experiment, Geography, Value, Variable};
+use super::captions::caption;
+use super::checks::{self, Finding};
+use super::document::{Align, Block, Column, Document, MOST_ROWS};
+use super::inline::{code, escape, links};
+use super::problem;
+use crate::pipeline::experiment::{Geography, Variable};
+use crate::pipeline::output::checks::Verdict;
 use crate::pipeline::output::fit::{Fit, Line};
-use crate::pipeline::output::solved::{Drawn, Solved};
+use crate::pipeline::output::solved::{Solved, folder};
 use crate::pipeline::output::tables::status_name;
+use crate::pipeline::output::wording::{counted, fixed, places};
 use crate::{Covering, Method, Status};
-
-/// Longer lists of values are given by their count and range.
-const MOST_LISTED: usize = 6;
 
 /// Larger layouts are left to `centers.csv`.
 const MOST_CENTERS: usize = 3;
 
-/// Centers are given to this many digits of the region's size, and degrees to about a metre.
-const CENTER_DIGITS: f64 = 5.0;
-const DEGREE_DECIMALS: usize = 5;
-
-/// Where report.md finds a figure.
-pub(super) fn figure_link(drawn: &Drawn) -> String {
-    format!("../figures/{}.svg", link_part(&drawn.figure.name))
+/// It is kept in the manifest. One that a later release cannot read is made anew from the tables.
+#[derive(Serialize, Deserialize)]
+pub(in crate::pipeline::output) struct Section {
+    #[serde(skip)]
+    pub(super) name: String,
+    /// Inline Markdown.
+    pub(super) title: String,
+    pub(super) counts: Counts,
+    /// Those that the opening shows.
+    pub(super) findings: Vec<Finding>,
+    /// By how much a layout could beat its searches, such as "0.1%".
+    pub(super) gap: Option<String>,
+    pub(super) document: Document,
 }
 
-pub(super) fn write(document: &mut Document, index: usize, solved: &Solved) {
-    let experiment = solved.experiment;
-    let anchor = overview::anchor(index);
-    document.block(format!("## <a id=\"{anchor}\"></a>{}", escape(&experiment.title)));
-    document.list(&problem(experiment));
-    for warning in experiment.warnings.iter().chain(&solved.warnings) {
-        document.block(format!("**Warning:** {}", escape(warning)));
+#[derive(Serialize, Deserialize)]
+pub(super) struct Counts {
+    pub ok: usize,
+    pub inexact: usize,
+    pub failed: usize,
+    pub checks_passed: usize,
+    pub checks_failed: usize,
+    pub reproduced: usize,
+    pub improved: usize,
+    pub different: usize,
+    pub warnings: usize,
+    /// Figures and exports.
+    pub unmade: usize,
+}
+
+impl Counts {
+    pub fn new<'a>(statuses: impl Iterator<Item = &'a str> + Clone, checks: &[Finding]) -> Self {
+        let [ok, inexact, failed] = ["ok", "inexact", "failed"]
+            .map(|status| statuses.clone().filter(|own| *own == status).count());
+        let [reproduced, improved, different] =
+            [Verdict::Reproduced, Verdict::Improved, Verdict::Differs]
+                .map(|verdict| checks.iter().filter(|row| row.verdict == verdict.name()).count());
+        let checks_failed = checks.iter().filter(|row| row.fault.is_some()).count();
+        let checks_passed = checks.len() - checks_failed;
+        Self {
+            ok,
+            inexact,
+            failed,
+            checks_passed,
+            checks_failed,
+            reproduced,
+            improved,
+            different,
+            warnings: 0,
+            unmade: 0,
+        }
     }
-    for drawn in &solved.figures {
-        let (name, title) =
-            (code(&format!("{}.svg", drawn.figure.name)), escape(&drawn.figure.title));
-        document.block(match &drawn.svg {
-            Ok(_) => format!("![{title}]({0})\n[{name}]({0})", figure_link(drawn)),
-            Err(reason) => format!("**Not drawn:** {name}, because {}", escape(reason)),
+}
+
+impl Section {
+    pub fn new(solved: &Solved) -> Self {
+        let (experiment, gap) = (solved.experiment, gap(solved));
+        let mut findings: Vec<Finding> = solved.checks.iter().map(Finding::new).collect();
+        let counts = Counts {
+            warnings: experiment.warnings.len() + solved.warnings.len(),
+            unmade: solved.products().filter(|product| product.failure().is_some()).count(),
+            ..Counts::new(solved.outcomes.iter().map(status_name), &findings)
+        };
+        let document = document(solved, &findings, gap.as_deref());
+        findings.retain(Finding::is_notable);
+        if findings.len() > MOST_ROWS {
+            findings.sort_by_key(|row| {
+                (row.fault.is_none(), row.verdict == Verdict::Reproduced.name())
+            });
+            findings.truncate(MOST_ROWS);
+        }
+        Self {
+            name: experiment.name.clone(),
+            title: escape(&experiment.title),
+            counts,
+            findings,
+            gap,
+            document,
+        }
+    }
+}
+
+fn document(solved: &Solved, checks: &[Finding], gap: Option<&str>) -> Document {
+    let (experiment, mut document) = (solved.experiment, Document::default());
+    document.list(&problem::items(solved));
+    for warning in experiment.warnings.iter().chain(&solved.warnings) {
+        document.text(format!("**Warning:** {}", escape(warning)));
+    }
+    for (figure, product) in experiment
+        .figures
+        .iter()
+        .zip(&solved.figures)
+        .filter(|(_, product)| !product.files().is_empty())
+    {
+        let (name, paths) = (figure.name.clone(), product.paths.clone());
+        document.0.push(Block::Figure {
+            name,
+            caption: escape(&caption(solved, figure)),
+            paths,
+            number: 0,
         });
     }
-    let heading = |document: &mut Document, heading: &str, tables: &[&str]| {
-        let link =
-            |table: &&str| format!("[{table}.csv]({}/{table}.csv)", link_part(&experiment.name));
-        document.block(format!("### {heading}"));
-        document
-            .block(format!("In full: {}.", tables.iter().map(link).collect::<Vec<_>>().join(", ")));
+    for (product, cause) in
+        solved.products().filter_map(|product| Some((product, product.failure()?)))
+    {
+        document.text(format!("**Not made:** {}, because {}", code(&product.name), escape(cause)));
+    }
+    let heading = |document: &mut Document, heading: &str, tables: &[&str], others: Vec<String>| {
+        let paths: Vec<String> = tables
+            .iter()
+            .map(|table| format!("{}/{table}.csv", folder(&experiment.name)))
+            .chain(others)
+            .collect();
+        document.heading(3, heading);
+        document.aside(format!("In full: {}.", links(&paths)));
     };
     if !solved.fits.is_empty() {
-        heading(document, "Fitted center lines", &["fits"]);
-        write_fits(document, &solved.fits);
+        heading(&mut document, "Fitted center lines", &["fits"], Vec::new());
+        write_fits(&mut document, &solved.fits);
     }
-    heading(document, "Cases", &["cases", "centers"]);
-    write_cases(document, solved);
+    let exports =
+        solved.exports.iter().flat_map(|product| product.files()).map(|file| file.path.clone());
+    heading(&mut document, "Cases", &["cases", "centers"], exports.collect());
+    write_cases(&mut document, solved);
     document.list(&troubles(solved));
-    write_optimality(document, solved);
-    if !solved.checks.is_empty() {
-        heading(document, "Checks", &["checks"]);
-        overview::write_checks(document, &solved.checks);
+    if let Some(gap) = gap {
+        document.text(format!(
+            "No layout beats the radius of a search here by more than {gap}. That rests on the \
+             engine's estimate of its error, and is not a formal proof."
+        ));
     }
-}
-
-fn problem(experiment: &Experiment) -> Vec<String> {
-    let values = |variable: Variable| values(experiment, variable);
-    let geographies = || {
-        experiment
-            .cases
-            .chunk_by(|a, b| Arc::ptr_eq(&a.geography, &b.geography))
-            .map(|run| &run[0].geography)
-    };
-    let listed = |texts: Vec<&String>| {
-        let distinct: BTreeSet<&String> = texts.into_iter().collect();
-        let more = distinct
-            .len()
-            .checked_sub(MOST_LISTED + 1)
-            .map(|more| format!("; and {} more", more + 1));
-        distinct
-            .into_iter()
-            .take(MOST_LISTED)
-            .map(|text| escape(text))
-            .collect::<Vec<_>>()
-            .join("; ")
-            + &more.unwrap_or_default()
-    };
-    let mut items = vec![
-        format!("Region: {}", listed(geographies().map(|geography| &geography.words[0]).collect())),
-        format!("Domain: {}", listed(geographies().map(|geography| &geography.words[1]).collect())),
-        format!(
-            "Coordinates: {}",
-            listed(geographies().map(|geography| &geography.coordinates).collect())
-        ),
-        format!("Speed: {}", values(Variable::Speed)),
-    ];
-    items.extend(
-        experiment.cases[0]
-            .geography
-            .map
-            .grids
-            .iter()
-            .map(|grid| format!("Grid: {}: {}", escape(grid.field.name()), escape(&grid.words))),
-    );
-    let parameter = |(index, name): (usize, &String)| {
-        format!("{} = {}", escape(name), values(Variable::Parameter(index)))
-    };
-    let parameters: Vec<String> = experiment.parameters.iter().enumerate().map(parameter).collect();
-    items
-        .extend((!parameters.is_empty()).then(|| format!("Parameters: {}", parameters.join("; "))));
-    items.push(format!("Start time t0: {}", values(Variable::T0)));
-    items.push(format!("Circles: {}", values(Variable::Circles)));
-    items.push(format!("Method: {}", values(Variable::Method)));
-    items
-}
-
-/// The values that `variable` takes, in words.
-fn values(experiment: &Experiment, variable: Variable) -> String {
-    let mut values: Vec<Value> = experiment.cases.iter().map(|case| case.value(variable)).collect();
-    values.sort_by(|a, b| match (a, b) {
-        (Value::Number(a), Value::Number(b)) => a.total_cmp(b),
-        _ => a.to_string().cmp(&b.to_string()),
-    });
-    values.dedup();
-    let text = |value: &Value| match value {
-        Value::Number(number) => short(*number),
-        Value::Text(text) => code(text),
-    };
-    match &values[..] {
-        [first @ Value::Number(_), .., last] if values.len() > MOST_LISTED => {
-            format!("{} values from {first} to {last}", values.len())
-        }
-        [first, ..] if values.len() > MOST_LISTED => {
-            format!("{} and {} others", text(first), values.len() - 1)
-        }
-        _ => values.iter().map(text).collect::<Vec<_>>().join(", "),
+    if !checks.is_empty() {
+        heading(&mut document, "Checks", &["checks"], Vec::new());
+        checks::write(&mut document, checks);
     }
+    document
 }
 
 fn write_fits(document: &mut Document, fits: &[Fit]) {
@@ -147,6 +167,7 @@ fn write_fits(document: &mut Document, fits: &[Fit]) {
     };
     let columns = [
         Column::text("Series", |fit: &Fit| &fit.series.label),
+        Column::new("Points", Align::Number, |fit: &Fit| fit.points.to_string()),
         of_line("Slope", |line| {
             if line.slope.is_finite() { fixed(line.slope, 6) } else { "vertical".into() }
         }),
@@ -204,48 +225,24 @@ fn write_cases(document: &mut Document, solved: &Solved) {
 }
 
 /// How close to the best the searches are shown to be, if each has a lower bound.
-fn write_optimality(document: &mut Document, Solved { experiment, outcomes, .. }: &Solved) {
+fn gap(Solved { experiment, outcomes, .. }: &Solved) -> Option<String> {
     let searches =
         experiment.cases.iter().zip(outcomes).filter(|(case, _)| case.method == Method::Search);
     let gaps = searches.map(|(case, outcome)| {
         let covering = outcome.as_ref().ok()?;
         Some((1.0 - covering.lower_bound? / covering.radius).max(case.settings.gap?))
     });
-    let widest = gaps.collect::<Option<Vec<f64>>>().into_iter().flatten().reduce(f64::max);
-    if let Some(gap) = widest {
-        // Rounded up, to three digits.
-        let unit = 10.0_f64.powf((100.0 * gap).log10().floor() - 2.0);
-        let percent = short(unit * (100.0 * gap / unit - 1e-6).ceil());
-        document.block(format!(
-            "No layout beats the radius of a search here by more than {percent}%. That rests on the \
-             engine's estimate of its error, and is not a formal proof."
-        ));
-    }
+    let gap = gaps.collect::<Option<Vec<f64>>>()?.into_iter().reduce(f64::max)?;
+    // Rounded up, to three digits.
+    let unit = 10.0_f64.powf((100.0 * gap).log10().floor() - 2.0);
+    Some(format!("{}%", short(unit * (100.0 * gap / unit - 1e-6).ceil())))
 }
 
 fn centers(geography: &Geography, covering: &Covering) -> String {
     if covering.centers.len() > MOST_CENTERS {
         return counted(covering.centers.len(), "center");
     }
-    let size = geography.bounds().size().max();
-    let decimals = (CENTER_DIGITS - size.log10().floor()).max(0.0) as usize;
-    let point = |&center: &[f64; 2]| {
-        let [x, y] = match &geography.map.projection {
-            Some(projection) => {
-                projection.to_degrees(center).map(|angle| fixed(angle, DEGREE_DECIMALS))
-            }
-            None => center.map(|coordinate| fixed(coordinate, decimals)),
-        };
-        // Lines break between points, not inside one.
-        format!("({x},\u{A0}{y})")
-    };
-    covering.centers.iter().map(point).collect::<Vec<_>>().join(" ")
-}
-
-/// `value` to `decimals` places, with no sign on a zero.
-fn fixed(value: f64, decimals: usize) -> String {
-    let text = format!("{value:.decimals$}");
-    if text.parse() == Ok(0.0) { text.replace('-', "") } else { text }
+    places(geography, covering.centers.iter().map(|&center| geography.map.as_written(center)))
 }
 
 /// The status and message of a case that has a message.

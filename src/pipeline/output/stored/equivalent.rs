@@ -109,5 +109,10 @@ fn adopt_radius(case: &Case, fresh: &mut Covering, [radius, error]: [f64; 2]) {
 }
 
 fn agrees(fresh: &Covering, radius: f64, error: f64) -> bool {
-    (fresh.radius - radius).abs() <= (fresh.radius_error + error).max(RADIUS_SLACK * fresh.radius)
+    is_within(radius, fresh.radius, fresh.radius_error + error)
+}
+
+/// Whether two radii differ by no more than the sum of their `errors`, or than rounding.
+pub(super) fn is_within(stored: f64, fresh: f64, errors: f64) -> bool {
+    (fresh - stored).abs() <= errors.max(RADIUS_SLACK * fresh)
 }

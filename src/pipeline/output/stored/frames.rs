@@ -17,7 +17,9 @@ const OCCURRENCE: &str = " occurrence";
 const ROW: &str = " row";
 const STORED: &str = " stored";
 
-pub(super) fn read(path: &Path) -> Result<DataFrame, Box<dyn std::error::Error>> {
+pub(in crate::pipeline::output) fn read(
+    path: &Path,
+) -> Result<DataFrame, Box<dyn std::error::Error>> {
     let bytes = fs::read(path)?;
     let text = decode(&bytes)?;
     let mut reader = csv::Reader::from_reader(text.as_bytes());
@@ -39,7 +41,11 @@ pub(super) fn as_text(frame: &DataFrame) -> PolarsResult<DataFrame> {
 }
 
 /// A cell of a frame of text, unless it has no such column or a join left it blank.
-pub(super) fn cell<'a>(frame: &'a DataFrame, name: &str, row: usize) -> Option<&'a str> {
+pub(in crate::pipeline::output) fn cell<'a>(
+    frame: &'a DataFrame,
+    name: &str,
+    row: usize,
+) -> Option<&'a str> {
     frame.column(name).ok()?.str().ok()?.get(row)
 }
 

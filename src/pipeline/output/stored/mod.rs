@@ -4,16 +4,20 @@
 //! good as the fresh one first takes its place. The tables made from those must then match the
 //! stored ones, fits and checks included, but for rounding.
 
+mod changes;
 mod equivalent;
-mod frames;
+pub(super) mod frames;
 
 use std::path::Path;
 
 use polars::prelude::{DataFrame, PolarsResult};
 
+use super::fit::FEWEST_POINTS;
 use super::solved::{Solved, folder};
 use super::tables::{self, Table};
 use frames::{Joined, Side};
+
+pub(crate) use changes::{Change, changes};
 
 /// Another processor may round differently. A center may move by this fraction of the region's
 /// size, and so may what is derived from centers.
@@ -31,14 +35,20 @@ pub(crate) struct Comparison {
 }
 
 pub(crate) fn compare(solved: &Solved, out: &Path) -> PolarsResult<Comparison> {
-    let (experiment, folder) = (solved.experiment, out.join(folder(solved.experiment)));
+    let (experiment, folder) = (solved.experiment, out.join(folder(&solved.experiment.name)));
     let stored = tables::FILES.map(|file| {
         let path = folder.join(file);
         path.exists().then(|| frames::read(&path))
     });
-    let [cases, centers, ..] = stored.each_ref().map(|table| table.as_ref()?.as_ref().ok());
+    let [cases, centers, fits, _] = stored.each_ref().map(|table| table.as_ref()?.as_ref().ok());
     let outcomes = equivalent::adopt(solved, cases, centers, CENTER_SLACK);
-    let fresh = tables::tables(&Solved::new(experiment, outcomes.into_iter()))?;
+    // The first release fitted a line through two points too, and did not count them.
+    let fewest = if fits.is_some_and(|fits| fits.column(tables::FIT_POINTS).is_err()) {
+        2
+    } else {
+        FEWEST_POINTS
+    };
+    let fresh = tables::tables(&Solved::fitting(experiment, outcomes.into_iter(), fewest))?;
 
     let mut comparison = Comparison::default();
     for (table, stored) in fresh.iter().zip(&stored) {

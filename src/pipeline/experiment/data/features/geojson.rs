@@ -4,7 +4,7 @@ use geojson::{GeoJson, Geometry, GeometryValue, JsonObject, Position};
 use serde_json::Value;
 
 use super::picker::{self, Properties};
-use super::{DEGREES, Reader, Ring};
+use super::reader::{DEGREES, Reader, Ring};
 
 impl Reader<'_> {
     pub(super) fn geojson(&mut self, text: &str) -> Result<(), String> {

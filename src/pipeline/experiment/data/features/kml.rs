@@ -3,7 +3,7 @@
 use roxmltree::{Document, Node};
 
 use super::picker::{self, Properties};
-use super::{DEGREES, Reader, Ring};
+use super::reader::{DEGREES, Reader, Ring};
 use crate::pipeline::experiment::fault::clipped;
 
 /// The elements of this name within `node`, in any namespace.
@@ -12,7 +12,8 @@ fn within<'a>(node: Node<'a, 'a>, name: &'static str) -> impl Iterator<Item = No
 }
 
 impl Reader<'_> {
-    pub(super) fn kml(&mut self, text: &str) -> Result<(), String> {
+    /// `parts` are the files that are read along with it.
+    pub(super) fn kml(&mut self, text: &str, parts: &[String]) -> Result<(), String> {
         let document =
             Document::parse(text.trim_start()).map_err(|error| format!("bad KML: {error}"))?;
         let root = document.root_element();
@@ -22,7 +23,8 @@ impl Reader<'_> {
                     .into(),
             );
         }
-        if within(root, "NetworkLink").next().is_some() {
+        let mut links = within(root, "NetworkLink").flat_map(|link| within(link, "href"));
+        if links.any(|link| parts.iter().all(|part| link.text().map(str::trim) != Some(part))) {
             self.file.warn("its links to other files were not followed");
         }
         for placemark in within(root, "Placemark") {

@@ -3,6 +3,7 @@
 mod geojson;
 mod kml;
 mod picker;
+mod reader;
 mod shapefile;
 mod table;
 mod wkt;
@@ -12,50 +13,10 @@ use super::format::Format;
 use super::{DataFile, decode};
 use crate::pipeline::experiment::limits;
 use picker::Picker;
+use reader::Reader;
 
-pub(crate) type Ring = Vec<[f64; 2]>;
-/// An outline, then its holes.
-pub(crate) type Polygon = Vec<Ring>;
-
-/// What a format has for longitude and latitude, unless the file names a system.
-pub(crate) const DEGREES: &str = "OGC:CRS84";
-
-#[derive(Clone, Default)]
-pub(in crate::pipeline::experiment) struct Features {
-    pub polygons: Vec<Polygon>,
-    pub lines: Vec<Ring>,
-    /// Each with its name, which may be empty.
-    pub points: Vec<([f64; 2], String)>,
-    /// The coordinate system, as the file names it.
-    pub crs: Option<String>,
-}
-
-/// What is wanted of a file.
-#[derive(Clone, Copy)]
-pub(in crate::pipeline::experiment) struct Request<'a> {
-    /// The properties that features must have.
-    pub feature: &'a [(String, String)],
-    /// The shapefile to take from an archive.
-    pub layer: Option<&'a str>,
-    /// Whether to take degrees from a table that has both kinds of coordinates.
-    pub prefers_degrees: bool,
-    pub rows_are: RowsAre,
-}
-
-/// What the rows of a table of coordinates stand for.
-#[derive(Clone, Copy, PartialEq)]
-pub(in crate::pipeline::experiment) enum RowsAre {
-    Ring,
-    Points,
-}
-
-/// A reader's way to the features that are wanted.
-struct Reader<'a> {
-    file: &'a DataFile<'a>,
-    request: Request<'a>,
-    picker: Picker<'a>,
-    found: Features,
-}
+pub(crate) use reader::{DEGREES, Polygon, Ring};
+pub(in crate::pipeline::experiment) use reader::{Features, Request, RowsAre};
 
 pub(in crate::pipeline::experiment) fn read(
     file: &DataFile,
@@ -98,7 +59,7 @@ impl Reader<'_> {
     fn text(&mut self, text: &str) -> Result<(), String> {
         match text.trim_start().chars().next() {
             Some('{' | '\u{1e}') => self.geojson(text),
-            Some('<') => self.kml(text),
+            Some('<') => self.kml(text, &[]),
             _ if wkt::is_wkt(text) => self.wkt(text),
             _ => self.table(text),
         }
@@ -116,6 +77,15 @@ impl Reader<'_> {
             name == layer || stem.eq_ignore_ascii_case(layer)
         };
         members.retain(|name| self.request.layer.is_none_or(|layer| is_layer(name, layer)));
+        // The parts of a KMZ file are one document, which links them.
+        if !members.is_empty() && members.iter().all(|name| name.to_lowercase().ends_with(".kml")) {
+            let mut room = limits::REGION_BYTES;
+            return members.iter().try_for_each(|name| {
+                let bytes = archive.read(name, room)?.unwrap_or_default();
+                room -= bytes.len() as u64;
+                self.kml(&decode(&bytes)?, &members)
+            });
+        }
         let [name] = &members[..] else {
             return Err(format!("pick one layer of this archive with `layer`; it has {all}"));
         };
@@ -127,15 +97,5 @@ impl Reader<'_> {
             return self.shapefile(&part("shp")?.unwrap_or_default(), part);
         }
         self.text(&decode(&archive.read(name, limits::REGION_BYTES)?.unwrap_or_default())?)
-    }
-
-    /// Notes the system of some geometry. All must have the same.
-    fn declare(&mut self, crs: String) -> Result<(), String> {
-        match self.found.crs.replace(crs.clone()) {
-            Some(other) if other != crs => {
-                Err(format!("the file mixes the systems {other} and {crs}"))
-            }
-            _ => Ok(()),
-        }
     }
 }

@@ -7,7 +7,7 @@ use encoding_rs::{Encoding, WINDOWS_1251, WINDOWS_1252};
 use shapefile::{Shape, ShapeReader};
 
 use super::picker::{self, Properties};
-use super::{Polygon, Reader, Ring};
+use super::reader::{Polygon, Reader, Ring};
 use crate::pipeline::experiment::data::decode;
 
 impl Reader<'_> {

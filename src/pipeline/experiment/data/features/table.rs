@@ -1,7 +1,7 @@
 //! CSV with a column of WKT, or with a vertex or a point to a row.
 
 use super::picker::{self, Properties};
-use super::{Reader, Ring, RowsAre};
+use super::reader::{Reader, Ring, RowsAre};
 use crate::pipeline::experiment::data::sheet::{
     Columns, DEGREES, PLANE, Row, Spreadsheet, has_both,
 };

@@ -6,7 +6,7 @@ use wkt::Wkt;
 use wkt::types::{Coord, LineString, Polygon};
 
 use super::picker::Properties;
-use super::{Reader, Ring};
+use super::reader::{Reader, Ring};
 use crate::pipeline::experiment::limits;
 
 const KINDS: [&str; 8] = [

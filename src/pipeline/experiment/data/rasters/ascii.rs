@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Raster, check_ranges};
+use super::raster::{Raster, check_ranges};
 use crate::pipeline::experiment::fault::clipped;
 use crate::pipeline::experiment::{limits, spec};
 

@@ -4,7 +4,8 @@ use std::ops::Range;
 
 use geotiff_reader::{GeoTiffFile, GeoTiffOpenOptions};
 
-use super::{Dimension, Raster, check_ranges, npy, spread};
+use super::npy;
+use super::raster::{Dimension, Raster, check_ranges, spread};
 use crate::pipeline::experiment::data::DataFile;
 use crate::pipeline::experiment::{limits, spec};
 

@@ -8,7 +8,7 @@ use netcdf_reader::{
 };
 
 use super::grid_mapping::{self, text};
-use super::{Dimension, Raster, check_ranges, spread};
+use super::raster::{Dimension, Raster, check_ranges, spread};
 use crate::pipeline::experiment::calendar::{self, Calendar, Date};
 use crate::pipeline::experiment::data::DataFile;
 use crate::pipeline::experiment::data::features::DEGREES;

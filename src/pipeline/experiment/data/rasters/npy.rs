@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use npyz::{DType, Endianness, NpyHeader, Order, TypeChar};
 
-use super::{Dimension, Raster, spread};
+use super::raster::{Dimension, Raster, spread};
 use crate::pipeline::experiment::data::archive::Archive;
 use crate::pipeline::experiment::data::features::DEGREES;
 use crate::pipeline::experiment::data::files::{self, unreadable};

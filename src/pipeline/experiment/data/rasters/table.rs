@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Raster, check_ranges};
+use super::raster::{Raster, check_ranges};
 use crate::pipeline::experiment::calendar::Calendar;
 use crate::pipeline::experiment::data::sheet::{
     self, Columns, DEGREES, PLANE, Reading, Spreadsheet, has_both,

@@ -1,23 +1,50 @@
-//! One solved case, asked for what its figures show.
+//! One solved case, asked for what its maps show.
 
 use basics::geometry::{Lattice, Vec2};
 
 use super::curve::Curve;
-use super::field::Field;
-use crate::pipeline::experiment::Geography;
+use super::field::{Field, lattice_over};
+use crate::pipeline::experiment::{Case, Experiment, Geography};
+use crate::pipeline::runner::Outcome;
 use crate::{Covering, Problem, Signals};
 
 /// Times are asked for this far past the level to be drawn, so that the nodes beyond it have them.
 const OVERRUN: f64 = 1.15;
 
-pub(super) struct CaseView<'a> {
+pub(crate) struct CaseView<'a> {
+    pub experiment: &'a Experiment,
+    pub case: usize,
     pub problem: &'a Problem,
     pub geography: &'a Geography,
     pub covering: &'a Covering,
     pub signals: Signals,
 }
 
-impl CaseView<'_> {
+impl<'a> CaseView<'a> {
+    pub fn new(
+        experiment: &'a Experiment,
+        outcomes: &'a [Outcome],
+        case: usize,
+    ) -> Result<Self, String> {
+        let covering = outcomes[case]
+            .as_ref()
+            .map_err(|reason| format!("case {} failed: {reason}", case + 1))?;
+        let Case { problem, geography, .. } = &experiment.cases[case];
+        let signals = problem.signals(covering).map_err(|error| error.to_string())?;
+        Ok(Self { experiment, case, problem, geography, covering, signals })
+    }
+
+    /// A coarse look at the first arrival, out to `margin` times the region's longer side beyond it.
+    pub fn surroundings(&self, margin: f64) -> Result<Field, String> {
+        const NODES: usize = 10_000;
+        let bounds = self.geography.bounds();
+        self.times(
+            None,
+            self.covering.radius,
+            lattice_over(bounds.grown(margin * bounds.size().max()), NODES),
+        )
+    }
+
     pub fn centers(&self) -> Vec<Vec2> {
         self.covering.centers.iter().map(|&center| center.into()).collect()
     }

@@ -5,20 +5,20 @@ use contour::ContourBuilder;
 
 use super::curve::Curve;
 
-pub(super) struct Field {
+pub(crate) struct Field {
     pub lattice: Lattice,
     pub values: Vec<f64>,
 }
 
 /// About `nodes` nodes over `window`, in square cells.
-pub(super) fn lattice_over(window: Rect, nodes: usize) -> Lattice {
+pub(crate) fn lattice_over(window: Rect, nodes: usize) -> Lattice {
     let cell = (window.size().product() / nodes as f64).sqrt();
     let count = window.size().map(|side| (side / cell).ceil() as usize + 1);
     Lattice { window, columns: count.x.max(2), rows: count.y.max(2) }
 }
 
 /// The column and row of the node nearest to `point`.
-pub(super) fn nearest_node(lattice: &Lattice, point: Vec2) -> [usize; 2] {
+pub(crate) fn nearest_node(lattice: &Lattice, point: Vec2) -> [usize; 2] {
     let cells = (point - lattice.window.min).component_div(&lattice.spacing());
     [
         (cells.x.round() as usize).min(lattice.columns - 1),

@@ -3,13 +3,13 @@
 use basics::geometry::{Rect, Vec2};
 
 /// Points to be joined by straight lines.
-pub(super) type Curve = Vec<Vec2>;
+pub(crate) type Curve = Vec<Vec2>;
 
 /// Douglas and Peucker's method is quadratic at worst, so it gets this many points at a time.
 const LONGEST_RUN: usize = 1024;
 
 /// `curve` without the points that move it by less than `tolerance`.
-pub(super) fn simplified(curve: &[Vec2], tolerance: f64) -> Curve {
+pub(crate) fn simplified(curve: &[Vec2], tolerance: f64) -> Curve {
     let mut kept: Curve = curve.first().copied().into_iter().collect();
     let last = curve.len().saturating_sub(1);
     let runs = (0..last).step_by(LONGEST_RUN).map(|from| (from, last.min(from + LONGEST_RUN)));
@@ -31,7 +31,7 @@ pub(super) fn simplified(curve: &[Vec2], tolerance: f64) -> Curve {
 
 /// A ring of a boundary as a closed curve, cut off at `window`. A domain may be vastly larger
 /// than the picture, and viewers fail on such coordinates.
-pub(super) fn traced(ring: &[[f64; 2]], window: Rect) -> Curve {
+pub(crate) fn traced(ring: &[[f64; 2]], window: Rect) -> Curve {
     let mut curve: Curve = ring.iter().map(|&point| point.into()).collect();
     for axis in 0..2 {
         curve = cut(&curve, |point| point[axis] - window.min[axis]);
@@ -52,7 +52,7 @@ fn cut(ring: &[Vec2], height: impl Fn(Vec2) -> f64) -> Curve {
 }
 
 /// The corners of `rect` as a closed curve.
-pub(super) fn boxed(Rect { min, max }: Rect) -> Curve {
+pub(crate) fn boxed(Rect { min, max }: Rect) -> Curve {
     vec![min, Vec2::new(max.x, min.y), max, Vec2::new(min.x, max.y), min]
 }
 

@@ -1,0 +1,108 @@
+//! The list that says what an experiment asks, and how it was solved.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use basics::numbers::short;
+
+use super::inline::{code, escape};
+use crate::pipeline::experiment::{Experiment, Value, Variable};
+use crate::pipeline::output::solved::Solved;
+use crate::pipeline::runner::tolerance;
+
+/// Longer lists of values are given by their count and range.
+const MOST_LISTED: usize = 6;
+
+pub(super) fn items(Solved { experiment, outcomes, .. }: &Solved) -> Vec<String> {
+    let values = |variable: Variable| values(experiment, variable);
+    let geographies = || {
+        experiment
+            .cases
+            .chunk_by(|a, b| Arc::ptr_eq(&a.geography, &b.geography))
+            .map(|run| &run[0].geography)
+    };
+    let listed = |texts: Vec<&String>| {
+        let distinct: BTreeSet<&String> = texts.into_iter().collect();
+        let more = distinct
+            .len()
+            .checked_sub(MOST_LISTED + 1)
+            .map(|more| format!("; and {} more", more + 1));
+        distinct
+            .into_iter()
+            .take(MOST_LISTED)
+            .map(|text| escape(text))
+            .collect::<Vec<_>>()
+            .join("; ")
+            + &more.unwrap_or_default()
+    };
+    let mut items = vec![
+        format!("Region: {}", listed(geographies().map(|geography| &geography.words[0]).collect())),
+        format!("Domain: {}", listed(geographies().map(|geography| &geography.words[1]).collect())),
+        format!(
+            "Coordinates: {}",
+            listed(geographies().map(|geography| &geography.coordinates).collect())
+        ),
+        format!("Speed: {}", values(Variable::Speed)),
+    ];
+    items.extend(
+        experiment.cases[0]
+            .geography
+            .map
+            .grids
+            .iter()
+            .map(|grid| format!("Grid: {}: {}", escape(grid.field.name()), escape(&grid.words))),
+    );
+    let parameter = |(index, name): (usize, &String)| {
+        format!("{} = {}", escape(name), values(Variable::Parameter(index)))
+    };
+    let parameters: Vec<String> = experiment.parameters.iter().enumerate().map(parameter).collect();
+    items
+        .extend((!parameters.is_empty()).then(|| format!("Parameters: {}", parameters.join("; "))));
+    items.push(format!(
+        "Start time t0: {}; circles: {}",
+        values(Variable::T0),
+        values(Variable::Circles)
+    ));
+    let solved = experiment
+        .cases
+        .iter()
+        .zip(outcomes)
+        .filter_map(|(case, outcome)| Some((case, outcome.as_ref().ok()?.engine)));
+    let tolerances: Vec<String> =
+        solved.map(|(case, engine)| format!("{:e}", tolerance(case, engine))).collect();
+    let tolerances = (!tolerances.is_empty()).then(|| {
+        format!(
+            "; tolerance, as a fraction of the radius: {}",
+            listed(tolerances.iter().collect()).replace(';', ",")
+        )
+    });
+    let [method, seed, effort] = [Variable::Method, Variable::Seed, Variable::Effort].map(values);
+    items.push(format!(
+        "Method: {method}; seed: {seed}; effort: {effort}{}",
+        tolerances.unwrap_or_default()
+    ));
+    items
+}
+
+/// The values that `variable` takes, in words.
+fn values(experiment: &Experiment, variable: Variable) -> String {
+    let mut values: Vec<Value> = experiment.cases.iter().map(|case| case.value(variable)).collect();
+    values.sort_by(|a, b| match (a, b) {
+        (Value::Number(a), Value::Number(b)) => a.total_cmp(b),
+        _ => a.to_string().cmp(&b.to_string()),
+    });
+    values.dedup();
+    let text = |value: &Value| match value {
+        Value::Number(number) => short(*number),
+        Value::Text(text) => code(text),
+    };
+    match &values[..] {
+        [first @ Value::Number(_), .., last] if values.len() > MOST_LISTED => {
+            format!("{} values from {first} to {last}", values.len())
+        }
+        [first, ..] if values.len() > MOST_LISTED => {
+            format!("{} and {} others", text(first), values.len() - 1)
+        }
+        _ => values.iter().map(text).collect::<Vec<_>>().join(", "),
+    }
+}
