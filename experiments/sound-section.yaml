@@ -3,7 +3,7 @@
 title: A layered sound-speed section
 
 # Metres, with the surface at y = 0. Only the water must be covered, but sound may cross all of the
-# grid, and a source may be buried.
+# grid.
 region:
   rectangle: {x: [0, 3000], y: [-400, 0]}
 
@@ -12,6 +12,9 @@ grids:
   c: {file: data/sound-section.npy, x: [0, 3000], y: [0, -800]}
 speed: c
 units: {length: m, time: s}
+
+# Without this, the best place for a source would be deep in the rock.
+sites: region
 
 cases:
   - {name: one at the surface, method: evaluate, centers: [[300, 0]]}

@@ -4,6 +4,7 @@ use crate::arrival::clocked::Clocked;
 use crate::arrival::grid::tracer::GridTracer;
 use crate::arrival::rays::Rays;
 use crate::arrival::rays::tracer::RayTracer;
+use crate::arrival::redundant::Redundant;
 use crate::arrival::straight::Straight;
 use crate::arrival::{Engine, FieldRequest, Tracer, grid};
 use crate::error::SolveError;
@@ -23,6 +24,9 @@ pub(crate) fn engine(
         EngineKind::Rays => Box::new(Rays::new(paths)),
         EngineKind::Grid | EngineKind::Markers => grid::engine(paths, tolerance)?,
     };
+    let is_plain =
+        kind == EngineKind::Straight || (scene.multiplicity == 1 && !scene.region.is_finite());
+    let engine = if is_plain { engine } else { Box::new(Redundant { engine, scene: paths }) };
     Ok(match &scene.factors {
         Some(factors) => Box::new(Clocked { engine, clock: &factors.clock, frame: scene.frame }),
         None => engine,

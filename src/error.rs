@@ -1,6 +1,6 @@
 //! Why a problem has no radius.
 
-use basics::numbers::{place, short};
+use basics::numbers::{place, rounded, short};
 
 use crate::frame::Frame;
 
@@ -40,6 +40,15 @@ pub enum SolveError {
         /// Where it stands.
         point: [f64; 2],
         /// What is wrong with that place.
+        reason: String,
+    },
+    /// No number of circles that can be searched meets the deadline.
+    #[error("{}{reason}", point.map(|point| format!("the point {} is reached too late: ", place(point.map(|value| rounded(value, 7))))).unwrap_or_default())]
+    #[non_exhaustive]
+    TooLate {
+        /// A point that is reached too late, if one is known.
+        point: Option<[f64; 2]>,
+        /// How late that is.
         reason: String,
     },
     /// The chosen engine or method cannot solve this kind of problem.

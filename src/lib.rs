@@ -6,21 +6,30 @@ mod arrival;
 mod bound;
 mod choice;
 mod covering;
+mod deadline;
+mod discrete;
 mod error;
+mod fleet;
 mod formula;
 mod frame;
 mod gap;
 mod medium;
 mod objective;
+mod optimise;
 mod paper;
 #[cfg(feature = "pipeline")]
 mod pipeline;
+mod placement;
 mod problem;
 mod region;
 mod scene;
+mod setting;
 mod signals;
+mod sites;
 mod solve;
+mod solver;
 mod task;
+mod worst;
 
 #[cfg(feature = "measure")]
 #[doc(hidden)]
@@ -31,6 +40,7 @@ pub use medium::{SampledField, Speed, SpeedField};
 #[cfg(feature = "pipeline")]
 #[doc(hidden)]
 pub use pipeline::cli;
+pub use placement::{Scenario, Sensor, Sites, Span};
 pub use problem::{Covering, EngineChoice, EngineKind, Problem, Settings, Status};
 pub use region::{Region, RegionError};
 pub use signals::{LastPoint, Lattice, Signals};

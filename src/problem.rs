@@ -1,7 +1,10 @@
 //! A covering problem, the settings of a solve, and its answer.
 
+use std::sync::Arc;
+
 use crate::error::SolveError;
 use crate::medium::Speed;
+use crate::placement::{Axis, Scenario, Sensor, Sites, Span};
 use crate::region::Region;
 
 /// A region to cover and the medium that signals cross.
@@ -12,6 +15,10 @@ pub struct Problem {
     pub(crate) domain: Option<Region>,
     pub(crate) speed: Speed,
     pub(crate) t0: f64,
+    pub(crate) sites: Arc<Sites>,
+    pub(crate) sensors: Arc<[Sensor]>,
+    pub(crate) multiplicity: usize,
+    pub(crate) worst_case: Vec<Axis>,
 }
 
 /// Which engine to use.
@@ -109,7 +116,7 @@ pub enum Status {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Covering {
-    /// Where the sensors stand.
+    /// Where the sensors stand, the fixed ones included, in the order of the circles.
     pub centers: Vec<[f64; 2]>,
     /// The time from the start until the last point is reached.
     pub radius: f64,
@@ -123,10 +130,14 @@ pub struct Covering {
     pub message: String,
     /// For each center, whether it can move a little without changing the radius.
     pub slack: Vec<bool>,
-    /// If [`Settings::gap`] is set: no layout has a smaller radius. It is not a formal proof.
+    /// If [`Settings::gap`] is set, or the best of given sites were found: no layout has a smaller radius. It is not a formal proof.
     pub lower_bound: Option<f64>,
     /// The ranges of x and of y in which the paths that decide the radius run, if they are known.
     pub path_bounds: Option<[[f64; 2]; 2]>,
+    /// For a worst case: the values at which the radius is greatest.
+    pub worst: Vec<f64>,
+    /// For a worst case: the radius at all the values tried, in rising order of those.
+    pub scenarios: Vec<Scenario>,
 }
 
 impl Covering {
@@ -143,7 +154,27 @@ impl Covering {
             slack,
             lower_bound: None,
             path_bounds: None,
+            worst: Vec::new(),
+            scenarios: Vec::new(),
         }
+    }
+
+    /// Sets the status and the message. `reason` says why the tolerance is missed, should it be.
+    pub(crate) fn judge(&mut self, tolerance: f64, reason: Option<String>) {
+        (self.status, self.message) = if self.radius_error <= tolerance * self.radius {
+            (Status::Ok, String::new())
+        } else {
+            let (share, reason) = (
+                self.radius_error / self.radius,
+                reason.map_or_else(String::new, |reason| format!(": {reason}")),
+            );
+            (
+                Status::Inexact,
+                format!(
+                    "the error is {share:.1e} of the radius, above the tolerance of {tolerance:e}{reason}"
+                ),
+            )
+        };
     }
 
     /// Adds `remark` to the message.
@@ -161,7 +192,16 @@ impl Problem {
 
     /// Cover `region`, with signals that leave at time 0 and may cross the whole plane.
     pub fn new(region: Region, speed: impl Into<Speed>) -> Self {
-        Self { region, domain: None, speed: speed.into(), t0: 0.0 }
+        Self {
+            region,
+            domain: None,
+            speed: speed.into(),
+            t0: 0.0,
+            sites: Arc::default(),
+            sensors: Arc::default(),
+            multiplicity: 1,
+            worst_case: Vec::new(),
+        }
     }
 
     /// Let the signals leave at `t0`.
@@ -174,6 +214,60 @@ impl Problem {
     #[must_use]
     pub fn within(self, domain: Region) -> Self {
         Self { domain: Some(domain), ..self }
+    }
+
+    /// Use another speed.
+    #[must_use]
+    pub fn with_speed(self, speed: impl Into<Speed>) -> Self {
+        Self { speed: speed.into(), ..self }
+    }
+
+    /// Let the centers that are not fixed stand only at `sites`.
+    #[must_use]
+    pub fn with_sites(self, sites: Sites) -> Self {
+        Self { sites: sites.into(), ..self }
+    }
+
+    /// Let these be the first circles. Any further ones are [`Sensor::FREE`].
+    #[must_use]
+    pub fn with_sensors(self, sensors: &[Sensor]) -> Self {
+        Self { sensors: sensors.into(), ..self }
+    }
+
+    /// Have each point reached by this many different centers, which may coincide.
+    #[must_use]
+    pub fn with_multiplicity(self, multiplicity: usize) -> Self {
+        Self { multiplicity, ..self }
+    }
+
+    /// Have one layout serve all these start times. The radius is then the worst.
+    #[must_use]
+    pub fn for_every_start(mut self, span: Span) -> Self {
+        self.worst_case.push(Axis { parameter: None, span });
+        self
+    }
+
+    /// The same for a parameter of the speed's formula. Several spans are crossed.
+    #[must_use]
+    pub fn for_every(mut self, parameter: &str, span: Span) -> Self {
+        self.worst_case.push(Axis { parameter: Some(parameter.into()), span });
+        self
+    }
+
+    /// The problem at one value for each of its spans, as in [`Covering::worst`], with no worst case.
+    #[must_use]
+    pub fn in_scenario(&self, values: &[f64]) -> Self {
+        let mut problem = Self { worst_case: Vec::new(), ..self.clone() };
+        for (axis, &value) in self.worst_case.iter().zip(values) {
+            match &axis.parameter {
+                Some(name) => {
+                    problem.speed =
+                        problem.speed.rewritten(|formula| formula.with_parameter(name, value))
+                }
+                None => problem.t0 = value,
+            }
+        }
+        problem
     }
 
     /// The set to cover.
@@ -191,11 +285,94 @@ impl Problem {
         &self.speed
     }
 
+    /// Where centers may stand.
+    pub fn sites(&self) -> &Sites {
+        &self.sites
+    }
+
+    /// The sensor of each circle, without end.
+    pub fn sensors(&self) -> impl Iterator<Item = Sensor> + '_ {
+        self.sensors.iter().copied().chain(std::iter::repeat(Sensor::FREE))
+    }
+
+    /// By how many centers each point must be reached.
+    pub fn multiplicity(&self) -> usize {
+        self.multiplicity
+    }
+
+    /// Those of a whole layout's `centers` that are not fixed, as a task takes them.
+    pub fn free_centers(&self, centers: &[[f64; 2]]) -> Vec<[f64; 2]> {
+        centers
+            .iter()
+            .zip(self.sensors())
+            .filter(|(_, sensor)| sensor.at.is_none())
+            .map(|(&center, _)| center)
+            .collect()
+    }
+
+    /// The reverse of that.
+    pub(crate) fn all_centers(&self, free: &[[f64; 2]]) -> Vec<[f64; 2]> {
+        let mut free = free.iter().copied();
+        self.sensors().map_while(|sensor| sensor.at.or_else(|| free.next())).collect()
+    }
+
+    /// With a few values in place of each interval: enough where any scenario that fails will do.
+    pub(crate) fn thinned(&self) -> Self {
+        let mut problem = self.clone();
+        for axis in &mut problem.worst_case {
+            if let Span::Interval([from, to]) = axis.span {
+                axis.span = Span::Values(
+                    (0..4).map(|third| from + (to - from) * f64::from(third) / 3.0).collect(),
+                );
+            }
+        }
+        problem
+    }
+
+    /// With only `part` of the region to cover, and the same sites.
+    pub(crate) fn for_part(self, part: Region) -> Self {
+        let sites = match &*self.sites {
+            Sites::Region => Sites::Within(self.region.clone()),
+            Sites::Shore if self.domain.is_none() => Sites::Along(
+                self.region
+                    .polygons()
+                    .concat()
+                    .into_iter()
+                    .map(|ring| [&ring[..], &ring[..1]].concat())
+                    .collect(),
+            ),
+            _ => return Self { region: part, ..self },
+        };
+        Self { region: part, ..self.with_sites(sites) }
+    }
+
+    pub(crate) fn fixed_sensors(&self) -> usize {
+        self.sensors.iter().filter(|sensor| sensor.at.is_some()).count()
+    }
+
     pub(crate) fn check_layout(&self, circles: usize) -> Result<(), SolveError> {
         let fault = if !(1..=Self::MAX_CIRCLES).contains(&circles) {
             format!("the number of circles must be from 1 to {}, not {circles}", Self::MAX_CIRCLES)
         } else if !self.t0.is_finite() {
             format!("t0 must be finite, not {}", self.t0)
+        } else if self.sensors.len() > circles {
+            format!(
+                "there are {} sensors, but the number of circles is {circles}",
+                self.sensors.len()
+            )
+        } else if !(1..=circles).contains(&self.multiplicity) {
+            format!(
+                "the multiplicity must be from 1 to the number of circles, {circles}, not {}",
+                self.multiplicity
+            )
+        } else if let Some(odd) =
+            self.sensors.iter().find(|sensor| !Sensor::FACTORS.contains(&sensor.factor))
+        {
+            format!("a sensor's factor must be from 1e-6 to 1e6, not {}", odd.factor)
+        } else if self.domain.as_ref().is_some_and(|domain| domain.0.is_finite()) {
+            "the domain must be an area, not a set of points".into()
+        } else if !self.worst_case.iter().all(|axis| axis.span.is_valid()) {
+            "a worst case needs one or more values, all finite".into()
         } else {
             return Ok(());
         };

@@ -16,7 +16,7 @@ use crate::task::Cancellation;
 /// A center that is put on a shore stands this far inside it, clear of rounding.
 const SHORE_INSET: f64 = 1e-9;
 /// A center typed onto a shore may miss it by this much of the region's size.
-const SHORE_ALLOWANCE: f64 = 1e-6;
+pub(crate) const SHORE_ALLOWANCE: f64 = 1e-6;
 /// Centers may stand this many region sizes away; beyond, the region has no digits left.
 const MAX_CENTER_DISTANCE: f64 = 1e6;
 
@@ -26,7 +26,12 @@ pub(crate) struct Scene {
     pub region: Arc<Shape>,
     /// `None` is the whole plane.
     pub domain: Option<Arc<Shape>>,
+    /// That of the fastest sensors, whose factor is `pace`.
     pub medium: Medium,
+    pub pace: f64,
+    /// The same scene for each slower class of sensors, in falling order.
+    pub slower: Vec<Scene>,
+    pub multiplicity: usize,
     pub factors: Option<Box<Factored>>,
     pub cancellation: Cancellation,
 }
@@ -40,12 +45,23 @@ pub(crate) struct Factored {
 }
 
 impl Scene {
+    #[cfg(any(test, feature = "measure"))]
     pub fn new(problem: &Problem) -> Self {
-        Self::cancellable(problem, Cancellation::default())
+        Self::for_circles(problem, 1, Cancellation::default())
     }
 
-    pub fn cancellable(problem: &Problem, cancellation: Cancellation) -> Self {
-        Self::in_frame(problem, Frame::fitting(problem.region.0.bounds(), problem.t0), cancellation)
+    /// With a class for each factor among the sensors of so many circles.
+    pub fn for_circles(problem: &Problem, circles: usize, cancellation: Cancellation) -> Self {
+        let mut paces: Vec<f64> =
+            problem.sensors().take(circles).map(|sensor| sensor.factor).collect();
+        paces.sort_by(|a, b| b.total_cmp(a));
+        paces.dedup();
+        Self::in_frame(
+            problem,
+            Frame::fitting(problem.region.0.bounds(), problem.t0),
+            &paces,
+            cancellation,
+        )
     }
 
     /// This scene, which is that of the paths of `problem`, with time running back from `duration` after the start.
@@ -54,27 +70,64 @@ impl Scene {
         // Where this scene is steady, it is its own reverse.
         let frame =
             if self.medium.varies_in_time() { self.frame.reversed(duration) } else { self.frame };
-        let mut scene = Self::in_frame(problem, frame, self.cancellation.clone());
+        let mut scene = Self::in_frame(problem, frame, &[self.pace], self.cancellation.clone());
         match scene.factors.take().filter(|_| !self.medium.varies_in_time()) {
             Some(factors) => factors.steady,
             None => scene,
         }
     }
 
-    fn in_frame(problem: &Problem, frame: Frame, cancellation: Cancellation) -> Self {
-        let bounds = problem.region.0.bounds();
+    fn in_frame(
+        problem: &Problem,
+        frame: Frame,
+        paces: &[f64],
+        cancellation: Cancellation,
+    ) -> Self {
+        let (extent, multiplicity) = (problem.region.0.bounds().size().max(), problem.multiplicity);
         let region = Arc::new(problem.region.0.in_frame(frame));
         let domain = problem.domain.as_ref().map(|domain| Arc::new(domain.0.in_frame(frame)));
-        let (medium, factors) = Medium::new(&problem.speed, frame, bounds.size().max());
-        let factors = factors.map(|Factors { clock, steady }| {
+        let with = |medium: Medium, pace: f64| {
             let (region, domain, cancellation) =
                 (region.clone(), domain.clone(), cancellation.clone());
-            Box::new(Factored {
-                clock,
-                steady: Self { frame, region, domain, medium: steady, factors: None, cancellation },
-            })
+            Self {
+                frame,
+                region,
+                domain,
+                medium,
+                pace,
+                slower: Vec::new(),
+                multiplicity,
+                factors: None,
+                cancellation,
+            }
+        };
+        let (medium, factors) = Medium::paced(&problem.speed, frame, extent, paces[0]);
+        let mut scene = with(medium, paces[0]);
+        scene.factors = factors.map(|Factors { clock, steady }| {
+            Box::new(Factored { clock, steady: with(steady, paces[0]) })
         });
-        Self { frame, region, domain, medium, factors, cancellation }
+        for &pace in &paces[1..] {
+            let (medium, factors) = Medium::paced(&problem.speed, frame, extent, pace);
+            scene.slower.push(with(medium, pace));
+            if let Some((own, slower)) = scene.factors.as_mut().zip(factors) {
+                own.steady.slower.push(with(slower.steady, pace));
+            }
+        }
+        scene
+    }
+
+    /// The scene of each class of sensors, the fastest first.
+    pub fn classes(&self) -> impl Iterator<Item = &Self> + Clone {
+        std::iter::once(self).chain(&self.slower)
+    }
+
+    /// The index of the class with this factor.
+    pub fn class_of(&self, factor: f64) -> usize {
+        self.classes().take_while(|class| class.pace > factor).count()
+    }
+
+    pub fn class(&self, class: usize) -> &Self {
+        class.checked_sub(1).map_or(self, |index| &self.slower[index])
     }
 
     /// The scene that decides the paths: this one, without any factor that only sets the clock.
@@ -136,7 +189,7 @@ impl Scene {
         let stuck =
             |&index: &usize| !passable(speeds[index]) && medium.is_sealed(0.0, centers[index]);
         let Some(index) = (0..centers.len()).find(stuck) else { return Ok(()) };
-        let speed = self.medium.speed(0.0, centers[index]) * self.frame.scale;
+        let speed = self.medium.speed(0.0, centers[index]) * self.frame.scale / self.pace;
         let speed = if speed.is_nan() { "undefined".into() } else { short(speed) };
         let reason = format!("stands in a wall: the speed there is {speed} at the start");
         Err(SolveError::BadCenter { number: index + 1, point: centers[index].into(), reason })

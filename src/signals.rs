@@ -2,11 +2,12 @@
 
 use basics::geometry::{self, Rect, Vec2};
 
-use crate::arrival::Engine;
+use crate::arrival::{Centers, Engine};
 use crate::choice::{engine, for_maps};
 use crate::error::{ArgumentError, SolveError};
 use crate::problem::{Covering, EngineKind, Problem};
 use crate::scene::Scene;
+use crate::task::Cancellation;
 
 /// Evenly spaced points over a rectangle, its corners included. They run row by row from the bottom.
 #[derive(Clone, Copy, Debug)]
@@ -63,23 +64,29 @@ pub struct Signals {
     scene: Scene,
     kind: EngineKind,
     centers: Vec<Vec2>,
+    classes: Vec<usize>,
 }
 
 impl Problem {
-    /// The signals of a covering of this problem.
+    /// The signals of a covering of this problem, in its worst scenario if it has several.
     ///
     /// # Errors
     /// If the covering cannot belong to this problem.
     pub fn signals(&self, covering: &Covering) -> Result<Signals, SolveError> {
         self.check_layout(covering.centers.len())?;
-        let scene = Scene::new(self);
+        let circles = covering.centers.len();
+        let scene = Scene::for_circles(
+            &self.in_scenario(&covering.worst),
+            circles,
+            Cancellation::default(),
+        );
         let kind = for_maps(&scene, covering.engine)?;
-        let centers = scene.place_centers(&covering.centers);
-        Ok(Signals {
-            centers: centers.map_err(|error| error.in_user_units(scene.frame))?,
-            scene,
-            kind,
-        })
+        let centers = scene
+            .place_centers(&covering.centers)
+            .map_err(|error| error.in_user_units(scene.frame))?;
+        let classes =
+            self.sensors().take(circles).map(|sensor| scene.class_of(sensor.factor)).collect();
+        Ok(Signals { scene, kind, centers, classes })
     }
 }
 
@@ -89,7 +96,8 @@ impl Signals {
     /// # Errors
     /// If the region is never covered.
     pub fn last_points(&self) -> Result<Vec<LastPoint>, SolveError> {
-        let found = self.with_engine(|engine| engine.last_points(&self.centers))?;
+        let found =
+            self.with_engine(|engine| engine.last_points(self.some(0..self.centers.len())))?;
         let to_user = |&point: &Vec2| self.scene.frame.to_user(point).into();
         let restated = found.iter().map(|last| LastPoint {
             point: to_user(&last.point),
@@ -99,12 +107,13 @@ impl Signals {
     }
 
     /// The time from the start until the first signal gets to each point, inside the region or not.
+    /// With a multiplicity of k, it is the k-th signal.
     /// It is infinite where none arrives, and may be so where none does within `horizon`.
     ///
     /// # Errors
     /// If `horizon` is not positive, or the engine cannot follow the signals for so long.
     pub fn arrival_times(&self, lattice: &Lattice, horizon: f64) -> Result<Vec<f64>, SolveError> {
-        self.times(&self.centers, lattice, horizon)
+        self.times(self.some(0..self.centers.len()), lattice, horizon)
     }
 
     /// The same for the signal of one center, counted from 0.
@@ -118,21 +127,27 @@ impl Signals {
         horizon: f64,
     ) -> Result<Vec<f64>, SolveError> {
         let count = self.centers.len();
-        let missing = || SolveError::Invalid(format!("{count} centers have no index {center}"));
-        self.times(&[*self.centers.get(center).ok_or_else(missing)?], lattice, horizon)
+        if center >= count {
+            return Err(SolveError::Invalid(format!("{count} centers have no index {center}")));
+        }
+        self.times(self.some(center..center + 1), lattice, horizon)
     }
 
     /// The speed at each point, `elapsed` after the start. Anything but a positive, finite number
     /// is a wall.
     pub fn speeds(&self, elapsed: f64, points: impl IntoIterator<Item = [f64; 2]>) -> Vec<f64> {
-        let Scene { frame, medium, .. } = &self.scene;
+        let Scene { frame, medium, pace, .. } = &self.scene;
         let places = points.into_iter().map(|point| (elapsed, frame.to_local(point.into())));
-        medium.speeds(places).into_iter().map(|speed| speed * frame.scale).collect()
+        medium.speeds(places).into_iter().map(|speed| speed * frame.scale / pace).collect()
+    }
+
+    fn some(&self, range: std::ops::Range<usize>) -> Centers<'_> {
+        Centers { points: &self.centers[range.clone()], classes: &self.classes[range] }
     }
 
     fn times(
         &self,
-        centers: &[Vec2],
+        centers: Centers,
         Lattice(lattice): &Lattice,
         horizon: f64,
     ) -> Result<Vec<f64>, SolveError> {

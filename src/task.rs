@@ -76,6 +76,7 @@ pub struct Task<'a> {
     pub(crate) method: Method,
     pub(crate) circles: usize,
     pub(crate) centers: &'a [[f64; 2]],
+    pub(crate) deadline: Option<f64>,
     pub(crate) progress: &'a (dyn Fn(Progress) + Sync),
     pub(crate) cancellation: Cancellation,
 }
@@ -83,13 +84,27 @@ pub struct Task<'a> {
 impl<'a> Task<'a> {
     /// Place `circles` centers by `method`.
     pub fn new(method: Method, circles: usize) -> Self {
-        Self { method, circles, centers: &[], progress: &|_| {}, cancellation: Default::default() }
+        Self {
+            method,
+            circles,
+            centers: &[],
+            deadline: None,
+            progress: &|_| {},
+            cancellation: Default::default(),
+        }
     }
 
-    /// Evaluate, or start from, these centers: one for each circle.
+    /// Evaluate, or start from, these centers: one for each circle that is not fixed.
     #[must_use]
     pub fn with_centers(self, centers: &'a [[f64; 2]]) -> Self {
         Self { centers, ..self }
+    }
+
+    /// Have a search find the fewest circles whose radius is at most `deadline`. The task's own
+    /// number is then the least that it tries.
+    #[must_use]
+    pub fn by_deadline(self, deadline: f64) -> Self {
+        Self { deadline: Some(deadline), ..self }
     }
 
     /// Have a search call `progress` after each descent, from any of its threads.

@@ -8,7 +8,8 @@ use basics::numbers::{rounded, short};
 
 use super::odometer::{Ending, Odometer};
 use super::{
-    Assessment, Detail, Engine, LastPoint, Query, SearchCost, Witness, WitnessFinder, latest,
+    Assessment, Centers, Detail, Engine, LastPoint, Query, SearchCost, Witness, WitnessFinder,
+    latest,
 };
 use crate::error::SolveError;
 use crate::frame::Frame;
@@ -79,7 +80,7 @@ impl Clocked<'_> {
 }
 
 impl WitnessFinder for Clocked<'_> {
-    fn witnesses(&self, centers: &[Vec2], query: &mut Query) -> Result<Vec<Witness>, SolveError> {
+    fn witnesses(&self, centers: Centers, query: &mut Query) -> Result<Vec<Witness>, SolveError> {
         query.nearby = query.nearby.map(|time| reading(self.clock, time));
         let mut witnesses = self.engine.witnesses(centers, query)?;
         let needed = latest(&witnesses);
@@ -100,13 +101,13 @@ impl WitnessFinder for Clocked<'_> {
         self.engine.noise(detail)
     }
 
-    fn search_cost(&self, centers: &[Vec2]) -> SearchCost {
+    fn search_cost(&self, centers: Centers) -> SearchCost {
         self.engine.search_cost(centers)
     }
 }
 
 impl Engine for Clocked<'_> {
-    fn assess(&self, centers: &[Vec2], tolerance: f64) -> Result<Assessment, SolveError> {
+    fn assess(&self, centers: Centers, tolerance: f64) -> Result<Assessment, SolveError> {
         let steady = self.engine.assess(centers, tolerance)?;
         let (met, found) = (steady.meets(tolerance), self.in_true_time(steady.clone(), tolerance)?);
         if found.meets(tolerance) || !met {
@@ -120,7 +121,7 @@ impl Engine for Clocked<'_> {
 
     fn arrival_times(
         &self,
-        centers: &[Vec2],
+        centers: Centers,
         horizon: f64,
         lattice: &Lattice,
     ) -> Result<Vec<f64>, SolveError> {
@@ -139,7 +140,7 @@ impl Engine for Clocked<'_> {
         Ok(readings.into_iter().map(|reading| time(reading / step)).collect())
     }
 
-    fn last_points(&self, centers: &[Vec2]) -> Result<Vec<LastPoint>, SolveError> {
+    fn last_points(&self, centers: Centers) -> Result<Vec<LastPoint>, SolveError> {
         self.engine.last_points(centers)
     }
 }
@@ -156,7 +157,9 @@ mod tests {
         let scene = Scene::new(&Problem::new(region, Formula::parse("2*t", &[]).unwrap()));
         let engine = crate::choice::engine(&scene, EngineKind::Straight, 1e-9).unwrap();
         let center = Vec2::new(0.2, 0.1);
-        for witness in engine.witnesses(&[center], &mut Query::new(Detail::Fine)).unwrap() {
+        for witness in
+            engine.witnesses(Centers::alike(&[center]), &mut Query::new(Detail::Fine)).unwrap()
+        {
             let offset = (witness.point - center) * scene.frame.scale;
             let gradient = -offset * scene.frame.scale / (2.0 * offset.norm().powf(1.5));
             assert!((witness.time - offset.norm().sqrt()).abs() < 1e-12);

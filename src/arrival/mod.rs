@@ -8,6 +8,7 @@ pub(crate) mod clocked;
 pub(crate) mod grid;
 mod odometer;
 pub(crate) mod rays;
+pub(crate) mod redundant;
 pub(crate) mod sketch;
 pub(crate) mod straight;
 
@@ -15,6 +16,38 @@ use basics::geometry::{Lattice, Rect, Vec2};
 use smallvec::SmallVec;
 
 use crate::error::SolveError;
+
+/// The centers of a layout, each with its class of speed.
+#[derive(Clone, Copy)]
+pub(crate) struct Centers<'a> {
+    pub points: &'a [Vec2],
+    /// Indices among the scene's classes. Any center beyond them is of the first.
+    pub classes: &'a [usize],
+}
+
+impl<'a> Centers<'a> {
+    /// All of the first class.
+    pub fn alike(points: &'a [Vec2]) -> Self {
+        Self { points, classes: &[] }
+    }
+
+    pub fn class(&self, center: usize) -> usize {
+        self.classes.get(center).copied().unwrap_or(0)
+    }
+
+    /// The indices of those of one class.
+    fn of_class(self, class: usize) -> impl Iterator<Item = usize> {
+        (0..self.len()).filter(move |&center| self.class(center) == class)
+    }
+}
+
+impl std::ops::Deref for Centers<'_> {
+    type Target = [Vec2];
+
+    fn deref(&self) -> &[Vec2] {
+        self.points
+    }
+}
 
 /// One fastest path into a witness.
 #[derive(Clone, Copy, Debug)]
@@ -153,33 +186,33 @@ impl Query {
 }
 
 /// All that an optimiser needs of an engine. The same call always gives the same bits.
-pub(crate) trait WitnessFinder: Sync {
+pub(crate) trait WitnessFinder: Send + Sync {
     /// The witnesses of a layout, never none. The latest one gives the covering radius.
-    fn witnesses(&self, centers: &[Vec2], query: &mut Query) -> Result<Vec<Witness>, SolveError>;
+    fn witnesses(&self, centers: Centers, query: &mut Query) -> Result<Vec<Witness>, SolveError>;
 
     /// The relative gain in radius below which optimising at `detail` only chases noise.
     fn noise(&self, detail: Detail) -> f64;
 
     /// What a search among layouts like this one is up against.
-    fn search_cost(&self, centers: &[Vec2]) -> SearchCost;
+    fn search_cost(&self, centers: Centers) -> SearchCost;
 }
 
 /// A way to compute first arrivals in one scene.
 pub(crate) trait Engine: WitnessFinder {
     /// The covering radius, within the fraction `tolerance` of it if the engine can.
-    fn assess(&self, centers: &[Vec2], tolerance: f64) -> Result<Assessment, SolveError>;
+    fn assess(&self, centers: Centers, tolerance: f64) -> Result<Assessment, SolveError>;
 
     /// For drawing: the first arrival from `centers` at each node, inside the region or not.
     /// It is infinite where no signal arrives, and may be so where none does by `horizon`.
     fn arrival_times(
         &self,
-        centers: &[Vec2],
+        centers: Centers,
         horizon: f64,
         lattice: &Lattice,
     ) -> Result<Vec<f64>, SolveError>;
 
     /// For drawing: the local maxima that tie for the radius, to the engine's accuracy.
-    fn last_points(&self, centers: &[Vec2]) -> Result<Vec<LastPoint>, SolveError>;
+    fn last_points(&self, centers: Centers) -> Result<Vec<LastPoint>, SolveError>;
 }
 
 /// The first arrival from one source, to be read anywhere in a window.

@@ -14,6 +14,7 @@ use crate::arrival::TimeField;
 use crate::medium::passable;
 use crate::region::Shape;
 use crate::scene::Scene;
+use crate::sites::Allowed;
 
 pub(super) struct Cell {
     pub area: Rect,
@@ -42,6 +43,7 @@ pub(super) struct Deadlines {
 pub(super) struct Cells<'a> {
     /// With time running back from the radius.
     scene: &'a Scene,
+    sites: Option<&'a Allowed>,
     deadlines: Deadlines,
     /// The root first. Then, if centers beyond the window may matter, a cell that stands for them.
     pub cells: Vec<Cell>,
@@ -55,10 +57,17 @@ pub(super) struct Cells<'a> {
 }
 
 impl<'a> Cells<'a> {
-    pub fn new(scene: &'a Scene, deadlines: Deadlines, window: Rect, is_open: bool) -> Self {
+    pub fn new(
+        scene: &'a Scene,
+        sites: Option<&'a Allowed>,
+        deadlines: Deadlines,
+        window: Rect,
+        is_open: bool,
+    ) -> Self {
         let roots = 0..1 + usize::from(is_open);
         let mut tree = Self {
             scene,
+            sites,
             deadlines,
             cells: Vec::new(),
             roots: roots.clone(),
@@ -123,7 +132,7 @@ impl<'a> Cells<'a> {
         point
     }
 
-    /// Cuts a leaf into two or four, less any that lie outside the domain.
+    /// Cuts a leaf into two or four, less any that lie outside the domain or hold no site.
     pub fn split(&mut self, index: usize) {
         let Cell { area, may, all, .. } = self.cells[index];
         let (size, first) = (area.size(), self.cells.len());
@@ -133,10 +142,16 @@ impl<'a> Cells<'a> {
             area.quarters().collect()
         };
         for part in parts {
-            let is_dry = |domain: &Shape| domain.distance(part.middle()) > part.size().norm() / 2.0;
+            let misses =
+                |nearest: Vec2| (nearest - part.middle()).norm() > part.size().norm() / 2.0;
+            let is_dry = self
+                .scene
+                .domain
+                .as_ref()
+                .is_some_and(|domain| misses(domain.nearest(part.middle())));
             self.cells.push(self.blank(part));
             self.work += WORK_PER_CELL;
-            if !self.scene.domain.as_deref().is_some_and(is_dry) {
+            if !(is_dry || self.sites.is_some_and(|sites| misses(sites.nearest(part.middle())))) {
                 may.iter()
                     .for_each(|point| self.judge(self.cells.len() - 1, point, all.contains(point)));
             }

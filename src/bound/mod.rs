@@ -18,7 +18,7 @@ use crate::covering;
 use crate::error::SolveError;
 use crate::medium::{Approach, Rings};
 use crate::objective::{Layout, Objective};
-use crate::problem::{EngineKind, Problem};
+use crate::problem::EngineKind;
 use cells::{Cells, Deadlines};
 use proof::{Limits, Proof, Setback};
 use tuning::{
@@ -28,9 +28,7 @@ use tuning::{
 
 /// The search for a bound. Its times are those of the objective.
 pub(crate) struct Bounder<'a> {
-    pub problem: &'a Problem,
     pub objective: &'a Objective<'a>,
-    pub kind: EngineKind,
     /// A multiple of the default work.
     pub effort: f64,
 }
@@ -45,30 +43,48 @@ pub(crate) struct Bound {
 }
 
 impl Bounder<'_> {
+    /// What keeps this method from giving any bound, if something does.
+    pub fn obstacle(&self) -> Option<&'static str> {
+        let Objective { scene, fleet, .. } = self.objective;
+        let obstacles = [
+            (scene.multiplicity > 1, "a multiplicity above 1"),
+            (fleet.is_mixed(), "free sensors with different factors"),
+        ];
+        obstacles.into_iter().find_map(|(is_there, name)| is_there.then_some(name))
+    }
+
     /// `goal` gives the bound that is wanted, from the radius of the best layout known.
     pub fn bound(&self, centers: &[Vec2], goal: impl Fn(f64) -> f64) -> Result<Bound, SolveError> {
         let mut bound = Bound { radius: 0.0, better: None, shortfall: None };
-        if centers.len() > MAX_CIRCLES {
+        if self.objective.fleet.free().count() > MAX_CIRCLES {
             bound.shortfall = Some(format!("bounds are for up to {MAX_CIRCLES} circles"));
             return Ok(bound);
         }
         let mut best = self.objective.evaluate(centers.to_vec(), Detail::Fine)?;
-        let mut points: Vec<Vec2> =
-            last_covered(&best.witnesses, 0.0).map(|last| last.point).take(1).collect();
-        let (mut kind, mut work) = (self.kind, self.effort * MAX_WORK);
+        let last_point = |layout: &Layout| {
+            last_covered(&layout.witnesses, 0.0)
+                .map(|last| last.point)
+                .take(1)
+                .collect::<Vec<Vec2>>()
+        };
+        let mut points = last_point(&best);
+        let (mut kind, mut work) = (self.objective.members[0].kind, self.effort * MAX_WORK);
         while let Some(radius) = next_radius(bound.radius, goal(best.radius), best.radius) {
             let shortfall = match self.attempt(kind, radius, &best, &points, &mut work) {
                 Ok(core) => {
-                    (bound.radius, points) = (radius, core);
+                    bound.radius = radius;
+                    // By a later time, a fixed sensor may reach them.
+                    points = if self.objective.fleet.has_fixed() { last_point(&best) } else { core };
                     continue;
                 }
-                Err(Setback::Better(mut layout)) => {
-                    // Fewer centers may have sufficed.
-                    layout.centers.resize(centers.len(), layout.centers[0]);
+                Err(Setback::Better(layout)) => {
                     let refined = covering::refine(self.objective, &layout.centers)?.centers;
                     let refined = self.objective.evaluate(refined, Detail::Fine)?;
                     if refined.radius < best.radius {
                         (bound.better, best) = (Some(refined.clone()), refined);
+ if self.objective.fleet.has_fixed() {
+ points = last_point(&best);
+ }
                         continue;
                     }
                     "the engine's error is too large".into()
@@ -99,22 +115,34 @@ impl Bounder<'_> {
         known: &[Vec2],
         work: &mut f64,
     ) -> Result<Vec<Vec2>, Setback> {
-        let (objective, circles, gap) = (self.objective, best.centers.len(), best.radius - radius);
+        let (objective, circles, gap) =
+            (self.objective, self.objective.fleet.free().count(), best.radius - radius);
         let (horizon, (window, is_open)) = (OVERRUN * radius, self.window(radius));
         let request =
             FieldRequest { window, horizon, accuracy: AIMED_ERROR * gap / horizon, circles };
+        let class = objective.scene.class(
+            objective.fleet.free().next().map_or(0, |center| objective.fleet.classes[center]),
+        );
         let [mut traced, backward] =
-            [(); 2].map(|()| objective.scene.backward(self.problem, radius));
+            [(); 2].map(|()| class.backward(objective.members[0].problem, radius));
         let tracer = tracer(&mut traced, kind, request).map_err(Setback::Failed)?;
         let deadlines = Deadlines { radius, leeway: LEEWAY * gap, horizon };
-        let noise = 3.0 * objective.noise(Detail::Draft) * best.radius;
+        // A hole must be plainly out of the fixed sensors' reach, since no cell stands for those.
+        let (detail, most) = if objective.fleet.has_fixed() {
+            (Detail::Fine, MAX_ERROR * gap)
+        } else {
+            (Detail::Draft, f64::INFINITY)
+        };
+        let noise = 3.0 * objective.noise(detail) * best.radius;
         let limits = Limits {
-            better: best.radius - noise.max(LEEWAY * gap),
+            detail,
+            better: best.radius - noise.max(LEEWAY * gap).min(most),
             error: MAX_ERROR * gap,
             work: *work,
             pass_work: objective.search_cost(&best.centers).pass_work,
         };
-        let cells = Cells::new(&backward, deadlines, window, is_open);
+        let cells =
+            Cells::new(&backward, objective.fleet.sites.as_ref(), deadlines, window, is_open);
         let mut proof = Proof::new(objective, &*tracer, cells, circles, limits);
         let outcome = proof.run(known);
         *work -= proof.cells.work;
@@ -126,6 +154,9 @@ impl Bounder<'_> {
         const RINGS: Rings = Rings { width: 0.1, sectors: 4 };
         let scene = self.objective.scene;
         let bounds = scene.region.bounds();
+        if let Some(sites) = &self.objective.fleet.sites {
+            return (bounds.union(sites.shape().bounds()), false);
+        }
         if scene.domain.is_none() && !scene.medium.varies_in_space() {
             // Moving a center into the box brings it nearer to all of the region.
             return (bounds, false);

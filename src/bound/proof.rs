@@ -56,6 +56,8 @@ pub(super) struct Proof<'a> {
 
 #[derive(Clone, Copy)]
 pub(super) struct Limits {
+    /// That at which layouts are evaluated.
+    pub detail: Detail,
     /// A layout with a smaller radius is [`Setback::Better`].
     pub better: f64,
     /// The largest error that a time field may have.
@@ -212,7 +214,10 @@ impl<'a> Proof<'a> {
     fn deepest_hole(&mut self) -> Result<Vec2, Setback> {
         let middles = self.chosen.iter().map(|&cell| self.cells.cells[cell].area.middle());
         self.cells.work += self.limits.pass_work;
-        match self.objective.evaluate(middles.collect(), Detail::Draft) {
+        match self
+            .objective
+            .evaluate(self.objective.fleet.layout(&middles.collect::<Vec<_>>()), self.limits.detail)
+        {
             Ok(layout) if layout.radius < self.limits.better => Err(Setback::Better(layout)),
             Ok(layout) => last_covered(&layout.witnesses, 0.0)
                 .next()
@@ -228,8 +233,10 @@ impl<'a> Proof<'a> {
             return Err(Setback::OutOfWork);
         }
         self.check_memory()?;
-        let field =
-            self.tracer.trace(self.objective.nearest_allowed(place)).map_err(Setback::Failed)?;
+        let field = self
+            .tracer
+            .trace(self.objective.scene.nearest_in_domain(place))
+            .map_err(Setback::Failed)?;
         if field.error() > self.limits.error {
             return Err(Setback::TooCoarse);
         }

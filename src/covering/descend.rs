@@ -31,6 +31,9 @@ pub(crate) enum Ending {
 
 /// Descends until the gain is noise, or until it is plain that the radius will stay above `cutoff`.
 pub(super) fn descend(evaluator: &mut Evaluator, layout: Layout, cutoff: f64) -> (Layout, Ending) {
+    if layout.radius == 0.0 {
+        return (layout, Ending::Converged);
+    }
     let mut descent = Descent::new(evaluator, layout);
     let ending = descent.run(cutoff);
     (descent.layout, ending)
@@ -39,7 +42,7 @@ pub(super) fn descend(evaluator: &mut Evaluator, layout: Layout, cutoff: f64) ->
 struct Descent<'e, 'a> {
     evaluator: &'e mut Evaluator<'a>,
     layout: Layout,
-    scaling: Scaling,
+    scaling: Scaling<'a>,
     /// Takes the place of the witnesses' own curvature, once there is one.
     learned: Option<DMatrix<f64>>,
     /// Witnesses of rejected trials: they correct the model where it was just seen to be wrong.
@@ -68,7 +71,7 @@ struct Proposal {
 impl<'e, 'a> Descent<'e, 'a> {
     fn new(evaluator: &'e mut Evaluator<'a>, layout: Layout) -> Self {
         Self {
-            scaling: Scaling::new(evaluator.objective.scene, &layout),
+            scaling: Scaling::new(evaluator.objective, &layout),
             failures_before: evaluator.failures,
             evaluator,
             layout,
@@ -123,7 +126,7 @@ impl<'e, 'a> Descent<'e, 'a> {
         let circles = layout.centers.len();
         let mut constraints = constraints_of(scaling, layout, self.active_band, learned.is_none());
         constraints.extend(self.cuts.iter().cloned());
-        constraints.extend(scaling.shores(self.evaluator.objective, &layout.centers));
+        constraints.extend(scaling.shores(&layout.centers));
         let model = Minimax {
             constraints: &constraints,
             variables: scaling.variables(),
@@ -214,7 +217,7 @@ impl<'e, 'a> Descent<'e, 'a> {
         (self.layout, self.rejections) = (trial, 0);
         self.cuts.clear();
         if self.learned.is_none() {
-            self.scaling = Scaling::new(self.evaluator.objective.scene, &self.layout);
+            self.scaling = Scaling::new(self.evaluator.objective, &self.layout);
         }
     }
 }

@@ -9,15 +9,21 @@ use rand_chacha::ChaCha8Rng;
 
 use super::geodesic::Geodesics;
 use crate::arrival::Arrival;
-use crate::medium::Medium;
-use crate::objective::Layout;
+use crate::fleet::Fleet;
+use crate::objective::{Layout, Objective};
 
-pub(super) fn hop(medium: &Medium, layout: &Layout, rng: &mut ChaCha8Rng) -> Vec<Vec2> {
-    let sizes = circle_sizes(layout);
-    let geodesics = Geodesics::from_each(medium, &layout.centers, &sizes);
-    let focus = rng.random_range(0..sizes.len());
-    let mut hop = Hop { layout, centers: layout.centers.clone(), sizes, geodesics, focus, rng };
-    match hop.rng.random_range(0..10) {
+pub(super) fn hop(
+    Objective { scene, fleet, .. }: &Objective,
+    layout: &Layout,
+    rng: &mut ChaCha8Rng,
+) -> Vec<Vec2> {
+    let (sizes, free) = (circle_sizes(layout), fleet.free().collect::<Vec<_>>());
+    let geodesics = Geodesics::from_each(&scene.medium, &layout.centers, &sizes);
+    let focus = free[rng.random_range(0..free.len())];
+    let mut hop =
+        Hop { layout, centers: layout.centers.clone(), free, sizes, geodesics, focus, rng };
+    match hop.rng.random_range(0..if fleet.is_mixed() { 14 } else { 10 }) {
+        10.. => hop.swap_kinds(fleet),
         0..4 => hop.relocate(),
         4..6 => {
             let amount = hop.rng.random_range(0.2..0.95_f64).powi(2);
@@ -36,6 +42,8 @@ pub(super) fn hop(medium: &Medium, layout: &Layout, rng: &mut ChaCha8Rng) -> Vec
 struct Hop<'a> {
     layout: &'a Layout,
     centers: Vec<Vec2>,
+    /// Those that are not fixed. The objective puts the others back.
+    free: Vec<usize>,
     sizes: Vec<f64>,
     geodesics: Vec<Geodesics>,
     /// The center about which a local change is made.
@@ -73,10 +81,19 @@ impl Hop<'_> {
                 .max_by(|&a, &b| merit(a).total_cmp(&merit(b)))
                 .unwrap_or(0)
         };
-        let least_useful = pick(slack.len(), &|center| slack[center]);
+        let least_useful = self.free[pick(self.free.len(), &|index| slack[self.free[index]])];
         let worst_covered = pick(witnesses.len(), &|witness| witnesses[witness].time);
         let center = &mut self.centers[least_useful];
         *center = witnesses[worst_covered].point.lerp(center, 0.01);
+    }
+
+    /// Lets the focus change places with a center of another speed.
+    fn swap_kinds(&mut self, fleet: &Fleet) {
+        let others: Vec<usize> = fleet
+            .free()
+            .filter(|&other| fleet.classes[other] != fleet.classes[self.focus])
+            .collect();
+        self.centers.swap(self.focus, others[self.rng.random_range(0..others.len())]);
     }
 
     /// Slides the row through the focus and a neighbour, which moves a defect along it.

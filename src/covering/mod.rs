@@ -21,5 +21,6 @@ mod walker;
 
 pub(crate) use meter::Meter;
 pub(crate) use optimum::Optimum;
-pub(crate) use refine::refine;
+pub(crate) use refine::{refine, settle};
 pub(crate) use search::Search;
+pub(crate) use starts::Starts;

@@ -1,6 +1,6 @@
 //! Each witness's time as a convex quadratic in the moves of its own one to three centers.
 
-use basics::geometry::{Vec2, left_of};
+use basics::geometry::{Vec2, left_of, vec2};
 use nalgebra::{Matrix2, SMatrix, SVector};
 
 use super::geodesic::Geodesics;
@@ -8,14 +8,16 @@ use super::skyline::Skyline;
 use super::tuning::model::{MAX_MOVE, MAX_RESPONSE};
 use crate::arrival::{Mobility, Witness};
 use crate::objective::{Layout, Objective};
-use crate::scene::Scene;
+use crate::sites::Limit;
 
 /// The moves of up to three centers.
 pub(super) type LocalMoves = SVector<f64, 6>;
 
 /// Variables without units: a move of 1 changes an arrival by about the radius. Centers are
-/// numbered along the region's longer side, which keeps neighbours close in the matrix.
-pub(super) struct Scaling {
+/// numbered along the region's longer side, which keeps neighbours close in the matrix. A fixed
+/// center has no length to move by, and one on a track moves by its first variable alone.
+pub(super) struct Scaling<'a> {
+    objective: &'a Objective<'a>,
     slots: Vec<usize>,
     lengths: Vec<f64>,
     geodesics: Vec<Geodesics>,
@@ -106,9 +108,9 @@ pub(super) fn limit_moves(step: &mut [f64]) -> f64 {
     longest.min(MAX_MOVE)
 }
 
-impl Scaling {
-    pub fn new(scene: &Scene, layout: &Layout) -> Self {
-        let count = layout.centers.len();
+impl<'a> Scaling<'a> {
+    pub fn new(objective: &'a Objective<'a>, layout: &Layout) -> Self {
+        let (scene, count) = (objective.scene, layout.centers.len());
         let axis = scene.region.bounds().size().imax();
         let mut order: Vec<usize> = (0..count).collect();
         order
@@ -117,10 +119,13 @@ impl Scaling {
         for (slot, center) in order.into_iter().enumerate() {
             slots[center] = slot;
         }
-        let length = |speed: f64| (layout.radius * speed).min(2.0);
-        let lengths: Vec<f64> = layout.speeds().into_iter().map(length).collect();
+        let length = |(speed, fixed): (f64, &Option<Vec2>)| {
+            if fixed.is_some() { 0.0 } else { (layout.radius * speed).min(2.0) }
+        };
+        let lengths: Vec<f64> =
+            layout.speeds().into_iter().zip(&objective.fleet.fixed).map(length).collect();
         let geodesics = Geodesics::from_each(&scene.medium, &layout.centers, &lengths);
-        Self { slots, lengths, geodesics, time: layout.radius }
+        Self { objective, slots, lengths, geodesics, time: layout.radius }
     }
 
     pub fn variables(&self) -> usize {
@@ -135,7 +140,10 @@ impl Scaling {
     pub fn moved(&self, centers: &[Vec2], step: &[f64]) -> Vec<Vec2> {
         let moved = |(index, center): (usize, &Vec2)| {
             let velocity = Vec2::from_column_slice(&step[2 * self.slots[index]..][..2]);
-            center + self.geodesics[index].offset(velocity * self.lengths[index])
+            match self.objective.fleet.track(index) {
+                Some(track) => track.slide(*center, velocity.x * self.lengths[index]),
+                None => center + self.geodesics[index].offset(velocity * self.lengths[index]),
+            }
         };
         centers.iter().enumerate().map(moved).collect()
     }
@@ -144,8 +152,10 @@ impl Scaling {
     pub fn step_between(&self, from: &[Vec2], to: &[Vec2]) -> Vec<f64> {
         let mut step = vec![0.0; self.variables()];
         for center in (0..from.len()).filter(|&center| self.lengths[center] > 0.0) {
-            let moved =
-                self.geodesics[center].velocity(to[center] - from[center]) / self.lengths[center];
+            let moved = match self.objective.fleet.track(center) {
+                Some(track) => vec2(track.between(from[center], to[center]), 0.0),
+                None => self.geodesics[center].velocity(to[center] - from[center]),
+            } / self.lengths[center];
             step[2 * self.slots[center]..][..2].copy_from_slice(moved.as_slice());
         }
         step
@@ -166,7 +176,10 @@ impl Scaling {
             slots[count] = slots[index];
             count += usize::from(slots[count] != slots[count - 1]);
         }
-        let spread = |center: usize, vector: Vec2| {
+        let spread = |center: usize, mut vector: Vec2| {
+            if self.objective.fleet.track(center).is_some() {
+                vector.y = 0.0;
+            }
             let (mut local, position) = (
                 LocalMoves::zeros(),
                 slots.iter().position(|&slot| slot == self.slots[center]).unwrap_or(0),
@@ -225,23 +238,32 @@ impl Scaling {
         }
     }
 
-    /// Constraints that keep each center on its side of the nearest shore.
-    pub fn shores(&self, objective: &Objective, centers: &[Vec2]) -> Vec<Constraint> {
-        let Some(domain) = objective.allowed_area() else { return Vec::new() };
-        let shore = |(center, &point): (usize, &Vec2)| {
-            let outward = domain.nearest_boundary(point) - point;
-            let (gap, normal) =
-                (outward.norm() / self.lengths[center], outward.try_normalize(0.0)?);
-            (gap < MAX_MOVE).then(|| Constraint {
-                slots: [self.slots[center]; 3],
-                count: 1,
-                value: -gap,
-                gradient: LocalMoves::new(normal.x, normal.y, 0.0, 0.0, 0.0, 0.0),
-                curvature: SMatrix::zeros(),
-                is_witness: false,
-                point,
-            })
-        };
-        centers.iter().enumerate().filter_map(shore).collect()
+    /// Constraints that keep each center on its side of the nearest shore, and among its sites.
+    pub fn shores(&self, centers: &[Vec2]) -> Vec<Constraint> {
+        let Objective { scene, fleet, .. } = self.objective;
+        let mut constraints = Vec::new();
+        for (center, point) in fleet.free().map(|center| (center, centers[center])) {
+            let shore = scene.domain.as_ref().filter(|_| fleet.track(center).is_none()).and_then(
+                |domain| {
+                    let outward = domain.nearest_boundary(point) - point;
+                    Some(Limit { gap: outward.norm(), outward: outward.try_normalize(0.0)? })
+                },
+            );
+            let limits = fleet.sites.iter().flat_map(|sites| sites.limits(point)).chain(shore);
+            constraints.extend(
+                limits.filter(|limit| limit.gap / self.lengths[center] < MAX_MOVE).map(
+                    |Limit { outward, gap }| Constraint {
+                        slots: [self.slots[center]; 3],
+                        count: 1,
+                        value: -gap / self.lengths[center],
+                        gradient: LocalMoves::new(outward.x, outward.y, 0.0, 0.0, 0.0, 0.0),
+                        curvature: SMatrix::zeros(),
+                        is_witness: false,
+                        point,
+                    },
+                ),
+            );
+        }
+        constraints
     }
 }

@@ -9,7 +9,9 @@ use crate::objective::Layout;
 
 pub(crate) struct Optimum {
     pub centers: Vec<Vec2>,
-    pub(super) radius: f64,
+    pub radius: f64,
+    /// No layout has a smaller radius, if the method could show that.
+    pub bound: Option<f64>,
     ending: Ending,
     evaluations: usize,
     failures: usize,
@@ -22,14 +24,38 @@ impl Optimum {
         for _ in 0..layout.centers.len() {
             let Some(idle) = without_zone(evaluator, &layout) else { break };
             let Some(last) = last_covered(&layout.witnesses, 0.0).next() else { break };
-            // No point loses its first arrival by this, so the radius cannot rise.
             let mut centers = layout.centers.clone();
             centers[idle] = last.point;
-            let Ok(moved) = evaluator.evaluate(centers) else { break };
+            // It may have had work that no witness shows: early points, or a first arrival of several.
+            let ceiling = layout.radius * (1.0 + 100.0 * evaluator.noise());
+            let Some(moved) =
+                evaluator.evaluate(centers).ok().filter(|moved| moved.radius <= ceiling)
+            else {
+                break;
+            };
             (layout, ending) = descend(evaluator, moved, f64::INFINITY);
         }
         let Evaluator { evaluations, failures, .. } = *evaluator;
-        Self { centers: layout.centers, radius: layout.radius, ending, evaluations, failures }
+        Self {
+            centers: layout.centers,
+            radius: layout.radius,
+            bound: None,
+            ending,
+            evaluations,
+            failures,
+        }
+    }
+
+    /// One that was chosen, not descended to.
+    pub fn chosen(Layout { centers, radius, .. }: Layout) -> Self {
+        Self {
+            centers,
+            radius,
+            bound: None,
+            ending: Ending::Converged,
+            evaluations: 1,
+            failures: 0,
+        }
     }
 
     /// A draft that could not be evaluated in full.
@@ -37,6 +63,7 @@ impl Optimum {
         Self {
             centers,
             radius: f64::INFINITY,
+            bound: None,
             ending: Ending::Blocked,
             evaluations: 1,
             failures: 1,
@@ -72,7 +99,7 @@ fn without_zone(evaluator: &Evaluator, layout: &Layout) -> Option<usize> {
     const SAME_PLACE: f64 = 1e-9;
     let (region, centers, speeds) =
         (&evaluator.objective.scene.region, &layout.centers, layout.speeds());
-    (0..centers.len()).filter(|&index| speeds[index] == 0.0).find(|&index| {
+    evaluator.objective.fleet.free().filter(|&index| speeds[index] == 0.0).find(|&index| {
         let mut others = (0..centers.len()).filter(|&other| other != index);
         region.distance(centers[index]) > SAME_PLACE
             || others.any(|other| (centers[other] - centers[index]).norm() < SAME_PLACE)

@@ -30,11 +30,22 @@ pub(crate) fn refine(objective: &Objective, centers: &[Vec2]) -> Result<Optimum,
     Ok(optimum)
 }
 
+/// The layout at which a plain descent from `centers` ends.
+pub(crate) fn settle(objective: &Objective, centers: Vec<Vec2>) -> Result<Layout, SolveError> {
+    let mut evaluator = Evaluator::new(objective, Detail::Fine);
+    let start = evaluator.evaluate(centers)?;
+    Ok(descend(&mut evaluator, start, f64::INFINITY).0)
+}
+
 /// A center with an empty zone feels no pull, so it is moved to where it may help.
 pub(super) fn employ_idle_centers(evaluator: &mut Evaluator, mut layout: Layout) -> Layout {
     let mut best = layout.clone();
     for _ in 0..layout.centers.len() {
-        let Some(idle) = hops::slack(&layout).iter().position(|&slack| slack >= 1.0) else { break };
+        let slack = hops::slack(&layout);
+        let Some(idle) = evaluator.objective.fleet.free().find(|&center| slack[center] >= 1.0)
+        else {
+            break;
+        };
         let Some(last) = last_covered(&layout.witnesses, 0.0).next() else {
             break;
         };

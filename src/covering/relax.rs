@@ -23,7 +23,7 @@ pub(super) fn relax(evaluator: &mut Evaluator, mut layout: Layout, mut power: i3
     while power <= LAST_POWER {
         let mut current = norm(&layout, power);
         for _ in 0..MAX_STEPS_PER_POWER {
-            let scaling = Scaling::new(evaluator.objective.scene, &layout);
+            let scaling = Scaling::new(evaluator.objective, &layout);
             let (step, predicted) = newton_step(&scaling, &layout, power, damping);
             evaluator.charge(layout.centers.len(), 1);
             if predicted.is_nan() || predicted * f64::from(power) < SETTLED {

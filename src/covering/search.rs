@@ -21,7 +21,6 @@ use crate::objective::{Layout, Objective};
 
 pub(crate) struct Search<'a> {
     pub objective: &'a Objective<'a>,
-    pub circles: usize,
     /// A layout to try besides the search's own, or nothing.
     pub suggestion: &'a [Vec2],
     pub seed: u64,
@@ -31,8 +30,9 @@ pub(crate) struct Search<'a> {
 
 impl Search<'_> {
     pub fn run(&self) -> Result<Optimum, SolveError> {
-        let Self { objective, circles, effort, .. } = *self;
-        let starts = Starts::new(objective, circles, &mut stream(self.seed, 0));
+        let Self { objective, effort, .. } = *self;
+        let circles = objective.fleet.free().count();
+        let starts = Starts::new(objective.scene, objective.fleet, &mut stream(self.seed, 0))?;
         let mut sample = self.sample(&starts)?;
         let (mut pool, sketched) = (Pool::new(objective), self.explore_sketch(&starts, &sample));
         let misfit = self.adopt(&sketched, &mut pool);
@@ -73,9 +73,10 @@ impl Search<'_> {
 
     /// The optima of a sketch, best first. There are none if it fails, or would save little.
     fn explore_sketch(&self, starts: &Starts, sample: &[Vec2]) -> Vec<Layout> {
-        let Some(sketch) = self.objective.sketch(self.circles) else { return Vec::new() };
+        let Some(sketch) = self.objective.sketch() else { return Vec::new() };
         let (cost, mut pool) = (sketch.search_cost(sample), Pool::new(&sketch));
-        let plan = Plan::new(self.circles, self.effort, cost).impatient(self.effort, SKETCH_SHARE);
+        let plan = Plan::new(self.objective.fleet.free().count(), self.effort, cost)
+            .impatient(self.effort, SKETCH_SHARE);
         let report = &|share, _| self.meter.add(PROGRESS * share, f64::INFINITY);
         let rounds = Rounds { starts, suggestion: self.suggestion, seed: self.seed, plan, report };
         let is_worthwhile =

@@ -4,17 +4,22 @@ use std::f64::consts::{FRAC_PI_2, TAU};
 
 use basics::geometry::{Vec2, left_of, unit_at, vec2};
 use rand::RngExt;
+use rand::seq::SliceRandom;
 use rand_chacha::ChaCha8Rng;
 
 use super::tuning::starts::{MAX_SLOWNESS, PLACES_PER_SAMPLE};
+use crate::error::SolveError;
+use crate::fleet::Fleet;
 use crate::medium::passable;
-use crate::objective::Objective;
 use crate::region::Shape;
 use crate::scene::Scene;
+use crate::sites::Allowed;
 
 /// Points of the region at which a center may stand, from which starts are drawn.
-pub(super) struct Starts<'a> {
+pub(crate) struct Starts<'a> {
     scene: &'a Scene,
+    fleet: &'a Fleet,
+    /// Those that are not fixed.
     circles: usize,
     /// Each point with the slowness there.
     samples: Vec<(Vec2, f64)>,
@@ -24,8 +29,13 @@ pub(super) struct Starts<'a> {
 }
 
 impl<'a> Starts<'a> {
-    pub fn new(objective: &Objective<'a>, circles: usize, rng: &mut ChaCha8Rng) -> Self {
-        let scene = objective.scene;
+    /// Fails if no site lies in the domain.
+    pub fn new(
+        scene: &'a Scene,
+        fleet: &'a Fleet,
+        rng: &mut ChaCha8Rng,
+    ) -> Result<Self, SolveError> {
+        let circles = fleet.free().count();
         let (region, wanted) = (&scene.region, 100 + 20 * circles);
         let mut points = if scene.medium.varies_in_space() {
             by_slowness(scene, &scattered(region, PLACES_PER_SAMPLE * wanted, rng), wanted)
@@ -37,8 +47,16 @@ impl<'a> Starts<'a> {
                 region.parts().iter().filter_map(|part| Some(part.rings().next()?[0].start())),
             );
         }
+        match &fleet.sites {
+            Some(Allowed::Track(track)) => points.extend(track.spaced(wanted)),
+            Some(sites) => points.extend(scattered(sites.shape(), wanted / 4, rng)),
+            None => {}
+        }
         let points: Vec<Vec2> =
-            points.into_iter().map(|point| objective.nearest_allowed(point)).collect();
+            points.into_iter().filter_map(|point| fleet.nearest(scene, point)).collect();
+        if points.is_empty() {
+            return Err(SolveError::Invalid("the sites lie outside the domain".into()));
+        }
         let speeds = scene.medium.speeds(points.iter().map(|&point| (0.0, point)));
         let samples: Vec<(Vec2, f64)> = points
             .into_iter()
@@ -53,11 +71,12 @@ impl<'a> Starts<'a> {
             region.edges().iter().map(|edge| (edge.start() + edge.end()) * (edge.length() / 2.0));
         let centroid =
             moments.sum::<Vec2>() / region.edges().iter().map(|edge| edge.length()).sum::<f64>();
-        Self { scene, circles, samples, centroid, uniform: most < 1.5 * least }
+        Ok(Self { scene, fleet, circles, samples, centroid, uniform: most < 1.5 * least })
     }
 
     pub fn start(&self, rng: &mut ChaCha8Rng) -> Vec<Vec2> {
         let lattices = match (self.circles, self.uniform) {
+            _ if !self.fleet.is_plain() || self.scene.region.is_finite() => 0.0,
             (..5, _) => 0.0,
             (_, false) => 0.15,
             (..40, true) => 0.5,
@@ -75,7 +94,15 @@ impl<'a> Starts<'a> {
     /// Each center is the one of `tries` samples that the others would reach last: at random for
     /// one try, and the farthest point for many.
     pub fn spread_out(&self, tries: usize, rng: &mut ChaCha8Rng) -> Vec<Vec2> {
-        let mut delays = vec![f64::INFINITY; self.samples.len()];
+        let fixed = |&(point, slowness): &(Vec2, f64)| {
+            self.fleet
+                .fixed
+                .iter()
+                .flatten()
+                .map(|center| (point - center).norm() * slowness)
+                .fold(f64::INFINITY, f64::min)
+        };
+        let mut delays: Vec<f64> = self.samples.iter().map(fixed).collect();
         let mut place = |_| {
             let all = tries >= self.samples.len();
             let offset = rng.random_range(0..self.samples.len());
@@ -97,7 +124,11 @@ impl<'a> Starts<'a> {
             }
             center
         };
-        (0..self.circles).map(&mut place).collect()
+        let mut places: Vec<Vec2> = (0..self.circles).map(&mut place).collect();
+        if self.fleet.is_mixed() {
+            places.shuffle(rng);
+        }
+        self.fleet.layout(&places)
     }
 
     /// A hexagonal lattice, turned, stretched and shifted, and scaled until the right number of its
@@ -159,6 +190,9 @@ impl<'a> Starts<'a> {
 
 /// `count` points of `region`, evenly at random.
 fn scattered(region: &Shape, count: usize, rng: &mut ChaCha8Rng) -> Vec<Vec2> {
+    if let points @ [_, ..] = region.points() {
+        return (0..count).map(|_| points[rng.random_range(0..points.len())]).collect();
+    }
     let bounds = region.bounds();
     let mut anywhere =
         || bounds.min + bounds.size().component_mul(&vec2(rng.random(), rng.random()));

@@ -30,6 +30,9 @@ pub(super) fn rank(centers: &[Vec2]) -> f64 {
 /// The image of `centers` that has the lowest rank, among those with their `radius`.
 pub(super) fn preferred(objective: &Objective, centers: Vec<Vec2>, radius: f64) -> Vec<Vec2> {
     let scene = objective.scene;
+    if scene.region.is_finite() {
+        return centers;
+    }
     let (pivot, maps) = candidates(&scene.region, &centers);
     let image = |map: &Matrix2<f64>, point: Vec2| pivot + map * (point - pivot);
     let symmetries =

@@ -74,9 +74,10 @@ impl Walker<'_> {
     pub fn try_hops(&mut self, from: &Layout, report: Report) -> Outcomes {
         let (mut current, mut best) = (from.clone(), from.clone());
         while self.has_time() {
-            let medium = &self.evaluator.objective.scene.medium;
-            let (centers, cutoff) =
-                (hop(medium, &current, &mut self.rng), best.radius * (1.0 + WANDER));
+            let (centers, cutoff) = (
+                hop(self.evaluator.objective, &current, &mut self.rng),
+                best.radius * (1.0 + WANDER),
+            );
             let Ok(optimum) = self.settle(centers, &POWERS[1..], cutoff, report) else { continue };
             if optimum.radius < best.radius {
                 best = optimum.clone();

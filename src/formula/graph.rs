@@ -174,7 +174,7 @@ impl Graph {
         self.intern(Node::Grid(index))
     }
 
-    pub(super) fn affine(&mut self, a: NodeId, scale: f64, offset: f64) -> NodeId {
+    pub fn affine(&mut self, a: NodeId, scale: f64, offset: f64) -> NodeId {
         match self.nodes[a] {
             Node::Constant(Number(value)) => self.constant(value * scale + offset),
             _ if scale == 0.0 => self.constant(offset),

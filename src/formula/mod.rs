@@ -14,6 +14,7 @@ mod program;
 mod quadratic;
 mod tape;
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 pub(crate) use enclosure::{Enclosure, GridBounds, Survey, Switches};
@@ -33,6 +34,8 @@ use program::Step;
 #[derive(Clone, Debug)]
 pub struct Formula {
     steps: Arc<[Step]>,
+    /// The parameters that it uses, each with its index.
+    parameters: Arc<[(usize, String)]>,
 }
 
 impl Formula {
@@ -51,7 +54,15 @@ impl Formula {
         grids: &[&str],
     ) -> Result<Self, FormulaError> {
         let steps = parser::parse(text, parser::Scope { variables: true, parameters, grids })?;
-        Ok(Self { steps: steps.into() })
+        let used: BTreeSet<usize> = steps
+            .iter()
+            .filter_map(
+                |step| if let Step::Parameter(index, _) = step { Some(*index) } else { None },
+            )
+            .collect();
+        let parameters =
+            used.into_iter().map(|index| (index, parameters[index].0.into())).collect();
+        Ok(Self { steps: steps.into(), parameters })
     }
 
     /// The value of a formula without `t`, `x` or `y`, such as `pi/2`. It is finite.
@@ -78,11 +89,41 @@ impl Formula {
     }
 
     pub(crate) fn number(value: f64) -> Self {
-        Self { steps: [Step::Number(value)].into() }
+        Self { steps: [Step::Number(value)].into(), parameters: Arc::default() }
     }
 
     pub(crate) fn first_grid() -> Self {
-        Self { steps: [Step::Grid(0)].into() }
+        Self { steps: [Step::Grid(0)].into(), parameters: Arc::default() }
+    }
+
+    /// With another value for the parameter `name`.
+    pub(crate) fn with_parameter(&self, name: &str, value: f64) -> Self {
+        self.mapped(|step| match step {
+            Step::Parameter(index, _) if self.is_named(index, name) => {
+                Step::Parameter(index, value)
+            }
+            _ => step,
+        })
+    }
+
+    /// At the time `t`, with the parameter `name` in the place of time, so that surveys can run along it.
+    pub(crate) fn along(&self, name: &str, t: f64) -> Self {
+        self.mapped(|step| match step {
+            Step::Parameter(index, _) if self.is_named(index, name) => Step::Variable(Variable::T),
+            Step::Variable(Variable::T) => Step::Number(t),
+            _ => step,
+        })
+    }
+
+    fn is_named(&self, index: usize, name: &str) -> bool {
+        self.parameters.iter().any(|own| own.0 == index && own.1 == name)
+    }
+
+    fn mapped(&self, map: impl Fn(Step) -> Step) -> Self {
+        Self {
+            steps: self.steps.iter().copied().map(map).collect(),
+            parameters: self.parameters.clone(),
+        }
     }
 
     /// Adds the formula to `graph` as a speed in `frame`. The shift is folded into the constants,

@@ -29,14 +29,14 @@ impl<'a> Scope<'a> {
             .into_iter()
             .filter(move |_| self.variables)
             .map(|(name, variable)| (name, Step::Variable(variable)));
-        let numbers = self
+        let parameters = self
             .parameters
             .iter()
-            .copied()
-            .chain(CONSTANTS)
-            .map(|(name, value)| (name, Step::Number(value)));
+            .enumerate()
+            .map(|(index, &(name, value))| (name, Step::Parameter(index, value)));
         variables
-            .chain(numbers)
+            .chain(parameters)
+            .chain(CONSTANTS.map(|(name, value)| (name, Step::Number(value))))
             .chain(self.grids.iter().enumerate().map(|(index, &name)| (name, Step::Grid(index))))
     }
 

@@ -10,6 +10,8 @@ use crate::frame::Frame;
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Step {
     Number(f64),
+    /// Its index among those that the formula was parsed with, and its value.
+    Parameter(usize, f64),
     Variable(Variable),
     Grid(usize),
     Apply(Operation),
@@ -113,7 +115,7 @@ pub(super) fn build(steps: &[Step], frame: Frame, graph: &mut Graph) -> NodeId {
     let mut stack = Vec::new();
     for &step in steps {
         let node = match step {
-            Step::Number(value) => graph.constant(value),
+            Step::Number(value) | Step::Parameter(_, value) => graph.constant(value),
             Step::Grid(index) => grid(index, frame, graph),
             Step::Variable(variable) => in_user_units(variable, frame, graph),
             Step::Apply(operation) => {

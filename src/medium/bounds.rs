@@ -54,7 +54,7 @@ impl Medium {
             Kind::Formula { enclosure, grids, .. } => {
                 self.over(grids, times, window, |ranges, grids| enclosure.survey(ranges, grids))
             }
-            Kind::Custom { field, feature_size } => Survey {
+            Kind::Custom { field, feature_size, .. } => Survey {
                 range: Interval::ANY,
                 // A box is sampled at least three times across.
                 resolved: window.size().max() <= 2.0 * feature_size,

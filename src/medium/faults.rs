@@ -163,7 +163,8 @@ impl Medium {
         const NODES: usize = 51;
         const TIMES: u32 = 8;
         let lattice = Lattice { window: region.bounds(), columns: NODES, rows: NODES };
-        let corners = region.edges().iter().map(|edge| edge.start());
+        let corners =
+            region.edges().iter().map(|edge| edge.start()).chain(region.points().iter().copied());
         let points: Vec<Vec2> =
             lattice.nodes().filter(|&point| region.contains(point)).chain(corners).collect();
         let times = (0..=if until > 0.0 { TIMES } else { 0 })

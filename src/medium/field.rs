@@ -62,6 +62,16 @@ impl Speed {
         let names: Vec<&str> = fields.iter().map(|field| field.name()).collect();
         Ok(Self(Source::Formula(Formula::with_grids(text, parameters, &names)?, fields.to_vec())))
     }
+
+    /// With its formula changed. A Rust type stays as it is.
+    pub(crate) fn rewritten(&self, change: impl FnOnce(&Formula) -> Formula) -> Self {
+        match &self.0 {
+            Source::Formula(formula, grids) => {
+                Self(Source::Formula(change(formula), grids.clone()))
+            }
+            Source::Custom(_) => self.clone(),
+        }
+    }
 }
 
 impl From<SampledField> for Speed {

@@ -59,6 +59,7 @@ enum Kind {
     Custom {
         field: Arc<dyn SpeedField>,
         feature_size: f64,
+        pace: f64,
     },
 }
 
@@ -85,6 +86,11 @@ impl Medium {
     /// The medium, and its factors if time only sets its pace. `extent` is the region's longer
     /// side, in the user's units.
     pub fn new(speed: &Speed, frame: Frame, extent: f64) -> (Self, Option<Factors>) {
+        Self::paced(speed, frame, extent, 1.0)
+    }
+
+    /// The same for a signal `pace` times as fast. All paces share one clock.
+    pub fn paced(speed: &Speed, frame: Frame, extent: f64, pace: f64) -> (Self, Option<Factors>) {
         match &speed.0 {
             Source::Formula(formula, grids) => {
                 let mut graph = Graph::with_grids(grids.iter().map(|grid| grid.kind()).collect());
@@ -92,12 +98,15 @@ impl Medium {
                 let anywhere: GridBounds = &|index| (grids[index].range([Interval::ANY; 3]), false);
                 let Dependence { on_space, on_time } = graph.dependence(root);
                 let factors = (on_time || !on_space).then(|| graph.separated(root, anywhere));
-                let mut compile = |root| Self::compile(&mut graph, root, grids, anywhere, frame);
+                let mut compile = |root, pace: f64| {
+                    let root = if pace == 1.0 { root } else { graph.affine(root, pace, 0.0) };
+                    Self::compile(&mut graph, root, grids, anywhere, frame)
+                };
                 let factors = factors.flatten().map(|[clock, steady]| Factors {
-                    clock: compile(clock),
-                    steady: compile(steady),
+                    clock: compile(clock, 1.0),
+                    steady: compile(steady, pace),
                 });
-                (compile(root), factors)
+                (compile(root, pace), factors)
             }
             Source::Custom(field) => {
                 let size = field
@@ -107,6 +116,7 @@ impl Medium {
                 let kind = Kind::Custom {
                     field: Arc::clone(field),
                     feature_size: size.min(extent) / frame.scale,
+                    pace,
                 };
                 let dependence = Dependence { on_space: true, on_time: true };
                 (Self { frame, kind, dependence, power: 1.0 }, None)
@@ -238,9 +248,9 @@ impl Medium {
                 value.run(registers, &|index, t, x, y| self.sample(&grids[index], t, vec2(x, y)));
                 value.output(0)
             }
-            Kind::Custom { field, .. } => {
+            Kind::Custom { field, pace, .. } => {
                 registers[3] = Lanes::each(|lane| {
-                    self.custom_speed(
+                    pace * self.custom_speed(
                         &**field,
                         registers[0].0[lane],
                         vec2(registers[1].0[lane], registers[2].0[lane]),
@@ -260,12 +270,12 @@ impl Medium {
                     .run(registers, &|index, t, x, y| self.sample(&grids[index], t, vec2(x, y)));
                 [with_gradient.output(0), with_gradient.output(1), with_gradient.output(2)]
             }
-            Kind::Custom { field, feature_size } => {
+            Kind::Custom { field, feature_size, pace } => {
                 for lane in 0..N {
                     let (t, point) =
                         (registers[0].0[lane], vec2(registers[1].0[lane], registers[2].0[lane]));
-                    let gradient = self.custom_gradient(&**field, *feature_size, t, point);
-                    registers[3].0[lane] = self.custom_speed(&**field, t, point);
+                    let gradient = self.custom_gradient(&**field, *feature_size, t, point) * *pace;
+                    registers[3].0[lane] = pace * self.custom_speed(&**field, t, point);
                     (registers[4].0[lane], registers[5].0[lane]) = (gradient.x, gradient.y);
                 }
                 [3, 4, 5]

@@ -86,6 +86,23 @@ impl Edge {
         }
     }
 
+    /// Whether it passes through `window`, erring toward yes.
+    pub fn crosses(&self, window: Rect) -> bool {
+        let window = window.grown(1e-12);
+        self.bounds().meets(window)
+            && match *self {
+                Self::Segment { from, to } => {
+                    let (run, half) = (to - from, window.size() / 2.0);
+                    run.perp(&(window.middle() - from)).abs()
+                        <= run.x.abs() * half.y + run.y.abs() * half.x
+                }
+                Self::Arc { center, radius, .. } => {
+                    let farthest = (center - window.middle()).abs() + window.size() / 2.0;
+                    (window.clamp(center) - center).norm() <= radius && farthest.norm() >= radius
+                }
+            }
+    }
+
     pub fn bounds(&self) -> Rect {
         Rect::at(self.start()).including(self.end())
     }

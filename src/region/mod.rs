@@ -1,4 +1,4 @@
-//! Valid shapes: polygons, disks, holes and sets of several parts.
+//! Valid shapes: polygons, disks, holes, sets of several parts, and finite sets.
 
 mod edge;
 mod shape;
@@ -79,11 +79,41 @@ impl Region {
         Self::polygon(&(0..sides).map(vertex).collect::<Vec<_>>())
     }
 
+    /// A finite set, such as towns or buoys. It has no area, and cannot be a domain.
+    ///
+    /// # Errors
+    /// If there are none or too many, or one is not finite.
+    pub fn from_points(points: &[[f64; 2]]) -> Result<Self, RegionError> {
+        if !(1..=MAX_VERTICES).contains(&points.len()) {
+            return Err(RegionError::new(format!(
+                "a set needs 1 to {MAX_VERTICES} points, not {}",
+                points.len()
+            )));
+        }
+        if let Some(index) =
+            points.iter().position(|point| !point.iter().all(|value| value.abs() < 1e100))
+        {
+            return Err(RegionError::new(format!(
+                "point {} is not finite, or far too large",
+                index + 1
+            )));
+        }
+        Ok(Self(Arc::new(Shape::of_points(points.iter().map(|&point| point.into()).collect()))))
+    }
+
+    /// Those of a finite set, in their order. An area has none.
+    pub fn points(&self) -> Vec<[f64; 2]> {
+        self.0.points().iter().map(|&point| point.into()).collect()
+    }
+
     /// This region with polygons cut out of it.
     ///
     /// # Errors
     /// If a hole is not a simple polygon, is not inside the region, or overlaps another.
     pub fn with_holes(&self, holes: &[Vec<[f64; 2]>]) -> Result<Self, RegionError> {
+        if self.0.is_finite() {
+            return Err(RegionError::new("a set of points has no holes"));
+        }
         let mut parts = self.0.parts().to_vec();
         for (index, hole) in holes.iter().enumerate() {
             let mut ring = validate::clean_ring(hole, &format!("hole {}", index + 1))?;
@@ -114,6 +144,9 @@ impl Region {
         if parts.is_empty() {
             return Err(RegionError::new("the region has no parts"));
         }
+        if parts.iter().any(|part| part.0.is_finite()) {
+            return Err(RegionError::new("a set of points cannot be a part of an area"));
+        }
         Self::validated(parts.iter().flat_map(|region| region.0.parts().iter().cloned()).collect())
     }
 
@@ -122,12 +155,12 @@ impl Region {
         self.0.area()
     }
 
-    /// How many sides and quarter circles its boundary has.
+    /// How many sides and quarter circles its boundary has, or how many points it is.
     pub fn edge_count(&self) -> usize {
-        self.0.edges().len()
+        self.0.edges().len() + self.0.points().len()
     }
 
-    /// The ranges of x and of y, as [`Region::rectangle`] takes them.
+    /// The ranges of x and of y, as [`Region::rectangle`] takes them. Neither is ever empty.
     pub fn bounds(&self) -> [[f64; 2]; 2] {
         self.0.bounds().ranges()
     }

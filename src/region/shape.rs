@@ -1,6 +1,7 @@
 //! A region as the solver sees it: its parts and edges, and where a point lies against them.
 
 use std::f64::consts::{FRAC_PI_2, TAU};
+use std::ops::Range;
 
 use basics::geometry::{Rect, Vec2, vec2};
 use rstar::{AABB, PointDistance, RTree, RTreeObject};
@@ -13,9 +14,15 @@ pub(super) const MAX_VERTICES: usize = 200_000;
 /// Up to this many edges, a plain scan beats the tree.
 const FEW_EDGES: usize = 16;
 
+/// An area, or else lines, or else points.
 pub(crate) struct Shape {
     parts: Vec<Part>,
+    lines: Vec<Vec<Vec2>>,
+    points: Vec<Vec2>,
+    spots: RTree<[f64; 2]>,
     edges: Vec<Edge>,
+    /// The edges of each ring or line.
+    chains: Vec<Range<usize>>,
     /// The sides of polygons. Circles are few, and are tested directly.
     segments: RTree<Indexed>,
     slabs: Slabs,
@@ -66,13 +73,43 @@ impl PointDistance for Indexed {
 
 impl Shape {
     pub(super) fn assembled(parts: Vec<Part>) -> Self {
-        let edges: Vec<Edge> = parts.iter().flat_map(Part::rings).flatten().collect();
-        let bounds = edges.iter().fold(Rect::EMPTY, |bounds, edge| bounds.union(edge.bounds()));
+        Self::new(parts, Vec::new(), Vec::new())
+    }
+
+    pub fn of_lines(lines: Vec<Vec<Vec2>>) -> Self {
+        Self::new(Vec::new(), lines, Vec::new())
+    }
+
+    pub fn of_points(points: Vec<Vec2>) -> Self {
+        Self::new(Vec::new(), Vec::new(), points)
+    }
+
+    fn new(parts: Vec<Part>, lines: Vec<Vec<Vec2>>, points: Vec<Vec2>) -> Self {
+        let open = lines.iter().map(|line| {
+            line.windows(2).map(|ends| Edge::Segment { from: ends[0], to: ends[1] }).collect()
+        });
+        let (mut edges, mut chains) = (Vec::<Edge>::new(), Vec::new());
+        for chain in parts
+            .iter()
+            .flat_map(Part::rings)
+            .chain(open)
+            .filter(|chain: &Vec<Edge>| !chain.is_empty())
+        {
+            chains.push(edges.len()..edges.len() + chain.len());
+            edges.extend(chain);
+        }
+        let bounds = edges
+            .iter()
+            .map(Edge::bounds)
+            .reduce(Rect::union)
+            .unwrap_or_else(|| box_with_area(&points));
         let segments =
             edges.iter().enumerate().filter(|(_, edge)| matches!(edge, Edge::Segment { .. }));
         let segments =
             RTree::bulk_load(segments.map(|(index, &edge)| Indexed { index, edge }).collect());
-        Self { slabs: Slabs::new(&edges, bounds), parts, edges, segments, bounds }
+        let spots = RTree::bulk_load(points.iter().map(|&point| point.into()).collect());
+        let slabs = Slabs::new(if parts.is_empty() { &[] } else { &edges }, bounds);
+        Self { parts, lines, points, spots, edges, chains, segments, slabs, bounds }
     }
 
     /// The same shape in the solver's frame.
@@ -91,11 +128,30 @@ impl Shape {
             },
             holes: part.holes.iter().map(ring).collect(),
         };
-        Self::assembled(self.parts().iter().map(part).collect())
+        let points = self.points.iter().map(|&point| frame.to_local(point)).collect();
+        Self::new(
+            self.parts().iter().map(part).collect(),
+            self.lines.iter().map(ring).collect(),
+            points,
+        )
     }
 
     pub fn parts(&self) -> &[Part] {
         &self.parts
+    }
+
+    /// Empty unless it is a finite set.
+    pub fn points(&self) -> &[Vec2] {
+        &self.points
+    }
+
+    pub fn is_finite(&self) -> bool {
+        !self.points.is_empty()
+    }
+
+    /// The range of [`Shape::edges`] that each ring or line has.
+    pub fn chains(&self) -> &[Range<usize>] {
+        &self.chains
     }
 
     /// The whole boundary, ring after ring.
@@ -109,6 +165,20 @@ impl Shape {
 
     pub fn area(&self) -> f64 {
         self.parts().iter().map(Part::area).sum()
+    }
+
+    /// Its area, or the ground over which its points are spread.
+    pub fn spread(&self) -> f64 {
+        if self.is_finite() { self.bounds.size().product() } else { self.area() }
+    }
+
+    /// The index of the edge nearest to `point`.
+    pub fn nearest_edge(&self, point: Vec2) -> Option<usize> {
+        let is_round = |chain: &&Range<usize>| matches!(self.edges[chain.start], Edge::Arc { .. });
+        let segment = self.segments.nearest_neighbor(point.into()).map(|found| found.index);
+        let distance = |&index: &usize| (self.edges[index].nearest(point) - point).norm();
+        let arcs = self.chains.iter().filter(is_round).cloned().flatten();
+        arcs.chain(segment).min_by(|a, b| distance(a).total_cmp(&distance(b)))
     }
 
     /// The indices of the straight edges whose boxes meet `window`.
@@ -133,8 +203,11 @@ impl Shape {
         })
     }
 
-    /// The nearest point of the boundary.
+    /// The nearest point of the boundary. Lines and points are all boundary.
     pub fn nearest_boundary(&self, point: Vec2) -> Vec2 {
+        if self.is_finite() {
+            return self.spots.nearest_neighbor(point.into()).map_or(point, |&spot| spot.into());
+        }
         let nearer =
             |a: &Vec2, b: &Vec2| (a - point).norm_squared().total_cmp(&(b - point).norm_squared());
         let on_segment = if self.edges().len() <= FEW_EDGES {
@@ -187,6 +260,18 @@ impl Part {
     }
 }
 
+/// The box round `points`, widened if they lie in a row, or at one place.
+fn box_with_area(points: &[Vec2]) -> Rect {
+    const LEAST_SHAPE: f64 = 0.05;
+    let tight = Rect::around(points.iter().copied());
+    let length = [tight.size().max(), 1e-3 * tight.middle().amax(), 1.0]
+        .into_iter()
+        .find(|&length| length > 0.0);
+    let missing =
+        tight.size().map(|side| (LEAST_SHAPE * length.unwrap_or(1.0) - side).max(0.0) / 2.0);
+    Rect { min: tight.min - missing, max: tight.max + missing }
+}
+
 pub(super) fn sides(ring: &[Vec2]) -> Vec<Edge> {
     ring.iter()
         .zip(ring.iter().cycle().skip(1))
@@ -205,9 +290,9 @@ fn passes_east_of(edge: &Edge, point: Vec2) -> bool {
         && ((to - from).perp(&(point - from)) > 0.0) == (to.y > from.y)
 }
 
-/// The rest follows from the parts.
+/// The rest follows from these.
 impl std::fmt::Debug for Shape {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        self.parts.fmt(out)
+        (&self.parts, &self.lines, &self.points).fmt(out)
     }
 }

@@ -147,7 +147,7 @@ fn a_table_in_one_variable_is_a_series_or_a_profile() {
     // The head wave, down to the fast layer and back up to the far corner.
     let head_wave = 50.0 / 6.0 + 10.0 * (1.0_f64 / 4.0 - 1.0 / 36.0).sqrt();
     for table in ["y,c\n0,2\n5,2\n5,6\n20,6", "depth,c\n20,6\n5,6\n5,2\n0,2"] {
-        let profile = with_table("{x: [0, 50], y: [0, 1]}", table, "");
+        let profile = with_table("{x: [0, 50], y: [0, 1]}", table, "domain: plane");
         assert_near(number(&profile, "radius"), head_wave, number(&profile, "radius_error"));
     }
 }

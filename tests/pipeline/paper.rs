@@ -31,7 +31,7 @@ fn a_new_study_reproduces_the_paper() {
     let Ended { stdout, stderr, .. } = study.expect(0, "run experiments");
     assert_has(&stdout, &["slope", "reproduced", "improved", "differs"]);
     assert!(
-        stdout.lines().count() <= 24 && stdout.lines().all(|line| line.len() <= 100),
+        stdout.lines().count() <= 22 && stdout.lines().all(|line| line.len() <= 100),
         "{stdout}"
     );
     assert!(!stderr.contains("warning"), "{stderr}");

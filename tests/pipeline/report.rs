@@ -112,7 +112,7 @@ fn centers_are_rounded_and_stand_in_the_published_order() {
         0,
     );
     assert_has(
-        &markdown.replace('\u{A0}', ""),
+        &markdown.replace(", ", ","),
         &["| (0.0000,2.0000) (0.0000,-2.0000) | (0.0000,2.0100) (0.0000,-2.0000) | 0.01 | 0.1 |"],
     );
 }

@@ -66,12 +66,12 @@ fn default_figures_suit_the_sweep() {
 }
 
 #[test]
-fn a_wide_sweep_is_drawn_with_a_value_held() {
+fn a_wide_sweep_is_drawn_as_panels_of_heat_maps() {
     let study = Study::of(format!(
         "{BOX}speed: u + v + w\nsweep: {{u: [1, 2, 3], v: [1, 2, 3, 4], w: [1, 2, 3, 4]}}"
     ));
     study.expect(0, "run a.yaml");
-    assert_has(&study.read("figures/a-radius.svg"), &["a (u = 1)"]);
+    assert_has(&study.read("figures/a-radius.svg"), &["u = 1", "u = 3", "crispEdges"]);
 }
 
 #[test]

@@ -2,14 +2,12 @@
 
 use std::ops::ControlFlow;
 
-use basics::geometry::Vec2;
-
 use super::bracket::{Bracket, Pass, Upper};
 use super::level::{Level, conclude, is_above_feature_size, sample_blur};
 use super::mesher::{Mesher, Stage};
 use super::setup::Setup;
 use super::tuning::assess::{MAX_EARLY_WORK, MAX_WORK, MIN_MESHES};
-use crate::arrival::Assessment;
+use crate::arrival::{Assessment, Centers};
 use crate::error::SolveError;
 
 /// The final assessment and its reading, or a new setup, if the meshes were laid out for another answer.
@@ -17,7 +15,7 @@ type Outcome<'a, T> = ControlFlow<(Assessment, T), Setup<'a>>;
 
 pub(super) struct Assessor<'a> {
     pub mesher: &'a Mesher<'a>,
-    pub centers: &'a [Vec2],
+    pub centers: Centers<'a>,
     pub tolerance: f64,
     pub max_nodes: usize,
 }
@@ -52,7 +50,7 @@ impl<'a> Assessor<'a> {
         loop {
             let focus = levels.last().and_then(|level| level.focus);
             let stage =
-                mesher.stage(window.clone(), extent.horizon, &effort, self.centers, focus)?;
+                mesher.stage(window.clone(), extent.horizon, &effort, &self.centers, focus)?;
             window.lines = window.lines.refined(&mesher.knots);
             let mut is_last = window.lines.nodes() > self.max_nodes;
             match Bracket::new(mesher, &stage, self.centers) {
@@ -115,7 +113,7 @@ impl<'a> Assessor<'a> {
             || is_above_feature_size(stage);
         let cause = match &bracket.upper {
             // Only the open rim let the fast march through.
-            Upper::CutOff(error) if bracket.fast.march.has_left_window => return Err(error.clone()),
+            Upper::CutOff(error) if bracket.has_left_window() => return Err(error.clone()),
             _ if assessment.meets(self.tolerance) => return Ok(assessment),
             _ if !bracket.is_bounded() => {
                 let remark = "the speed may fall to zero in places that the grid cannot resolve, so \

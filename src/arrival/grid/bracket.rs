@@ -3,17 +3,17 @@
 
 use basics::geometry::Vec2;
 
-use super::march::March;
+use super::marches::Marches;
 use super::mesh_speed::Bias;
 use super::mesher::{Mesher, Stage};
 use super::peak::Peak;
 use super::tuning::passes::LATE;
-use crate::arrival::Witness;
+use crate::arrival::{Centers, Witness};
 use crate::error::SolveError;
 
 /// One march over the region.
 pub(super) struct Pass<'a> {
-    pub march: March<'a>,
+    pub march: Marches<'a>,
     pub peaks: Vec<Peak>,
 }
 
@@ -26,10 +26,11 @@ impl Pass<'_> {
     }
 
     /// The fastest paths to a peak, one for each arrival.
-    pub fn paths(&self, peak: &Peak, centers: &[Vec2]) -> Vec<Vec<Vec2>> {
+    pub fn paths(&self, peak: &Peak, centers: Centers) -> Vec<Vec<Vec2>> {
         let Witness { point, arrivals, .. } = &peak.witness;
         let paths = arrivals.iter().zip(&peak.approaches).map(|(arrival, &approach)| {
-            let mut path = self.march.path(centers[arrival.center], approach);
+            let mut path = self.march.each[centers.class(arrival.center)]
+                .path(centers[arrival.center], approach);
             path.push(*point);
             path
         });
@@ -55,12 +56,16 @@ pub(super) struct Bracket<'a> {
 
 impl<'a> Bracket<'a> {
     /// Fails if the region is not covered even at the upper bounds.
-    pub fn new(mesher: &Mesher, stage: &'a Stage, centers: &[Vec2]) -> Result<Self, SolveError> {
+    pub fn new(mesher: &Mesher, stage: &'a Stage, centers: Centers) -> Result<Self, SolveError> {
         let pass = |bias: Bias| {
             mesher.pass(stage, centers, LATE, bias).map(|(peaks, march)| Pass { march, peaks })
         };
         let fast = pass(Bias::Fast)?;
-        let upper = match fast.march.travel.used_bounds.get().then(|| pass(Bias::Slow)) {
+        let upper = match fast
+            .march
+            .any(|march| march.travel.used_bounds.get())
+            .then(|| pass(Bias::Slow))
+        {
             None => Upper::Same,
             Some(Ok(slow)) => Upper::Slow(slow),
             Some(Err(error @ SolveError::Unsuited(_))) => return Err(error),
@@ -77,13 +82,18 @@ impl<'a> Bracket<'a> {
         }
     }
 
+    /// Whether a signal has got to an open rim of the window.
+    pub fn has_left_window(&self) -> bool {
+        self.fast.march.any(|march| march.has_left_window)
+    }
+
     pub fn least(&self) -> f64 {
         self.fast.last().witness.time
     }
 
     pub fn is_bounded(&self) -> bool {
         matches!(self.upper, Upper::Same | Upper::Slow(_))
-            && !self.real().march.may_hide_islands.get()
+            && !self.real().march.any(|march| march.may_hide_islands.get())
     }
 
     /// The best guess at the radius, and how far the bracket reaches from it. Without an upper
@@ -105,7 +115,7 @@ impl<'a> Bracket<'a> {
         const STEP: usize = 5;
         let mesh = self.fast.march.mesh;
         let lattice = mesh.lines.nodes() * if mesh.field.timeline.is_some() { CHANGING } else { 1 };
-        let march = |pass: &Pass| lattice + STEP * pass.march.travel.steps.get();
+        let march = |pass: &Pass| lattice + STEP * pass.march.steps();
         let second = if matches!(self.upper, Upper::Same) { 0 } else { march(self.real()) };
         march(&self.fast) + second + TRIANGLE * mesh.triangles.all.len()
     }

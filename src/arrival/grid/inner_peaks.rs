@@ -4,7 +4,7 @@ use basics::geometry::Vec2;
 use nalgebra::{Matrix3, Vector3};
 use smallvec::SmallVec;
 
-use super::march::March;
+use super::marches::Marches;
 use super::mesh::{Face, TOUCHING};
 use super::peak::{Peak, same_front};
 use super::region_nodes::RegionNodes;
@@ -15,7 +15,7 @@ use crate::region::Shape;
 
 /// A search for the inner peaks that are later than `cutoff`.
 pub(super) struct InnerPeaks<'a> {
-    pub march: &'a March<'a>,
+    pub march: &'a Marches<'a>,
     pub region: &'a Shape,
     pub cutoff: f64,
     /// The time of the last node in the region.
@@ -130,8 +130,9 @@ impl InnerPeaks<'_> {
             // A front that would have beaten a nearer one to its own node does not reach this far.
             let fits = |nearer: &Front| {
                 let slack = 0.1 * (nearer.point - front.point).norm() / front.speed;
+                let speed = if self.march.is_mixed() { front.speed } else { nearer.speed };
                 !same_front(nearer, &front)
-                    && front.extended(nearer.point, nearer.speed).time > nearer.time - slack
+                    && front.extended(nearer.point, speed).time > nearer.time - slack
             };
             if fronts.len() < MAX_FRONTS && fronts.iter().all(fits) {
                 fronts.push(front);

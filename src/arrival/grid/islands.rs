@@ -4,7 +4,7 @@
 
 use basics::geometry::{Rect, Vec2};
 
-use super::march::March;
+use super::marches::Marches;
 use super::mesh::Mesh;
 use super::tuning::islands::{FINEST, MAX_BOXES};
 use crate::region::Shape;
@@ -25,7 +25,7 @@ pub(super) fn standing(mesh: &Mesh, region: &Shape) -> Vec<Vec2> {
 
 /// Points in and about the small jumps that move, where they are at `time`. A point that is still
 /// to be reached then lies in one of those. If there are too many, the march is marked.
-pub(super) fn moving(march: &March, region: &Shape, time: f64) -> Vec<Vec2> {
+pub(super) fn moving(march: &Marches, region: &Shape, time: f64) -> Vec<Vec2> {
     let (medium, cell) = (march.mesh.field.medium, march.mesh.lines.spacing.least);
     let (mut points, mut pending) = (Vec::new(), std::collections::VecDeque::new());
     if medium.varies_in_time() && medium.has_bounds() {
@@ -41,6 +41,6 @@ pub(super) fn moving(march: &March, region: &Shape, time: f64) -> Vec<Vec2> {
             pending.extend(area.quarters().filter(|quarter| quarter.meets(region.bounds())));
         }
     }
-    march.may_hide_islands.set(!pending.is_empty());
+    march.each[0].may_hide_islands.set(!pending.is_empty());
     points
 }

@@ -4,7 +4,7 @@ use basics::geometry::{Rect, Vec2, left_of, vec2};
 
 use super::bracket::Bracket;
 use super::convergence::limit;
-use super::march::March;
+use super::marches::Marches;
 use super::mesh::TOUCHING;
 use super::mesher::{Mesher, Stage};
 use super::tuning::level::{
@@ -13,7 +13,7 @@ use super::tuning::level::{
 };
 use super::tuning::passes::DRAWN_TIE;
 use super::zeros;
-use crate::arrival::{Assessment, deciding};
+use crate::arrival::{Arrival, Assessment, Centers, deciding};
 use crate::medium::{Medium, passable};
 
 /// The outcome on one mesh.
@@ -32,7 +32,7 @@ pub(super) struct Level {
 }
 
 impl Level {
-    pub fn new(stage: &Stage, bracket: &Bracket, centers: &[Vec2], mesher: &Mesher) -> Self {
+    pub fn new(stage: &Stage, bracket: &Bracket, centers: Centers, mesher: &Mesher) -> Self {
         let (scene, mesh, (radius, half_gap)) = (mesher.scene, &stage.mesh, bracket.radius());
         let (last, spacing) = (&bracket.real().last().witness, mesh.lines.spacing);
         let paths = bracket.real().paths(bracket.real().last(), centers);
@@ -53,11 +53,18 @@ impl Level {
         let mut hidden_error = share * radius + hidden_errors.fold(0.0, f64::max);
         if !(scene.medium.varies_in_time() || mesh.field.law.has_shores()) {
             // A path is real, so the march is too late by at least what it saves.
-            let leg = |ends: &[Vec2]| time_along(&scene.medium, [ends[0], ends[1]], LEG_HALVINGS);
-            let times = paths.iter().map(|path| path.windows(2).map(leg).sum::<f64>());
+            let time = |(path, arrival): (&Vec<Vec2>, &Arrival)| {
+                let medium = &scene.class(centers.class(arrival.center)).medium;
+                path.windows(2)
+                    .map(|ends| time_along(medium, [ends[0], ends[1]], LEG_HALVINGS))
+                    .sum::<f64>()
+            };
+            let times = paths.iter().zip(&last.arrivals).map(time);
             hidden_error += PATH_SAFETY * (last.time - times.fold(0.0, f64::max)).max(0.0);
         }
-        hidden_error += zeros::hidden_time(&bracket.real().march, &scene.region, centers, radius);
+        let slowdown = scene.pace / scene.slower.last().unwrap_or(scene).pace;
+        hidden_error +=
+            zeros::hidden_time(&bracket.real().march, &scene.region, &centers, radius, slowdown);
         if is_focus {
             let sizes =
                 mesh.faces_near(last.point, TOUCHING).into_iter().map(|face| mesh.size(face));
@@ -84,7 +91,7 @@ struct Route {
 }
 
 impl Route {
-    fn along(path: &[Vec2], march: &March, cell: f64) -> Self {
+    fn along(path: &[Vec2], march: &Marches, cell: f64) -> Self {
         const STRIDES: f64 = 12.0;
         let length: f64 = path.windows(2).map(|ends| (ends[1] - ends[0]).norm()).sum();
         let mut marks = path.to_vec();
@@ -116,7 +123,7 @@ impl Route {
         let slowest = (spacing.least * self.slowness).min(MAX_LAYER_CONTRAST * cell * radius);
         let typical = (cell * radius).min(2.0 * slowest);
         let mut hidden_error = cell * typical;
-        if bracket.fast.march.has_met_abrupt_change {
+        if bracket.fast.march.any(|march| march.has_met_abrupt_change) {
             // A small error in the place of the front costs time at the speed of the slowest sill,
             // which has edges. A rest of the whole medium magnifies far less.
             let most = if mesh.has_corners { MAX_SILL_CONTRAST } else { MAX_REST_CONTRAST };

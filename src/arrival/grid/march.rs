@@ -51,6 +51,15 @@ pub(super) struct March<'a> {
 
 impl<'a> March<'a> {
     pub fn start(mesh: &'a Mesh<'a>, centers: &[Vec2], bias: Bias) -> Result<Self, SolveError> {
+        Self::start_some(mesh, centers.iter().copied().enumerate(), bias)
+    }
+
+    /// From some centers of a layout, each with its index.
+    pub fn start_some(
+        mesh: &'a Mesh<'a>,
+        centers: impl Iterator<Item = (usize, Vec2)>,
+        bias: Bias,
+    ) -> Result<Self, SolveError> {
         let (nodes, queue) = (mesh.blank_nodes(), Queue::default());
         let travel =
             Travel { field: &mesh.field, bias, used_bounds: false.into(), steps: 0.into() };
@@ -66,7 +75,7 @@ impl<'a> March<'a> {
             may_hide_islands: false.into(),
             sources,
         };
-        for (index, &center) in centers.iter().enumerate() {
+        for (index, center) in centers {
             let started = [TOUCHING, mesh.slack(center)]
                 .into_iter()
                 .any(|reach| march.launch(index as u16, center, &mesh.faces_near(center, reach)));
@@ -116,7 +125,8 @@ impl<'a> March<'a> {
     }
 
     /// Marches until the `needed` nodes are settled, or the signal stops or passes `horizon`.
-    pub fn run(&mut self, needed: impl IntoIterator<Item = bool>, horizon: f64) {
+    /// Returns the time after which no later arrival matters.
+    pub fn run(&mut self, needed: impl IntoIterator<Item = bool>, horizon: f64) -> f64 {
         let mut waiting = 0;
         for (node, needed) in self.nodes.iter_mut().zip(needed) {
             let needed = needed && !node.is(Node::WALL);
@@ -149,6 +159,7 @@ impl<'a> March<'a> {
                 }
             }
         }
+        finish
     }
 
     /// Whether the march stopped short, having taken too many small steps.

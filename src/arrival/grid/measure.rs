@@ -7,6 +7,7 @@ use super::lines::{Lines, Spacing};
 use super::mesh_speed::Bias;
 use super::mesher::{Mesher, Window};
 use super::tuning::passes::LATE;
+use crate::arrival::Centers;
 use crate::error::SolveError;
 use crate::problem::Problem;
 use crate::scene::Scene;
@@ -30,6 +31,6 @@ pub fn radius_on_lattice(
     let centers = scene.place_centers(centers)?;
     let (window, horizon) = (Window { lines, is_open: false }, mesher.extent(&centers, 0).horizon);
     let stage = mesher.stage(window, horizon, &FeatureEffort::default(), &centers, None)?;
-    let (peaks, _) = mesher.pass(&stage, &centers, LATE, Bias::Neutral)?;
+    let (peaks, _) = mesher.pass(&stage, Centers::alike(&centers), LATE, Bias::Neutral)?;
     Ok(peaks.iter().map(|peak| peak.witness.time).fold(0.0, f64::max))
 }

@@ -5,7 +5,7 @@ use basics::numbers::{place, rounded, short};
 
 use super::features::{FeatureEffort, FeatureSearch, Features, nest};
 use super::lines::{Lines, Spacing, distinct};
-use super::march::March;
+use super::marches::Marches;
 use super::mesh::Mesh;
 use super::mesh_speed::{Bias, MeshSpeed};
 use super::peak::Peak;
@@ -17,6 +17,7 @@ use super::tuning::mesher::{
 };
 use super::witness;
 use super::{lenses, seams};
+use crate::arrival::Centers;
 use crate::error::SolveError;
 use crate::medium::{Approach, FOREVER, passable};
 use crate::scene::Scene;
@@ -47,6 +48,30 @@ pub(super) struct Stage<'a> {
     pub region_nodes: RegionNodes,
     pub features: Features,
     pub horizon: f64,
+    /// The same for each slower class of sensors.
+    slower: Vec<Stage<'a>>,
+}
+
+impl<'a> Stage<'a> {
+    /// Marches from `centers` until the region is covered or the signals stop.
+    pub fn cover(&'a self, centers: Centers, bias: Bias) -> Result<Marches<'a>, SolveError> {
+        let meshes = self.classes().map(|stage| (&stage.mesh, &stage.region_nodes.needed[..]));
+        Marches::run(&meshes.collect::<Vec<_>>(), centers, bias, f64::INFINITY)
+    }
+
+    /// Marches from `centers` up to `horizon`, inside the region or not.
+    pub fn march_until(
+        &'a self,
+        centers: Centers,
+        horizon: f64,
+    ) -> Result<Marches<'a>, SolveError> {
+        let meshes = self.classes().map(|stage| (&stage.mesh, &[][..]));
+        Marches::run(&meshes.collect::<Vec<_>>(), centers, Bias::Neutral, horizon)
+    }
+
+    fn classes(&self) -> impl Iterator<Item = &Self> {
+        std::iter::once(self).chain(&self.slower)
+    }
 }
 
 /// What all the meshes of a scene share.
@@ -80,7 +105,8 @@ impl<'a> Mesher<'a> {
         let within_region = |&point: &Vec2| {
             region.contains(point) && (region.nearest_boundary(point) - point).norm() > OVERHANG
         };
-        let mut outline = region.edges().iter().flat_map(marks);
+        let mut outline =
+            region.edges().iter().flat_map(marks).chain(region.points().iter().copied());
         outline
             .find(|&point| domain.distance(point) > OVERHANG)
             .or_else(|| domain.edges().iter().flat_map(marks).find(within_region))
@@ -107,7 +133,8 @@ impl<'a> Mesher<'a> {
     fn spacing(&self, Extent { core, nodes, .. }: Extent) -> Spacing {
         let (region, nodes) = (&self.scene.region, nodes as f64);
         let own = region.bounds().size().product();
-        let area = region.area().max(own / MAX_EMPTINESS).max((core.size().product() - own) / 2.0);
+        let area =
+            region.spread().max(own / MAX_EMPTINESS).max((core.size().product() - own) / 2.0);
         let side = area.sqrt().max(core.size().max() / MAX_ELONGATION);
         Spacing::new(core, side / nodes.sqrt(), GRADING * side)
     }
@@ -162,13 +189,30 @@ impl<'a> Mesher<'a> {
     /// and ever finer toward the cell `focus`.
     pub fn stage(
         &self,
+        window: Window,
+        horizon: f64,
+        effort: &FeatureEffort,
+        centers: &[Vec2],
+        focus: Option<Rect>,
+    ) -> Result<Stage<'a>, SolveError> {
+        let of_class = |scene: &'a Scene| {
+            self.stage_of(scene, window.clone(), horizon, effort, centers, focus)
+        };
+        Ok(Stage {
+            slower: self.scene.slower.iter().map(of_class).collect::<Result<_, _>>()?,
+            ..of_class(self.scene)?
+        })
+    }
+
+    fn stage_of(
+        &self,
+        Scene { medium, domain, region, .. }: &'a Scene,
         Window { lines, is_open }: Window,
         horizon: f64,
         effort: &FeatureEffort,
         centers: &[Vec2],
         focus: Option<Rect>,
     ) -> Result<Stage<'a>, SolveError> {
-        let Scene { medium, domain, region, .. } = self.scene;
         let (window, spacing, domain) = (lines.window(), lines.spacing, domain.as_deref());
         let mut features = Features { spares_nodes: self.has_samples(), ..Features::default() };
         if medium.has_bounds() && medium.varies_in_space() {
@@ -194,20 +238,20 @@ impl<'a> Mesher<'a> {
         let mut mesh = Mesh::new(lines, domain, &features, field, horizon, pockets)?;
         (mesh.has_open_rim, mesh.skips_samples) = (is_open, !mesh.lines.hold(&self.knots));
         let region_nodes = RegionNodes::new(&mesh, region);
-        Ok(Stage { mesh, region_nodes, features, horizon })
+        Ok(Stage { mesh, region_nodes, features, horizon, slower: Vec::new() })
     }
 
     /// The peaks later than `fraction` of the radius, and the march that found them.
     pub fn pass<'s>(
         &self,
         stage: &'s Stage,
-        centers: &[Vec2],
+        centers: Centers,
         fraction: f64,
         bias: Bias,
-    ) -> Result<(Vec<Peak>, March<'s>), SolveError> {
+    ) -> Result<(Vec<Peak>, Marches<'s>), SolveError> {
         self.scene.cancellation.check()?;
-        let march = stage.region_nodes.cover(&stage.mesh, centers, bias)?;
-        if march.is_exhausted() {
+        let march = stage.cover(centers, bias)?;
+        if march.any(|march| march.is_exhausted()) {
             return Err(SolveError::Unsuited(
                 "the speed changes too abruptly, too often, for the grid".into(),
             ));
@@ -221,7 +265,7 @@ impl<'a> Mesher<'a> {
         }
     }
 
-    fn unreached(&self, march: &March, point: Vec2) -> SolveError {
+    fn unreached(&self, march: &Marches, point: Vec2) -> SolveError {
         let (medium, mesh) = (&self.scene.medium, march.mesh);
         let value = medium.speed(0.0, point);
         if !passable(value) && medium.is_sealed(0.0, point) {
@@ -235,7 +279,7 @@ impl<'a> Mesher<'a> {
             ),
             None => "is cut off from every center there by shores or walls".into(),
         };
-        if march.has_left_window && march.travel.bias != Bias::Fast {
+        if march.any(|march| march.has_left_window && march.travel.bias != Bias::Fast) {
             let reach = mesh.lines.window().size().max() / 2.0 * self.scene.frame.scale;
             fails += &format!(", at least within a distance of {}", roughly(reach));
         }

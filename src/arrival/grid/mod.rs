@@ -22,6 +22,7 @@ mod level;
 mod lines;
 mod lulls;
 mod march;
+mod marches;
 #[cfg(feature = "measure")]
 pub(crate) mod measure;
 mod mesh;
@@ -50,13 +51,14 @@ use std::sync::OnceLock;
 
 use basics::geometry::{Lattice, Rect, Vec2};
 
-use super::{Assessment, Detail, Engine, LastPoint, Query, SearchCost, Witness, WitnessFinder};
+use super::{
+    Assessment, Centers, Detail, Engine, LastPoint, Query, SearchCost, Witness, WitnessFinder,
+};
 use crate::error::SolveError;
 use crate::scene::Scene;
 use assess::Assessor;
 use bracket::Pass;
 use features::FeatureEffort;
-use march::March;
 use mesh::TOUCHING;
 use mesh_speed::Bias;
 use mesher::{Extent, Mesher, Stage};
@@ -140,7 +142,10 @@ impl<'a> Grid<'a> {
     }
 
     fn first_horizon(&self) -> usize {
-        let found = || self.pass_from([0, 0], &[self.middle()], LATE).map_or(0, |found| found.1);
+        let found = || {
+            self.pass_from([0, 0], Centers::alike(&[self.middle()]), LATE)
+                .map_or(0, |found| found.1)
+        };
         *self.first_horizon.get_or_init(found)
     }
 
@@ -149,14 +154,14 @@ impl<'a> Grid<'a> {
     fn pass_from(
         &self,
         [mut tier, mut horizon]: [usize; 2],
-        centers: &[Vec2],
+        centers: Centers,
         fraction: f64,
     ) -> Result<(Vec<Peak>, usize), SolveError> {
         loop {
             let (mut stage, wider) = (self.cached([tier, horizon])?, OnceLock::new());
             let window = stage.mesh.lines.window().grown(TOUCHING);
             if !centers.iter().all(|&center| window.contains(center)) {
-                let built = self.build_for_search([tier, horizon], centers)?;
+                let built = self.build_for_search([tier, horizon], &centers)?;
                 stage = wider.get_or_init(|| built);
             }
             let found =
@@ -183,13 +188,13 @@ impl<'a> Grid<'a> {
         }
     }
 
-    fn assessor<'s>(&'s self, centers: &'s [Vec2], tolerance: f64) -> Assessor<'s> {
+    fn assessor<'s>(&'s self, centers: Centers<'s>, tolerance: f64) -> Assessor<'s> {
         Assessor { mesher: &self.mesher, centers, tolerance, max_nodes: MAX_NODES }
     }
 }
 
 impl WitnessFinder for Grid<'_> {
-    fn witnesses(&self, centers: &[Vec2], query: &mut Query) -> Result<Vec<Witness>, SolveError> {
+    fn witnesses(&self, centers: Centers, query: &mut Query) -> Result<Vec<Witness>, SolveError> {
         let fraction = if query.detail == Detail::Draft { DRAFT_LATE } else { LATE };
         let first = [self.tier(centers.len(), query.detail), self.first_horizon()];
         let (peaks, _) = self.pass_from(first, centers, fraction)?;
@@ -204,44 +209,49 @@ impl WitnessFinder for Grid<'_> {
         }
     }
 
-    fn search_cost(&self, centers: &[Vec2]) -> SearchCost {
+    fn search_cost(&self, centers: Centers) -> SearchCost {
         // Microseconds for a node of the lattice and for a triangle, with the search for peaks.
         const NODE: f64 = 0.25;
         const TRIANGLE: f64 = 0.4;
         const CHANGING: f64 = 2.5;
         const SMALL_STEP: f64 = 0.3;
         let tier = self.tier(centers.len(), Detail::Draft);
-        let Ok(Stage { mesh, region_nodes, .. }) = self.cached([tier, self.first_horizon()]) else {
+        let Ok(stage @ Stage { mesh, region_nodes, .. }) =
+            self.cached([tier, self.first_horizon()])
+        else {
             return SearchCost { pass_work: NODE * COARSEST_NODES as f64, has_many_optima: true };
         };
         // Where the speed grows outward, a signal crosses far more nodes than the region has.
-        let trial = region_nodes.cover(mesh, &[self.middle()], Bias::Neutral);
+        let trial = stage.cover(Centers::alike(&[self.middle()]), Bias::Neutral);
         let (reached, steps) = trial.map_or((0, 0), |march| {
             let reached = (0..mesh.nodes()).filter(|&node| march.time(node).is_finite());
-            (reached.count(), march.travel.steps.get())
+            (reached.count(), march.steps())
         });
         let nodes = reached.max(region_nodes.inside.iter().filter(|&&inside| inside).count());
         let work = NODE * nodes as f64 + TRIANGLE * mesh.triangles.all.len() as f64;
         let work = if mesh.field.timeline.is_some() { CHANGING * work } else { work };
-        SearchCost { pass_work: work + SMALL_STEP * steps as f64, has_many_optima: true }
+        let classes = self.mesher.scene.classes().count() as f64;
+        SearchCost {
+            pass_work: classes * (work + SMALL_STEP * steps as f64),
+            has_many_optima: true,
+        }
     }
 }
 
 impl Engine for Grid<'_> {
-    fn assess(&self, centers: &[Vec2], tolerance: f64) -> Result<Assessment, SolveError> {
+    fn assess(&self, centers: Centers, tolerance: f64) -> Result<Assessment, SolveError> {
         self.assessor(centers, tolerance).assess(|_| ()).map(|found| found.0)
     }
 
     fn arrival_times(
         &self,
-        centers: &[Vec2],
+        centers: Centers,
         horizon: f64,
         lattice: &Lattice,
     ) -> Result<Vec<f64>, SolveError> {
-        let extent = Extent { horizon, ..self.mesher.extent(centers, DRAWING_NODES) };
+        let extent = Extent { horizon, ..self.mesher.extent(&centers, DRAWING_NODES) };
         let stage = self.build(extent, extent.core.union(lattice.window))?;
-        let mut march = March::start(&stage.mesh, centers, Bias::Neutral)?;
-        march.run([], 1.1 * horizon);
+        let march = stage.march_until(centers, 1.1 * horizon)?;
         let reading = |point: Vec2| {
             let probe = march.probe_on(point, &stage.mesh.faces_near(point, TOUCHING));
             probe.map_or(f64::INFINITY, |probe| probe.front.time)
@@ -250,7 +260,7 @@ impl Engine for Grid<'_> {
     }
 
     /// From the mesh that gives the radius, since a coarser one may not have the fastest paths.
-    fn last_points(&self, centers: &[Vec2]) -> Result<Vec<LastPoint>, SolveError> {
+    fn last_points(&self, centers: Centers) -> Result<Vec<LastPoint>, SolveError> {
         let read = |pass: &Pass| {
             let radius = pass.last().witness.time;
             let is_last = |peak: &&Peak| {

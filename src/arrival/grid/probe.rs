@@ -81,7 +81,9 @@ impl March<'_> {
         // In a steady medium, the time to the goal is the time from it.
         let mut back = March::start(mesh, &[goal], Bias::Fast).ok();
         back = back.filter(|_| mesh.field.timeline.is_none());
-        back.iter_mut().for_each(|back| back.run([], time));
+        if let Some(back) = &mut back {
+            back.run([], time);
+        }
         let total = move |node| self.time(node) + back.as_ref().map_or(0.0, |back| back.time(node));
         (0..mesh.nodes()).filter(move |&node| total(node) <= time).map(|node| mesh.point(node))
     }

@@ -3,11 +3,9 @@
 use basics::geometry::{Vec2, vec2};
 
 use super::islands;
-use super::march::March;
+use super::marches::Marches;
 use super::mesh::{CellState, Faces, Mesh, TOUCHING};
-use super::mesh_speed::Bias;
 use super::tuning::region_nodes::{CLOSEST_STATIONS, STATION_ARC};
-use crate::error::SolveError;
 use crate::region::{Edge, Shape};
 
 /// A point of the boundary at which the arrival is sampled.
@@ -24,7 +22,7 @@ pub(super) struct RegionNodes {
     pub rings: Vec<Vec<Station>>,
     /// Whether each node lies in the region.
     pub inside: Vec<bool>,
-    /// Whether each node must be settled: it lies in the region or beside a station.
+    /// Whether each node must be settled: it lies in the region or beside a station or a point of it.
     pub needed: Vec<bool>,
     /// See [`islands::standing`].
     pub islands: Vec<Vec2>,
@@ -40,7 +38,10 @@ impl RegionNodes {
             .collect();
         let inside = nodes_inside(mesh, region);
         let mut needed = inside.clone();
-        for &face in rings.iter().flatten().flat_map(|station| &station.faces) {
+        let at_points = region.points().iter().flat_map(|&point| mesh.faces_for(point));
+        for face in
+            rings.iter().flatten().flat_map(|station| &station.faces).copied().chain(at_points)
+        {
             for node in mesh.corners(face) {
                 needed[node] = true;
             }
@@ -48,20 +49,8 @@ impl RegionNodes {
         Self { rings, inside, needed, islands: islands::standing(mesh, region) }
     }
 
-    /// Marches from `centers` until the region is covered or the signal stops.
-    pub fn cover<'a>(
-        &self,
-        mesh: &'a Mesh<'a>,
-        centers: &[Vec2],
-        bias: Bias,
-    ) -> Result<March<'a>, SolveError> {
-        let mut march = March::start(mesh, centers, bias)?;
-        march.run(self.needed.iter().copied(), f64::INFINITY);
-        Ok(march)
-    }
-
     /// The node of the region that is reached last, or one that never is.
-    pub fn last_node(&self, march: &March) -> Option<usize> {
+    pub fn last_node(&self, march: &Marches) -> Option<usize> {
         let inside = (0..self.inside.len()).filter(|&node| self.inside[node]);
         inside.max_by(|&a, &b| march.time(a).total_cmp(&march.time(b)))
     }

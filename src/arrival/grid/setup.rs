@@ -1,7 +1,7 @@
 //! How the first mesh of a series is laid out. That depends on the answer, so a first guess is
 //! corrected until the mesh and its march agree.
 
-use basics::geometry::{Rect, Vec2};
+use basics::geometry::Rect;
 
 use super::bracket::{Bracket, Upper};
 use super::corridor::Corridor;
@@ -12,13 +12,14 @@ use super::tuning::setup::{
     HORIZON_LEAP, HORIZON_ROOM, MAX_BUDGET, MAX_EXTRA_HALVINGS, MAX_LEAPS, MAX_REACH,
     MAX_REVIEW_WORK, MAX_REVIEWS, REACH_LEAP,
 };
+use crate::arrival::Centers;
 use crate::error::SolveError;
 use crate::medium::FOREVER;
 
 #[derive(Clone)]
 pub(super) struct Setup<'a> {
     mesher: &'a Mesher<'a>,
-    centers: &'a [Vec2],
+    centers: Centers<'a>,
     tolerance: f64,
     /// The most nodes that the first lattice may have.
     max_nodes: usize,
@@ -33,12 +34,12 @@ pub(super) struct Setup<'a> {
 impl<'a> Setup<'a> {
     pub fn first(
         mesher: &'a Mesher<'a>,
-        centers: &'a [Vec2],
+        centers: Centers<'a>,
         tolerance: f64,
         max_nodes: usize,
     ) -> Self {
         let extent =
-            mesher.extent(centers, FIRST_NODES.max(FIRST_NODES_PER_CENTER * centers.len()));
+            mesher.extent(&centers, FIRST_NODES.max(FIRST_NODES_PER_CENTER * centers.len()));
         let effort = FeatureEffort { budget: FIRST_BUDGET, ..FeatureEffort::default() };
         Self {
             mesher,
@@ -112,7 +113,7 @@ impl<'a> Setup<'a> {
         let is_crowded = features.crowded_area > CROWDED * extent.core.size().product();
         if HORIZON_ROOM.powi(3) * (radius + half_gap) < extent.horizon && bracket.is_bounded() {
             extent.horizon = HORIZON_ROOM * (radius + half_gap);
-        } else if is_loose && bracket.fast.march.has_left_window && extent.reach < MAX_REACH {
+        } else if is_loose && bracket.has_left_window() && extent.reach < MAX_REACH {
             extent.reach *= REACH_LEAP;
         } else if self.outgrows(extent.core, paths) && bracket.is_bounded() {
             extent.core = extent.core.union(paths);
@@ -122,7 +123,12 @@ impl<'a> Setup<'a> {
             let goals = [bracket.fast.last(), real.last()].map(|last| last.witness.point);
             let (region, known) =
                 (self.mesher.scene.region.bounds(), self.effort.corridor.as_ref());
-            let ways = goals.into_iter().flat_map(|goal| bracket.fast.march.on_the_way_to(goal));
+            let ways = bracket
+                .fast
+                .march
+                .each
+                .iter()
+                .flat_map(|march| goals.into_iter().flat_map(|goal| march.on_the_way_to(goal)));
             let corridor =
                 Corridor::new(&stage.mesh.lines, ways.map(Rect::at).chain([region]), known);
             if self.effort.budget >= MAX_BUDGET

@@ -5,7 +5,7 @@ use basics::geometry::{Rect, Vec2};
 use super::features::FeatureEffort;
 use super::level::sample_blur;
 use super::march::March;
-use super::mesh::{Face, Mesh, TOUCHING};
+use super::mesh::{Face, Mesh};
 use super::mesh_speed::Bias;
 use super::mesher::{Extent, Mesher, Stage};
 use super::tuning::passes::{MIN_BUDGET, NODES_PER_BOX};
@@ -26,10 +26,10 @@ impl<'a> GridTracer<'a> {
         let FieldRequest { window, horizon, accuracy, circles } = request;
         let mesher = Mesher::new(scene)?;
         // A zone is about twice as large as the square of its circle's size.
-        let size = (scene.region.area() / (2.0 * circles as f64)).sqrt();
+        let size = (scene.region.spread() / (2.0 * circles as f64)).sqrt();
         let cell = size * accuracy / (FACE_ERROR + MARCH_ERROR);
         let samples = mesher.knots[0].len() * mesher.knots[1].len();
-        let nodes = ((scene.region.area() / (cell * cell)) as usize).max(samples);
+        let nodes = ((scene.region.spread() / (cell * cell)) as usize).max(samples);
         let extent =
             Extent { horizon, ..mesher.extent(&[], nodes.clamp(FIELD_NODES[0], FIELD_NODES[1])) };
         let window = mesher.window(extent, extent.core.union(window), MAX_LATTICE);
@@ -87,7 +87,7 @@ impl NodeTimes<'_> {
 
 impl TimeField for NodeTimes<'_> {
     fn at(&self, point: Vec2) -> f64 {
-        let faces = self.mesh.faces_near(point, TOUCHING);
+        let faces = self.mesh.faces_for(point);
         faces.into_iter().map(|face| self.least_on(face)).fold(self.horizon, f64::min)
     }
 

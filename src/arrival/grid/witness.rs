@@ -5,7 +5,7 @@ use smallvec::smallvec;
 
 use super::inner_peaks::InnerPeaks;
 use super::islands;
-use super::march::March;
+use super::marches::Marches;
 use super::mesh::Face;
 use super::peak::{Peak, same_front};
 use super::region_nodes::{RegionNodes, Station};
@@ -16,11 +16,22 @@ use crate::region::Shape;
 
 /// The peaks later than `fraction` of the latest, or else a point that is never reached.
 pub(super) fn peaks(
-    march: &March,
+    march: &Marches,
     region_nodes: &RegionNodes,
     region: &Shape,
     fraction: f64,
 ) -> Result<Vec<Peak>, Vec2> {
+    if region.is_finite() {
+        let fronts =
+            region.points().iter().map(|&point| Ok(march.probe(point).ok_or(point)?.front));
+        let fronts: Vec<Front> = fronts.collect::<Result<_, Vec2>>()?;
+        let cutoff = fraction * fronts.iter().map(|front| front.time).fold(0.0, f64::max);
+        return Ok(fronts
+            .iter()
+            .filter(|front| front.time >= cutoff)
+            .map(|front| Peak::single(front, Mobility::Fixed))
+            .collect());
+    }
     let last_node = region_nodes.last_node(march).map(|node| march.front(node));
     if let Some(unreached) = last_node.filter(|front| front.time.is_infinite()) {
         return Err(unreached.point);
@@ -46,7 +57,7 @@ pub(super) fn peaks(
 
 /// A search for the peaks on the boundary that are later than `cutoff`.
 struct BoundaryPeaks<'a> {
-    march: &'a March<'a>,
+    march: &'a Marches<'a>,
     cutoff: f64,
     latest: Option<Front>,
     peaks: Vec<Peak>,

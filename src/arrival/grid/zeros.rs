@@ -7,13 +7,20 @@ use std::f64::consts::{FRAC_PI_4, FRAC_PI_6};
 
 use basics::geometry::{Rect, Vec2, unit_at};
 
-use super::march::March;
+use super::marches::Marches;
 use super::tuning::level::{ASHORE_ERROR, LAWFUL_POWER, PATH_SAFETY, RING_CELLS};
 use crate::medium::Medium;
 use crate::region::Shape;
 
-/// How far the zeros may move the `radius` that `march` found from `centers`.
-pub(super) fn hidden_time(march: &March, region: &Shape, centers: &[Vec2], radius: f64) -> f64 {
+/// How far the zeros may move the `radius` that `march` found from `centers`. The slowest of them
+/// takes `slowdown` times as long as the fastest.
+pub(super) fn hidden_time(
+    march: &Marches,
+    region: &Shape,
+    centers: &[Vec2],
+    radius: f64,
+    slowdown: f64,
+) -> f64 {
     let (medium, cell) = (march.mesh.field.medium, march.mesh.lines.spacing.least);
     if !march.mesh.field.law.has_shores() {
         return 0.0;
@@ -36,7 +43,7 @@ pub(super) fn hidden_time(march: &March, region: &Shape, centers: &[Vec2], radiu
         let [own, nearby] = [0.0, cell].map(|reach| top_speed(medium, 0.0, center, reach));
         if own < 0.7 * nearby { ASHORE_ERROR * cell / nearby } else { 0.0 }
     });
-    PATH_SAFETY * (leaving + arriving) + ashore.fold(0.0, f64::max)
+    PATH_SAFETY * (leaving + arriving) + slowdown * ashore.fold(0.0, f64::max)
 }
 
 fn top_speed(medium: &Medium, time: f64, point: Vec2, reach: f64) -> f64 {

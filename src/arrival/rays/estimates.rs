@@ -2,8 +2,8 @@
 
 use basics::geometry::{Lattice, Vec2};
 
-use crate::arrival::Witness;
-use crate::arrival::straight::voronoi;
+use crate::arrival::straight::Straight;
+use crate::arrival::{Centers, Witness};
 use crate::medium::passable;
 use crate::scene::Scene;
 
@@ -36,7 +36,7 @@ pub(super) fn launches(scene: &Scene, centers: impl Iterator<Item = Vec2>) -> Ve
 
 /// A guess at the radius: the time along straight lines to the Euclidean witnesses. NaN if a
 /// signal cannot leave at once.
-pub(super) fn guess_radius(scene: &Scene, centers: &[Vec2]) -> f64 {
+pub(super) fn guess_radius(scene: &Scene, centers: Centers) -> f64 {
     const PIECES: u32 = 4;
     struct Line {
         start: Vec2,
@@ -49,11 +49,12 @@ pub(super) fn guess_radius(scene: &Scene, centers: &[Vec2]) -> f64 {
     if !launch_speeds.iter().all(|&speed| passable(speed)) {
         return f64::NAN;
     }
-    let targets = voronoi::vertices(&scene.region, centers);
+    let targets = Straight { scene }.ranked(centers, 1);
     let line = |target: &Witness, center: usize| Line {
         start: centers[center],
         run: target.point - centers[center],
-        stride: target.time / f64::from(PIECES),
+        // A slower sensor has farther to go, in effect.
+        stride: target.time * scene.pace / f64::from(PIECES),
         time: 0.0,
         speed: launch_speeds[center],
     };

@@ -1,4 +1,4 @@
-//! The fans of all centers, and the mesh that they leave behind as they advance.
+//! The fans of the centers of one class, and the mesh that they leave behind as they advance.
 
 use basics::geometry::{Rect, Vec2};
 
@@ -10,6 +10,7 @@ use super::mesh::{Failure, Mesh};
 use super::return_bounds::ReturnBounds;
 use super::tube::TubeJudge;
 use super::tuning::fronts::MAX_SWITCHES;
+use crate::arrival::Centers;
 
 pub(super) struct Fronts<'a> {
     pub mesh: Mesh<'a>,
@@ -18,10 +19,15 @@ pub(super) struct Fronts<'a> {
 }
 
 impl<'a> Fronts<'a> {
-    /// Fronts that have not started yet. Of centers that coincide, the first stands for all.
-    pub fn new(return_bounds: &'a ReturnBounds, centers: &[Vec2], fineness: Fineness) -> Self {
+    /// The fronts of one class, which have not started yet. Of centers that coincide, the first stands for all.
+    pub fn new(
+        return_bounds: &'a ReturnBounds,
+        centers: Centers,
+        class: usize,
+        fineness: Fineness,
+    ) -> Self {
         let scene = return_bounds.scene;
-        let mut order: Vec<usize> = (0..centers.len()).collect();
+        let mut order: Vec<usize> = centers.of_class(class).collect();
         order.sort_by(|&a, &b| {
             centers[a].x.total_cmp(&centers[b].x).then(centers[a].y.total_cmp(&centers[b].y))
         });
@@ -51,6 +57,10 @@ impl<'a> Fronts<'a> {
         mesh.horizon = horizon;
         let tube_judge = TubeJudge::new(return_bounds, mesh.fineness, horizon);
         fans.iter_mut().try_for_each(|fan| fan.advance(mesh, &tube_judge, integrator))
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.fans.is_empty()
     }
 
     /// Why `point`, which the mesh does not cover, never will be, if that is plain by now.

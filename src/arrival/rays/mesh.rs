@@ -87,6 +87,33 @@ impl<'a> Mesh<'a> {
         }
     }
 
+    /// The patches of several meshes with one horizon, in the scene of the first, which is the fastest.
+    pub fn joined(meshes: &[&Self]) -> Self {
+        let Self { scene, fineness, horizon, .. } = *meshes[0];
+        let mut all = Self {
+            horizon,
+            switches: meshes[0].switches.clone(),
+            capacity: 0,
+            ..Self::new(scene, 0, fineness)
+        };
+        for mesh in meshes {
+            let first = all.patches.len();
+            all.patches.extend_from_slice(&mesh.patches);
+            all.patches[first..]
+                .iter_mut()
+                .flat_map(|patch| &mut patch.ancestry)
+                .for_each(|ancestry| ancestry.patch += first);
+            all.footprints.extend_from_slice(&mesh.footprints);
+            all.obstructions.extend_from_slice(&mesh.obstructions);
+            all.escapes.extend_from_slice(&mesh.escapes);
+            all.hidden_time += mesh.hidden_time;
+            all.dropped_late_tubes |= mesh.dropped_late_tubes;
+            all.has_folds |= mesh.has_folds;
+            all.capacity += mesh.capacity;
+        }
+        all
+    }
+
     pub fn add(&mut self, patch: Patch, footprint: Footprint) -> Result<usize, Failure> {
         self.patches.push(patch);
         self.footprints.push(footprint);
@@ -136,6 +163,12 @@ impl<'a> Mesh<'a> {
             return Err(Failure::Obstructed(obstruction.area.middle()));
         }
         self.escapes.iter().find(matters).map_or(Ok(()), |_| Err(Failure::Runaway))
+    }
+
+    /// Whether rays start at `point`, give or take rounding.
+    pub fn is_source(&self, point: Vec2) -> bool {
+        let mut first = self.patches.iter().filter(|patch| patch.from == 0.0);
+        first.any(|patch| (patch.ray(0.0, 0.0).point - point).norm() < 1e-9)
     }
 
     /// How far a time read from the mesh may be from the truth.

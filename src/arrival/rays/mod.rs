@@ -9,6 +9,7 @@
 //! only be too late; `docs/solver.md` says what bounds that.
 
 mod candidate;
+mod classes;
 mod directions;
 mod estimates;
 mod fan;
@@ -37,29 +38,29 @@ use basics::numbers::{place, rounded};
 
 use super::deciding;
 use super::{
-    Assessment, DRAWN_TIE, Detail, Engine, LastPoint, Query, SearchCost, Witness, WitnessFinder,
-    last_covered, latest,
+    Assessment, Centers, DRAWN_TIE, Detail, Engine, LastPoint, Query, SearchCost, Witness,
+    WitnessFinder, last_covered, latest,
 };
 use crate::error::SolveError;
 use crate::medium::passable;
 use crate::scene::Scene;
+use classes::{AllFronts, Integrators};
 use findings::Findings;
 use fineness::Fineness;
-use fronts::Fronts;
-use integrator::Integrator;
 use mesh::{Failure, Mesh};
 use return_bounds::ReturnBounds;
 use scan::Scan;
 use seeds::Seeds;
 use tuning::passes::{
-    DRAFT_SEEDS_PER_CENTER, DRAFT_TOLERANCE, FAILED_WORK, FAILED_WORK_PER_ADDITION, FAR, FAR_WORSE,
+    DRAFT_SEEDS_PER_CENTER, DRAFT_TOLERANCE, FAILED_WORK, FAILED_WORK_PER_ADDITION, FAR_WORSE,
     FINE_TOLERANCE, MAX_LEVEL, MAX_SLOWDOWN, SIDE_STEP, WORK_PER_BOX, WORK_PER_PATCH,
     WORK_PER_PATCH_AND_ADDITION, WORK_PER_WITNESS,
 };
 
 pub(crate) struct Rays<'a> {
     scene: &'a Scene,
-    return_bounds: ReturnBounds<'a>,
+    /// For each class of sensors.
+    classes: Vec<ReturnBounds<'a>>,
 }
 
 /// One finished pass.
@@ -90,25 +91,18 @@ impl Pass<'_> {
 
 impl<'a> Rays<'a> {
     pub fn new(scene: &'a Scene) -> Self {
-        Self { scene, return_bounds: ReturnBounds::new(scene) }
+        Self { scene, classes: scene.classes().map(ReturnBounds::new).collect() }
     }
 
-    fn guess_radius(&self, centers: &[Vec2]) -> Result<f64, SolveError> {
+    fn guess_radius(&self, centers: Centers) -> Result<f64, SolveError> {
         Some(estimates::guess_radius(self.scene, centers))
             .filter(|&guess| passable(guess))
             .ok_or_else(|| self.explain(Failure::TooRough))
     }
 
-    fn integrator(&self, centers: &[Vec2]) -> Integrator<'a> {
-        Integrator::new(
-            &self.scene.medium,
-            FAR + 2.0 * centers.iter().map(Vec2::norm).fold(0.0, f64::max),
-        )
-    }
-
     fn pass(
         &self,
-        centers: &[Vec2],
+        centers: Centers,
         fineness: Fineness,
         tolerance: f64,
         guess: f64,
@@ -119,27 +113,27 @@ impl<'a> Rays<'a> {
     /// A pass that gives up if the radius is beyond `limit`, and adds to `work` even then.
     fn pass_until(
         &self,
-        centers: &[Vec2],
+        centers: Centers,
         fineness: Fineness,
         tolerance: f64,
         [guess, limit]: [f64; 2],
         work: &mut f64,
     ) -> Result<Pass<'_>, Failure> {
         let per_patch = WORK_PER_PATCH + WORK_PER_PATCH_AND_ADDITION * self.scene.medium.cost();
-        let mut integrator = self.integrator(centers);
+        let mut integrators = Integrators::new(&self.classes, centers);
         let mut horizon = 1.04 * fineness.horizon_for(guess);
-        let mut fronts = Fronts::new(&self.return_bounds, centers, fineness);
+        let mut fronts = AllFronts::new(&self.classes, centers, fineness);
         let mut growth = 1.25_f64;
         loop {
-            if fronts.mesh.dropped_late_tubes {
-                fronts = Fronts::new(&self.return_bounds, centers, fineness);
+            if fronts.mesh().dropped_late_tubes {
+                fronts = AllFronts::new(&self.classes, centers, fineness);
             }
-            let patches = fronts.mesh.patches.len();
-            let extended = fronts.extend_to(horizon, &mut integrator);
-            *work += per_patch * (fronts.mesh.patches.len() - patches) as f64;
+            let patches = fronts.patches();
+            let extended = fronts.extend_to(horizon, &mut integrators);
+            *work += per_patch * (fronts.patches() - patches) as f64;
             extended?;
             let mut seeds = Seeds::default();
-            let scan = match Scan::run(&fronts.mesh, &self.scene.region, &mut seeds) {
+            let scan = match Scan::run(fronts.mesh(), &self.scene.region, &mut seeds) {
                 Ok(scan) => scan,
                 Err(Failure::Unreached(point)) => {
                     if let Some(failure) = fronts.dead_end(point, 2.0 * guess) {
@@ -167,14 +161,14 @@ impl<'a> Rays<'a> {
                 // Where all rays meet the shore squarely, every box along it gives a seed.
                 seeds.keep_latest(DRAFT_SEEDS_PER_CENTER * (centers.len() + 2));
             }
-            let findings = polish::polish(&scan, &mut seeds, &mut integrator, tolerance);
+            let findings = polish::polish(&scan, &mut seeds, &mut integrators, tolerance);
             let radius = latest(&findings.witnesses);
             if findings.witnesses.is_empty() || radius < scan.highest / 1.1 {
                 return Err(Failure::TooRough);
             }
             *work += WORK_PER_WITNESS * findings.witnesses.len() as f64;
             let error = findings.error(&scan);
-            return Ok(Pass { mesh: fronts.mesh, findings, radius, error });
+            return Ok(Pass { mesh: fronts.into_mesh(), findings, radius, error });
         }
     }
 
@@ -204,7 +198,7 @@ impl<'a> Rays<'a> {
 }
 
 impl WitnessFinder for Rays<'_> {
-    fn witnesses(&self, centers: &[Vec2], query: &mut Query) -> Result<Vec<Witness>, SolveError> {
+    fn witnesses(&self, centers: Centers, query: &mut Query) -> Result<Vec<Witness>, SolveError> {
         let (fineness, tolerance) = match query.detail {
             Detail::Draft => (Fineness::DRAFT, DRAFT_TOLERANCE),
             Detail::Fine => (Fineness::exact(0.0, 0.1), FINE_TOLERANCE),
@@ -233,7 +227,7 @@ impl WitnessFinder for Rays<'_> {
         }
     }
 
-    fn search_cost(&self, centers: &[Vec2]) -> SearchCost {
+    fn search_cost(&self, centers: Centers) -> SearchCost {
         let (mut pass_work, guess) = (0.0, self.guess_radius(centers).ok());
         let pass = guess.and_then(|guess| {
             let times = [guess, f64::INFINITY];
@@ -249,7 +243,7 @@ impl WitnessFinder for Rays<'_> {
 }
 
 impl Engine for Rays<'_> {
-    fn assess(&self, centers: &[Vec2], tolerance: f64) -> Result<Assessment, SolveError> {
+    fn assess(&self, centers: Centers, tolerance: f64) -> Result<Assessment, SolveError> {
         let mut guess = self.guess_radius(centers)?;
         let mut best: Option<Assessment> = None;
         let mut previous: Option<f64> = None;
@@ -292,19 +286,21 @@ impl Engine for Rays<'_> {
 
     fn arrival_times(
         &self,
-        centers: &[Vec2],
+        centers: Centers,
         horizon: f64,
         lattice: &Lattice,
     ) -> Result<Vec<f64>, SolveError> {
-        let mut fronts = Fronts::new(&self.return_bounds, centers, Fineness::exact(0.0, 0.0));
-        fronts.mesh.is_for_drawing = true;
-        fronts
-            .extend_to(horizon, &mut self.integrator(centers))
-            .map_err(|failure| self.explain(failure))?;
-        Ok(fronts.mesh.rasterise(lattice))
+        /// A lattice with closer nodes than this is for more than a picture, and gets finer fans.
+        const FINE_SPACING: f64 = 0.005;
+        let fineness =
+            Fineness::exact(if lattice.spacing().max() < FINE_SPACING { 2.0 } else { 0.0 }, 0.0);
+        let mut fronts = AllFronts::new(&self.classes, centers, fineness).for_drawing();
+        let traced = fronts.extend_to(horizon, &mut Integrators::new(&self.classes, centers));
+        traced.map_err(|failure| self.explain(failure))?;
+        Ok(fronts.mesh().rasterise(lattice))
     }
 
-    fn last_points(&self, centers: &[Vec2]) -> Result<Vec<LastPoint>, SolveError> {
+    fn last_points(&self, centers: Centers) -> Result<Vec<LastPoint>, SolveError> {
         let pass = self.pass(
             centers,
             Fineness::exact(0.0, 0.0),

@@ -4,21 +4,22 @@
 use std::cell::LazyCell;
 
 use super::candidate::{Candidate, Polisher};
+use super::classes::Integrators;
 use super::findings::{Findings, Unsettled};
-use super::integrator::{Accuracy, Integrator};
+use super::integrator::Accuracy;
 use super::scan::Scan;
 use super::seeds::{Seed, Seeds};
-use super::shot::{self, Shot};
+use super::shot::Shot;
 use super::tuning::polish::{CROWD, FIRST_FLIGHT};
 
 /// `tolerance` is the error allowed in a time, as a fraction of it.
 pub(super) fn polish(
     scan: &Scan,
     seeds: &mut Seeds,
-    integrator: &mut Integrator,
+    integrators: &mut Integrators,
     tolerance: f64,
 ) -> Findings {
-    let mut follow = |seeds: &mut Seeds| follow(scan, seeds, integrator, tolerance);
+    let mut follow = |seeds: &mut Seeds| follow(scan, seeds, integrators, tolerance);
     let alone = |seed: Seed| {
         let mut alone = Seeds::default();
         alone.add(seed);
@@ -60,7 +61,12 @@ pub(super) fn polish(
     findings
 }
 
-fn follow(scan: &Scan, seeds: &mut Seeds, integrator: &mut Integrator, tolerance: f64) -> Findings {
+fn follow(
+    scan: &Scan,
+    seeds: &mut Seeds,
+    integrators: &mut Integrators,
+    tolerance: f64,
+) -> Findings {
     let mesh = scan.mesh;
     let share = tolerance / mesh.fineness.safety;
     // A finer mesh has more legs, so each is allowed less.
@@ -87,7 +93,7 @@ fn follow(scan: &Scan, seeds: &mut Seeds, integrator: &mut Integrator, tolerance
     while !candidates.is_empty() {
         let mut shots: Vec<&mut Shot> = candidates.iter_mut().flat_map(Candidate::flying).collect();
         let tolerance = if polisher.rough { FIRST_FLIGHT } else { exact };
-        shot::fly(&mut shots, integrator, Accuracy { tolerance, duration: mesh.horizon });
+        integrators.fly(&mut shots, Accuracy { tolerance, duration: mesh.horizon });
         candidates.retain_mut(|candidate| {
             candidate.flights += 1;
             if candidate.contest.is_none() {

@@ -21,7 +21,7 @@ struct Node {
     window: Rect,
     /// In `Scan::patches`: those that can be first somewhere in the window.
     patches: Range<usize>,
-    /// In `Scan::edges`.
+    /// In `Scan::edges`: those of the region's edges, or of its points, that are in the window.
     edges: Range<usize>,
     children: Range<usize>,
 }
@@ -55,7 +55,7 @@ impl<'a> Scan<'a> {
             (0..mesh.patches.len() as u32)
                 .filter(|&patch| mesh.footprints[patch as usize].meets(window)),
         );
-        let edges: Vec<usize> = (0..region.edges().len()).collect();
+        let edges: Vec<usize> = (0..region.edges().len() + region.points().len()).collect();
         let root =
             Node { window, patches: 0..patches.len(), edges: 0..edges.len(), children: 0..0 };
         let mut scan = Self {
@@ -70,7 +70,8 @@ impl<'a> Scan<'a> {
         // Breadth first, so that `highest` is near its final value before boxes get small.
         let mut next = 0;
         while next < scan.nodes.len() {
-            scan.visit(next, seeds).map_err(Failure::Unreached)?;
+            let visit = if region.is_finite() { Self::visit_points } else { Self::visit };
+            visit(&mut scan, next, seeds).map_err(Failure::Unreached)?;
             if scan.patches.len() + NODE_WEIGHT * scan.nodes.len()
                 > MAX_ENTRIES_PER_PATCH * mesh.capacity
             {
@@ -159,7 +160,8 @@ impl<'a> Scan<'a> {
         if flow.slowness > 4.0 * least_slowness
             || flow.slowness * flow.narrowest > 2.0 * self.mesh.horizon
         {
-            let slowest = self.mesh.scene.medium.survey([0.0, self.mesh.horizon], window).range.low;
+            let scene = self.mesh.scene.slower.last().unwrap_or(self.mesh.scene);
+            let slowest = scene.medium.survey([0.0, self.mesh.horizon], window).range.low;
             flow.slowness =
                 if slowest > 0.0 { flow.slowness.min(1.0 / slowest) } else { flow.slowness };
         }
@@ -250,6 +252,30 @@ impl<'a> Scan<'a> {
         Ok(())
     }
 
+    /// Each point of a finite region is a seed of its own.
+    fn visit_points(&mut self, index: usize, seeds: &mut Seeds) -> Result<(), Vec2> {
+        const FEW: usize = 8;
+        const TINY: f64 = 1e-6;
+        let Node { window, patches, edges, .. } = self.nodes[index].clone();
+        if edges.len() > FEW && window.size().max() > TINY {
+            self.split(index, f64::INFINITY);
+            return Ok(());
+        }
+        for position in edges {
+            let point = self.region.points()[self.edges[position]];
+            match self.layers(&self.patches[patches.clone()], point, 0.0).first() {
+                Some(&layer) => {
+                    self.note(point, layer.sheet.time);
+                    seeds.add(Seed::fixed(layer));
+                }
+                // A front has no direction at its very source.
+                None if self.mesh.is_source(point) => {}
+                None => return Err(point),
+            }
+        }
+        Ok(())
+    }
+
     /// Removes from a box the patches that get there after `latest`.
     fn drop_late(&mut self, index: usize, latest: f64) -> Range<usize> {
         let Node { window, patches, .. } = &mut self.nodes[index];
@@ -291,8 +317,12 @@ impl<'a> Scan<'a> {
         for window in parts {
             let first_edge = self.edges.len();
             for position in edges.clone() {
-                if crosses(&self.region.edges()[self.edges[position]], window) {
-                    self.edges.push(self.edges[position]);
+                let (index, region) = (self.edges[position], self.region);
+                if region.points().get(index).map_or_else(
+                    || region.edges()[index].crosses(window),
+                    |&point| window.contains(point),
+                ) {
+                    self.edges.push(index);
                 }
             }
             if self.edges.len() > first_edge
@@ -310,23 +340,6 @@ impl<'a> Scan<'a> {
         }
         self.nodes[index].children = first_child..self.nodes.len();
     }
-}
-
-/// Whether `edge` passes through `window`, erring toward yes.
-fn crosses(edge: &Edge, window: Rect) -> bool {
-    let window = window.grown(1e-12);
-    edge.bounds().meets(window)
-        && match *edge {
-            Edge::Segment { from, to } => {
-                let (run, half) = (to - from, window.size() / 2.0);
-                run.perp(&(window.middle() - from)).abs()
-                    <= run.x.abs() * half.y + run.y.abs() * half.x
-            }
-            Edge::Arc { center, radius, .. } => {
-                let farthest = (center - window.middle()).abs() + window.size() / 2.0;
-                (window.clamp(center) - center).norm() <= radius && farthest.norm() >= radius
-            }
-        }
 }
 
 /// The edge's directions where it enters and leaves `window`, or a little beyond.

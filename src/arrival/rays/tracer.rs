@@ -8,7 +8,7 @@ use super::integrator::Integrator;
 use super::mesh::Mesh;
 use super::return_bounds::ReturnBounds;
 use super::tuning::passes::{FAR, MAX_FIELD_LEVEL, WORK_PER_PATCH, WORK_PER_PATCH_AND_ADDITION};
-use crate::arrival::{FieldCost, FieldRequest, TimeField, Tracer};
+use crate::arrival::{Centers, FieldCost, FieldRequest, TimeField, Tracer};
 use crate::error::SolveError;
 use crate::medium::passable;
 use crate::scene::Scene;
@@ -37,7 +37,8 @@ impl Tracer for RayTracer<'_> {
         if !passable(medium.speed(0.0, source)) {
             return Err(unsuited());
         }
-        let mut fronts = Fronts::new(&self.return_bounds, &[source], self.fineness);
+        let mut fronts =
+            Fronts::new(&self.return_bounds, Centers::alike(&[source]), 0, self.fineness);
         let traced = fronts.extend_to(self.horizon, &mut Integrator::new(medium, FAR));
         let mesh = fronts.mesh;
         if traced.is_err() || !(mesh.obstructions.is_empty() && mesh.escapes.is_empty()) {

@@ -15,6 +15,8 @@ pub(super) struct Chord {
     pub from: Vec2,
     pub to: Vec2,
     pub launch_speed: f64,
+    /// The center's own speed over the medium's.
+    pub ratio: f64,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -60,9 +62,10 @@ impl Chord {
 
     /// From the speeds at its end, at its middle, and to the left and right of that.
     fn travel(&self, speeds: [f64; 4]) -> Travel {
-        let (run, first) = (self.to - self.from, self.launch_speed);
-        let [last, middle, left, right] =
-            speeds.map(|speed| if passable(speed) { speed } else { 0.0 }.max(SLOWEST * first));
+        let (run, first) = (self.to - self.from, self.ratio * self.launch_speed);
+        let [last, middle, left, right] = speeds.map(|speed| {
+            if passable(speed) { self.ratio * speed } else { 0.0 }.max(SLOWEST * first)
+        });
         let (along, mean) = (run.try_normalize(0.0).unwrap_or(Vec2::x()), (first * last).sqrt());
         // The ray leaves along ahead + aside, and arrives along ahead − aside.
         let ahead = along * (2.0 * middle - (first + last) / 2.0);

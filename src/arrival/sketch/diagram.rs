@@ -3,11 +3,12 @@
 //! A point belongs to the center with the least squared distance over weight. With speeds as the
 //! weights, those are the zones of every medium of constant curvature.
 
-use basics::geometry::{Vec2, left_of, unit_at};
+use basics::geometry::Vec2;
 use smallvec::{SmallVec, smallvec};
 
 use super::tuning::{FEW_CORNERS, NEIGHBOURS};
 use crate::arrival::Mobility;
+use crate::arrival::straight::ties::{crossings, length_at, of_three};
 use crate::region::{Edge, Shape};
 
 pub(super) struct Vertex {
@@ -49,6 +50,10 @@ impl<'a> Diagram<'a> {
         diagram
     }
 
+    fn source(&self, center: usize) -> (Vec2, f64) {
+        (self.centers[center], self.weights[center])
+    }
+
     fn power(&self, center: usize, point: Vec2) -> f64 {
         (point - self.centers[center]).norm_squared() / self.weights[center]
     }
@@ -60,26 +65,17 @@ impl<'a> Diagram<'a> {
 
     /// The vertices that `first` shares with two neighbours of higher number.
     fn add_inner(&mut self, region: &Shape, first: usize) {
-        let (origin, weight) = (self.centers[first], self.weights[first]);
+        let origin = self.centers[first];
         let others = (0..self.centers.len()).filter(|&other| other != first);
         let mut near: SmallVec<[(f64, usize); 32]> =
             others.map(|other| (self.power(other, origin), other)).collect();
         near.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
         let later = near.iter().take(NEIGHBOURS).filter(|other| other.1 > first);
-        let later: SmallVec<[(usize, Vec2); NEIGHBOURS]> =
-            later.map(|&(_, other)| (other, self.centers[other] - origin)).collect();
-        for (index, &(second, b)) in later.iter().enumerate() {
-            for &(third, c) in &later[..index] {
-                // The three tie at base + power·drift from the origin.
-                let solve = |with_b: f64, with_c: f64| {
-                    left_of(b * with_c - c * with_b) / (2.0 * b.perp(&c))
-                };
-                let base = solve(b.norm_squared(), c.norm_squared());
-                let drift = solve(weight - self.weights[second], weight - self.weights[third]);
-                let tie =
-                    [base.norm_squared(), 2.0 * base.dot(&drift) - weight, drift.norm_squared()];
-                for power in roots(tie) {
-                    let point = origin + base + drift * power;
+        let later: SmallVec<[usize; NEIGHBOURS]> = later.map(|other| other.1).collect();
+        for (index, &second) in later.iter().enumerate() {
+            for &third in &later[..index] {
+                for point in of_three([first, second, third].map(|center| self.source(center))) {
+                    let power = self.power(first, point);
                     let is_beaten = |&(_, other): &(f64, usize)| {
                         other != second && other != third && self.power(other, point) < power
                     };
@@ -100,10 +96,9 @@ impl<'a> Diagram<'a> {
         let mut passed = 0.0;
         // Two powers cross at most twice.
         for _ in 0..2 * self.centers.len() {
-            let own = self.power_along(edge, owner);
             let exit = |other: usize| {
-                let theirs = self.power_along(edge, other);
-                let [falling, _] = roots([0, 1, 2].map(|k| theirs[k] - own[k]));
+                let [falling, _] =
+                    crossings(edge, [owner, other].map(|center| self.source(center)));
                 (falling > passed && falling < 1.0).then_some((falling, other))
             };
             let next = (0..self.centers.len()).filter_map(exit).min_by(|a, b| a.0.total_cmp(&b.0));
@@ -115,31 +110,4 @@ impl<'a> Diagram<'a> {
             (passed, owner) = (at, other);
         }
     }
-
-    /// A center's power as a quadratic in a parameter τ that runs from 0 to 1. On an arc, τ is the
-    /// tangent of half the angle, and the power is multiplied by 1 + τ².
-    fn power_along(&self, edge: &Edge, center: usize) -> [f64; 3] {
-        let (start, slope, far) = match *edge {
-            Edge::Segment { from, to } => (from - self.centers[center], to - from, to - from),
-            Edge::Arc { center: middle, radius, start } => {
-                let (spoke, offset) = (unit_at(start) * radius, middle - self.centers[center]);
-                (offset + spoke, left_of(spoke) * 2.0, offset - spoke)
-            }
-        };
-        [start.norm_squared(), 2.0 * start.dot(&slope), far.norm_squared()]
-            .map(|term| term / self.weights[center])
-    }
-}
-
-fn length_at(edge: &Edge, parameter: f64) -> f64 {
-    match *edge {
-        Edge::Segment { .. } => parameter * edge.length(),
-        Edge::Arc { radius, .. } => 2.0 * radius * parameter.atan(),
-    }
-}
-
-/// Where c + b·x + a·x² falls through zero, and where it rises. Not finite where it does not.
-fn roots([c, b, a]: [f64; 3]) -> [f64; 2] {
-    let half = -(b + (b * b - 4.0 * a * c).sqrt().copysign(b)) / 2.0;
-    if b < 0.0 { [c / half, half / a] } else { [half / a, c / half] }
 }

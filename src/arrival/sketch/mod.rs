@@ -11,7 +11,10 @@ mod tuning;
 use basics::geometry::{Lattice, Vec2};
 use smallvec::{SmallVec, smallvec};
 
-use super::{Arrival, Detail, Mobility, Query, SearchCost, Witness, WitnessFinder, tie_weights};
+use super::straight::ranked::Ranked;
+use super::{
+    Arrival, Centers, Detail, Mobility, Query, SearchCost, Witness, WitnessFinder, tie_weights,
+};
 use crate::error::SolveError;
 use crate::medium::passable;
 use crate::scene::Scene;
@@ -31,13 +34,32 @@ impl<'a> Sketch<'a> {
         const ZONE: f64 = 2.6;
         let lattice = Lattice { window: scene.region.bounds(), columns: 8, rows: 8 };
         let places: Vec<Vec2> = lattice.nodes().map(|node| scene.region.nearest(node)).collect();
-        let size = (scene.region.area() / (ZONE * circles as f64)).sqrt();
+        let size =
+            (scene.multiplicity as f64 * scene.region.spread() / (ZONE * circles as f64)).sqrt();
         let duration = (0..4).fold(0.0, |duration: f64, _| {
             let mut speeds = scene.medium.speeds(places.iter().map(|&at| (duration / 2.0, at)));
             speeds.sort_by(f64::total_cmp);
             size / speeds[speeds.len() / 2]
         });
         (passable(duration) && circles <= MAX_CIRCLES).then_some(Self { scene, duration })
+    }
+
+    fn vertices(&self, centers: &[Vec2], weights: &[f64]) -> Vec<Vertex> {
+        let (region, rank) = (&*self.scene.region, self.scene.multiplicity);
+        if rank > 1 || region.is_finite() {
+            let speeds: Vec<f64> = weights.iter().map(|weight| weight.sqrt()).collect();
+            let vertex = |Witness { point, mobility, arrivals, .. }| Vertex {
+                point,
+                mobility,
+                centers: arrivals.iter().map(|arrival| arrival.center).collect(),
+            };
+            let ranked = Ranked { region, centers, speeds: &speeds, rank };
+            // Its times leave out the speed at the point, so they cannot tell which points are late.
+            return ranked.witnesses(0.0).into_iter().map(vertex).collect();
+        }
+        let Diagram { mut vertices, stretches, .. } = Diagram::new(region, centers, weights);
+        vertices.extend(self.peaks(&stretches, centers));
+        vertices
     }
 
     /// Where the arrival peaks between the ends of stretches, by parabolas through five samples.
@@ -76,7 +98,7 @@ impl<'a> Sketch<'a> {
 }
 
 impl WitnessFinder for Sketch<'_> {
-    fn witnesses(&self, centers: &[Vec2], _: &mut Query) -> Result<Vec<Witness>, SolveError> {
+    fn witnesses(&self, centers: Centers, _: &mut Query) -> Result<Vec<Witness>, SolveError> {
         let Scene { medium, region, .. } = self.scene;
         let [launch_speeds, weights] = [0.0, self.duration / 2.0]
             .map(|time| medium.speeds(centers.iter().map(|&center| (time, center))));
@@ -86,12 +108,18 @@ impl WitnessFinder for Sketch<'_> {
         if !is_near || !launch_speeds.iter().chain(&weights).all(|&speed| passable(speed)) {
             return Err(refusal());
         }
-        let Diagram { mut vertices, stretches, .. } = Diagram::new(region, centers, &weights);
-        vertices.extend(self.peaks(&stretches, centers));
+        let ratio = |center: usize| self.scene.class(centers.class(center)).pace / self.scene.pace;
+        let weights: Vec<f64> = weights
+            .iter()
+            .enumerate()
+            .map(|(center, speed)| speed * ratio(center).powi(2))
+            .collect();
+        let vertices = self.vertices(&centers, &weights);
         let chord = |to: Vec2, center: usize| Chord {
             from: centers[center],
             to,
             launch_speed: launch_speeds[center],
+            ratio: ratio(center),
         };
         let chords = vertices
             .iter()
@@ -111,11 +139,17 @@ impl WitnessFinder for Sketch<'_> {
     }
 
     /// Fitted to profiles.
-    fn search_cost(&self, centers: &[Vec2]) -> SearchCost {
+    fn search_cost(&self, centers: Centers) -> SearchCost {
         let (circles, edges) = (centers.len() as f64, self.scene.region.edges().len() as f64);
         let rounds = if self.scene.medium.varies_in_time() { 2.5 } else { 1.0 };
-        let times = (circles + 2.0) * rounds * (0.4 + 0.004 * self.scene.medium.cost());
-        let zones = circles * (0.5 + 0.01 * circles + 0.01 * edges) + 0.02 * edges;
+        let (rank, points) =
+            (self.scene.multiplicity as f64, self.scene.region.points().len() as f64);
+        let times = (rank * rank * (circles + 2.0) + points / 5.0)
+            * rounds
+            * (0.4 + 0.004 * self.scene.medium.cost());
+        let zones = circles * (0.5 + 0.01 * circles + 0.01 * edges)
+            + 0.02 * edges
+            + 3.0 * (rank * rank - 1.0) * circles;
         SearchCost { pass_work: times + zones, has_many_optima: true }
     }
 }
@@ -167,7 +201,11 @@ mod tests {
                 let scene =
                     Scene::new(&Problem::new(region.clone(), Formula::parse(speed, &[]).unwrap()));
                 let radius = |finder: &dyn WitnessFinder| {
-                    latest(&finder.witnesses(&centers, &mut Query::new(Detail::Fine)).unwrap())
+                    latest(
+                        &finder
+                            .witnesses(Centers::alike(&centers), &mut Query::new(Detail::Fine))
+                            .unwrap(),
+                    )
                 };
                 let ratio = radius(&Sketch::new(&scene, 5).unwrap()) / radius(&Rays::new(&scene));
                 assert!((ratio - 1.0).abs() < error, "{speed}: {ratio}");

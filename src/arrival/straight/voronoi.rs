@@ -65,7 +65,7 @@ fn witness(point: Vec2, mobility: Mobility, cells: &[Cell]) -> Witness {
 }
 
 /// The vertices of the clipped diagram. Empty only if a center is not finite or absurdly far.
-pub(crate) fn vertices(region: &Shape, centers: &[Vec2]) -> Vec<Witness> {
+pub(super) fn vertices(region: &Shape, centers: &[Vec2]) -> Vec<Witness> {
     let sites = centers.iter().enumerate().map(|(index, &point)| Center { point, index }).collect();
     let Ok(diagram) = DelaunayTriangulation::<Center>::bulk_load(sites) else { return Vec::new() };
     let Some(mut cell) = diagram.vertices().next() else { return Vec::new() };

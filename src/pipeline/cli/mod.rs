@@ -10,14 +10,14 @@ mod summary;
 use std::io::{self, ErrorKind, Write};
 use std::path::Path;
 use std::process::ExitCode;
-use std::sync::atomic::Ordering;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use clap::{CommandFactory, Parser};
 use rayon::prelude::*;
 
-use crate::pipeline::experiment::{Experiment, schema};
+use crate::pipeline::experiment::{Experiment, FigureKind, schema};
 use crate::pipeline::output::{self, Solved, State};
-use crate::pipeline::runner::{Cache, Outcome, Schedule, Staging, printable, tell};
+use crate::pipeline::runner::{Cache, Outcome, Schedule, Staging, WriteError, printable, tell};
 use arguments::{Arguments, Command, Run, Study};
 use summary::Summary;
 
@@ -81,6 +81,11 @@ fn run(options: &Run) -> Success {
         return Ok(outcomes.iter().all(Result::is_ok));
     }
     let mut solved = assemble(&experiments, outcomes);
+    if !options.no_figures {
+        solved.iter_mut().try_for_each(|solved| {
+            release_centers(solved, || (!options.no_cache).then(|| Cache::under(out)))
+        })?;
+    }
     solved
         .par_iter_mut()
         .for_each(|solved| output::make_products(solved, out, !options.no_figures));
@@ -89,6 +94,28 @@ fn run(options: &Run) -> Success {
     warn(&solved);
     show(&format!("{summary}the report is {}\n", out.join(output::HTML_REPORT).display()))?;
     Ok(solved.iter().all(Solved::is_well))
+}
+
+/// Finds the best layouts that a figure of scenarios sets beside its own.
+fn release_centers(
+    solved: &mut Solved,
+    cache: impl Fn() -> Option<Cache>,
+) -> Result<(), WriteError> {
+    for figure in &solved.experiment.figures {
+        if let FigureKind::Scenarios { case } = figure.kind
+            && let Ok(covering) = &solved.outcomes[case]
+        {
+            let (values, released) = solved.experiment.released(case, covering.centers.len());
+            let outcomes = Schedule::new(std::slice::from_ref(&released), cache(), None)
+                .solve(&AtomicUsize::new(0))?;
+            let radii = values
+                .into_iter()
+                .zip(outcomes)
+                .filter_map(|(value, outcome)| Some([value, outcome.ok()?.radius]));
+            solved.released.insert(case, radii.collect());
+        }
+    }
+    Ok(())
 }
 
 fn write(run: &[Solved], out: &Path) -> Result<(), Box<dyn std::error::Error>> {
@@ -107,6 +134,14 @@ fn write(run: &[Solved], out: &Path) -> Result<(), Box<dyn std::error::Error>> {
                     tell(&format!("{path} is out of date, and left out of the report"))
                 }
             }
+        }
+    }
+    for path in run
+        .iter()
+        .map(|solved| format!("{}/{}", output::folder(&solved.experiment.name), output::SCENARIOS))
+    {
+        if out.join(&path).is_file() && files.iter().all(|file| file.path != path) {
+            tell(&format!("the old {path} is now {}", staging.retire(&path)));
         }
     }
     staging.commit()?;

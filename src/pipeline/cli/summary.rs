@@ -100,7 +100,13 @@ impl<'a> Summary<'a> {
             let (number, status) = ((case + 1).to_string(), status_name(outcome).into());
             rows.push([
                 number,
-                experiment.label(case),
+                [
+                    experiment.label(case),
+                    covering.map_or(String::new(), |found| experiment.findings(case, found)),
+                ]
+                .join(", ")
+                .trim_matches([',', ' '])
+                .into(),
                 radius,
                 error,
                 bound,
@@ -242,6 +248,13 @@ impl<'a> Summary<'a> {
             ));
         }
         lines.sort_by_key(|line| line.starts_with("note"));
+        let inexact = lines.partition_point(|line| !line.starts_with("note"));
+        if !self.is_whole && lines.len() > inexact + 1 {
+            let notes = lines.split_off(inexact).len();
+            lines.push(format!(
+                "note: {notes} cases that are ok have a message; `--verbose` shows them"
+            ));
+        }
         self.abridged(lines)
     }
 

@@ -7,7 +7,7 @@ use basics::numbers::short;
 
 use super::data::sha256;
 use super::geography::Geography;
-use crate::{Method, Problem, Settings};
+use crate::{Covering, Method, Problem, Settings, Sites, Span};
 
 /// One problem to solve, and how.
 #[derive(Clone, Debug)]
@@ -22,9 +22,15 @@ pub(crate) struct Case {
     pub speed: Arc<str>,
     /// In the order of `Experiment::parameters`. `None` for one that only other cases set.
     pub parameters: Vec<Option<f64>>,
+    /// Under a deadline, the fewest that are allowed.
     pub circles: usize,
+    pub deadline: Option<f64>,
+    /// The spans of the problem, in its order: of t0 first, and of parameters.
+    pub worst_case: Arc<[(Variable, Span)]>,
     /// The layout to evaluate or start from, in the problem's coordinates. May be empty.
     pub centers: Arc<[[f64; 2]]>,
+    /// The sites, the sensors and the worst case in words, as far as it has them.
+    pub placement: Arc<str>,
     pub method: Method,
     pub settings: Settings,
 }
@@ -43,6 +49,10 @@ pub(crate) enum Variable {
     Domain,
     Seed,
     Effort,
+    Multiplicity,
+    Deadline,
+    /// The sites, the sensors and the worst case.
+    Placement,
     /// The solver's other settings.
     Solver,
     /// An index into `Experiment::parameters`.
@@ -89,10 +99,37 @@ impl Case {
     /// Of all that its outcome depends on. `Debug` text is exact for floats, and takes in any field
     /// that these types gain. It may change between builds.
     pub fn digest(&self) -> String {
-        let Self { geography, problem, circles, centers, method, settings, .. } = self;
-        let parts =
-            (&geography.digest, problem.speed(), problem.t0(), circles, centers, method, settings);
+        let Self {
+            geography,
+            problem,
+            circles,
+            centers,
+            method,
+            settings,
+            deadline,
+            worst_case,
+            ..
+        } = self;
+        let placement = (problem.multiplicity(), deadline, worst_case);
+        let parts = (
+            &geography.digest,
+            problem.speed(),
+            problem.t0(),
+            circles,
+            centers,
+            method,
+            settings,
+            placement,
+        );
         sha256(format!("{parts:?}").as_bytes())
+    }
+
+    /// Whether its centers are chosen among finitely many.
+    pub fn has_given_sites(&self) -> bool {
+        match self.problem.sites() {
+            Sites::Within(sites) => sites.area() == 0.0,
+            sites => matches!(sites, Sites::Region) && self.problem.region().area() == 0.0,
+        }
     }
 
     /// Its settings for a mere radius.
@@ -119,6 +156,23 @@ impl Case {
         format!("engine {}{}", engine.name(), numbers.collect::<String>())
     }
 
+    /// What solving has made of `variable`, if it was left to that: the worst value, or the fewest circles.
+    pub fn found(&self, variable: Variable, covering: Option<&Covering>) -> Option<Option<f64>> {
+        match self.worst_case.iter().position(|(own, _)| *own == variable) {
+            Some(axis) => Some(covering.and_then(|covering| covering.worst.get(axis).copied())),
+            None => (variable == Variable::Circles && self.deadline.is_some())
+                .then(|| covering.map(|covering| covering.centers.len() as f64)),
+        }
+    }
+
+    /// The value of `variable` in the results.
+    pub fn result(&self, variable: Variable, covering: Option<&Covering>) -> Value {
+        match self.found(variable, covering) {
+            Some(found) => found.map_or_else(|| Value::Text(Arc::default()), Value::Number),
+            None => self.value(variable),
+        }
+    }
+
     pub fn value(&self, variable: Variable) -> Value {
         match variable {
             Variable::Name => Value::Text(self.name.clone()),
@@ -129,6 +183,11 @@ impl Case {
             Variable::Method => Value::Text(self.method.name().into()),
             Variable::Region => Value::Text(self.geography.words[0].as_str().into()),
             Variable::Domain => Value::Text(self.geography.words[1].as_str().into()),
+            Variable::Multiplicity => Value::Number(self.problem.multiplicity() as f64),
+            Variable::Deadline => {
+                self.deadline.map_or_else(|| Value::Text(Arc::default()), Value::Number)
+            }
+            Variable::Placement => Value::Text(self.placement.clone()),
             Variable::Seed => Value::Number(self.settings.seed as f64),
             Variable::Effort => Value::Number(self.settings.effort),
             Variable::Solver => Value::Text(self.solver_in_words().into()),

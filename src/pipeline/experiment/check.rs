@@ -11,6 +11,7 @@ pub(crate) enum Quantity {
     Centers,
     Slope,
     LowerBound,
+    Circles,
 }
 
 /// A value of a [`Quantity`]. Centers are as users write them: `[lon, lat]` for a geographic region.
@@ -49,6 +50,7 @@ impl Quantity {
             Self::Centers => "centers",
             Self::Slope => "slope",
             Self::LowerBound => "lower_bound",
+            Self::Circles => "circles",
         }
     }
 }

@@ -62,7 +62,8 @@ pub(super) fn fill<'a>(
 fn starts(drafts: &[Draft], axes: &[Vec<Setting>]) -> [f64; 2] {
     let t0 = |setting: &Setting| if let Setting::T0(t0) = *setting { Some(t0) } else { None };
     let swept: Vec<f64> = axes.iter().flatten().filter_map(t0).collect();
-    let all = if swept.is_empty() { drafts.iter().map(|draft| draft.t0).collect() } else { swept };
+    let all =
+        if swept.is_empty() { drafts.iter().flat_map(Draft::starts).collect() } else { swept };
     all.into_iter()
         .fold([f64::INFINITY, f64::NEG_INFINITY], |[first, last], t0| [first.min(t0), last.max(t0)])
 }
@@ -83,6 +84,8 @@ fn check_not_swept(entry: &At<spec::Case>, file: &spec::File) -> Result<(), Faul
         "t0" => entry.t0.is_some(),
         "circles" => entry.circles.is_some(),
         "method" => entry.method.is_some(),
+        "multiplicity" if entry.multiplicity.is_some() => true,
+        "deadline" if entry.deadline.is_some() => true,
         "seed" if entry.solver.seed.is_some() => true,
         "effort" if entry.solver.effort.is_some() => true,
         _ => entry.parameters.0.iter().any(|(name, _)| name.value == key),
@@ -97,7 +100,8 @@ fn check_not_swept(entry: &At<spec::Case>, file: &spec::File) -> Result<(), Faul
 
 fn varied(experiment: &Experiment, file: &spec::File, axes: &[Vec<Setting>]) -> Vec<Variable> {
     use Variable::{
-        Centers, Circles, Domain, Effort, Method, Name, Parameter, Region, Seed, Solver, Speed, T0,
+        Centers, Circles, Deadline, Domain, Effort, Method, Multiplicity, Name, Parameter,
+        Placement, Region, Seed, Solver, Speed, T0,
     };
     let swept: Vec<Variable> = axes
         .iter()
@@ -107,17 +111,38 @@ fn varied(experiment: &Experiment, file: &spec::File, axes: &[Vec<Setting>]) -> 
             Setting::Method(_) => Method,
             Setting::Seed(_) => Seed,
             Setting::Effort(_) => Effort,
+            Setting::Multiplicity(_) => Multiplicity,
+            Setting::Deadline(_) => Deadline,
             Setting::Parameter(index, _) => Parameter(index),
         })
         .collect();
     let all: Vec<usize> = (0..experiment.cases.len()).collect();
-    let others = [Name, Region, Domain, Speed, Centers, T0, Circles, Method, Solver, Seed, Effort]
-        .into_iter()
-        .chain((0..experiment.parameters.len()).map(Parameter))
-        .filter(|variable| !swept.contains(variable));
+    let others = [
+        Name,
+        Region,
+        Domain,
+        Speed,
+        Placement,
+        Centers,
+        T0,
+        Circles,
+        Multiplicity,
+        Deadline,
+        Method,
+        Solver,
+        Seed,
+        Effort,
+    ]
+    .into_iter()
+    .chain((0..experiment.parameters.len()).map(Parameter))
+    .filter(|variable| !swept.contains(variable));
     // These differ of their own only if the entries of `cases` write them differently.
     let differs = |variable: &Variable| match variable {
         Centers => file.cases.iter().any(|entry| entry.centers.is_some()),
+        Placement => file.cases.iter().any(|entry| {
+            entry.sites.is_some() || entry.sensors.is_some() || entry.worst_case.is_some()
+        }),
+        Circles => experiment.cases.iter().any(|case| case.deadline.is_none()),
         Solver => file.cases.iter().any(|entry| entry.solver.is_set()),
         _ => true,
     };
@@ -141,6 +166,7 @@ fn implied_by_name(experiment: &Experiment) -> Vec<Variable> {
         Variable::Region,
         Variable::Domain,
         Variable::Solver,
+        Variable::Placement,
     ];
     implied.retain(|&variable| namesakes.values().all(|cases| !experiment.varies(variable, cases)));
     implied

@@ -63,6 +63,10 @@ pub(crate) enum FigureKind {
     Fronts {
         case: usize,
     },
+    /// The radius over the first span of a worst case.
+    Scenarios {
+        case: usize,
+    },
 }
 
 /// One of the plots of a figure, which all share their axes.
@@ -101,7 +105,10 @@ impl FigureKind {
             Self::Radius { panels, .. } | Self::HeatMap { panels, .. } => {
                 panels.iter().flat_map(Panel::cases).collect()
             }
-            Self::Covering { case, .. } | Self::Arrival { case } | Self::Fronts { case } => {
+            Self::Covering { case, .. }
+            | Self::Arrival { case }
+            | Self::Fronts { case }
+            | Self::Scenarios { case } => {
                 vec![*case]
             }
         }

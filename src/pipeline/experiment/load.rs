@@ -31,20 +31,9 @@ impl Experiment {
         let title =
             file.title.as_ref().map(|title| title.0.trim()).filter(|title| !title.is_empty());
         let mut experiment = Self {
-            name: name.into(),
             title: title.unwrap_or(name).into(),
             units: [length, time.or_else(|| atlas.clock.epoch.map(|_| "hour".into()))],
-            clock: atlas.clock,
-            inputs: Vec::new(),
-            parameters: parameters.names.clone(),
-            varied: Vec::new(),
-            implied_by_name: Vec::new(),
-            cases: Vec::new(),
-            tracks: Vec::new(),
-            checks: Vec::new(),
-            figures: Vec::new(),
-            exports: Vec::new(),
-            warnings: Vec::new(),
+            ..Self::blank(name.into(), atlas.clock, parameters.names.clone())
         };
         expand::fill(&mut experiment, file, &parameters, atlas)?;
         experiment.inputs = files.inputs.take();

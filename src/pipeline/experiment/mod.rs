@@ -21,6 +21,7 @@ mod series;
 mod solver;
 mod spec;
 mod sweep;
+mod worst_case;
 mod yaml;
 
 pub(crate) use case::{Case, Series, Value, Variable, points_text};
@@ -64,6 +65,25 @@ pub(crate) struct Experiment {
 }
 
 impl Experiment {
+    fn blank(name: String, clock: Clock, parameters: Vec<String>) -> Self {
+        Self {
+            title: name.clone(),
+            name,
+            units: [None, None],
+            clock,
+            inputs: Vec::new(),
+            parameters,
+            varied: Vec::new(),
+            implied_by_name: Vec::new(),
+            cases: Vec::new(),
+            tracks: Vec::new(),
+            checks: Vec::new(),
+            figures: Vec::new(),
+            exports: Vec::new(),
+            warnings: Vec::new(),
+        }
+    }
+
     /// The longest side of any case's region.
     pub fn size(&self) -> f64 {
         self.cases.iter().map(|case| case.geography.bounds().size().max()).fold(0.0, f64::max)

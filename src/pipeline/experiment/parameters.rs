@@ -26,11 +26,13 @@ impl Parameters {
             parameters.add(file, name, Some(value.0))?;
         }
         let swept = file.sweep.0.iter().map(|(name, _)| (name, &sweep::KEYS[..]));
-        let is_parameter = |name: &str| sweep::SOLVER_KEYS.contains(&name) && used.contains(name);
+        let is_parameter = |name: &str| sweep::YIELDING_KEYS.contains(&name) && used.contains(name);
         let swept =
             swept.filter(|(name, keys)| !keys.contains(&name.as_str()) || is_parameter(name));
         let overridden = file.cases.iter().flat_map(|case| &case.parameters.0);
-        for (name, keys) in swept.chain(overridden.map(|(name, _)| (name, &[][..]))) {
+        let worst =
+            file.worst_keys().filter(|key| key.value != "t0").map(|name| (name, &sweep::KEYS[..1]));
+        for (name, keys) in swept.chain(worst).chain(overridden.map(|(name, _)| (name, &[][..]))) {
             if parameters.names.contains(name) {
                 continue;
             }

@@ -10,6 +10,18 @@ use super::yaml::{At, Number, Scalar, TextOr};
 use super::{Case, Experiment, Series, Value, Variable, spec};
 use crate::Method;
 
+impl Variable {
+    /// Some of its values, as a column of a table.
+    pub fn column(self, name: &str, values: impl Iterator<Item = Value>) -> Column {
+        use Variable::{Circles, Deadline, Effort, Multiplicity, Parameter, Seed, T0};
+        if let T0 | Circles | Seed | Effort | Multiplicity | Deadline | Parameter(_) = self {
+            Column::new(name.into(), values.map(|value| value.number()).collect::<Vec<_>>())
+        } else {
+            Column::new(name.into(), values.map(|value| value.to_string()).collect::<Vec<_>>())
+        }
+    }
+}
+
 impl Experiment {
     /// Whether `variable` differs between some two of `cases`.
     pub(super) fn varies(&self, variable: Variable, cases: &[usize]) -> bool {
@@ -36,17 +48,7 @@ impl Experiment {
 
     /// The values of `variable` in `cases`, as a column of a table.
     pub fn column(&self, name: &str, variable: Variable, cases: &[usize]) -> Column {
-        let values = cases.iter().map(|&case| self.cases[case].value(variable));
-        if let Variable::T0
-        | Variable::Circles
-        | Variable::Seed
-        | Variable::Effort
-        | Variable::Parameter(_) = variable
-        {
-            Column::new(name.into(), values.map(|value| value.number()).collect::<Vec<_>>())
-        } else {
-            Column::new(name.into(), values.map(|value| value.to_string()).collect::<Vec<_>>())
-        }
+        variable.column(name, cases.iter().map(|&case| self.cases[case].value(variable)))
     }
 
     /// Groups `cases` so that only `along` differs within a group.
@@ -69,7 +71,9 @@ impl Experiment {
 
     /// The searches that differ only in their number of circles.
     pub fn series_over_circles(&self) -> Vec<Series> {
-        let is_searched = |&case: &usize| self.cases[case].method == Method::Search;
+        let is_searched = |&case: &usize| {
+            self.cases[case].method == Method::Search && self.cases[case].deadline.is_none()
+        };
         let searched: Vec<usize> = (0..self.cases.len()).filter(is_searched).collect();
         let varies = self.varies(Variable::Circles, &searched);
         varies.then(|| self.series(Variable::Circles, &searched).ok()).flatten().unwrap_or_default()
@@ -91,7 +95,13 @@ impl Experiment {
 
     /// The one-circle series over t0, whose centers get a fitted line. Evaluated ones stand still.
     pub(super) fn tracks(&self) -> Result<Vec<Series>, Fault> {
-        let is_tracked = |case: &Case| case.circles == 1 && case.method != Method::Evaluate;
+        let is_tracked = |case: &Case| {
+            case.circles == 1
+                && case.method != Method::Evaluate
+                && case.deadline.is_none()
+                && case.geography.stations.fixed() == 0
+                && case.found(Variable::T0, None).is_none()
+        };
         let single: Vec<usize> =
             (0..self.cases.len()).filter(|&case| is_tracked(&self.cases[case])).collect();
         if !self.varies(Variable::T0, &single) {
@@ -104,10 +114,20 @@ impl Experiment {
 
     /// The variable that a key of `where` or `along` names.
     pub(super) fn variable(&self, key: &At<String>) -> Result<Variable, Fault> {
-        use Variable::{Circles, Effort, Method, Name, Parameter, Seed, Speed, T0};
-        let all = (0..self.parameters.len())
-            .map(Parameter)
-            .chain([Name, T0, Circles, Method, Speed, Seed, Effort]);
+        use Variable::{
+            Circles, Deadline, Effort, Method, Multiplicity, Name, Parameter, Seed, Speed, T0,
+        };
+        let all = (0..self.parameters.len()).map(Parameter).chain([
+            Name,
+            T0,
+            Circles,
+            Method,
+            Speed,
+            Seed,
+            Effort,
+            Multiplicity,
+            Deadline,
+        ]);
         all.clone().find(|&variable| self.name_of(variable) == key.value).ok_or_else(|| {
             let known: Vec<&str> = all.map(|variable| self.name_of(variable)).collect();
             key.fault(unknown("key", key, &known))

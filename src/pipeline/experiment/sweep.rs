@@ -8,7 +8,7 @@ use super::calendar::Clock;
 use super::fault::Fault;
 use super::yaml::{At, Count, DECIMAL_COMMA, ListOr, Number, Scalar};
 use super::{limits, spec};
-use crate::Problem;
+use crate::{Problem, Span};
 
 /// One value of one swept key.
 #[derive(Clone, Copy)]
@@ -18,14 +18,17 @@ pub(super) enum Setting {
     Method(spec::Method),
     Seed(u64),
     Effort(f64),
+    Multiplicity(usize),
+    Deadline(f64),
     /// An index into the experiment's parameters, and the value.
     Parameter(usize, f64),
 }
 
 /// The keys that can be swept besides parameters.
-pub(super) const KEYS: [&str; 5] = ["t0", "circles", "method", "seed", "effort"];
+pub(super) const KEYS: [&str; 7] =
+    ["t0", "circles", "method", "seed", "effort", "multiplicity", "deadline"];
 /// Those that a parameter may take over.
-pub(super) const SOLVER_KEYS: [&str; 2] = ["seed", "effort"];
+pub(super) const YIELDING_KEYS: [&str; 4] = ["seed", "effort", "multiplicity", "deadline"];
 
 /// The settings of `key`, which is one of [`KEYS`] or of `parameters`.
 pub(super) fn settings(
@@ -41,6 +44,10 @@ pub(super) fn settings(
         (_, "circles") => Count::from_number(number)?
             .within("circles", 1, Problem::MAX_CIRCLES)
             .map(Setting::Circles),
+        (_, "multiplicity") => Count::from_number(number)?
+            .within("multiplicity", 1, Problem::MAX_CIRCLES)
+            .map(Setting::Multiplicity),
+        (_, "deadline") => deadline(number).map(Setting::Deadline),
         (_, "seed") => Count::from_number(number).map(|seed| Setting::Seed(seed.0)),
         (_, "effort") if number > 0.0 && number < limits::EFFORT => Ok(Setting::Effort(number)),
         (_, "effort") => Err(format!(
@@ -70,8 +77,8 @@ pub(super) fn settings(
         ListOr::Other(range) => parse(&range.from)
             .and_then(|from| {
                 let to = parse(&range.to)?;
-                // A start time has no natural step, even between whole numbers.
-                let is_whole = key.value != "t0"
+                // A time has no natural step, even between whole numbers.
+                let is_whole = !["t0", "deadline"].contains(&key.as_str())
                     && range.count.is_none()
                     && from.fract() == 0.0
                     && to.fract() == 0.0;
@@ -84,6 +91,40 @@ pub(super) fn settings(
             .and_then(|numbers| numbers.into_iter().map(numeric).collect())
             .map_err(|message| key.fault(message)),
     }
+}
+
+pub(super) fn deadline(number: f64) -> Result<f64, String> {
+    if number > 0.0 {
+        Ok(number)
+    } else {
+        Err(format!("`deadline` must be above 0, not {}", short(number)))
+    }
+}
+
+/// The values that a `worst_case` gives to `key`, which is t0 or one of `parameters`.
+pub(super) fn span(
+    key: &At<String>,
+    values: &ListOr<At<Scalar>, spec::Range>,
+    parameters: &[String],
+    clock: Clock,
+) -> Result<Span, Fault> {
+    if let ListOr::Other(spec::Range { from, to, step: None, count: None }) = values {
+        let [from, to] = [from, to].map(|end| {
+            if key.value == "t0" { clock.parse(&end.0) } else { Number::parse(&end.0) }
+                .map_err(|message| key.fault(message))
+        });
+        return Ok(Span::Interval(Span::Interval([from?, to?]).range()));
+    }
+    let number = |setting: Setting| {
+        if let Setting::T0(value) | Setting::Parameter(_, value) = setting {
+            Some(value)
+        } else {
+            None
+        }
+    };
+    Ok(Span::Values(
+        settings(key, values, parameters, clock)?.into_iter().filter_map(number).collect(),
+    ))
 }
 
 /// Without spaces, `[0,1,2]` is three values, but `[0,25]` and `[0,2,0,4]` may well be fractions.

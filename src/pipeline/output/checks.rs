@@ -15,7 +15,7 @@ use crate::pipeline::runner::Outcome;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Verdict {
     Reproduced,
-    /// A smaller radius.
+    /// A smaller radius, or fewer circles.
     Improved,
     Differs,
 }
@@ -90,6 +90,9 @@ fn of_case(
     if quantity == Quantity::Radius {
         return Ok(CheckValue::Number(covering.radius));
     }
+    if quantity == Quantity::Circles {
+        return Ok(CheckValue::Number(covering.centers.len() as f64));
+    }
     if quantity == Quantity::LowerBound {
         return Ok(CheckValue::Number(covering.lower_bound.ok_or("the case has no bound")?));
     }
@@ -107,7 +110,7 @@ fn row(
     let verdict = published.map(|(computed, (published, tolerance))| match (computed, published) {
         _ if is_within(geography, computed, published, *tolerance) => Verdict::Reproduced,
         (CheckValue::Number(ours), CheckValue::Number(theirs))
-            if check.quantity == Quantity::Radius && ours < theirs =>
+            if matches!(check.quantity, Quantity::Radius | Quantity::Circles) && ours < theirs =>
         {
             Verdict::Improved
         }

@@ -26,7 +26,7 @@ pub(crate) use fit::Fit;
 pub(crate) use products::make_products;
 pub(crate) use solved::{Solved, State, folder};
 pub(crate) use stored::{Change, Comparison, changes, compare};
-pub(crate) use tables::status_name;
+pub(crate) use tables::{SCENARIOS, status_name};
 pub(crate) use wording::{counted, place};
 
 use manifest::OutputFile;
@@ -51,7 +51,7 @@ pub(crate) fn files(run: &[Solved], out: &Path) -> PolarsResult<Vec<OutputFile>>
 fn files_of(solved: &Solved, section: &Section) -> PolarsResult<Vec<OutputFile>> {
     let (experiment, mut files) = (solved.experiment, Vec::new());
     let folder = folder(&experiment.name);
-    for table in tables::tables(solved)? {
+    for table in tables::tables(solved)?.into_iter().chain(tables::scenarios(solved).transpose()?) {
         files.push(OutputFile { path: format!("{folder}/{}", table.file), bytes: table.csv()? });
     }
     files.extend(solved.products().flat_map(|product| product.files()).cloned());

@@ -17,13 +17,10 @@ pub(crate) fn make_products(solved: &mut Solved, out: &Path, draws: bool) {
     let figure = |figure: &Figure| {
         let (state, warning) = match &stored {
             Some(stored) => (kept(solved, figure, stored, out), None),
-            None => {
-                match guarded(|| figures::draw(experiment, &solved.outcomes, &solved.fits, figure))
-                {
-                    Ok((files, warning)) => (State::Made(files), warning),
-                    Err(cause) => (State::Failed(cause), None),
-                }
-            }
+            None => match guarded(|| figures::draw(solved, figure)) {
+                Ok((files, warning)) => (State::Made(files), warning),
+                Err(cause) => (State::Failed(cause), None),
+            },
         };
         (Product { name: figure.name.clone(), paths: figures::paths(figure), state }, warning)
     };

@@ -1,5 +1,7 @@
 //! An experiment with its results.
 
+use std::collections::BTreeMap;
+
 use super::checks::{self, CheckRow};
 use super::fit::{self, Fit};
 use super::manifest::OutputFile;
@@ -15,6 +17,8 @@ pub(crate) struct Solved<'a> {
     pub fits: Vec<Fit>,
     pub checks: Vec<CheckRow>,
     pub warnings: Vec<String>,
+    /// For a worst case with a figure: the best radius at some of its values, if the centers could move.
+    pub released: BTreeMap<usize, Vec<[f64; 2]>>,
     /// One for each figure, and then one for each export, once they are made.
     pub figures: Vec<Product>,
     pub exports: Vec<Product>,
@@ -58,6 +62,7 @@ impl<'a> Solved<'a> {
             fits,
             checks,
             warnings,
+            released: BTreeMap::new(),
             figures: Vec::new(),
             exports: Vec::new(),
         }

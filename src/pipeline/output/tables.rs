@@ -1,4 +1,4 @@
-//! The four result tables.
+//! The result tables.
 
 use polars::prelude::{Column, DataFrame, NamedFrom, PolarsResult, Series};
 
@@ -8,12 +8,13 @@ use super::fit::Line;
 use super::solved::Solved;
 use crate::pipeline::experiment::Variable;
 use crate::pipeline::runner::Outcome;
-use crate::{Covering, Status};
+use crate::{Covering, Scenario, Sensor, Status};
 
 pub(super) const CASES: &str = "cases.csv";
 const CENTERS: &str = "centers.csv";
 const FITS: &str = "fits.csv";
 pub(super) const CHECKS: &str = "checks.csv";
+pub(crate) const SCENARIOS: &str = "scenarios.csv";
 /// In the order of [`tables`].
 pub(super) const FILES: [&str; 4] = [CASES, CENTERS, FITS, CHECKS];
 
@@ -52,7 +53,7 @@ pub(super) fn cases(Solved { experiment, outcomes, .. }: &Solved) -> PolarsResul
         .into_iter()
         .chain((0..experiment.parameters.len()).map(Variable::Parameter))
         .chain(
-            [Variable::Seed, Variable::Effort]
+            [Variable::Seed, Variable::Effort, Variable::Multiplicity, Variable::Deadline]
                 .into_iter()
                 .filter(|&variable| experiment.has_column(variable)),
         );
@@ -61,7 +62,14 @@ pub(super) fn cases(Solved { experiment, outcomes, .. }: &Solved) -> PolarsResul
         Ok(Covering { message, .. }) | Err(message) => message.as_str(),
     });
     let mut columns = vec![column("case", all.iter().map(|&case| (case + 1) as f64))];
-    columns.extend(variables.map(|each| experiment.column(experiment.name_of(each), each, &all)));
+    let values = |variable| {
+        experiment
+            .cases
+            .iter()
+            .zip(coverings())
+            .map(move |(case, covering)| case.result(variable, covering))
+    };
+    columns.extend(variables.map(|each| each.column(experiment.name_of(each), values(each))));
     columns.extend([
         column("radius", coverings().map(|covering| Some(covering?.radius))),
         column("radius_error", coverings().map(|covering| Some(covering?.radius_error))),
@@ -104,7 +112,59 @@ fn centers(Solved { experiment, outcomes, .. }: &Solved) -> PolarsResult<Table> 
         "slack",
         rows.iter().map(|&(_, circle, covering)| covering.slack[circle].to_string()),
     ));
+    if experiment.cases.iter().any(|case| !case.geography.stations.sensors.is_empty()) {
+        let stations = || {
+            rows.iter()
+                .map(|&(case, circle, _)| (&experiment.cases[case].geography.stations, circle))
+        };
+        let sensors = || {
+            stations()
+                .map(|(stations, circle)| stations.sensors.get(circle).unwrap_or(&Sensor::FREE))
+        };
+        columns.extend([
+            column(
+                "name",
+                stations().map(|(stations, circle)| {
+                    stations.names.get(circle).map_or("", String::as_str)
+                }),
+            ),
+            column("fixed", sensors().map(|sensor| sensor.at.is_some().to_string())),
+            column("factor", sensors().map(|sensor| sensor.factor)),
+        ]);
+    }
     Table::new(CENTERS, columns, 2)
+}
+
+/// Only an experiment with a worst case has it. Which values are tried may change, so it is never compared.
+pub(super) fn scenarios(
+    Solved { experiment, outcomes, .. }: &Solved,
+) -> Option<PolarsResult<Table>> {
+    let mut variables = experiment.to_be_found(0..outcomes.len());
+    variables.retain(|&variable| variable != Variable::Circles);
+    let solved = outcomes
+        .iter()
+        .enumerate()
+        .filter_map(|(case, outcome)| Some((case, outcome.as_ref().ok()?)));
+    let rows: Vec<(usize, &Scenario)> = solved
+        .flat_map(|(case, covering)| covering.scenarios.iter().map(move |own| (case, own)))
+        .collect();
+    let of_variable = |&variable: &Variable| {
+        let value = |&(case, scenario): &(usize, &Scenario)| {
+            let case = &experiment.cases[case];
+            case.worst_case
+                .iter()
+                .position(|(own, _)| *own == variable)
+                .map_or(case.value(variable).number(), |axis| Some(scenario.values[axis]))
+        };
+        column(experiment.name_of(variable), rows.iter().map(value))
+    };
+    let mut columns = vec![column("case", rows.iter().map(|row| (row.0 + 1) as f64))];
+    columns.extend(variables.iter().map(of_variable));
+    columns.extend([
+        column("radius", rows.iter().map(|row| row.1.radius)),
+        column("radius_error", rows.iter().map(|row| row.1.radius_error)),
+    ]);
+    (!variables.is_empty()).then(|| Table::new(SCENARIOS, columns, 1))
 }
 
 fn fits(Solved { experiment, fits, .. }: &Solved) -> PolarsResult<Table> {

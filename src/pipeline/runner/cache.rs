@@ -14,7 +14,7 @@ use serde::{Deserialize, Serialize};
 use super::disk::{self, WriteError};
 use super::job::Outcome;
 use crate::pipeline::experiment::sha256;
-use crate::{Covering, EngineKind, Status};
+use crate::{Covering, EngineKind, Scenario, Status};
 
 const FOLDER: &str = ".isocover-cache";
 /// Raise it when the layout of folders or lines changes.
@@ -106,6 +106,9 @@ struct Extras {
     /// As text, which keeps every bit.
     lower_bound: Option<String>,
     path_bounds: Option<[[f64; 2]; 2]>,
+    worst: Vec<f64>,
+    /// The values, the radius and its error.
+    scenarios: Vec<(Vec<f64>, f64, f64)>,
 }
 
 /// `failed "message"`, or `status engine radius,error,x,y,... "message"`, a tab and [`Extras`] in JSON.
@@ -123,7 +126,13 @@ fn encode(outcome: &Outcome) -> String {
     let extras = serde_json::json!(Extras {
         slack: covering.slack.clone(),
         lower_bound,
-        path_bounds: covering.path_bounds
+        path_bounds: covering.path_bounds,
+        worst: covering.worst.clone(),
+        scenarios: covering
+            .scenarios
+            .iter()
+            .map(|own| (own.values.clone(), own.radius, own.radius_error))
+            .collect()
     });
     format!("{status} {} {} {}\t{extras}", engine.name(), numbers.join(","), quoted(message))
 }
@@ -139,7 +148,8 @@ fn decode(text: &str) -> Option<Outcome> {
     let (engine, rest) = rest.split_once(' ')?;
     let (numbers, rest) = rest.split_once(' ')?;
     let (message, extras) = rest.split_once('\t').unwrap_or((rest, "{}"));
-    let Extras { slack, lower_bound, path_bounds } = serde_json::from_str(extras).ok()?;
+    let Extras { slack, lower_bound, path_bounds, worst, scenarios } =
+        serde_json::from_str(extras).ok()?;
     let numbers: Vec<f64> = numbers.split(',').map(str::parse).collect::<Result<_, _>>().ok()?;
     let (&[radius, radius_error], centers) = numbers.as_chunks().0.split_first()?;
     let engine = ENGINES.into_iter().find(|kind| kind.name() == engine)?;
@@ -147,7 +157,11 @@ fn decode(text: &str) -> Option<Outcome> {
     (covering.status, covering.message) = (status, serde_json::from_str(message).ok()?);
     covering.slack.iter_mut().zip(slack).for_each(|(own, stored)| *own = stored);
     covering.lower_bound = lower_bound.map(|bound| bound.parse()).transpose().ok()?;
-    covering.path_bounds = path_bounds;
+    (covering.path_bounds, covering.worst) = (path_bounds, worst);
+    covering.scenarios = scenarios
+        .into_iter()
+        .map(|(values, radius, error)| Scenario::new(values, radius, error))
+        .collect();
     Some(Ok(covering))
 }
 
@@ -162,6 +176,8 @@ mod tests {
         (covering.status, covering.message) = (Status::Inexact, "two\nlines, \"quoted\"".into());
         (covering.slack, covering.lower_bound) = (vec![false, true], Some(0.1 + 0.2));
         covering.path_bounds = Some([[0.1, 1e9], [-1.0 / 3.0, 0.0]]);
+        (covering.worst, covering.scenarios) =
+            (vec![0.7], vec![Scenario::new(vec![0.7], 0.1 + 0.2, 1e-13)]);
         covering
     }
 

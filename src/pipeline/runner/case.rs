@@ -18,6 +18,7 @@ pub(super) fn solve(
         Task::new(case.method, case.circles).with_centers(&case.centers).on_progress(progress),
         DataError { experiment, case },
     );
+    let task = case.deadline.into_iter().fold(task, Task::by_deadline);
     match case.problem.solve(&task, &data.settings()) {
         Ok(covering) => Ok(data.added_to(covering)),
         Err(error) => Err(explained(&error, case)),
@@ -29,6 +30,7 @@ fn explained(error: &SolveError, case: &Case) -> String {
     let mut grids = map.grids.iter().filter(|grid| case.speed.contains(grid.field.name()));
     let (SolveError::BadSpeed { point, .. }
     | SolveError::NeverReached { point, .. }
+    | SolveError::TooLate { point: Some(point), .. }
     | SolveError::BadCenter { point, .. }) = *error
     else {
         let is_cut = grids.any(|grid| {
@@ -49,8 +51,14 @@ fn explained(error: &SolveError, case: &Case) -> String {
             .is_some_and(|(&first, &last)| !(first..=last).contains(&value))
     };
     match grids.find(|grid| grid.field.axes().into_iter().zip(point).any(is_beyond)) {
-        Some(grid) if !matches!(error, SolveError::BadCenter { .. }) => {
-            let vertices = case.geography.region.polygons().concat().concat();
+        Some(grid)
+            if !matches!(error, SolveError::BadCenter { .. } | SolveError::TooLate { .. }) =>
+        {
+            let vertices = [
+                case.geography.region.polygons().concat().concat(),
+                case.geography.region.points(),
+            ]
+            .concat();
             let ranges =
                 Rect::around(vertices.into_iter().map(|vertex| map.as_written(vertex).into()))
                     .ranges();

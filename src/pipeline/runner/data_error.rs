@@ -84,7 +84,10 @@ impl DataError<'_> {
             && covering.radius_error > room * covering.radius
             && covering.status == Status::Ok
             && !matches!(self.case.method, Method::Paper(_))
-            && let Ok(mut again) = self.case.problem.evaluate(&covering.centers, &finer)
+            && let Ok(mut again) = self
+                .case
+                .problem
+                .evaluate(&self.case.problem.free_centers(&covering.centers), &finer)
         {
             again.remark(&covering.message);
             again.lower_bound = covering.lower_bound;
@@ -94,7 +97,10 @@ impl DataError<'_> {
 
     /// A bound for the data as they were read holds for the true ones once it is lowered by their error.
     fn widen_bound(&self, covering: &mut Covering, error: f64) {
-        let Some((bound, gap)) = covering.lower_bound.zip(self.case.settings.gap) else { return };
+        let (Some(bound), gap) = (covering.lower_bound, self.case.settings.gap.unwrap_or(1.0))
+        else {
+            return;
+        };
         let (widened, goal) = ((bound - error).max(0.0), covering.radius * (1.0 - gap));
         covering.lower_bound = Some(widened);
         if widened < goal && bound >= goal {
@@ -105,16 +111,19 @@ impl DataError<'_> {
 
     /// The fraction by which the lengths of paths from `centers` may be off, on a map.
     fn distortion(&self, centers: &[[f64; 2]]) -> Option<f64> {
-        let Case { problem, geography, circles, .. } = self.case;
+        let Case { problem, geography, .. } = self.case;
+        let circles = centers.len().max(self.case.circles);
         let projection = geography.map.projection.as_ref()?;
         let parts =
             [problem.region()].into_iter().chain(problem.domain()).flat_map(Region::polygons);
-        let points = parts.flatten().flatten().chain(centers.iter().copied());
+        let points = parts
+            .flatten()
+            .flatten()
+            .chain(problem.region().points())
+            .chain(centers.iter().copied());
         let reach = points.map(|point| Vec2::from(point).norm()).fold(0.0, f64::max);
         // Circles smaller than this could not cover the region's area.
-        Some(
-            projection.distortion(reach, (problem.region().area() / (PI * *circles as f64)).sqrt()),
-        )
+        Some(projection.distortion(reach, (problem.region().area() / (PI * circles as f64)).sqrt()))
     }
 
     /// How far the radius of the same centers is from that of `covering`, at `factor` times the speed.
@@ -124,9 +133,11 @@ impl DataError<'_> {
             .map
             .speed(&format!("({speed})*{factor}"), &self.experiment.named(parameters), is_coarse)
             .ok()?;
-        let again = geography
-            .problem(speed, problem.t0())
-            .evaluate(&covering.centers, &self.case.without_gap())
+        let again = problem
+            .clone()
+            .with_speed(speed)
+            .in_scenario(&covering.worst)
+            .evaluate(&problem.free_centers(&covering.centers), &self.case.without_gap())
             .ok()?;
         Some((again.radius - covering.radius).abs())
     }
@@ -170,8 +181,9 @@ impl DataError<'_> {
 
     /// The time that a signal needs to cross what the true outline may have more, where that is longest.
     fn of_cut(&self, covering: &Covering) -> Option<Doubt> {
-        let (Case { geography, problem, .. }, end) =
-            (self.case, self.case.problem.t0() + covering.radius);
+        let (geography, problem) =
+            (&self.case.geography, self.case.problem.in_scenario(&covering.worst));
+        let end = problem.t0() + covering.radius;
         let doubts = Some(&geography.cut_doubts).filter(|_| geography.is_cut)?;
         let speeds = problem.speed().values(end, doubts.iter().map(|doubt| doubt.0));
         let times = doubts
@@ -193,7 +205,8 @@ impl DataError<'_> {
     /// rim, and come back at no more than the greatest speed inside.
     fn of_window(&self, covering: &Covering) -> Option<Doubt> {
         const NODES: usize = 150;
-        let Case { geography, problem, speed, .. } = self.case;
+        let (Case { geography, speed, .. }, problem) =
+            (self.case, self.case.problem.in_scenario(&covering.worst));
         let grids = geography.map.grids.iter().filter(|grid| speed.contains(grid.field.name()));
         let window = grids.filter_map(|grid| grid.window).reduce(Rect::within)?;
         let ([x, y], radius) = (window.ranges(), covering.radius);
@@ -201,7 +214,12 @@ impl DataError<'_> {
         let speeds = [0.0, 0.5, 1.0].into_iter().flat_map(|share| {
             problem.speed().values(problem.t0() + share * radius, lattice.points())
         });
-        let top = 1.05 * speeds.filter(|speed| speed.is_finite()).fold(0.0, f64::max);
+        let fastest = problem
+            .sensors()
+            .take(covering.centers.len())
+            .map(|sensor| sensor.factor)
+            .fold(0.0, f64::max);
+        let top = 1.05 * fastest * speeds.filter(|speed| speed.is_finite()).fold(0.0, f64::max);
         let back = |point: [f64; 2]| Rect::at(point.into()).gap_to(geography.bounds()) / top;
         let inner = window.grown(-0.001 * window.size().min());
         let rim =

@@ -2,6 +2,7 @@
 
 use super::*;
 use crate::SpeedField;
+use crate::arrival::Centers;
 
 fn strip(speed: &str) -> Problem {
     Problem::new(rectangle([0.0, 4.0], [0.0, 1.0]), formula(speed))
@@ -58,8 +59,12 @@ fn a_slow_disk_is_covered_last_in_its_middle() {
 fn a_layer_that_cannot_be_resolved_is_never_called_exact() {
     let scene = Scene::new(&strip("1 + 2*exp(-((y + 0.1)/1e-7)^2)"));
     let (mesher, centers) = (Mesher::new(&scene).unwrap(), local(&scene, &[[0.0, 0.5]]));
-    let assessor =
-        Assessor { mesher: &mesher, centers: &centers, tolerance: TOLERANCE, max_nodes: 300_000 };
+    let assessor = Assessor {
+        mesher: &mesher,
+        centers: Centers::alike(&centers),
+        tolerance: TOLERANCE,
+        max_nodes: 300_000,
+    };
     let found = assessor.assess(|_| ()).unwrap().0;
     assert!((found.radius - head_wave(4.0, 1.7, 3.0)).abs() <= found.error, "{found:?}");
     assert!(found.remark.is_some_and(|remark| remark.contains("cannot resolve")));
@@ -104,7 +109,7 @@ fn a_jump_written_in_rust_gets_an_honest_error() {
     }
     let scene = Scene::new(&Problem::new(rectangle([0.0, 4.0], [0.0, 1.0]), Layers));
     let engine = engine(&scene, 0.01).unwrap();
-    let found = engine.assess(&local(&scene, &[[0.0, 0.5]]), 0.01).unwrap();
+    let found = engine.assess(Centers::alike(&local(&scene, &[[0.0, 0.5]])), 0.01).unwrap();
     assert!((found.radius - head_wave(4.0, 1.526, 2.0)).abs() <= found.error, "{found:?}");
     assert!(found.remark.is_none(), "{found:?}");
 }

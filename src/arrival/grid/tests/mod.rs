@@ -13,6 +13,7 @@ use super::assess::Assessor;
 use super::engine;
 use super::mesher::Mesher;
 use crate::arrival::Assessment;
+use crate::arrival::Centers;
 use crate::error::SolveError;
 use crate::scene::Scene;
 use crate::{EngineKind, Formula, Problem, Region};
@@ -34,7 +35,7 @@ fn local(scene: &Scene, centers: &[[f64; 2]]) -> Vec<Vec2> {
 fn assess(problem: &Problem, centers: &[[f64; 2]]) -> Result<Assessment, SolveError> {
     let scene = Scene::new(problem);
     crate::choice::engine(&scene, EngineKind::Grid, TOLERANCE)
-        .and_then(|engine| engine.assess(&local(&scene, centers), TOLERANCE))
+        .and_then(|engine| engine.assess(Centers::alike(&local(&scene, centers)), TOLERANCE))
         .map_err(|error| error.in_user_units(scene.frame))
 }
 

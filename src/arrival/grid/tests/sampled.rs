@@ -10,6 +10,7 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::*;
+use crate::arrival::Centers;
 use crate::medium::SampledField;
 use crate::{Settings, Speed};
 
@@ -145,13 +146,16 @@ fn random_speeds_agree_with_shortest_paths_on_a_graph() {
     let scene = Scene::new(&problem);
     let (engine, centers) = (engine(&scene, TOLERANCE).unwrap(), local(&scene, &[[3.0, 4.0]]));
     let lattice = Lattice { window: scene.region.bounds(), columns: 129, rows: 129 };
-    for (time, expected) in
-        engine.arrival_times(&centers, 2.0 * latest, &lattice).unwrap().iter().zip(graph)
+    for (time, expected) in engine
+        .arrival_times(Centers::alike(&centers), 2.0 * latest, &lattice)
+        .unwrap()
+        .iter()
+        .zip(graph)
     {
         assert!((time - expected).abs() < 0.005 * latest, "{time} against {expected}");
     }
     // The graph has no node on the peak itself.
-    let found = engine.assess(&centers, TOLERANCE).unwrap();
+    let found = engine.assess(Centers::alike(&centers), TOLERANCE).unwrap();
     assert!(found.radius > 0.995 * latest && found.remark.is_none(), "{found:?}");
 }
 
@@ -167,10 +171,15 @@ fn random_speeds_on_512_by_512_cells_stop_at_the_size_limit_and_say_so() {
         let scene = Scene::new(&Problem::new(rectangle([0.0, last], [0.0, last]), speed));
         let centers = local(&scene, &[[if mirrored { last - 200.3 } else { 200.3 }, 250.7]]);
         let mesher = Mesher::new(&scene).unwrap();
-        Assessor { mesher: &mesher, centers: &centers, tolerance: TOLERANCE, max_nodes }
-            .assess(|_| ())
-            .unwrap()
-            .0
+        Assessor {
+            mesher: &mesher,
+            centers: Centers::alike(&centers),
+            tolerance: TOLERANCE,
+            max_nodes,
+        }
+        .assess(|_| ())
+        .unwrap()
+        .0
     };
     let [coarse, fine, mirrored] = [(false, 100_000), (false, 1_100_000), (true, 1_100_000)]
         .map(|(mirrored, max_nodes)| assess(mirrored, max_nodes));
@@ -184,8 +193,10 @@ fn random_speeds_on_512_by_512_cells_stop_at_the_size_limit_and_say_so() {
 fn the_path_drawn_to_a_small_distant_region_is_the_fastest() {
     let speed = gridded("c", [21, 3], |_, row| 1.0 + f64::from(row) / 2.0);
     let scene = Scene::new(&Problem::new(rectangle([19.9, 20.0], [0.0, 0.1]), speed));
-    let last =
-        engine(&scene, TOLERANCE).unwrap().last_points(&local(&scene, &[[0.0, 0.0]])).unwrap();
+    let last = engine(&scene, TOLERANCE)
+        .unwrap()
+        .last_points(Centers::alike(&local(&scene, &[[0.0, 0.0]])))
+        .unwrap();
     let path: Vec<Vec2> =
         last[0].paths[0].iter().map(|&point| scene.frame.to_user(point)).collect();
     let leg = |ends: &[Vec2]| (ends[1] - ends[0]).norm() / (1.0 + (ends[0].y + ends[1].y) / 4.0);

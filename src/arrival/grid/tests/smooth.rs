@@ -4,6 +4,7 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::*;
+use crate::arrival::Centers;
 use crate::{EngineChoice, Settings};
 
 /// Slow pockets and fast lenses from wide to narrow, on a wave that may travel.
@@ -52,7 +53,7 @@ fn a_zero_at_one_point_stays_within_the_error() {
     let (mesher, centers) = (Mesher::new(&scene).unwrap(), local(&scene, &[[0.5, 0.0]]));
     let assessor = Assessor {
         mesher: &mesher,
-        centers: &centers,
+        centers: Centers::alike(&centers),
         tolerance: 0.01,
         max_nodes: super::super::tuning::assess::MAX_NODES,
     };

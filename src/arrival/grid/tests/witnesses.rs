@@ -3,6 +3,7 @@
 use basics::geometry::{Lattice, vec2};
 
 use super::*;
+use crate::arrival::Centers;
 use crate::arrival::{Detail, Witness};
 
 fn bay(speed: &str) -> Scene {
@@ -21,7 +22,9 @@ fn gradients_match_finite_differences_for_every_kind_of_witness() {
     let pass = |step: f64| {
         let moved: Vec<Vec2> =
             centers.iter().zip(moves).map(|(center, way)| center + way * step).collect();
-        engine.witnesses(&moved, &mut crate::arrival::Query::new(Detail::Draft)).unwrap()
+        engine
+            .witnesses(Centers::alike(&moved), &mut crate::arrival::Query::new(Detail::Draft))
+            .unwrap()
     };
     let (witnesses, shifted) = (pass(0.0), [pass(-STEP), pass(STEP)]);
     let mut kinds_checked = [false; 3];
@@ -58,8 +61,8 @@ fn the_paths_to_a_last_point_go_round_an_island_and_have_its_length() {
     let scene = bay("1");
     let engine = engine(&scene, TOLERANCE).unwrap();
     let centers = local(&scene, &[[0.0, 0.0]]);
-    let radius = engine.assess(&centers, TOLERANCE).unwrap().radius;
-    let last_points = engine.last_points(&centers).unwrap();
+    let radius = engine.assess(Centers::alike(&centers), TOLERANCE).unwrap().radius;
+    let last_points = engine.last_points(Centers::alike(&centers)).unwrap();
     assert!(!last_points.is_empty());
     for path in last_points.iter().flat_map(|last| &last.paths) {
         let length: f64 = path.windows(2).map(|leg| (leg[1] - leg[0]).norm()).sum();
@@ -74,7 +77,7 @@ fn arrival_times_are_right_in_the_water_and_infinite_on_land() {
     let lattice = Lattice { window: scene.region.bounds(), columns: 24, rows: 18 };
     let times = engine(&scene, TOLERANCE)
         .unwrap()
-        .arrival_times(&local(&scene, &[[0.0, 0.0]]), 1.0, &lattice)
+        .arrival_times(Centers::alike(&local(&scene, &[[0.0, 0.0]])), 1.0, &lattice)
         .unwrap();
     let exact = visibility::Visibility::new(&scene.region, &[[0.0, 0.0]]);
     for (point, time) in lattice.nodes().zip(times) {

@@ -11,6 +11,7 @@ use super::grids::{Grid, View};
 use super::outlines::Outlines;
 use super::placed::{Geography, Map};
 use super::sources::{Source, set_clock};
+use super::stations::Placing;
 use super::suspicions;
 use super::trim::trimmed;
 use super::window::Reach;
@@ -31,7 +32,9 @@ const MAX_LATITUDE: f64 = 86.0;
 pub(in crate::pipeline::experiment) struct Request<'a, 'b> {
     pub region: &'a At<Shape>,
     pub domain: Option<&'a At<TextOr<Shape>>>,
-    /// Those that the shapes use.
+    pub sites: Option<&'a At<TextOr<Shape>>>,
+    pub sensors: &'a [At<spec::Sensor>],
+    /// Those that the shapes and the sensors use.
     pub parameters: &'b [(&'b str, f64)],
     /// The given centers, as written.
     pub centers: &'b [[f64; 2]],
@@ -103,19 +106,33 @@ impl<'a> Atlas<'a> {
     }
 
     pub fn geography(&mut self, request: Request<'a, '_>) -> Result<Arc<Geography>, Fault> {
-        let Request { region, domain, parameters, centers } = request;
+        let Request { region, domain, sites, sensors, parameters, centers } = request;
         // Centers matter only to how much of a grid is read.
         let spread = (!self.sources.is_empty())
             .then(|| Rect::around(centers.iter().map(|&center| center.into())));
         let key = format!(
             "{:?}",
-            (std::ptr::from_ref(region), domain.map(std::ptr::from_ref), parameters, spread)
+            (
+                std::ptr::from_ref(region),
+                [domain, sites].map(|shape| shape.map(std::ptr::from_ref)),
+                sensors.as_ptr_range(),
+                parameters,
+                spread
+            )
         );
         if let Some(known) = self.geographies.get(&key) {
             return Ok(known.clone());
         }
         let geography = self.survey(request).map_err(|fault| fault.or_at(region.offset))?;
-        let shared = self.geographies.entry(geography.digest.clone() + &geography.words.concat());
+        let shared = self.geographies.entry(format!(
+            "{:?}",
+            (
+                &geography.digest,
+                &geography.words,
+                &geography.stations.words,
+                &geography.stations.names
+            )
+        ));
         let shared = shared.or_insert_with(|| {
             self.vertices += [&geography.region]
                 .into_iter()
@@ -137,7 +154,7 @@ impl<'a> Atlas<'a> {
 
     fn survey(
         &mut self,
-        Request { region: shape, domain, parameters, centers }: Request<'a, '_>,
+        Request { region: shape, domain, sites, sensors, parameters, centers }: Request<'a, '_>,
     ) -> Result<Geography, Fault> {
         let outlines = self.outlines(shape, parameters)?;
         let projection = self.projection(&outlines)?;
@@ -162,11 +179,16 @@ impl<'a> Atlas<'a> {
             }
         };
         let mut map = Map { projection, grids: Vec::new(), unread: self.unread.clone() };
+        let mut stations =
+            Placing { files: self.files, map: &map, parameters }.stations(sites, sensors)?;
         let bounds = Rect::from_ranges(whole.bounds());
         let hull = match &own_domain {
             Some((_, domain)) => bounds.union(Rect::from_ranges(domain.bounds())),
             None if is_confined => bounds,
-            None => holding(bounds, &map.to_plane(centers).unwrap_or_default()),
+            None => holding(
+                bounds,
+                &[map.to_plane(centers).unwrap_or_default(), stations.corners()].concat(),
+            ),
         };
         let reach = Reach { hull, is_open: !is_confined, starts: self.starts };
         let (grids, keys): (Vec<_>, Vec<_>) = (0..self.sources.len())
@@ -189,15 +211,37 @@ impl<'a> Atlas<'a> {
             Some((shape, whole)) => Some(trimmed(shape, whole, &map, parameters, &mut cut_doubts)?),
             None => is_confined.then(|| region.clone()),
         };
+        if domain.as_ref().is_some_and(|domain| domain.area() == 0.0) {
+            return Err(Fault::new("the `domain` must be an area, not a set of points"));
+        }
+        if let Some(At { value: TextOr::Other(shape), offset }) = sites {
+            let placing = Placing { files: self.files, map: &map, parameters };
+            placing
+                .trim(&mut stations, shape, domain.as_ref().unwrap_or(&region))
+                .map_err(|fault| fault.or_at(*offset))?;
+        }
         Ok(Geography {
             digest: sha256(
-                format!("{:?}", (&region, &domain, &map.projection, keys, is_cut)).as_bytes(),
+                format!(
+                    "{:?}",
+                    (
+                        &region,
+                        &domain,
+                        &map.projection,
+                        keys,
+                        is_cut,
+                        &stations.sites,
+                        &stations.sensors
+                    )
+                )
+                .as_bytes(),
             ),
             coordinates: self.coordinates(&outlines, map.projection.as_ref())?,
             words: [shape.in_words(), domain_words],
             region,
             domain,
             map,
+            stations,
             cut_doubts,
             is_cut,
         })
@@ -214,7 +258,7 @@ impl<'a> Atlas<'a> {
         }
         let outlines = Rc::new(
             shape
-                .outlines(self.files, parameters)?
+                .outlines(self.files, parameters, None)?
                 .map_or_else(|| self.extent_read_by(shape), Ok)?,
         );
         if shape.file.is_some() {
@@ -387,7 +431,7 @@ impl<'a> Atlas<'a> {
         };
         let epoch = self.clock.epoch_in_words();
         let unit = time.as_ref().map(|unit| unit.0.trim()).or(epoch.as_ref().map(|_| "hour"));
-        words.extend(unit.map(|unit| format!("; the unit of time is the {unit}")));
+        words.extend(unit.map(|unit| format!("; unit of time: {unit}")));
         words.extend(epoch.map(|epoch| format!(", and t = 0 is {epoch}")));
         Ok(words)
     }

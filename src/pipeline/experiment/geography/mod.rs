@@ -9,12 +9,14 @@ mod grids;
 mod outlines;
 mod placed;
 mod polygons;
+mod readings;
 mod shapes;
 mod sources;
+mod stations;
 mod suspicions;
 mod trim;
 mod window;
 
 pub(super) use atlas::{Atlas, Request};
-pub(crate) use placed::Geography;
+pub(crate) use placed::{Geography, Stations};
 pub(super) use shapes::points;

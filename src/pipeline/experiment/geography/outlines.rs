@@ -39,6 +39,21 @@ impl Outlines {
         Ok(Self { shape: union(polygons)?, crs })
     }
 
+    pub fn of_points(mut points: Vec<[f64; 2]>, crs: Option<Crs>) -> Result<Self, String> {
+        if let Some(&[meridian, _]) =
+            points.first().filter(|_| crs.as_ref().is_some_and(|crs| crs.is_geographic))
+        {
+            points
+                .iter()
+                .try_for_each(|&point| check_degrees(point))
+                .map_err(|cause| format!("{cause}; {NAME_THE_SYSTEM}"))?;
+            points
+                .iter_mut()
+                .for_each(|[lon, _]| *lon -= 360.0 * ((*lon - meridian) / 360.0).round());
+        }
+        Ok(Self { shape: Region::from_points(&points).map_err(|error| error.to_string())?, crs })
+    }
+
     /// The longitude and latitude of its middle, if it is on the Earth.
     pub fn middle(&self) -> Result<Option<Vec2>, String> {
         let Some(crs) = &self.crs else { return Ok(None) };
@@ -56,7 +71,7 @@ impl Outlines {
     }
 
     pub fn vertices(&self) -> impl Iterator<Item = [f64; 2]> {
-        self.shape.polygons().into_iter().flatten().flatten()
+        self.shape.polygons().into_iter().flatten().flatten().chain(self.shape.points())
     }
 
     /// The region on the map.
@@ -64,6 +79,13 @@ impl Outlines {
         let Some(crs) = &self.crs else { return Ok(self.shape.clone()) };
         let polygons = self.shape.polygons();
         let placer = Placer::new(crs, projection, self.vertices())?;
+        if polygons.is_empty() {
+            let points = self
+                .vertices()
+                .map(|point| placer.point(point.into()).map(Into::into))
+                .collect::<Result<Vec<_>, _>>()?;
+            return Region::from_points(&points).map_err(|error| error.to_string());
+        }
         let polygons =
             polygons.iter().map(|rings| rings.iter().map(|ring| placer.ring(ring)).collect());
         union(&polygons.collect::<Result<Vec<_>, _>>()?)

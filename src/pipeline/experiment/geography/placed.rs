@@ -6,7 +6,7 @@ use basics::geometry::Rect;
 
 use super::grids::Grid;
 use crate::pipeline::experiment::earth::Projection;
-use crate::{FormulaError, Problem, Region, SampledField, Speed};
+use crate::{FormulaError, Problem, Region, SampledField, Sensor, Sites, Speed};
 
 #[derive(Debug)]
 pub(crate) struct Geography {
@@ -14,6 +14,7 @@ pub(crate) struct Geography {
     /// `None` is the whole plane.
     pub domain: Option<Region>,
     pub map: Map,
+    pub stations: Stations,
     /// Points just inside the outlines that `where` has cut, each with how far it may be from the true one.
     pub cut_doubts: Vec<([f64; 2], f64)>,
     /// Whether `where` has cut any.
@@ -24,6 +25,23 @@ pub(crate) struct Geography {
     pub coordinates: String,
     /// Of all that a result depends on.
     pub digest: String,
+}
+
+/// Where centers may stand, and the sensors that are listed.
+#[derive(Debug, Default)]
+pub(crate) struct Stations {
+    pub sites: Sites,
+    /// The sites in words, or nothing if the file names none.
+    pub words: String,
+    pub sensors: Vec<Sensor>,
+    /// One for each sensor, which may be empty.
+    pub names: Vec<String>,
+}
+
+impl Stations {
+    pub fn fixed(&self) -> usize {
+        self.sensors.iter().filter(|sensor| sensor.at.is_some()).count()
+    }
 }
 
 /// The coordinates of a problem, and the grids in them.
@@ -140,7 +158,10 @@ impl Geography {
 
     /// The problem of covering this region with signals that leave at `t0`.
     pub fn problem(&self, speed: Speed, t0: f64) -> Problem {
-        let in_plane = Problem::new(self.region.clone(), speed).starting_at(t0);
+        let in_plane = Problem::new(self.region.clone(), speed)
+            .starting_at(t0)
+            .with_sites(self.stations.sites.clone())
+            .with_sensors(&self.stations.sensors);
         self.domain.iter().cloned().fold(in_plane, Problem::within)
     }
 }

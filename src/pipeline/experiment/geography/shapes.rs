@@ -1,17 +1,15 @@
 //! A shape as written, to its outlines and to words.
 
-use basics::geometry::Rect;
-use basics::numbers::{place, rounded, short};
+use basics::numbers::short;
 
 use super::outlines::Outlines;
-use super::polygons::filled_hole;
-use super::suspicions;
+use super::readings::{features_in, outlines_of};
 use crate::Region;
-use crate::pipeline::experiment::data::features::{self, Features, Request, RowsAre};
-use crate::pipeline::experiment::data::{DataFile, Files, portable_name};
+use crate::pipeline::experiment::data::features::RowsAre;
+use crate::pipeline::experiment::data::{Files, portable_name};
 use crate::pipeline::experiment::earth::{Crs, Projection};
 use crate::pipeline::experiment::fault::{Fault, clipped};
-use crate::pipeline::experiment::spec::Shape;
+use crate::pipeline::experiment::spec::{Reading, Shape};
 use crate::pipeline::experiment::yaml::{At, Count, Place, Scalar};
 
 type Parameters<'a> = &'a [(&'a str, f64)];
@@ -44,47 +42,17 @@ pub(super) fn written_crs(
     Crs::parse(&crs.0).map(Some).map_err(|message| crs.fault(message))
 }
 
-/// The system in which to read `file`, whose data lie in `bounds`, given what it and the user say.
-pub(super) fn crs_of(
-    file: &DataFile,
-    own: Option<&str>,
-    written: Option<Crs>,
-    planar: Option<bool>,
-    bounds: Rect,
-) -> Result<Option<Crs>, String> {
-    let crs = match (written, own, planar) {
-        (Some(crs), ..) => crs,
-        (_, Some(own), Some(true)) => {
-            let stretched = Crs::parse(own)
-                .ok()
-                .and_then(|crs| Some((crs.stretch_at(bounds.middle().into())?, crs.name)));
-            if let Some((factor, name)) = stretched {
-                let factor = short(rounded(factor, 3));
-                file.warn(format!("its numbers are taken as they are, but lengths in {name} are {factor} times the true ones here; remove `planar: true`"));
-            }
-            return Ok(None);
-        }
-        (_, Some(own), _) => Crs::parse(own)?,
-        (_, None, Some(false)) => Crs::parse(features::DEGREES)?,
-        (_, None, _) => return Ok(None),
-    };
-    if crs.ignores_datum {
-        file.warn(format!(
-            "the datum of {} is taken for WGS 84, which may move places by a few hundred metres",
-            crs.name
-        ));
-    }
-    Ok(Some(crs))
-}
-
 impl Shape {
     /// Its outlines before `holes`, `where` and `containing`. `None` if it has only `where`.
+    /// Without a `crs` it is in `assumed`.
     pub(super) fn outlines(
         &self,
         files: &Files,
         parameters: Parameters,
+        assumed: Option<Crs>,
     ) -> Result<Option<Outlines>, Fault> {
-        let crs = written_crs(self.crs.as_ref(), self.planar)?;
+        self.check_keys()?;
+        let crs = written_crs(self.crs.as_ref(), self.planar)?.or(assumed);
         let center = |center: &Option<Place>| {
             center.as_ref().map_or(Ok([0.0; 2]), |center| point(center, parameters))
         };
@@ -108,110 +76,75 @@ impl Shape {
                     .map(|point| map.to_degrees(point));
                 Outlines::new(&mut [vec![ring.collect()]], crs.clone()).map_err(Fault::new)
             };
+        Ok(Some(if let Some(ranges) = &self.rectangle {
+            let (mut x, y) = (point(&ranges.x, parameters)?, point(&ranges.y, parameters)?);
+            x[1] += if is_in_degrees && x[0] - x[1] > 180.0 { 360.0 } else { 0.0 };
+            Outlines { shape: Region::rectangle(x, y).map_err(Fault::new)?, crs }
+        } else if let Some(vertices) = &self.polygon {
+            Outlines::new(&mut [vec![points(vertices, parameters)?]], crs).map_err(Fault::new)?
+        } else if let Some(disk) = &self.disk {
+            let radius = disk.radius.value_with(parameters)?;
+            round(center(&disk.center)?, &|center| Region::disk(center, radius))?
+        } else if let Some(regular) = &self.regular_polygon {
+            let sides = Count::from_number(regular.sides.value_with(parameters)?)
+                .and_then(|sides| sides.within("sides", 3, Region::MAX_VERTICES));
+            let (sides, radius) = (
+                sides.map_err(|message| regular.sides.fault(message))?,
+                regular.radius.value_with(parameters)?,
+            );
+            round(center(&regular.center)?, &|center| {
+                Region::regular_polygon(center, sides, radius)
+            })?
+        } else if let Some(listed) = &self.points {
+            Outlines::of_points(points(listed, parameters)?, crs).map_err(Fault::new)?
+        } else if self.line.is_some() || self.r#as == Some(Reading::Line) {
+            return Err(Fault::new("a line can hold `sites`, but is no region or domain"));
+        } else if let Some(name) = &self.file {
+            let file = files.open(name)?;
+            file.guarded(|| {
+                let (found, crs) = features_in(&file, self.file_keys(), crs, self.rows_are())?;
+                outlines_of(&file, found, crs, self.r#as.unwrap_or(Reading::Area))
+            })?
+        } else {
+            return Ok(None);
+        }))
+    }
+
+    pub(super) fn check_keys(&self) -> Result<(), Fault> {
+        let kinds = [
+            self.rectangle.is_some(),
+            self.polygon.is_some(),
+            self.disk.is_some(),
+            self.regular_polygon.is_some(),
+            self.points.is_some(),
+            self.line.is_some(),
+            self.file.is_some(),
+        ];
+        let count = kinds.into_iter().filter(|&is_given| is_given).count();
         if self.file.is_none()
-            && (self.planar == Some(false) || !self.feature.0.is_empty() || self.layer.is_some())
+            && (self.planar == Some(false)
+                || !self.feature.0.is_empty()
+                || self.layer.is_some()
+                || self.r#as.is_some())
         {
             return Err(Fault::new(
-                "`feature`, `layer` and `planar: false` go with a `file`; for degrees, write `crs: 4326`",
+                "`as`, `feature`, `layer` and `planar: false` go with a `file`; for degrees, write `crs: 4326`",
             ));
         }
-        let outlines = match (
-            &self.rectangle,
-            &self.polygon,
-            &self.disk,
-            &self.regular_polygon,
-            &self.file,
-        ) {
-            (Some(ranges), None, None, None, None) => {
-                let (mut x, y) = (point(&ranges.x, parameters)?, point(&ranges.y, parameters)?);
-                x[1] += if is_in_degrees && x[0] - x[1] > 180.0 { 360.0 } else { 0.0 };
-                Outlines { shape: Region::rectangle(x, y).map_err(Fault::new)?, crs }
-            }
-            (None, Some(vertices), None, None, None) => {
-                Outlines::new(&mut [vec![points(vertices, parameters)?]], crs)
-                    .map_err(Fault::new)?
-            }
-            (None, None, Some(disk), None, None) => {
-                let radius = disk.radius.value_with(parameters)?;
-                round(center(&disk.center)?, &|center| Region::disk(center, radius))?
-            }
-            (None, None, None, Some(regular), None) => {
-                let sides = Count::from_number(regular.sides.value_with(parameters)?)
-                    .and_then(|sides| sides.within("sides", 3, Region::MAX_VERTICES));
-                let (sides, radius) = (
-                    sides.map_err(|message| regular.sides.fault(message))?,
-                    regular.radius.value_with(parameters)?,
-                );
-                round(center(&regular.center)?, &|center| {
-                    Region::regular_polygon(center, sides, radius)
-                })?
-            }
-            (None, None, None, None, Some(name)) => {
-                let file = files.open(name)?;
-                file.guarded(|| self.outlines_in(&file, crs))?
-            }
-            (None, None, None, None, None) if self.r#where.is_some() => return Ok(None),
-            _ => {
-                return Err(Fault::new(
-                    "a shape needs exactly one of rectangle, polygon, disk, regular_polygon and file",
-                ));
-            }
-        };
-        Ok(Some(outlines))
-    }
-
-    /// What `file` holds, and the system to read it in.
-    pub(super) fn features_in(
-        &self,
-        file: &DataFile,
-        written: Option<Crs>,
-        rows_are: RowsAre,
-    ) -> Result<(Features, Option<Crs>), String> {
-        let feature: Vec<(String, String)> = self
-            .feature
-            .0
-            .iter()
-            .map(|(name, value)| (name.value.clone(), value.0.trim().into()))
-            .collect();
-        let prefers_degrees =
-            self.planar == Some(false) || written.as_ref().is_some_and(|crs| crs.is_geographic);
-        let layer = self.layer.as_ref().map(|layer| layer.0.trim());
-        let found =
-            features::read(file, Request { feature: &feature, layer, prefers_degrees, rows_are })?;
-        let vertices = found
-            .polygons
-            .iter()
-            .flatten()
-            .chain(&found.lines)
-            .flatten()
-            .chain(found.points.iter().map(|point| &point.0));
-        let bounds = Rect::around(vertices.map(|&point| point.into()));
-        let crs = crs_of(file, found.crs.as_deref(), written, self.planar, bounds)?;
-        if crs.is_none() && self.planar.is_none() && suspicions::looks_like_degrees(bounds) {
-            file.warn("it names no coordinate system, and its numbers look like degrees; write `crs: 4326` if they are, and `planar: true` if not");
-        }
-        Ok((found, crs))
-    }
-
-    fn outlines_in(&self, file: &DataFile, written: Option<Crs>) -> Result<Outlines, String> {
-        let (Features { mut polygons, lines, points, .. }, crs) =
-            self.features_in(file, written, RowsAre::Ring)?;
-        if polygons.is_empty() {
-            return Err("the file holds no polygon; points and lines enclose no area".into());
-        }
-        if lines.len() + points.len() > 0 {
-            file.warn(format!(
-                "only its polygons were read, and not its points ({}) or lines ({})",
-                points.len(),
-                lines.len()
+        if count > 1 || (count == 0 && self.r#where.is_none()) {
+            return Err(Fault::new(
+                "a shape needs exactly one of rectangle, polygon, disk, regular_polygon, points, line and file",
             ));
         }
-        let outlines = Outlines::new(&mut polygons, crs)?;
-        if let Some(point) = filled_hole(&polygons, &outlines.shape) {
-            let point = place(point.map(|value| rounded(value, 6)));
-            file.warn(format!("one of its polygons has filled a hole in another, near {point}; if that is an island, pick the water with `feature`"));
+        Ok(())
+    }
+
+    pub(super) fn rows_are(&self) -> RowsAre {
+        if matches!(self.r#as, Some(Reading::Line | Reading::Points)) {
+            RowsAre::Points
+        } else {
+            RowsAre::Ring
         }
-        Ok(outlines)
     }
 
     /// The shape on the map, with its holes.
@@ -254,7 +187,16 @@ impl Shape {
                 at(regular.center.as_ref())
             )
         } else if let Some(file) = &self.file {
-            format!("the shape in {}", portable_name(file))
+            let kind = match self.r#as {
+                Some(Reading::Points) => "points",
+                Some(Reading::Line) => "lines",
+                _ => "shape",
+            };
+            format!("the {kind} in {}", portable_name(file))
+        } else if let Some(points) = &self.points {
+            format!("{} given points", points.len())
+        } else if let Some(vertices) = &self.line {
+            format!("line of {} vertices", vertices.len())
         } else if let Some(vertices) = &self.polygon {
             format!("polygon of {} vertices", vertices.len())
         } else {

@@ -2,7 +2,8 @@
 
 use basics::geometry::Rect;
 
-use super::shapes::{crs_of, written_crs};
+use super::readings::crs_of;
+use super::shapes::written_crs;
 use crate::pipeline::experiment::calendar::{Calendar, Clock, Date, seconds_in};
 use crate::pipeline::experiment::data::rasters::{self, Raster};
 use crate::pipeline::experiment::data::{DataFile, Files};

@@ -19,6 +19,24 @@ pub(super) fn trimmed(
     parameters: &[(&str, f64)],
     doubts: &mut Vec<([f64; 2], f64)>,
 ) -> Result<Region, Fault> {
+    if let points @ [_, ..] = &whole.points()[..] {
+        if let Some(written) = &shape.containing {
+            return Err(written.fault("a set of points has no part to pick"));
+        }
+        let Some(text) = &shape.r#where else { return Ok(whole) };
+        let holds = map
+            .formula(&text.0, parameters, false)
+            .map_err(|error| text.fault(error))?
+            .values(0.0, points.iter().copied());
+        let kept: Vec<[f64; 2]> = points
+            .iter()
+            .zip(holds)
+            .filter(|(_, holds)| *holds > 0.0)
+            .map(|(&point, _)| point)
+            .collect();
+        return Region::from_points(&kept)
+            .map_err(|_| text.fault("this holds at none of the points"));
+    }
     let (mut polygons, mut found) = match &shape.r#where {
         None if shape.containing.is_none() => return Ok(whole),
         None => (whole.polygons(), Vec::new()),

@@ -74,7 +74,9 @@ impl Check {
 
 fn subjects(experiment: &Experiment, written: &At<spec::Check>) -> Result<Vec<usize>, Fault> {
     let cases = experiment.pick(written.r#where.as_ref())?;
-    let has_no_gap = |&case: &usize| experiment.cases[case].settings.gap.is_none();
+    let has_no_gap = |&case: &usize| {
+        experiment.cases[case].settings.gap.is_none() && !experiment.cases[case].has_given_sites()
+    };
     if written.quantity == Quantity::LowerBound && cases.iter().any(has_no_gap) {
         return Err(written.fault("there is no lower bound to check unless `solver.gap` is set"));
     }

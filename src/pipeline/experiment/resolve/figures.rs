@@ -25,6 +25,9 @@ pub(in crate::pipeline::experiment) fn figures(
     let one = |written: &At<spec::Figure>| {
         let mut figure =
             Figure::new(experiment, style.with(&written.style())?, requested(experiment, written)?);
+        if written.kind == spec::FigureKind::Radius {
+            figure.name = format!("{}-radius", experiment.name);
+        }
         if let Some(name) = &written.name {
             let name = name.0.trim();
             let stem = |format: &Format| name.strip_suffix(format.extension())?.strip_suffix('.');
@@ -47,13 +50,14 @@ impl Figure {
             FigureKind::Covering { .. } => "covering",
             FigureKind::Arrival { .. } => "arrival",
             FigureKind::Fronts { .. } => "fronts",
+            FigureKind::Scenarios { .. } => "scenarios",
         };
         Self { name: format!("{}-{suffix}", experiment.name), style, kind }
     }
 }
 
 fn requested(experiment: &Experiment, written: &At<spec::Figure>) -> Result<FigureKind, Fault> {
-    use spec::FigureKind::{Arrival, Centers, Covering, Fronts, Radius};
+    use spec::FigureKind::{Arrival, Centers, Covering, Fronts, Radius, Scenarios};
     let cases = experiment.pick(written.r#where.as_ref())?;
     let swept = swept_numbers(experiment, &cases);
     let along = || match &written.along {
@@ -74,14 +78,18 @@ fn requested(experiment: &Experiment, written: &At<spec::Figure>) -> Result<Figu
             let along = along()?;
             Ok(FigureKind::Centers { along, series: experiment.series(along, &cases)? })
         }
+        (Radius | Scenarios, &[case], None) if !experiment.cases[case].worst_case.is_empty() => {
+            Ok(FigureKind::Scenarios { case })
+        }
+        (Scenarios, &[_], None) => Err(written.fault("this figure needs a `worst_case`")),
         (Radius, _, key) => radii(experiment, &cases, along()?, key.is_none()),
-        (Covering | Arrival | Fronts, _, Some(key)) => {
+        (Covering | Arrival | Fronts | Scenarios, _, Some(key)) => {
             Err(key.fault("`along` is for `centers` and `radius` figures"))
         }
         (Covering, &[case], _) => Ok(covering(experiment, case)),
         (Arrival, &[case], _) => Ok(FigureKind::Arrival { case }),
         (Fronts, &[case], _) => Ok(FigureKind::Fronts { case }),
-        (Covering | Arrival | Fronts, ..) => Err(written.fault(format!(
+        (Covering | Arrival | Fronts | Scenarios, ..) => Err(written.fault(format!(
             "this figure shows one case, but {} match; pick one with `where`",
             cases.len()
         ))),
@@ -119,5 +127,7 @@ fn defaults(experiment: &Experiment, style: &Style) -> Result<Vec<Figure>, Fault
     } else {
         figures.push(figure(covering(experiment, all.len() - 1)));
     }
+    let worst_case = experiment.cases.iter().rposition(|case| !case.worst_case.is_empty());
+    figures.extend(worst_case.map(|case| figure(FigureKind::Scenarios { case })));
     Ok(figures)
 }

@@ -5,7 +5,7 @@ use serde::Deserialize;
 
 use crate::pipeline::experiment::yaml::{Amount, At, Entries, ListOr, Number, Pair, Place, Scalar};
 
-/// Exactly one of `rectangle`, `polygon`, `disk`, `regular_polygon` and `file`; or `where` alone, to
+/// Exactly one of `rectangle`, `polygon`, `disk`, `regular_polygon`, `points`, `line` and `file`; or `where` alone, to
 /// cut a shape out of a whole grid. Numbers may be formulas in the parameters.
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
@@ -15,8 +15,14 @@ pub(crate) struct Shape {
     pub polygon: Option<Vec<Place>>,
     pub disk: Option<Disk>,
     pub regular_polygon: Option<RegularPolygon>,
+    /// A finite set: to cover, or to choose sites from.
+    pub points: Option<Vec<Place>>,
+    /// For `sites`: the vertices of a line.
+    pub line: Option<Vec<Place>>,
     /// GeoJSON, a shapefile, KML, WKT or CSV, relative to the experiment file.
     pub file: Option<At<String>>,
+    /// What to take from the file. By default its area, and for `sites` whatever it has.
+    pub r#as: Option<Reading>,
     /// Only the file's features that have these properties.
     #[serde(default)]
     pub feature: Entries<Scalar>,
@@ -32,6 +38,47 @@ pub(crate) struct Shape {
     pub r#where: Option<At<Scalar>>,
     /// Only the connected part that holds this point.
     pub containing: Option<At<Place>>,
+}
+
+#[derive(Clone, Copy, PartialEq, Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Reading {
+    Area,
+    Line,
+    Points,
+}
+
+/// One or more of the first circles. Numbers may be formulas in the parameters.
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Sensor {
+    /// It goes into `centers.csv`. By default, a point's name in its file.
+    pub name: Option<Scalar>,
+    /// Fixes it at this place.
+    pub at: Option<Place>,
+    /// Fixes one at each point of this file.
+    pub file: Option<At<String>>,
+    /// Multiplies its own speed. By default 1.
+    pub factor: Option<Amount>,
+    /// Repeats a free one.
+    pub count: Option<Amount>,
+    /// Only the file's features that have these properties.
+    #[serde(default)]
+    pub feature: Entries<Scalar>,
+    /// The one to take of several shapefiles in an archive.
+    pub layer: Option<Scalar>,
+    /// The coordinate system of `at` or of the file.
+    pub crs: Option<At<Scalar>>,
+    /// Whether to take the numbers as they are, whatever system the region or the file has.
+    pub planar: Option<bool>,
+}
+
+/// The keys that say what to read of a file of features.
+#[derive(Clone, Copy)]
+pub(crate) struct FileKeys<'a> {
+    pub feature: &'a Entries<Scalar>,
+    pub layer: Option<&'a Scalar>,
+    pub planar: Option<bool>,
 }
 
 #[derive(Deserialize, JsonSchema)]
@@ -85,7 +132,21 @@ pub(crate) struct Grid {
     pub planar: Option<bool>,
 }
 
+impl Sensor {
+    pub fn file_keys(&self) -> FileKeys<'_> {
+        FileKeys { feature: &self.feature, layer: self.layer.as_ref(), planar: self.planar }
+    }
+
+    pub fn formulas(&self) -> impl Iterator<Item = &At<Scalar>> {
+        self.at.iter().flatten().chain(&self.factor).chain(&self.count)
+    }
+}
+
 impl Shape {
+    pub fn file_keys(&self) -> FileKeys<'_> {
+        FileKeys { feature: &self.feature, layer: self.layer.as_ref(), planar: self.planar }
+    }
+
     /// All that may name a parameter or a grid.
     pub fn formulas(&self) -> impl Iterator<Item = &At<Scalar>> {
         let ranges = self.rectangle.iter().flat_map(|ranges| [&ranges.x, &ranges.y]);
@@ -94,8 +155,13 @@ impl Shape {
             .iter()
             .flat_map(|disk| &disk.center)
             .chain(self.regular_polygon.iter().flat_map(|regular| &regular.center));
-        let vertices =
-            self.polygon.iter().chain(self.holes.iter().flat_map(|holes| &holes.value)).flatten();
+        let vertices = self
+            .polygon
+            .iter()
+            .chain(&self.points)
+            .chain(&self.line)
+            .chain(self.holes.iter().flat_map(|holes| &holes.value))
+            .flatten();
         let sizes =
             self.regular_polygon.iter().flat_map(|regular| [&regular.sides, &regular.radius]);
         let places = ranges.chain(centers).chain(vertices).chain(self.containing.as_deref());

@@ -7,13 +7,16 @@ use serde::Deserialize;
 mod data;
 mod output;
 
-pub(super) use data::{Grid, Shape};
+pub(super) use data::{FileKeys, Grid, Reading, Sensor, Shape};
 pub(super) use output::{Export, Figure, FigureKind, FigureStyle, Where};
 
 use crate::pipeline::experiment::check::Quantity;
 use crate::pipeline::experiment::yaml::{
     At, Count, Entries, ListOr, Number, Pair, Place, Scalar, TextOr,
 };
+
+/// Some values for each of some keys.
+pub(super) type Spans = Entries<ListOr<At<Scalar>, Range>>;
 
 pub(super) fn pair(pair: Pair) -> [f64; 2] {
     pair.map(|number| number.0)
@@ -49,17 +52,27 @@ pub(super) struct File {
     pub epoch: Option<At<Scalar>>,
     /// The start time: a number, or a date. By default 0.
     pub t0: Option<At<Scalar>>,
-    /// How many centers. By default the length of `centers`, or else 1.
+    /// How many centers. By default, enough for `sensors`, `centers` and `multiplicity`.
     pub circles: Option<At<Count>>,
-    /// The layout to evaluate, or to start from.
+    /// The layout to evaluate, or to start from: the circles that are not fixed.
     pub centers: Option<At<Vec<Place>>>,
+    /// Where free centers may stand: `domain` (the default), `region`, `shore`, or a shape.
+    pub sites: Option<At<TextOr<Shape>>>,
+    /// The first circles, in order: fixed ones, and ones with a speed factor.
+    pub sensors: Option<Vec<At<Sensor>>>,
+    /// Each point must be reached by this many different centers. By default 1.
+    pub multiplicity: Option<At<Count>>,
+    /// Values of t0 or parameters that one layout must serve. `{from, to}` alone is the whole interval.
+    pub worst_case: Option<Spans>,
+    /// Find the fewest circles whose radius is at most this.
+    pub deadline: Option<At<Number>>,
     /// By default `search`.
     pub method: Option<At<Method>>,
     #[serde(default)]
     pub solver: Solver,
-    /// Values of t0, circles, method, seed, effort or parameters. All combinations run, the first key slowest.
+    /// Values of t0, circles, method, seed, effort, multiplicity, deadline or parameters. All combinations run, the first key slowest.
     #[serde(default)]
-    pub sweep: Entries<ListOr<At<Scalar>, Range>>,
+    pub sweep: Spans,
     /// Overrides, each crossed with the sweep.
     #[serde(default)]
     pub cases: Vec<At<Case>>,
@@ -152,6 +165,11 @@ pub(super) struct Case {
     pub parameters: Entries<Number>,
     pub region: Option<At<Shape>>,
     pub domain: Option<At<TextOr<Shape>>>,
+    pub sites: Option<At<TextOr<Shape>>>,
+    pub sensors: Option<Vec<At<Sensor>>>,
+    pub multiplicity: Option<At<Count>>,
+    pub worst_case: Option<Spans>,
+    pub deadline: Option<At<Number>>,
     /// Only the settings that it names change.
     #[serde(default)]
     pub solver: Solver,
@@ -197,7 +215,15 @@ impl File {
             .iter()
             .filter_map(|case| case.domain.as_deref())
             .chain(self.domain.as_deref());
-        regions.chain(domains.filter_map(TextOr::other))
+        let sites =
+            self.cases.iter().filter_map(|case| case.sites.as_deref()).chain(self.sites.as_deref());
+        regions.chain(domains.chain(sites).filter_map(TextOr::other))
+    }
+
+    /// The keys of every `worst_case`.
+    pub fn worst_keys(&self) -> impl Iterator<Item = &At<String>> {
+        let all = self.worst_case.iter().chain(self.cases.iter().flat_map(|case| &case.worst_case));
+        all.flat_map(|spans| &spans.0).map(|(key, _)| key)
     }
 
     /// Every name that some formula uses.
@@ -211,6 +237,11 @@ impl File {
             .speeds()
             .chain(self.shapes().flat_map(Shape::formulas))
             .chain(centers.flatten().flatten());
-        formulas.flat_map(|formula| formula.words()).collect()
+        let sensors =
+            self.sensors.iter().chain(self.cases.iter().flat_map(|case| &case.sensors)).flatten();
+        formulas
+            .chain(sensors.flat_map(|sensor| sensor.formulas()))
+            .flat_map(|formula| formula.words())
+            .collect()
     }
 }

@@ -57,6 +57,8 @@ pub(crate) enum FigureKind {
     Arrival,
     /// The circles of one case as they grow: an animation, and snapshots in print.
     Fronts,
+    /// One layout's radius over the values of its worst case, beside the best for each.
+    Scenarios,
 }
 
 #[derive(Deserialize, JsonSchema)]

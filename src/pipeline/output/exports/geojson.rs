@@ -9,13 +9,14 @@ use rstar::RTree;
 use rstar::primitives::GeomWithData;
 use serde_json::{Value, json};
 
-use crate::pipeline::experiment::Experiment;
+use crate::pipeline::experiment::{Experiment, Variable};
 use crate::pipeline::output::maps::case_view::CaseView;
 use crate::pipeline::output::maps::circles::Circles;
 use crate::pipeline::output::maps::curve::{Curve, simplified};
 use crate::pipeline::output::maps::field::lattice_over;
 use crate::pipeline::output::tables::status_name;
 use crate::pipeline::runner::Outcome;
+use crate::{Region, Sensor};
 
 const NODES: usize = 160_000;
 const NODES_PER_CIRCLE: usize = 1_000;
@@ -47,14 +48,19 @@ pub(super) fn collection(
             Ok(_) => features(&CaseView::new(experiment, outcomes, case)?)?,
             Err(_) => vec![("failure", None, Value::Null)],
         };
-        let covering = outcomes[case].as_ref().ok();
+        let (covering, stations) =
+            (outcomes[case].as_ref().ok(), &experiment.cases[case].geography.stations);
+        let sensor = |circle: usize| stations.sensors.get(circle).unwrap_or(&Sensor::FREE);
         lines.extend(features.into_iter().map(|(kind, circle, geometry)| {
             let properties = json!({
                 "kind": kind,
                 "case": case + 1,
                 "label": experiment.label(case),
                 "circle": circle.map(|circle| circle + 1),
-                "t0": experiment.cases[case].problem.t0(),
+                "name": circle.and_then(|circle| stations.names.get(circle)),
+                "fixed": circle.map(|circle| sensor(circle).at.is_some()),
+                "factor": circle.map(|circle| sensor(circle).factor),
+                "t0": experiment.cases[case].result(Variable::T0, covering).number(),
                 "radius": covering.map(|covering| covering.radius),
                 "radius_error": covering.map(|covering| covering.radius_error),
                 "status": status_name(&outcomes[case]),
@@ -101,7 +107,7 @@ fn features(view: &CaseView) -> Result<Vec<Feature>, String> {
     Ok(features)
 }
 
-/// Each circle within the domain, and each zone within the region.
+/// Each circle within the domain, and each zone within the region, or its circle if that is a set of points.
 fn areas(view: &CaseView) -> Result<[Vec<Polygons>; 2], String> {
     let (count, level) = (view.covering.centers.len(), LATER * view.covering.radius);
     let traced =
@@ -116,13 +122,24 @@ fn areas(view: &CaseView) -> Result<[Vec<Polygons>; 2], String> {
         overlay(&vec![rings.iter().map(ring).collect()], Union, &Vec::new(), FillRule::EvenOdd)
     };
     let (region, domain) =
-        (view.problem.region().polygons(), view.problem.domain().map(crate::Region::polygons));
+        (view.problem.region().polygons(), view.problem.domain().map(Region::polygons));
     let cut = |area: Polygons, by: &Polygons| overlay(&area, Intersect, by, FillRule::NonZero);
     let mut circles: Vec<Polygons> = traced
         .outlines(level)?
         .iter()
         .map(|rings| domain.iter().fold(polygons(rings), cut))
         .collect();
+    if region.is_empty() {
+        return Ok([
+            circles.clone(),
+            traced
+                .zones()?
+                .iter()
+                .zip(&circles)
+                .map(|(rings, circle)| cut(polygons(rings), circle))
+                .collect(),
+        ]);
+    }
     let mut zones: Vec<Polygons> =
         traced.zones()?.iter().map(|rings| cut(polygons(rings), &region)).collect();
     for areas in [&mut circles, &mut zones] {

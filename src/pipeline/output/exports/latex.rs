@@ -1,5 +1,7 @@
 //! Cases as a LaTeX table, in which users' text stays text.
 
+use basics::numbers::{rounded, short};
+
 use crate::pipeline::experiment::{Experiment, Export, Value, Variable};
 use crate::pipeline::runner::Outcome;
 use crate::{Covering, Status};
@@ -64,12 +66,20 @@ pub(super) fn table(experiment: &Experiment, outcomes: &[Outcome], export: &Expo
 fn columns(experiment: &Experiment, outcomes: &[Outcome], cases: &[usize]) -> Vec<Column> {
     let unit =
         experiment.time_unit().map(|unit| format!(" ({})", escape(unit))).unwrap_or_default();
+    let found = experiment.to_be_found(cases.iter().copied());
     let of_variable = |variable: Variable| {
-        let values = || cases.iter().map(move |&case| experiment.cases[case].value(variable));
+        // The radius is flat about its worst value, which so has few sure digits.
+        let digits = if found.contains(&variable) { 4 } else { 10 };
+        let values = || {
+            cases.iter().map(move |&case| {
+                experiment.cases[case].result(variable, outcomes[case].as_ref().ok())
+            })
+        };
         let cell = |value: Value| {
-            value
-                .number()
-                .map_or_else(|| escape(&value.to_string()), |_| mathematical(&value.to_string()))
+            value.number().map_or_else(
+                || escape(&value.to_string()),
+                |number| mathematical(&short(rounded(number, digits))),
+            )
         };
         let heading = if variable == Variable::T0 {
             format!("$t_0${unit}")
@@ -87,6 +97,8 @@ fn columns(experiment: &Experiment, outcomes: &[Outcome], cases: &[usize]) -> Ve
         Column { heading, is_text: false, cells: cells.collect() }
     };
     let mut shown = experiment.telling_apart(cases);
+    shown.retain(|variable| !found.contains(variable));
+    shown.extend(&found);
     if shown.is_empty() {
         shown.push(Variable::Circles);
     }

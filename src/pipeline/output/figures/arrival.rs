@@ -52,7 +52,9 @@ pub(super) fn draw(view: &CaseView, style: &Style) -> Result<String, String> {
             });
             plot.legend.add(Key::Line(stroke), "isochrone");
         }
-        plot.translucent(0.65, |plot| plot.fill(&overlay.outside(&overlay.region), PAPER));
+        if !overlay.region.is_empty() {
+            plot.translucent(0.65, |plot| plot.fill(&overlay.outside(&overlay.region), PAPER));
+        }
         overlay.draw(plot);
     })
 }

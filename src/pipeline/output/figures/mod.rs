@@ -1,6 +1,6 @@
 //! Figures, as SVG and from that as PDF and PNG.
 //!
-//! `centers`, `radius`, `heat_map`, `covering`, `arrival` and `fronts` each make one kind. They
+//! `centers`, `radius`, `heat_map`, `covering`, `arrival`, `fronts` and `scenarios` each make one kind. They
 //! describe a `chart`, which lays out the page and gives them a `plot` on a `canvas`.
 
 mod arrival;
@@ -22,15 +22,16 @@ mod plot;
 mod print;
 mod radius;
 mod rulers;
+mod scenarios;
+mod sensors;
 mod sweep;
 mod text;
 mod zones;
 
-use super::fit::Fit;
 use super::manifest::OutputFile;
 use super::maps::case_view::CaseView;
-use crate::pipeline::experiment::{Experiment, Figure, FigureKind, Format};
-use crate::pipeline::runner::Outcome;
+use super::solved::Solved;
+use crate::pipeline::experiment::{Figure, FigureKind, Format};
 use print::Print;
 use sweep::Sweep;
 
@@ -48,9 +49,7 @@ pub(crate) fn paths(figure: &Figure) -> Vec<String> {
 
 /// The files of `figure` and any warning, or why there is nothing to draw. The same input gives the same bytes.
 pub(super) fn draw(
-    experiment: &Experiment,
-    outcomes: &[Outcome],
-    fits: &[Fit],
+    Solved { experiment, outcomes, fits, released, .. }: &Solved,
     figure: &Figure,
 ) -> Result<(Vec<OutputFile>, Option<String>), String> {
     let (sweep, style) = (Sweep { experiment, outcomes }, &figure.style);
@@ -68,6 +67,12 @@ pub(super) fn draw(
             still(covering::draw(&view(case)?, style, published)?)
         }
         FigureKind::Arrival { case } => still(arrival::draw(&view(case)?, style)?),
+        FigureKind::Scenarios { case } => still(scenarios::draw(
+            sweep,
+            style,
+            *case,
+            released.get(case).map_or(&[], Vec::as_slice),
+        )?),
         FigureKind::Fronts { case } => fronts::draw(&view(case)?, style)?,
     };
     let print =

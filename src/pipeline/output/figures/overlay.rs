@@ -1,14 +1,14 @@
 //! What goes over the fields of one case: land, the region, the centers and the last points.
 
-use basics::geometry::{Rect, Vec2, unit_at};
-use plotters::style::text_anchor::HPos;
+use basics::geometry::{Rect, Vec2};
 
-use super::canvas::{Font, Mark, Stroke, Symbol};
+use super::canvas::{Mark, Stroke, Symbol};
 use super::chart::{Aspect, Chart};
 use super::legend::Key;
 use super::map;
-use super::palette::{ALERT, ColourScale, INK, LAND, PAPER, SHORE};
+use super::palette::{ALERT, ColourScale, INK, LAND, MUTED, PAPER, SHORE};
 use super::plot::Plot;
+use super::sensors::{self, draw_points};
 use super::sweep::is_inexact;
 use super::text;
 use crate::Covering;
@@ -24,10 +24,6 @@ const BORDER: f64 = 0.03;
 
 /// More paths than this would hide the circles.
 const MOST_PATHS: usize = 150;
-
-/// Numbers are no help among more centers than this.
-const MOST_NUMBERED: usize = 80;
-const NUMBER: Font = Font { bold: true, ..Font::new(11.0, HPos::Center) };
 
 /// A region that is thinner than this many pixels gets smaller marks and finer lines.
 const THIN: f64 = 20.0;
@@ -52,14 +48,17 @@ impl<'a> Overlay<'a> {
         let points = view.centers().into_iter().chain(paths.iter().flatten().copied());
         let shown = Rect::around(points)
             .union(Rect::from_ranges(view.problem.region().bounds()))
-            .union(wanted);
+            .union(wanted)
+            .union(sensors::site_bounds(view));
         let window = map::shaped(shown.grown(BORDER * shown.size().max()), LEAST_SHAPE);
         let region = map::boundary(view.problem.region(), window);
         let spans = region.iter().map(|ring| Rect::around(ring.iter().copied()).size().norm());
         Ok(Self {
             view,
             window,
-            thickness: view.problem.region().area() / spans.fold(0.0, f64::max),
+            thickness: spans
+                .reduce(f64::max)
+                .map_or(f64::INFINITY, |length| view.problem.region().area() / length),
             region,
             shore: view.problem.domain().map(|domain| map::boundary(domain, window)),
             last_points,
@@ -70,7 +69,8 @@ impl<'a> Overlay<'a> {
     pub fn chart<'b>(&self, style: &'b Style, colours: Option<&'b ColourScale>) -> Chart<'b> {
         let &CaseView { experiment, case, geography, covering, .. } = self.view;
         let unit = experiment.time_unit().map(|unit| format!(" {unit}")).unwrap_or_default();
-        let parts = [experiment.label(case), radius_text(covering) + &unit];
+        let result = [radius_text(covering) + &unit, experiment.findings(case, covering)];
+        let parts = [experiment.label(case), result.join(", ").trim_end_matches(", ").into()];
         let subtitle =
             parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join(": ");
         let [x, y] = map::axes(experiment, geography, self.window);
@@ -102,6 +102,12 @@ impl<'a> Overlay<'a> {
             }
             plot.legend.add(Key::Swatch(LAND), "outside the domain");
         }
+        sensors::draw_sites(plot, self.view, self.window);
+        if let points @ [_, ..] = &self.view.problem.region().points()[..] {
+            let mark = Mark::new(Symbol::Disk, MUTED, 0.6 * map::mark_size(points.len() / 4 + 1));
+            plot.scatter(&points.iter().map(|&point| (point.into(), mark)).collect::<Vec<_>>());
+            return plot.legend.add(Key::Mark(Mark { radius: 2.3, ..mark }), "point to cover");
+        }
         plot.lines(
             &self.region,
             Stroke { width: map::REGION.width * self.weight(plot), ..map::REGION },
@@ -127,67 +133,17 @@ impl<'a> Overlay<'a> {
     }
 
     pub fn draw_centers(&self, plot: &mut Plot) {
-        let centers = self.view.centers();
-        let mark = Mark::new(
-            Symbol::Disk,
-            INK,
-            (self.weight(plot) * map::mark_size(centers.len())).max(1.5),
-        );
-        for (is_slack, label) in [(false, "center"), (true, "slack center")] {
-            let marked = centers
-                .iter()
-                .zip(&self.view.covering.slack)
-                .filter(|(_, slack)| **slack == is_slack);
-            let points: Vec<Vec2> = marked.map(|(&center, _)| center).collect();
-            if !points.is_empty() {
-                draw_points(plot, &points, mark.hollow(is_slack), label);
-            }
-        }
-        if (2..=MOST_NUMBERED).contains(&centers.len()) {
-            self.draw_numbers(plot, &centers, mark.radius);
+        sensors::draw_centers(plot, self.view, self.weight(plot), &self.last_points);
+        if self.view.problem.multiplicity() > 1 {
+            plot.legend.note(format!(
+                "Each point is reached by {} centers.",
+                self.view.problem.multiplicity()
+            ));
         }
         if is_inexact(self.view.covering) {
             plot.legend.note(format!("Inexact: {}", self.view.covering.message));
         }
     }
-
-    /// Numbers the centers as `centers.csv` does, unless one has no room.
-    fn draw_numbers(&self, plot: &mut Plot, centers: &[Vec2], radius: f64) {
-        let directions = [-1, -3, 1, 3, -2, 2, 0, 4]
-            .map(|eighths| unit_at(f64::from(eighths) * std::f64::consts::FRAC_PI_4));
-        let marks = centers.iter().chain(&self.last_points);
-        let mut taken: Vec<Rect> =
-            marks.map(|&point| Rect::at(plot.pixel(point)).grown(0.9 * radius)).collect();
-        let place = |(number, &center): (usize, &Vec2)| {
-            let label = number.to_string();
-            let place = plot.free_place(
-                (&label, NUMBER),
-                (plot.pixel(center), 1.3 * radius + 0.5),
-                &directions,
-                &taken,
-            )?;
-            taken.push(place.grown(1.0));
-            Some((label, place))
-        };
-        for (label, place) in
-            (1..).zip(centers).map(place).collect::<Option<Vec<_>>>().unwrap_or_default()
-        {
-            plot.canvas.rimmed_text(place.middle(), &label, NUMBER);
-        }
-    }
-}
-
-fn draw_points(plot: &mut Plot, points: &[Vec2], mark: Mark, label: &str) {
-    /// A rim doubles the bytes of a mark, and does not show round a small one.
-    const MOST_RIMMED: usize = 200;
-    if points.len() <= MOST_RIMMED {
-        for &point in points {
-            plot.canvas.rimmed_mark(plot.pixel(point), mark);
-        }
-    } else {
-        plot.scatter(&points.iter().map(|&point| (point, mark)).collect::<Vec<_>>());
-    }
-    plot.legend.add(Key::Mark(Mark { radius: 3.8, ..mark }), label);
 }
 
 /// The radius with its error, or to seven digits where the error does not touch them.

@@ -41,9 +41,10 @@ impl<'a> Sweep<'a> {
         if variable == Variable::T0 { "t₀" } else { self.experiment.name_of(variable) }
     }
 
-    fn label(self, variable: Variable) -> String {
+    pub fn label(self, variable: Variable) -> String {
         match variable {
             Variable::T0 => with_unit("start time t₀", self.experiment.time_unit()),
+            Variable::Deadline => with_unit("deadline", self.experiment.time_unit()),
             Variable::Circles => "number of circles".into(),
             _ => self.symbol(variable).into(),
         }

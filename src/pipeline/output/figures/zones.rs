@@ -38,7 +38,7 @@ pub(super) struct Zones<'a> {
     zones: Vec<Vec<Curve>>,
     /// For each moment, those of each circle.
     outlines: Vec<Vec<Vec<Curve>>>,
-    /// For each moment before the region is covered, the rings round all that is reached.
+    /// For each moment before an area is covered, the rings round all that is reached.
     reached: Vec<Option<Vec<Curve>>>,
 }
 
@@ -67,7 +67,9 @@ impl<'a> Zones<'a> {
         )?;
         let owners: Vec<_> =
             circles.firsts(radius).into_iter().map(|first| Some(first?.0)).collect();
-        let reached = |&time: &f64| (time < radius).then(|| circles.reached(time)).transpose();
+        let reached = |&time: &f64| {
+            (time < radius || overlay.region.is_empty()).then(|| circles.reached(time)).transpose()
+        };
         Ok(Self {
             overlay,
             colours: colours(count, &owners, circles.lattice.columns),
@@ -85,10 +87,13 @@ impl<'a> Zones<'a> {
         if self.zones.is_empty() {
             return plot.legend.note("There are too many circles to draw.");
         }
-        plot.clipped(&self.overlay.region, |plot| match &self.reached[moment] {
-            Some(reached) => plot.clipped(reached, |plot| self.shade(plot)),
-            None => self.shade(plot),
-        });
+        match (&self.overlay.region[..], &self.reached[moment]) {
+            ([], Some(reached)) => plot.clipped(reached, |plot| self.shade(plot)),
+            (region, Some(reached)) => {
+                plot.clipped(region, |plot| plot.clipped(reached, |plot| self.shade(plot)))
+            }
+            (region, None) => plot.clipped(region, |plot| self.shade(plot)),
+        }
         let widest = (plot.frame.size().x / 200.0).clamp(1.0, 1.7);
         let width = (6.0 / (self.zones.len() as f64).sqrt()).clamp(0.5, widest);
         for (outline, &colour) in self.outlines[moment].iter().zip(&self.colours) {

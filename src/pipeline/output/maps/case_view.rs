@@ -14,7 +14,8 @@ const OVERRUN: f64 = 1.15;
 pub(crate) struct CaseView<'a> {
     pub experiment: &'a Experiment,
     pub case: usize,
-    pub problem: &'a Problem,
+    /// In its worst scenario, if it has several.
+    pub problem: Problem,
     pub geography: &'a Geography,
     pub covering: &'a Covering,
     pub signals: Signals,
@@ -31,7 +32,14 @@ impl<'a> CaseView<'a> {
             .map_err(|reason| format!("case {} failed: {reason}", case + 1))?;
         let Case { problem, geography, .. } = &experiment.cases[case];
         let signals = problem.signals(covering).map_err(|error| error.to_string())?;
-        Ok(Self { experiment, case, problem, geography, covering, signals })
+        Ok(Self {
+            experiment,
+            case,
+            problem: problem.in_scenario(&covering.worst),
+            geography,
+            covering,
+            signals,
+        })
     }
 
     /// A coarse look at the first arrival, out to `margin` times the region's longer side beyond it.
@@ -75,6 +83,9 @@ impl<'a> CaseView<'a> {
     ) -> Result<Field, String> {
         let ([x, y], Lattice { columns, rows, .. }) = (lattice.window.ranges(), lattice);
         let points = crate::Lattice::new(x, y, columns, rows).map_err(|error| error.to_string())?;
+        if self.covering.radius == 0.0 {
+            return Ok(Field { lattice, values: vec![f64::INFINITY; columns * rows] });
+        }
         let until = |horizon: f64| match center {
             Some(center) => self.signals.arrival_times_from(center, &points, horizon),
             None => self.signals.arrival_times(&points, horizon),

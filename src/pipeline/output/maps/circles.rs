@@ -85,7 +85,8 @@ impl CenterTimes {
     fn new(view: &CaseView, common: Lattice, index: usize, radius: f64) -> Result<Self, String> {
         let center = Vec2::from(view.covering.centers[index]);
         let cell = common.spacing().max();
-        let speed = view.speeds(0.0, std::iter::once(center))[0];
+        let factor = view.problem.sensors().nth(index).map_or(1.0, |sensor| sensor.factor);
+        let speed = factor * view.speeds(0.0, std::iter::once(center))[0];
         let mut reach = (FIRST_REACH * speed * radius).max(4.0 * cell);
         loop {
             let [corner, far] =

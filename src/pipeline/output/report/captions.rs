@@ -47,6 +47,11 @@ pub(super) fn caption(
             of_case(case)
         ),
         FigureKind::Arrival { case } => format!("The time of first arrival in {}.", of_case(case)),
+        FigureKind::Scenarios { case } => format!(
+            "The radius of one layout as {} changes, in {}, beside the best radius if the centers could move.",
+            name(&experiment.cases[*case].worst_case[0].0),
+            of_case(case)
+        ),
         FigureKind::Fronts { case } => format!("The fronts as they spread in {}.", of_case(case)),
     };
     match figure.style.title.trim_end_matches('.') {

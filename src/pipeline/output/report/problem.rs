@@ -52,17 +52,38 @@ pub(super) fn items(Solved { experiment, outcomes, .. }: &Solved) -> Vec<String>
             .iter()
             .map(|grid| format!("Grid: {}: {}", escape(grid.field.name()), escape(&grid.words))),
     );
-    let parameter = |(index, name): (usize, &String)| {
-        format!("{} = {}", escape(name), values(Variable::Parameter(index)))
+    let found = experiment.to_be_found(0..outcomes.len());
+    let is_given = |variable: &Variable| !found.contains(variable);
+    let named = |variable: Variable| {
+        format!("{} = {}", escape(experiment.name_of(variable)), values(variable))
     };
-    let parameters: Vec<String> = experiment.parameters.iter().enumerate().map(parameter).collect();
+    let parameters: Vec<String> = (0..experiment.parameters.len())
+        .map(Variable::Parameter)
+        .filter(is_given)
+        .map(named)
+        .collect();
     items
         .extend((!parameters.is_empty()).then(|| format!("Parameters: {}", parameters.join("; "))));
-    items.push(format!(
-        "Start time t0: {}; circles: {}",
-        values(Variable::T0),
-        values(Variable::Circles)
-    ));
+    let placements: Vec<String> = experiment
+        .cases
+        .iter()
+        .map(|case| case.placement.to_string())
+        .filter(|words| !words.is_empty())
+        .collect();
+    items.extend(
+        (!placements.is_empty())
+            .then(|| format!("Placement: {}", listed(placements.iter().collect()))),
+    );
+    let optional = [Variable::Multiplicity, Variable::Deadline]
+        .into_iter()
+        .filter(|&variable| experiment.has_column(variable));
+    let given: Vec<String> = [Variable::T0, Variable::Circles]
+        .into_iter()
+        .filter(is_given)
+        .chain(optional)
+        .map(named)
+        .collect();
+    items.extend((!given.is_empty()).then(|| format!("Task: {}", given.join("; "))));
     let solved = experiment
         .cases
         .iter()
@@ -92,6 +113,7 @@ fn values(experiment: &Experiment, variable: Variable) -> String {
         _ => a.to_string().cmp(&b.to_string()),
     });
     values.dedup();
+    values.retain(|value| !value.to_string().is_empty());
     let text = |value: &Value| match value {
         Value::Number(number) => short(*number),
         Value::Text(text) => code(text),

@@ -143,7 +143,13 @@ fn document(solved: &Solved, checks: &[Finding], gap: Option<&str>) -> Document 
     }
     let exports =
         solved.exports.iter().flat_map(|product| product.files()).map(|file| file.path.clone());
-    heading(&mut document, "Cases", &["cases", "centers"], exports.collect());
+    let has_scenarios = experiment.cases.iter().any(|case| !case.worst_case.is_empty());
+    heading(
+        &mut document,
+        "Cases",
+        &["cases", "centers", "scenarios"][..2 + usize::from(has_scenarios)],
+        exports.collect(),
+    );
     write_cases(&mut document, solved);
     document.list(&troubles(solved));
     if let Some(gap) = gap {
@@ -190,11 +196,20 @@ fn write_cases(document: &mut Document, solved: &Solved) {
     let experiment = solved.experiment;
     let mut columns =
         vec![Column::new("Case", Align::Number, |case: &usize| (case + 1).to_string())];
-    for &variable in experiment.varied.iter().filter(|&&variable| variable != Variable::Centers) {
+    let found = experiment.to_be_found(0..experiment.cases.len());
+    let given = experiment
+        .varied
+        .iter()
+        .filter(|variable| **variable != Variable::Centers && !found.contains(variable));
+    for &variable in given.chain(&found) {
         let numeric = experiment.cases[0].value(variable).number().is_some();
         let align = if numeric { Align::Number } else { Align::Text };
         columns.push(Column::new(experiment.name_of(variable), align, move |&case: &usize| {
-            escape(&experiment.cases[case].value(variable).to_string())
+            escape(
+                &experiment.cases[case]
+                    .result(variable, solved.outcomes[case].as_ref().ok())
+                    .to_string(),
+            )
         }));
     }
     let of_covering = |heading, align, text: fn(&Geography, &Covering) -> String| {
@@ -230,7 +245,7 @@ fn gap(Solved { experiment, outcomes, .. }: &Solved) -> Option<String> {
         experiment.cases.iter().zip(outcomes).filter(|(case, _)| case.method == Method::Search);
     let gaps = searches.map(|(case, outcome)| {
         let covering = outcome.as_ref().ok()?;
-        Some((1.0 - covering.lower_bound? / covering.radius).max(case.settings.gap?))
+        Some((1.0 - covering.lower_bound? / covering.radius).max(case.settings.gap.unwrap_or(1e-6)))
     });
     let gap = gaps.collect::<Option<Vec<f64>>>()?.into_iter().reduce(f64::max)?;
     // Rounded up, to three digits.

@@ -19,8 +19,12 @@ pub(crate) fn changes(solved: &Solved, out: &Path) -> Vec<Change> {
     let stored = frames::read(&out.join(folder(&experiment.name)).join(tables::CASES));
     let fresh = tables::cases(solved).and_then(|table| frames::as_text(&table.frame));
     let (Ok(stored), Ok(fresh)) = (stored, fresh) else { return Vec::new() };
+    let found = experiment.to_be_found(0..experiment.cases.len());
     let is_varied = |name: &String| {
-        experiment.varied.iter().any(|&variable| experiment.name_of(variable) == name)
+        experiment
+            .varied
+            .iter()
+            .any(|&variable| experiment.name_of(variable) == name && !found.contains(&variable))
     };
     let names = fresh.columns().iter().map(|column| column.name().to_string());
     let keys: Vec<String> =

@@ -19,6 +19,7 @@ struct Stored {
     radius: Option<[f64; 2]>,
     lower_bound: Option<f64>,
     has_message: bool,
+    worst: Vec<f64>,
     centers: Vec<[f64; 2]>,
 }
 
@@ -35,6 +36,11 @@ pub(super) fn adopt(
         let text = |name| cases.and_then(|cases| cell(cases, name, row)).unwrap_or_default();
         stored[case].radius = Some(radius);
         stored[case].lower_bound = text("lower_bound").parse().ok();
+        let worst = experiment.cases[case]
+            .worst_case
+            .iter()
+            .map(|(variable, _)| text(experiment.name_of(*variable)).parse().ok());
+        stored[case].worst = worst.collect::<Option<_>>().unwrap_or_default();
         stored[case].has_message = !text("message").is_empty();
     }
     for (case, _, center) in pairs(centers, ["x", "y"], outcomes.len()) {
@@ -49,6 +55,13 @@ pub(super) fn adopt(
             } else if let Some(again) = as_good(case, &covering, &stored.centers) {
                 (covering.centers, covering.slack) = (stored.centers, again.slack);
             }
+        }
+        // A peak may be flat, or one of several.
+        if stored.worst != covering.worst
+            && stored.worst.len() == covering.worst.len()
+            && is_as_bad(case, &covering, &stored.worst)
+        {
+            covering.worst = stored.worst;
         }
         adopt_bound(case, &mut covering, stored.lower_bound);
         // A remark on a good result is news, like a new column.
@@ -84,14 +97,25 @@ fn is_near(fresh: &Covering, centers: &[[f64; 2]], slack: f64) -> bool {
 /// An optimum does not determine its slack centers, nor which of its mirror images is found.
 fn as_good(case: &Case, fresh: &Covering, centers: &[[f64; 2]]) -> Option<Covering> {
     let is_optimum = matches!(case.method, Method::Search | Method::Refine);
-    let again = is_optimum.then(|| case.problem.evaluate(centers, &case.without_gap()))?.ok()?;
+    let again = is_optimum
+        .then(|| case.problem.evaluate(&case.problem.free_centers(centers), &case.without_gap()))?
+        .ok()?;
     let is_as_sure = again.status == Status::Ok || fresh.status != Status::Ok;
     (is_as_sure && agrees(fresh, again.radius, again.radius_error)).then_some(again)
 }
 
+fn is_as_bad(case: &Case, fresh: &Covering, values: &[f64]) -> bool {
+    let again = case
+        .problem
+        .in_scenario(values)
+        .evaluate(&case.problem.free_centers(&fresh.centers), &case.without_gap());
+    again.is_ok_and(|again| agrees(fresh, again.radius, again.radius_error + fresh.radius_error))
+}
+
 /// A bound is aimed at a share of the gap below the radius, so it moves with the radius.
 fn adopt_bound(case: &Case, fresh: &mut Covering, stored: Option<f64>) {
-    let slack = 2.0 * fresh.radius_error + 0.05 * case.settings.gap.unwrap_or(0.0) * fresh.radius;
+    let slack = 4.0 * fresh.radius_error
+        + (RADIUS_SLACK + 0.05 * case.settings.gap.unwrap_or(0.0)) * fresh.radius;
     if fresh.lower_bound.zip(stored).is_some_and(|(now, then)| (now - then).abs() <= slack) {
         fresh.lower_bound = stored;
     }

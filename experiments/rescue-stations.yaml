@@ -1,0 +1,27 @@
+# Where on the shore should two more rescue stations stand, so that a boat gets anywhere in the bay
+# soonest, whatever the tide? The data are made up, by data/generate.py.
+title: Rescue stations for every tide
+
+region:
+  file: data/island-bay.wkt
+domain: region
+units: {length: km, time: minute}
+
+# The mean depth in metres.
+grids:
+  depth: {file: data/island-bay-depth.npy, x: [-1, 13], y: [-1, 9]}
+
+# A boat makes 0.5 km a minute in deep water, and less in the shallows. The tide's period is 745 minutes.
+speed: 0.5*tanh((depth + tide*cos(2*pi*t/745))/6)
+parameters: {tide: 2}
+
+sites: shore
+sensors:
+  - {name: harbour, at: [10.936, 3.61]}
+  - {name: fast boat, factor: 1.3}
+circles: 3
+
+# One layout must serve every start time of a tide.
+worst_case:
+  t0: {from: 0, to: 745}
+solver: {effort: 0.25, tolerance: 0.002}

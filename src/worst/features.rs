@@ -1,0 +1,158 @@
+//! Where an interval must be sampled closely, because the speed changes quickly along it.
+//!
+//! The speed is surveyed along the interval at some places of the region. So a spike or a gate is seen
+//! however brief it is, if it covers one of those places.
+
+use std::collections::VecDeque;
+
+use basics::geometry::{Rect, Vec2};
+
+use super::tuning::{JUMP, MAX_SURVEYS, Samples};
+use crate::frame::Frame;
+use crate::medium::Medium;
+use crate::problem::Problem;
+
+/// Values among which the radius may change by `impact` within a step of `spacing`.
+struct Feature {
+    range: [f64; 2],
+    spacing: f64,
+    impact: f64,
+}
+
+pub(super) struct Surveyor<'a> {
+    /// Any scenario with the right values on the other axes.
+    pub problem: &'a Problem,
+    /// `None` is the start time.
+    pub parameter: Option<&'a str>,
+    pub interval: [f64; 2],
+    /// In the user's coordinates.
+    pub places: &'a [Vec2],
+    /// About the radius, and the change in it that does not matter.
+    pub radius: f64,
+    pub negligible: f64,
+}
+
+impl Surveyor<'_> {
+    /// The values to start with, and how much the radius might rise at features that they are too few for.
+    pub fn values(&self, samples: Samples) -> (Vec<f64>, f64) {
+        let ([low, high], features) = (self.interval, self.features());
+        let even = (high - low) / samples.even as f64;
+        let mut floor = 1e-9 * even;
+        loop {
+            if let Some(values) = self.walk(&features, [floor, even], samples.features) {
+                // A later start never ends sooner, so between two starts the radius rises by no more than their distance.
+                let most = if self.parameter.is_none() { floor } else { f64::INFINITY };
+                let missed = features
+                    .iter()
+                    .filter(|feature| feature.spacing < floor)
+                    .map(|feature| feature.impact.min(most));
+                return (values, missed.fold(0.0, f64::max));
+            }
+            floor *= 2.0;
+        }
+    }
+
+    /// Steps through the interval as closely as each feature asks, within `steps`, unless that takes over `most`.
+    fn walk(
+        &self,
+        features: &[Feature],
+        [least, widest]: [f64; 2],
+        most: usize,
+    ) -> Option<Vec<f64>> {
+        let [low, high] = self.interval;
+        let (mut values, mut at) = (vec![low], low);
+        while at < high {
+            let ahead = features.iter().filter(|feature| feature.range[1] > at);
+            let step = ahead
+                .map(|feature| feature.spacing.max(feature.range[0] - at))
+                .fold(widest, f64::min)
+                .max(least);
+            at = if at + 1.2 * step < high && at + step > at { at + step } else { high };
+            values.push(at);
+            if values.len() > most + 1 {
+                return None;
+            }
+        }
+        Some(values)
+    }
+
+    fn features(&self) -> Vec<Feature> {
+        let ([low, high], radius, speed) = (self.interval, self.radius, &self.problem.speed);
+        let from_low = Frame { t0: low, ..Frame::IDENTITY };
+        let Some(name) = self.parameter else {
+            let (medium, factors) = Medium::new(speed, from_low, 1.0);
+            // A start feels all that happens within a radius of it. A change everywhere at once is felt evenly.
+            let is_even = factors.is_some() || !medium.has_bounds();
+            let felt = |(span, spacing, change): ([f64; 2], f64, f64)| Feature {
+                range: [low + span[0] - 1.2 * radius, low + span[1]],
+                spacing: if is_even { spacing.max(radius / 4.0) } else { spacing },
+                impact: change * spacing.min(radius),
+            };
+            let unknown = (!medium.has_bounds()).then_some(Feature {
+                range: self.interval,
+                spacing: radius / 4.0,
+                impact: 0.0,
+            });
+            let pieces = self.pieces(&medium, high - low + 1.2 * radius, |width, change| {
+                change * width.min(radius)
+            });
+            return pieces.into_iter().map(felt).chain(unknown).collect();
+        };
+        let times = [0.0, 0.5, 1.0].map(|share| self.problem.t0 + share * radius);
+        let media = times.map(|time| {
+            Medium::new(&speed.rewritten(|formula| formula.along(name, time)), from_low, 1.0).0
+        });
+        let pieces = media
+            .iter()
+            .flat_map(|medium| self.pieces(medium, high - low, |_, change| change * radius));
+        pieces
+            .map(|(span, spacing, change)| Feature {
+                range: span.map(|end| low + end),
+                spacing,
+                impact: change * radius,
+            })
+            .collect()
+    }
+
+    /// Spans of time up to `end`, each with the step that resolves it and the speed's relative change.
+    /// `impact` tells from a width and such a change how far the radius can move.
+    fn pieces(
+        &self,
+        medium: &Medium,
+        end: f64,
+        impact: impl Fn(f64, f64) -> f64,
+    ) -> Vec<([f64; 2], f64, f64)> {
+        let mut pieces = Vec::new();
+        let places = if medium.varies_in_space() { self.places } else { &self.places[..1] };
+        for &place in places.iter().filter(|_| medium.has_bounds() && medium.varies_in_time()) {
+            let (mut pending, mut jumps, mut surveys) =
+                (VecDeque::from([[0.0, end]]), Vec::new(), 0);
+            while let Some(span @ [from, until]) = pending.pop_front() {
+                let (survey, width) = (medium.survey(span, Rect::at(place)), until - from);
+                let change = if survey.range.high > 0.0 {
+                    1.0 - survey.range.least_speed() / survey.range.high
+                } else {
+                    0.0
+                };
+                let change = if change.is_nan() { 1.0 } else { change };
+                let is_smooth =
+                    survey.resolved && !(survey.switches.in_time || survey.switches.moving);
+                surveys += 1;
+                if impact(width, change) <= self.negligible || width < 1e-9 * end {
+                    jumps.extend((change > JUMP && !is_smooth).then_some((from, change)));
+                } else if is_smooth || surveys > MAX_SURVEYS {
+                    pieces.push((span, if is_smooth { width / 2.0 } else { width / 16.0 }, change));
+                } else {
+                    pending.extend([[from, from.midpoint(until)], [from.midpoint(until), until]]);
+                }
+            }
+            // What lies between two jumps is a feature, however calm it is.
+            jumps.sort_by(|a, b| a.0.total_cmp(&b.0));
+            jumps.dedup_by(|later, first| later.0 - first.0 < 1e-7 * end);
+            pieces.extend(jumps.windows(2).map(|pair| {
+                ([pair[0].0, pair[1].0], (pair[1].0 - pair[0].0) / 3.0, pair[0].1.max(pair[1].1))
+            }));
+        }
+        pieces
+    }
+}

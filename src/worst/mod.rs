@@ -1,0 +1,212 @@
+//! One layout for many scenarios: start times, or values of the speed's parameters.
+//!
+//! [`sweep`] finds the worst scenario of a layout, and [`exchange`] the layout whose worst is best.
+
+mod exchange;
+mod features;
+mod sweep;
+mod tuning;
+
+use basics::numbers::short;
+
+use crate::arrival::{Detail, Query, latest};
+use crate::choice::{engine, first_choice};
+use crate::error::SolveError;
+use crate::gap::{state_choice, stated};
+use crate::placement::Span;
+use crate::problem::{Covering, EngineKind, Problem, Settings};
+use crate::setting::{Setting, explained};
+use crate::solver;
+use crate::task::{Method, Task};
+use exchange::{Exchange, Found};
+use sweep::{Measure, Sweep, Worst};
+use tuning::{GRID_SAMPLES, MAX_INTERVALS, MAX_VALUES, RADIUS_SHARE, SAMPLES};
+
+/// Drafts on the grid tell scenarios apart no better than this.
+const DRAFT_TOLERANCE: f64 = 4e-3;
+
+pub(crate) fn solve(
+    problem: &Problem,
+    task: &Task,
+    settings: &Settings,
+) -> Result<Covering, SolveError> {
+    let spans = || problem.worst_case.iter().map(|axis| &axis.span);
+    let intervals = spans().filter(|span| matches!(span, Span::Interval(_))).count();
+    let lists: f64 = spans()
+        .map(|span| if let Span::Values(values) = span { values.len() as f64 } else { 1.0 })
+        .product();
+    if intervals > MAX_INTERVALS || lists > MAX_VALUES {
+        return Err(SolveError::Invalid(format!(
+            "a worst case may have up to {MAX_INTERVALS} intervals, and {MAX_VALUES} combinations of listed values"
+        )));
+    }
+    let middle = |span: &Span| {
+        if let Span::Values(values) = span {
+            values[values.len() / 2]
+        } else {
+            span.range()[0].midpoint(span.range()[1])
+        }
+    };
+    let first: Vec<f64> = spans().map(middle).collect();
+    let setting = Setting::new(problem.in_scenario(&first), task)
+        .map_err(|error| named(problem, &first, error))?;
+    let case = WorstCase { problem, task, settings, intervals };
+    let found = if task.method == Method::Evaluate || setting.fleet.free().next().is_none() {
+        Found { centers: setting.given(task), remarks: Vec::new(), is_chosen: false, bound: None }
+    } else {
+        let judge = &|centers: &[[f64; 2]], active: &[Vec<f64>]| case.judge(centers, active);
+        Exchange { problem, task, settings, judge }.run(first.clone(), setting.given(task))?
+    };
+    let mut covering = case.assess(&found.centers, &first)?;
+    let remark = case.bound(&mut covering, &found)?;
+    found
+        .remarks
+        .iter()
+        .chain(&remark)
+        .chain(&setting.fleet.remark())
+        .for_each(|remark| covering.remark(remark));
+    Ok(covering)
+}
+
+struct WorstCase<'a> {
+    problem: &'a Problem,
+    task: &'a Task<'a>,
+    settings: &'a Settings,
+    intervals: usize,
+}
+
+impl WorstCase<'_> {
+    fn evaluate(
+        &self,
+        centers: &[[f64; 2]],
+        values: &[f64],
+        settings: &Settings,
+    ) -> Result<Covering, SolveError> {
+        let free = self.problem.free_centers(centers);
+        let task = Task { method: Method::Evaluate, centers: &free, ..self.task.clone() };
+        solver::solve(&self.problem.in_scenario(values), &task, settings)
+            .map_err(|error| named(self.problem, values, error))
+    }
+
+    /// A radius on the grid, without an error, in a small part of the time.
+    fn draft(&self, centers: &[[f64; 2]], values: &[f64]) -> Result<Covering, SolveError> {
+        let Setting { scene, fleet, .. } =
+            &Setting::new(self.problem.in_scenario(values), self.task)?;
+        let radius = || {
+            let engine = engine(scene, EngineKind::Grid, EngineKind::Grid.default_tolerance())?;
+            Ok(latest(&engine.witnesses(
+                fleet.centers(&scene.place_centers(centers)?),
+                &mut Query::new(Detail::Draft),
+            )?))
+        };
+        let radius =
+            radius().map_err(|error| named(self.problem, values, explained(scene, error)))?;
+        Ok(Covering::new(centers.into(), radius, radius * DRAFT_TOLERANCE / 4.0, EngineKind::Grid))
+    }
+
+    fn needs_grid(&self, centers: &[[f64; 2]], values: &[f64]) -> Result<bool, SolveError> {
+        let Setting { scene, .. } = Setting::new(self.problem.in_scenario(values), self.task)?;
+        let settings = Settings { gap: None, ..self.settings.clone() };
+        Ok(first_choice(&scene, settings.engine) == Ok(EngineKind::Grid)
+            || self.evaluate(centers, values, &settings)?.engine == EngineKind::Grid)
+    }
+
+    fn sweep(
+        &self,
+        measure: Measure,
+        on_grid: bool,
+        tolerance: Option<f64>,
+    ) -> Result<Worst, SolveError> {
+        let samples = if on_grid { GRID_SAMPLES } else { SAMPLES }[self.intervals.max(1) - 1];
+        Sweep { problem: self.problem, measure, samples, tolerance }.worst(&[])
+    }
+
+    /// See [`exchange::Judge`].
+    fn judge(
+        &self,
+        centers: &[[f64; 2]],
+        active: &[Vec<f64>],
+    ) -> Result<(Worst, Vec<f64>), SolveError> {
+        let (on_grid, settings) = (
+            self.needs_grid(centers, &active[0])?,
+            Settings { gap: None, ..self.settings.clone() },
+        );
+        let measure = |values: &[f64]| {
+            if on_grid {
+                self.draft(centers, values)
+            } else {
+                self.evaluate(centers, values, &settings)
+            }
+        };
+        let radii = active
+            .iter()
+            .map(|values| Ok(measure(values)?.radius))
+            .collect::<Result<_, SolveError>>()?;
+        Ok((
+            self.sweep(
+                &measure,
+                on_grid,
+                if on_grid { Some(DRAFT_TOLERANCE) } else { settings.tolerance },
+            )?,
+            radii,
+        ))
+    }
+
+    /// `typical` is any scenario.
+    fn assess(&self, centers: &[[f64; 2]], typical: &[f64]) -> Result<Covering, SolveError> {
+        let (on_grid, tolerance) = (self.needs_grid(centers, typical)?, self.settings.tolerance);
+        let share = if self.intervals > 0 { RADIUS_SHARE } else { 1.0 };
+        let own = tolerance
+            .or(on_grid.then_some(EngineKind::Grid.default_tolerance()))
+            .map(|tolerance| share * tolerance);
+        let settings = Settings { tolerance: own, gap: None, ..self.settings.clone() };
+        let Worst { mut covering, mut tried, ceiling, tolerance, message } =
+            self.sweep(&|values| self.evaluate(centers, values, &settings), on_grid, tolerance)?;
+        tried.sort_by(|a, b| a.values.partial_cmp(&b.values).unwrap_or(std::cmp::Ordering::Equal));
+        (covering.radius_error, covering.scenarios) =
+            (covering.radius_error.max(ceiling - covering.radius), tried);
+        let reason = message
+            .split_once(": ")
+            .map_or("the worst value may lie between those that were tried", |(_, reason)| reason);
+        covering.judge(tolerance, Some(reason.into()));
+        Ok(covering)
+    }
+
+    /// What holds for some of the scenarios holds for all together.
+    fn bound(&self, covering: &mut Covering, found: &Found) -> Result<Option<String>, SolveError> {
+        let gap = self.settings.gap;
+        if found.is_chosen {
+            return Ok(state_choice(covering, found.bound, gap));
+        }
+        let Some(gap) = gap else { return Ok(None) };
+        let alone = self.evaluate(&covering.centers, &covering.worst, self.settings)?;
+        Ok(match alone.lower_bound {
+            Some(lower) => {
+                stated(covering, lower, gap, &["it is that of the worst scenario alone".into()])
+            }
+            None => Some(alone.message),
+        })
+    }
+}
+
+/// The error with the scenario that it arose in.
+fn named(problem: &Problem, values: &[f64], error: SolveError) -> SolveError {
+    let names = problem.worst_case.iter().map(|axis| axis.parameter.as_deref().unwrap_or("t0"));
+    let scenario = names
+        .zip(values)
+        .map(|(name, &value)| format!("{name} = {}", short(value)))
+        .collect::<Vec<_>>()
+        .join(", ");
+    let with = |text: String| format!("{text} (where {scenario})");
+    match error {
+        SolveError::BadSpeed { point, .. } => {
+            SolveError::NeverReached { point, reason: with(error.to_string()) }
+        }
+        SolveError::NeverReached { point, reason } => {
+            SolveError::NeverReached { point, reason: with(reason) }
+        }
+        SolveError::Invalid(text) => SolveError::Invalid(with(text)),
+        SolveError::Numerical(text) => SolveError::Numerical(with(text)),
+        other => other,
+    }
+}

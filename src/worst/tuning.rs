@@ -1,0 +1,52 @@
+//! The tuning values of worst cases, with what sets each.
+
+/// Limits on time: the product of the lists of values, and how many intervals there may be.
+pub(super) const MAX_VALUES: f64 = 10_000.0;
+pub(super) const MAX_INTERVALS: usize = 3;
+
+/// The radii that one interval gets: at even steps, at most for the speed's features, and at most in all.
+#[derive(Clone, Copy)]
+pub(super) struct Samples {
+    pub even: usize,
+    pub features: usize,
+    pub most: usize,
+}
+
+/// By the number of intervals. A radius takes a millisecond on rays, and up to seconds on the grid.
+pub(super) const SAMPLES: [Samples; MAX_INTERVALS] = [
+    Samples { even: 16, features: 1500, most: 4000 },
+    Samples { even: 10, features: 100, most: 250 },
+    Samples { even: 5, features: 10, most: 40 },
+];
+pub(super) const GRID_SAMPLES: [Samples; MAX_INTERVALS] = [
+    Samples { even: 8, features: 48, most: 80 },
+    Samples { even: 4, features: 8, most: 16 },
+    Samples { even: 3, features: 4, most: 8 },
+];
+
+/// A rise that the neighbouring samples suggest is taken this many times.
+pub(super) const SAFETY: f64 = 2.0;
+/// Of the tolerance: what each radius may use, and what the gaps between samples may.
+pub(super) const RADIUS_SHARE: f64 = 0.75;
+pub(super) const GAP_SHARE: f64 = 0.2;
+/// The gaps that are split at once, for the threads' sake.
+pub(super) const BATCH: usize = 4;
+
+/// The places at which the speed is surveyed along an interval, besides the centers and the last point,
+/// are this many across the region. The surveys at each are capped.
+pub(super) const PROBES: usize = 7;
+pub(super) const MAX_SURVEYS: usize = 6000;
+/// A speed that changes by this fraction within an instant has a jump.
+pub(super) const JUMP: f64 = 1e-3;
+
+/// Held by the closed forms of `tests/solver`. Optimisations in all, and global ones among them.
+pub(super) const MAX_ROUNDS: usize = 20;
+pub(super) const MAX_SEARCHES: usize = 3;
+/// The first search only finds out which scenarios matter, with this share of the effort.
+pub(super) const FIRST_EFFORT: f64 = 0.2;
+/// A search is repeated if its scenarios had missed the worst by more than this fraction.
+pub(super) const SURPRISE: f64 = 0.01;
+/// A search leaves out the scenarios whose radius is below this share of the worst, and those this near
+/// to a later one, as a share of each span.
+pub(super) const BINDING: f64 = 0.9;
+pub(super) const NEAR: f64 = 0.03;
