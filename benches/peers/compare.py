@@ -25,6 +25,8 @@ from problem import (
 )
 
 SWEEP = 1000
+# The seconds that a peer's integer program gets.
+PATIENCE = 120
 GRID = {"engine": "grid"}
 LATTICE = (801, 601)
 TENFOLD_LATTICE = (2532, 1901)
@@ -213,6 +215,36 @@ def curved_searches() -> None:
     table("Searches in curved media, in CPU time", header, rows)
 
 
+def placement() -> None:
+    square = {"rectangle": {"x": [-1, 1], "y": [-1, 1]}}
+    tide = {"region": square, "speed": "2 + 0.6*sin(t - x)*cos(y)", "circles": 5}
+    whole_tide = {"worst_case": {"t0": {"from": 0, "to": "2*pi"}}}
+    pairs: dict[str, tuple[dict[str, Any], dict[str, Any]]] = {
+        "20 circles, twice over once": (
+            {"region": square, "speed": "1", "circles": 20},
+            {"multiplicity": 2},
+        ),
+        "5 circles, a whole tide over one start": (tide, whole_tide),
+    }
+    rows = []
+    for name, (plain, keys) in pairs.items():
+        once, more = (product.search(plain | extra, jobs=2) for extra in ({}, keys))
+        times = [duration(more.seconds), duration(once.seconds)]
+        rows.append([name, *times, f"{more.seconds / once.seconds:.2g}"])
+
+    generator = np.random.default_rng(0)
+    towns, sites = generator.random((2000, 2)), generator.random((200, 2))
+    choice = {"region": {"points": towns.tolist()}, "sites": {"points": sites.tolist()}}
+    ours = product.search(choice | {"speed": "1", "circles": 10}, jobs=2)
+    theirs, is_solved = peers.p_center(towns, sites, 10, PATIENCE)
+    if is_solved and abs(theirs.radius / ours.radius - 1) > 1e-6:
+        sys.exit(f"spopt has the radius {theirs.radius}, and isocover {ours.radius}")
+    peer = duration(theirs.seconds) + ("" if is_solved else ", unfinished")
+    name = "10 of 200 sites for 2,000 points, over spopt"
+    rows.append([name, duration(ours.seconds), peer, f"{ours.seconds / theirs.seconds:.1g}"])
+    table("Placement, on two cores", ["task", "time", "set beside", "ratio"], rows)
+
+
 # JAX leaves threads behind, so its table comes last.
 TABLES = [
     static_radius,
@@ -222,6 +254,7 @@ TABLES = [
     threads,
     first_release,
     curved_searches,
+    placement,
     changing_radius,
 ]
 

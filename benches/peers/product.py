@@ -65,19 +65,20 @@ def solve(
     return Timed(float(cases[0]["radius"]), seconds / copies)
 
 
-def search(experiment: dict[str, object], *, old: bool = False) -> Timed:
-    """The radius of an experiment with one case, and the CPU seconds that it took."""
+def search(experiment: dict[str, object], *, old: bool = False, jobs: int = 1) -> Timed:
+    """The radius of an experiment with one case, and its seconds: of CPU time, for one job."""
     program = baseline() if old else built("build")
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder, "bench.yaml")
         file.write_text(json.dumps(experiment))
-        options = ["--out", folder, "--jobs", "1", "--no-cache", "--no-figures"]
-        before = resource.getrusage(resource.RUSAGE_CHILDREN)
+        options = ["--out", folder, "--jobs", str(jobs), "--no-cache", "--no-figures"]
+        before, began = resource.getrusage(resource.RUSAGE_CHILDREN), time.perf_counter()
         subprocess.run([program, "run", file, *options], capture_output=True, check=True)
-        after = resource.getrusage(resource.RUSAGE_CHILDREN)
+        after, ended = resource.getrusage(resource.RUSAGE_CHILDREN), time.perf_counter()
         with Path(folder, "results/bench/cases.csv").open() as table:
             radius = float(next(csv.DictReader(table))["radius"])
-    return Timed(radius, after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime)
+    used = after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
+    return Timed(radius, used if jobs == 1 else ended - began)
 
 
 def on_lattice(columns: int, rows: int) -> tuple[Timed, int]:

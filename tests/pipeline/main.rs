@@ -10,6 +10,7 @@ mod figures;
 mod files;
 mod formats;
 mod paper;
+mod placement;
 mod print;
 mod report;
 mod runs;

@@ -9,6 +9,8 @@ mod custom_field;
 mod failures;
 mod library;
 mod optimising;
+mod placement;
+mod placement_mixed;
 mod random_case;
 mod random_fields;
 mod references;

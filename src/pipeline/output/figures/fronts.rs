@@ -92,9 +92,7 @@ fn each_frame(plot: &mut Plot, draw: impl Fn(&mut Plot, usize)) {
     }
 }
 
-/// The time, to three digits of the radius.
 fn clock(view: &CaseView, elapsed: f64) -> String {
-    let decimals = (2.0 - view.covering.radius.log10().floor()).max(0.0) as usize;
     let unit = view.experiment.time_unit().map(|unit| format!(" {unit}")).unwrap_or_default();
-    format!("t = {}{unit}", text::signed(&format!("{:.decimals$}", view.problem.t0() + elapsed)))
+    format!("t = {}{unit}", text::moment(view.problem.t0() + elapsed, view.covering.radius))
 }

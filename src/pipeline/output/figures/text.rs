@@ -60,11 +60,13 @@ pub(super) fn significant(value: f64, digits: usize) -> String {
 
 /// `value` as the user gave it, with a true minus sign.
 pub(super) fn number(value: f64) -> String {
-    signed(&basics::numbers::short(value))
+    basics::numbers::short(value).replace('-', "−")
 }
 
-pub(super) fn signed(number: &str) -> String {
-    number.replace('-', "−")
+/// A `time`, to three digits of the `radius`.
+pub(super) fn moment(time: f64, radius: f64) -> String {
+    let decimals = (2.0 - radius.log10().floor()).clamp(0.0, 30.0) as usize;
+    format!("{time:.decimals$}").replace('-', "−")
 }
 
 /// "10⁻⁶" for −6.
