@@ -124,6 +124,21 @@ def hj_reachability(centers: Centers, columns: int, rows: int) -> Callable[[], T
     return run
 
 
+def p_center(
+    towns: Array, sites: Array, count: int, patience: int
+) -> tuple[Timed, bool]:
+    """spopt's choice of sites with its default solver, CBC, and whether that finished."""
+    locate, pulp = import_module("spopt.locate"), import_module("pulp")
+    distances = np.linalg.norm(towns[:, None] - sites[None], axis=2)
+    model = locate.PCenter.from_cost_matrix(distances, p_facilities=count)
+    began = time.perf_counter()
+    model.problem.solve(pulp.PULP_CBC_CMD(msg=False, timeLimit=patience))
+    seconds = time.perf_counter() - began
+    is_solved = model.problem.sol_status == pulp.LpSolutionOptimal
+    radius = float(model.problem.objective.value()) if is_solved else np.inf
+    return Timed(radius, seconds), is_solved
+
+
 def nelder_mead(start: Centers, columns: int, rows: int) -> tuple[Centers, float]:
     """The centers at which SciPy's Nelder-Mead over scikit-fmm stops, and its seconds."""
     seconds = 0.0

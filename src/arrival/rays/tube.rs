@@ -20,7 +20,7 @@ use super::tube_step::TubeStep;
 use super::tuning::integrator::WALL_STEP;
 use super::tuning::passes::FAR;
 use super::tuning::tube::{
-    DETAIL, FLOOR, INSTANT, KINK_FLOOR, OUTSIDE_LEEWAY, RUNAWAY, WORTH_ASKING,
+    DETAIL, FLOOR, INSTANT, KINK_FLOOR, OUTSIDE_LEEWAY, REMOTE, RUNAWAY, WORTH_ASKING,
 };
 use crate::formula::Survey;
 use crate::medium::{Approach, passable};
@@ -49,7 +49,7 @@ pub(super) enum Fate {
     RunawayInverted,
     /// It cannot get to the region by the horizon.
     Late,
-    /// Gone toward infinity.
+    /// Gone toward infinity, or stranded far away.
     Escaped,
     /// At a wall or kink, along which paths may run that rays do not show.
     Obstructed,
@@ -206,7 +206,17 @@ impl<'a> TubeJudge<'a> {
         }
         let is_small = tube_step.length().min(tube_step.last_width()) < WORTH_ASKING * clearance;
         let crawls = tube_step.top_speed() < WORTH_ASKING * launch_speed;
-        ((is_small || crawls) && self.is_too_late(tube_step, clearance)).then_some(Fate::Late)
+        if (is_small || crawls) && self.is_too_late(tube_step, clearance) {
+            return Some(Fate::Late);
+        }
+        self.is_stranded(tube_step, clearance).then_some(Fate::Escaped)
+    }
+
+    /// Whether the tube has come back from near infinity into slow ground far from the region. Such
+    /// a front is too long to resolve, and could return only by running away again.
+    fn is_stranded(&self, tube_step: &TubeStep, clearance: f64) -> bool {
+        let range = tube_step.top_speed() * (self.horizon - tube_step.times()[0]);
+        clearance > range.max(REMOTE) && self.infinity_is_near()
     }
 
     /// Whether the tube slows down, and would be late at twice its speed. That is a guess, not a bound.

@@ -71,6 +71,8 @@ pub(super) mod tube {
     /// Where infinity is near in time, a ray this many times faster than any in the region is running
     /// away. It is still followed, but no longer shortens the steps of the whole front.
     pub const RUNAWAY: f64 = 4.0;
+    /// A slow tube that is nearer than this is refined, though infinity be near.
+    pub const REMOTE: f64 = 10.0;
     /// A box that is crossed in this fraction of the horizon can hide nothing that counts.
     pub const INSTANT: f64 = 1e-12;
 }
