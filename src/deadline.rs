@@ -9,6 +9,7 @@ use rand_chacha::ChaCha8Rng;
 
 use crate::covering::Starts;
 use crate::error::SolveError;
+use crate::placement::Sites;
 use crate::problem::{Covering, Problem, Settings};
 use crate::region::Region;
 use crate::setting::{Setting, explained};
@@ -24,6 +25,9 @@ const CROWD: usize = 200;
 const MAX_GROWTH: f64 = 3.0;
 /// A radius that is the deadline but for this fraction meets it.
 const ROUNDING: f64 = 1e-9;
+
+/// A search converges to about this fraction of the radius.
+const CONVERGED: f64 = 1e-7;
 
 /// Solves for a given number of circles.
 type Solve = fn(&Problem, &Task, &Settings) -> Result<Covering, SolveError>;
@@ -46,6 +50,14 @@ pub(crate) fn fewest(
     let counter = Counter { problem, task, settings, deadline, solve };
     let (mut enough, mut too_few) = counter.bracket()?;
     let mut remarks = Vec::new();
+    if let Some(fewer) = too_few.as_ref().filter(|fewer| {
+        settings.gap.is_none() && fewer.radius < deadline * (1.0 + CONVERGED) + fewer.radius_error
+    }) {
+        remarks.push(format!(
+            "one circle fewer has the radius {}, which may be the deadline but for errors",
+            short(fewer.radius)
+        ));
+    }
     // The search for a bound may find a layout after all.
     while let Some(fewer) = too_few.take().filter(|_| settings.gap.is_some()) {
         let (bounded, circles) =
@@ -128,6 +140,16 @@ impl Counter<'_> {
                 missed => {
                     if failing.is_none() {
                         self.check_crowd()?;
+                    }
+                    // A point that sites cannot serve shows up as the last one, once there are circles enough.
+                    let is_limited = enough.is_none()
+                        && !matches!(self.problem.sites(), Sites::Domain | Sites::Region);
+                    if let Some(point) = missed
+                        .as_ref()
+                        .filter(|_| is_limited)
+                        .and_then(|missed| last_point(self.problem, missed))
+                    {
+                        self.check_point(point)?;
                     }
                     let is_stuck = missed.as_ref().zip(before).is_some_and(|(now, before)| {
                         before.0 >= 12 && circles >= 2 * before.0 && now.radius > 0.999 * before.1

@@ -2,10 +2,12 @@
 
 use std::sync::Arc;
 
+use basics::geometry::Vec2;
+
 use crate::error::SolveError;
 use crate::medium::Speed;
 use crate::placement::{Axis, Scenario, Sensor, Sites, Span};
-use crate::region::Region;
+use crate::region::{Region, Shape};
 
 /// A region to cover and the medium that signals cross.
 #[derive(Clone, Debug)]
@@ -344,6 +346,38 @@ impl Problem {
             _ => return Self { region: part, ..self },
         };
         Self { region: part, ..self.with_sites(sites) }
+    }
+
+    /// The same problem. If its region is one point, that takes its size from where the signals start.
+    pub(crate) fn sized_for(&self, centers: &[[f64; 2]]) -> Self {
+        let (mut problem, points) = (self.clone(), self.region.0.points());
+        let Some(&point) =
+            points.first().filter(|first| points.iter().all(|other| other == *first))
+        else {
+            return problem;
+        };
+        let sites = match &*self.sites {
+            Sites::Within(sites) => vec![sites.0.nearest(point).into()],
+            Sites::Along(lines) => lines.concat(),
+            Sites::Shore => {
+                self.domain.iter().map(|domain| domain.0.nearest_boundary(point).into()).collect()
+            }
+            _ => Vec::new(),
+        };
+        let starts = self
+            .sensors
+            .iter()
+            .filter_map(|sensor| sensor.at)
+            .chain(centers.iter().copied())
+            .chain(sites);
+        let distances = starts.map(|start| (Vec2::from(start) - point).norm());
+        if let Some(reach) = distances
+            .filter(|&distance| distance > 1e-9 * point.amax() && distance.is_finite())
+            .reduce(f64::max)
+        {
+            problem.region = Region(Arc::new(Shape::of_point(point, reach / 2.0)));
+        }
+        problem
     }
 
     pub(crate) fn fixed_sensors(&self) -> usize {

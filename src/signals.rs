@@ -76,7 +76,7 @@ impl Problem {
         self.check_layout(covering.centers.len())?;
         let circles = covering.centers.len();
         let scene = Scene::for_circles(
-            &self.in_scenario(&covering.worst),
+            &self.in_scenario(&covering.worst).sized_for(&covering.centers),
             circles,
             Cancellation::default(),
         );

@@ -79,6 +79,7 @@ fn for_circles(
     task: &Task,
     settings: &Settings,
 ) -> Result<Covering, SolveError> {
+    let problem = &problem.sized_for(task.centers);
     if problem.worst_case.is_empty() {
         solver::solve(problem, task, settings)
     } else {

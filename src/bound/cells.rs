@@ -25,6 +25,8 @@ pub(super) struct Cell {
     /// Those that all of it reaches, so that its children need not ask.
     all: Points,
     pub children: Range<usize>,
+    /// Whether it lies outside the domain or holds no site.
+    is_void: bool,
     /// The most time from its middle to any of its points. Infinite if a wall may be in the way.
     crossing: f64,
 }
@@ -132,7 +134,7 @@ impl<'a> Cells<'a> {
         point
     }
 
-    /// Cuts a leaf into two or four, less any that lie outside the domain or hold no site.
+    /// Cuts a leaf into two or four.
     pub fn split(&mut self, index: usize) {
         let Cell { area, may, all, .. } = self.cells[index];
         let (size, first) = (area.size(), self.cells.len());
@@ -149,12 +151,12 @@ impl<'a> Cells<'a> {
                 .domain
                 .as_ref()
                 .is_some_and(|domain| misses(domain.nearest(part.middle())));
-            self.cells.push(self.blank(part));
+            let is_void =
+                is_dry || self.sites.is_some_and(|sites| misses(sites.nearest(part.middle())));
+            self.cells.push(Cell { is_void, ..self.blank(part) });
             self.work += WORK_PER_CELL;
-            if !(is_dry || self.sites.is_some_and(|sites| misses(sites.nearest(part.middle())))) {
-                may.iter()
-                    .for_each(|point| self.judge(self.cells.len() - 1, point, all.contains(point)));
-            }
+            may.iter()
+                .for_each(|point| self.judge(self.cells.len() - 1, point, all.contains(point)));
         }
         self.cells[index].children = first..self.cells.len();
     }
@@ -172,6 +174,9 @@ impl<'a> Cells<'a> {
 
     fn judge(&mut self, index: usize, point: usize, is_reached: bool) {
         let (cell, field) = (&mut self.cells[index], &self.fields[point]);
+        if cell.is_void {
+            return;
+        }
         let deadline = self.deadlines.radius + field.error();
         let time = if is_reached { f64::NEG_INFINITY } else { field.at(cell.area.middle()) };
         self.work += if is_reached { 0.01 } else { field.cost().reading };
@@ -190,7 +195,7 @@ impl<'a> Cells<'a> {
 
     fn blank(&self, area: Rect) -> Cell {
         let (none, crossing) = (Points::default(), self.crossing(area));
-        Cell { area, may: none, nearly: none, all: none, children: 0..0, crossing }
+        Cell { area, may: none, nearly: none, all: none, children: 0..0, is_void: false, crossing }
     }
 
     fn crossing(&self, area: Rect) -> f64 {

@@ -9,7 +9,7 @@ mod sampled;
 
 use std::sync::Arc;
 
-use basics::geometry::{Vec2, vec2};
+use basics::geometry::{Rect, Vec2, vec2};
 use basics::numbers::short;
 use smallvec::{SmallVec, smallvec};
 
@@ -74,6 +74,20 @@ impl Speed {
         Medium::new(self, Frame::IDENTITY, 1.0)
             .0
             .speeds(points.into_iter().map(|point| (t, point.into())))
+    }
+
+    /// A function that bounds its values at time `t`, over a range of x and one of y. Where it may be
+    /// undefined, they take in 0. Those of a [`SpeedField`] are infinite.
+    pub fn bounds(&self, t: f64) -> impl Fn([f64; 2], [f64; 2]) -> [f64; 2] + use<> {
+        let medium = Medium::new(self, Frame::IDENTITY, 1.0).0;
+        move |x, y| {
+            let range = medium.survey([t; 2], Rect::from_ranges([x, y])).range;
+            if range.undefined {
+                [range.low.min(0.0), range.high.max(0.0)]
+            } else {
+                [range.low, range.high]
+            }
+        }
     }
 
     /// Whether it reads a [`SampledField`].

@@ -84,6 +84,11 @@ impl Shape {
         Self::new(Vec::new(), Vec::new(), points)
     }
 
+    /// A single point, which has no size of its own, with bounds that `reach` this far from it.
+    pub fn of_point(point: Vec2, reach: f64) -> Self {
+        Self { bounds: Rect::at(point).grown(reach), ..Self::of_points(vec![point]) }
+    }
+
     fn new(parts: Vec<Part>, lines: Vec<Vec<Vec2>>, points: Vec<Vec2>) -> Self {
         let open = lines.iter().map(|line| {
             line.windows(2).map(|ends| Edge::Segment { from: ends[0], to: ends[1] }).collect()
@@ -264,11 +269,9 @@ impl Part {
 fn box_with_area(points: &[Vec2]) -> Rect {
     const LEAST_SHAPE: f64 = 0.05;
     let tight = Rect::around(points.iter().copied());
-    let length = [tight.size().max(), 1e-3 * tight.middle().amax(), 1.0]
-        .into_iter()
-        .find(|&length| length > 0.0);
-    let missing =
-        tight.size().map(|side| (LEAST_SHAPE * length.unwrap_or(1.0) - side).max(0.0) / 2.0);
+    let length = Some(tight.size().max()).filter(|&length| length > 0.0);
+    let length = length.unwrap_or((1e-3 * tight.middle().amax()).max(1.0));
+    let missing = tight.size().map(|side| (LEAST_SHAPE * length - side).max(0.0) / 2.0);
     Rect { min: tight.min - missing, max: tight.max + missing }
 }
 

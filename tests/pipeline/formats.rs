@@ -235,3 +235,34 @@ fn damaged_files_are_read_or_refused() {
 fn thousands_of_damaged_files_are_read_or_refused() {
     mutate(0..20_000);
 }
+
+#[test]
+fn where_keeps_what_is_thinner_than_its_cells() {
+    const SQUARE: &str = "rectangle: {x: [-2, 2], y: [-2, 2]}";
+    let table = [
+        (
+            format!(
+                "region: {{points: [[1, 0]]}}\ndomain: {{{SQUARE}, where: 'max(abs(x-0.5123)-0.001, abs(y)-1) > 0'}}"
+            ),
+            0.5113f64.hypot(1.0) + 0.002 + 0.4867f64.hypot(1.0),
+        ),
+        (
+            format!(
+                "region: {{{SQUARE}, where: 'min(hypot(x,y)-1, hypot(x-1.7123,y-1.517)-0.002) < 0'}}"
+            ),
+            1.7123f64.hypot(1.517) + 0.002,
+        ),
+        (
+            format!("region: {{{SQUARE}, where: 'abs(y-0.0123) < 0.05*(1.5-abs(x))'}}"),
+            1.5f64.hypot(0.0123),
+        ),
+        (format!("region: {{{SQUARE}, where: 'abs(x)+abs(y) < 1'}}"), 1.0),
+    ];
+    for (shapes, truth) in table {
+        let case = &Study::of(format!("{shapes}\nspeed: 1\nmethod: evaluate\ncenters: [[0, 0]]"))
+            .cases()[0];
+        assert_near(number(case, "radius"), truth, number(case, "radius_error").min(2e-3));
+    }
+    Study::of(format!("region: {{{SQUARE}, where: 'abs(y - 0.7*x) > 1e-5'}}\nspeed: 1"))
+        .refused(&["a.yaml:", "too fine to trace"]);
+}

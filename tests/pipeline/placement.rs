@@ -14,21 +14,36 @@ fn sensors_get_their_names_and_marks() {
     assert_eq!(column(&centers, "fixed"), ["true", "true", "true", "false", "false"]);
     assert_eq!(column(&centers, "factor"), ["1", "1", "1", "1.5", "1"]);
     assert_eq!(column(&centers[..3], "y"), ["1", "3", "-3"]);
-    assert_has(&study.read("figures/a-covering.svg"), &["allowed sites", "fixed sensor", "speed × 1.5"]);
+    assert_has(
+        &study.read("figures/a-covering.svg"),
+        &["allowed sites", "fixed sensor", "speed × 1.5"],
+    );
     assert_has(&study.read("results/a/covering.geojson"), &["harbour"]);
     study.expect(0, "check a.yaml");
 }
 
 #[test]
 fn a_worst_case_has_its_values_its_table_and_its_figure() {
-    let study = Study::of(format!("{BOX}speed: 5*(2 + a*sin(t))\nworst_case: {{a: [0.5, 1], t0: {{from: 0, to: 2*pi}}}}"));
+    let study = Study::of(format!(
+        "{BOX}speed: 5*(2 + a*sin(t))\nworst_case: {{a: [0.5, 1], t0: {{from: 0, to: 2*pi}}}}"
+    ));
     study.expect(0, "run a.yaml");
     let (case, stored) = (&study.table("a/cases.csv")[0], study.files("results"));
     assert_eq!(case["a"], "1");
-    assert_near(number(case, "t0") + number(case, "radius") / 2.0, 1.5 * std::f64::consts::PI, 1e-3);
+    assert_near(
+        number(case, "t0") + number(case, "radius") / 2.0,
+        1.5 * std::f64::consts::PI,
+        1e-3,
+    );
     let scenarios = study.table("a/scenarios.csv");
-    assert_eq!(scenarios.iter().map(|row| number(row, "radius")).fold(0.0, f64::max), number(case, "radius"));
-    assert_has(&study.read("figures/a-scenarios.svg"), &["one layout for all", "the best layout for each", "worst over a"]);
+    assert_eq!(
+        scenarios.iter().map(|row| number(row, "radius")).fold(0.0, f64::max),
+        number(case, "radius")
+    );
+    assert_has(
+        &study.read("figures/a-scenarios.svg"),
+        &["one layout for all", "the best layout for each", "worst over a"],
+    );
     assert_has(&study.expect(0, "run a.yaml").stderr, &["solved 0 of 1"]);
     assert!(study.files("results") == stored);
     study.expect(0, "check a.yaml");
@@ -42,12 +57,17 @@ fn deadlines_and_multiplicities_are_swept_and_checked() {
     ));
     study.expect(0, "run a.yaml");
     let cases = study.table("a/cases.csv");
-    assert_eq!([column(&cases, "circles"), column(&cases, "deadline"), column(&cases, "multiplicity")], [["1", "2", "2", "4"], ["5", "5", "4", "4"], ["1", "2", "1", "2"]]);
+    assert_eq!(
+        [column(&cases, "circles"), column(&cases, "deadline"), column(&cases, "multiplicity")],
+        [["1", "2", "2", "4"], ["5", "5", "4", "4"], ["1", "2", "1", "2"]]
+    );
 }
 
 #[test]
 fn towns_and_sites_on_the_earth_are_in_degrees() {
-    let study = Study::of("region: {file: towns.csv, as: points}\nspeed: 1\nsites: {points: [[10, 54.1], [10, 54.5], [10.5, 54]]}");
+    let study = Study::of(
+        "region: {file: towns.csv, as: points}\nspeed: 1\nsites: {points: [[10, 54.1], [10, 54.5], [10.5, 54]]}",
+    );
     study.write("towns.csv", "lon,lat\n10,54\n10,54.2\n").expect(0, "run a.yaml");
     assert_near(number(&study.table("a/centers.csv")[0], "lat"), 54.1, 1e-9);
     let case = &study.table("a/cases.csv")[0];
@@ -79,4 +99,25 @@ fn contradictions_are_named() {
     }
     let paper = Study::of(format!("{BOX}speed: 1\nmethod: paper\nsites: shore"));
     assert_has(&paper.expect(1, "run a.yaml --no-figures").stderr, &["cannot handle sites"]);
+}
+
+#[test]
+fn one_point_takes_its_size_from_the_sensors_and_sites() {
+    let far = Study::of("region: {points: [[0.01, 0.02]]}\nspeed: 1\nsensors: [{at: [1e5, 0.02]}]")
+        .cases();
+    assert_near(number(&far[0], "radius"), 1e5 - 0.01, 1e-6);
+    let line = Study::of("region: {points: [[0, 0]]}\nspeed: 1\nsites: {line: [[-5, 3], [7, 3]]}\nsolver: {gap: 0.01}").cases();
+    assert_near(number(&line[0], "lower_bound"), 2.98, 0.02);
+}
+
+#[test]
+fn a_deadline_that_the_shore_just_misses_is_refused() {
+    for (region, deadline) in
+        [("disk: {radius: 1}", 0.999), ("rectangle: {x: [-1, 1], y: [-1, 1]}", 0.99998)]
+    {
+        let study = Study::of(format!(
+            "region: {{{region}}}\nspeed: 1\nsites: shore\ndeadline: {deadline}"
+        ));
+        assert_has(&study.expect(1, "run a.yaml --no-figures").stderr, &["reached too late"]);
+    }
 }

@@ -122,8 +122,9 @@ impl DataError<'_> {
             .chain(problem.region().points())
             .chain(centers.iter().copied());
         let reach = points.map(|point| Vec2::from(point).norm()).fold(0.0, f64::max);
-        // Circles smaller than this could not cover the region's area.
-        Some(projection.distortion(reach, (problem.region().area() / (PI * circles as f64)).sqrt()))
+        // Circles smaller than this could not cover the region's area. Points have no sides to stray.
+        let least = (problem.region().area() / (PI * circles as f64)).sqrt();
+        Some(projection.distortion(reach, if least > 0.0 { least } else { reach.max(1.0) }))
     }
 
     /// How far the radius of the same centers is from that of `covering`, at `factor` times the speed.

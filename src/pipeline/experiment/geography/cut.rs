@@ -1,13 +1,15 @@
 //! Cuts a region down to where a condition holds, by marching squares.
 //!
 //! Every vertex is found by bisection, and kept on the side where the condition holds. Where a chord
-//! would leave that side, it is bent back in. So a cut at the waterline takes in no land.
+//! would leave that side, it is bent back in. So a cut at the waterline takes in no land. Bounds on the
+//! condition show what [hides](super::hidden) between the lines, and further lines are drawn through it.
 
 use basics::geometry::{Rect, Vec2, left_of, vec2};
 use rustc_hash::FxHashMap;
 
-use crate::Speed;
+use super::hidden::Hidden;
 use crate::pipeline::experiment::data::features::Ring;
+use crate::{Region, Speed};
 
 /// The lattice has at least this many cells along the region's longer side.
 const CELLS: f64 = 400.0;
@@ -16,6 +18,8 @@ const STRAY: f64 = 0.03;
 /// The most times that a chord is divided.
 const DIVISIONS: usize = 8;
 const BISECTIONS: usize = 16;
+/// The most times that lines are added.
+const REDRAWINGS: usize = 12;
 
 pub(super) struct Cut {
     /// The condition holds to the left of each.
@@ -39,22 +43,37 @@ struct Cutter<'a> {
     lines: [Vec<f64>; 2],
 }
 
-/// `knots` are the coordinates of the samples that the condition reads, along x and y.
-pub(super) fn cut(condition: &Speed, bounds: Rect, knots: [Vec<f64>; 2]) -> Cut {
-    let widest = bounds.size().max() / CELLS;
-    let lines = [0, 1].map(|axis| lines(bounds.ranges()[axis], &knots[axis], widest));
-    let cutter = Cutter { condition, lines };
-    let (mut rings, mut doubts) = (cutter.march(), Vec::new());
-    for round in 1..=DIVISIONS {
-        rings = cutter.divide(rings, round == DIVISIONS, &mut doubts);
-    }
-    doubts.retain(|(point, _)| bounds.contains((*point).into()));
-    Cut {
-        rings: rings
-            .iter()
-            .map(|ring| ring.iter().map(|chord| chord.from.into()).collect())
-            .collect(),
-        doubts,
+/// `knots` are the coordinates of the samples that the condition reads, along x and y. Fails with a
+/// point of `whole` at which there is detail too fine to trace.
+pub(super) fn cut(
+    condition: &Speed,
+    whole: &Region,
+    mut knots: [Vec<f64>; 2],
+) -> Result<Cut, [f64; 2]> {
+    let bounds = Rect::from_ranges(whole.bounds());
+    let (widest, mut redrawings) = (bounds.size().max() / CELLS, 0);
+    loop {
+        let lines = [0, 1].map(|axis| lines(bounds.ranges()[axis], &knots[axis], widest));
+        let cutter = Cutter { condition, lines };
+        let (mut rings, mut doubts) = (cutter.march(), Vec::new());
+        for round in 1..=DIVISIONS {
+            rings = cutter.divide(rings, round == DIVISIONS, &mut doubts);
+        }
+        let rings: Vec<Ring> =
+            rings.iter().map(|ring| ring.iter().map(|chord| chord.from.into()).collect()).collect();
+        let inner = cutter.lines.each_ref().map(|lines| &lines[1..lines.len() - 1]);
+        let hidden = Hidden::find(condition, whole, inner, &rings, STRAY * widest);
+        match hidden.far[..] {
+            [] => {
+                doubts.extend(hidden.doubts);
+                doubts.retain(|(point, _)| bounds.contains((*point).into()));
+                return Ok(Cut { rings, doubts });
+            }
+            [point, ..] if redrawings == REDRAWINGS => return Err(point.into()),
+            _ => (0..2)
+                .for_each(|axis| knots[axis].extend(hidden.far.iter().map(|point| point[axis]))),
+        }
+        redrawings += 1;
     }
 }
 
@@ -177,6 +196,13 @@ impl Cutter<'_> {
                 doubts.push((
                     if is_inside { chord.middle() } else { bend }.into(),
                     1.5 * stray.norm(),
+                ));
+            } else if is_settled {
+                // Bisection leaves this much, even on a straight outline.
+                let inward = left_of(chord.to - chord.from).try_normalize(0.0).unwrap_or_default();
+                doubts.push((
+                    (chord.middle() + inward * (0.01 * size)).into(),
+                    1.5e-4 * chord.cell.size().max(),
                 ));
             }
             if is_settled && (is_inside || stray.norm() <= 1e-4 * size) {

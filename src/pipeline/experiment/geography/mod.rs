@@ -6,6 +6,7 @@
 mod atlas;
 mod cut;
 mod grids;
+mod hidden;
 mod outlines;
 mod placed;
 mod polygons;

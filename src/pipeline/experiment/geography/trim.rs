@@ -1,7 +1,7 @@
 //! The keys `where` and `containing`.
 
-use basics::geometry::{Rect, encloses};
-use basics::numbers::place;
+use basics::geometry::encloses;
+use basics::numbers::{place, rounded};
 
 use super::cut::cut;
 use super::placed::Map;
@@ -48,7 +48,10 @@ pub(super) fn trimmed(
             };
             let knots = [0, 1]
                 .map(|axis| read().flat_map(|grid| grid.field.axes()[axis]).copied().collect());
-            let cut = cut(&condition, Rect::from_ranges(whole.bounds()), knots);
+            let cut = cut(&condition, &whole, knots).map_err(|point| {
+                let point = place(map.as_written(point).map(|value| rounded(value, 6)));
+                text.fault(format!("this has detail near {point} that is too fine to trace; cut a smaller shape, or give the outline as a polygon"))
+            })?;
             let polygons =
                 Some(intersection(&whole, &cut.rings)).filter(|polygons| !polygons.is_empty());
             (polygons.ok_or_else(|| text.fault("this holds nowhere in the shape"))?, cut.doubts)

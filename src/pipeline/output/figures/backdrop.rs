@@ -108,7 +108,10 @@ fn label(view: &CaseView, elapsed: &[f64]) -> String {
         with_unit("speed", units.map(|(length, time)| format!("{length}/{time}")).as_deref());
     match elapsed {
         [elapsed] if view.problem.speed().varies_in_time() => {
-            format!("{label} at t = {}", text::moment(view.problem.t0() + elapsed, view.covering.radius))
+            format!(
+                "{label} at t = {}",
+                text::moment(view.problem.t0() + elapsed, view.covering.radius)
+            )
         }
         _ => label,
     }
