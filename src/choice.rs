@@ -6,6 +6,7 @@ use crate::arrival::rays::Rays;
 use crate::arrival::rays::tracer::RayTracer;
 use crate::arrival::redundant::Redundant;
 use crate::arrival::straight::Straight;
+use crate::arrival::straight::drifting::Drifting;
 use crate::arrival::{Engine, FieldRequest, Tracer, grid};
 use crate::error::SolveError;
 use crate::problem::{EngineChoice, EngineKind};
@@ -20,6 +21,7 @@ pub(crate) fn engine(
 ) -> Result<Box<dyn Engine + '_>, SolveError> {
     let paths = scene.without_clock();
     let engine: Box<dyn Engine> = match kind {
+        EngineKind::Straight if paths.medium.has_current() => Box::new(Drifting::new(paths)),
         EngineKind::Straight => Box::new(Straight { scene: paths }),
         EngineKind::Rays => Box::new(Rays::new(paths)),
         EngineKind::Grid | EngineKind::Markers => grid::engine(paths, tolerance)?,
@@ -40,8 +42,8 @@ pub(crate) fn tracer(
     request: FieldRequest,
 ) -> Result<Box<dyn Tracer + '_>, SolveError> {
     Ok(match kind {
-        EngineKind::Straight => Box::new(Straight { scene }),
-        EngineKind::Rays => {
+        EngineKind::Straight if !scene.medium.has_current() => Box::new(Straight { scene }),
+        EngineKind::Straight | EngineKind::Rays => {
             let [x, y] = request.window.ranges();
             let window =
                 Region::rectangle(x, y).map_err(|error| SolveError::Numerical(error.to_string()));

@@ -22,6 +22,22 @@ pub enum SolveError {
         /// The speed there and then.
         value: f64,
     },
+    /// The current is as fast as the signal or faster, at a center or on the region.
+    #[error(
+        "the current is {} at {} at t = {}, and the signal's own speed is {}; the current must be the slower, at the centers and on the region until it is covered",
+        short(rounded(*current, 7)), place(*point), short(rounded(*time, 12)), short(rounded(*speed, 7))
+    )]
+    #[non_exhaustive]
+    StrongCurrent {
+        /// Where.
+        point: [f64; 2],
+        /// When, on the clock of the speed field.
+        time: f64,
+        /// The speed of the current there and then.
+        current: f64,
+        /// That of the signal, with its sensor's factor.
+        speed: f64,
+    },
     /// The signal dies out, or walls keep it from part of the region.
     #[error("part of the region is never reached, near {}: {reason}", place(*point))]
     #[non_exhaustive]
@@ -77,7 +93,12 @@ impl SolveError {
             *time += frame.t0;
             *value *= frame.scale;
         }
+        if let Self::StrongCurrent { time, current, speed, .. } = &mut self {
+            (*time, *current, *speed) =
+                (*time + frame.t0, *current * frame.scale, *speed * frame.scale);
+        }
         if let Self::BadSpeed { point, .. }
+        | Self::StrongCurrent { point, .. }
         | Self::NeverReached { point, .. }
         | Self::BadCenter { point, .. } = &mut self
         {

@@ -36,7 +36,7 @@ mod worst;
 pub use arrival::grid::measure::radius_on_lattice;
 pub use error::{ArgumentError, SolveError};
 pub use formula::{Formula, FormulaError};
-pub use medium::{SampledField, Speed, SpeedField};
+pub use medium::{Current, CurrentField, SampledField, Speed, SpeedField};
 #[cfg(feature = "pipeline")]
 #[doc(hidden)]
 pub use pipeline::cli;

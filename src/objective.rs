@@ -142,6 +142,7 @@ impl<'a> Objective<'a> {
         query: &mut Query,
     ) -> Result<Vec<Witness>, SolveError> {
         member.scene.check_centers(centers)?;
+        member.scene.check_launches(centers, &self.fleet.classes)?;
         let mut witnesses = member.engine.witnesses(self.fleet.centers(centers), query)?;
         thin_out(&mut witnesses, centers.len());
         Ok(witnesses)

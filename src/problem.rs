@@ -5,7 +5,8 @@ use std::sync::Arc;
 use basics::geometry::Vec2;
 
 use crate::error::SolveError;
-use crate::medium::Speed;
+use crate::formula::Formula;
+use crate::medium::{Current, Speed};
 use crate::placement::{Axis, Scenario, Sensor, Sites, Span};
 use crate::region::{Region, Shape};
 
@@ -16,6 +17,7 @@ pub struct Problem {
     /// `None` is the whole plane.
     pub(crate) domain: Option<Region>,
     pub(crate) speed: Speed,
+    pub(crate) current: Option<Current>,
     pub(crate) t0: f64,
     pub(crate) sites: Arc<Sites>,
     pub(crate) sensors: Arc<[Sensor]>,
@@ -198,6 +200,7 @@ impl Problem {
             region,
             domain: None,
             speed: speed.into(),
+            current: None,
             t0: 0.0,
             sites: Arc::default(),
             sensors: Arc::default(),
@@ -222,6 +225,12 @@ impl Problem {
     #[must_use]
     pub fn with_speed(self, speed: impl Into<Speed>) -> Self {
         Self { speed: speed.into(), ..self }
+    }
+
+    /// Let the signals drift with `current`. It must be slower than they are at the centers and on the region.
+    #[must_use]
+    pub fn with_current(self, current: impl Into<Current>) -> Self {
+        Self { current: Some(current.into()), ..self }
     }
 
     /// Let the centers that are not fixed stand only at `sites`.
@@ -249,7 +258,7 @@ impl Problem {
         self
     }
 
-    /// The same for a parameter of the speed's formula. Several spans are crossed.
+    /// The same for a parameter of the formulas. Several spans are crossed.
     #[must_use]
     pub fn for_every(mut self, parameter: &str, span: Span) -> Self {
         self.worst_case.push(Axis { parameter: Some(parameter.into()), span });
@@ -263,13 +272,22 @@ impl Problem {
         for (axis, &value) in self.worst_case.iter().zip(values) {
             match &axis.parameter {
                 Some(name) => {
-                    problem.speed =
-                        problem.speed.rewritten(|formula| formula.with_parameter(name, value))
+                    problem = problem.rewritten(|formula| formula.with_parameter(name, value))
                 }
                 None => problem.t0 = value,
             }
         }
         problem
+    }
+
+    /// With the formulas of its speed and its current changed.
+    pub(crate) fn rewritten(mut self, change: impl Fn(&Formula) -> Formula) -> Self {
+        for part in std::iter::once(&mut self.speed)
+            .chain(self.current.iter_mut().flat_map(|current| &mut current.0))
+        {
+            *part = part.rewritten(&change);
+        }
+        self
     }
 
     /// The set to cover.
@@ -285,6 +303,11 @@ impl Problem {
     /// The speed of the signals.
     pub fn speed(&self) -> &Speed {
         &self.speed
+    }
+
+    /// What they drift with.
+    pub fn current(&self) -> Option<&Current> {
+        self.current.as_ref()
     }
 
     /// Where centers may stand.

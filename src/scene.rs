@@ -67,9 +67,12 @@ impl Scene {
     /// This scene, which is that of the paths of `problem`, with time running back from `duration` after the start.
     /// A signal sent from a point then gets to just those centers that reach the point in time.
     pub fn backward(&self, problem: &Problem, duration: f64) -> Self {
-        // Where this scene is steady, it is its own reverse.
-        let frame =
-            if self.medium.varies_in_time() { self.frame.reversed(duration) } else { self.frame };
+        // A steady scene in still water is its own reverse.
+        let frame = if self.medium.varies_in_time() || self.medium.has_current() {
+            self.frame.reversed(duration)
+        } else {
+            self.frame
+        };
         let mut scene = Self::in_frame(problem, frame, &[self.pace], self.cancellation.clone());
         match scene.factors.take().filter(|_| !self.medium.varies_in_time()) {
             Some(factors) => factors.steady,
@@ -101,13 +104,15 @@ impl Scene {
                 cancellation,
             }
         };
-        let (medium, factors) = Medium::paced(&problem.speed, frame, extent, paces[0]);
+        let (medium, factors) =
+            Medium::paced(&problem.speed, problem.current(), frame, extent, paces[0]);
         let mut scene = with(medium, paces[0]);
         scene.factors = factors.map(|Factors { clock, steady }| {
             Box::new(Factored { clock, steady: with(steady, paces[0]) })
         });
         for &pace in &paces[1..] {
-            let (medium, factors) = Medium::paced(&problem.speed, frame, extent, pace);
+            let (medium, factors) =
+                Medium::paced(&problem.speed, problem.current(), frame, extent, pace);
             scene.slower.push(with(medium, pace));
             if let Some((own, slower)) = scene.factors.as_mut().zip(factors) {
                 own.steady.slower.push(with(slower.steady, pace));
@@ -179,12 +184,25 @@ impl Scene {
         Ok(local)
     }
 
+    /// That of the slowest class, which a current overpowers first.
+    pub fn slowest(&self) -> &Self {
+        self.slower.last().unwrap_or(self)
+    }
+
+    /// Fails if the current overpowers one of `centers`, each of its own class.
+    pub fn check_launches(&self, centers: &[Vec2], classes: &[usize]) -> Result<(), SolveError> {
+        centers.iter().zip(classes).try_for_each(|(&center, &class)| {
+            self.class(class).medium.check_current_at(0.0, center)
+        })
+    }
+
     /// Fails if a center stands where no signal can ever start.
     pub fn check_centers(&self, centers: &[Vec2]) -> Result<(), SolveError> {
         let medium = &self.without_clock().medium;
         if !medium.varies_in_space() {
             return Ok(());
         }
+        centers.iter().try_for_each(|&center| medium.check_current_at(0.0, center))?;
         let speeds = medium.speeds(centers.iter().map(|&center| (0.0, center)));
         let stuck =
             |&index: &usize| !passable(speeds[index]) && medium.is_sealed(0.0, centers[index]);

@@ -23,6 +23,7 @@ impl Setting {
         let checked = || {
             scene.medium.check_duration(0.0)?;
             scene.medium.check_reachable(&scene.region)?;
+            scene.slowest().medium.check_current(&scene.region, 0.0)?;
             if let Some(factors) = &scene.factors {
                 factors.steady.medium.check_reachable(&scene.region)?;
             }
@@ -81,6 +82,19 @@ fn diagnose(scene: &Scene, error: SolveError) -> SolveError {
     /// How many times the first crossing time is doubled while looking.
     const DOUBLINGS: i32 = 12;
     let Scene { medium, region, domain, factors, .. } = scene;
+    let first_speed = medium
+        .speed(0.0, region.edges().first().map_or_else(|| region.points()[0], |edge| edge.start()));
+    let times = (0..DOUBLINGS)
+        .filter(|_| passable(first_speed))
+        .map(|doubling| 2.0_f64.powi(doubling) / first_speed);
+    if matches!(error, SolveError::NeverReached { .. })
+        && let Some(strong) = times
+            .clone()
+            .take(4)
+            .find_map(|until| scene.slowest().medium.check_current(region, until).err())
+    {
+        return strong;
+    }
     match error {
         // An engine knows only the steady factor of the speed.
         SolveError::BadSpeed { point, time, value } if factors.is_some() && value != 0.0 => {
@@ -89,12 +103,7 @@ fn diagnose(scene: &Scene, error: SolveError) -> SolveError {
         SolveError::NeverReached { .. } if domain.is_none() && medium.varies_in_time() => {}
         _ => return error,
     }
-    let first_speed = medium
-        .speed(0.0, region.edges().first().map_or_else(|| region.points()[0], |edge| edge.start()));
-    let doublings = (0..DOUBLINGS).filter(|_| passable(first_speed));
-    let mut faults = doublings.filter_map(|doubling| {
-        medium.check_positive(region, 2.0_f64.powi(doubling) / first_speed).err()
-    });
+    let mut faults = times.filter_map(|until| medium.check_positive(region, until).err());
     // A speed that fades until it underflows never really was zero.
     let is_cause = |fault: &SolveError| {
         matches!(*fault, SolveError::BadSpeed { point, time, .. }

@@ -126,6 +126,7 @@ fn beyond_the_paper(problem: &Problem) -> Option<&'static str> {
         (problem.region.0.is_finite(), "a region of points"),
         (!matches!(*problem.sites, Sites::Domain), "sites"),
         (problem.sensors.iter().any(|sensor| *sensor != Sensor::FREE), "fixed or unequal sensors"),
+        (problem.current.is_some(), "a current"),
         (problem.multiplicity > 1, "a multiplicity"),
         (!problem.worst_case.is_empty(), "a worst case"),
     ];

@@ -50,6 +50,7 @@ impl Solver<'_> {
             method => self.with_best_engine(method, &given, self.settings)?,
         };
         self.scene.medium.check_duration(covering.radius)?;
+        self.scene.slowest().medium.check_current(&self.scene.region, covering.radius)?;
         covering.remark(&fleet.remark().unwrap_or_default());
         Ok(covering)
     }
@@ -94,8 +95,9 @@ impl Solver<'_> {
         let engine = engine(scene, kind, tolerance)?;
         // The radius is that of the centers as they are reported, rounding and all.
         let assess = |centers: Vec<[f64; 2]>| {
-            let assessment =
-                engine.assess(fleet.centers(&scene.place_centers(&centers)?), tolerance)?;
+            let placed = scene.place_centers(&centers)?;
+            scene.check_launches(&placed, &fleet.classes)?;
+            let assessment = engine.assess(fleet.centers(&placed), tolerance)?;
             judge(scene.frame, centers, assessment, kind, tolerance)
         };
         if method == Method::Evaluate && settings.gap.is_none() {

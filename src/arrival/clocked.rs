@@ -4,7 +4,6 @@
 //! enters once, through an [`Odometer`]. Rests, gates and spikes in a then cost no accuracy.
 
 use basics::geometry::{Lattice, Vec2};
-use basics::numbers::{rounded, short};
 
 use super::odometer::{Ending, Odometer};
 use super::{
@@ -54,7 +53,7 @@ impl Clocked<'_> {
         let doubt = error + odometer.error + ROUNDING * reading;
         let times = [-doubt, 0.0, doubt].map(|shift| odometer.time_at(reading + shift));
         let [Some(early), Some(radius), Some(late)] = times else {
-            return Err(self.shortfall(&odometer, reading, last));
+            return Err(odometer.shortfall(reading, last, self.frame));
         };
         let error = (late - radius).max(radius - early) + ROUNDING * radius;
         let mut found = Assessment { radius, error, remark: None, ..steady };
@@ -63,19 +62,6 @@ impl Clocked<'_> {
             found.remark = remark.or_else(|| Some(magnified.into()));
         }
         Ok(found)
-    }
-
-    fn shortfall(&self, odometer: &Odometer, needed: f64, last: Vec2) -> SolveError {
-        let (time, covered) = odometer.end();
-        let share = short(rounded(100.0 * covered / needed, 3));
-        if odometer.ending == Ending::GaveUp {
-            return SolveError::Numerical(format!(
-                "the speed changes too often in time to be followed beyond t = {}, when the signal has come {share}% of the way",
-                short(self.frame.t0 + time)
-            ));
-        }
-        let reason = format!("the signal dies out when it has come {share}% of the way");
-        SolveError::NeverReached { point: last.into(), reason }
     }
 }
 
@@ -87,7 +73,8 @@ impl WitnessFinder for Clocked<'_> {
         let odometer = Odometer::run(self.clock, needed);
         for witness in &mut witnesses {
             let time = odometer.time_at(witness.time);
-            witness.time = time.ok_or_else(|| self.shortfall(&odometer, needed, witness.point))?;
+            witness.time =
+                time.ok_or_else(|| odometer.shortfall(needed, witness.point, self.frame))?;
             let rate = self.clock.speed(witness.time, Vec2::zeros());
             for arrival in &mut witness.arrivals {
                 arrival.center_gradient /= rate;

@@ -1,10 +1,13 @@
-//! The integral of a speed that depends on time alone, and its inverse.
+//! The integral of a speed that depends on time alone, and its inverse; and that of a current beside it.
 //!
 //! The method is adaptive Gauss–Legendre quadrature. A panel is accepted only where bounds on the
 //! speed show that it hides no pulse or rest, or that all it can hold is negligible.
 
 use basics::geometry::{Rect, Vec2};
+use basics::numbers::{rounded, short};
 
+use crate::error::SolveError;
+use crate::frame::Frame;
 use crate::medium::{FOREVER, Medium, passable};
 
 /// A panel is accepted when halving it changes its integral by less than this much of the total.
@@ -22,11 +25,13 @@ pub(super) enum Ending {
 }
 
 /// The distance covered by each of a rising list of times. The signal rests while its speed is
-/// zero, negative or undefined.
+/// zero, negative or undefined, and does not drift then.
 pub(super) struct Odometer<'a> {
     medium: &'a Medium,
     /// Time and distance.
     readings: Vec<(f64, f64)>,
+    /// How far the water has moved by each reading, if it does.
+    drifts: Vec<Vec2>,
     /// The mean over the last panel.
     speed: f64,
     /// Of the last distance.
@@ -40,6 +45,7 @@ impl<'a> Odometer<'a> {
         let mut odometer = Self {
             medium,
             readings: vec![(0.0, 0.0)],
+            drifts: medium.has_current().then(Vec2::zeros).into_iter().collect(),
             speed: 0.0,
             error: 0.0,
             ending: Ending::GaveUp,
@@ -90,7 +96,10 @@ impl<'a> Odometer<'a> {
         }
         let middle = time.midpoint(until);
         let halves = [self.integral(time, middle), self.integral(middle, until)];
-        let change = (halves[0] + halves[1] - self.integral(time, until)).abs();
+        let [first, second, whole] = [[time, middle], [middle, until], [time, until]]
+            .map(|[from, until]| self.drift(from, until));
+        let change = (halves[0] + halves[1] - self.integral(time, until)).abs()
+            + (first + second - whole).norm();
         // A panel that runs far past the goal is longer than it needs to be.
         let overshoots = halves[0] > 2.0 * distance;
         if (change > allowed || overshoots) && !at_rounding {
@@ -98,6 +107,9 @@ impl<'a> Odometer<'a> {
         }
         let total = covered + halves[0] + halves[1];
         self.readings.extend([(middle, covered + halves[0]), (until, total)]);
+        if let Some(&before) = self.drifts.last() {
+            self.drifts.extend([before + first, before + first + second]);
+        }
         self.error += if smooth || spread.is_infinite() { change } else { spread };
         self.error += (f64::EPSILON * distance).min(halves[0] + halves[1]);
         // Rounding shifts each change of the speed a little in time.
@@ -105,6 +117,20 @@ impl<'a> Odometer<'a> {
         self.error += 2.0 * f64::EPSILON * time * (speed - self.speed).abs();
         self.speed = speed;
         true
+    }
+
+    /// Why a run did not cover the distance that is `needed` to get to `last`.
+    pub fn shortfall(&self, needed: f64, last: Vec2, frame: Frame) -> SolveError {
+        let (time, covered) = self.end();
+        let share = short(rounded(100.0 * covered / needed, 3));
+        if self.ending == Ending::GaveUp {
+            return SolveError::Numerical(format!(
+                "the speed changes too often in time to be followed beyond t = {}, when the signal has come {share}% of the way",
+                short(frame.t0 + time)
+            ));
+        }
+        let reason = format!("the signal dies out when it has come {share}% of the way");
+        SolveError::NeverReached { point: last.into(), reason }
     }
 
     /// The time and distance of the last reading.
@@ -117,6 +143,12 @@ impl<'a> Odometer<'a> {
         let after = self.readings.partition_point(|reading| reading.0 <= time);
         let (start, covered) = self.readings[after.saturating_sub(1)];
         covered + self.integral(start, time.min(self.end().0))
+    }
+
+    /// How far a current has moved the water by then.
+    pub fn drift_at(&self, time: f64) -> Vec2 {
+        let before = self.readings.partition_point(|reading| reading.0 <= time).saturating_sub(1);
+        self.drifts[before] + self.drift(self.readings[before].0, time.min(self.end().0))
     }
 
     /// When `distance` is first covered, if it ever is.
@@ -142,17 +174,32 @@ impl<'a> Odometer<'a> {
         Some(time)
     }
 
-    /// By the five-point rule.
     fn integral(&self, from: f64, until: f64) -> f64 {
-        let (spread, skew) = (2.0 * (10.0f64 / 7.0).sqrt(), 13.0 * 70.0f64.sqrt());
-        let inner = ((5.0 - spread).sqrt() / 3.0, (322.0 + skew) / 900.0);
-        let outer = ((5.0 + spread).sqrt() / 3.0, (322.0 - skew) / 900.0);
-        let rule = [(0.0, 128.0 / 225.0), inner, (-inner.0, inner.1), outer, (-outer.0, outer.1)];
-        let (middle, half) = (from.midpoint(until), (until - from) / 2.0);
-        let term = |(node, weight): (f64, f64)| {
-            let speed = self.medium.speed(middle + half * node, Vec2::zeros());
+        let term = |(time, weight): (f64, f64)| {
+            let speed = self.medium.speed(time, Vec2::zeros());
             if passable(speed) { weight * speed } else { 0.0 }
         };
-        half * rule.into_iter().map(term).sum::<f64>()
+        (until - from) / 2.0 * rule(from, until).into_iter().map(term).sum::<f64>()
     }
+
+    fn drift(&self, from: f64, until: f64) -> Vec2 {
+        let term = |(time, weight): (f64, f64)| {
+            let flow = self.medium.flow(time, Vec2::zeros());
+            if passable(flow.speed) { flow.drift * weight } else { Vec2::zeros() }
+        };
+        if self.drifts.is_empty() {
+            return Vec2::zeros();
+        }
+        rule(from, until).into_iter().map(term).sum::<Vec2>() * ((until - from) / 2.0)
+    }
+}
+
+/// The times of the five-point rule, and its weights, which sum to 2.
+fn rule(from: f64, until: f64) -> [(f64, f64); 5] {
+    let (spread, skew) = (2.0 * (10.0f64 / 7.0).sqrt(), 13.0 * 70.0f64.sqrt());
+    let inner = ((5.0 - spread).sqrt() / 3.0, (322.0 + skew) / 900.0);
+    let outer = ((5.0 + spread).sqrt() / 3.0, (322.0 - skew) / 900.0);
+    let rule = [(0.0, 128.0 / 225.0), inner, (-inner.0, inner.1), outer, (-outer.0, outer.1)];
+    let (middle, half) = (from.midpoint(until), (until - from) / 2.0);
+    rule.map(|(node, weight)| (middle + half * node, weight))
 }

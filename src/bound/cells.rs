@@ -209,11 +209,12 @@ impl<'a> Cells<'a> {
             return f64::INFINITY;
         }
         if medium.has_bounds() {
-            return reach / medium.survey([0.0, horizon], area).range.least_speed();
+            return reach / medium.survey([0.0, horizon], area).ground.least_speed();
         }
         // Of a Rust type there are only samples.
         let places = area.corners().into_iter().chain([middle]);
-        let speeds = medium.speeds(places.flat_map(|place: Vec2| [(0.0, place), (horizon, place)]));
+        let flows = medium.flows(places.flat_map(|place: Vec2| [(0.0, place), (horizon, place)]));
+        let speeds: Vec<f64> = flows.iter().map(|flow| flow.speed - flow.drift.norm()).collect();
         let is_sampled =
             medium.survey([0.0; 2], area).resolved && speeds.iter().all(|&speed| passable(speed));
         if is_sampled {

@@ -157,7 +157,8 @@ impl Bounder<'_> {
         if let Some(sites) = &self.objective.fleet.sites {
             return (bounds.union(sites.shape().bounds()), false);
         }
-        if scene.domain.is_none() && !scene.medium.varies_in_space() {
+        if scene.domain.is_none() && !scene.medium.varies_in_space() && !scene.medium.has_current()
+        {
             // Moving a center into the box brings it nearer to all of the region.
             return (bounds, false);
         }

@@ -40,6 +40,7 @@ pub(crate) fn suits(Objective { scene, fleet, members }: &Objective) -> bool {
         None => {
             scene.region.is_finite()
                 && scene.factors.is_none()
+                && !scene.medium.has_current()
                 && matches!(&members[..], [only] if only.kind == EngineKind::Straight)
         }
     }

@@ -47,9 +47,14 @@ impl Continuation {
 
     /// Whether a few samples tell all about a function that has this `range`.
     pub fn resolves(self, range: Interval) -> bool {
+        self.resolves_beside(range, range.low.sqrt() * range.high.sqrt())
+    }
+
+    /// The same, where it matters only beside something of this `size`.
+    #[inline]
+    pub fn resolves_beside(self, range: Interval, size: f64) -> bool {
         self.lift.is_finite()
-            && (self.lift <= range.low.sqrt() * range.high.sqrt()
-                || self.bend <= NEARLY_LINEAR * self.lift.min(range.width()))
+            && (self.lift <= size || self.bend <= NEARLY_LINEAR * self.lift.min(range.width()))
     }
 
     /// Whether each level set of the function crosses the box in one gentle curve.

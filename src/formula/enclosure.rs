@@ -53,8 +53,11 @@ impl Switches {
 /// What a formula can do inside a box.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Survey {
-    /// Zero and undefined where the formula has no value at all.
+    /// Zero and undefined where the formula has no value at all. A current widens it by as much as that
+    /// changes, so that these speeds with any one sample of the current bound all motion in the box.
     pub range: Interval,
+    /// Of the speed over the ground, in any direction. Without a current it is `range`.
+    pub ground: Interval,
     /// Apart from its switches, the box is too small to hide anything between a few samples.
     pub resolved: bool,
     pub switches: Switches,
@@ -108,13 +111,23 @@ pub(crate) struct Enclosure {
     nodes: Vec<(Node, Switches)>,
     value: NodeId,
     shape: NodeId,
+    current: Option<[NodeId; 2]>,
 }
 
 impl Enclosure {
     /// The range is that of `value`. The switches and the resolution are those of `shape`, which
     /// rises with it but is smoother where it vanishes.
     pub fn compile(graph: &Graph, value: NodeId, shape: NodeId) -> Self {
-        let (nodes, roots) = graph.extract(&[value, shape]);
+        Self::of_roots(graph, &[value, shape])
+    }
+
+    /// The same for a speed in a current with these components.
+    pub fn with_current(graph: &Graph, speed: [NodeId; 2], current: [NodeId; 2]) -> Self {
+        Self::of_roots(graph, &[speed, current].concat())
+    }
+
+    fn of_roots(graph: &Graph, roots: &[NodeId]) -> Self {
+        let (nodes, roots) = graph.extract(roots);
         let (mut stepwise, mut seams) = (Vec::with_capacity(nodes.len()), 0);
         let mut dependences: Vec<Dependence> = Vec::with_capacity(nodes.len());
         let mut prepare = |node: Node| {
@@ -148,6 +161,7 @@ impl Enclosure {
             nodes: nodes.into_iter().map(&mut prepare).collect(),
             value: roots[0],
             shape: roots[1],
+            current: roots[2..].try_into().ok(),
         }
     }
 
@@ -230,10 +244,48 @@ impl Enclosure {
         let (range, shape) = (storage[self.value].range, storage[self.shape]);
         let dead =
             !shape.range.is_empty() && shape.sensitivity < NEGLIGIBLE_SWITCH * shape.range.low;
-        Survey {
-            range: if range.is_empty() { Interval { low: 0.0, high: 0.0, ..range } } else { range },
-            resolved: range.high <= 0.0 || shape.continuation.resolves(shape.range),
-            switches: if dead { Switches::default() } else { shape.switches },
+        let resolved = range.high <= 0.0 || shape.continuation.resolves(shape.range);
+        let range =
+            if range.is_empty() { Interval { low: 0.0, high: 0.0, ..range } } else { range };
+        let switches = if dead { Switches::default() } else { shape.switches };
+        let survey = Survey { range, ground: range, resolved, switches };
+        self.current.map_or(survey, |current| survey.in_current(current.map(|part| storage[part])))
+    }
+}
+
+impl Survey {
+    /// This survey of a speed, in a current with these components.
+    fn in_current(mut self, current: [Bound; 2]) -> Self {
+        let (speed, [x, y]) = (self.range, current.map(|part| part.range));
+        if speed.high <= 0.0 {
+            return self;
+        }
+        for part in current {
+            // A current's detail counts beside the signal's speed, not beside its own.
+            self.resolved &=
+                part.continuation.resolves_beside(part.range, speed.low.max(speed.high / 2.0));
+            if part.sensitivity >= NEGLIGIBLE_SWITCH * speed.low {
+                self.switches = self.switches.meeting(part.switches);
+            }
+        }
+        if x.is_empty() || y.is_empty() {
+            let wall = Interval { low: 0.0, high: 0.0, undefined: true };
+            return Self { range: wall, ground: wall, resolved: true, ..self };
+        }
+        let widened = |by: [f64; 2]| {
+            let by = Some((by[0] * by[0] + by[1] * by[1]).sqrt())
+                .filter(|by| !by.is_nan())
+                .unwrap_or(f64::INFINITY);
+            Interval {
+                low: speed.low - by,
+                high: speed.high + by,
+                undefined: speed.undefined || x.undefined || y.undefined,
+            }
+        };
+        Self {
+            range: widened([x.width(), y.width()]),
+            ground: widened([x, y].map(|part| part.magnitude().high)),
+            ..self
         }
     }
 }

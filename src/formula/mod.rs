@@ -96,6 +96,13 @@ impl Formula {
         Self { steps: [Step::Grid(0)].into(), parameters: Arc::default() }
     }
 
+    /// With each grid known by the index that `indices` gives for its own.
+    pub(crate) fn with_grids_at(&self, indices: &[usize]) -> Self {
+        self.mapped(
+            |step| if let Step::Grid(index) = step { Step::Grid(indices[index]) } else { step },
+        )
+    }
+
     /// With another value for the parameter `name`.
     pub(crate) fn with_parameter(&self, name: &str, value: f64) -> Self {
         self.mapped(|step| match step {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use basics::geometry::{Lattice, Rect, Vec2, vec2};
 
-use super::{Kind, Medium, SampledField, passable};
+use super::{Flow, Kind, Medium, SampledField, passable};
 use crate::formula::{GridBounds, Interval, Survey, Switches};
 
 /// No signal is followed beyond this time. Its powers up to the tenth still fit a double.
@@ -48,19 +48,28 @@ impl Medium {
         1e-12_f64.max(256.0 * f64::EPSILON * self.frame.origin.amax() / self.frame.scale)
     }
 
-    /// What the speed can do in `window` between two times.
+    /// What the speed and the current can do in `window` between two times.
     pub fn survey(&self, times: [f64; 2], window: Rect) -> Survey {
-        match &self.kind {
-            Kind::Formula { enclosure, grids, .. } => {
+        let mut survey = match self.formulas() {
+            Some((enclosure, grids)) => {
                 self.over(grids, times, window, |ranges, grids| enclosure.survey(ranges, grids))
             }
-            Kind::Custom { field, feature_size, .. } => Survey {
+            None => Survey {
                 range: Interval::ANY,
-                // A box is sampled at least three times across.
-                resolved: window.size().max() <= 2.0 * feature_size,
-                switches: Switches { moving: !field.is_smooth(), ..Switches::default() },
+                ground: Interval::ANY,
+                resolved: true,
+                switches: Switches::default(),
             },
+        };
+        for part in self.parts() {
+            if let Kind::Custom { field, feature_size, .. } = &part.kind {
+                (survey.range, survey.ground) = (Interval::ANY, Interval::ANY);
+                // A box is sampled at least three times across.
+                survey.resolved &= window.size().max() <= 2.0 * feature_size;
+                survey.switches.moving |= !field.is_smooth();
+            }
         }
+        survey
     }
 
     /// The same for a step in time that may begin and end on a switch, which does not count.
@@ -92,18 +101,24 @@ impl Medium {
         None
     }
 
-    /// A bound on the speed in `area` between two times. For a Rust type, a generous sample.
+    /// A bound on the speed over the ground in `area` between two times. For a Rust type, a generous sample.
     pub fn top_speed(&self, times: [f64; 2], area: Rect) -> f64 {
         const SAMPLES: usize = 8;
-        if let Kind::Formula { enclosure, grids, .. } = &self.kind {
-            let range =
-                self.over(grids, times, area, |ranges, grids| enclosure.range(ranges, grids));
-            return range.high.max(0.0);
+        match self.formulas().filter(|_| self.has_bounds()) {
+            Some(_) if self.has_current() => return self.survey(times, area).ground.high.max(0.0),
+            Some((enclosure, grids)) => {
+                return self
+                    .over(grids, times, area, |ranges, grids| enclosure.range(ranges, grids))
+                    .high
+                    .max(0.0);
+            }
+            None => {}
         }
         let lattice = Lattice { window: area, columns: SAMPLES, rows: SAMPLES };
         let times = [0.0, 0.5, 1.0].map(|share| times[0] + share * (times[1] - times[0]));
-        let speeds = self.speeds(lattice.nodes().flat_map(|point| times.map(|time| (time, point))));
-        1.5 * speeds.into_iter().filter(|&speed| passable(speed)).fold(0.0, f64::max)
+        let flows = self.flows(lattice.nodes().flat_map(|point| times.map(|time| (time, point))));
+        let open = flows.into_iter().filter(|flow| passable(flow.speed));
+        1.5 * open.map(Flow::downstream).fold(0.0, f64::max)
     }
 
     /// Whether a signal in `area` surely travels less than `distance` after `time`.

@@ -1,6 +1,6 @@
-//! Finding the places in a region at which the speed stops being a speed.
+//! Finding the places in a region at which the speed stops being a speed, or a current overpowers it.
 //!
-//! Such a place is a wall, and a wall may open, or be a shore that signals reach in a finite time.
+//! A bad speed is a wall, and a wall may open, or be a shore that signals reach in a finite time.
 //! This search names the cause of a failure early. What it misses, the engines do not reach either.
 
 use std::cmp::Ordering;
@@ -8,8 +8,9 @@ use std::collections::BinaryHeap;
 
 use basics::geometry::{Lattice, Rect, Vec2, vec2};
 
-use super::{FOREVER, Medium, passable};
+use super::{FOREVER, Flow, Medium, passable};
 use crate::error::SolveError;
+use crate::formula::Survey;
 use crate::region::Shape;
 
 /// Boxes to try before giving up on a search that loose bounds keep alive.
@@ -49,6 +50,8 @@ impl PartialEq for Suspect {
 
 impl Eq for Suspect {}
 
+struct OutOfBoxes;
+
 #[derive(Clone, Copy)]
 struct Fault {
     time: f64,
@@ -56,13 +59,25 @@ struct Fault {
     value: f64,
 }
 
-type Filter<'a> = &'a dyn Fn(&Fault) -> bool;
+#[derive(Clone, Copy)]
+enum Sought<'a> {
+    /// One of those that count.
+    BadSpeed(&'a dyn Fn(&Fault) -> bool),
+    StrongCurrent,
+}
+
+impl Sought<'_> {
+    fn counts(self, fault: &Fault) -> bool {
+        if let Self::BadSpeed(counts) = self { counts(fault) } else { true }
+    }
+}
 
 impl Medium {
     /// Fails if a point of `region` is a wall from the start, and can never be reached.
     pub fn check_reachable(&self, region: &Shape) -> Result<(), SolveError> {
         let fatal = |fault: &Fault| self.is_sealed(0.0, fault.point);
-        self.find_fault(region, 0.0, &fatal).map_or(Ok(()), |fault| Err(self.bad_speed(fault)))
+        self.find_fault(region, 0.0, Sought::BadSpeed(&fatal))
+            .map_or(Ok(()), |fault| Err(self.bad_speed(fault)))
     }
 
     /// Whether `point` is a wall for good from `time` on, and no shore: the time to get to it or
@@ -72,7 +87,7 @@ impl Medium {
             let later = (-20..30).map(|doublings| (time + 2f64.powi(doublings), point));
             return !self.speeds(later).into_iter().any(passable);
         }
-        let range = |reach: f64| self.survey([time, FOREVER], Rect::at(point).grown(reach)).range;
+        let range = |reach: f64| self.survey([time, FOREVER], Rect::at(point).grown(reach)).ground;
         let top = |reach: f64| range(reach).high;
         // The point is off the zero by a little, so the smallest boxes show only that.
         let telling = [10.0 * self.grain(), 1e-8, 1e-5]
@@ -88,19 +103,42 @@ impl Medium {
     /// Fails, with the earliest such place, if the speed is zero, negative or undefined in
     /// `region` by the time `until`.
     pub fn check_positive(&self, region: &Shape, until: f64) -> Result<(), SolveError> {
-        let Some(mut fault) = self.find_fault(region, until, &|_| true) else { return Ok(()) };
-        let mut clear = 0.0;
+        self.earliest_fault(region, until, Sought::BadSpeed(&|_| true))
+            .map_or(Ok(()), |fault| Err(self.bad_speed(fault)))
+    }
+
+    /// The same, if a current is as fast as the signal.
+    pub fn check_current(&self, region: &Shape, until: f64) -> Result<(), SolveError> {
+        let fault =
+            self.has_current().then(|| self.earliest_fault(region, until, Sought::StrongCurrent));
+        fault.flatten().map_or(Ok(()), |fault| self.check_current_at(fault.time, fault.point))
+    }
+
+    pub fn check_current_at(&self, time: f64, point: Vec2) -> Result<(), SolveError> {
+        match self.has_current().then(|| self.flow(time, point)).filter(|flow| flow.overpowers()) {
+            Some(Flow { speed, drift }) => Err(SolveError::StrongCurrent {
+                point: point.into(),
+                time,
+                current: drift.norm(),
+                speed,
+            }),
+            None => Ok(()),
+        }
+    }
+
+    fn earliest_fault(&self, region: &Shape, until: f64, sought: Sought) -> Option<Fault> {
+        let (mut fault, mut clear) = (self.find_fault(region, until, sought)?, 0.0);
         for _ in 0..MAX_HALVINGS {
             if fault.time <= clear {
                 break;
             }
             let middle = clear.midpoint(fault.time);
-            match self.find_fault(region, middle, &|_| true) {
+            match self.find_fault(region, middle, sought) {
                 Some(earlier) => fault = earlier,
                 None => clear = middle,
             }
         }
-        Err(self.bad_speed(fault))
+        Some(fault)
     }
 
     fn bad_speed(&self, Fault { time, point, value }: Fault) -> SolveError {
@@ -109,36 +147,45 @@ impl Medium {
         SolveError::BadSpeed { point: point.into(), time, value: if crossed { 0.0 } else { value } }
     }
 
-    fn find_fault(&self, region: &Shape, until: f64, counts: Filter) -> Option<Fault> {
-        if self.has_bounds() {
-            self.fault_by_bounds(region, until, counts)
-        } else {
-            self.fault_by_samples(region, until, counts)
+    fn find_fault(&self, region: &Shape, until: f64, sought: Sought) -> Option<Fault> {
+        match self.has_bounds().then(|| self.fault_by_bounds(region, until, sought)) {
+            Some(Ok(found)) => found,
+            // A wall that is no fault can use up the boxes, and hide a current that is one.
+            Some(Err(OutOfBoxes)) if matches!(sought, Sought::BadSpeed(_)) => None,
+            _ => self.fault_by_samples(region, until, sought),
         }
     }
 
-    fn fault_by_bounds(&self, region: &Shape, until: f64, counts: Filter) -> Option<Fault> {
+    fn fault_by_bounds(
+        &self,
+        region: &Shape,
+        until: f64,
+        sought: Sought,
+    ) -> Result<Option<Fault>, OutOfBoxes> {
         let axes = if self.varies_in_time() && until > 0.0 { 3 } else { 2 };
         let suspect = |times: [f64; 2], window: Rect, depth: u32| {
-            let range = self.survey(times, window).range;
-            let bound = if range.undefined || range.high == f64::INFINITY {
-                f64::NEG_INFINITY
-            } else {
-                range.low
+            let Survey { range, ground, .. } = self.survey(times, window);
+            let bound = match sought {
+                Sought::StrongCurrent if ground.high <= 0.0 => return None,
+                Sought::StrongCurrent => ground.low,
+                _ if range.undefined || range.high == f64::INFINITY => f64::NEG_INFINITY,
+                _ => range.low,
             };
             (bound <= 0.0).then_some(Suspect { bound, depth, times, window })
         };
         // Grown, so that rounding in the frame cannot hide a zero on the boundary.
         let mut suspects =
-            BinaryHeap::from([suspect([0.0, until], region.bounds().grown(1e-14), 0)?]);
+            BinaryHeap::from_iter(suspect([0.0, until], region.bounds().grown(1e-14), 0));
         for _ in 0..MAX_BOXES {
-            let Suspect { depth, times, window, .. } = suspects.pop()?;
+            let Some(Suspect { depth, times, window, .. }) = suspects.pop() else {
+                return Ok(None);
+            };
             let point = region.nearest(window.middle());
             if (point - window.middle()).norm() > window.size().norm() / 2.0 {
                 continue;
             }
-            match times.iter().find_map(|&time| self.fault_at(time, point)) {
-                Some(fault) if counts(&fault) => return Some(fault),
+            match times.iter().find_map(|&time| self.fault_at(time, point, sought)) {
+                Some(fault) if sought.counts(&fault) => return Ok(Some(fault)),
                 Some(_) if window.size().max() < SHORE_BOX || !self.varies_in_space() => continue,
                 _ => {}
             }
@@ -156,10 +203,10 @@ impl Medium {
                 );
             }
         }
-        None
+        Err(OutOfBoxes)
     }
 
-    fn fault_by_samples(&self, region: &Shape, until: f64, counts: Filter) -> Option<Fault> {
+    fn fault_by_samples(&self, region: &Shape, until: f64, sought: Sought) -> Option<Fault> {
         const NODES: usize = 51;
         const TIMES: u32 = 8;
         let lattice = Lattice { window: region.bounds(), columns: NODES, rows: NODES };
@@ -170,19 +217,24 @@ impl Medium {
         let times = (0..=if until > 0.0 { TIMES } else { 0 })
             .map(|step| until * f64::from(step) / f64::from(TIMES));
         times.into_iter().find_map(|time| {
-            let speeds = self.speeds(points.iter().map(|&point| (time, point)));
-            points
+            let flows = self.flows(points.iter().map(|&point| (time, point)));
+            let odd = points
                 .iter()
-                .zip(speeds)
-                .filter(|(_, speed)| !passable(*speed))
-                .find_map(|(&point, _)| self.fault_at(time, point).filter(counts))
+                .zip(flows)
+                .filter(|(_, flow)| !passable(flow.speed) || flow.overpowers());
+            odd.filter_map(|(&point, _)| self.fault_at(time, point, sought))
+                .find(|fault| sought.counts(fault))
         })
     }
 
     /// Rounding may put a boundary point on either side of a wall that runs along the boundary, so
     /// a point is judged by the best of its immediate neighbours, against speeds a little way off.
-    fn fault_at(&self, time: f64, point: Vec2) -> Option<Fault> {
+    fn fault_at(&self, time: f64, point: Vec2, sought: Sought) -> Option<Fault> {
         const NEGLIGIBLE: f64 = 1e-7;
+        if let Sought::StrongCurrent = sought {
+            let flow = self.flow(time, point);
+            return flow.overpowers().then_some(Fault { time, point, value: flow.speed });
+        }
         let best_within = |reach: f64| {
             let corners = [(1.0, 1.0), (1.0, -1.0), (-1.0, 1.0), (-1.0, -1.0)];
             let speeds = corners.map(|(x, y)| self.speed(time, point + vec2(x, y) * reach));

@@ -1,21 +1,27 @@
-//! The speed field as the engines see it, in the solver's frame.
+//! The speed field and the current as the engines see it, in the solver's frame.
 
 mod approach;
 mod bounds;
+mod current;
+mod drift;
 mod extremes;
 mod faults;
 mod field;
+mod flow;
+mod queries;
 mod sampled;
 
 use std::sync::Arc;
 
-use basics::geometry::{Rect, Vec2, vec2};
+use basics::geometry::{Vec2, vec2};
 use basics::numbers::short;
 use smallvec::{SmallVec, smallvec};
 
 pub(crate) use approach::{Approach, Rings};
 pub(crate) use bounds::{EVERYWHERE, FOREVER};
+pub use current::{Current, CurrentField};
 pub use field::{Speed, SpeedField};
+pub(crate) use flow::{Flow, passable};
 pub use sampled::SampledField;
 
 use crate::error::SolveError;
@@ -28,15 +34,11 @@ use field::Source;
 /// The default [`SpeedField::feature_size`], as a fraction of the region's longer side.
 const DEFAULT_FEATURE: f64 = 1.0 / 50.0;
 
-/// Whether a signal can travel at this speed. Anything else is a wall.
-#[inline]
-pub(crate) fn passable(speed: f64) -> bool {
-    speed > 0.0 && speed < f64::INFINITY
-}
-
 pub(crate) struct Medium {
     frame: Frame,
     kind: Kind,
+    current: Option<Box<Drift>>,
+    /// Of the speed and the current.
     dependence: Dependence,
     /// The power of the speed that is smooth where the speed falls to zero: 2 for the root of a
     /// depth, and usually 1.
@@ -47,6 +49,15 @@ pub(crate) struct Medium {
 pub(crate) struct Factors {
     pub clock: Medium,
     pub steady: Medium,
+}
+
+/// A current in the solver's frame.
+struct Drift {
+    components: [Medium; 2],
+    /// Of the speed and the current together, so that a jump which they share is one seam. A Rust
+    /// type stands in it as a constant.
+    enclosure: Enclosure,
+    grids: Vec<Arc<SampledField>>,
 }
 
 enum Kind {
@@ -63,48 +74,37 @@ enum Kind {
     },
 }
 
-impl Speed {
-    /// Whether it may change in time. A [`SpeedField`] always may.
-    pub fn varies_in_time(&self) -> bool {
-        Medium::new(self, Frame::IDENTITY, 1.0).0.varies_in_time()
-    }
-
-    /// Its value at time `t` at each of `points`.
-    pub fn values(&self, t: f64, points: impl IntoIterator<Item = [f64; 2]>) -> Vec<f64> {
-        Medium::new(self, Frame::IDENTITY, 1.0)
-            .0
-            .speeds(points.into_iter().map(|point| (t, point.into())))
-    }
-
-    /// A function that bounds its values at time `t`, over a range of x and one of y. Where it may be
-    /// undefined, they take in 0. Those of a [`SpeedField`] are infinite.
-    pub fn bounds(&self, t: f64) -> impl Fn([f64; 2], [f64; 2]) -> [f64; 2] + use<> {
-        let medium = Medium::new(self, Frame::IDENTITY, 1.0).0;
-        move |x, y| {
-            let range = medium.survey([t; 2], Rect::from_ranges([x, y])).range;
-            if range.undefined {
-                [range.low.min(0.0), range.high.max(0.0)]
-            } else {
-                [range.low, range.high]
-            }
-        }
-    }
-
-    /// Whether it reads a [`SampledField`].
-    pub fn is_sampled(&self) -> bool {
-        Medium::new(self, Frame::IDENTITY, 1.0).0.grids().next().is_some()
-    }
-}
-
 impl Medium {
     /// The medium, and its factors if time only sets its pace. `extent` is the region's longer
     /// side, in the user's units.
     pub fn new(speed: &Speed, frame: Frame, extent: f64) -> (Self, Option<Factors>) {
-        Self::paced(speed, frame, extent, 1.0)
+        Self::in_still_water(speed, frame, extent, 1.0)
     }
 
-    /// The same for a signal `pace` times as fast. All paces share one clock.
-    pub fn paced(speed: &Speed, frame: Frame, extent: f64, pace: f64) -> (Self, Option<Factors>) {
+    /// The same for a signal `pace` times as fast. All paces share one clock, and a current keeps its own pace.
+    pub fn paced(
+        speed: &Speed,
+        current: Option<&Current>,
+        frame: Frame,
+        extent: f64,
+        pace: f64,
+    ) -> (Self, Option<Factors>) {
+        let (mut medium, factors) = Self::in_still_water(speed, frame, extent, pace);
+        let Some(current) = current else { return (medium, factors) };
+        let drift = Drift::new(speed, current, frame, extent, pace);
+        for part in &drift.components {
+            medium.dependence.on_space |= part.dependence.on_space;
+            medium.dependence.on_time |= part.dependence.on_time;
+        }
+        (Self { current: Some(drift.into()), ..medium }, None)
+    }
+
+    fn in_still_water(
+        speed: &Speed,
+        frame: Frame,
+        extent: f64,
+        pace: f64,
+    ) -> (Self, Option<Factors>) {
         match &speed.0 {
             Source::Formula(formula, grids) => {
                 let mut graph = Graph::with_grids(grids.iter().map(|grid| grid.kind()).collect());
@@ -133,7 +133,7 @@ impl Medium {
                     pace,
                 };
                 let dependence = Dependence { on_space: true, on_time: true };
-                (Self { frame, kind, dependence, power: 1.0 }, None)
+                (Self { frame, kind, current: None, dependence, power: 1.0 }, None)
             }
         }
     }
@@ -155,7 +155,7 @@ impl Medium {
             enclosure,
             grids: grids.to_vec(),
         };
-        Self { frame, kind, dependence: graph.dependence(root), power }
+        Self { frame, kind, current: None, dependence: graph.dependence(root), power }
     }
 
     pub fn varies_in_space(&self) -> bool {
@@ -166,20 +166,35 @@ impl Medium {
         self.dependence.on_time
     }
 
-    /// Whether [`Medium::survey`] bounds the speed. Of a Rust type's speed it knows nothing.
+    /// Whether [`Medium::survey`] bounds the speed and the current. Of a Rust type it knows nothing.
     pub fn has_bounds(&self) -> bool {
-        matches!(self.kind, Kind::Formula { .. })
+        self.parts().all(|part| matches!(part.kind, Kind::Formula { .. }))
     }
 
-    /// The sampled fields that the formula reads. They are in the user's coordinates.
+    /// This medium for its own speed, and the components of any current.
+    fn parts(&self) -> impl Iterator<Item = &Self> {
+        std::iter::once(self).chain(self.components().into_iter().flatten())
+    }
+
+    /// What bounds the formulas among the parts, and the grids that it may read.
+    #[inline]
+    fn formulas(&self) -> Option<(&Enclosure, &[Arc<SampledField>])> {
+        match (&self.current, &self.kind) {
+            (Some(current), _) => Some((&current.enclosure, &current.grids)),
+            (None, Kind::Formula { enclosure, grids, .. }) => Some((enclosure, grids)),
+            (None, Kind::Custom { .. }) => None,
+        }
+    }
+
+    /// The sampled fields that the formulas read. They are in the user's coordinates.
     pub fn grids(&self) -> impl Iterator<Item = &SampledField> {
-        let used = match &self.kind {
-            Kind::Formula { enclosure, grids, .. } => {
-                Some(grids.iter().enumerate().filter(|(index, _)| enclosure.uses_grid(*index)))
-            }
-            Kind::Custom { .. } => None,
-        };
-        used.into_iter().flatten().map(|(_, grid)| &**grid)
+        self.formulas().into_iter().flat_map(|(enclosure, grids)| {
+            grids
+                .iter()
+                .enumerate()
+                .filter(|(index, _)| enclosure.uses_grid(*index))
+                .map(|(_, grid)| &**grid)
+        })
     }
 
     /// Fails if a signal that travels for `duration` needs times that a series does not have.
@@ -209,15 +224,22 @@ impl Medium {
         Ok(())
     }
 
-    /// A rough cost of one speed with its gradient, in vector additions.
+    /// A rough cost of one speed and current with their gradients, in vector additions.
     pub fn cost(&self) -> f64 {
-        match &self.kind {
+        let cost = |part: &Self| match &part.kind {
             Kind::Formula { with_gradient, .. } => with_gradient.cost(),
             Kind::Custom { .. } => 400.0,
-        }
+        };
+        self.parts().map(cost).sum()
     }
 
+    /// The signal's own speed. It is undefined where a current is.
+    #[inline]
     pub fn speed(&self, t: f64, point: Vec2) -> f64 {
+        if self.has_current() { self.flow(t, point).speed } else { self.own_speed(t, point) }
+    }
+
+    fn own_speed(&self, t: f64, point: Vec2) -> f64 {
         let mut registers: SmallVec<[Lanes<1>; 8]> = smallvec![Lanes::ZERO; self.registers(false)];
         registers[..3].copy_from_slice(&[Lanes([t]), Lanes([point.x]), Lanes([point.y])]);
         let output = self.run_value(&mut registers);
@@ -226,6 +248,13 @@ impl Medium {
 
     /// The speed at each (t, point), many times faster than one call for each.
     pub fn speeds(&self, places: impl IntoIterator<Item = (f64, Vec2)>) -> Vec<f64> {
+        if self.has_current() {
+            return self.flows(places).into_iter().map(|flow| flow.speed).collect();
+        }
+        self.own_speeds(places)
+    }
+
+    fn own_speeds(&self, places: impl IntoIterator<Item = (f64, Vec2)>) -> Vec<f64> {
         const BATCH: usize = 32;
         let mut registers = vec![Lanes::<BATCH>::ZERO; self.registers(false)];
         let mut places = places.into_iter();

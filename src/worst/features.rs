@@ -77,10 +77,13 @@ impl Surveyor<'_> {
     }
 
     fn features(&self) -> Vec<Feature> {
-        let ([low, high], radius, speed) = (self.interval, self.radius, &self.problem.speed);
+        let ([low, high], radius) = (self.interval, self.radius);
         let from_low = Frame { t0: low, ..Frame::IDENTITY };
+        let medium = |problem: &Problem| {
+            Medium::paced(problem.speed(), problem.current(), from_low, 1.0, 1.0)
+        };
         let Some(name) = self.parameter else {
-            let (medium, factors) = Medium::new(speed, from_low, 1.0);
+            let (medium, factors) = medium(self.problem);
             // A start feels all that happens within a radius of it. A change everywhere at once is felt evenly.
             let is_even = factors.is_some() || !medium.has_bounds();
             let felt = |(span, spacing, change): ([f64; 2], f64, f64)| Feature {
@@ -100,7 +103,7 @@ impl Surveyor<'_> {
         };
         let times = [0.0, 0.5, 1.0].map(|share| self.problem.t0 + share * radius);
         let media = times.map(|time| {
-            Medium::new(&speed.rewritten(|formula| formula.along(name, time)), from_low, 1.0).0
+            medium(&self.problem.clone().rewritten(|formula| formula.along(name, time))).0
         });
         let pieces = media
             .iter()

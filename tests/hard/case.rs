@@ -21,7 +21,8 @@ impl Case {
         let (kind, dice) = (families::kind_of(seed), &mut Dice::new(seed));
         let scene = (kind.draw)(dice);
         let timed =
-            scene.speed.contains('T') || scene.grid.as_ref().is_some_and(|g| !g.series.is_empty());
+            scene.current.iter().flatten().chain([&scene.speed]).any(|text| text.contains('T'))
+                || scene.grid.as_ref().is_some_and(|g| !g.series.is_empty());
         let frame = Frame::random(dice, scene.upright || scene.grid.is_some(), timed);
         let [radius, error] = [scene.truth.radius, scene.truth.error].map(|t| frame.duration(t));
         assert!(radius.is_finite() && radius > 0.0, "seed {seed} is not well posed");
@@ -37,6 +38,8 @@ impl Case {
             lines.push(format!("grids: {{g: {entry}}}"));
             (name, file)
         });
+        lines.extend(scene.current.map(|current| format!("current: {}", frame.current(&current))));
+        lines.extend(scene.is_on_grid.then(|| "solver: {engine: grid}".into()));
         lines.extend([
             format!("speed: {}", frame.formula(&scene.speed)),
             format!("t0: {}", frame.t0),

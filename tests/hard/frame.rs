@@ -65,6 +65,22 @@ impl Frame {
         format!("{}*({placed})", self.speed).replace("+ -", "- ").replace("- -", "+ ")
     }
 
+    pub fn current(&self, components: &[String; 2]) -> String {
+        let [x, y] = [0, 1].map(|axis| {
+            let terms = self
+                .turn
+                .row(axis)
+                .iter()
+                .copied()
+                .zip(components)
+                .filter(|term| term.0 != 0.0)
+                .map(|(weight, part)| format!("{weight}*({part})"))
+                .collect::<Vec<_>>();
+            self.formula(&terms.join(" + "))
+        });
+        format!("{{x: '{x}', y: '{y}'}}")
+    }
+
     pub fn points(&self, points: &[Point]) -> String {
         let placed: Vec<[f64; 2]> = points.iter().map(|&point| self.point(point).into()).collect();
         format!("{placed:?}")

@@ -28,6 +28,10 @@ pub struct Scene {
     /// A formula in `T`, `X`, `Y` and the grid `G`. A field that is symmetric about the origin may
     /// use `U` and `V` instead, which are not turned with the scene, and `Q` for `U^2 + V^2`.
     pub speed: String,
+    /// Its components along X and Y, written like the speed.
+    pub current: Option<[String; 2]>,
+    /// Whether the grid engine must solve it.
+    pub is_on_grid: bool,
     pub grid: Option<Grid>,
     pub centers: Vec<Point>,
     pub truth: Truth,
@@ -37,6 +41,16 @@ pub struct Scene {
 
 impl Scene {
     pub fn new(region: Shape, speed: String, centers: Vec<Point>, truth: Truth) -> Self {
-        Self { region, domain: None, speed, grid: None, centers, truth, upright: false }
+        Self {
+            region,
+            domain: None,
+            speed,
+            current: None,
+            is_on_grid: false,
+            grid: None,
+            centers,
+            truth,
+            upright: false,
+        }
     }
 }

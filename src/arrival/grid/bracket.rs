@@ -7,6 +7,7 @@ use super::marches::Marches;
 use super::mesh_speed::Bias;
 use super::mesher::{Mesher, Stage};
 use super::peak::Peak;
+use super::tuning::drift;
 use super::tuning::passes::LATE;
 use crate::arrival::{Centers, Witness};
 use crate::error::SolveError;
@@ -115,7 +116,14 @@ impl<'a> Bracket<'a> {
         const STEP: usize = 5;
         let mesh = self.fast.march.mesh;
         let lattice = mesh.lines.nodes() * if mesh.field.timeline.is_some() { CHANGING } else { 1 };
-        let march = |pass: &Pass| lattice + STEP * pass.march.steps();
+        let settled =
+            |pass: &Pass| pass.march.each.iter().map(|march| march.settled).sum::<usize>();
+        let adrift = if mesh.field.medium.has_current() {
+            drift::WORK * lattice / mesh.lines.nodes()
+        } else {
+            0
+        };
+        let march = |pass: &Pass| lattice + STEP * pass.march.steps() + adrift * settled(pass);
         let second = if matches!(self.upper, Upper::Same) { 0 } else { march(self.real()) };
         march(&self.fast) + second + TRIANGLE * mesh.triangles.all.len()
     }

@@ -27,6 +27,8 @@ type Speeds = [f64; 3];
 /// One leg on its way.
 pub(super) struct Crossing<'a> {
     pub timeline: &'a Timeline<'a>,
+    /// The speed along the leg, at a time and place.
+    pub speed_at: &'a dyn Fn(f64, Vec2) -> f64,
     pub bias: Bias,
     pub ends: [Vec2; 2],
     pub length: f64,
@@ -74,7 +76,7 @@ impl Crossing<'_> {
             now.0 = self.opening(to, now.0, self.length / now.1)?;
         }
         // At the instant of arrival the speed may be nothing like that on the way.
-        let last = timeline.medium.speed(now.0, to);
+        let last = (self.speed_at)(now.0, to);
         Some((now.0, if (0.5 * now.1..2.0 * now.1).contains(&last) { last } else { now.1 }))
     }
 
@@ -97,7 +99,7 @@ impl Crossing<'_> {
     }
 
     fn is_closed(&self, time: f64, point: Vec2) -> bool {
-        !self.is_unresolved && !passable(self.timeline.medium.speed(time, point))
+        !self.is_unresolved && !passable((self.speed_at)(time, point))
     }
 
     /// When `point` opens after `time`, well within the time `free_time`.
@@ -122,7 +124,7 @@ impl Crossing<'_> {
             && self.is_closed((now.0 - 4.0 * LAG * free_time).max(0.0), from)
         {
             let open = self.opening(to, now.0, free_time)?;
-            let Survey { range, resolved, switches } =
+            let Survey { ground: range, resolved, switches, .. } =
                 self.timeline.medium.survey([now.0, open], area);
             if switches.moving && resolved && range.high < 2.0 * now.1 {
                 self.used_bounds = true;
@@ -187,7 +189,7 @@ impl Crossing<'_> {
     ) -> Try<(Speeds, bool)> {
         let (timeline, medium) = (self.timeline, self.timeline.medium);
         let (area, survey) = self.survey(stretch, times);
-        if survey.range.high <= 0.0 {
+        if survey.ground.high <= 0.0 {
             return Try::Done(([0.0; 3], true));
         }
         if timeline.is_clear(&survey) && !self.is_unresolved {
@@ -196,7 +198,7 @@ impl Crossing<'_> {
                 .map_or(Try::Shorten, |speeds| Try::Done((speeds, true)));
         }
         let (speed, duration) = (self.bound(stretch, times, &survey), times[1] - times[0]);
-        let share = survey.range.high * duration / stretch.length;
+        let share = survey.ground.high * duration / stretch.length;
         let is_short = share <= GRAIN_IN_TIME
             || duration <= 1e-12 * timeline.end
             || (speed == 0.0 && duration <= IMPATIENCE * time_lost);
@@ -224,11 +226,11 @@ impl Crossing<'_> {
         if self.bias == Bias::Fast {
             let survey = medium.survey_step(times, beside);
             let shows_top =
-                |at: Vec2| 1.05 * medium.top_speed(times, Rect::at(at)) >= survey.range.high;
+                |at: Vec2| 1.05 * medium.top_speed(times, Rect::at(at)) >= survey.ground.high;
             let mut places = std::iter::once(stretch.place).chain(beside.corners());
             let is_clear = self.timeline.is_clear(&survey);
             if self.is_unresolved
-                || (is_clear && survey.range.low > 0.0)
+                || (is_clear && survey.ground.low > 0.0)
                 || !(is_clear || places.any(shows_top))
             {
                 return (beside, survey);
@@ -239,11 +241,9 @@ impl Crossing<'_> {
 
     fn bound(&self, stretch: &Stretch, [from, until]: [f64; 2], survey: &Survey) -> f64 {
         match self.bias {
-            Bias::Fast => finite(survey.range.high),
-            Bias::Slow => survey.range.least_speed(),
-            Bias::Neutral => {
-                self.timeline.medium.speed(from.midpoint(until), stretch.place).max(0.0)
-            }
+            Bias::Fast => finite(survey.ground.high),
+            Bias::Slow => survey.ground.least_speed(),
+            Bias::Neutral => (self.speed_at)(from.midpoint(until), stretch.place).max(0.0),
         }
     }
 
@@ -251,7 +251,7 @@ impl Crossing<'_> {
     fn sampled(&self, stretch: &Stretch, [from, until]: [f64; 2]) -> Option<Speeds> {
         // Just inside the ends, at which the speed may jump.
         let speeds = [1e-6, 0.5, 1.0 - 1e-6].map(|share| {
-            let speed = self.timeline.medium.speed(from + share * (until - from), stretch.place);
+            let speed = (self.speed_at)(from + share * (until - from), stretch.place);
             if passable(speed) { speed } else { 0.0 }
         });
         let change = (speeds[0] - 2.0 * speeds[1] + speeds[2]).abs() / 3.0 * (until - from);

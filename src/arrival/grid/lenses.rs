@@ -10,7 +10,7 @@ use super::ribbons::{Ribbon, crest};
 use super::tuning::lenses::{
     CLOSER, MAX_DENSITY, RIBBON_BOX, RIBBON_CELLS, RIBBON_NEAR, SURVEYS_PER_BOX, TIME_SLICINGS,
 };
-use crate::medium::Medium;
+use crate::medium::{Flow, Medium};
 
 pub(super) fn fill(search: &FeatureSearch, features: &mut Features) {
     // Each box comes with a time at which the box that it was cut from is not resolved.
@@ -94,7 +94,11 @@ fn unresolved_at(medium: &Medium, area: Rect, times: [f64; 2], depth: u32) -> Op
 fn onto_crest(medium: &Medium, time: f64, point: Vec2, step: f64) -> Vec2 {
     let reach = step / 2.0;
     let stencil = (0..9).map(|k| point + vec2(f64::from(k % 3 - 1), f64::from(k / 3 - 1)) * reach);
-    let f = medium.speeds(stencil.map(|place| (time, place)));
+    let f: Vec<f64> = medium
+        .flows(stencil.map(|place| (time, place)))
+        .into_iter()
+        .map(Flow::downstream)
+        .collect();
     if f[4] <= (f[1].min(f[7])).min(f[3].min(f[5])) || f.iter().any(|speed| speed.is_nan()) {
         return point;
     }
@@ -107,7 +111,7 @@ fn onto_crest(medium: &Medium, time: f64, point: Vec2, step: f64) -> Vec2 {
     if bend > -2.0 * (hessian.trace() - bend).abs() - 1e-6 * f[4] {
         return point;
     }
-    let shift = crest(|offset| medium.speed(time, point + across * offset), 0.0, reach);
+    let shift = crest(|offset| medium.flow(time, point + across * offset).downstream(), 0.0, reach);
     point
         + shift
             .map(|shift| across * shift)

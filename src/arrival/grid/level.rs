@@ -6,7 +6,9 @@ use super::bracket::Bracket;
 use super::convergence::limit;
 use super::marches::Marches;
 use super::mesh::TOUCHING;
+use super::mesh_speed::finite;
 use super::mesher::{Mesher, Stage};
+use super::tuning::drift::LEAST_CORRECTION;
 use super::tuning::level::{
     CORNER_ERROR, EVENT_ERROR, FOCUS_ERROR, LAYER_ERROR, LEG_HALVINGS, MAX_LAYER_CONTRAST,
     MAX_REST_CONTRAST, MAX_SILL_CONTRAST, PATH_SAFETY, ROUNDING,
@@ -43,6 +45,9 @@ impl Level {
         if mesh.field.law.has_shores() {
             share += scene.medium.grain().powf(1.0 - 1.0 / mesh.field.law.power);
         }
+        if scene.medium.has_current() {
+            share += 2.0 * LEAST_CORRECTION;
+        }
         if is_above_feature_size(stage) {
             share += 1.0;
         }
@@ -62,7 +67,7 @@ impl Level {
             let times = paths.iter().zip(&last.arrivals).map(time);
             hidden_error += PATH_SAFETY * (last.time - times.fold(0.0, f64::max)).max(0.0);
         }
-        let slowdown = scene.pace / scene.slower.last().unwrap_or(scene).pace;
+        let slowdown = scene.pace / scene.slowest().pace;
         hidden_error +=
             zeros::hidden_time(&bracket.real().march, &scene.region, &centers, radius, slowdown);
         if is_focus {
@@ -155,7 +160,11 @@ fn time_along(medium: &Medium, [from, to]: [Vec2; 2], halvings: u32) -> f64 {
     let (run, spread) = (to - from, 0.5 / 3f64.sqrt());
     let beside = left_of(run).try_normalize(0.0).unwrap_or_default() * TOUCHING;
     let slowness = |share: f64| {
-        let speeds = [-beside, beside].map(|shift| medium.speed(0.0, from + run * share + shift));
+        let speeds = [-beside, beside].map(|shift| {
+            medium
+                .flow(0.0, from + run * share + shift)
+                .along(run.try_normalize(0.0).unwrap_or_default())
+        });
         1.0 / speeds.into_iter().fold(f64::MIN_POSITIVE, f64::max)
     };
     run.norm() * (slowness(0.5 - spread) + slowness(0.5 + spread)) / 2.0
@@ -176,18 +185,23 @@ pub(super) fn sample_blur(stage: &Stage, knots: &[Vec<f64>; 2]) -> f64 {
         .map(|(knots, lines)| if knots.is_empty() { lines } else { knots });
     let mut blur: f64 = 0.0;
     for time in field.sample_times(stage.horizon) {
-        let at_nodes = field.speeds(time, lines.points());
+        let flows = |points: &mut dyn Iterator<Item = Vec2>| {
+            let flows = field.medium.flows(points.map(|point| (time, point))).into_iter();
+            flows.map(|flow| flow.drift.push(finite(flow.speed))).collect::<Vec<_>>()
+        };
+        let at_nodes = flows(&mut lines.points());
         for &y in ys {
             let points = xs.iter().map(|&x| vec2(x, y));
-            for (point, speed) in points.clone().zip(field.speeds(time, points)) {
+            for (point, flow) in points.clone().zip(flows(&mut points.clone())) {
                 let Some(cell) = lines.cells_meeting(Rect::at(point)).next() else { continue };
                 let area = lines.cell(cell);
                 let share = (point - area.min).component_div(&area.size());
                 let [a, b, c, d] = lines.corners(cell).map(|node| at_nodes[node]);
                 let twist = a - b + c - d;
                 let model = a + (b - a) * share.x + (d - a) * share.y + twist * share.x * share.y;
-                let gap = ((speed - model).abs() + twist.abs() / 4.0) / speed.min(model);
-                if passable(speed) || passable(model) {
+                let gap = ((flow - model).lp_norm(1) + twist.lp_norm(1) / 4.0)
+                    / (flow.z.min(model.z) - flow.xy().norm());
+                if passable(flow.z) || passable(model.z) {
                     blur = blur.max(if gap >= 0.0 { gap.min(1.0) } else { 1.0 });
                 }
             }

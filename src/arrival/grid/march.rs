@@ -19,6 +19,8 @@ use super::shortcut::Shortcuts;
 use super::step::{Front, Leg, each_span};
 use super::timeline::{Lull, NO_LULL};
 use super::travel::Travel;
+use super::trend::Trend;
+use super::tuning::drift::OVERRUN_CELLS;
 use super::tuning::march::{
     BATCH_DEPTH, LEAST_CORRECTION, MAX_SETTLINGS, MAX_STEPS, OVERRUN, REFRACTION,
 };
@@ -38,7 +40,11 @@ pub(super) struct March<'a> {
     nodes: Vec<Node>,
     queue: Queue,
     /// About the node that is being spread from.
-    lull: Lull,
+    pub lull: Lull,
+    /// One for each node, where there is a current and the medium changes.
+    pub trends: Vec<Trend>,
+    /// How many times it has settled a node.
+    pub settled: usize,
     /// Whether a signal has got to an open rim of the window.
     pub has_left_window: bool,
     /// Whether the speed has changed abruptly anywhere on the front.
@@ -70,6 +76,11 @@ impl<'a> March<'a> {
             nodes,
             queue,
             lull,
+            trends: vec![
+                Trend::default();
+                if mesh.field.timeline.is_some() { mesh.flows.len() } else { 0 }
+            ],
+            settled: 0,
             has_left_window: false,
             has_met_abrupt_change: false,
             may_hide_islands: false.into(),
@@ -110,6 +121,9 @@ impl<'a> March<'a> {
             for (corner, node) in mesh.corners(face).into_iter().enumerate() {
                 let (point, speed) = (mesh.point(node), self.steady_speed(face, corner));
                 match source.leg_to(point) {
+                    Some(_) if mesh.field.medium.has_current() => {
+                        self.launch_adrift(face, source, corner)
+                    }
                     Some(leg) => self.offer(node, &leg, point, sampling, speed),
                     None => self.record(node, &source),
                 }
@@ -137,6 +151,7 @@ impl<'a> March<'a> {
         let (mut batch, mut shortcuts) = (Vec::new(), Shortcuts::default());
         let mut finish = horizon;
         while !self.is_exhausted() && self.settle_batch(&mut batch, finish) {
+            self.settled += batch.len();
             shortcuts.find(mesh.field.law, &mesh.lines, &self.nodes, &batch);
             for (&node, mut shortcut) in batch.iter().zip(shortcuts.found()) {
                 if let Some(timeline) = &mesh.field.timeline {
@@ -154,7 +169,12 @@ impl<'a> March<'a> {
                     waiting -= 1;
                     if waiting == 0 {
                         // Going on a little lets the last corrections through.
-                        finish = finish.min(OVERRUN * self.nodes[node].time);
+                        let last = &self.nodes[node];
+                        let cells =
+                            if mesh.field.medium.has_current() { OVERRUN_CELLS } else { 0.0 };
+                        finish = finish.min(
+                            OVERRUN * last.time + cells * mesh.lines.spacing.least / last.speed(),
+                        );
                     }
                 }
             }
@@ -198,11 +218,15 @@ impl<'a> March<'a> {
 
     /// Offers every leg that starts at a node or crosses a side there.
     fn spread(&mut self, node: usize) {
-        if node < self.mesh.lines.nodes() {
-            self.spread_over_cells(node);
-        }
-        if self.nodes[node].is(Node::TRIANGULATED) {
-            self.spread_over_triangles(node);
+        if self.mesh.field.medium.has_current() {
+            self.spread_adrift(node);
+        } else {
+            if node < self.mesh.lines.nodes() {
+                self.spread_over_cells(node);
+            }
+            if self.nodes[node].is(Node::TRIANGULATED) {
+                self.spread_over_triangles(node);
+            }
         }
         if self.nodes[node].is(Node::RIM) && !self.has_left_window {
             self.leave_window(node);
@@ -339,7 +363,7 @@ impl<'a> March<'a> {
     }
 
     #[inline(always)]
-    fn record(&mut self, node: usize, front: &Front) {
+    pub fn record(&mut self, node: usize, front: &Front) {
         self.nodes[node].set(front);
         self.nodes[node].mark(Node::QUEUED, true);
         self.queue.push(node, front.time);
@@ -348,6 +372,14 @@ impl<'a> March<'a> {
     #[inline]
     pub fn time(&self, node: usize) -> f64 {
         self.nodes[node].time
+    }
+
+    pub fn settlings(&self, node: usize) -> u8 {
+        self.nodes[node].settlings
+    }
+
+    pub fn is_wall(&self, node: usize) -> bool {
+        self.nodes[node].is(Node::WALL)
     }
 
     /// Whether the front was smooth when it passed a node.

@@ -8,8 +8,7 @@ use basics::geometry::Vec2;
 use super::march::March;
 use super::mesh::{Face, Mesh};
 use super::mesh_speed::Bias;
-use super::probe::Probe;
-use super::step::Front;
+use super::step::{Front, Probe};
 use crate::arrival::Centers;
 use crate::error::SolveError;
 

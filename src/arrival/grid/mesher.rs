@@ -144,8 +144,11 @@ impl<'a> Mesher<'a> {
     pub fn window(&self, mut extent: Extent, hull: Rect, most: usize) -> Window {
         let Scene { medium, domain, .. } = self.scene;
         let farthest = extent.reach * extent.core.size().norm();
-        // At one speed in the plane, paths are straight.
-        let range = match (domain, medium.varies_in_space()) {
+        // At one speed in the plane paths are straight, unless a current changes under them.
+        let range = match (
+            domain,
+            medium.varies_in_space() || (medium.has_current() && medium.varies_in_time()),
+        ) {
             (None, false) => Some(0.0),
             _ => Approach::new(medium, hull, extent.horizon, RINGS).range_in(extent.horizon / 2.0),
         };
@@ -260,7 +263,12 @@ impl<'a> Mesher<'a> {
             Ok(peaks) if peaks.is_empty() => {
                 Err(SolveError::Numerical("the region is too small to be meshed".into()))
             }
-            Ok(peaks) => Ok((peaks, march)),
+            Ok(mut peaks) => {
+                if self.scene.medium.has_current() {
+                    peaks.iter_mut().for_each(|peak| peak.launch_in_current(self.scene, centers));
+                }
+                Ok((peaks, march))
+            }
             Err(point) => Err(self.unreached(&march, point)),
         }
     }

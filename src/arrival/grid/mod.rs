@@ -1,7 +1,7 @@
 //! The grid engine: fast marching for walls, jumps and sampled speeds.
 //!
 //! [`mesher`] lays out a [`mesh`], a lattice that has triangles along shores and other
-//! [`features`]. A front [`march`]es over it, [`step`] by step. Then [`witness`] finds the peaks of
+//! [`features`]. A front [`march`]es over it, [`step`] by step, or with a [`drift`]. Then [`witness`] finds the peaks of
 //! the arrival between the nodes. Two marches [`bracket`] whatever the mesh does not resolve, and
 //! [`assess`] repeats it all on finer meshes.
 //!
@@ -13,6 +13,7 @@ mod bracket;
 mod convergence;
 mod corridor;
 mod crossing;
+mod drift;
 mod features;
 mod inner_peaks;
 mod islands;
@@ -29,6 +30,7 @@ mod mesh;
 mod mesh_speed;
 mod mesher;
 mod node;
+mod oblique;
 mod peak;
 mod probe;
 mod queue;
@@ -41,6 +43,7 @@ mod step;
 mod timeline;
 pub(crate) mod tracer;
 mod travel;
+mod trend;
 mod triangles;
 mod tuning;
 mod wake;
@@ -230,6 +233,8 @@ impl WitnessFinder for Grid<'_> {
         let nodes = reached.max(region_nodes.inside.iter().filter(|&&inside| inside).count());
         let work = NODE * nodes as f64 + TRIANGLE * mesh.triangles.all.len() as f64;
         let work = if mesh.field.timeline.is_some() { CHANGING * work } else { work };
+        let work =
+            if mesh.field.medium.has_current() { tuning::drift::WORK as f64 * work } else { work };
         let classes = self.mesher.scene.classes().count() as f64;
         SearchCost {
             pass_work: classes * (work + SMALL_STEP * steps as f64),

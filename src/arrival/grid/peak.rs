@@ -5,7 +5,8 @@ use smallvec::SmallVec;
 
 use super::step::Front;
 use super::tuning::peak::SAME_FRONT;
-use crate::arrival::{Arrival, Mobility, Witness};
+use crate::arrival::{Arrival, Centers, Mobility, Witness};
+use crate::scene::Scene;
 
 /// A witness, with the points from which to trace its paths back.
 pub(super) struct Peak {
@@ -26,6 +27,20 @@ impl Peak {
         Self {
             witness: Witness { point: top.point, time: top.time, mobility, arrivals },
             approaches: fronts.iter().map(|(_, front)| front.point).collect(),
+        }
+    }
+
+    /// A march knows in which direction a signal left over the ground. Its gradient is along its heading.
+    pub fn launch_in_current(&mut self, scene: &Scene, centers: Centers) {
+        for Arrival { center, center_gradient, .. } in &mut self.witness.arrivals {
+            let flow = scene.class(centers.class(*center)).medium.flow(0.0, centers[*center]);
+            if let Some(direction) =
+                (-*center_gradient).try_normalize(0.0).filter(|_| flow.drift.norm() < flow.speed)
+            {
+                let heading = flow.heading_for(direction);
+                *center_gradient =
+                    -heading * (center_gradient.norm() * flow.speed / flow.front_speed(heading));
+            }
         }
     }
 

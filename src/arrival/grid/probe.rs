@@ -5,16 +5,9 @@ use basics::geometry::Vec2;
 use super::march::March;
 use super::mesh::{Face, TOUCHING};
 use super::mesh_speed::Bias;
-use super::step::{Front, Leg, each_span};
+use super::step::{Front, Leg, Probe, each_span};
 use super::timeline::{Lull, NO_LULL};
 use super::tuning::probe::SLACK;
-
-/// The signal at a point, and where its last leg began.
-#[derive(Clone, Copy)]
-pub(super) struct Probe {
-    pub front: Front,
-    foot: Front,
-}
 
 impl March<'_> {
     /// The first arrival at a point of the region, which may lie a hair outside the mesh.
@@ -33,6 +26,15 @@ impl March<'_> {
         let field = &self.mesh.field;
         let mut best: Option<Probe> = None;
         for &face in faces {
+            if let Some(&source) = self.sources_on(face).find(|source| source.point == point) {
+                return Some(Probe { front: source, foot: source });
+            }
+            if field.medium.has_current() {
+                best = self
+                    .probe_adrift(point, face, best.map_or(f64::INFINITY, |best| best.front.time))
+                    .or(best);
+                continue;
+            }
             let sampling = self.mesh.sampling(face);
             let fronts = self.corner_fronts(face, sampling);
             let setting = (sampling, self.lull_on(face, &fronts));
@@ -46,9 +48,6 @@ impl March<'_> {
                 }
             };
             for source in self.sources_on(face) {
-                if source.point == point {
-                    return Some(Probe { front: *source, foot: *source });
-                }
                 offer(source.leg_to(point));
             }
             for (corner, front) in fronts.iter().enumerate() {
@@ -65,7 +64,7 @@ impl March<'_> {
     }
 
     /// The lull while `fronts` pass the corners of a face.
-    fn lull_on(&self, face: Face, fronts: &[Option<Front>]) -> Lull {
+    pub fn lull_on(&self, face: Face, fronts: &[Option<Front>]) -> Lull {
         let Some(timeline) = &self.mesh.field.timeline else { return NO_LULL };
         let first = fronts.iter().flatten().min_by(|a, b| a.time.total_cmp(&b.time));
         first.map_or(NO_LULL, |first| {
@@ -78,9 +77,9 @@ impl March<'_> {
     pub fn on_the_way_to(&self, goal: Vec2) -> impl Iterator<Item = Vec2> {
         let mesh = self.mesh;
         let time = self.probe(goal).map_or(f64::MAX, |probe| (1.0 + SLACK) * probe.front.time);
-        // In a steady medium, the time to the goal is the time from it.
+        // In a steady medium without a current, the time to the goal is the time from it.
         let mut back = March::start(mesh, &[goal], Bias::Fast).ok();
-        back = back.filter(|_| mesh.field.timeline.is_none());
+        back = back.filter(|_| mesh.field.timeline.is_none() && !mesh.field.medium.has_current());
         if let Some(back) = &mut back {
             back.run([], time);
         }

@@ -7,7 +7,7 @@
 use basics::geometry::{Rect, Vec2, left_of, vec2};
 
 use super::tuning::ribbons::{MAX_HALVINGS, MAX_STEPS, MIN_HALVINGS, OF_RANGE, OF_SPEED};
-use crate::medium::Medium;
+use crate::medium::{Flow, Medium};
 
 /// A box and the direction across the lane in it.
 pub(super) struct Ribbon<'a> {
@@ -40,7 +40,7 @@ impl<'a> Ribbon<'a> {
     }
 
     fn speed(&self, point: Vec2) -> f64 {
-        self.medium.speed(0.0, point)
+        self.medium.flow(0.0, point).downstream()
     }
 
     fn resolves(&self, area: Rect) -> bool {
@@ -97,11 +97,13 @@ impl<'a> Ribbon<'a> {
         let offset = self.normal.dot(&(point - self.area.middle()));
         let next = self.steps.partition_point(|&step| step < offset).clamp(1, self.steps.len() - 1);
         let Some([from, to]) = self.chord(offset) else { return false };
-        let [first, last] = [from, to].map(|end| self.speed(end));
-        let line = first + (last - first) * (point - from).norm() / (to - from).norm();
+        let [first, last, own] = [from, to, point].map(|place| self.medium.flow(0.0, place));
+        let (part, whole) = ((point - from).norm(), (to - from).norm());
+        let line = first.speed + (last.speed - first.speed) * part / whole;
+        let misfit = (own.speed - line).abs()
+            + (own.drift - first.drift.lerp(&last.drift, part / whole)).norm();
         self.steps[next] - self.steps[next - 1] <= 6.0 * size
-            && (self.speed(point) - line).abs()
-                <= share * (OF_RANGE * range.width() + OF_SPEED * range.low)
+            && misfit <= share * (OF_RANGE * range.width() + OF_SPEED * range.low)
     }
 
     /// `across` chords for each step, in pieces up to `longest`. One runs along each crest, so that
@@ -113,7 +115,8 @@ impl<'a> Ribbon<'a> {
         };
         let mut offsets: Vec<f64> = self.steps.windows(2).flat_map(parts).collect();
         offsets.extend(self.steps.last());
-        let speeds = self.medium.speeds(offsets.iter().map(|&offset| (0.0, self.at(offset))));
+        let flows = self.medium.flows(offsets.iter().map(|&offset| (0.0, self.at(offset))));
+        let speeds: Vec<f64> = flows.into_iter().map(Flow::downstream).collect();
         // A crest that is a kink has its seam already.
         let has_seams = self.medium.survey([0.0; 2], self.area).switches.seams != 0;
         let mut chords = Vec::new();

@@ -18,8 +18,9 @@ use super::tuning::step::{AT_CENTER, KINK_COSINE, MAX_TURN, MILD_CONTRAST, ON_SI
 pub(super) struct Front {
     pub point: Vec2,
     pub time: f64,
+    /// That of the front along its normal.
     pub speed: f64,
-    /// The unit direction of the ray, or zero where it is not known.
+    /// The unit normal of the front, which in still water is the direction of the ray, or zero where it is not known.
     pub heading: Vec2,
     pub center: u16,
     /// The direction in which the ray left its center, roughly of unit length.
@@ -64,8 +65,15 @@ impl Front {
         let launch =
             if self.time * self.speed < AT_CENTER * length { heading } else { self.launch };
         let foot = Self { heading, launch, ..*self };
-        (length > 1e-14).then_some(Leg { foot, length, sideways: [0.0; 2] })
+        (length > 1e-14).then_some(Leg::straight(foot, length))
     }
+}
+
+/// The signal at a point, and where its last leg began.
+#[derive(Clone, Copy)]
+pub(super) struct Probe {
+    pub front: Front,
+    pub foot: Front,
 }
 
 /// The last short piece of a path.
@@ -79,6 +87,11 @@ pub(super) struct Leg {
 }
 
 impl Leg {
+    /// One that keeps the heading of its foot.
+    pub fn straight(foot: Front, length: f64) -> Self {
+        Self { foot, length, sideways: [0.0; 2] }
+    }
+
     /// When the leg ends, given the speed there.
     #[inline(always)]
     pub fn end_time(&self, law: SpeedLaw, speed: f64) -> f64 {

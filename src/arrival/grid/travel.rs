@@ -11,8 +11,9 @@ use super::crossing::Crossing;
 use super::mesh_speed::{Bias, MeshSpeed, Sampling};
 use super::step::{Front, Leg};
 use super::timeline::{Lull, NO_LULL, Timeline};
+use super::tuning::drift::STRONGEST;
 use super::tuning::travel::{ABRUPT, JOLT};
-use crate::medium::passable;
+use crate::medium::{Flow, passable};
 
 /// One march's view of the medium, and what it has met there.
 pub(super) struct Travel<'a> {
@@ -25,6 +26,33 @@ pub(super) struct Travel<'a> {
 }
 
 impl Travel<'_> {
+    /// `flow`, unless its current is too strong to follow. Then it is a flow that can do all that this can, or
+    /// for the slow march, one that can do no more.
+    #[inline]
+    pub fn followed(&self, flow: Flow) -> Flow {
+        if flow.drift.norm_squared() <= (STRONGEST * flow.speed).powi(2) || !passable(flow.speed) {
+            return flow;
+        }
+        self.used_bounds.set(true);
+        let strength = flow.drift.norm();
+        let speed = match self.bias {
+            Bias::Slow => (flow.speed - strength).max(0.0) / (1.0 - STRONGEST),
+            Bias::Fast | Bias::Neutral => (flow.speed + strength) / (1.0 + STRONGEST),
+        };
+        Flow { speed, drift: flow.drift * (STRONGEST * speed / strength) }
+    }
+
+    /// The speed over the ground in this unit `direction`.
+    #[inline]
+    fn speed(&self, time: f64, place: Vec2, direction: Vec2) -> f64 {
+        let medium = self.field.medium;
+        if medium.has_current() {
+            self.followed(medium.flow(time, place)).along(direction)
+        } else {
+            medium.speed(time, place)
+        }
+    }
+
     /// Whether, in a changing medium, `leg` plainly loses to a signal that reached its end at `time`
     /// and found `speed` there. That spares reading the medium again.
     #[inline(always)]
@@ -62,18 +90,19 @@ impl Travel<'_> {
         (sampling, lull): (Sampling, Lull),
         deadline: f64,
     ) -> Option<Front> {
-        let (MeshSpeed { medium, law, .. }, foot) = (self.field, leg.foot);
+        let (law, foot) = (&self.field.law, leg.foot);
+        let speed_at = |time: f64, place: Vec2| self.speed(time, place, foot.heading);
         let (start, deadline) = (foot.time, deadline.min(timeline.end));
         if start >= deadline {
             return None;
         }
         let place = sampling.place(target);
-        let before = medium.speed(start, place);
+        let before = speed_at(start, place);
         if start >= lull[0]
             && !sampling.is_unresolved
             && within(before, foot.speed, ABRUPT * ABRUPT)
         {
-            let speed = medium.speed(leg.end_time(*law, before), place);
+            let speed = speed_at(leg.end_time(*law, before), place);
             let time = leg.end_time(*law, speed);
             if time <= lull[1] && within(speed, before, ABRUPT) {
                 // A head start shrinks where the medium speeds up under the signal.
@@ -85,6 +114,7 @@ impl Travel<'_> {
         let (bias, length, is_unresolved) = (self.bias, leg.length, sampling.is_unresolved);
         let mut crossing = Crossing {
             timeline,
+            speed_at: &speed_at,
             bias,
             ends,
             length,
@@ -98,8 +128,8 @@ impl Travel<'_> {
         self.steps.set(self.steps.get() + crossing.steps);
         let (time, speed) = arrival.filter(|arrival| arrival.0 < deadline)?;
         // It is lost altogether in waiting at a gate, though not in a rest of the whole medium.
-        let waited = !passable(before) && passable(medium.speed(start, ends[0]));
-        let behind = Some(medium.speed(time, ends[0])).filter(|&speed| passable(speed));
+        let waited = !passable(before) && passable(speed_at(start, ends[0]));
+        let behind = Some(speed_at(time, ends[0])).filter(|&speed| passable(speed));
         let gain = if waited { 0.0 } else { foot.gain * foot.speed / behind.unwrap_or(speed) };
         // A ray bends at a known rate only while its speed stays much the same.
         let bends = within(speed, foot.speed, 2.0) && within(speed, before, 2.0);
@@ -128,6 +158,6 @@ impl Travel<'_> {
 }
 
 #[inline]
-fn within(speed: f64, other: f64, ratio: f64) -> bool {
+pub(super) fn within(speed: f64, other: f64, ratio: f64) -> bool {
     speed < other * ratio && other < speed * ratio
 }

@@ -397,3 +397,19 @@ pub(super) mod tracer {
     /// Nominal microseconds.
     pub const WORK_PER_NODE: f64 = 0.3;
 }
+
+/// Set from the currents of `tests/hard`.
+pub(super) mod drift {
+    /// A current is followed up to this share of the signal's speed, and bracketed beyond.
+    pub const STRONGEST: f64 = 0.95;
+    /// A correction must gain this fraction of its leg's time to be passed on. Twice as much of the radius counts as error.
+    pub const LEAST_CORRECTION: f64 = 1e-5;
+    /// A trend serves this many times the span of its readings away from the later.
+    pub const TREND_REACH: f64 = 1.0;
+    /// How often a node may be settled.
+    pub const MAX_SETTLINGS: u8 = 200;
+    /// The work of settling a node, as a multiple of that in still water.
+    pub const WORK: usize = 6;
+    /// The march goes on for the time that a front takes over so many cells, after the last node that is needed.
+    pub const OVERRUN_CELLS: f64 = 3.0;
+}

@@ -21,7 +21,7 @@ pub(super) struct Wake<'a> {
 impl Wake<'_> {
     /// Whether a wall that moves may be in `area` at some time in `times`.
     pub fn has_wall(&mut self, times: [f64; 2], area: Rect) -> bool {
-        let Survey { range, switches, .. } = self.survey(times, area);
+        let Survey { ground: range, switches, .. } = self.survey(times, area);
         switches.moving && range.low <= 0.0
     }
 
@@ -31,7 +31,7 @@ impl Wake<'_> {
         let [from, to] = self.ends;
         let length = (to - from).norm();
         let speed =
-            self.survey([arrival - LAG * self.free_time / 2.0, arrival], Rect::at(to)).range.low;
+            self.survey([arrival - LAG * self.free_time / 2.0, arrival], Rect::at(to)).ground.low;
         let (mut time, mut left, mut piece) = (arrival, 1.0_f64, FIRST_PIECE);
         for _ in (0..MAX_PIECES).take_while(|_| speed > 0.0) {
             let rest = (left - piece).max(0.0);
@@ -39,7 +39,7 @@ impl Wake<'_> {
             let area = Rect::around([rest, left].map(|share| from.lerp(&to, share)));
             if earlier < self.start {
                 return None;
-            } else if self.survey([earlier, time], area).range.low < EASY * speed {
+            } else if self.survey([earlier, time], area).ground.low < EASY * speed {
                 piece /= 2.0;
             } else if rest == 0.0 {
                 return Some((arrival, speed));
@@ -59,7 +59,7 @@ impl Wake<'_> {
         let [mut early, mut late] = [self.start, limit];
         while late - early > (PRECISION * self.free_time).max(1e-12 * limit) {
             let middle = early.midpoint(late);
-            let is_closed = self.survey([middle, limit], end).range.low <= 0.0;
+            let is_closed = self.survey([middle, limit], end).ground.low <= 0.0;
             *(if is_closed { &mut early } else { &mut late }) = middle;
         }
         (late < limit).then_some(late)

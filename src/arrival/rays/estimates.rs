@@ -4,19 +4,15 @@ use basics::geometry::{Lattice, Vec2};
 
 use crate::arrival::straight::Straight;
 use crate::arrival::{Centers, Witness};
-use crate::medium::passable;
+use crate::medium::{Flow, passable};
 use crate::scene::Scene;
 
-/// About the greatest speed in the region between two times.
+/// About the greatest speed over the ground in the region between two times.
 pub(super) fn top_speed(scene: &Scene, times: [f64; 2]) -> f64 {
     let lattice = Lattice { window: scene.region.bounds(), columns: 4, rows: 4 };
     let places = times.into_iter().flat_map(|time| lattice.nodes().map(move |node| (time, node)));
-    scene
-        .medium
-        .speeds(places)
-        .into_iter()
-        .filter(|&speed| passable(speed))
-        .fold(f64::MIN_POSITIVE, f64::max)
+    let open = scene.medium.flows(places).into_iter().filter(|flow| passable(flow.speed));
+    open.map(Flow::downstream).fold(f64::MIN_POSITIVE, f64::max)
 }
 
 /// For each center: the speed at the start, and a time in which that changes little along any ray.
@@ -67,8 +63,9 @@ pub(super) fn guess_radius(scene: &Scene, centers: Centers) -> f64 {
         let middle = |line: &Line| {
             (line.time + line.stride / (2.0 * line.speed), line.start + line.run * fraction)
         };
-        let speeds = scene.medium.speeds(lines.iter().map(middle));
-        for (line, speed) in lines.iter_mut().zip(speeds) {
+        let flows = scene.medium.flows(lines.iter().map(middle));
+        for (line, flow) in lines.iter_mut().zip(flows) {
+            let speed = flow.along(line.run.try_normalize(0.0).unwrap_or_default());
             // The true path avoids what is very slow, and the horizon can always grow.
             line.speed = if passable(speed) { speed.max(line.speed / 2.0) } else { line.speed };
             line.time += line.stride / line.speed;

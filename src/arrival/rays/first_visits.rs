@@ -36,7 +36,7 @@ impl FirstVisits {
         beaten_at(speed) && {
             let slowest = medium
                 .survey([first.1, time], Rect::at(point).including(first.0).grown(2.0 * width))
-                .range;
+                .ground;
             slowest.least_speed() > 0.0 && beaten_at(slowest.low)
         }
     }

@@ -1,6 +1,7 @@
 //! The ray equations, integrated for a batch of rays at once.
 //!
-//! With heading n and its left normal τ: x' = f n, n' = −(∇f·τ) τ, q' = ∇f·n.
+//! With heading n, its left normal τ, the current w and g = ∇(f + n·w) at fixed n: x' = f n + w,
+//! n' = −(g·τ) τ, q' = g·n. The heading is the normal of the front, and not the direction of travel.
 //!
 //! The method is Gragg's midpoint rule with extrapolation. Its order rises until the tolerance is
 //! met, so one routine serves both the rough fans and the exact shots. A batch shares its steps,
@@ -13,10 +14,10 @@ use basics::geometry::{Rect, Vec2, vec2};
 use multiversion::multiversion;
 
 use super::tuning::integrator::{
-    BEST_GAIN, EXACT, MAX_ATTEMPTS, MIN_STEP, ROWS, TIME_INSET, WALL_STEP,
+    BEST_GAIN, EXACT, LEAST_HEADWAY, MAX_ATTEMPTS, MIN_STEP, ROWS, TIME_INSET, WALL_STEP,
 };
 use crate::formula::Lanes;
-use crate::medium::Medium;
+use crate::medium::{Flow, Medium};
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Ray {
@@ -33,9 +34,16 @@ pub(super) struct Leg {
     pub ray: Ray,
     pub from: f64,
     pub until: f64,
+    /// The signal's own, at the start and at the end.
     pub first_speed: f64,
     pub speed: f64,
+    /// The current there.
+    pub first_drift: Vec2,
+    pub drift: Vec2,
+    /// The g of the equations, at the end.
     pub speed_gradient: Vec2,
+    /// In a current: the rate at which the heading turns left at the start.
+    pub first_turn: f64,
     /// The sum of the step errors, in the measure of [`Accuracy`].
     pub error: f64,
     /// If not, `ray` and `speed` are the last good ones, from the time `reached`.
@@ -48,6 +56,32 @@ pub(super) struct Leg {
 impl Leg {
     pub fn new(ray: Ray, from: f64, until: f64) -> Self {
         Self { ray, from, until, reached: from, extent: Rect::at(ray.point), ..Self::default() }
+    }
+
+    /// Takes in the current and its part of g. Returns the speed by which an error of position
+    /// becomes one of time: that against the current, which is NaN if that is missing.
+    fn add_current(&mut self, [drift, gradient]: [Vec2; 2], is_first: bool) -> f64 {
+        let strength = drift.norm();
+        if !strength.is_finite() {
+            return f64::NAN;
+        }
+        (self.drift, self.speed_gradient) = (
+            drift,
+            self.speed_gradient.map(|slope| if slope.is_nan() { 0.0 } else { slope }) + gradient,
+        );
+        if is_first {
+            (self.first_drift, self.first_turn) =
+                (drift, self.speed_gradient.perp(&self.ray.heading));
+        }
+        (self.speed - strength).max(LEAST_HEADWAY * self.speed.max(strength))
+    }
+
+    pub fn first_flow(&self) -> Flow {
+        Flow { speed: self.first_speed, drift: self.first_drift }
+    }
+
+    pub fn flow(&self) -> Flow {
+        Flow { speed: self.speed, drift: self.drift }
     }
 }
 
@@ -70,7 +104,13 @@ pub(super) struct Integrator<'a> {
 
 impl<'a> Integrator<'a> {
     pub fn new(medium: &'a Medium, far: f64) -> Self {
-        let registers = medium.registers(true);
+        let registers = medium.registers(true)
+            + medium
+                .components()
+                .into_iter()
+                .flatten()
+                .map(|part| part.registers(true))
+                .sum::<usize>();
         Self {
             medium,
             far,
@@ -101,6 +141,8 @@ struct Batch<'a, const N: usize> {
     origin: [Lanes<N>; 2],
     from: Lanes<N>,
     span: Lanes<N>,
+    /// The registers that hold each component of a current and its gradient, after a sample.
+    current: Option<[[usize; 3]; 2]>,
 }
 
 impl<const N: usize> Batch<'_, N> {
@@ -110,7 +152,55 @@ impl<const N: usize> Batch<'_, N> {
         self.registers[0] = Lanes::each(|lane| self.from.0[lane] + self.span.0[lane] * fraction);
         self.registers[1] = Lanes::each(|lane| self.origin[0].0[lane] + state[0].0[lane]);
         self.registers[2] = Lanes::each(|lane| self.origin[1].0[lane] + state[1].0[lane]);
+        if let Some(components) = self.medium.components() {
+            self.sample_current(components);
+        }
         self.medium.run_gradient(self.registers)
+    }
+
+    /// Each component has registers of its own, after those of the speed.
+    fn sample_current(&mut self, components: &[Medium; 2]) {
+        let mut first = self.medium.registers(true);
+        self.current = Some(components.each_ref().map(|part| {
+            let own = first..first + part.registers(true);
+            first = own.end;
+            self.registers.copy_within(..3, own.start);
+            part.run_gradient(&mut self.registers[own.clone()]).map(|output| own.start + output)
+        }));
+    }
+
+    /// The current in one lane of the last sample, and its part of g at this heading.
+    #[inline(always)]
+    fn drift(&self, current: [[usize; 3]; 2], lane: usize, heading: Vec2) -> [Vec2; 2] {
+        let part = |index: usize| {
+            vec2(
+                self.registers[current[0][index]].0[lane],
+                self.registers[current[1][index]].0[lane],
+            )
+        };
+        let or_zero = |slope: f64| if slope.is_nan() { 0.0 } else { slope };
+        [part(0), vec2(or_zero(heading.dot(&part(1))), or_zero(heading.dot(&part(2))))]
+    }
+
+    /// The same as [`Batch::add_slope`], for the terms of the current. They only add to the others.
+    fn add_drift(
+        &self,
+        current: [[usize; 3]; 2],
+        state: &State<N>,
+        weight: f64,
+        sum: &mut State<N>,
+    ) {
+        for lane in 0..N {
+            let (heading, step) =
+                (vec2(state[2].0[lane], state[3].0[lane]), weight * self.span.0[lane]);
+            let [drift, gradient] = self.drift(current, lane, heading);
+            let turn = step * gradient.perp(&heading);
+            sum[0].0[lane] += step * drift.x;
+            sum[1].0[lane] += step * drift.y;
+            sum[2].0[lane] -= turn * heading.y;
+            sum[3].0[lane] += turn * heading.x;
+            sum[4].0[lane] += step * gradient.dot(&heading);
+        }
     }
 
     /// Adds `weight` times the slope at `state` to `sum`, given the outputs of its sample.
@@ -134,6 +224,9 @@ impl<const N: usize> Batch<'_, N> {
             sum[2].0[lane] -= turn * ny;
             sum[3].0[lane] += turn * nx;
             sum[4].0[lane] += step * (fx * nx + fy * ny);
+        }
+        if let Some(current) = self.current {
+            self.add_drift(current, state, weight, sum);
         }
     }
 
@@ -197,7 +290,8 @@ fn advance_batch<const N: usize>(
     far: f64,
 ) {
     let (origin, mut start) = ([Lanes::ZERO; 2], [Lanes::<N>::ZERO; 5]);
-    let mut batch = Batch { medium, registers, origin, from: Lanes::ZERO, span: Lanes::ZERO };
+    let mut batch =
+        Batch { medium, registers, origin, from: Lanes::ZERO, span: Lanes::ZERO, current: None };
     for lane in 0..N {
         let Leg { ray, from, until, .. } = legs[lane.min(legs.len() - 1)];
         (batch.origin[0].0[lane], batch.origin[1].0[lane]) = (ray.point.x, ray.point.y);
@@ -212,7 +306,7 @@ fn advance_batch<const N: usize>(
     let (mut fraction, mut step, mut attempts) = (0.0_f64, 1.0_f64, 0);
     loop {
         let outputs = batch.sample(fraction.clamp(inset, 1.0 - inset), &start);
-        let speeds = batch.registers[outputs[0]];
+        let mut speeds = batch.registers[outputs[0]];
         for (lane, leg) in legs.iter_mut().enumerate() {
             let point = vec2(batch.origin[0].0[lane], batch.origin[1].0[lane]);
             live[lane] &= speeds.0[lane] > 0.0 && point.norm_squared() < far * far;
@@ -228,6 +322,11 @@ fn advance_batch<const N: usize>(
                 leg.first_speed = if fraction == 0.0 { leg.speed } else { leg.first_speed };
                 leg.speed_gradient =
                     vec2(batch.registers[outputs[1]].0[lane], batch.registers[outputs[2]].0[lane]);
+                if let Some(current) = batch.current {
+                    speeds.0[lane] = leg
+                        .add_current(batch.drift(current, lane, leg.ray.heading), fraction == 0.0);
+                    live[lane] = speeds.0[lane].is_finite();
+                }
             }
             leg.arrived = live[lane];
         }
@@ -337,8 +436,14 @@ mod tests {
     fn step_error(medium: &Medium, duration: f64, rows: usize) -> f64 {
         let mut registers = vec![Lanes::<1>::ZERO; medium.registers(true)];
         let (origin, span) = ([Lanes([0.0]), Lanes([1.0])], Lanes([duration]));
-        let mut batch =
-            Batch { medium, registers: &mut registers, origin, from: Lanes::ZERO, span };
+        let mut batch = Batch {
+            medium,
+            registers: &mut registers,
+            origin,
+            from: Lanes::ZERO,
+            span,
+            current: None,
+        };
         let start = [0.0, 0.0, 1.0, 0.0, 0.0].map(|value| Lanes([value]));
         let (mut slope, mut table) = ([Lanes::ZERO; 5], [[Lanes::ZERO; 5]; ROWS]);
         let outputs = batch.sample(0.0, &start);

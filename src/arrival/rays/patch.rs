@@ -77,10 +77,14 @@ impl Footprint {
     }
 }
 
+type Terms = [[Vec2; 3]; 4];
+
 #[derive(Clone, Debug)]
 pub(super) struct Patch {
     /// The position is Σ terms[j][k]·v^j·u^k: cubic along the rays and quadratic across.
-    terms: [[Vec2; 3]; 4],
+    terms: Terms,
+    /// The same for the heading, where a current parts it from the direction of travel.
+    headings: Option<Box<Terms>>,
     pub center: usize,
     pub from: f64,
     pub until: f64,
@@ -99,6 +103,24 @@ pub(super) fn on_parabola(terms: &[Vec2; 3], u: f64) -> Vec2 {
     terms[0] + (terms[1] + terms[2] * u) * u
 }
 
+/// The cubic between two parabolas that has these derivatives at them.
+#[inline(always)]
+fn hermite([first, last]: [[Vec2; 3]; 2], [leaving, arriving]: [[Vec2; 3]; 2]) -> Terms {
+    let square =
+        std::array::from_fn(|k| (last[k] - first[k]) * 3.0 - leaving[k] * 2.0 - arriving[k]);
+    let cube = std::array::from_fn(|k| (first[k] - last[k]) * 2.0 + leaving[k] + arriving[k]);
+    [first, leaving, square, cube]
+}
+
+/// Its value at `v`, and its derivative in v, as parabolas in u.
+#[inline]
+fn section([a, b, c, d]: &Terms, v: f64) -> [[Vec2; 3]; 2] {
+    [
+        std::array::from_fn(|k| a[k] + (b[k] + (c[k] + d[k] * v) * v) * v),
+        std::array::from_fn(|k| b[k] + (c[k] * 2.0 + d[k] * (3.0 * v)) * v),
+    ]
+}
+
 impl Patch {
     /// From three rays in anticlockwise order, and the legs that they then ran.
     pub fn new(
@@ -111,14 +133,13 @@ impl Patch {
         let duration = until - from;
         let first = parabola([starts[0].point, starts[1].point, starts[2].point]);
         let last = parabola([legs[0].ray.point, legs[1].ray.point, legs[2].ray.point]);
-        let out = |k: usize| starts[k].heading * (legs[k].first_speed * duration);
-        let back = |k: usize| legs[k].ray.heading * (legs[k].speed * duration);
+        let out = |k: usize| {
+            starts[k].heading * (legs[k].first_speed * duration) + legs[k].first_drift * duration
+        };
+        let back =
+            |k: usize| legs[k].ray.heading * (legs[k].speed * duration) + legs[k].drift * duration;
         let (leaving, arriving) =
             (parabola([out(0), out(1), out(2)]), parabola([back(0), back(1), back(2)]));
-        let square: [Vec2; 3] =
-            std::array::from_fn(|k| (last[k] - first[k]) * 3.0 - leaving[k] * 2.0 - arriving[k]);
-        let cube: [Vec2; 3] =
-            std::array::from_fn(|k| (first[k] - last[k]) * 2.0 + leaving[k] + arriving[k]);
 
         let chord = last[0] - first[0];
         let length = chord.norm();
@@ -172,29 +193,57 @@ impl Patch {
             ),
             center,
         };
-        (
-            Self { terms: [first, leaving, square, cube], center, from, until, ancestry, overlap },
-            footprint,
-        )
+        let terms = hermite([first, last], [leaving, arriving]);
+        let mut patch = Self { terms, headings: None, center, from, until, ancestry, overlap };
+        let drifts =
+            legs.iter().any(|leg| leg.first_drift != Vec2::zeros() || leg.drift != Vec2::zeros());
+        let footprint = if drifts { patch.add_current(starts, legs, footprint) } else { footprint };
+        (patch, footprint)
+    }
+
+    /// Takes in the headings, and returns the footprint with the speeds and headings of a drifting front.
+    fn add_current(&mut self, starts: [&Ray; 3], legs: [&Leg; 3], still: Footprint) -> Footprint {
+        let duration = self.until - self.from;
+        let [first, last] = [starts.map(|ray| ray.heading), legs.map(|leg| leg.ray.heading)];
+        let leaving = [0, 1, 2].map(|k| left_of(first[k]) * (legs[k].first_turn * duration));
+        let arriving = [0, 1, 2]
+            .map(|k| left_of(last[k]) * (legs[k].speed_gradient.perp(&last[k]) * duration));
+        let headings = hermite([first, last].map(parabola), [leaving, arriving].map(parabola));
+        let (mut slowest, mut fastest) = (f64::INFINITY, 0.0_f64);
+        for v in [0.0, 0.5, 1.0] {
+            let ([_, velocity], [heading, _]) = (self.front(v), section(&headings, v));
+            for u in [-1.0, 0.0, 1.0] {
+                let velocity = on_parabola(&velocity, u) / duration;
+                (slowest, fastest) = (
+                    slowest.min(velocity.dot(&on_parabola(&heading, u))),
+                    fastest.max(velocity.norm()),
+                );
+            }
+        }
+        self.headings = Some(headings.into());
+        let footprint = Footprint {
+            slowness: SPEED_ALLOWANCE / slowest,
+            least_slowness: 1.0 / (SPEED_ALLOWANCE * fastest),
+            headings: DirectionSet::spanning(
+                section(&headings, 0.5)[0][0],
+                [first[0], first[2], last[0], last[2]],
+            ),
+            ..still
+        };
+        // A front that recedes passes only ground that was reached before.
+        if slowest > 0.0 { footprint } else { footprint.nowhere() }
     }
 
     /// The front at `v`, and its derivative in v, as parabolas in u.
     #[inline]
     fn front(&self, v: f64) -> [[Vec2; 3]; 2] {
-        let [a, b, c, d] = &self.terms;
-        [
-            std::array::from_fn(|k| a[k] + (b[k] + (c[k] + d[k] * v) * v) * v),
-            std::array::from_fn(|k| b[k] + (c[k] * 2.0 + d[k] * (3.0 * v)) * v),
-        ]
+        section(&self.terms, v)
     }
 
     pub fn ray(&self, u: f64, v: f64) -> Ray {
         let [front, velocity] = self.front(v);
-        Ray {
-            point: on_parabola(&front, u),
-            heading: on_parabola(&velocity, u).normalize(),
-            q: 0.0,
-        }
+        let heading = self.headings.as_ref().map_or(velocity, |headings| section(headings, v)[0]);
+        Ray { point: on_parabola(&front, u), heading: on_parabola(&heading, u).normalize(), q: 0.0 }
     }
 
     /// The u of the ray through `target`, a point near (u, v) that may lie a little outside.
@@ -222,7 +271,7 @@ impl Patch {
     /// The (u, v) at which the patch passes over `point`, if it does. In the overlap, v is a
     /// little beyond its range.
     ///
-    /// Rays cross fronts at right angles, so each coordinate is corrected on its own. That stays
+    /// Rays cross fronts steeply, so each coordinate is corrected on its own. That stays
     /// stable where the front folds, unlike a full Newton step.
     pub fn locate(&self, point: Vec2) -> Option<(f64, f64)> {
         let chord = self.terms[1][0] + self.terms[2][0] + self.terms[3][0];
@@ -267,22 +316,32 @@ impl Patch {
         let [front, velocity] = self.front(v);
         let duration = self.until - self.from;
         let forward = on_parabola(&velocity, u);
-        let length = forward.norm();
-        let heading = forward / length;
         let bend =
             on_parabola(&self.terms[2], u) * 2.0 + on_parabola(&self.terms[3], u) * (6.0 * v);
+        let (point, time) = (on_parabola(&front, u), self.from + duration * v);
+        if let Some(headings) = &self.headings {
+            let [normal, turning] = section(headings, v);
+            let (heading, turning) =
+                (on_parabola(&normal, u).normalize(), on_parabola(&turning, u));
+            let (length, turning) = (
+                heading.dot(&forward).max(1e-9 * forward.norm()),
+                left_of(heading) * heading.perp(&turning),
+            );
+            let gradient = (heading * ((heading.dot(&bend) + turning.dot(&forward)) / length)
+                - turning)
+                / duration;
+            let [spread, fanning] =
+                [front, normal].map(|terms| heading.perp(&(terms[1] + terms[2] * (2.0 * u))));
+            let speeds = [length / duration, heading.perp(&forward) / length];
+            return Sheet::new(point, time, heading, speeds, gradient, fanning / spread);
+        }
+        let length = forward.norm();
+        let heading = forward / length;
         let spread = heading.perp(&(front[1] + front[2] * (2.0 * u)));
         let fanning = heading.perp(&(velocity[1] + velocity[2] * (2.0 * u))) / length;
         let speed_gradient = (heading * heading.dot(&bend)
             - left_of(heading) * heading.perp(&bend))
             / (length * duration);
-        Sheet::new(
-            on_parabola(&front, u),
-            self.from + duration * v,
-            heading,
-            length / duration,
-            speed_gradient,
-            fanning / spread,
-        )
+        Sheet::new(point, time, heading, [length / duration, 0.0], speed_gradient, fanning / spread)
     }
 }

@@ -160,8 +160,14 @@ impl<'a> Scan<'a> {
         if flow.slowness > 4.0 * least_slowness
             || flow.slowness * flow.narrowest > 2.0 * self.mesh.horizon
         {
-            let scene = self.mesh.scene.slower.last().unwrap_or(self.mesh.scene);
-            let slowest = scene.medium.survey([0.0, self.mesh.horizon], window).range.low;
+            let slowest = self
+                .mesh
+                .scene
+                .slowest()
+                .medium
+                .survey([0.0, self.mesh.horizon], window)
+                .ground
+                .low;
             flow.slowness =
                 if slowest > 0.0 { flow.slowness.min(1.0 / slowest) } else { flow.slowness };
         }

@@ -18,12 +18,13 @@ pub(super) struct Sheet {
 }
 
 impl Sheet {
+    /// `speed` is that of the front, and `slip` that of a current to its left, as a share of it.
     /// `curvature` is the front's, positive where the rays part.
     pub fn new(
         point: Vec2,
         time: f64,
         heading: Vec2,
-        speed: f64,
+        [speed, slip]: [f64; 2],
         speed_gradient: Vec2,
         curvature: f64,
     ) -> Self {
@@ -31,8 +32,8 @@ impl Sheet {
             if value.is_nan() { 0.0 } else { value.clamp(-MAX_CURVATURE, MAX_CURVATURE) }
         };
         let (side, slowness) = (left_of(heading), 1.0 / speed);
-        let along = finite(-speed_gradient.dot(&heading) * slowness);
-        let mixed = finite(-speed_gradient.dot(&side) * slowness);
+        let mixed = finite(-speed_gradient.dot(&side) * slowness) - finite(curvature) * slip;
+        let along = finite(-speed_gradient.dot(&heading) * slowness) - mixed * slip;
         let hessian = (heading * along + side * mixed) * heading.transpose()
             + (heading * mixed + side * finite(curvature)) * side.transpose();
         Self { point, time, gradient: heading * slowness, hessian: hessian * slowness }

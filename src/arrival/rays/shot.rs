@@ -119,14 +119,21 @@ impl Shot {
         &self.waypoints[self.waypoints.len() - 1]
     }
 
+    /// The speed of the front at the end, and that of a current to its left as a share of it.
+    fn speed_and_slip(&self) -> [f64; 2] {
+        let Leg { ray, speed, drift, .. } = self.end;
+        let speed = self.end.flow().front_speed(ray.heading).max(1e-9 * speed);
+        [speed, ray.heading.perp(&drift) / speed]
+    }
+
     /// The arrival time around the end of the last flight.
     pub fn sheet(&self) -> Sheet {
-        let (Leg { ray, speed, speed_gradient, until: time, .. }, along) = (self.end, self.front);
+        let (Leg { ray, speed_gradient, until: time, .. }, along) = (self.end, self.front);
         let sheet = Sheet::new(
             ray.point,
             time,
             ray.heading,
-            speed,
+            self.speed_and_slip(),
             speed_gradient,
             along.turn / ray.heading.perp(&along.shift),
         );
@@ -163,15 +170,16 @@ impl Shot {
     /// Turns toward `target`. Returns how far the last flight was from doing so: the time is then
     /// off by about the square of that, as a fraction. A miss below `hit` is not corrected.
     pub fn aim(&mut self, target: Vec2, mesh: &Mesh, hit: f64) -> f64 {
-        let (Leg { ray, speed, .. }, time) = (self.end, self.last().time);
-        let miss = target - ray.point;
-        let (ahead, aside) = (ray.heading.dot(&miss), ray.heading.perp(&miss));
-        let length = speed * time.max(1e-3 * mesh.horizon);
+        let (Leg { ray, speed: own, .. }, time) = (self.end, self.last().time);
+        let (miss, [speed, slip]) = (target - ray.point, self.speed_and_slip());
+        let ahead = ray.heading.dot(&miss);
+        let aside = ray.heading.perp(&miss) - slip * ahead;
+        let length = speed.min(own) * time.max(1e-3 * mesh.horizon);
         let close_enough = self.at_focus || aside.abs() <= hit * length;
         let wanted = if close_enough {
             0.0
         } else {
-            aside / (ray.heading.perp(&self.front.shift) + self.front.turn * ahead)
+            aside / (ray.heading.perp(&self.front.shift) + self.front.turn * ahead * (own / speed))
         };
         self.error += if close_enough { aside.abs() / (speed * mesh.horizon) } else { 0.0 };
 

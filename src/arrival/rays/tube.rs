@@ -8,7 +8,7 @@
 use std::cell::OnceCell;
 use std::sync::Arc;
 
-use basics::geometry::Rect;
+use basics::geometry::{Rect, Vec2};
 use smallvec::{SmallVec, smallvec};
 
 use super::estimates;
@@ -136,7 +136,8 @@ impl<'a> TubeJudge<'a> {
 
     fn resolution(&self, times: [f64; 2], bounds: Rect) -> Resolution {
         let medium = &self.scene.medium;
-        let Survey { range, resolved, switches } = medium.survey_step(times, self.padded(bounds));
+        let Survey { range, resolved, switches, .. } =
+            medium.survey_step(times, self.padded(bounds));
         // Rays run aground on a shore where the speed vanishes like a root.
         if switches.in_space() || (medium.power > 1.0 && range.least_speed() == 0.0) {
             Resolution::Kinked
@@ -159,7 +160,10 @@ impl<'a> TubeJudge<'a> {
         resolution: Resolution,
         launch_speed: f64,
     ) -> Ruling {
-        let strain = self.strain(tube_step);
+        // Where the front stands still its time has no slope, so no patch can give it.
+        let stalls = tube_step.recedes() && self.clearance(tube_step) == 0.0;
+        let (strain, resolution) =
+            (self.strain(tube_step), if stalls { Resolution::Kinked } else { resolution });
         if strain.load <= 1.0 && !strain.too_wide && resolution == Resolution::Resolved {
             return self.accept(tube_step, strain);
         }
@@ -221,7 +225,9 @@ impl<'a> TubeJudge<'a> {
 
     /// Whether the tube slows down, and would be late at twice its speed. That is a guess, not a bound.
     fn is_falling_behind(&self, tube_step: &TubeStep, clearance: f64) -> bool {
-        let slows = |leg: &&Leg| leg.speed_gradient.dot(&leg.ray.heading) < 0.0;
+        let slows = |leg: &&Leg| {
+            leg.speed_gradient.dot(&leg.ray.heading) < 0.0 && leg.drift == Vec2::zeros()
+        };
         tube_step.legs.iter().all(slows)
             && clearance > 2.0 * tube_step.top_speed() * (self.horizon - tube_step.times()[0])
     }
@@ -249,7 +255,7 @@ impl<'a> TubeJudge<'a> {
             } else {
                 load = load.max(1.6);
                 // A signal at rest may yet get a burst of speed in the middle of the step.
-                let burst = medium.survey_step(times, bounds).range.high * tube_step.duration();
+                let burst = medium.survey_step(times, bounds).ground.high * tube_step.duration();
                 length = if burst.is_finite() { length.max(burst) } else { length };
             }
         }
@@ -257,7 +263,7 @@ impl<'a> TubeJudge<'a> {
             let has_room = times[0] == 0.0 || tube_step.first_width() > 1e-5 * FLOOR;
             if has_room { Fate::Split } else { Fate::Obstructed }
         } else if resolution != Resolution::Resolved {
-            let range = medium.survey_step(times, self.padded(bounds)).range;
+            let range = medium.survey_step(times, self.padded(bounds)).ground;
             let hidden =
                 (1.0 - range.low / range.high) * tube_step.duration().max(width / range.low);
             if range.least_speed() > 0.0 { Fate::Unresolved(hidden) } else { Fate::Obstructed }
@@ -323,7 +329,8 @@ impl<'a> TubeJudge<'a> {
     /// Whether the speed in `area` has no detail much finer than its distance from the region. It
     /// counts as having some when the `surveys` run out.
     fn is_featureless(&self, times: [f64; 2], area: Rect, surveys: &mut u32) -> bool {
-        let Survey { range, resolved, switches } = self.scene.medium.survey_step(times, area);
+        let Survey { ground: range, resolved, switches, .. } =
+            self.scene.medium.survey_step(times, area);
         let size = area.size();
         if !switches.in_space() && (resolved || size.max() < INSTANT * self.horizon * range.low) {
             return true;
@@ -338,7 +345,8 @@ impl<'a> TubeJudge<'a> {
     }
 
     fn faces_wall(&self, leg: &Leg) -> bool {
-        let stride = leg.ray.heading * (leg.speed * (leg.until - leg.from) * WALL_STEP).min(1.0);
+        let course = leg.ray.heading + leg.drift / leg.speed;
+        let stride = course * (leg.speed * (leg.until - leg.from) * WALL_STEP).min(1.0);
         [1.0, 2.0, 4.0].into_iter().any(|strides| {
             let speed = self.scene.medium.speed(leg.until, leg.ray.point + stride * strides);
             !passable(speed) && speed != f64::INFINITY

@@ -1,10 +1,12 @@
 //! One tube over one step: is it narrow enough, and the step short enough, for a polynomial patch?
 
-use basics::geometry::Rect;
+use basics::geometry::{Rect, Vec2};
 
 use super::fineness::Fineness;
 use super::integrator::{Leg, Ray};
+use super::tuning::integrator::LEAST_HEADWAY;
 use super::tuning::tube_step::{MAX_FOLDING_OPENING, MAX_OPENING, MAX_SPEED_CHANGE, MAX_TURN};
+use crate::medium::Flow;
 
 /// Three neighbouring rays, anticlockwise, and the legs that they ran.
 pub(super) struct TubeStep<'a> {
@@ -14,6 +16,18 @@ pub(super) struct TubeStep<'a> {
 
 pub(super) fn width([a, m, b]: [&Ray; 3]) -> f64 {
     (m.point - a.point).norm() + (b.point - m.point).norm()
+}
+
+/// Over the ground.
+#[inline]
+pub(super) fn velocity(flow: Flow, heading: Vec2) -> Vec2 {
+    heading * flow.speed + flow.drift
+}
+
+/// The speed by which an error in the place of a front becomes one of time.
+#[inline]
+fn pace(flow: Flow, heading: Vec2) -> f64 {
+    flow.front_speed(heading).abs().max(LEAST_HEADWAY * flow.speed)
 }
 
 impl<'a> TubeStep<'a> {
@@ -47,8 +61,34 @@ impl<'a> TubeStep<'a> {
         width(self.legs.map(|leg| &leg.ray))
     }
 
+    /// Over the ground.
     pub fn top_speed(&self) -> f64 {
-        self.legs.iter().fold(0.0, |top, leg| top.max(leg.first_speed).max(leg.speed))
+        let own =
+            self.legs.iter().fold(0.0_f64, |top, leg| top.max(leg.first_speed).max(leg.speed));
+        if self.drifts() {
+            self.ends().map(|(flow, heading)| velocity(flow, heading).norm()).fold(0.0, f64::max)
+        } else {
+            own
+        }
+    }
+
+    #[inline]
+    fn drifts(&self) -> bool {
+        self.legs[1].drift != Vec2::zeros() || self.legs[0].first_drift != Vec2::zeros()
+    }
+
+    /// The flow and the heading at the start and at the end of each ray.
+    pub fn ends(&self) -> impl Iterator<Item = (Flow, Vec2)> {
+        let rays = self.starts.into_iter().zip(self.legs);
+        rays.flat_map(|(start, leg)| {
+            [(leg.first_flow(), start.heading), (leg.flow(), leg.ray.heading)]
+        })
+    }
+
+    /// Whether a current drives part of the front backward, over ground that it has passed.
+    #[inline]
+    pub fn recedes(&self) -> bool {
+        self.drifts() && self.ends().any(|(flow, heading)| flow.front_speed(heading) <= 0.0)
     }
 
     pub fn length(&self) -> f64 {
@@ -76,11 +116,25 @@ impl<'a> TubeStep<'a> {
         let Fineness { scale, time_error, .. } = *fineness;
         let (mut turn, mut change, mut defect) = (0.0_f64, 0.0_f64, 0.0_f64);
         for (start, leg) in self.starts.into_iter().zip(self.legs) {
-            let mean_speed = leg.first_speed.midpoint(leg.speed);
-            let trapezoid = (start.heading * leg.first_speed + leg.ray.heading * leg.speed)
-                * ((leg.until - leg.from) / 2.0);
+            let ends = [(leg.first_flow(), start.heading), (leg.flow(), leg.ray.heading)];
+            let ([first, last], [leaving, arriving]) = (
+                ends.map(|(flow, heading)| pace(flow, heading)),
+                ends.map(|(flow, heading)| velocity(flow, heading)),
+            );
+            let (mean_speed, trapezoid) =
+                (first.midpoint(last), (leaving + arriving) * ((leg.until - leg.from) / 2.0));
             turn = turn.max((leg.ray.heading - start.heading).norm_squared());
-            change = change.max((leg.speed - leg.first_speed).abs() / mean_speed);
+            change = change.max((last - first).abs() / mean_speed);
+            if self.drifts() {
+                // Against a current, a small turn of the heading is a large one over the ground.
+                turn = turn.max(
+                    (arriving - leaving).norm_squared()
+                        / leaving
+                            .norm_squared()
+                            .max(arriving.norm_squared())
+                            .max(mean_speed.powi(2)),
+                );
+            }
             defect = defect.max(
                 (leg.ray.point - start.point - trapezoid).norm_squared()
                     / (mean_speed * mean_speed),
@@ -105,7 +159,15 @@ impl<'a> TubeStep<'a> {
             return true;
         }
         let [first, second] = self.halves();
-        let speeds = self.legs.map(|leg| leg.speed);
+        let speeds = self.legs.map(|leg| pace(leg.flow(), leg.ray.heading));
+        if self.drifts() {
+            let [a, m, b] = self.legs.map(|leg| velocity(leg.flow(), leg.ray.heading));
+            if (a - m).norm() + (b - m).norm()
+                > leeway * MAX_OPENING * scale * m.norm().max(speeds[1])
+            {
+                return true;
+            }
+        }
         let skew = |one: &Ray, other: &Ray| {
             (one.heading + other.heading).dot(&(other.point - one.point)).abs() / 2.0
         };

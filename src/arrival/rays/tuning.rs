@@ -123,6 +123,8 @@ pub(super) mod integrator {
     pub const MAX_ATTEMPTS: usize = 600;
     /// Below this tolerance, a step also reads the speed at its ends.
     pub const EXACT: f64 = 1e-7;
+    /// Errors are judged as if a front made at least this share of its own speed against a current.
+    pub const LEAST_HEADWAY: f64 = 0.02;
     /// The speed is read this fraction of a leg inside its ends, where it may jump.
     pub const TIME_INSET: f64 = 1e-13;
 }

@@ -1,6 +1,7 @@
 //! The engine for uniform speed in the plane: circles are Euclidean, and times are distances
 //! over the sensors' factors.
 
+pub(crate) mod drifting;
 pub(crate) mod ranked;
 pub(crate) mod ties;
 mod voronoi;

@@ -6,8 +6,8 @@ use std::sync::Arc;
 use basics::numbers::short;
 
 use super::data::sha256;
-use super::geography::Geography;
-use crate::{Covering, Method, Problem, Settings, Sites, Span};
+use super::geography::{Geography, Grid};
+use crate::{Covering, Current, Method, Problem, Settings, Sites, Span, Speed};
 
 /// One problem to solve, and how.
 #[derive(Clone, Debug)]
@@ -20,6 +20,8 @@ pub(crate) struct Case {
     pub names_domain: bool,
     /// The speed as the user wrote it.
     pub speed: Arc<str>,
+    /// And the x and y of the current.
+    pub current: Option<[Arc<str>; 2]>,
     /// In the order of `Experiment::parameters`. `None` for one that only other cases set.
     pub parameters: Vec<Option<f64>>,
     /// Under a deadline, the fewest that are allowed.
@@ -40,6 +42,7 @@ pub(crate) struct Case {
 pub(crate) enum Variable {
     Name,
     Speed,
+    Current,
     /// The given centers.
     Centers,
     T0,
@@ -113,7 +116,7 @@ impl Case {
         let placement = (problem.multiplicity(), deadline, worst_case);
         let parts = (
             &geography.digest,
-            problem.speed(),
+            (problem.speed(), problem.current()),
             problem.t0(),
             circles,
             centers,
@@ -122,6 +125,23 @@ impl Case {
             placement,
         );
         sha256(format!("{parts:?}").as_bytes())
+    }
+
+    /// The speed and the components of any current, as they were written.
+    pub fn formulas(&self) -> impl Iterator<Item = &str> {
+        std::iter::once(&self.speed).chain(self.current.iter().flatten()).map(|text| &**text)
+    }
+
+    /// The grids that those may read.
+    pub fn grids(&self) -> impl Iterator<Item = &Grid> {
+        let grids = self.geography.map.grids.iter().map(|grid| &**grid);
+        grids.filter(|grid| self.formulas().any(|text| text.contains(grid.field.name())))
+    }
+
+    /// Whether its speed or its current may change in time.
+    pub fn varies_in_time(&self) -> bool {
+        let current = self.problem.current().into_iter().flat_map(Current::components);
+        current.chain([self.problem.speed()]).any(Speed::varies_in_time)
     }
 
     /// Whether its centers are chosen among finitely many.
@@ -177,6 +197,9 @@ impl Case {
         match variable {
             Variable::Name => Value::Text(self.name.clone()),
             Variable::Speed => Value::Text(self.speed.clone()),
+            Variable::Current => Value::Text(
+                self.current.as_ref().map_or("none".into(), |[x, y]| format!("({x}, {y})")).into(),
+            ),
             Variable::Centers => Value::Text(points_text(&self.centers).into()),
             Variable::T0 => Value::Number(self.problem.t0()),
             Variable::Circles => Value::Number(self.circles as f64),

@@ -12,7 +12,7 @@ use super::spec::{self, Shape};
 use super::sweep::Setting;
 use super::yaml::{At, Count, Place, Scalar, TextOr};
 use super::{Case, Experiment, Variable, sweep};
-use crate::{Method, PaperOptions, Problem, Settings, Span};
+use crate::{Current, Method, PaperOptions, Problem, Settings, Span};
 
 pub(super) struct Draft<'a> {
     name: Arc<str>,
@@ -24,6 +24,7 @@ pub(super) struct Draft<'a> {
     deadline: Option<f64>,
     worst_case: Arc<[(Variable, Span)]>,
     speed: At<Arc<str>>,
+    current: Option<[At<Arc<str>>; 2]>,
     parameters: Vec<Option<f64>>,
     /// For each parameter, whether the shapes use it.
     is_in_shapes: Vec<bool>,
@@ -109,12 +110,19 @@ impl<'a> Draft<'a> {
             circles.map(|at| at.offset),
         ];
         let offset = offsets.into_iter().flatten().next();
+        let text =
+            |formula: &At<Scalar>| At { offset: formula.offset, value: formula.0.trim().into() };
         let solver = entry.solver.over(file.solver);
         Ok(Self {
             name: entry.name.as_ref().map_or("", |name| name.0.trim()).into(),
             region,
             domain,
-            speed: At { offset: speed.offset, value: speed.0.trim().into() },
+            speed: text(speed),
+            current: entry
+                .current
+                .as_ref()
+                .or(file.current.as_ref())
+                .map(|current| [&current.x, &current.y].map(text)),
             parameters: values,
             is_in_shapes,
             sites,
@@ -242,24 +250,32 @@ impl<'a> Draft<'a> {
         let (circles, has_centers) = self.layout(centers.len(), &geography.stations)?;
         self.has_used_centers |= has_centers;
         centers.retain(|_| has_centers);
+        let texts =
+            self.current.as_ref().map(|parts| parts.each_ref().map(|part| part.value.clone()));
         let unchanged = (experiment.cases.last()).filter(|last| {
-            last.speed == *self.speed
+            (&last.speed, &last.current) == (&*self.speed, &texts)
                 && last.parameters == self.parameters
                 && Arc::ptr_eq(&last.geography, &geography)
         });
-        let speed = match unchanged {
-            Some(last) => last.problem.speed().clone(),
-            None => geography
-                .map
-                .speed(&self.speed, &parameters, false)
-                .map_err(|error| self.speed.fault(error))?,
+        let compile = |text: &At<Arc<str>>| {
+            geography.map.speed(text, &parameters, false).map_err(|error| text.fault(error))
         };
+        let (speed, current) = match (unchanged, &self.current) {
+            (Some(last), _) => (last.problem.speed().clone(), last.problem.current().cloned()),
+            (None, Some([x, y])) => {
+                (compile(&self.speed)?, Some(Current::new(compile(x)?, compile(y)?)))
+            }
+            (None, None) => (compile(&self.speed)?, None),
+        };
+        let problem =
+            geography.problem(speed, self.starts()[0]).with_multiplicity(self.multiplicity);
         Ok(Case {
             name: self.name.clone(),
             problem: experiment.for_all(
-                geography.problem(speed, self.starts()[0]).with_multiplicity(self.multiplicity),
+                current.into_iter().fold(problem, Problem::with_current),
                 &self.worst_case,
             ),
+            current: texts,
             deadline: self.deadline,
             worst_case: self.worst_case.clone(),
             placement: self.placement_in_words(experiment, &geography.stations).into(),

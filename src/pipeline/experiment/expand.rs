@@ -45,7 +45,7 @@ pub(super) fn fill<'a>(
             }
             let case = draft.case(experiment, &mut atlas)?;
             circles += case.circles;
-            formula_bytes += case.speed.len();
+            formula_bytes += case.formulas().map(str::len).sum::<usize>();
             check_totals(circles, formula_bytes)?;
             experiment.cases.push(case);
         }
@@ -100,7 +100,7 @@ fn check_not_swept(entry: &At<spec::Case>, file: &spec::File) -> Result<(), Faul
 
 fn varied(experiment: &Experiment, file: &spec::File, axes: &[Vec<Setting>]) -> Vec<Variable> {
     use Variable::{
-        Centers, Circles, Deadline, Domain, Effort, Method, Multiplicity, Name, Parameter,
+        Centers, Circles, Current, Deadline, Domain, Effort, Method, Multiplicity, Name, Parameter,
         Placement, Region, Seed, Solver, Speed, T0,
     };
     let swept: Vec<Variable> = axes
@@ -122,6 +122,7 @@ fn varied(experiment: &Experiment, file: &spec::File, axes: &[Vec<Setting>]) -> 
         Region,
         Domain,
         Speed,
+        Current,
         Placement,
         Centers,
         T0,
@@ -162,6 +163,7 @@ fn implied_by_name(experiment: &Experiment) -> Vec<Variable> {
     }
     let mut implied = vec![
         Variable::Speed,
+        Variable::Current,
         Variable::Method,
         Variable::Region,
         Variable::Domain,

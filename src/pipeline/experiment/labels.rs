@@ -12,6 +12,7 @@ impl Experiment {
         match variable {
             Variable::Name => "name",
             Variable::Speed => "speed",
+            Variable::Current => "current",
             Variable::Centers => "centers",
             Variable::T0 => "t0",
             Variable::Circles => "circles",

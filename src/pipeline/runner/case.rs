@@ -21,17 +21,22 @@ pub(super) fn solve(
     let task = case.deadline.into_iter().fold(task, Task::by_deadline);
     match case.problem.solve(&task, &data.settings()) {
         Ok(covering) => Ok(data.added_to(covering)),
-        Err(error) => Err(explained(&error, case)),
+        Err(error) => Err(explained(error, case)),
     }
 }
 
-fn explained(error: &SolveError, case: &Case) -> String {
+fn explained(mut error: SolveError, case: &Case) -> String {
     let map = &case.geography.map;
-    let mut grids = map.grids.iter().filter(|grid| case.speed.contains(grid.field.name()));
+    if let SolveError::StrongCurrent { point, current, speed, .. } = &mut error {
+        let scale = map.scales([*point].into_iter())[0];
+        (*current, *speed) = (*current / scale, *speed / scale);
+    }
+    let mut grids = case.grids();
     let (SolveError::BadSpeed { point, .. }
     | SolveError::NeverReached { point, .. }
     | SolveError::TooLate { point: Some(point), .. }
-    | SolveError::BadCenter { point, .. }) = *error
+    | SolveError::StrongCurrent { point, .. }
+    | SolveError::BadCenter { point, .. }) = error
     else {
         let is_cut = grids.any(|grid| {
             grid.has_later_frames

@@ -7,7 +7,9 @@ use basics::geometry::{Rect, Vec2};
 use basics::numbers::{rounded, short};
 
 use crate::pipeline::experiment::{Case, Experiment};
-use crate::{Covering, EngineKind, Lattice, Method, Region, Settings, Status};
+use crate::{
+    Covering, Current, EngineKind, Lattice, Method, Problem, Region, Settings, Speed, Status,
+};
 
 /// The error allowed for solver and data together, unless the file sets a tolerance. No map or cut
 /// keeps the nine digits of the exact engines.
@@ -127,16 +129,21 @@ impl DataError<'_> {
         Some(projection.distortion(reach, if least > 0.0 { least } else { reach.max(1.0) }))
     }
 
-    /// How far the radius of the same centers is from that of `covering`, at `factor` times the speed.
+    /// How far the radius of the same centers is from that of `covering`, at `factor` times the speed and the current.
     fn shift(&self, covering: &Covering, factor: f64, is_coarse: bool) -> Option<f64> {
-        let Case { geography, speed, parameters, problem, .. } = self.case;
-        let speed = geography
-            .map
-            .speed(&format!("({speed})*{factor}"), &self.experiment.named(parameters), is_coarse)
-            .ok()?;
-        let again = problem
-            .clone()
-            .with_speed(speed)
+        let Case { geography, parameters, problem, .. } = self.case;
+        let scaled = |text: &str| {
+            geography
+                .map
+                .speed(&format!("({text})*{factor}"), &self.experiment.named(parameters), is_coarse)
+                .ok()
+        };
+        let mut parts = self.case.formulas().map(scaled).collect::<Option<Vec<_>>>()?.into_iter();
+        let changed = problem.clone().with_speed(parts.next()?);
+        let current = parts.next().zip(parts.next()).map(|(x, y)| Current::new(x, y));
+        let again = current
+            .into_iter()
+            .fold(changed, Problem::with_current)
             .in_scenario(&covering.worst)
             .evaluate(&problem.free_centers(&covering.centers), &self.case.without_gap())
             .ok()?;
@@ -149,7 +156,7 @@ impl DataError<'_> {
         let distortion = self.distortion(&covering.centers)?;
         let factors = [1.0 / (1.0 + distortion), 1.0 + distortion]
             .into_iter()
-            .filter(|_| self.case.problem.speed().varies_in_time());
+            .filter(|_| self.case.varies_in_time());
         let time = factors
             .map(|factor| self.shift(covering, factor, false))
             .try_fold(distortion * covering.radius, |most, shift| Some(most.max(shift?)));
@@ -165,10 +172,7 @@ impl DataError<'_> {
     }
 
     fn of_resampling(&self, covering: &Covering) -> Option<Doubt> {
-        let grid =
-            self.case.geography.map.grids.iter().find(|grid| {
-                grid.coarser.is_some() && self.case.speed.contains(grid.field.name())
-            })?;
+        let grid = self.case.grids().find(|grid| grid.coarser.is_some())?;
         let time = self
             .shift(covering, 1.0, true)
             .map_or(covering.radius, |shift| RESAMPLING_SAFETY * shift);
@@ -186,7 +190,12 @@ impl DataError<'_> {
             (&self.case.geography, self.case.problem.in_scenario(&covering.worst));
         let end = problem.t0() + covering.radius;
         let doubts = Some(&geography.cut_doubts).filter(|_| geography.is_cut)?;
-        let speeds = problem.speed().values(end, doubts.iter().map(|doubt| doubt.0));
+        let speeds = over_the_ground(
+            &problem,
+            end,
+            &doubts.iter().map(|doubt| doubt.0).collect::<Vec<_>>(),
+            -1.0,
+        );
         let times = doubts
             .iter()
             .zip(speeds)
@@ -206,20 +215,16 @@ impl DataError<'_> {
     /// rim, and come back at no more than the greatest speed inside.
     fn of_window(&self, covering: &Covering) -> Option<Doubt> {
         const NODES: usize = 150;
-        let (Case { geography, speed, .. }, problem) =
-            (self.case, self.case.problem.in_scenario(&covering.worst));
-        let grids = geography.map.grids.iter().filter(|grid| speed.contains(grid.field.name()));
-        let window = grids.filter_map(|grid| grid.window).reduce(Rect::within)?;
+        let (geography, problem) =
+            (&self.case.geography, self.case.problem.in_scenario(&covering.worst));
+        let window = self.case.grids().filter_map(|grid| grid.window).reduce(Rect::within)?;
         let ([x, y], radius) = (window.ranges(), covering.radius);
         let lattice = Lattice::new(x, y, NODES, NODES).ok()?;
+        let factors = problem.sensors().take(covering.centers.len()).map(|sensor| sensor.factor);
+        let (fastest, points) = (factors.fold(0.0, f64::max), lattice.points().collect::<Vec<_>>());
         let speeds = [0.0, 0.5, 1.0].into_iter().flat_map(|share| {
-            problem.speed().values(problem.t0() + share * radius, lattice.points())
+            over_the_ground(&problem, problem.t0() + share * radius, &points, 1.0 / fastest)
         });
-        let fastest = problem
-            .sensors()
-            .take(covering.centers.len())
-            .map(|sensor| sensor.factor)
-            .fold(0.0, f64::max);
         let top = 1.05 * fastest * speeds.filter(|speed| speed.is_finite()).fold(0.0, f64::max);
         let back = |point: [f64; 2]| Rect::at(point.into()).gap_to(geography.bounds()) / top;
         let inner = window.grown(-0.001 * window.size().min());
@@ -239,6 +244,21 @@ impl DataError<'_> {
         let remark = "a path that leaves the part of the grids that was read could be sooner; give a `domain` that holds all paths".into();
         (soonest < radius).then_some(Doubt { time: radius - soonest, remark })
     }
+}
+
+/// The speed at each of `points`, plus this `share` of that of any current.
+fn over_the_ground(problem: &Problem, t: f64, points: &[[f64; 2]], share: f64) -> Vec<f64> {
+    let values = |part: &Speed| part.values(t, points.iter().copied());
+    let mut speeds = values(problem.speed());
+    if let Some([x, y]) =
+        problem.current().map(|current| current.components().each_ref().map(values))
+    {
+        speeds
+            .iter_mut()
+            .zip(x.into_iter().zip(y))
+            .for_each(|(speed, (x, y))| *speed += share * x.hypot(y));
+    }
+    speeds
 }
 
 fn percent(fraction: f64) -> String {

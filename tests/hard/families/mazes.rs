@@ -16,7 +16,7 @@ pub const KINDS: Kinds = &[
     ("walls-as-ifs", walls_as_ifs),
 ];
 
-fn somewhere_in(plan: &FloorPlan, room: Cell, dice: &mut Dice) -> Point {
+pub fn somewhere_in(plan: &FloorPlan, room: Cell, dice: &mut Dice) -> Point {
     let (middle, half) = plan.extent(room);
     middle + half.map(|half| half * dice.uniform(-0.9, 0.9))
 }

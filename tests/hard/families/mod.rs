@@ -2,6 +2,7 @@
 
 mod beaches;
 mod clocks;
+mod currents;
 mod floor_plan;
 mod lanes;
 mod layers;
@@ -19,7 +20,7 @@ use crate::scene::Scene;
 type Draw = fn(&mut Dice) -> Scene;
 type Kinds = &'static [(&'static str, Draw)];
 
-const FAMILIES: [(&str, Kinds); 9] = [
+const FAMILIES: [(&str, Kinds); 10] = [
     ("lanes", lanes::KINDS),
     ("layers", layers::KINDS),
     ("mobius", mobius::KINDS),
@@ -29,6 +30,7 @@ const FAMILIES: [(&str, Kinds); 9] = [
     ("beaches", beaches::KINDS),
     ("mazes", mazes::KINDS),
     ("spellings", spellings::KINDS),
+    ("currents", currents::KINDS),
 ];
 
 #[derive(Clone, Copy)]

@@ -1,6 +1,7 @@
 //! Travel times found without the solver.
 
 pub mod cycloid;
+pub mod drift;
 pub mod mobius;
 pub mod numerics;
 pub mod radial;

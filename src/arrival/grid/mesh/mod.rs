@@ -13,7 +13,7 @@ use super::node::Node;
 use super::queue::CAPACITY;
 use super::triangles::{Pockets, Triangles};
 use crate::error::SolveError;
-use crate::medium::passable;
+use crate::medium::{Flow, passable};
 use crate::region::Shape;
 
 /// A point this close to a face is on it.
@@ -52,6 +52,9 @@ pub(super) struct Mesh<'a> {
     walls: Vec<usize>,
     /// The speed at time 0 just inside each corner of each triangle.
     corner_speeds: Vec<[f64; 3]>,
+    /// In a current: the flow at time 0 at each node, and the current just inside each corner of each triangle.
+    pub flows: Vec<Flow>,
+    pub corner_drifts: Vec<[Vec2; 3]>,
     /// The least and the greatest speed on each unresolved triangle.
     speed_bounds: FxHashMap<usize, [f64; 2]>,
     /// The nodes that the slow march may wall in, at a corner or a point too small to matter.
@@ -98,6 +101,8 @@ impl<'a> Mesh<'a> {
             calm: Vec::new(),
             walls: Vec::new(),
             corner_speeds: Vec::new(),
+            flows: Vec::new(),
+            corner_drifts: Vec::new(),
             samplings: Vec::new(),
             has_corners: domain.is_some()
                 || !(features.seams.is_empty() && features.chords.is_empty()),
@@ -115,7 +120,9 @@ impl<'a> Mesh<'a> {
         let speed = |node: usize| Some(self.speeds[node]).filter(|&speed| passable(speed));
         let contrast = |from: usize, to: usize| {
             let (a, b) = (speed(from).unwrap_or(0.0), speed(to).unwrap_or(0.0));
-            (a - b).abs() / a.max(b)
+            let drifts = self.flows.get(from).zip(self.flows.get(to));
+            ((a - b).abs() + drifts.map_or(0.0, |(from, to)| (from.drift - to.drift).norm()))
+                / a.max(b)
         };
         let cells = (0..self.cells.len()).filter(|&cell| self.cells[cell] != CellState::Absent);
         let sides = cells

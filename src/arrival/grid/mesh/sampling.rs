@@ -13,17 +13,46 @@ use crate::medium::passable;
 impl Mesh<'_> {
     pub(super) fn sample(&mut self, features: &Features, horizon: f64) {
         self.sample_triangles(!features.seams.is_empty(), horizon);
+        if self.field.medium.has_current() {
+            self.sample_current(!features.seams.is_empty(), horizon);
+        }
         self.mark_steep_triangles(&features.chords);
         features.unresolved.iter().for_each(|gap| self.note(gap));
         self.wet_shore_nodes();
         self.block_cells();
         // Nothing tells where a jump in a Rust type is.
         let medium = self.field.medium;
-        if medium.has_bounds() || !medium.survey([0.0; 2], Rect::default()).switches.moving {
-            self.calm = self.calm_nodes();
-        } else {
+        if !medium.has_bounds() && medium.survey([0.0; 2], Rect::default()).switches.moving {
             self.has_corners = true;
+        } else if !medium.has_current() {
+            self.calm = self.calm_nodes();
         }
+    }
+
+    /// A jump in the current alone can straddle a triangle too.
+    fn sample_current(&mut self, has_seams: bool, horizon: f64) {
+        let medium = self.field.medium;
+        self.flows = medium.flows((0..self.nodes()).map(|node| (0.0, self.point(node))));
+        self.flows.iter_mut().for_each(|flow| flow.speed = finite(flow.speed));
+        let sample = |mesh: &Self, time: f64, share: f64| {
+            let places = mesh.samplings.iter().enumerate().flat_map(|(index, sampling)| {
+                mesh.triangle(index)
+                    .map(|corner| (time, sampling.place(corner).lerp(&sampling.middle, share)))
+            });
+            medium.flows(places)
+        };
+        for time in self.field.sample_times(horizon).filter(|_| has_seams) {
+            let [outer, inner, middle] = [0.0, 0.75, 1.0].map(|share| sample(self, time, share));
+            for (corner, middle) in middle.iter().enumerate() {
+                let smooth_change =
+                    8.0 * (inner[corner].drift - middle.drift).norm() + 0.01 * middle.speed;
+                self.samplings[corner / 3].straddles |=
+                    (outer[corner].drift - middle.drift).norm() > smooth_change;
+            }
+        }
+        let flows = sample(self, 0.0, 0.0);
+        self.corner_drifts =
+            flows.as_chunks::<3>().0.iter().map(|flows| flows.map(|flow| flow.drift)).collect();
     }
 
     fn sample_triangles(&mut self, has_seams: bool, horizon: f64) {

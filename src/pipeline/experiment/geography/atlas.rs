@@ -48,7 +48,7 @@ pub(in crate::pipeline::experiment) struct Atlas<'a> {
     pub clock: Clock,
     /// The earliest and the latest start of any case.
     pub starts: [f64; 2],
-    /// Whether some formula uses `lon` or `lat`.
+    /// Whether some formula uses `lon` or `lat`, or a current needs north to be up all over the map.
     needs_degrees: bool,
     /// Those of files, by the place of their shape in the experiment.
     outlines: FxHashMap<usize, Rc<Outlines>>,
@@ -91,7 +91,8 @@ impl<'a> Atlas<'a> {
             clock: set_clock(file, &mut sources)?,
             needs_degrees: ["lon", "lat"]
                 .into_iter()
-                .any(|name| names.contains(name) && !is_taken(name)),
+                .any(|name| names.contains(name) && !is_taken(name))
+                || file.currents().next().is_some(),
             file,
             files,
             sources,
@@ -316,7 +317,7 @@ impl<'a> Atlas<'a> {
         else {
             return mercator.map(Some).ok_or_else(|| {
                 Fault::new(format!(
-                    "formulas can use `lon` and `lat` only up to a latitude of {MAX_LATITUDE}°"
+                    "a `current`, and `lon` and `lat` in formulas, can be used only up to a latitude of {MAX_LATITUDE}°"
                 ))
             });
         };

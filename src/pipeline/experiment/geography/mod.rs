@@ -19,5 +19,6 @@ mod trim;
 mod window;
 
 pub(super) use atlas::{Atlas, Request};
+pub(crate) use grids::Grid;
 pub(crate) use placed::{Geography, Stations};
 pub(super) use shapes::points;

@@ -39,6 +39,8 @@ pub(super) struct File {
     pub domain: Option<At<TextOr<Shape>>>,
     /// A number, or a formula in t, x, y, parameters and grids. Required unless every case has one.
     pub speed: Option<At<Scalar>>,
+    /// A drift that adds to the signal's own velocity.
+    pub current: Option<Current>,
     /// Named numbers for the formula.
     #[serde(default)]
     pub parameters: Entries<Number>,
@@ -89,6 +91,14 @@ pub(super) struct File {
     /// Results for other programs: GIS, NumPy and LaTeX.
     #[serde(default)]
     pub exports: Vec<At<Export>>,
+}
+
+/// Two formulas like that of the speed. On the Earth, `x` is east and `y` is north.
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Current {
+    pub x: At<Scalar>,
+    pub y: At<Scalar>,
 }
 
 #[derive(Default, Deserialize, JsonSchema)]
@@ -161,6 +171,7 @@ pub(super) struct Case {
     pub centers: Option<At<Vec<Place>>>,
     pub method: Option<At<Method>>,
     pub speed: Option<At<Scalar>>,
+    pub current: Option<Current>,
     #[serde(default)]
     pub parameters: Entries<Number>,
     pub region: Option<At<Shape>>,
@@ -202,9 +213,15 @@ impl File {
         if self.cases.is_empty() { &self.sole } else { &self.cases }
     }
 
-    /// The speeds of the file and of its cases.
-    pub fn speeds(&self) -> impl Iterator<Item = &At<Scalar>> {
-        self.speed.iter().chain(self.cases.iter().filter_map(|case| case.speed.as_ref()))
+    /// The speeds and the currents of the file and of its cases.
+    fn motions(&self) -> impl Iterator<Item = &At<Scalar>> {
+        let speeds =
+            self.speed.iter().chain(self.cases.iter().filter_map(|case| case.speed.as_ref()));
+        speeds.chain(self.currents().flat_map(|current| [&current.x, &current.y]))
+    }
+
+    pub fn currents(&self) -> impl Iterator<Item = &Current> {
+        self.current.iter().chain(self.cases.iter().filter_map(|case| case.current.as_ref()))
     }
 
     pub fn shapes(&self) -> impl Iterator<Item = &Shape> {
@@ -234,7 +251,7 @@ impl File {
             .filter_map(|case| case.centers.as_deref())
             .chain(self.centers.as_deref());
         let formulas = self
-            .speeds()
+            .motions()
             .chain(self.shapes().flat_map(Shape::formulas))
             .chain(centers.flatten().flatten());
         let sensors =

@@ -1,7 +1,8 @@
-//! The speed at some moments, in grey bands behind a covering.
+//! The speed at some moments, in grey bands, and any current, behind a covering.
 
 use basics::geometry::{Lattice, Rect};
 
+use super::arrows::Arrows;
 use super::axis::{extent, with_unit};
 use super::legend::Key;
 use super::map;
@@ -26,6 +27,7 @@ const UNIFORM: f64 = 1e-6;
 pub(super) struct Backdrop {
     pub colours: Option<ColourScale>,
     moments: Vec<Moment>,
+    arrows: Option<Arrows>,
 }
 
 #[derive(Default)]
@@ -81,7 +83,14 @@ impl Backdrop {
                 ..banded.transpose()?.unwrap_or_default()
             })
         };
-        Ok(Self { moments: speeds.iter().map(moment).collect::<Result<_, String>>()?, colours })
+        let arrows = Arrows::new(view, window, elapsed, |place| {
+            reached.nearest(place) <= view.covering.radius
+        });
+        Ok(Self {
+            moments: speeds.iter().map(moment).collect::<Result<_, String>>()?,
+            colours,
+            arrows,
+        })
     }
 
     pub fn draw(&self, plot: &mut Plot, moment: usize) {
@@ -92,6 +101,7 @@ impl Backdrop {
                 plot.fill(rings, colours.colour(band));
             }
         }
+        self.arrows.iter().for_each(|arrows| arrows.draw(plot, moment));
         if *smoothed {
             plot.legend.note("The speed is too rough to draw in full; local means are shown.");
         }

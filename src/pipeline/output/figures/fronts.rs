@@ -30,7 +30,7 @@ pub(super) fn draw(view: &CaseView, style: &Style) -> Result<[String; 2], String
         (1..=FRAMES).map(|frame| radius * (frame as f64 / FRAMES as f64)).collect();
     let (reached, wanted) = zones::reach(view)?;
     let overlay = Overlay::new(view, wanted)?;
-    let changes = view.problem.speed().varies_in_time();
+    let changes = view.experiment.cases[view.case].varies_in_time();
     let backdrop = match changes {
         true => Backdrop::new(view, overlay.window, &reached, &moments, SPEED_NODES)?,
         false => Backdrop::new(view, overlay.window, &reached, &[0.0], 4 * SPEED_NODES)?,

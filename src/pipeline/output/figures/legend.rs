@@ -21,6 +21,7 @@ const MOST_LINES: usize = 5;
 #[derive(Clone, Copy)]
 pub(super) enum Key {
     Line(Stroke),
+    Arrow(Stroke),
     Mark(Mark),
     MarkedLine(Stroke, Mark),
     Swatch(RGBColor),
@@ -38,6 +39,12 @@ impl Key {
         let right = left + vec2(KEY_WIDTH, 0.0);
         if let Self::Line(stroke) | Self::MarkedLine(stroke, _) = self {
             canvas.line(&[left, right], stroke);
+        }
+        if let Self::Arrow(stroke) = self {
+            canvas.line(
+                &[left, right, right - vec2(5.0, 2.5), right, right - vec2(5.0, -2.5)],
+                stroke,
+            );
         }
         if let Self::Mark(mark) | Self::MarkedLine(_, mark) = self {
             canvas.mark((left + right) / 2.0, mark);

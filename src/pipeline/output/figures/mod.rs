@@ -4,6 +4,7 @@
 //! describe a `chart`, which lays out the page and gives them a `plot` on a `canvas`.
 
 mod arrival;
+mod arrows;
 mod axis;
 mod backdrop;
 mod canvas;

@@ -9,6 +9,7 @@ pub(super) const MUTED: RGBColor = RGBColor(0x55, 0x55, 0x55);
 pub(super) const FAINT: RGBColor = RGBColor(0xE4, 0xE4, 0xE4);
 pub(super) const PAPER: RGBColor = RGBColor(0xFF, 0xFF, 0xFF);
 pub(super) const LAND: RGBColor = RGBColor(0xEE, 0xE4, 0xC8);
+pub(super) const WATER: RGBColor = RGBColor(62, 112, 160);
 pub(super) const SHORE: RGBColor = RGBColor(0x8C, 0x7B, 0x52);
 pub(super) const ALERT: RGBColor = RGBColor(0xC0, 0x1C, 0x28);
 pub(super) const SITE: RGBColor = RGBColor(0x5E, 0x3C, 0x99);

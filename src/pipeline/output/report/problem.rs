@@ -44,6 +44,8 @@ pub(super) fn items(Solved { experiment, outcomes, .. }: &Solved) -> Vec<String>
         ),
         format!("Speed: {}", values(Variable::Speed)),
     ];
+    let has_current = experiment.cases.iter().any(|case| case.current.is_some());
+    items.extend(has_current.then(|| format!("Current: {}", values(Variable::Current))));
     items.extend(
         experiment.cases[0]
             .geography

@@ -1,0 +1,91 @@
+//! A current as the engines see it.
+
+use std::sync::Arc;
+
+use basics::geometry::Vec2;
+
+use super::field::{Source, Speed};
+use super::{Current, Drift, Flow, Medium, SampledField};
+use crate::formula::{Enclosure, Formula, Graph, GridBounds, Interval};
+use crate::frame::Frame;
+
+impl Drift {
+    /// The arguments are those of [`Medium::paced`].
+    pub(super) fn new(
+        speed: &Speed,
+        Current([x, y]): &Current,
+        frame: Frame,
+        extent: f64,
+        pace: f64,
+    ) -> Self {
+        let mut grids: Vec<Arc<SampledField>> = Vec::new();
+        let formulas =
+            [(speed, frame.scale), (x, 0.0), (y, 0.0)].map(|(part, constant)| match &part.0 {
+                Source::Formula(formula, own) => {
+                    let mut index = |grid: &Arc<SampledField>| {
+                        grids.iter().position(|known| Arc::ptr_eq(known, grid)).unwrap_or_else(
+                            || {
+                                grids.push(grid.clone());
+                                grids.len() - 1
+                            },
+                        )
+                    };
+                    formula.with_grids_at(&own.iter().map(&mut index).collect::<Vec<_>>())
+                }
+                Source::Custom(_) => Formula::number(constant),
+            });
+        let mut graph = Graph::with_grids(grids.iter().map(|grid| grid.kind()).collect());
+        let [own, by_x, by_y] = formulas.map(|formula| formula.build(frame, &mut graph));
+        let own = graph.affine(own, pace, 0.0);
+        let anywhere: GridBounds = &|index| (grids[index].range([Interval::ANY; 3]), false);
+        let (_, shape) = graph.smooth_power(own, anywhere);
+        let [own, shape, by_x, by_y] = graph.with_squares_completed([own, shape, by_x, by_y]);
+        let enclosure = Enclosure::with_current(&graph, [own, shape], [by_x, by_y]);
+        // Where time runs backward, so does the water.
+        let components =
+            [x, y].map(|part| Medium::in_still_water(part, frame, extent, frame.time_sign()).0);
+        Self { components, enclosure, grids }
+    }
+}
+
+impl Medium {
+    #[inline]
+    pub fn has_current(&self) -> bool {
+        self.current.is_some()
+    }
+
+    /// The x and the y of the current, if there is one.
+    #[inline]
+    pub fn components(&self) -> Option<&[Self; 2]> {
+        self.current.as_ref().map(|current| &current.components)
+    }
+
+    /// A missing current makes the speed undefined.
+    pub fn flow(&self, t: f64, point: Vec2) -> Flow {
+        let drift = self
+            .components()
+            .map_or([0.0; 2], |parts| parts.each_ref().map(|part| part.own_speed(t, point)));
+        flow(self.own_speed(t, point), drift)
+    }
+
+    /// The same at each (t, point).
+    pub fn flows(&self, places: impl IntoIterator<Item = (f64, Vec2)>) -> Vec<Flow> {
+        let places: Vec<(f64, Vec2)> = places.into_iter().collect();
+        let values = |part: &Self| part.own_speeds(places.iter().copied());
+        let drifts = self.components().map(|parts| parts.each_ref().map(values));
+        let drift = |index: usize| drifts.as_ref().map_or([0.0; 2], |[x, y]| [x[index], y[index]]);
+        values(self)
+            .into_iter()
+            .enumerate()
+            .map(|(index, speed)| flow(speed, drift(index)))
+            .collect()
+    }
+}
+
+fn flow(speed: f64, drift: [f64; 2]) -> Flow {
+    if drift.iter().all(|part| part.is_finite()) {
+        Flow { speed, drift: drift.into() }
+    } else {
+        Flow { speed: f64::NAN, drift: Vec2::zeros() }
+    }
+}
