@@ -144,12 +144,10 @@ impl Counter<'_> {
                     // A point that sites cannot serve shows up as the last one, once there are circles enough.
                     let is_limited = enough.is_none()
                         && !matches!(self.problem.sites(), Sites::Domain | Sites::Region);
-                    if let Some(point) = missed
-                        .as_ref()
-                        .filter(|_| is_limited)
-                        .and_then(|missed| last_point(self.problem, missed))
+                    if let Some(missed) = missed.as_ref().filter(|_| is_limited)
+                        && let Some(point) = last_point(self.problem, missed)
                     {
-                        self.check_point(point)?;
+                        self.check_point(point, Some(&missed.worst))?;
                     }
                     let is_stuck = missed.as_ref().zip(before).is_some_and(|(now, before)| {
                         before.0 >= 12 && circles >= 2 * before.0 && now.radius > 0.999 * before.1
@@ -208,12 +206,12 @@ impl Counter<'_> {
         );
         let settings = Settings { tolerance: Some(0.02), ..settings };
         let covering = match (self.solve)(&once.thinned(), &task, &settings) {
-            Err(SolveError::NeverReached { point, .. }) => return self.check_point(point),
+            Err(SolveError::NeverReached { point, .. }) => return self.check_point(point, None),
             Ok(covering) if !self.meets(&covering) => covering,
             _ => return Ok(()),
         };
         if let Some(point) = last_point(&once, &covering) {
-            self.check_point(point)?;
+            self.check_point(point, Some(&covering.worst))?;
         }
         if covering.radius > 2.0 * self.deadline * MAX_CIRCLES as f64 / CROWD as f64 {
             Err(self.out_of_reach(Some(&covering), crowd.len()))
@@ -251,11 +249,12 @@ impl Counter<'_> {
         Ok(setting.user_centers(&centers, Method::Evaluate))
     }
 
-    /// Fails if `point` is late even with all sensors at its service.
-    fn check_point(&self, point: [f64; 2]) -> Result<(), SolveError> {
-        let Ok(alone) =
-            Region::from_points(&[point]).map(|region| self.problem.thinned().for_part(region))
-        else {
+    /// Fails if `point` is late even with all sensors at its service. Other scenarios may be served by
+    /// other circles, so without one it fails only if the point is never reached.
+    fn check_point(&self, point: [f64; 2], scenario: Option<&[f64]>) -> Result<(), SolveError> {
+        let problem = scenario
+            .map_or_else(|| self.problem.thinned(), |values| self.problem.in_scenario(values));
+        let Ok(alone) = Region::from_points(&[point]).map(|region| problem.for_part(region)) else {
             return Ok(());
         };
         let task = Task {
@@ -267,7 +266,7 @@ impl Counter<'_> {
             &task,
             &Settings { effort: 0.3 * self.settings.effort, ..self.plain_settings() },
         ) {
-            Ok(best) if best.radius - best.radius_error > self.deadline => {
+            Ok(best) if scenario.is_some() && best.radius - best.radius_error > self.deadline => {
                 let reason = format!(
                     "no number of circles meets the deadline of {}, since the sites need {} to get there",
                     short(self.deadline),

@@ -18,6 +18,9 @@ from problem import (
     FULL_RADIUS,
     STATIC_FORMULA,
     STATIC_RADIUS,
+    TECHY_CURRENT,
+    TECHY_START,
+    TECHY_TIME,
     X_RANGE,
     Y_RANGE,
     Centers,
@@ -96,6 +99,16 @@ def changing_radius() -> None:
         runs[f"hj-reachability, {columns} × {rows}"] = best(run, repeats=2)
     title = "One radius: Example 3.5, whose exact value is known to 5e-9"
     error_table(title, FULL_RADIUS, runs)
+
+
+def current() -> None:
+    keys: dict[str, Any] = {"region": {"points": [[0, 1]]}, "current": TECHY_CURRENT}
+    ours = evaluate("1", [TECHY_START], SWEEP, **keys)
+    runs = {f"isocover, rays, each of {SWEEP:,} cases": ours}
+    for cells in [20, 40, 80, 160]:
+        name = f"hj-reachability, {cells * 3 // 2 + 1} × {cells * 5 // 4 + 1}"
+        runs[name] = best(peers.hj_in_techys_flow(cells))
+    error_table("One radius: Techy's flow", TECHY_TIME, runs)
 
 
 def search() -> None:
@@ -245,7 +258,7 @@ def placement() -> None:
     table("Placement, on two cores", ["task", "time", "set beside", "ratio"], rows)
 
 
-# JAX leaves threads behind, so its table comes last.
+# JAX leaves threads behind, so its tables come last.
 TABLES = [
     static_radius,
     search,
@@ -256,6 +269,7 @@ TABLES = [
     curved_searches,
     placement,
     changing_radius,
+    current,
 ]
 
 if __name__ == "__main__":

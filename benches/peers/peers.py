@@ -12,7 +12,7 @@ from typing import Any
 import eikonalfm
 import numpy as np
 import skfmm
-from problem import ACCELERATION, X_RANGE, Y_RANGE, Array, Centers, Timed, static_speed
+from problem import ACCELERATION, TECHY_START, X_RANGE, Y_RANGE, Array, Centers, Timed, static_speed
 from scipy.interpolate import RegularGridInterpolator
 from scipy.optimize import minimize
 
@@ -90,38 +90,81 @@ class Spreading:
         return static_speed(state[0], state[1]) + ACCELERATION * t
 
 
-def hj_reachability(centers: Centers, columns: int, rows: int) -> Callable[[], Timed]:
-    """A run that has been compiled already. It uses as many cores as it likes."""
+class Techy:
+    """The same in Techy's flow, at unit speed."""
+
+    def __init__(self) -> None:
+        self.arrays = import_module("jax.numpy")
+
+    def hamiltonian(self, state: Any, t: Any, _value: Any, gradient: Any) -> Any:
+        return self.arrays.linalg.norm(gradient) + gradient @ self.current(state, t)
+
+    def partial_max_magnitudes(self, state: Any, t: Any, _value: Any, _box: Any) -> Any:
+        return 1 + self.arrays.abs(self.current(state, t))
+
+    def current(self, state: Any, t: Any) -> Any:
+        x, y, spin = state[0], state[1], t - 0.5
+        return self.arrays.array([-0.3 * x - spin * y, spin * x - 0.3 * y])
+
+
+def level_set(
+    dynamics: object,
+    ranges: Array,
+    first: tuple[Array, float],
+    gap: Callable[[Any], float],
+) -> Callable[[], Timed]:
+    """A run of hj-reachability that has been compiled already. It uses as many cores as it likes.
+
+    It goes from the `first` level set and time, until the `gap` of its values is zero.
+    """
     slice_time = 0.02
     hj = import_module("hj_reachability")
-    x, y = lattice(columns, rows)
-    front, start = starting_front(x, y, centers, LEVEL_SET_START_CELLS, ACCELERATION)
-    low, high = np.transpose([X_RANGE, Y_RANGE])
+    front, start = first
     grid = hj.Grid.from_lattice_parameters_and_boundary_conditions(
-        hj.sets.Box(low, high),
-        (columns, rows),
+        hj.sets.Box(*ranges.T),
+        front.shape,
         boundary_conditions=(hj.boundary_conditions.extrapolate,) * 2,
     )
     settings = hj.SolverSettings.with_accuracy(
         "very_high",
         artificial_dissipation_scheme=hj.artificial_dissipation.local_lax_friedrichs,
     )
-    dynamics = Spreading()
 
     def advance(values: Any, t: float) -> Any:
         return hj.step(settings, dynamics, grid, t, values, t + slice_time, False)
 
     def run() -> Timed:
         began = time.perf_counter()
-        values, t, before, highest = front, start, np.inf, float(front.max())
-        while highest > 0:
+        values, t, before, left = front, start, np.inf, gap(front)
+        while left > 0:
             values, t = advance(values, t), t + slice_time
-            before, highest = highest, float(values.max())
-        radius = t + slice_time * highest / (before - highest)
+            before, left = left, gap(values)
+        radius = t + slice_time * left / (before - left)
         return Timed(radius, time.perf_counter() - began)
 
-    advance(advance(front, start), start).max().block_until_ready()
+    gap(advance(advance(front, start), start))
     return run
+
+
+def hj_reachability(centers: Centers, columns: int, rows: int) -> Callable[[], Timed]:
+    x, y = lattice(columns, rows)
+    first = starting_front(x, y, centers, LEVEL_SET_START_CELLS, ACCELERATION)
+    ranges = np.array([X_RANGE, Y_RANGE])
+    return level_set(Spreading(), ranges, first, lambda values: float(values.max()))
+
+
+def hj_in_techys_flow(cells: int) -> Callable[[], Timed]:
+    """On a lattice just round the path, with `cells` to a unit and a node at the goal.
+
+    It starts from the exact circle at a tenth of the way.
+    """
+    ranges, start = np.array([[-0.25, 1.25], [0.0, 1.25]]), 0.1
+    axes = [np.linspace(a, b, round((b - a) * cells) + 1) for a, b in ranges]
+    x, y = np.meshgrid(*axes, indexing="ij")
+    middle = complex(*TECHY_START) * np.exp(start * complex(-0.3, (start - 1) / 2))
+    front = np.abs(x + 1j * y - middle) - np.expm1(-0.3 * start) / -0.3
+    goal = (cells // 4, cells)
+    return level_set(Techy(), ranges, (front, start), lambda at: float(at[goal]))
 
 
 def p_center(

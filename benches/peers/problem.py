@@ -37,3 +37,9 @@ class Timed:
 
     radius: float
     seconds: float
+
+
+# Techy's flow (Intelligent Service Robotics 4, 2011): the way to (0, 1), from its closed form.
+TECHY_CURRENT = {"x": "-0.3*x - (t - 0.5)*y", "y": "(t - 0.5)*x - 0.3*y"}
+TECHY_START = [3**0.5 / 2, 0.5]
+TECHY_TIME = 1.030083549

@@ -72,7 +72,18 @@ impl Medium {
         survey
     }
 
-    /// The same for a step in time that may begin and end on a switch, which does not count.
+    /// Whether the speed or the current may jump, or have a kink in time, other than at the frames of a series.
+    pub fn switches_between_frames(&self, times: [f64; 2], window: Rect) -> bool {
+        self.formulas().is_some_and(|(enclosure, grids)| {
+            self.over(grids, times, window, |ranges, grids| {
+                enclosure.survey(ranges, &|index| (grids(index).0, false))
+            })
+            .switches
+            .in_time
+        })
+    }
+
+    /// As [`Medium::survey`], for a step in time that may begin and end on a switch, which does not count.
     pub fn survey_step(&self, [from, until]: [f64; 2], window: Rect) -> Survey {
         let late = from.max(until - blur(until, until));
         self.survey([late.min(from + blur(from, until)), late], window)

@@ -67,8 +67,19 @@ impl Axis {
         let last_cell = self.nodes.len() - 2;
         let mut cell = (((value - self.first()) * self.cells_per_unit) as usize).min(last_cell);
         if value < self.nodes[cell] || value > self.nodes[cell + 1] {
-            cell =
-                self.nodes.partition_point(|&node| node <= value).saturating_sub(1).min(last_cell);
+            // On an axis that is nearly even, it is the next one.
+            cell = if value < self.nodes[cell] {
+                cell.saturating_sub(1)
+            } else {
+                (cell + 1).min(last_cell)
+            };
+            if !(self.nodes[cell]..self.nodes[cell + 1]).contains(&value) {
+                cell = self
+                    .nodes
+                    .partition_point(|&node| node <= value)
+                    .saturating_sub(1)
+                    .min(last_cell);
+            }
         }
         let width = self.nodes[cell + 1] - self.nodes[cell];
         let fraction = (value - self.nodes[cell]) / width;

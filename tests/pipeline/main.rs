@@ -3,6 +3,7 @@
 
 mod bad_input;
 mod checks;
+mod currents;
 mod data;
 mod exports;
 mod faults;

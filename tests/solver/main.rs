@@ -3,6 +3,7 @@
 mod bounds;
 mod brute_force;
 mod closed_forms;
+mod currents;
 mod curved;
 mod cusps;
 mod custom_field;

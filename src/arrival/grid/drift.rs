@@ -12,10 +12,10 @@ use super::mesh::Face;
 use super::mesh_speed::Sampling;
 use super::oblique::{Adrift, Way, each_oblique_span};
 use super::step::{Front, Probe};
-use super::timeline::{Lull, NO_LULL};
+use super::timeline::Lull;
 use super::travel::within;
 use super::trend::Trend;
-use super::tuning::drift::{LEAST_CORRECTION, MAX_SETTLINGS};
+use super::tuning::drift::{LEAST_CORRECTION, MAX_SETTLINGS, ORDERLY};
 use super::tuning::march::REFRACTION;
 use super::tuning::travel::{ABRUPT, JOLT};
 use crate::medium::{Flow, passable};
@@ -114,7 +114,7 @@ impl March<'_> {
                     && let Some(there) = self.adrift(corners, other)
                 {
                     each_oblique_span(
-                        self.bends_rays(corners, self.lull, [&here, &there]),
+                        self.roughness(corners, self.lull, [&here, &there]),
                         &here,
                         &there,
                         |span| {
@@ -135,13 +135,18 @@ impl March<'_> {
         }
     }
 
-    fn bends_rays(&self, corners: &Corners, lull: Lull, [a, b]: [&Adrift; 2]) -> bool {
-        corners.sampling.bends_rays || self.is_jolted(lull, [a.flow, b.flow])
+    /// Whether the headings on a side may overstate its front's bulge, and whether its flow is jolted. In a
+    /// strong current they may be those of nodes that are yet to be corrected, and a time that is too early never is.
+    fn roughness(&self, corners: &Corners, lull: Lull, [a, b]: [&Adrift; 2]) -> [bool; 2] {
+        let is_strong = a.flow.drift.norm_squared() > (ORDERLY * a.flow.speed).powi(2);
+        [corners.sampling.bends_rays || is_strong, self.is_jolted(lull, [a, b])]
     }
 
-    fn is_jolted(&self, lull: Lull, [a, b]: [Flow; 2]) -> bool {
-        let change = (a.speed - b.speed).abs() + (a.drift - b.drift).norm();
-        self.mesh.field.timeline.is_some() && lull == NO_LULL && change > (JOLT - 1.0) * a.speed
+    /// Whether the flow changes between two fronts, and the `lull` does not show that to be gentle.
+    fn is_jolted(&self, lull: Lull, [a, b]: [&Adrift; 2]) -> bool {
+        let change = (a.flow.speed - b.flow.speed).abs() + (a.flow.drift - b.flow.drift).norm();
+        let is_lulled = [a, b].iter().all(|end| (lull[0]..=lull[1]).contains(&end.front.time));
+        self.mesh.field.timeline.is_some() && !is_lulled && change > (JOLT - 1.0) * a.flow.speed
     }
 
     /// Keeps `way` as that to a corner if it is the fastest yet.
@@ -245,7 +250,7 @@ impl March<'_> {
             )?,
             None => known,
         };
-        Some(way.end(end, flow, !self.is_jolted(lull, [way.foot.flow, flow])))
+        Some(way.end(end, flow, !self.is_jolted(lull, [&way.foot, &Adrift { front: end, flow }])))
     }
 
     /// The first arrival at `point` by way of a face, if that is before `deadline`.
@@ -278,7 +283,7 @@ impl March<'_> {
             let Some(end) = end else { continue };
             if let Some(next) = &ends[(corner + 1) % ends.len()] {
                 each_oblique_span(
-                    self.bends_rays(corners, setting.1, [end, next]),
+                    self.roughness(corners, setting.1, [end, next]),
                     end,
                     next,
                     |span| span.way_to(point).iter().for_each(&mut offer),

@@ -137,14 +137,24 @@ pub(super) struct ObliqueSpan<'a> {
 }
 
 /// As [`each_span`], in a current that is slower than the signal at both ends.
+///
+/// If the flow `is_jolted` while the front passes, its time has a kink on the side, and an arc through that
+/// could dip below both ends. So it is taken as straight, in the later flow.
 pub(super) fn each_oblique_span(
-    bends_rays: bool,
+    [bends_rays, is_jolted]: [bool; 2],
     a: &Adrift,
     b: &Adrift,
     mut visit: impl FnMut(&ObliqueSpan),
 ) {
-    let stretch = &Stretch::new(a.front.point, a.flow.lerp(b.flow, 0.5));
-    let ends = [a, b].map(|end| stretch.still(end));
+    let later = if a.front.time > b.front.time { a } else { b };
+    let stretch =
+        &Stretch::new(a.front.point, if is_jolted { later.flow } else { a.flow.lerp(b.flow, 0.5) });
+    let straight = |end: &Adrift| Adrift {
+        front: Front { heading: Vec2::zeros(), ..end.front },
+        flow: later.flow,
+    };
+    let ends = [a, b]
+        .map(|end| if is_jolted { stretch.still(&straight(end)) } else { stretch.still(end) });
     let delay = ends[0].1.max(ends[1].1);
     let [first, second] = ends.map(|(front, _)| Front { time: front.time + delay, ..front });
     each_span(SpeedLaw::LINEAR, bends_rays, &first, &second, |still| {

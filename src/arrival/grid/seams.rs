@@ -116,7 +116,7 @@ fn along(search: &FeatureSearch, line: Rect) -> Option<(Vec<Vec2>, u32)> {
 /// lies there that is too thin to have triangles.
 fn is_plain(search: &FeatureSearch, point: Vec2, reach: Vec2) -> bool {
     let range = |area: Rect| {
-        let range = search.medium.survey([0.0, search.horizon], area).range;
+        let range = search.medium.survey([0.0, search.horizon], area).ground;
         [range.least_speed(), range.high.max(0.0)]
     };
     let ends = [point - reach, point + reach];

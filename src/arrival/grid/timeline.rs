@@ -4,7 +4,7 @@ use basics::geometry::{Rect, Vec2};
 
 use super::tuning::timeline::{MAX_OPENING_SURVEYS, MAX_SWITCHES, OVERTIME};
 use crate::formula::Survey;
-use crate::medium::{Medium, passable};
+use crate::medium::{EVERYWHERE, Medium, passable};
 
 /// A span of time in which the speed nearby changes gently, or an empty one.
 pub(super) type Lull = [f64; 2];
@@ -14,6 +14,8 @@ pub(super) struct Timeline<'a> {
     pub medium: &'a Medium,
     /// The times, in order, at which the speed jumps or kinks everywhere at once.
     switches: Vec<f64>,
+    /// Whether those are all mere frames of a series, in a medium with a current.
+    has_mild_switches: bool,
     pub end: f64,
 }
 
@@ -21,7 +23,11 @@ impl<'a> Timeline<'a> {
     pub fn new(medium: &'a Medium, horizon: f64) -> Self {
         let end = OVERTIME * horizon;
         let switches = std::iter::successors(Some(0.0), |&time| medium.next_switch(time, end));
-        Self { medium, switches: switches.skip(1).take(MAX_SWITCHES).collect(), end }
+        let switches: Vec<f64> = switches.skip(1).take(MAX_SWITCHES).collect();
+        let has_mild_switches = medium.has_current()
+            && switches.len() < MAX_SWITCHES
+            && !medium.switches_between_frames([0.0, end], EVERYWHERE);
+        Self { medium, switches, has_mild_switches, end }
     }
 
     pub fn next_switch(&self, time: f64) -> f64 {
@@ -83,6 +89,14 @@ impl<'a> Timeline<'a> {
     /// `times`, if nothing abrupt happens in `area` between them.
     pub fn lull(&self, area: Rect, [from, until]: [f64; 2]) -> Lull {
         let times = [from.max(0.0), until];
-        if self.is_clear(&self.medium.survey_step(times, area)) { times } else { NO_LULL }
+        let mut survey = self.medium.survey_step(times, area);
+        // One kink hides nothing, and costs a leg only the square of its length. A forecast has one at each frame.
+        if self.has_mild_switches
+            && until < self.end
+            && self.next_switch(self.next_switch(times[0])) > until
+        {
+            survey.switches.in_time = false;
+        }
+        if self.is_clear(&survey) { times } else { NO_LULL }
     }
 }

@@ -402,6 +402,8 @@ pub(super) mod tracer {
 pub(super) mod drift {
     /// A current is followed up to this share of the signal's speed, and bracketed beyond.
     pub const STRONGEST: f64 = 0.95;
+    /// Up to this share, rays are within 37° of their normals, so a lattice's nodes come in order.
+    pub const ORDERLY: f64 = 0.6;
     /// A correction must gain this fraction of its leg's time to be passed on. Twice as much of the radius counts as error.
     pub const LEAST_CORRECTION: f64 = 1e-5;
     /// A trend serves this many times the span of its readings away from the later.

@@ -192,18 +192,11 @@ impl Cutter<'_> {
             let is_settled = is_last || stray.norm() <= STRAY * size;
             // A convex arc stays within twice its sagitta of the chord's middle.
             let bend = if is_settled { chord.cell.clamp(point + 1.5 * stray) } else { point };
-            if is_settled && stray.norm() > 1e-4 * size {
-                doubts.push((
-                    if is_inside { chord.middle() } else { bend }.into(),
-                    1.5 * stray.norm(),
-                ));
-            } else if is_settled {
-                // Bisection leaves this much, even on a straight outline.
-                let inward = left_of(chord.to - chord.from).try_normalize(0.0).unwrap_or_default();
-                doubts.push((
-                    (chord.middle() + inward * (0.01 * size)).into(),
-                    1.5e-4 * chord.cell.size().max(),
-                ));
+            if is_settled {
+                let inward = left_of(chord.to - chord.from) * 1e-3;
+                let place = if is_inside { chord.middle() } else { bend } + inward;
+                // Even a straight outline is placed only so closely.
+                doubts.push((place.into(), 1.5 * stray.norm().max(1e-4 * chord.cell.size().max())));
             }
             if is_settled && (is_inside || stray.norm() <= 1e-4 * size) {
                 return vec![Chord { is_settled, ..chord }];

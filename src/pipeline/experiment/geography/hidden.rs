@@ -1,13 +1,15 @@
-//! Finds what marching squares miss: places inside a cell at which a condition is not as at its corners.
+//! Finds what marching squares miss: places inside a cell at which a condition is not as at its corners,
+//! and thin tips that run on past a sharp turn of the outline.
 //!
 //! The method is branch and bound, on bounds of the condition.
 
 use std::collections::VecDeque;
+use std::f64::consts::FRAC_PI_3;
 use std::ops::Range;
 
-use basics::geometry::{Rect, Vec2, left_of};
-use rstar::RTree;
+use basics::geometry::{Rect, Vec2, encloses, left_of};
 use rstar::primitives::Line;
+use rstar::{AABB, RTree};
 
 use crate::pipeline::experiment::data::features::Ring;
 use crate::{Region, Speed};
@@ -57,8 +59,23 @@ impl Hidden {
         let corners = holds(cells.iter().flat_map(|cell| cell.corners()).collect());
         let corners = corners.as_chunks::<4>().0;
         let is_plain = |&cell: &usize| corners[cell] == [corners[cell][0]; 4];
+        // Between samples, a condition has no such tips.
+        let turns =
+            rings.iter().filter(|_| !condition.is_sampled()).flat_map(|ring| sharp_turns(ring));
+        let turns = RTree::bulk_load(turns.collect());
+        let has_turn = |area: Rect| {
+            turns
+                .locate_in_envelope(AABB::from_corners(area.min.into(), area.max.into()))
+                .next()
+                .is_some()
+        };
+        let is_searched = |cell: &usize| is_plain(cell) || has_turn(cells[*cell].grown(stray));
+        let drawn = |cell: usize, point: Vec2| match is_plain(&cell) {
+            true => corners[cell][0],
+            false => rings.iter().filter(|ring| encloses(ring, point)).count() % 2 == 1,
+        };
         let mut boxes: Vec<(usize, Rect)> =
-            (0..cells.len()).filter(is_plain).map(|cell| (cell, cells[cell])).collect();
+            (0..cells.len()).filter(is_searched).map(|cell| (cell, cells[cell])).collect();
         let (mut hidden, mut is_found, mut spent) = (Self::default(), vec![false; cells.len()], 0);
         while !boxes.is_empty() && spent < MAX_BOXES && hidden.far.len() < MOST_FOUND {
             let (found, mut parts) =
@@ -68,7 +85,7 @@ impl Hidden {
                 let side = sides.nearest_neighbor(point.into());
                 let foot = side.map(|side| Vec2::from(side.nearest_point(&point.into())));
                 let distance = foot.map_or(f64::INFINITY, |foot| (foot - point).norm());
-                if holds != corners[cell][0] && !is_found[cell] && whole.contains(point.into()) {
+                if !is_found[cell] && holds != drawn(cell, point) && whole.contains(point.into()) {
                     match side.zip(foot).filter(|_| distance <= stray) {
                         Some((side, foot)) => {
                             let inward =
@@ -81,12 +98,14 @@ impl Hidden {
                         }
                     }
                 }
-                if !is_found[cell] && reach > FINEST * stray && distance + 4.0 * reach > stray {
+                if !is_found[cell] && reach > FINEST * stray && distance + reach > stray {
                     spent += 2;
                     // A half may be decided, but the other way.
                     let may_differ = |half: &Rect| {
                         let [low, high] = bounds(half.ranges()[0], half.ranges()[1]);
-                        if corners[cell][0] {
+                        if !is_plain(&cell) {
+                            is_open(&area)
+                        } else if corners[cell][0] {
                             low <= 0.0 && high >= 0.0
                         } else {
                             low < 0.0 || high > 0.0
@@ -102,9 +121,23 @@ impl Hidden {
             }
             boxes = parts;
         }
+        // A tip may run on for as far as the outline may stray.
+        for tip in turns.iter().filter_map(|&turn| sides.nearest_neighbor(turn)) {
+            let [from, to] = [tip.from, tip.to].map(Vec2::from);
+            hidden.doubts.push((((from + to) / 2.0 + left_of(to - from) * 1e-3).into(), stray));
+        }
         hidden.far.truncate(MOST_FOUND);
         hidden
     }
+}
+
+/// The vertices at which a ring turns by 60° or more.
+fn sharp_turns(ring: &[[f64; 2]]) -> impl Iterator<Item = [f64; 2]> {
+    let at = |index: usize| Vec2::from(ring[index % ring.len()]);
+    let is_sharp = move |&index: &usize| {
+        (at(index) - at(index - 1)).angle(&(at(index + 1) - at(index))) > FRAC_PI_3
+    };
+    (1..=ring.len()).filter(is_sharp).map(move |index| at(index).into())
 }
 
 /// The cells between `lines` in which the bounds leave the condition open.
