@@ -72,6 +72,17 @@ impl Medium {
         survey
     }
 
+    /// The first time after `from` at which some series has a frame.
+    pub fn next_frame(&self, from: f64) -> Option<f64> {
+        let next = |times: &[f64]| {
+            Some(
+                times.get(times.partition_point(|&time| time <= self.frame.t0 + from))?
+                    - self.frame.t0,
+            )
+        };
+        self.grids().filter_map(|grid| next(grid.axes()[2])).reduce(f64::min)
+    }
+
     /// Whether the speed or the current may jump, or have a kink in time, other than at the frames of a series.
     pub fn switches_between_frames(&self, times: [f64; 2], window: Rect) -> bool {
         self.formulas().is_some_and(|(enclosure, grids)| {

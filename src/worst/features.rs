@@ -131,7 +131,20 @@ impl Surveyor<'_> {
             let (mut pending, mut jumps, mut surveys) =
                 (VecDeque::from([[0.0, end]]), Vec::new(), 0);
             while let Some(span @ [from, until]) = pending.pop_front() {
-                let (survey, width) = (medium.survey(span, Rect::at(place)), until - from);
+                let (mut survey, width) = (medium.survey(span, Rect::at(place)), until - from);
+                // A series is straight between its frames, so a span need not close in on them.
+                if survey.switches.in_time && !medium.switches_between_frames(span, Rect::at(place))
+                {
+                    let mut frames = [from.midpoint(until), from + 1e-9 * end]
+                        .into_iter()
+                        .filter_map(|after| medium.next_frame(after));
+                    let frame = frames.find(|&frame| frame < until - 1e-9 * end);
+                    if let Some(frame) = frame.filter(|_| surveys < MAX_SURVEYS) {
+                        pending.extend([[from, frame], [frame, until]]);
+                        continue;
+                    }
+                    survey.switches.in_time = frame.is_some();
+                }
                 let change = if survey.range.high > 0.0 {
                     1.0 - survey.range.least_speed() / survey.range.high
                 } else {
