@@ -4,6 +4,7 @@ title: Stations in a tidal channel
 
 region:
   rectangle: {x: [0, 12], y: [-1.5, 1.5]}
+domain: region
 units: {length: km, time: hour}
 speed: 10
 
@@ -17,4 +18,4 @@ sites: shore
 circles: 3
 worst_case:
   t0: {from: 0, to: 12.4}
-solver: {effort: 0.25}
+solver: {effort: 0.25, tolerance: 0.002}

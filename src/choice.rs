@@ -9,9 +9,9 @@ use crate::arrival::straight::Straight;
 use crate::arrival::straight::drifting::Drifting;
 use crate::arrival::{Engine, FieldRequest, Tracer, grid};
 use crate::error::SolveError;
-use crate::problem::{EngineChoice, EngineKind};
 use crate::region::Region;
 use crate::scene::Scene;
+use crate::settings::{EngineChoice, EngineKind};
 
 /// An engine for `scene`, in its true time. `tolerance` is what a search or a drawing aims for.
 pub(crate) fn engine(

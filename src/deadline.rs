@@ -7,12 +7,14 @@ use basics::numbers::{rounded, short};
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
+use crate::answer::Covering;
 use crate::covering::Starts;
 use crate::error::SolveError;
+use crate::instance::{Instance, explained};
 use crate::placement::Sites;
-use crate::problem::{Covering, Problem, Settings};
+use crate::problem::Problem;
 use crate::region::Region;
-use crate::setting::{Setting, explained};
+use crate::settings::Settings;
 use crate::sites::Allowed;
 use crate::task::{Method, Task};
 
@@ -222,31 +224,31 @@ impl Counter<'_> {
 
     /// The sensors, and a center at every given site or else spread over all.
     fn crowd(&self, problem: &Problem) -> Result<Vec<[f64; 2]>, SolveError> {
-        let sites = |setting: &Setting| {
-            if let Some(Allowed::Points(sites, _)) = &setting.fleet.sites {
+        let sites = |instance: &Instance| {
+            if let Some(Allowed::Points(sites, _)) = &instance.fleet.sites {
                 sites.points().to_vec()
             } else {
                 Vec::new()
             }
         };
         let ends: Vec<f64> = problem.worst_case.iter().map(|axis| axis.span.range()[0]).collect();
-        let setting = |free: usize| {
-            Setting::new(
+        let instance = |free: usize| {
+            Instance::new(
                 problem.in_scenario(&ends),
                 &Task { circles: problem.sensors.len() + free, ..self.task.clone() },
             )
         };
         let given =
-            Some(sites(&setting(1)?)).filter(|sites| (1..=10 * CROWD).contains(&sites.len()));
-        let (setting, rng) =
-            (setting(given.as_ref().map_or(CROWD, Vec::len))?, &mut ChaCha8Rng::seed_from_u64(0));
+            Some(sites(&instance(1)?)).filter(|sites| (1..=10 * CROWD).contains(&sites.len()));
+        let (instance, rng) =
+            (instance(given.as_ref().map_or(CROWD, Vec::len))?, &mut ChaCha8Rng::seed_from_u64(0));
         let centers = match given {
-            Some(sites) => setting.fleet.layout(&sites),
-            None => Starts::new(&setting.scene, &setting.fleet, rng)
-                .map_err(|error| explained(&setting.scene, error))?
+            Some(sites) => instance.fleet.layout(&sites),
+            None => Starts::new(&instance.scene, &instance.fleet, rng)
+                .map_err(|error| explained(&instance.scene, error))?
                 .spread_out(usize::MAX, rng),
         };
-        Ok(setting.user_centers(&centers, Method::Evaluate))
+        Ok(instance.user_centers(&centers, Method::Evaluate))
     }
 
     /// Fails if `point` is late even with all sensors at its service. Other scenarios may be served by

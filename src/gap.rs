@@ -2,10 +2,10 @@
 
 use basics::numbers::{rounded, short};
 
+use crate::answer::Covering;
 use crate::arrival::clocked::{reading_at, true_time};
 use crate::bound::{Bound, Bounder};
 use crate::error::SolveError;
-use crate::problem::Covering;
 use crate::scene::Scene;
 
 /// Of the gap, this share is aimed for, and the rest left to the radius's own error.

@@ -2,6 +2,7 @@
 #![warn(missing_docs)]
 #![forbid(unsafe_code)]
 
+mod answer;
 mod arrival;
 mod bound;
 mod choice;
@@ -13,6 +14,7 @@ mod fleet;
 mod formula;
 mod frame;
 mod gap;
+mod instance;
 mod medium;
 mod objective;
 mod optimise;
@@ -23,7 +25,7 @@ mod placement;
 mod problem;
 mod region;
 mod scene;
-mod setting;
+mod settings;
 mod signals;
 mod sites;
 mod solve;
@@ -31,6 +33,7 @@ mod solver;
 mod task;
 mod worst;
 
+pub use answer::{Covering, Status};
 #[cfg(feature = "measure")]
 #[doc(hidden)]
 pub use arrival::grid::measure::radius_on_lattice;
@@ -41,7 +44,8 @@ pub use medium::{Current, CurrentField, SampledField, Speed, SpeedField};
 #[doc(hidden)]
 pub use pipeline::cli;
 pub use placement::{Scenario, Sensor, Sites, Span};
-pub use problem::{Covering, EngineChoice, EngineKind, Problem, Settings, Status};
+pub use problem::Problem;
 pub use region::{Region, RegionError};
+pub use settings::{EngineChoice, EngineKind, Settings};
 pub use signals::{LastPoint, Lattice, Signals};
 pub use task::{Cancellation, Method, PaperOptions, Progress, Task};

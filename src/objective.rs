@@ -13,8 +13,9 @@ use crate::arrival::{Detail, Mobility, Query, SearchCost, Witness, WitnessFinder
 use crate::choice;
 use crate::error::SolveError;
 use crate::fleet::Fleet;
-use crate::problem::{EngineKind, Problem};
+use crate::problem::Problem;
 use crate::scene::Scene;
+use crate::settings::EngineKind;
 
 /// Centers with their witnesses.
 #[derive(Clone, Debug)]

@@ -8,9 +8,9 @@ use crate::discrete;
 use crate::error::SolveError;
 use crate::fleet::Fleet;
 use crate::objective::{Member, Objective};
-use crate::problem::Settings;
 use crate::region::Shape;
 use crate::scene::Scene;
+use crate::settings::Settings;
 use crate::sites::Allowed;
 
 /// A track is first searched at this many places, and this many more for each center, with this share of the effort.

@@ -1,4 +1,4 @@
-//! A covering problem, the settings of a solve, and its answer.
+//! A covering problem.
 
 use std::sync::Arc;
 
@@ -7,7 +7,7 @@ use basics::geometry::Vec2;
 use crate::error::SolveError;
 use crate::formula::Formula;
 use crate::medium::{Current, Speed};
-use crate::placement::{Axis, Scenario, Sensor, Sites, Span};
+use crate::placement::{Axis, Sensor, Sites, Span};
 use crate::region::{Region, Shape};
 
 /// A region to cover and the medium that signals cross.
@@ -23,171 +23,6 @@ pub struct Problem {
     pub(crate) sensors: Arc<[Sensor]>,
     pub(crate) multiplicity: usize,
     pub(crate) worst_case: Vec<Axis>,
-}
-
-/// Which engine to use.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum EngineChoice {
-    /// The most accurate engine that suits the problem.
-    #[default]
-    Auto,
-    /// Ray shooting, for smooth speeds in the plane.
-    Rays,
-    /// Fast marching, for any speed and domain.
-    Grid,
-}
-
-impl EngineChoice {
-    /// The name in experiment files.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Auto => "auto",
-            Self::Rays => "rays",
-            Self::Grid => "grid",
-        }
-    }
-}
-
-/// What computed a radius.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum EngineKind {
-    /// A Voronoi diagram and one integral in time.
-    Straight,
-    /// Ray shooting.
-    Rays,
-    /// Fast marching.
-    Grid,
-    /// The marker fronts of the paper's algorithm.
-    Markers,
-}
-
-impl EngineKind {
-    /// The name in result tables.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Straight => "straight",
-            Self::Rays => "rays",
-            Self::Grid => "grid",
-            Self::Markers => "markers",
-        }
-    }
-
-    /// The error allowed in the radius, as a fraction of it, unless [`Settings`] says otherwise.
-    pub fn default_tolerance(self) -> f64 {
-        match self {
-            Self::Straight | Self::Rays => 1e-9,
-            Self::Grid => 1e-3,
-            Self::Markers => 1e-2,
-        }
-    }
-}
-
-/// How to solve. Start from `Settings::default()` and change fields.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Settings {
-    /// The error allowed in the radius, as a fraction of it. By default 1e-9, or 1e-3 on a grid.
-    pub tolerance: Option<f64>,
-    /// Seeds the search. The same seed gives the same answer on any number of threads.
-    pub seed: u64,
-    /// A multiple of the default search work.
-    pub effort: f64,
-    /// Which engine to use.
-    pub engine: EngineChoice,
-    /// Also show that no layout beats the radius by more than this fraction of it.
-    pub gap: Option<f64>,
-}
-
-impl Default for Settings {
-    fn default() -> Self {
-        Self { tolerance: None, seed: 0, effort: 1.0, engine: EngineChoice::Auto, gap: None }
-    }
-}
-
-/// Whether a radius met its tolerance.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Status {
-    /// `radius_error` is within the tolerance.
-    Ok,
-    /// It is not; `radius_error` still holds.
-    Inexact,
-}
-
-/// A layout of centers and the time that they need to cover the region.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Covering {
-    /// Where the sensors stand, the fixed ones included, in the order of the circles.
-    pub centers: Vec<[f64; 2]>,
-    /// The time from the start until the last point is reached.
-    pub radius: f64,
-    /// An estimate that the true covering radius of `centers` stays within.
-    pub radius_error: f64,
-    /// What computed the radius.
-    pub engine: EngineKind,
-    /// Whether the tolerance was met.
-    pub status: Status,
-    /// Why it was not, and whatever else fell short. Usually empty.
-    pub message: String,
-    /// For each center, whether it can move a little without changing the radius.
-    pub slack: Vec<bool>,
-    /// If [`Settings::gap`] is set, or the best of given sites were found: no layout has a smaller radius. It is not a formal proof.
-    pub lower_bound: Option<f64>,
-    /// The ranges of x and of y in which the paths that decide the radius run, if they are known.
-    pub path_bounds: Option<[[f64; 2]; 2]>,
-    /// For a worst case: the values at which the radius is greatest.
-    pub worst: Vec<f64>,
-    /// For a worst case: the radius at all the values tried, in rising order of those.
-    pub scenarios: Vec<Scenario>,
-}
-
-impl Covering {
-    /// A covering that was stored earlier, with the status `Ok` and nothing more. Nothing is checked.
-    pub fn new(centers: Vec<[f64; 2]>, radius: f64, radius_error: f64, engine: EngineKind) -> Self {
-        let (status, message, slack) = (Status::Ok, String::new(), vec![false; centers.len()]);
-        Self {
-            centers,
-            radius,
-            radius_error,
-            engine,
-            status,
-            message,
-            slack,
-            lower_bound: None,
-            path_bounds: None,
-            worst: Vec::new(),
-            scenarios: Vec::new(),
-        }
-    }
-
-    /// Sets the status and the message. `reason` says why the tolerance is missed, should it be.
-    pub(crate) fn judge(&mut self, tolerance: f64, reason: Option<String>) {
-        (self.status, self.message) = if self.radius_error <= tolerance * self.radius {
-            (Status::Ok, String::new())
-        } else {
-            let (share, reason) = (
-                self.radius_error / self.radius,
-                reason.map_or_else(String::new, |reason| format!(": {reason}")),
-            );
-            (
-                Status::Inexact,
-                format!(
-                    "the error is {share:.1e} of the radius, above the tolerance of {tolerance:e}{reason}"
-                ),
-            )
-        };
-    }
-
-    /// Adds `remark` to the message.
-    pub fn remark(&mut self, remark: &str) {
-        if !self.message.is_empty() && !remark.is_empty() {
-            self.message += "; ";
-        }
-        self.message += remark;
-    }
 }
 
 impl Problem {

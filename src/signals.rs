@@ -2,11 +2,13 @@
 
 use basics::geometry::{self, Rect, Vec2};
 
+use crate::answer::Covering;
 use crate::arrival::{Centers, Engine};
 use crate::choice::{engine, for_maps};
 use crate::error::{ArgumentError, SolveError};
-use crate::problem::{Covering, EngineKind, Problem};
+use crate::problem::Problem;
 use crate::scene::Scene;
+use crate::settings::EngineKind;
 use crate::task::Cancellation;
 
 /// Evenly spaced points over a rectangle, its corners included. They run row by row from the bottom.

@@ -1,8 +1,10 @@
 //! The methods of [`Problem`] that solve it.
 
+use crate::answer::Covering;
 use crate::error::SolveError;
 use crate::placement::{Sensor, Sites};
-use crate::problem::{Covering, Problem, Settings};
+use crate::problem::Problem;
+use crate::settings::Settings;
 use crate::task::{Method, Task};
 use crate::{deadline, solver, worst};
 

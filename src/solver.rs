@@ -3,6 +3,7 @@
 use basics::geometry::{Rect, Vec2};
 use basics::numbers::short;
 
+use crate::answer::Covering;
 use crate::arrival::Assessment;
 use crate::arrival::clocked::true_time;
 use crate::bound::Bounder;
@@ -11,10 +12,11 @@ use crate::covering::{Meter, Optimum};
 use crate::error::SolveError;
 use crate::frame::Frame;
 use crate::gap::{Gap, state_choice};
+use crate::instance::{Instance, explained};
 use crate::objective::{Member, Objective};
-use crate::problem::{Covering, EngineChoice, EngineKind, Problem, Settings};
+use crate::problem::Problem;
 use crate::scene::Scene;
-use crate::setting::{Setting, explained};
+use crate::settings::{EngineChoice, EngineKind, Settings};
 use crate::task::{Method, PaperOptions, Task};
 use crate::{discrete, optimise, paper};
 
@@ -23,13 +25,13 @@ pub(crate) fn solve(
     task: &Task,
     settings: &Settings,
 ) -> Result<Covering, SolveError> {
-    let setting = &Setting::new(problem.clone(), task)?;
-    let solver = Solver { setting, scene: &setting.scene, task, settings };
+    let instance = &Instance::new(problem.clone(), task)?;
+    let solver = Solver { instance, scene: &instance.scene, task, settings };
     solver.run().map_err(|error| explained(solver.scene, error))
 }
 
 struct Solver<'a> {
-    setting: &'a Setting,
+    instance: &'a Instance,
     scene: &'a Scene,
     task: &'a Task<'a>,
     settings: &'a Settings,
@@ -37,7 +39,7 @@ struct Solver<'a> {
 
 impl Solver<'_> {
     fn run(&self) -> Result<Covering, SolveError> {
-        let (fleet, given) = (&self.setting.fleet, self.setting.given(self.task));
+        let (fleet, given) = (&self.instance.fleet, self.instance.given(self.task));
         let start = self.scene.place_centers(&given)?;
         if self.task.method == Method::Evaluate {
             fleet.check_sites(self.scene, &start)?;
@@ -90,7 +92,7 @@ impl Solver<'_> {
         centers: &[[f64; 2]],
         settings: &Settings,
     ) -> Result<Covering, SolveError> {
-        let Setting { problem, scene, fleet } = self.setting;
+        let Instance { problem, scene, fleet } = self.instance;
         let tolerance = settings.tolerance.unwrap_or(kind.default_tolerance());
         let engine = engine(scene, kind, tolerance)?;
         // The radius is that of the centers as they are reported, rounding and all.
@@ -109,10 +111,10 @@ impl Solver<'_> {
         );
         let optimum = self.optimise(objective, method, centers)?;
         let found =
-            optimum.as_ref().map(|optimum| self.setting.user_centers(&optimum.centers, method));
+            optimum.as_ref().map(|optimum| self.instance.user_centers(&optimum.centers, method));
         let mut covering = assess(found.unwrap_or_else(|| centers.to_vec()))?;
         let remarks = optimum.iter().flat_map(Optimum::remarks).collect::<Vec<_>>();
-        let improve = |better: &[Vec2]| assess(self.setting.user_centers(better, method));
+        let improve = |better: &[Vec2]| assess(self.instance.user_centers(better, method));
         let remark = self.bound(
             objective,
             optimum,
@@ -200,7 +202,7 @@ impl Solver<'_> {
         let settled =
             paper::solve(self.scene, self.task.circles, start, options, self.settings.seed)?;
         medium.check_positive(region, settled.radius)?;
-        let centers = self.setting.user_centers(&settled.centers, Method::Paper(options));
+        let centers = self.instance.user_centers(&settled.centers, Method::Paper(options));
         let exact = self.with_best_engine(
             Method::Evaluate,
             &centers,

@@ -18,7 +18,7 @@ use crate::covering;
 use crate::error::SolveError;
 use crate::medium::{Approach, Rings};
 use crate::objective::{Layout, Objective};
-use crate::problem::EngineKind;
+use crate::settings::EngineKind;
 use cells::{Cells, Deadlines};
 use proof::{Limits, Proof, Setback};
 use tuning::{

@@ -10,8 +10,8 @@ use crate::arrival::{FieldRequest, Tracer};
 use crate::choice::tracer;
 use crate::error::SolveError;
 use crate::objective::{Member, Objective};
-use crate::problem::EngineKind;
 use crate::scene::Scene;
+use crate::settings::EngineKind;
 
 /// The error that fronts aim for, as a share of the radius. More only costs further layouts tried.
 const RAY_ACCURACY: f64 = 2e-3;

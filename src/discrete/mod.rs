@@ -23,7 +23,7 @@ use crate::covering::{Optimum, Starts, settle};
 use crate::error::SolveError;
 use crate::gap::AIM;
 use crate::objective::{Layout, Objective};
-use crate::problem::{EngineKind, Settings};
+use crate::settings::{EngineKind, Settings};
 use crate::sites::Allowed;
 use cover::{Cover, OutOfWork, Work};
 use given::{GivenSites, Tracers};

@@ -9,9 +9,10 @@ use crate::arrival::clocked::true_time;
 use crate::choice::first_choice;
 use crate::covering::{Meter, Optimum};
 use crate::error::SolveError;
+use crate::instance::{Instance, explained};
 use crate::objective::{Member, Objective};
-use crate::problem::{EngineChoice, Problem, Settings};
-use crate::setting::{Setting, explained};
+use crate::problem::Problem;
+use crate::settings::{EngineChoice, Settings};
 use crate::task::{Method, Task};
 use crate::{discrete, optimise};
 
@@ -101,11 +102,11 @@ impl Exchange<'_> {
     ) -> Result<Found, SolveError> {
         let each = active
             .iter()
-            .map(|values| Setting::new(self.problem.in_scenario(values), self.task))
+            .map(|values| Instance::new(self.problem.in_scenario(values), self.task))
             .collect::<Result<Vec<_>, _>>()?;
         let first = &each[0];
         let with = |choice: EngineChoice| {
-            let member = |setting| self.member(setting, choice, each.len() == 1);
+            let member = |instance| self.member(instance, choice, each.len() == 1);
             let objective =
                 &Objective::new(&first.fleet, each.iter().map(member).collect::<Result<_, _>>()?);
             let in_time =
@@ -149,7 +150,7 @@ impl Exchange<'_> {
     /// A scenario that stands `alone` needs no clock.
     fn member<'s>(
         &self,
-        Setting { problem, scene, .. }: &'s Setting,
+        Instance { problem, scene, .. }: &'s Instance,
         choice: EngineChoice,
         alone: bool,
     ) -> Result<Member<'s>, SolveError> {

@@ -9,13 +9,15 @@ mod tuning;
 
 use basics::numbers::short;
 
+use crate::answer::Covering;
 use crate::arrival::{Detail, Query, latest};
 use crate::choice::{engine, first_choice};
 use crate::error::SolveError;
 use crate::gap::{state_choice, stated};
+use crate::instance::{Instance, explained};
 use crate::placement::Span;
-use crate::problem::{Covering, EngineKind, Problem, Settings};
-use crate::setting::{Setting, explained};
+use crate::problem::Problem;
+use crate::settings::{EngineKind, Settings};
 use crate::solver;
 use crate::task::{Method, Task};
 use exchange::{Exchange, Found};
@@ -48,14 +50,14 @@ pub(crate) fn solve(
         }
     };
     let first: Vec<f64> = spans().map(middle).collect();
-    let setting = Setting::new(problem.in_scenario(&first), task)
+    let instance = Instance::new(problem.in_scenario(&first), task)
         .map_err(|error| named(problem, &first, error))?;
     let case = WorstCase { problem, task, settings, intervals };
-    let found = if task.method == Method::Evaluate || setting.fleet.free().next().is_none() {
-        Found { centers: setting.given(task), remarks: Vec::new(), is_chosen: false, bound: None }
+    let found = if task.method == Method::Evaluate || instance.fleet.free().next().is_none() {
+        Found { centers: instance.given(task), remarks: Vec::new(), is_chosen: false, bound: None }
     } else {
         let judge = &|centers: &[[f64; 2]], active: &[Vec<f64>]| case.judge(centers, active);
-        Exchange { problem, task, settings, judge }.run(first.clone(), setting.given(task))?
+        Exchange { problem, task, settings, judge }.run(first.clone(), instance.given(task))?
     };
     let mut covering = case.assess(&found.centers, &first)?;
     let remark = case.bound(&mut covering, &found)?;
@@ -63,7 +65,7 @@ pub(crate) fn solve(
         .remarks
         .iter()
         .chain(&remark)
-        .chain(&setting.fleet.remark())
+        .chain(&instance.fleet.remark())
         .for_each(|remark| covering.remark(remark));
     Ok(covering)
 }
@@ -90,8 +92,8 @@ impl WorstCase<'_> {
 
     /// A radius on the grid, without an error, in a small part of the time.
     fn draft(&self, centers: &[[f64; 2]], values: &[f64]) -> Result<Covering, SolveError> {
-        let Setting { scene, fleet, .. } =
-            &Setting::new(self.problem.in_scenario(values), self.task)?;
+        let Instance { scene, fleet, .. } =
+            &Instance::new(self.problem.in_scenario(values), self.task)?;
         let radius = || {
             let engine = engine(scene, EngineKind::Grid, EngineKind::Grid.default_tolerance())?;
             Ok(latest(&engine.witnesses(
@@ -105,7 +107,7 @@ impl WorstCase<'_> {
     }
 
     fn needs_grid(&self, centers: &[[f64; 2]], values: &[f64]) -> Result<bool, SolveError> {
-        let Setting { scene, .. } = Setting::new(self.problem.in_scenario(values), self.task)?;
+        let Instance { scene, .. } = Instance::new(self.problem.in_scenario(values), self.task)?;
         let settings = Settings { gap: None, ..self.settings.clone() };
         Ok(first_choice(&scene, settings.engine) == Ok(EngineKind::Grid)
             || self.evaluate(centers, values, &settings)?.engine == EngineKind::Grid)

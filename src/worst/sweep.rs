@@ -9,9 +9,10 @@ use rayon::prelude::*;
 
 use super::features::Surveyor;
 use super::tuning::{BATCH, GAP_SHARE, PROBES, SAFETY, Samples};
+use crate::answer::Covering;
 use crate::error::SolveError;
 use crate::placement::{Scenario, Span};
-use crate::problem::{Covering, Problem};
+use crate::problem::Problem;
 
 /// The layout's covering in the scenario with these values.
 pub(super) type Measure<'a> = &'a (dyn Fn(&[f64]) -> Result<Covering, SolveError> + Sync);

@@ -266,3 +266,11 @@ fn where_keeps_what_is_thinner_than_its_cells() {
     Study::of(format!("region: {{{SQUARE}, where: 'abs(y - 0.7*x) > 1e-5'}}\nspeed: 1"))
         .refused(&["a.yaml:", "too fine to trace"]);
 }
+
+#[test]
+fn a_gap_in_a_series_gets_a_warning() {
+    let study = Study::of("region: {disk: {radius: 1}}\ngrids: {c: {file: c.csv}}\nspeed: c");
+    let ended =
+        study.write("c.csv", "t,c\n0,1\n2,\n3,1\n9,1\n").expect(0, "run a.yaml --no-figures");
+    assert_has(&ended.stderr, &["warning:", "no value at t = 2"]);
+}

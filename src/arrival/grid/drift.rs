@@ -95,6 +95,8 @@ impl March<'_> {
     /// Offers every leg that starts at a node or crosses a side there.
     pub fn spread_adrift(&mut self, node: usize) {
         let mesh = self.mesh;
+        let is_amid_cells = node < mesh.lines.nodes()
+            && mesh.lines.cells_around(node).into_iter().all(|cell| mesh.is_open(cell));
         for face in mesh.faces_around(node) {
             let corners = &self.corners(face);
             let (nodes, count) = (&corners.nodes, corners.nodes.len());
@@ -127,7 +129,8 @@ impl March<'_> {
                     );
                 }
             }
-            for corner in others {
+            // Amid cells, the way along the last side is the next cell's first.
+            for corner in others.take(if is_amid_cells { 2 } else { count }) {
                 if self.time(nodes[corner]) > here.front.time {
                     self.offer_way(corners, corner, &here.way());
                 }
@@ -195,11 +198,13 @@ impl March<'_> {
         let (Front { time: start, speed: first, heading: direction, .. }, law) =
             (leg.foot, self.mesh.field.law);
         let mut time = start + leg.length / first;
-        // No gentle change makes up for so much.
-        if start + (time - start) / ABRUPT.powi(3) > deadline
-            && deadline <= self.lull[1]
-            && trend.holds_at(deadline)
-            && within(trend.at(deadline).along(direction), first, ABRUPT * ABRUPT)
+        if trend.holds_at(deadline)
+            && self.travel.rules_out(
+                &leg,
+                deadline,
+                self.travel.followed(trend.at(deadline)).along(direction),
+                self.lull,
+            )
         {
             return Some(None);
         }

@@ -7,7 +7,8 @@ use std::f64::consts::TAU;
 
 use basics::geometry::{Rect, Vec2, unit_at};
 
-use super::integrator::{Accuracy, Integrator, Leg, Ray};
+use super::integrator::{Accuracy, Integrator};
+use super::leg::{Leg, Ray};
 use super::mesh::{Failure, Mesh, Obstruction};
 use super::patch::{Ancestry, Patch, on_parabola, parabola};
 use super::tube::{Fate, Tube, TubeJudge};

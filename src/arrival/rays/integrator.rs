@@ -10,80 +10,15 @@
 //! See Hairer, Nørsett and Wanner, "Solving Ordinary Differential Equations I", §II.9. The speed must
 //! be smooth along a leg. A ray that cannot meet the tolerance is stopped, and marked as not arrived.
 
-use basics::geometry::{Rect, Vec2, vec2};
+use basics::geometry::{Vec2, vec2};
 use multiversion::multiversion;
 
+use super::leg::{Leg, Ray};
 use super::tuning::integrator::{
-    BEST_GAIN, EXACT, LEAST_HEADWAY, MAX_ATTEMPTS, MIN_STEP, ROWS, TIME_INSET, WALL_STEP,
+    BEST_GAIN, EXACT, MAX_ATTEMPTS, MIN_STEP, ROWS, TIME_INSET, WALL_STEP,
 };
 use crate::formula::Lanes;
-use crate::medium::{Flow, Medium};
-
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Ray {
-    pub point: Vec2,
-    /// A unit vector.
-    pub heading: Vec2,
-    /// The q of the equations: the logarithm of how much a shift of the source along the ray has grown.
-    pub q: f64,
-}
-
-/// A ray's journey between two times. The integrator moves `ray` and fills in the rest.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Leg {
-    pub ray: Ray,
-    pub from: f64,
-    pub until: f64,
-    /// The signal's own, at the start and at the end.
-    pub first_speed: f64,
-    pub speed: f64,
-    /// The current there.
-    pub first_drift: Vec2,
-    pub drift: Vec2,
-    /// The g of the equations, at the end.
-    pub speed_gradient: Vec2,
-    /// In a current: the rate at which the heading turns left at the start.
-    pub first_turn: f64,
-    /// The sum of the step errors, in the measure of [`Accuracy`].
-    pub error: f64,
-    /// If not, `ray` and `speed` are the last good ones, from the time `reached`.
-    pub arrived: bool,
-    pub reached: f64,
-    /// The box about the ends of its steps.
-    pub extent: Rect,
-}
-
-impl Leg {
-    pub fn new(ray: Ray, from: f64, until: f64) -> Self {
-        Self { ray, from, until, reached: from, extent: Rect::at(ray.point), ..Self::default() }
-    }
-
-    /// Takes in the current and its part of g. Returns the speed by which an error of position
-    /// becomes one of time: that against the current, which is NaN if that is missing.
-    fn add_current(&mut self, [drift, gradient]: [Vec2; 2], is_first: bool) -> f64 {
-        let strength = drift.norm();
-        if !strength.is_finite() {
-            return f64::NAN;
-        }
-        (self.drift, self.speed_gradient) = (
-            drift,
-            self.speed_gradient.map(|slope| if slope.is_nan() { 0.0 } else { slope }) + gradient,
-        );
-        if is_first {
-            (self.first_drift, self.first_turn) =
-                (drift, self.speed_gradient.perp(&self.ray.heading));
-        }
-        (self.speed - strength).max(LEAST_HEADWAY * self.speed.max(strength))
-    }
-
-    pub fn first_flow(&self) -> Flow {
-        Flow { speed: self.first_speed, drift: self.first_drift }
-    }
-
-    pub fn flow(&self) -> Flow {
-        Flow { speed: self.speed, drift: self.drift }
-    }
-}
+use crate::medium::Medium;
 
 /// The error allowed in a step: in radians of heading, plus position as a fraction of the distance
 /// that the ray would cover in `duration`.

@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 
 use super::fineness::Fineness;
 use super::first_visits::FirstVisits;
-use super::integrator::Leg;
+use super::leg::Leg;
 use super::patch::{Footprint, Patch, Spot};
 use super::sheet::Sheet;
 use super::tuning::mesh::MAX_PATCHES_PER_CENTER;

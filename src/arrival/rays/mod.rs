@@ -18,6 +18,7 @@ mod fineness;
 mod first_visits;
 mod fronts;
 mod integrator;
+mod leg;
 mod mesh;
 mod patch;
 mod polish;

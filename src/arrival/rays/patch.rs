@@ -3,7 +3,7 @@
 use basics::geometry::{Rect, Vec2, left_of};
 
 use super::directions::DirectionSet;
-use super::integrator::{Leg, Ray};
+use super::leg::{Leg, Ray};
 use super::sheet::Sheet;
 use super::tuning::patch::{OVERLAP, SPEED_ALLOWANCE};
 

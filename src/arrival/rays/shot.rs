@@ -11,7 +11,8 @@
 use basics::geometry::{Vec2, left_of};
 use smallvec::SmallVec;
 
-use super::integrator::{Accuracy, Integrator, Leg, Ray};
+use super::integrator::{Accuracy, Integrator};
+use super::leg::{Leg, Ray};
 use super::mesh::{Layer, Mesh};
 use super::sheet::Sheet;
 use super::tuning::shot::{MAX_SLIDE, TWIN};

@@ -13,7 +13,7 @@ use smallvec::{SmallVec, smallvec};
 
 use super::estimates;
 use super::fineness::Fineness;
-use super::integrator::{Leg, Ray};
+use super::leg::{Leg, Ray};
 use super::patch::Ancestry;
 use super::return_bounds::ReturnBounds;
 use super::tube_step::TubeStep;

@@ -3,7 +3,7 @@
 use basics::geometry::{Rect, Vec2};
 
 use super::fineness::Fineness;
-use super::integrator::{Leg, Ray};
+use super::leg::{Leg, Ray};
 use super::tuning::integrator::LEAST_HEADWAY;
 use super::tuning::tube_step::{MAX_FOLDING_OPENING, MAX_OPENING, MAX_SPEED_CHANGE, MAX_TURN};
 use crate::medium::Flow;

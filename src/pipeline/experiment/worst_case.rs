@@ -12,6 +12,8 @@ use crate::{Method, Problem, Span};
 /// An interval is set beside the best layouts at this many values, each found with this share of the effort.
 const RELEASED_VALUES: usize = 9;
 const RELEASED_EFFORT: f64 = 0.3;
+/// They are only drawn.
+const RELEASED_TOLERANCE: f64 = 4e-3;
 
 impl Experiment {
     /// Those of an entry of `cases`. `is_in_shapes` says for each parameter whether its shapes use it.
@@ -94,6 +96,8 @@ impl Experiment {
                 ..whole.clone()
             };
             case.settings.effort *= RELEASED_EFFORT;
+            case.settings.tolerance =
+                Some(RELEASED_TOLERANCE.max(whole.settings.tolerance.unwrap_or(0.0)));
             case.worst_case = whole.worst_case[1..].into();
             case.problem = self.for_all(whole.problem.in_scenario(&[value]), &case.worst_case);
             if let Variable::Parameter(index) = *variable {

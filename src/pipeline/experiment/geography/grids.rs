@@ -160,7 +160,7 @@ impl View<'_> {
         })
     }
 
-    fn blank_missing(self, values: &mut [f64], [columns, rows, _]: &[Span; 3]) {
+    fn blank_missing(self, values: &mut [f64], [columns, rows, times]: &[Span; 3]) {
         let Source { file, nodata, .. } = self.source;
         if let Some(markers) = nodata {
             let is_missing = |value: &&mut f64| {
@@ -170,6 +170,13 @@ impl View<'_> {
         } else if let Some(marker) = suspicions::blank_fill_values(values) {
             let marker = short(rounded(marker, 6));
             file.warn(format!("its samples of {marker} are taken as missing, though it does not say so; `nodata` decides that"));
+        }
+        if columns.nodes.is_empty()
+            && rows.nodes.is_empty()
+            && let Some(gap) = values.iter().position(|value| value.is_nan())
+        {
+            let time = short(rounded(times.nodes[gap], 8));
+            file.warn(format!("it has no value at t = {time}, so signals stand still from the sample before to the one after; to interpolate instead, remove that row"));
         }
         let frame = &values[..columns.indices.len() * rows.indices.len()];
         if let Some([column, row]) = suspicions::leak(frame, columns.indices.len()) {

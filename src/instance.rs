@@ -10,13 +10,13 @@ use crate::problem::Problem;
 use crate::scene::{SHORE_ALLOWANCE, Scene};
 use crate::task::{Method, Task};
 
-pub(crate) struct Setting {
+pub(crate) struct Instance {
     pub problem: Problem,
     pub scene: Scene,
     pub fleet: Fleet,
 }
 
-impl Setting {
+impl Instance {
     /// Fails, in the user's units, if the speed or a sensor rules out any covering.
     pub fn new(problem: Problem, task: &Task) -> Result<Self, SolveError> {
         let scene = Scene::for_circles(&problem, task.circles, task.cancellation.clone());
