@@ -254,7 +254,9 @@ def placement() -> None:
         sys.exit(f"spopt has the radius {theirs.radius}, and isocover {ours.radius}")
     peer = duration(theirs.seconds) + ("" if is_solved else ", unfinished")
     name = "10 of 200 sites for 2,000 points, over spopt"
-    rows.append([name, duration(ours.seconds), peer, f"{ours.seconds / theirs.seconds:.1g}"])
+    rows.append(
+        [name, duration(ours.seconds), peer, f"{ours.seconds / theirs.seconds:.1g}"]
+    )
     table("Placement, on two cores", ["task", "time", "set beside", "ratio"], rows)
 
 

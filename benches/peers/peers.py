@@ -12,7 +12,16 @@ from typing import Any
 import eikonalfm
 import numpy as np
 import skfmm
-from problem import ACCELERATION, TECHY_START, X_RANGE, Y_RANGE, Array, Centers, Timed, static_speed
+from problem import (
+    ACCELERATION,
+    TECHY_START,
+    X_RANGE,
+    Y_RANGE,
+    Array,
+    Centers,
+    Timed,
+    static_speed,
+)
 from scipy.interpolate import RegularGridInterpolator
 from scipy.optimize import minimize
 

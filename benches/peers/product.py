@@ -72,8 +72,13 @@ def search(experiment: dict[str, object], *, old: bool = False, jobs: int = 1) -
         file = Path(folder, "bench.yaml")
         file.write_text(json.dumps(experiment))
         options = ["--out", folder, "--jobs", str(jobs), "--no-cache", "--no-figures"]
-        before, began = resource.getrusage(resource.RUSAGE_CHILDREN), time.perf_counter()
-        subprocess.run([program, "run", file, *options], capture_output=True, check=True)
+        before, began = (
+            resource.getrusage(resource.RUSAGE_CHILDREN),
+            time.perf_counter(),
+        )
+        subprocess.run(
+            [program, "run", file, *options], capture_output=True, check=True
+        )
         after, ended = resource.getrusage(resource.RUSAGE_CHILDREN), time.perf_counter()
         with Path(folder, "results/bench/cases.csv").open() as table:
             radius = float(next(csv.DictReader(table))["radius"])

@@ -32,7 +32,10 @@ def lakes() -> None:
             "properties": {"name": name, "rank": rank},
             "geometry": {"type": "Polygon", "coordinates": [r + r[:1] for r in rings]},
         }
-        for name, rank, rings in [("Teich", 2, [pond]), ("Großer See", 1, [shore, island])]
+        for name, rank, rings in [
+            ("Teich", 2, [pond]),
+            ("Großer See", 1, [shore, island]),
+        ]
     ]
     collection = {"type": "FeatureCollection", "features": features}
     Path("source.json").write_text(json.dumps(collection))
