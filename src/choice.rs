@@ -7,6 +7,7 @@ use crate::arrival::rays::tracer::RayTracer;
 use crate::arrival::redundant::Redundant;
 use crate::arrival::straight::Straight;
 use crate::arrival::straight::drifting::Drifting;
+use crate::arrival::straight::drifting_tracer::DriftingTracer;
 use crate::arrival::{Engine, FieldRequest, Tracer, grid};
 use crate::error::SolveError;
 use crate::region::Region;
@@ -43,6 +44,9 @@ pub(crate) fn tracer(
 ) -> Result<Box<dyn Tracer + '_>, SolveError> {
     Ok(match kind {
         EngineKind::Straight if !scene.medium.has_current() => Box::new(Straight { scene }),
+        EngineKind::Straight if let Some(tracer) = DriftingTracer::new(scene, request) => {
+            Box::new(tracer)
+        }
         EngineKind::Straight | EngineKind::Rays => {
             let [x, y] = request.window.ranges();
             let window =

@@ -184,6 +184,13 @@ impl Scene {
         Ok(local)
     }
 
+    /// About the Euclidean radius of so many circles that cover the region.
+    pub fn circle_size(&self, circles: usize) -> f64 {
+        /// A hexagon's area, over the square of its radius.
+        const ZONE: f64 = 2.6;
+        (self.multiplicity as f64 * self.region.spread() / (ZONE * circles as f64)).sqrt()
+    }
+
     /// That of the slowest class, which a current overpowers first.
     pub fn slowest(&self) -> &Self {
         self.slower.last().unwrap_or(self)
@@ -208,8 +215,12 @@ impl Scene {
             |&index: &usize| !passable(speeds[index]) && medium.is_sealed(0.0, centers[index]);
         let Some(index) = (0..centers.len()).find(stuck) else { return Ok(()) };
         let speed = self.medium.speed(0.0, centers[index]) * self.frame.scale / self.pace;
-        let speed = if speed.is_nan() { "undefined".into() } else { short(speed) };
-        let reason = format!("stands in a wall: the speed there is {speed} at the start");
+        let (what, speed) = match (speed.is_nan(), self.medium.has_current()) {
+            (true, true) => ("speed or the current", "undefined".into()),
+            (true, false) => ("speed", "undefined".into()),
+            (false, _) => ("speed", short(speed)),
+        };
+        let reason = format!("stands in a wall: the {what} there is {speed} at the start");
         Err(SolveError::BadCenter { number: index + 1, point: centers[index].into(), reason })
     }
 }

@@ -10,6 +10,7 @@ use rand_chacha::ChaCha8Rng;
 use super::geodesic::Geodesics;
 use crate::arrival::Arrival;
 use crate::fleet::Fleet;
+use crate::medium::Medium;
 use crate::objective::{Layout, Objective};
 
 pub(super) fn hop(
@@ -24,7 +25,7 @@ pub(super) fn hop(
         Hop { layout, centers: layout.centers.clone(), free, sizes, geodesics, focus, rng };
     match hop.rng.random_range(0..if fleet.is_mixed() { 14 } else { 10 }) {
         10.. => hop.swap_kinds(fleet),
-        0..4 => hop.relocate(),
+        0..4 => hop.relocate(&scene.medium),
         4..6 => {
             let amount = hop.rng.random_range(0.2..0.95_f64).powi(2);
             hop.shake(amount, f64::INFINITY);
@@ -72,7 +73,7 @@ impl Hop<'_> {
     }
 
     /// Moves a little-used center to a badly covered spot.
-    fn relocate(&mut self) {
+    fn relocate(&mut self, medium: &Medium) {
         self.shake(0.05, f64::INFINITY);
         let (slack, witnesses) = (slack(self.layout), &self.layout.witnesses);
         let mut pick = |count: usize, merit: &dyn Fn(usize) -> f64| {
@@ -84,7 +85,8 @@ impl Hop<'_> {
         let least_useful = self.free[pick(self.free.len(), &|index| slack[self.free[index]])];
         let worst_covered = pick(witnesses.len(), &|witness| witnesses[witness].time);
         let center = &mut self.centers[least_useful];
-        *center = witnesses[worst_covered].point.lerp(center, 0.01);
+        *center =
+            medium.upstream(witnesses[worst_covered].point, self.layout.radius).lerp(center, 0.01);
     }
 
     /// Lets the focus change places with a center of another speed.

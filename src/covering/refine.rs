@@ -53,15 +53,12 @@ pub(super) fn employ_idle_centers(evaluator: &mut Evaluator, mut layout: Layout)
         // that gets there last, on either axis.
         let owner = layout.centers[last.arrivals[0].center];
         let twin = |axis: Vec2| owner + axis * (0.1 * (last.point - owner).norm());
-        let outcomes =
-            [last.point, twin(Vec2::x()), twin(Vec2::y())].into_iter().filter_map(|place| {
-                let mut centers = layout.centers.clone();
-                centers[idle] = place;
-                evaluator
-                    .evaluate(centers)
-                    .ok()
-                    .map(|trial| descend(evaluator, trial, f64::INFINITY).0)
-            });
+        let beside = evaluator.objective.scene.medium.upstream(last.point, last.time);
+        let outcomes = [beside, twin(Vec2::x()), twin(Vec2::y())].into_iter().filter_map(|place| {
+            let mut centers = layout.centers.clone();
+            centers[idle] = place;
+            evaluator.evaluate(centers).ok().map(|trial| descend(evaluator, trial, f64::INFINITY).0)
+        });
         let Some(outcome) = outcomes.min_by(|a, b| a.radius.total_cmp(&b.radius)) else { break };
         layout = outcome;
         if layout.radius < best.radius {

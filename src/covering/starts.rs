@@ -85,7 +85,7 @@ impl<'a> Starts<'a> {
         if rng.random_bool(lattices)
             && let Some(centers) = self.lattice(rng)
         {
-            return centers;
+            return self.upstream(centers, rng);
         }
         let tries = [1, 3, 10, self.samples.len().min(400)][rng.random_range(0..4)];
         self.spread_out(tries, rng)
@@ -128,7 +128,23 @@ impl<'a> Starts<'a> {
         if self.fleet.is_mixed() {
             places.shuffle(rng);
         }
-        self.fleet.layout(&places)
+        self.fleet.layout(&self.upstream(places, rng))
+    }
+
+    /// In a current: centers whose circles drift to about `places`.
+    fn upstream(&self, places: Vec<Vec2>, rng: &mut ChaCha8Rng) -> Vec<Vec2> {
+        let Self { scene, fleet, samples, .. } = self;
+        if !scene.medium.has_current() {
+            return places;
+        }
+        let slowness = samples.iter().map(|sample| sample.1).sum::<f64>() / samples.len() as f64;
+        let duration = scene.circle_size(fleet.fixed.len()) * slowness * rng.random_range(0.7..1.5);
+        places
+            .into_iter()
+            .map(|place| {
+                fleet.nearest(scene, scene.medium.upstream(place, duration)).unwrap_or(place)
+            })
+            .collect()
     }
 
     /// A hexagonal lattice, turned, stretched and shifted, and scaled until the right number of its

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use basics::geometry::Vec2;
 
 use super::field::{Source, Speed};
-use super::{Current, Drift, Flow, Medium, SampledField};
+use super::{Current, Drift, Flow, Medium, SampledField, passable};
 use crate::formula::{Enclosure, Formula, Graph, GridBounds, Interval};
 use crate::frame::Frame;
 
@@ -79,6 +79,24 @@ impl Medium {
             .enumerate()
             .map(|(index, speed)| flow(speed, drift(index)))
             .collect()
+    }
+
+    /// About where the water started that is at `point` after `duration`, or as far back as a center could
+    /// stand. A circle that is to have its middle at `point` must start there.
+    pub fn upstream(&self, mut point: Vec2, duration: f64) -> Vec2 {
+        const STEPS: u32 = 6;
+        let step = duration / f64::from(STEPS);
+        for left in (0..STEPS).rev().filter(|_| self.has_current()) {
+            let time = step * (f64::from(left) + 0.5);
+            let earlier = point
+                - self.flow(time, point - self.flow(time, point).drift * (step / 2.0)).drift * step;
+            let flow = self.flow(0.0, earlier);
+            if !passable(flow.speed) || flow.overpowers() {
+                break;
+            }
+            point = earlier;
+        }
+        point
     }
 }
 

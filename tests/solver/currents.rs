@@ -214,3 +214,40 @@ fn maps_show_paths_over_the_ground_and_drifted_circles() {
         assert!(times[2..4].iter().all(|time| (time - 0.3).abs() < 2e-3), "{engine:?}: {times:?}");
     }
 }
+
+/// Circles must start far upstream, and in the last two cases cover just before the current gets too strong.
+#[test]
+fn a_search_does_as_well_in_a_strong_current_as_in_still_water() {
+    let table = [
+        (["0.9", "0"], 2),
+        (["0.7", "0.7"], 2),
+        (["-0.6", "-0.7"], 3),
+        (["0.3", "0.9"], 5),
+        (["0.7*t", "0"], 1),
+        (["1.3*t", "0"], 4),
+    ];
+    for (current, circles) in table {
+        let best = problem(square(), "1").search(circles, &Settings::default()).unwrap().radius;
+        for seed in 0..4 {
+            let mut settings = Settings::default();
+            (settings.seed, settings.gap) = (seed, (seed == 0 && circles == 2).then_some(0.01));
+            let found = adrift(square(), "1", current).search(circles, &settings).unwrap();
+            assert!((found.radius - best).abs() < 1e-7, "{current:?}, seed {seed}: {found:?}");
+            assert!(
+                found.lower_bound.is_none_or(|bound| (0.989 * best..=best).contains(&bound)),
+                "{found:?}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_strong_current_round_a_thin_wall_keeps_the_tolerance() {
+    let wall = vec![[-0.01, -1.0], [0.01, -1.0], [0.01, 1.0], [-0.01, 1.0]];
+    let domain = Region::rectangle([-2.0, 2.0], [-2.0, 2.0]).unwrap().with_holes(&[wall]).unwrap();
+    let found = adrift(point([0.5, 0.3]), "1", ["0.9", "0"])
+        .within(domain)
+        .evaluate(&[[-1.0, 0.0]], &Settings::default());
+    let leg = |x: f64, y: f64| ((x * x + 0.19 * y * y).sqrt() - 0.9 * x) / 0.19;
+    assert_within_error(&found.unwrap(), leg(0.99, 1.0) + leg(0.02, 0.0) + leg(0.49, 0.7));
+}

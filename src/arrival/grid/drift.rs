@@ -67,7 +67,7 @@ impl March<'_> {
         if (flow.front_speed(front.heading) - front.speed).abs() > REFRACTION * front.speed {
             front.heading = Vec2::zeros();
         }
-        Some(Adrift { front, flow })
+        Some(Adrift { front, flow, birth: front.time.min(self.births[node].into()) })
     }
 
     /// In a wall that may open later, a signal sets out at this `speed`, and waits.
@@ -81,6 +81,7 @@ impl March<'_> {
         Some(Adrift {
             front,
             flow: self.or_waiting(self.flow_on(corners, front.point), front.speed)?,
+            birth: 0.0,
         })
     }
 
@@ -97,6 +98,7 @@ impl March<'_> {
         let mesh = self.mesh;
         let is_amid_cells = node < mesh.lines.nodes()
             && mesh.lines.cells_around(node).into_iter().all(|cell| mesh.is_open(cell));
+        let is_corner = !is_amid_cells && mesh.juts(node);
         for face in mesh.faces_around(node) {
             let corners = &self.corners(face);
             let (nodes, count) = (&corners.nodes, corners.nodes.len());
@@ -129,10 +131,11 @@ impl March<'_> {
                     );
                 }
             }
+            let birth = if is_corner { here.front.time } else { here.birth };
             // Amid cells, the way along the last side is the next cell's first.
             for corner in others.take(if is_amid_cells { 2 } else { count }) {
                 if self.time(nodes[corner]) > here.front.time {
-                    self.offer_way(corners, corner, &here.way());
+                    self.offer_way(corners, corner, &Adrift { birth, ..here }.way());
                 }
             }
         }
@@ -185,7 +188,8 @@ impl March<'_> {
             }
             Some(arrival)
         });
-        if let Some(Adrift { front, .. }) = arrival {
+        if let Some(Adrift { front, birth, .. }) = arrival {
+            self.births[node] = birth as f32;
             self.record(node, &front);
         }
     }
@@ -258,7 +262,11 @@ impl March<'_> {
             )?,
             None => known,
         };
-        Some(way.end(end, flow, !self.is_jolted(lull, [&way.foot, &Adrift { front: end, flow }])))
+        Some(way.end(
+            end,
+            flow,
+            !self.is_jolted(lull, [&way.foot, &Adrift { front: end, flow, ..way.foot }]),
+        ))
     }
 
     /// The first arrival at `point` by way of a face, if that is before `deadline`.
@@ -276,7 +284,7 @@ impl March<'_> {
             } else {
                 f64::INFINITY
             };
-            if let Some(Adrift { front, flow }) = self
+            if let Some(Adrift { front, flow, .. }) = self
                 .arrive(way, point, setting, known, limit)
                 .filter(|end| end.front.time < deadline)
             {

@@ -43,6 +43,8 @@ pub(super) struct March<'a> {
     pub lull: Lull,
     /// One for each node, where there is a current and the medium changes.
     pub trends: Vec<Trend>,
+    /// Where there is a current: the birth of the front at each node.
+    pub births: Vec<f32>,
     /// How many times it has settled a node.
     pub settled: usize,
     /// Whether a signal has got to an open rim of the window.
@@ -80,6 +82,7 @@ impl<'a> March<'a> {
                 Trend::default();
                 if mesh.field.timeline.is_some() { mesh.flows.len() } else { 0 }
             ],
+            births: vec![0.0; mesh.flows.len()],
             settled: 0,
             has_left_window: false,
             has_met_abrupt_change: false,

@@ -18,6 +18,8 @@ use crate::medium::Flow;
 pub(super) struct Adrift {
     pub front: Front,
     pub flow: Flow,
+    /// When it left its center, or the last corner that it turned round. It bulges as if it came from there.
+    pub birth: f64,
 }
 
 /// The start of the last straight piece of a path.
@@ -39,7 +41,7 @@ impl Way<'_> {
     /// The leg from here to `target`, unless that is this very point. Its foot has the direction and
     /// the speed over the ground.
     pub fn leg_to(&self, target: Vec2) -> Option<Leg> {
-        let Adrift { front, flow } = self.foot;
+        let Adrift { front, flow, .. } = self.foot;
         let length = Some((target - front.point).norm()).filter(|&length| length > 1e-14)?;
         let heading = (target - front.point) / length;
         let speed = flow.along(heading);
@@ -54,7 +56,11 @@ impl Way<'_> {
     /// The signal at the `end` of that leg, where it finds `flow`.
     pub fn end(&self, end: Front, flow: Flow, is_calm: bool) -> Adrift {
         let heading = self.heading_at(&end, flow, is_calm);
-        Adrift { front: Front { heading, speed: flow.front_speed(heading), ..end }, flow }
+        Adrift {
+            front: Front { heading, speed: flow.front_speed(heading), ..end },
+            flow,
+            birth: self.foot.birth,
+        }
     }
 
     /// Only in a calm medium does the difference between flows show how the front turns.
@@ -110,19 +116,19 @@ impl Stretch {
     }
 
     /// The front in still water, and how much later it would be there if it had come straight.
-    fn still(&self, Adrift { front, flow }: &Adrift) -> (Front, f64) {
+    fn still(&self, Adrift { front, flow, birth }: &Adrift) -> (Front, f64) {
         let (offset, front_speed) = (front.point - self.origin, flow.front_speed(front.heading));
         let (point, time) = (self.stretched(offset), front.time + self.tilt.dot(&offset));
         if front.heading == Vec2::zeros() {
             let speed = (flow.speed.powi(2) - flow.drift.norm_squared()).sqrt();
-            return (Front { point, time, speed, ..*front }, front.time - time);
+            return (Front { point, time, speed, ..*front }, front.time - birth - time);
         }
         let gradient = self.shrunk(front.heading / front_speed + self.tilt);
         let speed = 1.0 / gradient.norm();
         let (heading, speed) = (gradient * speed, speed.clamp(self.speed / 3.0, 3.0 * self.speed));
         (
             Front { point, time, speed, heading, ..*front },
-            front.time * front_speed / (self.speed * self.root) - time,
+            (front.time - birth) * front_speed / (self.speed * self.root) - time,
         )
     }
 }
@@ -152,6 +158,7 @@ pub(super) fn each_oblique_span(
     let straight = |end: &Adrift| Adrift {
         front: Front { heading: Vec2::zeros(), ..end.front },
         flow: later.flow,
+        ..*end
     };
     let ends = [a, b]
         .map(|end| if is_jolted { stretch.still(&straight(end)) } else { stretch.still(end) });
@@ -189,6 +196,13 @@ impl<'a> ObliqueSpan<'a> {
                     / time.max(f64::MIN_POSITIVE)
             };
         let front = Front { point: stretch.origin + offset, time, heading, launch, ..foot };
-        Some(Way { foot: Adrift { front, flow: a.flow.lerp(b.flow, share) }, side: Some([a, b]) })
+        Some(Way {
+            foot: Adrift {
+                front,
+                flow: a.flow.lerp(b.flow, share),
+                birth: a.birth.max(b.birth).min(time),
+            },
+            side: Some([a, b]),
+        })
     }
 }

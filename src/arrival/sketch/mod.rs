@@ -2,7 +2,7 @@
 //!
 //! Zones come from a weighted [`diagram`], and times from circular [`arcs`]. It is exact where the
 //! medium has constant curvature, and close where the speed is smooth on the scale of a circle. It
-//! sees no lens or wall, and so gives no radius: the search measures how far to trust it.
+//! sees no lens, wall or current, and so gives no radius: the search measures how far to trust it.
 
 mod arcs;
 mod diagram;
@@ -30,12 +30,9 @@ pub(crate) struct Sketch<'a> {
 
 impl<'a> Sketch<'a> {
     pub fn new(scene: &'a Scene, circles: usize) -> Option<Self> {
-        /// A hexagon's area, over the square of its radius.
-        const ZONE: f64 = 2.6;
         let lattice = Lattice { window: scene.region.bounds(), columns: 8, rows: 8 };
         let places: Vec<Vec2> = lattice.nodes().map(|node| scene.region.nearest(node)).collect();
-        let size =
-            (scene.multiplicity as f64 * scene.region.spread() / (ZONE * circles as f64)).sqrt();
+        let size = scene.circle_size(circles);
         let duration = (0..4).fold(0.0, |duration: f64, _| {
             let mut speeds = scene.medium.speeds(places.iter().map(|&at| (duration / 2.0, at)));
             speeds.sort_by(f64::total_cmp);

@@ -9,6 +9,7 @@ use std::sync::OnceLock;
 
 use basics::geometry::{Lattice, Rect, Vec2};
 
+use super::drift_table::DriftTable;
 use super::ranked::Ranked;
 use super::{ROUNDING, Straight};
 use crate::arrival::odometer::{Ending, Odometer};
@@ -75,6 +76,19 @@ impl<'a> Drifting<'a> {
         })
     }
 
+    /// The drift and the reading at so many moments up to `horizon`, or for as long as they can be followed.
+    pub(super) fn table(&self, horizon: f64, moments: u32) -> DriftTable {
+        let is_enough = |run: &&Run| {
+            run.end >= horizon || run.fault.is_some() || run.odometer.ending != Ending::Arrived
+        };
+        let Run { odometer, end, .. } =
+            (0..RUNS).map(|index| self.run(index)).find(is_enough).unwrap_or(self.run(0));
+        let pace = self.still.scene.pace;
+        DriftTable::new(horizon.min(*end), moments, |time| {
+            (odometer.drift_at(time), odometer.distance_at(time) / pace)
+        })
+    }
+
     fn flow(&self, time: f64) -> Flow {
         let flow = self.still.scene.medium.flow(time, Vec2::zeros());
         if passable(flow.speed) {
@@ -107,6 +121,15 @@ impl<'a> Drifting<'a> {
 
     /// The moment at which the region is covered, and the odometer that got there.
     fn covered(&self, centers: Centers) -> Result<(Moment, &Odometer<'a>), SolveError> {
+        let (now, odometer, fault) = self.followed(centers)?;
+        fault.map_or(Ok((now, odometer)), |fault| Err(fault.clone()))
+    }
+
+    /// The same, or else the moment at which the current gets too strong, with that fault.
+    fn followed(
+        &self,
+        centers: Centers,
+    ) -> Result<(Moment, &Odometer<'a>, Option<&SolveError>), SolveError> {
         let Scene { pace, frame, .. } = self.still.scene;
         let start = self.moment(centers, &self.run(0).odometer, 0.0)?;
         for index in 0..RUNS {
@@ -117,12 +140,15 @@ impl<'a> Drifting<'a> {
             }
             let last = self.moment(centers, odometer, *end)?;
             if last.gap <= 0.0 {
-                return Ok((self.root(centers, odometer, start, *end)?, odometer));
+                return Ok((self.root(centers, odometer, start, *end)?, odometer, None));
+            } else if fault.is_some() {
+                return Ok((last, odometer, fault.as_ref()));
             } else if !goes_on {
-                let shortfall = || {
-                    odometer.shortfall((last.reading + last.gap) * pace, last.top().point, *frame)
-                };
-                return Err(fault.clone().unwrap_or_else(shortfall));
+                return Err(odometer.shortfall(
+                    (last.reading + last.gap) * pace,
+                    last.top().point,
+                    *frame,
+                ));
             }
         }
         Err(SolveError::Numerical(
@@ -157,12 +183,6 @@ impl<'a> Drifting<'a> {
         Ok(now)
     }
 
-    /// The least rate at which any signal gains on any point.
-    fn headway(&self, time: f64) -> f64 {
-        let flow = self.flow(time);
-        flow.speed - flow.drift.norm() / self.still.scene.slowest().pace
-    }
-
     /// The path over the ground from a center to a point that it reaches last.
     fn path(odometer: &Odometer, [center, point]: [Vec2; 2], time: f64) -> Vec<Vec2> {
         let swum = (point - center - odometer.drift_at(time))
@@ -193,6 +213,11 @@ impl Moment {
         last_covered(&self.witnesses, 0.0).next().unwrap_or(&self.witnesses[0])
     }
 
+    /// The least rate at which any signal gains on any point.
+    fn headway(&self, scene: &Scene) -> f64 {
+        self.flow.speed - self.flow.drift.norm() / scene.slowest().pace
+    }
+
     /// How fast the signals gain on a witness.
     fn rate(&self, witness: &Witness) -> f64 {
         let gradient: Vec2 =
@@ -204,9 +229,15 @@ impl Moment {
 impl WitnessFinder for Drifting<'_> {
     /// The last has its true time. Those of the others are right to first order in how much earlier they are.
     fn witnesses(&self, centers: Centers, _: &mut Query) -> Result<Vec<Witness>, SolveError> {
-        let (now, _) = self.covered(centers)?;
+        let (mut now, _, fault) = self.followed(centers)?;
+        // A layout that is too late for the current still shows the way to one that is not: as if the water then stood.
+        if fault.is_some() {
+            now.flow.drift = Vec2::zeros();
+            (now.time, now.reading, now.gap) =
+                (now.time + now.gap / now.flow.speed, now.reading + now.gap, 0.0);
+        }
         let least =
-            self.headway(now.time).max(1e-9 * now.reading / now.time).max(f64::MIN_POSITIVE);
+            now.headway(self.still.scene).max(1e-9 * now.reading / now.time).max(f64::MIN_POSITIVE);
         let mut witnesses = now.witnesses.clone();
         for witness in &mut witnesses {
             let rate = now.rate(witness).max(least);
@@ -269,32 +300,15 @@ impl Engine for Drifting<'_> {
         horizon: f64,
         lattice: &Lattice,
     ) -> Result<Vec<f64>, SolveError> {
-        let Scene { region, multiplicity, pace, .. } = self.still.scene;
-        let is_enough = |run: &&Run| {
-            run.end >= horizon || run.fault.is_some() || run.odometer.ending != Ending::Arrived
-        };
-        let Run { odometer, end, .. } =
-            (0..RUNS).map(|index| self.run(index)).find(is_enough).unwrap_or(self.run(0));
-        let step = horizon.min(*end) / f64::from(MOMENTS);
-        let times = (0..=MOMENTS).map(|moment| step * f64::from(moment));
-        let moments: Vec<(Vec2, f64)> = times
-            .map(|time| (odometer.drift_at(time), odometer.distance_at(time) / pace))
-            .collect();
+        let (Scene { region, multiplicity, .. }, table) =
+            (self.still.scene, self.table(horizon, MOMENTS));
         let ranked = Ranked {
             region,
             centers: &centers,
             speeds: &self.still.speeds(centers),
             rank: *multiplicity,
         };
-        let time = |node: Vec2| {
-            let gap = |&(drift, reading): &(Vec2, f64)| ranked.time_at(node - drift) - reading;
-            let after = moments.partition_point(|moment| gap(moment) > 0.0).max(1);
-            moments.get(after).map_or(f64::INFINITY, |moment| {
-                let (early, late) = (gap(&moments[after - 1]), gap(moment));
-                step * (after as f64 - 1.0 + early / (early - late).max(f64::MIN_POSITIVE))
-            })
-        };
-        Ok(lattice.nodes().map(time).collect())
+        Ok(lattice.nodes().map(|node| table.time(|drift| ranked.time_at(node - drift))).collect())
     }
 
     fn last_points(&self, centers: Centers) -> Result<Vec<LastPoint>, SolveError> {

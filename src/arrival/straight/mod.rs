@@ -1,7 +1,9 @@
 //! The engine for uniform speed in the plane: circles are Euclidean, and times are distances
 //! over the sensors' factors.
 
+mod drift_table;
 pub(crate) mod drifting;
+pub(crate) mod drifting_tracer;
 pub(crate) mod ranked;
 pub(crate) mod ties;
 mod voronoi;

@@ -2,6 +2,8 @@
 
 mod sampling;
 
+use std::f64::consts::{FRAC_PI_2, PI, TAU};
+
 use basics::geometry::{Rect, Vec2, vec2};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
@@ -226,6 +228,28 @@ impl<'a> Mesh<'a> {
         let triangles =
             self.triangulated[node].then(|| self.triangles.around(node)).into_iter().flatten();
         cells.map(Face::Cell).chain(triangles.map(Face::Triangle))
+    }
+
+    /// Whether a node is a corner of a shore or wall that juts into the water, as that lies at the start.
+    pub fn juts(&self, node: usize) -> bool {
+        /// A gentler turn casts no shadow to speak of.
+        const LEAST_TURN: f64 = 0.05;
+        let angle = |face: Face| match face {
+            Face::Cell(_) => FRAC_PI_2,
+            Face::Triangle(index) if !self.corner_speeds[index].into_iter().all(passable) => 0.0,
+            Face::Triangle(index) => {
+                let own = self
+                    .triangles
+                    .corners(index)
+                    .iter()
+                    .position(|&other| other == node)
+                    .unwrap_or(0);
+                let [here, next, last] =
+                    [0, 1, 2].map(|step| self.triangle(index)[(own + step) % 3]);
+                (next - here).angle(&(last - here))
+            }
+        };
+        (PI + LEAST_TURN..TAU - 1e-6).contains(&self.faces_around(node).map(angle).sum())
     }
 
     /// The faces within `reach` of a point.
