@@ -18,4 +18,8 @@ sites: shore
 circles: 3
 worst_case:
   t0: {from: 0, to: 12.4}
-solver: {effort: 0.25, tolerance: 0.002}
+solver: {effort: 0.1, tolerance: 0.003}
+
+# Add {kind: scenarios} to see what standing still costs.
+figures:
+  - {kind: covering}

@@ -20,7 +20,7 @@ pub(super) fn width([a, m, b]: [&Ray; 3]) -> f64 {
 
 /// Over the ground.
 #[inline]
-pub(super) fn velocity(flow: Flow, heading: Vec2) -> Vec2 {
+fn velocity(flow: Flow, heading: Vec2) -> Vec2 {
     heading * flow.speed + flow.drift
 }
 
@@ -78,7 +78,7 @@ impl<'a> TubeStep<'a> {
     }
 
     /// The flow and the heading at the start and at the end of each ray.
-    pub fn ends(&self) -> impl Iterator<Item = (Flow, Vec2)> {
+    fn ends(&self) -> impl Iterator<Item = (Flow, Vec2)> {
         let rays = self.starts.into_iter().zip(self.legs);
         rays.flat_map(|(start, leg)| {
             [(leg.first_flow(), start.heading), (leg.flow(), leg.ray.heading)]
@@ -114,27 +114,22 @@ impl<'a> TubeStep<'a> {
     /// The step's length, as a multiple of the longest in which a cubic follows these rays.
     pub fn step_load(&self, fineness: &Fineness, horizon: f64) -> f64 {
         let Fineness { scale, time_error, .. } = *fineness;
-        let (mut turn, mut change, mut defect) = (0.0_f64, 0.0_f64, 0.0_f64);
+        let (mut turn, mut change, mut defect, drifts) = (0.0_f64, 0.0_f64, 0.0_f64, self.drifts());
         for (start, leg) in self.starts.into_iter().zip(self.legs) {
-            let ends = [(leg.first_flow(), start.heading), (leg.flow(), leg.ray.heading)];
-            let ([first, last], [leaving, arriving]) = (
-                ends.map(|(flow, heading)| pace(flow, heading)),
-                ends.map(|(flow, heading)| velocity(flow, heading)),
-            );
+            let (mut first, mut last) = (leg.first_speed, leg.speed);
+            let (mut leaving, mut arriving) = (start.heading * first, leg.ray.heading * last);
+            if drifts {
+                (first, last) =
+                    (pace(leg.first_flow(), start.heading), pace(leg.flow(), leg.ray.heading));
+                (leaving, arriving) = (leaving + leg.first_drift, arriving + leg.drift);
+                // Against a current, a small turn of the heading is a large one over the ground.
+                let size = leaving.norm().max(arriving.norm()).max(first.midpoint(last));
+                turn = turn.max((arriving - leaving).norm_squared() / (size * size));
+            }
             let (mean_speed, trapezoid) =
                 (first.midpoint(last), (leaving + arriving) * ((leg.until - leg.from) / 2.0));
             turn = turn.max((leg.ray.heading - start.heading).norm_squared());
             change = change.max((last - first).abs() / mean_speed);
-            if self.drifts() {
-                // Against a current, a small turn of the heading is a large one over the ground.
-                turn = turn.max(
-                    (arriving - leaving).norm_squared()
-                        / leaving
-                            .norm_squared()
-                            .max(arriving.norm_squared())
-                            .max(mean_speed.powi(2)),
-                );
-            }
             defect = defect.max(
                 (leg.ray.point - start.point - trapezoid).norm_squared()
                     / (mean_speed * mean_speed),
@@ -159,8 +154,9 @@ impl<'a> TubeStep<'a> {
             return true;
         }
         let [first, second] = self.halves();
-        let speeds = self.legs.map(|leg| pace(leg.flow(), leg.ray.heading));
+        let mut speeds = self.legs.map(|leg| leg.speed);
         if self.drifts() {
+            speeds = self.legs.map(|leg| pace(leg.flow(), leg.ray.heading));
             let [a, m, b] = self.legs.map(|leg| velocity(leg.flow(), leg.ray.heading));
             if (a - m).norm() + (b - m).norm()
                 > leeway * MAX_OPENING * scale * m.norm().max(speeds[1])
