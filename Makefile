@@ -11,12 +11,15 @@ figures:
 check:
 	$(ISOCOVER) check experiments
 
-# The tests share the release profile, so nothing is built twice.
+# The tests share the release profile, so no dependency is built twice. The kernels' own tests build
+# much sooner without the pipeline.
 test:
-	$(CARGO) test --release --locked
+	$(CARGO) test --release --locked --no-default-features --lib
+	$(CARGO) test --release --locked --test solver --test hard --test pipeline
 
-# Thousands of random and generated cases, which take about an hour.
+# The tests beside the pipeline's code, and thousands of random and generated cases: about an hour.
 test-long:
+	$(CARGO) test --release --locked --lib pipeline::
 	$(CARGO) test --release --locked --test solver --test hard --test pipeline -- --ignored --nocapture
 
 # Search for the best known coverings at constant speed.

@@ -1,20 +1,36 @@
 //! The paper's examples, and what is committed beside them.
 
 use std::fs;
+use std::path::PathBuf;
 
 use crate::study::{Ended, Study, assert_has, assert_near, number, repository, rows};
 
-#[test]
-fn the_committed_tables_are_fresh() {
+/// Checks the experiments that are slow, or the others.
+fn check_committed_tables(slow: bool) {
+    let files = fs::read_dir(repository("experiments")).unwrap().map(|entry| entry.unwrap().path());
+    let is_slow = |path: &PathBuf| {
+        path.ends_with("rescue-stations.yaml") || path.ends_with("tidal-channel.yaml")
+    };
+    let files: Vec<PathBuf> = files
+        .filter(|path| path.extension().is_some_and(|kind| kind == "yaml") && is_slow(path) == slow)
+        .collect();
     let ended =
-        Study::empty().command("check experiments").current_dir(repository("")).output().unwrap();
+        Study::empty().command("check").args(&files).current_dir(repository("")).output().unwrap();
     let stdout = String::from_utf8(ended.stdout).unwrap();
     assert!(ended.status.success(), "run `make figures` if the change is meant:\n{stdout}");
     assert!(!String::from_utf8(ended.stderr).unwrap().contains("warning"));
-    let files = fs::read_dir(repository("experiments")).unwrap().map(|entry| entry.unwrap().path());
-    let experiments =
-        files.filter(|path| path.extension().is_some_and(|kind| kind == "yaml")).count();
-    assert_has(&stdout, &[&format!("stored tables: all {} agree", 4 * experiments)]);
+    assert_has(&stdout, &[&format!("stored tables: all {} agree", 4 * files.len())]);
+}
+
+#[test]
+fn the_committed_tables_are_fresh() {
+    check_committed_tables(false);
+}
+
+#[test]
+#[ignore = "takes half a minute"]
+fn so_are_those_of_the_slow_studies() {
+    check_committed_tables(true);
 }
 
 #[test]

@@ -38,8 +38,7 @@ fn replaced_results_are_set_beside_the_old() {
 
 #[test]
 fn what_is_probably_not_meant_gets_a_warning() {
-    let profile = "region: {rectangle: {x: [0, 100000], y: [0, 5000]}}\nmethod: evaluate\ncenters: [[50000, 1300]]\n\
-                   speed: 1500*(1+0.00737*(2*(y-1300)/1300-1+exp(-2*(y-1300)/1300)))\n";
+    let profile = "region: {rectangle: {x: [0, 6], y: [1, 1.2]}}\nmethod: evaluate\ncenters: [[0, 1.1]]\nspeed: y\n";
     let table = [
         (profile.into(), "outside the region; give a `domain`"),
         (

@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use isocover::{EngineChoice, Region, Settings, SolveError, Status};
+use isocover::{Covering, EngineChoice, Region, Settings, SolveError, Status};
 
 use crate::{assert_exact, evaluate, problem, square};
 
@@ -44,20 +44,26 @@ fn a_speed_that_recovers_only_delays() {
     assert_exact(radius("t*(2 + y)"), (2.0 * 1.5_f64.acosh()).sqrt(), 0.0);
 }
 
+fn across_a_line(speed: &str) -> Result<Covering, SolveError> {
+    evaluate(Region::rectangle([1.0, 2.0], [-0.01, 0.01]).unwrap(), speed, &[[-1.0, 0.0]])
+}
+
 #[test]
-fn a_line_on_which_the_speed_vanishes_is_crossed_only_if_it_does_so_like_a_root() {
-    let beyond = || Region::rectangle([1.0, 2.0], [-0.01, 0.01]).unwrap();
-    let across = |speed: &str| evaluate(beyond(), speed, &[[-1.0, 0.0]]);
+fn a_line_on_which_the_speed_vanishes_like_a_root_is_crossed() {
+    let (found, exact) = (across_a_line("sqrt(abs(x))").unwrap(), 2.0 + 8.0_f64.sqrt());
+    assert!((found.radius - exact).abs() <= found.radius_error + 1e-4, "{found:?}");
+}
+
+#[test]
+#[ignore = "takes a quarter of a minute"]
+fn a_line_on_which_it_vanishes_faster_is_not() {
     for speed in ["abs(x)", "x^2", "abs(tanh(5*x))", "if(x < 0, -x, 3*x)"] {
-        let outcome = across(speed);
+        let outcome = across_a_line(speed);
         assert!(
             !outcome.as_ref().is_ok_and(|found| found.status == Status::Ok),
             "{speed}: {outcome:?}"
         );
     }
-    let found = across("sqrt(abs(x))").unwrap();
-    let exact = 2.0 + 8.0_f64.sqrt();
-    assert!((found.radius - exact).abs() <= found.radius_error + 1e-4, "{found:?}");
 }
 
 #[test]

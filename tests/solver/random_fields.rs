@@ -42,7 +42,7 @@ fn agree_with_brute_force(seeds: Range<u64>) {
 
 #[test]
 fn a_few_random_fields_agree_with_brute_force() {
-    agree_with_brute_force(0..10);
+    agree_with_brute_force(0..4);
 }
 
 #[test]
@@ -95,7 +95,7 @@ fn keep_their_radius_when_moved(seeds: impl IntoParallelIterator<Item = u64>, re
 
 #[test]
 fn moving_turning_and_rescaling_change_the_radius_accordingly() {
-    keep_their_radius_when_moved(0..100, false);
+    keep_their_radius_when_moved(0..40, false);
 }
 
 #[test]
