@@ -31,7 +31,7 @@ pub struct Covering {
     pub message: String,
     /// For each center, whether it can move a little without changing the radius.
     pub slack: Vec<bool>,
-    /// If [`Settings::gap`] is set, or the best of given sites were found: no layout has a smaller radius. It is not a formal proof.
+    /// If [`Settings::gap`](crate::Settings::gap) is set, or the best of given sites were found: no layout has a smaller radius. It is not a formal proof.
     pub lower_bound: Option<f64>,
     /// The ranges of x and of y in which the paths that decide the radius run, if they are known.
     pub path_bounds: Option<[[f64; 2]; 2]>,

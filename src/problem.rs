@@ -100,7 +100,7 @@ impl Problem {
         self
     }
 
-    /// The problem at one value for each of its spans, as in [`Covering::worst`], with no worst case.
+    /// The problem at one value for each of its spans, as in [`Covering::worst`](crate::Covering::worst), with no worst case.
     #[must_use]
     pub fn in_scenario(&self, values: &[f64]) -> Self {
         let mut problem = Self { worst_case: Vec::new(), ..self.clone() };

@@ -6,7 +6,7 @@ use super::{Medium, Speed};
 use crate::frame::Frame;
 
 impl Speed {
-    /// Whether it may change in time. A [`SpeedField`] always may.
+    /// Whether it may change in time. A [`SpeedField`](crate::SpeedField) always may.
     pub fn varies_in_time(&self) -> bool {
         Medium::new(self, Frame::IDENTITY, 1.0).0.varies_in_time()
     }
@@ -19,7 +19,7 @@ impl Speed {
     }
 
     /// A function that bounds its values at time `t`, over a range of x and one of y. Where it may be
-    /// undefined, they take in 0. Those of a [`SpeedField`] are infinite.
+    /// undefined, they take in 0. Those of a [`SpeedField`](crate::SpeedField) are infinite.
     pub fn bounds(&self, t: f64) -> impl Fn([f64; 2], [f64; 2]) -> [f64; 2] + use<> {
         let medium = Medium::new(self, Frame::IDENTITY, 1.0).0;
         move |x, y| {
@@ -32,7 +32,7 @@ impl Speed {
         }
     }
 
-    /// Whether it reads a [`SampledField`].
+    /// Whether it reads a [`SampledField`](crate::SampledField).
     pub fn is_sampled(&self) -> bool {
         Medium::new(self, Frame::IDENTITY, 1.0).0.grids().next().is_some()
     }
