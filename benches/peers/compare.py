@@ -249,14 +249,23 @@ def placement() -> None:
     towns, sites = generator.random((2000, 2)), generator.random((200, 2))
     choice = {"region": {"points": towns.tolist()}, "sites": {"points": sites.tolist()}}
     ours = product.search(choice | {"speed": "1", "circles": 10}, jobs=2)
-    theirs, is_solved = peers.p_center(towns, sites, 10, PATIENCE)
-    if is_solved and abs(theirs.radius / ours.radius - 1) > 1e-6:
+    distances = np.linalg.norm(towns[:, None] - sites[None], axis=2)
+    below, above = (ours.radius * share for share in (1 - 1e-9, 1 + 1e-9))
+    if (
+        not peers.fewest_sites(distances, above)
+        <= 10
+        < peers.fewest_sites(distances, below)
+    ):
+        sys.exit(f"isocover's radius, {ours.radius}, is not the least for 10 sites")
+    theirs = peers.p_center(distances, 10, PATIENCE)
+    if theirs is None:
+        peer = [f"unfinished at {PATIENCE} s", f"below {ours.seconds / PATIENCE:.1g}"]
+    elif abs(theirs.radius / ours.radius - 1) < 1e-6:
+        peer = [duration(theirs.seconds), f"{ours.seconds / theirs.seconds:.1g}"]
+    else:
         sys.exit(f"spopt has the radius {theirs.radius}, and isocover {ours.radius}")
-    peer = duration(theirs.seconds) + ("" if is_solved else ", unfinished")
     name = "10 of 200 sites for 2,000 points, over spopt"
-    rows.append(
-        [name, duration(ours.seconds), peer, f"{ours.seconds / theirs.seconds:.1g}"]
-    )
+    rows.append([name, duration(ours.seconds), *peer])
     table("Placement, on two cores", ["task", "time", "set beside", "ratio"], rows)
 
 

@@ -4,6 +4,10 @@
 Only their own calls are timed: building arrays, compiling and interpolating are free.
 """
 
+import multiprocessing
+import os
+import signal
+import tempfile
 import time
 from collections.abc import Callable
 from importlib import import_module
@@ -176,19 +180,37 @@ def hj_in_techys_flow(cells: int) -> Callable[[], Timed]:
     return level_set(Techy(), ranges, (front, start), lambda at: float(at[goal]))
 
 
-def p_center(
-    towns: Array, sites: Array, count: int, patience: int
-) -> tuple[Timed, bool]:
-    """spopt's choice of sites with its default solver, CBC, and whether that finished."""
+def p_center(distances: Array, count: int, patience: int) -> Timed | None:
+    """spopt's choice of sites with its default solver, CBC, unless that outlasts `patience`."""
     locate, pulp = import_module("spopt.locate"), import_module("pulp")
-    distances = np.linalg.norm(towns[:, None] - sites[None], axis=2)
     model = locate.PCenter.from_cost_matrix(distances, p_facilities=count)
-    began = time.perf_counter()
-    model.problem.solve(pulp.PULP_CBC_CMD(msg=False, timeLimit=patience))
-    seconds = time.perf_counter() - began
-    is_solved = model.problem.sol_status == pulp.LpSolutionOptimal
-    radius = float(model.problem.objective.value()) if is_solved else np.inf
-    return Timed(radius, seconds), is_solved
+    solver = pulp.PULP_CBC_CMD(msg=False)
+    answers, sender = multiprocessing.Pipe(duplex=False)
+
+    def solve() -> None:
+        os.setsid()
+        began = time.perf_counter()
+        model.solve(solver, results=False)
+        seconds = time.perf_counter() - began
+        sender.send(Timed(float(model.problem.objective.value()), seconds))
+
+    # CBC overruns its own time limit by far, so it gets a process group that can be killed.
+    with tempfile.TemporaryDirectory() as solver.tmpDir:
+        child = multiprocessing.get_context("fork").Process(target=solve)
+        child.start()
+        try:
+            return answers.recv() if answers.poll(patience) else None
+        finally:
+            if child.pid is not None and child.is_alive():
+                os.killpg(child.pid, signal.SIGKILL)
+            child.join()
+
+
+def fewest_sites(distances: Array, radius: float) -> int:
+    """How many sites it takes to reach every town within the radius, by SciPy's HiGHS."""
+    optimize, ones = import_module("scipy.optimize"), np.ones(distances.shape[1])
+    reached = optimize.LinearConstraint(distances <= radius, lb=1)
+    return round(float(optimize.milp(ones, integrality=ones, constraints=reached).fun))
 
 
 def nelder_mead(start: Centers, columns: int, rows: int) -> tuple[Centers, float]:
