@@ -30,6 +30,16 @@ pub(crate) fn refine(objective: &Objective, centers: &[Vec2]) -> Result<Optimum,
     Ok(optimum)
 }
 
+/// The local optimum straight downhill of `centers`.
+pub(crate) fn nearest_optimum(
+    objective: &Objective,
+    centers: &[Vec2],
+) -> Result<Optimum, SolveError> {
+    let mut fine = Evaluator::new(objective, Detail::Fine);
+    let start = fine.evaluate(centers.to_vec())?;
+    Ok(Optimum::below(&mut fine, start))
+}
+
 /// The layout at which a plain descent from `centers` ends.
 pub(crate) fn settle(objective: &Objective, centers: Vec<Vec2>) -> Result<Layout, SolveError> {
     let mut evaluator = Evaluator::new(objective, Detail::Fine);

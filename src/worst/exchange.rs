@@ -1,16 +1,18 @@
 //! The best layout for a worst case, by the exchange method (Blankenship and Falk, JOTA 19, 1976).
 //!
-//! A layout is optimised for a few scenarios. Its worst scenario then joins them, until that is no worse
-//! than they are.
+//! A layout is optimised for a few scenarios. Every peak of its radius that is worse then joins them, until
+//! there is none. Each witness has its own worst scenario, so adding only the highest would take many rounds.
 
 use super::sweep::Worst;
-use super::tuning::{BINDING, FIRST_EFFORT, MAX_ROUNDS, MAX_SEARCHES, NEAR, SURPRISE};
+use super::tuning::{BINDING, FIRST_EFFORT, MAX_JOINING, MAX_ROUNDS, MAX_SEARCHES, NEAR, SURPRISE};
+use crate::arrival::Detail;
 use crate::arrival::clocked::true_time;
 use crate::choice::first_choice;
-use crate::covering::{Meter, Optimum};
+use crate::covering::{self, Meter, Optimum};
 use crate::error::SolveError;
 use crate::instance::{Instance, explained};
 use crate::objective::{Member, Objective};
+use crate::placement::Scenario;
 use crate::problem::Problem;
 use crate::settings::{EngineChoice, Settings};
 use crate::task::{Method, Task};
@@ -37,34 +39,58 @@ pub(super) struct Found {
     pub bound: Option<(f64, f64)>,
 }
 
+/// How far a round looks for a better layout.
+#[derive(Clone, Copy)]
+enum Step {
+    /// Everywhere, with this share of the effort.
+    Search(f64),
+    /// Past saddles and idle centers.
+    Refine,
+    /// Downhill alone, since the scenarios have hardly changed.
+    Descend,
+    /// No farther than the nearest sites.
+    Stay,
+}
+
 impl Exchange<'_> {
     /// It starts with the scenario `first`, and from the `given` centers if there are any.
     pub fn run(&self, first: Vec<f64>, given: Vec<[f64; 2]>) -> Result<Found, SolveError> {
         let (mut active, mut centers, mut best) = (vec![first], given, None::<(f64, Found)>);
-        let (mut effort, mut searches) =
-            ((self.task.method == Method::Search).then_some(FIRST_EFFORT), 0);
-        let mut wants_search = effort.is_some();
+        let mut wants_search = self.task.method == Method::Search;
+        let mut step = if wants_search { Step::Search(FIRST_EFFORT) } else { Step::Refine };
+        let mut searches = 0;
+        // Optimising for `first` alone would lead far away from a layout that is good already.
+        if let Some((worst, found)) = self.as_given(&active, &centers) {
+            let radius = worst.covering.radius;
+            (active, best) = (self.joining(worst.peaks, BINDING * radius), Some((radius, found)));
+            step = Step::Refine;
+        }
         for _ in 0..MAX_ROUNDS {
-            let found = self.optimise(&active, &centers, effort)?;
-            let (Worst { covering: worst, tolerance, .. }, radii) =
+            let found = self.optimise(&active, &centers, step)?;
+            let (Worst { covering: worst, tolerance, peaks, .. }, radii) =
                 (self.judge)(&found.centers, &active)?;
-            let excess =
-                worst.radius / radii.iter().copied().fold(f64::MIN_POSITIVE, f64::max) - 1.0;
-            wants_search =
-                !found.is_chosen && (wants_search || (effort.is_some() && excess > SURPRISE));
+            let level = radii.iter().copied().fold(0.0, f64::max);
+            let excess = worst.radius / level.max(f64::MIN_POSITIVE) - 1.0;
+            let is_surprise = excess > SURPRISE.max(tolerance / 2.0);
+            wants_search = (wants_search || (matches!(step, Step::Search(_)) && is_surprise))
+                && !found.is_chosen
+                && searches < MAX_SEARCHES;
             centers.clone_from(&found.centers);
             // A later layout that is as good has the sharper bound.
             best = best
                 .filter(|best| best.0 < worst.radius * (1.0 - tolerance / 2.0))
                 .or(Some((worst.radius, found)));
-            effort = None;
-            if excess > tolerance / 2.0 {
-                active.push(worst.worst);
-            } else if std::mem::take(&mut wants_search) && searches < MAX_SEARCHES {
-                active = self.binding(active, &radii, worst.radius);
-                (effort, searches) = (Some(1.0), searches + 1);
-            } else {
+            if excess <= tolerance / 2.0 && !wants_search {
                 return best.map(|best| best.1).ok_or(SolveError::Cancelled);
+            }
+            let joining = self.joining(peaks, level * (1.0 + tolerance / 2.0));
+            if wants_search && !is_surprise {
+                let binding = active.into_iter().zip(radii).filter(|own| own.1 >= BINDING * level);
+                active = self.distinct(joining.into_iter().chain(binding.rev().map(|own| own.0)));
+                (step, wants_search, searches) = (Step::Search(1.0), false, searches + 1);
+            } else {
+                active.extend(joining);
+                step = if is_surprise { Step::Refine } else { Step::Descend };
             }
         }
         let mut found = best.ok_or(SolveError::Cancelled)?.1;
@@ -74,8 +100,24 @@ impl Exchange<'_> {
         Ok(found)
     }
 
-    /// Those of `active` that are worth a search's work.
-    fn binding(&self, active: Vec<Vec<f64>>, radii: &[f64], worst: f64) -> Vec<Vec<f64>> {
+    /// The given centers on their sites, if there are any and they cover the region in every scenario.
+    fn as_given(&self, active: &[Vec<f64>], centers: &[[f64; 2]]) -> Option<(Worst, Found)> {
+        let found =
+            (!centers.is_empty()).then(|| self.optimise(active, centers, Step::Stay))?.ok()?;
+        Some(((self.judge)(&found.centers, active).ok()?.0, found))
+    }
+
+    /// The highest few of the `peaks` that reach `level`.
+    fn joining(&self, mut peaks: Vec<Scenario>, level: f64) -> Vec<Vec<f64>> {
+        peaks.retain(|peak| peak.radius >= level);
+        peaks.sort_by(|a, b| b.radius.total_cmp(&a.radius));
+        let mut joining = self.distinct(peaks.into_iter().map(|peak| peak.values));
+        joining.truncate(MAX_JOINING);
+        joining
+    }
+
+    /// Leaves out each scenario that is near an earlier one.
+    fn distinct(&self, scenarios: impl Iterator<Item = Vec<f64>>) -> Vec<Vec<f64>> {
         let is_near = |one: &[f64], other: &[f64]| {
             let spans = self.problem.worst_case.iter().map(|axis| axis.span.range());
             spans
@@ -83,9 +125,7 @@ impl Exchange<'_> {
                 .all(|([low, high], (one, other))| (one - other).abs() <= NEAR * (high - low))
         };
         let mut kept: Vec<Vec<f64>> = Vec::new();
-        for (values, _) in
-            active.into_iter().zip(radii).rev().filter(|(_, radius)| **radius >= BINDING * worst)
-        {
+        for values in scenarios {
             if !kept.iter().any(|other| is_near(other, &values)) {
                 kept.push(values);
             }
@@ -93,12 +133,11 @@ impl Exchange<'_> {
         kept
     }
 
-    /// Searches with this share of the effort, or else refines.
     fn optimise(
         &self,
         active: &[Vec<f64>],
         centers: &[[f64; 2]],
-        effort: Option<f64>,
+        step: Step,
     ) -> Result<Found, SolveError> {
         let each = active
             .iter()
@@ -115,20 +154,21 @@ impl Exchange<'_> {
                 first.scene.place_centers(centers)?,
                 discrete::suits(objective) && first.fleet.sites.is_some(),
             );
-            let optimum: Optimum = match effort.filter(|_| !is_chosen) {
-                None if !start.is_empty() => optimise::refine(objective, &start, self.settings)?,
-                share => {
-                    let settings = Settings {
-                        effort: share.unwrap_or(1.0) * self.settings.effort,
-                        ..self.settings.clone()
-                    };
-                    optimise::search(
-                        objective,
-                        &start,
-                        &settings,
-                        &Meter::new(&in_time, self.task.progress),
-                    )?
-                }
+            let search = |share: f64| {
+                let effort = if is_chosen { 1.0 } else { share } * self.settings.effort;
+                let meter = Meter::new(&in_time, self.task.progress);
+                optimise::search(
+                    objective,
+                    &start,
+                    &Settings { effort, ..self.settings.clone() },
+                    &meter,
+                )
+            };
+            let optimum = match step {
+                Step::Search(share) if !is_chosen || start.is_empty() => search(share)?,
+                Step::Descend if !is_chosen => covering::nearest_optimum(objective, &start)?,
+                Step::Stay => Optimum::chosen(objective.evaluate(start.clone(), Detail::Fine)?),
+                _ => optimise::refine(objective, &start, self.settings)?,
             };
             let bound = optimum.bound.map(|bound| (in_time(optimum.radius), in_time(bound)));
             Ok(Found {

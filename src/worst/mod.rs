@@ -8,6 +8,7 @@ mod sweep;
 mod tuning;
 
 use basics::numbers::short;
+use rayon::prelude::*;
 
 use crate::answer::Covering;
 use crate::arrival::{Detail, Query, latest};
@@ -21,8 +22,8 @@ use crate::settings::{EngineKind, Settings};
 use crate::solver;
 use crate::task::{Method, Task};
 use exchange::{Exchange, Found};
-use sweep::{Measure, Sweep, Worst};
-use tuning::{GRID_SAMPLES, MAX_INTERVALS, MAX_VALUES, RADIUS_SHARE, SAMPLES};
+use sweep::{Sweep, Worst};
+use tuning::{GRID_SAMPLES, MAX_INTERVALS, MAX_VALUES, RADIUS_SHARE, SAMPLES, Samples};
 
 /// Drafts on the grid tell scenarios apart no better than this.
 const DRAFT_TOLERANCE: f64 = 4e-3;
@@ -113,14 +114,8 @@ impl WorstCase<'_> {
             || self.evaluate(centers, values, &settings)?.engine == EngineKind::Grid)
     }
 
-    fn sweep(
-        &self,
-        measure: Measure,
-        on_grid: bool,
-        tolerance: Option<f64>,
-    ) -> Result<Worst, SolveError> {
-        let samples = if on_grid { GRID_SAMPLES } else { SAMPLES }[self.intervals.max(1) - 1];
-        Sweep { problem: self.problem, measure, samples, tolerance }.worst(&[])
+    fn samples(&self, on_grid: bool) -> Samples {
+        (if on_grid { GRID_SAMPLES } else { SAMPLES })[self.intervals.max(1) - 1]
     }
 
     /// See [`exchange::Judge`].
@@ -140,18 +135,16 @@ impl WorstCase<'_> {
                 self.evaluate(centers, values, &settings)
             }
         };
-        let radii = active
-            .iter()
-            .map(|values| Ok(measure(values)?.radius))
-            .collect::<Result<_, SolveError>>()?;
-        Ok((
-            self.sweep(
-                &measure,
-                on_grid,
-                if on_grid { Some(DRAFT_TOLERANCE) } else { settings.tolerance },
-            )?,
-            radii,
-        ))
+        let radii: Vec<_> = active.par_iter().map(|values| Ok(measure(values)?.radius)).collect();
+        let radii = radii.into_iter().collect::<Result<Vec<f64>, SolveError>>()?;
+        let sweep = Sweep {
+            problem: self.problem,
+            measure: &measure,
+            samples: self.samples(on_grid),
+            tolerance: if on_grid { Some(DRAFT_TOLERANCE) } else { settings.tolerance },
+            level: radii.iter().copied().fold(0.0, f64::max),
+        };
+        Ok((sweep.worst(&[])?, radii))
     }
 
     /// `typical` is any scenario.
@@ -162,8 +155,14 @@ impl WorstCase<'_> {
             .or(on_grid.then_some(EngineKind::Grid.default_tolerance()))
             .map(|tolerance| share * tolerance);
         let settings = Settings { tolerance: own, gap: None, ..self.settings.clone() };
-        let Worst { mut covering, mut tried, ceiling, tolerance, message } =
-            self.sweep(&|values| self.evaluate(centers, values, &settings), on_grid, tolerance)?;
+        let sweep = Sweep {
+            problem: self.problem,
+            measure: &|values| self.evaluate(centers, values, &settings),
+            samples: self.samples(on_grid),
+            tolerance,
+            level: f64::INFINITY,
+        };
+        let Worst { mut covering, mut tried, ceiling, tolerance, message, .. } = sweep.worst(&[])?;
         tried.sort_by(|a, b| a.values.partial_cmp(&b.values).unwrap_or(std::cmp::Ordering::Equal));
         (covering.radius_error, covering.scenarios) =
             (covering.radius_error.max(ceiling - covering.radius), tried);

@@ -8,14 +8,14 @@ use basics::geometry::{Lattice, Rect, Vec2};
 use rayon::prelude::*;
 
 use super::features::Surveyor;
-use super::tuning::{BATCH, GAP_SHARE, PROBES, SAFETY, Samples};
+use super::tuning::{BATCH, EXCESS_SHARE, GAP_SHARE, PROBES, SAFETY, Samples};
 use crate::answer::Covering;
 use crate::error::SolveError;
 use crate::placement::{Scenario, Span};
 use crate::problem::Problem;
 
 /// The layout's covering in the scenario with these values.
-pub(super) type Measure<'a> = &'a (dyn Fn(&[f64]) -> Result<Covering, SolveError> + Sync);
+type Measure<'a> = &'a (dyn Fn(&[f64]) -> Result<Covering, SolveError> + Sync);
 
 pub(super) struct Sweep<'a> {
     pub problem: &'a Problem,
@@ -23,6 +23,8 @@ pub(super) struct Sweep<'a> {
     pub samples: Samples,
     /// The error allowed, unless an engine that turns up has a larger one by default.
     pub tolerance: Option<f64>,
+    /// A radius far above this need only be found roughly.
+    pub level: f64,
 }
 
 /// The outcome over some scenarios.
@@ -30,6 +32,8 @@ pub(super) struct Worst {
     /// That of the worst, with its values. Its slack centers are slack in all that tie with it.
     pub covering: Covering,
     pub tried: Vec<Scenario>,
+    /// Those that are worse than their neighbours along every span.
+    pub peaks: Vec<Scenario>,
     /// No scenario's true radius is above this.
     pub ceiling: f64,
     pub tolerance: f64,
@@ -51,8 +55,10 @@ impl Sweep<'_> {
 
     fn single(&self, values: &[f64]) -> Result<Worst, SolveError> {
         let covering = Covering { worst: values.into(), ..(self.measure)(values)? };
+        let tried = vec![Scenario::new(values.into(), covering.radius, covering.radius_error)];
         Ok(Worst {
-            tried: vec![Scenario::new(values.into(), covering.radius, covering.radius_error)],
+            peaks: tried.clone(),
+            tried,
             ceiling: covering.radius + covering.radius_error,
             tolerance: self.tolerance.unwrap_or(covering.engine.default_tolerance()),
             message: covering.message.clone(),
@@ -78,8 +84,8 @@ impl Sweep<'_> {
             found.extend(self.each(fixed, &next)?);
             found.sort_by(|a, b| a.0.total_cmp(&b.0));
             let top = found.iter().map(|own| own.1.covering.radius).fold(0.0, f64::max);
-            let room =
-                GAP_SHARE * top * found.iter().map(|own| own.1.tolerance).fold(0.0, f64::max);
+            let tolerance = found.iter().map(|own| own.1.tolerance).fold(0.0, f64::max);
+            let room = (GAP_SHARE * top * tolerance).max(EXCESS_SHARE * (top - self.level));
             let is_start = self.problem.worst_case[fixed.len()].parameter.is_none();
             let mut gaps: Vec<(f64, usize)> = (1..found.len())
                 .map(|gap| (ceiling_before(&found, gap, is_start) - top, gap))
@@ -101,6 +107,7 @@ impl Sweep<'_> {
                     found[gap].0 - found[gap - 1].0 > 4.0 * f64::EPSILON * found[gap].0.abs()
                 });
                 rise = rise.max(open.map_or(0.0, |gap| gap.0));
+                sharpen_peaks(&mut found, fixed.len(), top);
                 let mut worst = joined(found.into_iter().map(|own| own.1).collect());
                 worst.ceiling += rise;
                 return Ok(worst);
@@ -171,12 +178,34 @@ fn ceiling_before(found: &[(f64, Worst)], gap: usize, is_start: bool) -> f64 {
     if is_start { ceiling.min(higher.max(after.1 + width)) } else { ceiling }
 }
 
-/// `parts` is not empty.
+fn is_peak(radii: &[f64], index: usize) -> bool {
+    radii[..index].last().is_none_or(|&before| before < radii[index])
+        && radii.get(index + 1).is_none_or(|&after| after <= radii[index])
+}
+
+/// Only the highest peak is sampled closely. This moves the others to the top of their parabolas.
+fn sharpen_peaks(found: &mut [(f64, Worst)], axis: usize, top: f64) {
+    let radii: Vec<f64> = found.iter().map(|own| own.1.covering.radius).collect();
+    for index in (1..found.len() - 1).filter(|&index| radii[index] < top && is_peak(&radii, index))
+    {
+        let [before, at, after] = [index - 1, index, index + 1].map(|index| found[index].0);
+        let rise = (radii[index] - radii[index - 1]) / (at - before);
+        let fall = (radii[index] - radii[index + 1]) / (after - at);
+        let vertex = before.midpoint(at) + rise / (rise + fall) * (after - before) / 2.0;
+        if (before..after).contains(&vertex) {
+            found[index].1.peaks.iter_mut().for_each(|peak| peak.values[axis] = vertex);
+        }
+    }
+}
+
+/// `parts` are in order along a span, and not empty.
 fn joined(mut parts: Vec<Worst>) -> Worst {
-    let radius = |index: usize| parts[index].covering.radius;
-    let top = (0..parts.len())
-        .fold(0, |top, index| if radius(index) > radius(top) { index } else { top });
-    let mut worst = parts.swap_remove(top);
+    let radii: Vec<f64> = parts.iter().map(|part| part.covering.radius).collect();
+    let top =
+        (0..parts.len()).fold(0, |top, index| if radii[index] > radii[top] { index } else { top });
+    let peaks = (0..parts.len()).filter(|&index| is_peak(&radii, index));
+    let peaks = peaks.flat_map(|index| std::mem::take(&mut parts[index].peaks)).collect();
+    let mut worst = Worst { peaks, ..parts.swap_remove(top) };
     for part in parts {
         if part.covering.radius >= worst.covering.radius * (1.0 - part.tolerance.max(1e-6)) {
             worst

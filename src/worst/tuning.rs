@@ -29,6 +29,8 @@ pub(super) const SAFETY: f64 = 2.0;
 /// Of the tolerance: what each radius may use, and what the gaps between samples may.
 pub(super) const RADIUS_SHARE: f64 = 0.75;
 pub(super) const GAP_SHARE: f64 = 0.2;
+/// While the layout still moves, the gaps may hide this share of what its scenarios have missed.
+pub(super) const EXCESS_SHARE: f64 = 3e-3;
 /// The gaps that are split at once, for the threads' sake.
 pub(super) const BATCH: usize = 4;
 
@@ -42,9 +44,11 @@ pub(super) const JUMP: f64 = 1e-3;
 /// Held by the closed forms of `tests/solver`. Optimisations in all, and global ones among them.
 pub(super) const MAX_ROUNDS: usize = 20;
 pub(super) const MAX_SEARCHES: usize = 3;
+/// Each scenario that joins adds a pass to every trial layout.
+pub(super) const MAX_JOINING: usize = 8;
 /// The first search only finds out which scenarios matter, with this share of the effort.
 pub(super) const FIRST_EFFORT: f64 = 0.2;
-/// A search is repeated if its scenarios had missed the worst by more than this fraction.
+/// A search waits until its scenarios miss the worst by less than this fraction, and is repeated if they then miss it by more.
 pub(super) const SURPRISE: f64 = 0.01;
 /// A search leaves out the scenarios whose radius is below this share of the worst, and those this near
 /// to a later one, as a share of each span.

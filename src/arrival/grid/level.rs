@@ -10,8 +10,9 @@ use super::mesh_speed::finite;
 use super::mesher::{Mesher, Stage};
 use super::tuning::drift::LEAST_CORRECTION;
 use super::tuning::level::{
-    CORNER_ERROR, EVENT_ERROR, FOCUS_ERROR, LAYER_ERROR, LEG_HALVINGS, MAX_LAYER_CONTRAST,
-    MAX_REST_CONTRAST, MAX_SILL_CONTRAST, PATH_SAFETY, ROUNDING,
+    CORNER_ERROR, DRIFT_EVENT_ERROR, EVENT_ERROR, FOCUS_ERROR, LAYER_ERROR, LEG_HALVINGS,
+    MAX_LAYER_CONTRAST, MAX_REST_CONTRAST, MAX_SILL_CONTRAST, PATH_SAFETY, RAMP_LIKE_A_LAYER,
+    ROUNDING,
 };
 use super::tuning::passes::DRAWN_TIE;
 use super::zeros;
@@ -38,8 +39,9 @@ impl Level {
         let (scene, mesh, (radius, half_gap)) = (mesher.scene, &stage.mesh, bracket.radius());
         let (last, spacing) = (&bracket.real().last().witness, mesh.lines.spacing);
         let paths = bracket.real().paths(bracket.real().last(), centers);
-        let routes =
-            paths.iter().map(|path| Route::along(path, &bracket.real().march, spacing.least));
+        let routes = paths
+            .iter()
+            .map(|path| Route::along(path, &bracket.real().march, spacing.least, mesher));
         let hidden_errors = routes.map(|route| route.hidden_error(stage, bracket, radius));
         let mut share = ROUNDING;
         if mesh.field.law.has_shores() {
@@ -93,10 +95,12 @@ struct Route {
     slowness: f64,
     /// The greatest at any point of it that is a cell from its ends.
     top_slowness: f64,
+    /// The greatest fraction by which a sampled speed changes across a cell on the way.
+    ramp: f64,
 }
 
 impl Route {
-    fn along(path: &[Vec2], march: &Marches, cell: f64) -> Self {
+    fn along(path: &[Vec2], march: &Marches, cell: f64, mesher: &Mesher) -> Self {
         const STRIDES: f64 = 12.0;
         let length: f64 = path.windows(2).map(|ends| (ends[1] - ends[0]).norm()).sum();
         let mut marks = path.to_vec();
@@ -117,7 +121,15 @@ impl Route {
             .filter_map(|&point| march.probe(point));
         let slowness = slowness.unwrap_or(f64::INFINITY);
         let top_slowness = all.map(|probe| 1.0 / probe.front.speed).fold(slowness, f64::max);
-        Self { length, turning, slowness, top_slowness }
+        let contrast = |&point: &Vec2| {
+            let (time, around) =
+                (march.probe(point)?.front.time, Rect::at(point).grown(cell / 2.0));
+            let range = mesher.scene.medium.survey([time; 2], around).range;
+            Some(1.0 - range.low / range.high)
+        };
+        let ramp =
+            path.iter().filter(|_| mesher.has_samples()).filter_map(contrast).fold(0.0, f64::max);
+        Self { length, turning, slowness, top_slowness, ramp }
     }
 
     /// The errors along it that finer meshes might not show.
@@ -132,8 +144,10 @@ impl Route {
             // A small error in the place of the front costs time at the speed of the slowest sill,
             // which has edges. A rest of the whole medium magnifies far less.
             let most = if mesh.has_corners { MAX_SILL_CONTRAST } else { MAX_REST_CONTRAST };
+            let cells =
+                if mesh.field.medium.has_current() { DRIFT_EVENT_ERROR } else { EVENT_ERROR };
             hidden_error +=
-                EVENT_ERROR * (spacing.least * self.top_slowness).min(most * typical).max(typical);
+                cells * (spacing.least * self.top_slowness).min(most * typical).max(typical);
         }
         if mesh.has_corners {
             // Each corner that a path turns round adds an error of its own. One made on the way
@@ -141,6 +155,9 @@ impl Route {
             let corners = CORNER_ERROR * typical * (1.0 + 2.0 * self.turning).sqrt();
             hidden_error +=
                 corners.max(LAYER_ERROR * slowest * f64::from(!mesh.field.law.has_shores()));
+        } else if !mesh.field.law.has_shores() {
+            // Samples kink on the lattice's own lines, where no seam marks it.
+            hidden_error += LAYER_ERROR * slowest * (self.ramp / RAMP_LIKE_A_LAYER).min(1.0);
         }
         if !mesh.field.medium.has_bounds() {
             // A jump in a Rust type's speed may lie anywhere between two nodes, on every mesh.

@@ -84,12 +84,16 @@ pub(super) mod level {
     pub const LAYER_ERROR: f64 = 0.08;
     pub const MAX_LAYER_CONTRAST: f64 = 6.0;
     pub const EVENT_ERROR: f64 = 0.08;
+    /// In a current, a front that an abrupt change catches is taken as straight.
+    pub const DRIFT_EVENT_ERROR: f64 = 0.2;
     pub const MAX_SILL_CONTRAST: f64 = 12.0;
     pub const MAX_REST_CONTRAST: f64 = 3.0;
     pub const CORNER_ERROR: f64 = 0.06;
     pub const FOCUS_ERROR: f64 = 0.06;
     /// The same for a center within a cell of a shore.
     pub const ASHORE_ERROR: f64 = 0.04;
+    /// Between samples, a change by this fraction across a cell counts as a layer, and a smaller one in proportion.
+    pub const RAMP_LIKE_A_LAYER: f64 = 0.25;
     /// The mesh follows a zero if the smooth power of the speed vanishes at most like r to this power.
     pub const LAWFUL_POWER: f64 = 1.2;
     /// It follows the speed from this many cells away from any other zero.
