@@ -6,6 +6,7 @@
 use std::sync::Arc;
 
 use basics::geometry::{Vec2, vec2};
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use crate::arrival::sketch::Sketch;
@@ -114,11 +115,14 @@ impl<'a> Objective<'a> {
             *center =
                 fixed.or_else(|| self.fleet.nearest(self.scene, *center)).ok_or_else(stranded)?;
         }
-        let (asked, mut witnesses) = (*query, Vec::new());
-        for member in &self.members {
-            let mut own = asked;
-            let found = self.witnesses(member, &centers, &mut own);
-            query.work = own.work.map(|work| work + query.work.unwrap_or(0.0)).or(query.work);
+        let pass = |member: &Member| {
+            let mut own = *query;
+            (self.witnesses(member, &centers, &mut own), own.work)
+        };
+        let (passes, mut witnesses) =
+            (self.members.par_iter().map(pass).collect::<Vec<_>>(), Vec::new());
+        for (found, work) in passes {
+            query.work = work.map(|work| work + query.work.unwrap_or(0.0)).or(query.work);
             witnesses.append(&mut found?);
         }
         let tangent = |center: usize| Some(self.fleet.track(center)?.tangent(centers[center]));

@@ -4,7 +4,10 @@
 //! there is none. Each witness has its own worst scenario, so adding only the highest would take many rounds.
 
 use super::sweep::Worst;
-use super::tuning::{BINDING, FIRST_EFFORT, MAX_JOINING, MAX_ROUNDS, MAX_SEARCHES, NEAR, SURPRISE};
+use super::tuning::{
+    BINDING, FIRST_EFFORT, MAX_JOINING, MAX_ROUNDS, MAX_SEARCHES, NEAR, SEARCH_GAP, SURPRISE,
+};
+use crate::answer::Covering;
 use crate::arrival::Detail;
 use crate::arrival::clocked::true_time;
 use crate::choice::first_choice;
@@ -30,8 +33,10 @@ pub(super) struct Exchange<'a> {
 }
 
 /// A layout that was optimised for some scenarios.
+#[derive(Clone, Default)]
 pub(super) struct Found {
     pub centers: Vec<[f64; 2]>,
+    pub scenarios: Vec<Vec<f64>>,
     pub remarks: Vec<String>,
     /// Whether it was chosen among given sites.
     pub is_chosen: bool,
@@ -52,52 +57,74 @@ enum Step {
     Stay,
 }
 
+/// The best layout so far.
+struct Best {
+    found: Found,
+    /// Its worst radius, at most.
+    radius: f64,
+    /// Whether going on from it is of no use.
+    is_settled: bool,
+}
+
+impl Best {
+    fn concluded(&self, is_complete: bool) -> Found {
+        let mut found = self.found.clone();
+        let remark = "the worst scenario kept changing, so a better layout may exist";
+        found.remarks.extend((!is_complete).then(|| remark.into()));
+        found
+    }
+}
+
 impl Exchange<'_> {
     /// It starts with the scenario `first`, and from the `given` centers if there are any.
     pub fn run(&self, first: Vec<f64>, given: Vec<[f64; 2]>) -> Result<Found, SolveError> {
-        let (mut active, mut centers, mut best) = (vec![first], given, None::<(f64, Found)>);
-        let mut wants_search = self.task.method == Method::Search;
-        let mut step = if wants_search { Step::Search(FIRST_EFFORT) } else { Step::Refine };
-        let mut searches = 0;
+        let (mut active, mut centers, mut best) = (vec![first], given, None);
+        let mut searches = if self.task.method == Method::Search { MAX_SEARCHES } else { 0 };
+        let mut step = if searches > 0 { Step::Search(FIRST_EFFORT) } else { Step::Refine };
         // Optimising for `first` alone would lead far away from a layout that is good already.
         if let Some((worst, found)) = self.as_given(&active, &centers) {
             let radius = worst.covering.radius;
-            (active, best) = (self.joining(worst.peaks, BINDING * radius), Some((radius, found)));
-            step = Step::Refine;
+            active = self.joining(worst.peaks, BINDING * radius);
+            (best, step) =
+                (Some(Best { found, radius: radius + worst.room, is_settled: true }), Step::Refine);
         }
+        // What the last full search reached with some of the scenarios. With all, no layout does better.
+        let mut hope = 0.0;
         for _ in 0..MAX_ROUNDS {
             let found = self.optimise(&active, &centers, step)?;
-            let (Worst { covering: worst, tolerance, peaks, .. }, radii) =
+            let (Worst { covering: Covering { radius, .. }, room, tolerance, peaks, .. }, radii) =
                 (self.judge)(&found.centers, &active)?;
-            let level = radii.iter().copied().fold(0.0, f64::max);
-            let excess = worst.radius / level.max(f64::MIN_POSITIVE) - 1.0;
-            let is_surprise = excess > SURPRISE.max(tolerance / 2.0);
-            wants_search = (wants_search || (matches!(step, Step::Search(_)) && is_surprise))
-                && !found.is_chosen
-                && searches < MAX_SEARCHES;
+            let level = radii.into_iter().fold(0.0, f64::max);
+            let is_within = |share: f64| radius <= level * (1.0 + share);
+            let (is_settled, gap) = (is_within(tolerance / 2.0), SEARCH_GAP + 2.0 * tolerance);
+            hope = match step {
+                _ if found.is_chosen => f64::INFINITY,
+                Step::Search(1.0) => level,
+                _ => hope,
+            };
             centers.clone_from(&found.centers);
             // A later layout that is as good has the sharper bound.
-            best = best
-                .filter(|best| best.0 < worst.radius * (1.0 - tolerance / 2.0))
-                .or(Some((worst.radius, found)));
-            if excess <= tolerance / 2.0 && !wants_search {
-                return best.map(|best| best.1).ok_or(SolveError::Cancelled);
-            }
-            let joining = self.joining(peaks, level * (1.0 + tolerance / 2.0));
-            if wants_search && !is_surprise {
-                let binding = active.into_iter().zip(radii).filter(|own| own.1 >= BINDING * level);
-                active = self.distinct(joining.into_iter().chain(binding.rev().map(|own| own.0)));
-                (step, wants_search, searches) = (Step::Search(1.0), false, searches + 1);
+            let earlier = best.take().filter(|best: &Best| {
+                best.radius < radius * (1.0 - tolerance / 2.0) && best.found.centers != centers
+            });
+            let leader =
+                best.insert(earlier.unwrap_or(Best { found, radius: radius + room, is_settled }));
+            let is_hopeful = leader.radius > hope * (1.0 + gap);
+            active.splice(0..0, self.joining(peaks, level * (1.0 + tolerance / 2.0)));
+            step = if is_hopeful && searches > 0 && is_within(gap / 2.0) {
+                (active, searches) = (self.distinct(active.into_iter()), searches - 1);
+                centers.clone_from(&leader.found.centers);
+                Step::Search(1.0)
+            } else if !is_settled {
+                if is_within(SURPRISE) { Step::Descend } else { Step::Refine }
+            } else if !std::mem::replace(&mut leader.is_settled, true) {
+                centers.clone_from(&leader.found.centers);
+                Step::Descend
             } else {
-                active.extend(joining);
-                step = if is_surprise { Step::Refine } else { Step::Descend };
-            }
+                return Ok(leader.concluded(!is_hopeful || self.task.method != Method::Search));
+            };
         }
-        let mut found = best.ok_or(SolveError::Cancelled)?.1;
-        found
-            .remarks
-            .push("the worst scenario kept changing, so a slightly better layout may exist".into());
-        Ok(found)
+        best.map(|best| best.concluded(false)).ok_or(SolveError::Cancelled)
     }
 
     /// The given centers on their sites, if there are any and they cover the region in every scenario.
@@ -173,6 +200,7 @@ impl Exchange<'_> {
             let bound = optimum.bound.map(|bound| (in_time(optimum.radius), in_time(bound)));
             Ok(Found {
                 centers: first.user_centers(&optimum.centers, self.task.method),
+                scenarios: active.to_vec(),
                 remarks: optimum.remarks(),
                 is_chosen,
                 bound,

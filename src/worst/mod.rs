@@ -55,12 +55,12 @@ pub(crate) fn solve(
         .map_err(|error| named(problem, &first, error))?;
     let case = WorstCase { problem, task, settings, intervals };
     let found = if task.method == Method::Evaluate || instance.fleet.free().next().is_none() {
-        Found { centers: instance.given(task), remarks: Vec::new(), is_chosen: false, bound: None }
+        Found { centers: instance.given(task), ..Found::default() }
     } else {
         let judge = &|centers: &[[f64; 2]], active: &[Vec<f64>]| case.judge(centers, active);
         Exchange { problem, task, settings, judge }.run(first.clone(), instance.given(task))?
     };
-    let mut covering = case.assess(&found.centers, &first)?;
+    let mut covering = case.assess(&found, &first)?;
     let remark = case.bound(&mut covering, &found)?;
     found
         .remarks
@@ -143,12 +143,17 @@ impl WorstCase<'_> {
             samples: self.samples(on_grid),
             tolerance: if on_grid { Some(DRAFT_TOLERANCE) } else { settings.tolerance },
             level: radii.iter().copied().fold(0.0, f64::max),
+            ties: if on_grid { &[] } else { active },
         };
         Ok((sweep.worst(&[])?, radii))
     }
 
     /// `typical` is any scenario.
-    fn assess(&self, centers: &[[f64; 2]], typical: &[f64]) -> Result<Covering, SolveError> {
+    fn assess(
+        &self,
+        Found { centers, scenarios, .. }: &Found,
+        typical: &[f64],
+    ) -> Result<Covering, SolveError> {
         let (on_grid, tolerance) = (self.needs_grid(centers, typical)?, self.settings.tolerance);
         let share = if self.intervals > 0 { RADIUS_SHARE } else { 1.0 };
         let own = tolerance
@@ -161,6 +166,7 @@ impl WorstCase<'_> {
             samples: self.samples(on_grid),
             tolerance,
             level: f64::INFINITY,
+            ties: if on_grid { &[] } else { scenarios },
         };
         let Worst { mut covering, mut tried, ceiling, tolerance, message, .. } = sweep.worst(&[])?;
         tried.sort_by(|a, b| a.values.partial_cmp(&b.values).unwrap_or(std::cmp::Ordering::Equal));

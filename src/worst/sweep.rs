@@ -1,14 +1,16 @@
 //! The worst radius of one layout over all scenarios.
 //!
 //! Lists of values are tried in full. An interval is sampled where the speed has [features](super::features),
-//! and then wherever the slopes on either side of a gap leave room for a worse radius in it. What room is
-//! left in the end counts as error. That is an estimate, not a bound.
+//! and then wherever the slopes leave room for a worse radius in a gap. The radius is the latest of many
+//! witnesses, and one may rise and fall unseen below the others. So a wide gap is judged by the steepest slope
+//! anywhere (Piyavskii, USSR Comput. Math. Math. Phys. 12, 1972), and only a narrow one by those beside it.
+//! What room is left in the end counts as error. That is an estimate, not a bound.
 
 use basics::geometry::{Lattice, Rect, Vec2};
 use rayon::prelude::*;
 
 use super::features::Surveyor;
-use super::tuning::{BATCH, EXCESS_SHARE, GAP_SHARE, PROBES, SAFETY, Samples};
+use super::tuning::{BATCH, BESIDE, EXCESS_SHARE, GAP_SHARE, PROBES, SAFETY, Samples};
 use crate::answer::Covering;
 use crate::error::SolveError;
 use crate::placement::{Scenario, Span};
@@ -25,6 +27,8 @@ pub(super) struct Sweep<'a> {
     pub tolerance: Option<f64>,
     /// A radius far above this need only be found roughly.
     pub level: f64,
+    /// Scenarios that the layout was optimised for. Witnesses tie there, and may peak just beside them.
+    pub ties: &'a [Vec<f64>],
 }
 
 /// The outcome over some scenarios.
@@ -36,6 +40,8 @@ pub(super) struct Worst {
     pub peaks: Vec<Scenario>,
     /// No scenario's true radius is above this.
     pub ceiling: f64,
+    /// How far the worst may have been missed, because it is far above the level.
+    pub room: f64,
     pub tolerance: f64,
     /// Why some radius was inexact.
     pub message: String,
@@ -60,6 +66,7 @@ impl Sweep<'_> {
             peaks: tried.clone(),
             tried,
             ceiling: covering.radius + covering.radius_error,
+            room: EXCESS_SHARE * (covering.radius - self.level).max(0.0),
             tolerance: self.tolerance.unwrap_or(covering.engine.default_tolerance()),
             message: covering.message.clone(),
             covering,
@@ -78,18 +85,36 @@ impl Sweep<'_> {
         else {
             return Ok(found.swap_remove(0).1);
         };
+        let ties = self.ties.iter().filter(|tie| tie.starts_with(fixed));
+        let ties = ties.flat_map(|tie| {
+            [-BESIDE, 0.0, BESIDE].map(|shift| tie[fixed.len()] + shift * (high - low))
+        });
         let mut next: Vec<f64> =
-            values.into_iter().filter(|&value| value > low && value < high).collect();
+            values.into_iter().chain(ties).filter(|&value| value > low && value < high).collect();
+        next.sort_by(f64::total_cmp);
+        next.dedup();
+        let close = (high - low) / self.samples.close as f64;
         loop {
             found.extend(self.each(fixed, &next)?);
             found.sort_by(|a, b| a.0.total_cmp(&b.0));
             let top = found.iter().map(|own| own.1.covering.radius).fold(0.0, f64::max);
             let tolerance = found.iter().map(|own| own.1.tolerance).fold(0.0, f64::max);
-            let room = (GAP_SHARE * top * tolerance).max(EXCESS_SHARE * (top - self.level));
+            let room =
+                found.iter().map(|own| own.1.room).fold(GAP_SHARE * top * tolerance, f64::max);
             let is_start = self.problem.worst_case[fixed.len()].parameter.is_none();
-            let mut gaps: Vec<(f64, usize)> = (1..found.len())
-                .map(|gap| (ceiling_before(&found, gap, is_start) - top, gap))
-                .collect();
+            let slope = steepest(&found, close);
+            let ceiling = |gap: usize| {
+                let (width, [before, after]) = (
+                    found[gap].0 - found[gap - 1].0,
+                    [gap - 1, gap].map(|end| found[end].1.covering.radius),
+                );
+                let unseen = if width > 1.01 * close { SAFETY * slope * width / 2.0 } else { 0.0 };
+                let ceiling = ceiling_before(&found, gap).max(before.midpoint(after) + unseen);
+                // A later start never ends sooner.
+                if is_start { ceiling.min(before.max(after + width)) } else { ceiling }
+            };
+            let mut gaps: Vec<(f64, usize)> =
+                (1..found.len()).map(|gap| (ceiling(gap) - top, gap)).collect();
             gaps.sort_by(|a, b| b.0.total_cmp(&a.0));
             let ends = gaps
                 .iter()
@@ -154,7 +179,7 @@ impl Sweep<'_> {
 
 /// How high the radius may get between the sample `gap` and the one before it: as high as the slope on
 /// either side would carry it across. That allows for a peak that is smooth, sharp or at a jump.
-fn ceiling_before(found: &[(f64, Worst)], gap: usize, is_start: bool) -> f64 {
+fn ceiling_before(found: &[(f64, Worst)], gap: usize) -> f64 {
     let sample = |index: usize| {
         (found[index].0, found[index].1.covering.radius, found[index].1.covering.radius_error)
     };
@@ -169,13 +194,19 @@ fn ceiling_before(found: &[(f64, Worst)], gap: usize, is_start: bool) -> f64 {
             radius + (radius - other.1) * width / (other.0 - at).abs() - higher - error
         })
     };
-    let ceiling = higher
-        + SAFETY
-            * rise(before, &mut (0..gap - 1).rev())
-                .max(rise(after, &mut (gap + 1..found.len())))
-                .max(0.0);
-    // A later start never ends sooner.
-    if is_start { ceiling.min(higher.max(after.1 + width)) } else { ceiling }
+    let rises = [rise(before, &mut (0..gap - 1).rev()), rise(after, &mut (gap + 1..found.len()))];
+    higher + SAFETY * rises.into_iter().fold(0.0, f64::max)
+}
+
+/// The steepest slope between neighbours, beyond their errors. They count as at least `close` apart.
+fn steepest(found: &[(f64, Worst)], close: f64) -> f64 {
+    let slope = |pair: &[(f64, Worst)]| {
+        let [before, after] = [&pair[0].1.covering, &pair[1].1.covering];
+        let change =
+            (after.radius - before.radius).abs() - before.radius_error - after.radius_error;
+        change / (pair[1].0 - pair[0].0).max(close)
+    };
+    found.windows(2).map(slope).fold(0.0, f64::max)
 }
 
 fn is_peak(radii: &[f64], index: usize) -> bool {

@@ -18,6 +18,7 @@ mod references;
 mod regions;
 mod release;
 mod shooting;
+mod worst;
 
 use isocover::{Covering, EngineKind, Formula, Problem, Region, Settings, SolveError, Status};
 

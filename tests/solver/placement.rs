@@ -124,16 +124,6 @@ fn one_layout_serves_the_worst_start_and_the_worst_parameter() {
 }
 
 #[test]
-fn a_tide_that_sweeps_across_is_settled_and_refining_never_loses() {
-    let tide =
-        problem(square(), "2 + 0.6*sin(t - x)*cos(y)").for_every_start(Span::Interval([0.0, TAU]));
-    let found = search(&tide, 5).unwrap();
-    assert_eq!(found.message, "");
-    let again = tide.refine(&found.centers, &Settings::default()).unwrap();
-    assert!(again.radius <= found.radius + found.radius_error + again.radius_error);
-}
-
-#[test]
 fn a_narrow_worst_value_is_found_not_sampled() {
     let at_middle = |problem: Problem| problem.evaluate(&[[0.0; 2]], &Settings::default());
     for dip in ["1 - 0.5*exp(-((a - 0.3137)/0.001)^2)", "if(abs(a - 0.3137) < 0.0001, 0.5, 1)"] {

@@ -1,0 +1,96 @@
+//! Worst cases in which many witnesses take turns, against plain sweeps.
+
+use std::f64::consts::TAU;
+
+use isocover::{Covering, Current, Formula, Problem, Region, Sensor, Settings, Sites, Span};
+
+use crate::{disk, problem, square};
+
+fn triangle() -> Region {
+    Region::polygon(&[[-1.0, -1.0], [1.2, -0.7], [0.0, 1.0]]).unwrap()
+}
+
+fn in_a(text: &str) -> Formula {
+    Formula::parse(text, &[("a", 0.0)]).unwrap()
+}
+
+/// The signal's speed is 2, and the current heads along `a`.
+fn adrift(region: Region, drift: f64) -> Problem {
+    let [x, y] = ["cos", "sin"].map(|part| in_a(&format!("{drift}*{part}(a)")));
+    Problem::new(region, in_a("2")).with_current(Current::new(x, y))
+}
+
+fn steps(end: f64, count: u32) -> Span {
+    Span::Values((0..count).map(|step| end * f64::from(step) / f64::from(count - 1)).collect())
+}
+
+fn assert_no_step_is_worse(problem: &Problem, end: f64, found: &Covering) {
+    let listed = problem.clone().for_every("a", steps(end, 1000));
+    let swept = listed.evaluate(&found.centers, &Settings::default()).unwrap();
+    let allowed = found.radius + found.radius_error + swept.radius_error;
+    assert!(swept.radius <= allowed, "{} at {:?}, not {}", swept.radius, swept.worst, found.radius);
+}
+
+#[test]
+fn a_witness_that_peaks_between_two_lower_samples_is_found() {
+    let sloping = Problem::new(triangle(), in_a("2 + 0.5*(x*cos(a) + y*sin(a))"));
+    let three = [[-0.518_183, -0.740_568], [0.023_919, 0.362_656], [0.661_184, -0.579_890]];
+    let four = [
+        [-0.925_706, -1.300_572],
+        [-0.788_988, -0.118_931],
+        [1.073_656, -1.380_776],
+        [1.355_477, -0.239_694],
+    ];
+    for (problem, end, centers) in
+        [(sloping, 5.76, &three[..]), (adrift(triangle(), 1.8), 3.0, &four)]
+    {
+        let whole = problem.clone().for_every("a", Span::Interval([0.0, end]));
+        assert_no_step_is_worse(
+            &problem,
+            end,
+            &whole.evaluate(centers, &Settings::default()).unwrap(),
+        );
+    }
+}
+
+#[test]
+fn a_search_hides_no_peak_beside_the_scenarios_that_it_has_levelled() {
+    for (drift, end) in [(1.2, 4.0), (1.5, 3.0)] {
+        let problem = adrift(square(), drift);
+        let whole = problem.clone().for_every("a", Span::Interval([0.0, end]));
+        assert_no_step_is_worse(&problem, end, &whole.search(4, &Settings::default()).unwrap());
+    }
+}
+
+#[test]
+fn a_search_does_not_forget_the_scenarios_that_refuted_earlier_layouts() {
+    let problem = adrift(square(), 1.5)
+        .with_sensors(&[Sensor::fixed([0.77, 0.33])])
+        .for_every("a", steps(5.32, 40));
+    let known =
+        problem.evaluate(&[[-1.5656, 0.5524], [0.1512, -1.934]], &Settings::default()).unwrap();
+    assert!(problem.search(3, &Settings::default()).unwrap().radius <= known.radius * 1.002);
+}
+
+#[test]
+fn among_given_sites_the_bound_is_that_of_all_the_scenarios() {
+    let sites =
+        Region::from_points(&[[-0.28, -0.67], [0.23, 0.77], [0.28, 0.09], [-0.55, 0.46]]).unwrap();
+    let found = Problem::new(disk(), in_a("2 + 0.5*(x*cos(a) + y*sin(a))"))
+        .with_sites(Sites::Within(sites))
+        .for_every("a", Span::Interval([0.0, 20.0]))
+        .search(1, &Settings::default())
+        .unwrap();
+    assert_eq!(found.message, "");
+    assert!(found.lower_bound.unwrap() > found.radius * (1.0 - 1e-6));
+}
+
+#[test]
+fn a_tide_that_sweeps_across_is_settled_and_refining_never_loses() {
+    let tide =
+        problem(square(), "2 + 0.6*sin(t - x)*cos(y)").for_every_start(Span::Interval([0.0, TAU]));
+    let found = tide.search(5, &Settings::default()).unwrap();
+    assert_eq!(found.message, "");
+    let again = tide.refine(&found.centers, &Settings::default()).unwrap();
+    assert!(again.radius <= found.radius + found.radius_error + again.radius_error);
+}
