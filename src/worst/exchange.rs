@@ -2,6 +2,7 @@
 //!
 //! A layout is optimised for a few scenarios. Every peak of its radius that is worse then joins them, until
 //! there is none. Each witness has its own worst scenario, so adding only the highest would take many rounds.
+//! None leaves again, or a search would return to the layouts that it refuted.
 
 use super::sweep::Worst;
 use super::tuning::{
@@ -112,7 +113,7 @@ impl Exchange<'_> {
             let is_hopeful = leader.radius > hope * (1.0 + gap);
             active.splice(0..0, self.joining(peaks, level * (1.0 + tolerance / 2.0)));
             step = if is_hopeful && searches > 0 && is_within(gap / 2.0) {
-                (active, searches) = (self.distinct(active.into_iter()), searches - 1);
+                searches -= 1;
                 centers.clone_from(&leader.found.centers);
                 Step::Search(1.0)
             } else if !is_settled {
@@ -134,30 +135,23 @@ impl Exchange<'_> {
         Some(((self.judge)(&found.centers, active).ok()?.0, found))
     }
 
-    /// The highest few of the `peaks` that reach `level`.
+    /// The highest few of the `peaks` that reach `level`. One that is near a higher one waits for a later round.
     fn joining(&self, mut peaks: Vec<Scenario>, level: f64) -> Vec<Vec<f64>> {
-        peaks.retain(|peak| peak.radius >= level);
-        peaks.sort_by(|a, b| b.radius.total_cmp(&a.radius));
-        let mut joining = self.distinct(peaks.into_iter().map(|peak| peak.values));
-        joining.truncate(MAX_JOINING);
-        joining
-    }
-
-    /// Leaves out each scenario that is near an earlier one.
-    fn distinct(&self, scenarios: impl Iterator<Item = Vec<f64>>) -> Vec<Vec<f64>> {
         let is_near = |one: &[f64], other: &[f64]| {
             let spans = self.problem.worst_case.iter().map(|axis| axis.span.range());
             spans
                 .zip(one.iter().zip(other))
                 .all(|([low, high], (one, other))| (one - other).abs() <= NEAR * (high - low))
         };
-        let mut kept: Vec<Vec<f64>> = Vec::new();
-        for values in scenarios {
-            if !kept.iter().any(|other| is_near(other, &values)) {
-                kept.push(values);
+        peaks.retain(|peak| peak.radius >= level);
+        peaks.sort_by(|a, b| b.radius.total_cmp(&a.radius));
+        let mut joining: Vec<Vec<f64>> = Vec::new();
+        for Scenario { values, .. } in peaks {
+            if joining.len() < MAX_JOINING && !joining.iter().any(|other| is_near(other, &values)) {
+                joining.push(values);
             }
         }
-        kept
+        joining
     }
 
     fn optimise(

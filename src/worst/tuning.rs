@@ -58,5 +58,5 @@ pub(super) const SEARCH_GAP: f64 = 2e-3;
 pub(super) const SURPRISE: f64 = 0.01;
 /// Given centers start with their peaks above this share of the worst.
 pub(super) const BINDING: f64 = 0.9;
-/// A search leaves out the scenarios this near to a later one, as a share of each span.
+/// Peaks this near to each other, as a share of each span, do not join in one round.
 pub(super) const NEAR: f64 = 0.03;

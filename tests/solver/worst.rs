@@ -73,6 +73,17 @@ fn a_search_does_not_forget_the_scenarios_that_refuted_earlier_layouts() {
 }
 
 #[test]
+fn scenarios_that_are_close_in_value_but_not_in_effect_are_both_served() {
+    let jump = Problem::new(square(), in_a("2 + if(a > 0.5, 0.5, -0.5)*x"));
+    let found = jump
+        .for_every("a", Span::Values(vec![0.499, 0.501, 100.0]))
+        .search(1, &Settings::default())
+        .unwrap();
+    assert_eq!(found.message, "");
+    assert!(found.centers[0].iter().all(|coordinate| coordinate.abs() < 1e-6));
+}
+
+#[test]
 fn among_given_sites_the_bound_is_that_of_all_the_scenarios() {
     let sites =
         Region::from_points(&[[-0.28, -0.67], [0.23, 0.77], [0.28, 0.09], [-0.55, 0.46]]).unwrap();
