@@ -29,7 +29,7 @@ from problem import (
 
 SWEEP = 1000
 # The seconds that a peer's integer program gets.
-PATIENCE = 120
+PATIENCE = 60
 GRID = {"engine": "grid"}
 LATTICE = (801, 601)
 TENFOLD_LATTICE = (2532, 1901)
@@ -199,22 +199,27 @@ def first_release() -> None:
     table("The paper's fields, beside the first release", header, rows)
 
 
-def curved_searches() -> None:
-    square = {"region": {"rectangle": {"x": [-1, 1], "y": [-1, 1]}}, "circles": 3}
+def island_bay(speed: str) -> dict[str, Any]:
     data = Path("experiments/data").resolve()
     depth = {"file": str(data / "island-bay-depth.npy"), "x": [-1, 13], "y": [-1, 9]}
+    region = {"file": str(data / "island-bay.wkt")}
+    return {
+        "region": region,
+        "domain": "region",
+        "grids": {"depth": depth},
+        "speed": speed,
+    }
+
+
+def curved_searches() -> None:
+    square = {"region": {"rectangle": {"x": [-1, 1], "y": [-1, 1]}}, "circles": 3}
     lens = "1 - 0.7*exp(-((x-0.3)^2 + (y+0.2)^2)/0.1) + 0.1*t"
     tasks: dict[str, dict[str, Any]] = {
         "`exp(2*x)`": {"speed": "exp(2*x)"},
         "A slow lens": {"speed": lens},
         "The paper's second field, 10 circles": {"speed": FULL_FORMULA, "circles": 10},
         "Two layers": {"speed": "if(y < 0.2, 1, 2)"},
-        "The island bay": {
-            "region": {"file": str(data / "island-bay.wkt")},
-            "domain": "region",
-            "grids": {"depth": depth},
-            "speed": "0.06*sqrt(9.81*(depth + 2*cos(2*pi*t/745)))",
-        },
+        "The island bay": island_bay("0.06*sqrt(9.81*(depth + 2*cos(2*pi*t/745)))"),
     }
     rows, ratios = [], []
     for name, keys in tasks.items():
@@ -232,16 +237,28 @@ def placement() -> None:
     square = {"rectangle": {"x": [-1, 1], "y": [-1, 1]}}
     tide = {"region": square, "speed": "2 + 0.6*sin(t - x)*cos(y)", "circles": 5}
     whole_tide = {"worst_case": {"t0": {"from": 0, "to": "2*pi"}}}
+    rescue = island_bay("0.5*tanh((depth + 2*cos(2*pi*t/745))/6)") | {
+        "sites": "shore",
+        "sensors": [{"at": [10.936, 3.61]}, {"factor": 1.3}],
+        "circles": 3,
+        "solver": {"effort": 0.25, "tolerance": 0.002},
+    }
     pairs: dict[str, tuple[dict[str, Any], dict[str, Any]]] = {
         "20 circles, twice over once": (
             {"region": square, "speed": "1", "circles": 20},
             {"multiplicity": 2},
         ),
-        "5 circles, a whole tide over one start": (tide, whole_tide),
+        "The rescue study, a whole tide over one start": (
+            rescue,
+            {"worst_case": {"t0": {"from": 0, "to": 745}}},
+        ),
+        "The same for 5 circles in a smooth tide, to nine digits": (tide, whole_tide),
     }
     rows = []
     for name, (plain, keys) in pairs.items():
-        once, more = (product.search(plain | extra, jobs=2) for extra in ({}, keys))
+        once, more = (
+            best(partial(product.search, plain | extra, jobs=2)) for extra in ({}, keys)
+        )
         times = [duration(more.seconds), duration(once.seconds)]
         rows.append([name, *times, f"{more.seconds / once.seconds:.2g}"])
 
