@@ -28,7 +28,7 @@ records:
 
 # Time the solver, then set it beside other packages.
 bench:
-	$(CARGO) bench --locked
+	$(CARGO) bench --locked --no-default-features --features measure
 	benches/peers/run.sh
 
 # Remove the build and the cache. results/ and figures/ are committed, and stay.
