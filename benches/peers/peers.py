@@ -198,6 +198,7 @@ def p_center(distances: Array, count: int, patience: int) -> Timed | None:
     with tempfile.TemporaryDirectory() as solver.tmpDir:
         child = multiprocessing.get_context("fork").Process(target=solve)
         child.start()
+        sender.close()  # So that a crash raises EOFError, and does not pass for slowness.
         try:
             return answers.recv() if answers.poll(patience) else None
         finally:

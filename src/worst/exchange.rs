@@ -22,9 +22,9 @@ use crate::settings::{EngineChoice, Settings};
 use crate::task::{Method, Task};
 use crate::{discrete, optimise};
 
-/// For a layout: the worst of all scenarios, and the radius in each of these.
+/// For a layout: the worst of all scenarios, and the worst radius in these alone.
 pub(super) type Judge<'a> =
-    &'a dyn Fn(&[[f64; 2]], &[Vec<f64>]) -> Result<(Worst, Vec<f64>), SolveError>;
+    &'a dyn Fn(&[[f64; 2]], &[Vec<f64>]) -> Result<(Worst, f64), SolveError>;
 
 pub(super) struct Exchange<'a> {
     pub problem: &'a Problem,
@@ -93,9 +93,8 @@ impl Exchange<'_> {
         let mut hope = 0.0;
         for _ in 0..MAX_ROUNDS {
             let found = self.optimise(&active, &centers, step)?;
-            let (Worst { covering: Covering { radius, .. }, room, tolerance, peaks, .. }, radii) =
+            let (Worst { covering: Covering { radius, .. }, room, tolerance, peaks, .. }, level) =
                 (self.judge)(&found.centers, &active)?;
-            let level = radii.into_iter().fold(0.0, f64::max);
             let is_within = |share: f64| radius <= level * (1.0 + share);
             let (is_settled, gap) = (is_within(tolerance / 2.0), SEARCH_GAP + 2.0 * tolerance);
             hope = match step {

@@ -119,11 +119,7 @@ impl WorstCase<'_> {
     }
 
     /// See [`exchange::Judge`].
-    fn judge(
-        &self,
-        centers: &[[f64; 2]],
-        active: &[Vec<f64>],
-    ) -> Result<(Worst, Vec<f64>), SolveError> {
+    fn judge(&self, centers: &[[f64; 2]], active: &[Vec<f64>]) -> Result<(Worst, f64), SolveError> {
         let (on_grid, settings) = (
             self.needs_grid(centers, &active[0])?,
             Settings { gap: None, ..self.settings.clone() },
@@ -145,7 +141,7 @@ impl WorstCase<'_> {
             level: radii.iter().copied().fold(0.0, f64::max),
             ties: if on_grid { &[] } else { active },
         };
-        Ok((sweep.worst(&[])?, radii))
+        Ok((sweep.worst(&[])?, sweep.level))
     }
 
     /// `typical` is any scenario.
