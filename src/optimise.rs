@@ -18,11 +18,12 @@ const TRACK_SITES: usize = 150;
 const TRACK_SITES_PER_CENTER: usize = 15;
 const TRACK_EFFORT: f64 = 0.3;
 
-/// The best layout that a global search finds. `suggestion` is one more start, or nothing.
+/// The best layout that a global search finds, to this `detail`. `suggestion` is one more start, or nothing.
 pub(crate) fn search(
     objective: &Objective,
     suggestion: &[Vec2],
     settings: &Settings,
+    detail: Detail,
     meter: &Meter,
 ) -> Result<Optimum, SolveError> {
     if let Some(optimum) = on_every_point(objective) {
@@ -34,8 +35,15 @@ pub(crate) fn search(
     let derived = along_track(objective, suggestion, settings)
         .or_else(|| stacked(objective, settings).filter(|_| suggestion.is_empty()));
     let &Settings { seed, effort, .. } = settings;
-    Search { objective, suggestion: derived.as_deref().unwrap_or(suggestion), seed, effort, meter }
-        .run()
+    Search {
+        objective,
+        suggestion: derived.as_deref().unwrap_or(suggestion),
+        seed,
+        effort,
+        detail,
+        meter,
+    }
+    .run()
 }
 
 /// The local optimum that `centers` leads to. Given sites have no neighbourhoods, so it is the best of all there.
@@ -120,6 +128,7 @@ fn stacked(objective: &Objective, settings: &Settings) -> Option<Vec<Vec2>> {
         &few,
         vec![Member::new(&plain, paths, kind, kind.default_tolerance()).ok()?],
     );
-    let found = search(&plain, &[], settings, &Meter::new(&|radius| radius, &|_| {})).ok()?;
+    let found =
+        search(&plain, &[], settings, Detail::Fine, &Meter::new(&|radius| radius, &|_| {})).ok()?;
     Some(fleet.layout(&found.centers))
 }

@@ -4,8 +4,8 @@ use basics::geometry::{Rect, Vec2};
 use basics::numbers::short;
 
 use crate::answer::Covering;
-use crate::arrival::Assessment;
 use crate::arrival::clocked::true_time;
+use crate::arrival::{Assessment, Detail};
 use crate::bound::Bounder;
 use crate::choice::{engine, first_choice};
 use crate::covering::{Meter, Optimum};
@@ -139,6 +139,7 @@ impl Solver<'_> {
                 objective,
                 start,
                 self.settings,
+                Detail::Fine,
                 &Meter::new(&on_clock, self.task.progress),
             )
             .map(Some),

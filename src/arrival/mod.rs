@@ -124,11 +124,21 @@ fn tie_weights(mobility: Mobility, gradients: &[Vec2]) -> [f64; 3] {
 /// How much care a pass of the region takes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Detail {
-    /// Cheap, for the thousands of passes of a search. Gives every witness later than about half
-    /// the radius, so that each center feels a pull.
+    /// Cheap, for the thousands of passes of a search.
     Draft,
-    /// For the last steps of refining. Gives at least the witnesses within a tenth of the radius.
+    /// For the last steps of refining.
     Fine,
+}
+
+impl Detail {
+    /// A pass gives the witnesses within about this fraction of the radius, if not more. In a draft,
+    /// that lets each center feel a pull.
+    pub const fn band(self) -> f64 {
+        match self {
+            Self::Draft => 0.5,
+            Self::Fine => 0.1,
+        }
+    }
 }
 
 /// The covering radius of a layout.

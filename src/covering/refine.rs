@@ -17,10 +17,7 @@ pub(crate) fn refine(objective: &Objective, centers: &[Vec2]) -> Result<Optimum,
     let mut fine = Evaluator::new(objective, Detail::Fine);
     let mut start = fine.evaluate(centers.to_vec())?;
     let mut draft = Evaluator::new(objective, Detail::Draft);
-    if let Ok(layout) = draft.evaluate(centers.to_vec()) {
-        let (rough, _) = descend(&mut draft, layout, f64::INFINITY);
-        let rough = employ_idle_centers(&mut draft, rough);
-        let rough = leave_saddles(&mut draft, rough);
+    if let Ok(rough) = in_drafts(&mut draft, centers, true) {
         // Near the optimum, draft steps may only have added noise.
         let rough = fine.evaluate(rough.centers).ok();
         start = rough.filter(|layout| layout.radius < start.radius).unwrap_or(start);
@@ -38,6 +35,27 @@ pub(crate) fn nearest_optimum(
     let mut fine = Evaluator::new(objective, Detail::Fine);
     let start = fine.evaluate(centers.to_vec())?;
     Ok(Optimum::below(&mut fine, start))
+}
+
+/// The same, to the accuracy of a draft, past idle centers and perhaps `past_saddles`.
+pub(crate) fn rough_optimum(
+    objective: &Objective,
+    centers: &[Vec2],
+    past_saddles: bool,
+) -> Result<Optimum, SolveError> {
+    in_drafts(&mut Evaluator::new(objective, Detail::Draft), centers, past_saddles)
+        .map_or_else(|_| nearest_optimum(objective, centers), |rough| Ok(Optimum::chosen(rough)))
+}
+
+fn in_drafts(
+    draft: &mut Evaluator,
+    centers: &[Vec2],
+    past_saddles: bool,
+) -> Result<Layout, SolveError> {
+    let start = draft.evaluate(centers.to_vec())?;
+    let (rough, _) = descend(draft, start, f64::INFINITY);
+    let rough = employ_idle_centers(draft, rough);
+    Ok(if past_saddles { leave_saddles(draft, rough) } else { rough })
 }
 
 /// The layout at which a plain descent from `centers` ends.

@@ -25,6 +25,8 @@ pub(crate) struct Search<'a> {
     pub suggestion: &'a [Vec2],
     pub seed: u64,
     pub effort: f64,
+    /// How far the best layout is taken.
+    pub detail: Detail,
     pub meter: &'a Meter<'a>,
 }
 
@@ -119,11 +121,13 @@ impl Search<'_> {
     fn refine_finalists(&self, mut pool: Vec<Layout>) -> Optimum {
         let close = pool[0].radius * (1.0 + 1e-3 + 3.0 * self.objective.noise(Detail::Draft));
         pool.retain(|layout| layout.radius <= close);
-        pool.truncate(FINALISTS);
+        let is_fine = self.detail == Detail::Fine;
+        pool.truncate(if is_fine { FINALISTS } else { 1 });
         let refine = |draft: Layout| {
             let mut evaluator = Evaluator::new(self.objective, Detail::Fine);
             match evaluator.evaluate(draft.centers.clone()) {
-                Ok(layout) => Optimum::below(&mut evaluator, layout),
+                Ok(layout) if is_fine => Optimum::below(&mut evaluator, layout),
+                Ok(layout) => Optimum::chosen(layout),
                 Err(_) => Optimum::unrefined(draft.centers),
             }
         };

@@ -15,7 +15,7 @@ use std::sync::Arc;
 
 use basics::geometry::{Vec2, vec2};
 use basics::numbers::short;
-use smallvec::{SmallVec, smallvec};
+use smallvec::SmallVec;
 
 pub(crate) use approach::{Approach, Rings};
 pub(crate) use bounds::{EVERYWHERE, FOREVER};
@@ -240,8 +240,14 @@ impl Medium {
     }
 
     fn own_speed(&self, t: f64, point: Vec2) -> f64 {
-        let mut registers: SmallVec<[Lanes<1>; 8]> = smallvec![Lanes::ZERO; self.registers(false)];
-        registers[..3].copy_from_slice(&[Lanes([t]), Lanes([point.x]), Lanes([point.y])]);
+        // Filled in place: to move them would take as long as the run.
+        let mut registers = SmallVec::<[Lanes<1>; 8]>::new();
+        for value in [t, point.x, point.y] {
+            registers.push(Lanes([value]));
+        }
+        for _ in 3..self.registers(false) {
+            registers.push(Lanes::ZERO);
+        }
         let output = self.run_value(&mut registers);
         registers[output].0[0]
     }

@@ -9,7 +9,7 @@ use basics::geometry::{Rect, Vec2};
 
 use super::tuning::{JUMP, MAX_SURVEYS, Samples};
 use crate::frame::Frame;
-use crate::medium::Medium;
+use crate::medium::{EVERYWHERE, Medium};
 use crate::problem::Problem;
 
 /// Values among which the radius may change by `impact` within a step of `spacing`.
@@ -32,24 +32,35 @@ pub(super) struct Surveyor<'a> {
     pub negligible: f64,
 }
 
+/// How the sampling of an interval begins.
+pub(super) struct Start {
+    pub values: Vec<f64>,
+    /// How much the radius might rise at features that they are too few for.
+    pub missed: f64,
+    /// Whether the speed is known to have no jump or kink along the interval.
+    pub is_smooth: bool,
+}
+
 impl Surveyor<'_> {
-    /// The values to start with, and how much the radius might rise at features that they are too few for.
-    pub fn values(&self, samples: Samples) -> (Vec<f64>, f64) {
-        let ([low, high], features) = (self.interval, self.features());
+    pub fn start(&self, samples: Samples) -> Start {
+        let ([low, high], (features, is_smooth)) = (self.interval, self.features());
         let even = (high - low) / samples.even as f64;
         let mut floor = 1e-9 * even;
-        loop {
-            if let Some(values) = self.walk(&features, [floor, even], samples.features) {
-                // A later start never ends sooner, so between two starts the radius rises by no more than their distance.
-                let most = if self.parameter.is_none() { floor } else { f64::INFINITY };
-                let missed = features
-                    .iter()
-                    .filter(|feature| feature.spacing < floor)
-                    .map(|feature| feature.impact.min(most));
-                return (values, missed.fold(0.0, f64::max));
+        let mut values = loop {
+            match self.walk(&features, [floor, even], samples.features) {
+                Some(values) => break values,
+                None => floor *= 2.0,
             }
-            floor *= 2.0;
-        }
+        };
+        // A peak in the first or last gap has samples on one side only, unless these show the slope.
+        let [first, last] = [[0, 1], [values.len() - 1, values.len() - 2]]
+            .map(|[end, next]| values[end] + (values[next] - values[end]) / 8.0);
+        values.extend([first, last]);
+        // A later start never ends sooner, so between two starts the radius rises by no more than their distance.
+        let most = if self.parameter.is_none() { floor } else { f64::INFINITY };
+        let too_fine = features.iter().filter(|feature| feature.spacing < floor);
+        let missed = too_fine.map(|feature| feature.impact.min(most)).fold(0.0, f64::max);
+        Start { values, missed, is_smooth }
     }
 
     /// Steps through the interval as closely as each feature asks, within `steps`, unless that takes over `most`.
@@ -76,7 +87,8 @@ impl Surveyor<'_> {
         Some(values)
     }
 
-    fn features(&self) -> Vec<Feature> {
+    /// With whether the speed is smooth all along.
+    fn features(&self) -> (Vec<Feature>, bool) {
         let ([low, high], radius) = (self.interval, self.radius);
         let from_low = Frame { t0: low, ..Frame::IDENTITY };
         let medium = |problem: &Problem| {
@@ -96,10 +108,12 @@ impl Surveyor<'_> {
                 spacing: radius / 4.0,
                 impact: 0.0,
             });
-            let pieces = self.pieces(&medium, high - low + 1.2 * radius, |width, change| {
-                change * width.min(radius)
-            });
-            return pieces.into_iter().map(felt).chain(unknown).collect();
+            let end = high - low + 1.2 * radius;
+            let pieces = self.pieces(&medium, end, |width, change| change * width.min(radius));
+            return (
+                pieces.into_iter().map(felt).chain(unknown).collect(),
+                is_smooth(&medium, end),
+            );
         };
         let times = [0.0, 0.5, 1.0].map(|share| self.problem.t0 + share * radius);
         let media = times.map(|time| {
@@ -108,13 +122,12 @@ impl Surveyor<'_> {
         let pieces = media
             .iter()
             .flat_map(|medium| self.pieces(medium, high - low, |_, change| change * radius));
-        pieces
-            .map(|(span, spacing, change)| Feature {
-                range: span.map(|end| low + end),
-                spacing,
-                impact: change * radius,
-            })
-            .collect()
+        let feature = |(span, spacing, change): ([f64; 2], f64, f64)| Feature {
+            range: span.map(|end| low + end),
+            spacing,
+            impact: change * radius,
+        };
+        (pieces.map(feature).collect(), media.iter().all(|medium| is_smooth(medium, high - low)))
     }
 
     /// Spans of time up to `end`, each with the step that resolves it and the speed's relative change.
@@ -171,4 +184,9 @@ impl Surveyor<'_> {
         }
         pieces
     }
+}
+
+fn is_smooth(medium: &Medium, end: f64) -> bool {
+    let switches = medium.survey([0.0, end], EVERYWHERE).switches;
+    medium.has_bounds() && !(switches.in_time || switches.moving)
 }

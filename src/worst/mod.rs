@@ -2,6 +2,8 @@
 //!
 //! [`sweep`] finds the worst scenario of a layout, and [`exchange`] the layout whose worst is best.
 
+mod active;
+mod crests;
 mod exchange;
 mod features;
 mod sweep;
@@ -12,21 +14,23 @@ use rayon::prelude::*;
 
 use crate::answer::Covering;
 use crate::arrival::{Detail, Query, latest};
-use crate::choice::{engine, first_choice};
+use crate::choice::first_choice;
 use crate::error::SolveError;
 use crate::gap::{state_choice, stated};
 use crate::instance::{Instance, explained};
-use crate::placement::Span;
+use crate::objective::{Member, Objective};
+use crate::placement::{Scenario, Span};
 use crate::problem::Problem;
-use crate::settings::{EngineKind, Settings};
+use crate::settings::{EngineChoice, EngineKind, Settings};
 use crate::solver;
 use crate::task::{Method, Task};
+use crests::Crest;
 use exchange::{Exchange, Found};
-use sweep::{Sweep, Worst};
-use tuning::{GRID_SAMPLES, MAX_INTERVALS, MAX_VALUES, RADIUS_SHARE, SAMPLES, Samples};
-
-/// Drafts on the grid tell scenarios apart no better than this.
-const DRAFT_TOLERANCE: f64 = 4e-3;
+use sweep::{Reading, Sweep, Worst};
+use tuning::{
+    DRAFT_TOLERANCE, GRID_SAMPLES, GRID_TOLERANCE, JUDGE_STEPS, MAX_INTERVALS, MAX_VALUES,
+    RADIUS_SHARE, SAMPLES, Samples,
+};
 
 pub(crate) fn solve(
     problem: &Problem,
@@ -51,13 +55,21 @@ pub(crate) fn solve(
         }
     };
     let first: Vec<f64> = spans().map(middle).collect();
+    if spans().all(|span| span.range()[0] == span.range()[1]) {
+        let covering = solver::solve(&problem.in_scenario(&first), task, settings)
+            .map_err(|error| named(problem, &first, error))?;
+        let scenarios = vec![Scenario::new(first.clone(), covering.radius, covering.radius_error)];
+        return Ok(Covering { worst: first, scenarios, ..covering });
+    }
     let instance = Instance::new(problem.in_scenario(&first), task)
         .map_err(|error| named(problem, &first, error))?;
     let case = WorstCase { problem, task, settings, intervals };
     let found = if task.method == Method::Evaluate || instance.fleet.free().next().is_none() {
         Found { centers: instance.given(task), ..Found::default() }
     } else {
-        let judge = &|centers: &[[f64; 2]], active: &[Vec<f64>]| case.judge(centers, active);
+        let judge = &|centers: &[[f64; 2]], active: &[Vec<f64>], detail| {
+            case.judge(centers, active, detail)
+        };
         Exchange { problem, task, settings, judge }.run(first.clone(), instance.given(task))?
     };
     let mut covering = case.assess(&found, &first)?;
@@ -91,20 +103,64 @@ impl WorstCase<'_> {
             .map_err(|error| named(self.problem, values, error))
     }
 
-    /// A radius on the grid, without an error, in a small part of the time.
-    fn draft(&self, centers: &[[f64; 2]], values: &[f64]) -> Result<Covering, SolveError> {
-        let Instance { scene, fleet, .. } =
+    /// The witnesses of one pass, which says nothing of its error. Those of the grid are too noisy to follow.
+    fn trace(
+        &self,
+        centers: &[[f64; 2]],
+        values: &[f64],
+        choice: EngineChoice,
+        detail: Detail,
+    ) -> Result<Reading, SolveError> {
+        let Instance { problem, scene, fleet } =
             &Instance::new(self.problem.in_scenario(values), self.task)?;
-        let radius = || {
-            let engine = engine(scene, EngineKind::Grid, EngineKind::Grid.default_tolerance())?;
-            Ok(latest(&engine.witnesses(
-                fleet.centers(&scene.place_centers(centers)?),
-                &mut Query::new(Detail::Draft),
-            )?))
-        };
-        let radius =
-            radius().map_err(|error| named(self.problem, values, explained(scene, error)))?;
-        Ok(Covering::new(centers.into(), radius, radius * DRAFT_TOLERANCE / 4.0, EngineKind::Grid))
+        let kind = first_choice(scene, choice)?;
+        let objective = Objective::new(
+            fleet,
+            vec![Member::new(problem, scene, kind, kind.default_tolerance())?],
+        );
+        let witnesses = scene.place_centers(centers).and_then(|centers| {
+            objective.witnesses(&objective.members[0], &centers, &mut Query::new(detail))
+        });
+        let witnesses =
+            witnesses.map_err(|error| named(self.problem, values, explained(scene, error)))?;
+        let radius = latest(&witnesses);
+        if kind == EngineKind::Grid {
+            let covering =
+                Covering::new(centers.into(), radius, radius * GRID_TOLERANCE / 4.0, kind);
+            return Ok(Reading::whole(covering, values));
+        }
+        let is_round = scene.region.edges().iter().any(|edge| edge.curvature() != 0.0);
+        Ok(Reading {
+            covering: Covering::new(centers.into(), radius, radius * objective.noise(detail), kind),
+            crests: witnesses.iter().map(|witness| Crest::new(values, witness, is_round)).collect(),
+            floor: radius * (1.0 - detail.band()),
+        })
+    }
+
+    /// The covering, with the witnesses of a pass if that agrees with it.
+    fn read(
+        &self,
+        centers: &[[f64; 2]],
+        values: &[f64],
+        settings: &Settings,
+    ) -> Result<Reading, SolveError> {
+        let covering = self.evaluate(centers, values, settings)?;
+        let allowed = covering.radius_error + covering.radius * covering.engine.default_tolerance();
+        let traced = (self.intervals > 0 && covering.engine != EngineKind::Grid)
+            .then(|| self.trace(centers, values, settings.engine, Detail::Fine).ok())
+            .flatten();
+        Ok(
+            match traced
+                .filter(|traced| (traced.covering.radius - covering.radius).abs() <= allowed)
+            {
+                Some(mut traced) => {
+                    let shift = covering.radius - traced.covering.radius;
+                    traced.crests.iter_mut().for_each(|crest| crest.time += shift);
+                    Reading { covering, ..traced }
+                }
+                None => Reading::whole(covering, values),
+            },
+        )
     }
 
     fn needs_grid(&self, centers: &[[f64; 2]], values: &[f64]) -> Result<bool, SolveError> {
@@ -119,29 +175,42 @@ impl WorstCase<'_> {
     }
 
     /// See [`exchange::Judge`].
-    fn judge(&self, centers: &[[f64; 2]], active: &[Vec<f64>]) -> Result<(Worst, f64), SolveError> {
-        let (on_grid, settings) = (
-            self.needs_grid(centers, &active[0])?,
-            Settings { gap: None, ..self.settings.clone() },
-        );
-        let measure = |values: &[f64]| {
-            if on_grid {
-                self.draft(centers, values)
-            } else {
-                self.evaluate(centers, values, &settings)
-            }
+    fn judge(
+        &self,
+        centers: &[[f64; 2]],
+        active: &[Vec<f64>],
+        detail: Detail,
+    ) -> Result<(Worst, Vec<f64>), SolveError> {
+        let on_grid = self.needs_grid(centers, &active[0])?;
+        let settings = Settings { gap: None, ..self.settings.clone() };
+        let (choice, detail, tolerance) = match detail {
+            _ if on_grid => (EngineChoice::Grid, Detail::Draft, Some(GRID_TOLERANCE)),
+            Detail::Draft => (settings.engine, detail, Some(DRAFT_TOLERANCE)),
+            Detail::Fine => (settings.engine, detail, settings.tolerance),
         };
-        let radii: Vec<_> = active.par_iter().map(|values| Ok(measure(values)?.radius)).collect();
-        let radii = radii.into_iter().collect::<Result<Vec<f64>, SolveError>>()?;
+        let read = |values: &[f64]| match self.trace(centers, values, choice, detail) {
+            // It may know of another engine, or of a better cause.
+            Err(_) if !on_grid => {
+                Ok(Reading::whole(self.evaluate(centers, values, &settings)?, values))
+            }
+            reading => reading,
+        };
+        let known: Vec<_> = active.par_iter().with_max_len(1).map(|values| read(values)).collect();
+        let known = known.into_iter().collect::<Result<Vec<Reading>, SolveError>>()?;
+        let radii: Vec<f64> = known.iter().map(|reading| reading.covering.radius).collect();
+        let samples = self.samples(on_grid);
         let sweep = Sweep {
             problem: self.problem,
-            measure: &measure,
-            samples: self.samples(on_grid),
-            tolerance: if on_grid { Some(DRAFT_TOLERANCE) } else { settings.tolerance },
+            measure: &|values| match active.iter().position(|own| own == values) {
+                Some(index) => Ok(known[index].clone()),
+                None => read(values),
+            },
+            samples: Samples { even: samples.even.min(JUDGE_STEPS), ..samples },
+            tolerance,
             level: radii.iter().copied().fold(0.0, f64::max),
-            ties: if on_grid { &[] } else { active },
+            hints: if on_grid { &[] } else { active },
         };
-        Ok((sweep.worst(&[])?, sweep.level))
+        Ok((sweep.worst()?, radii))
     }
 
     /// `typical` is any scenario.
@@ -158,13 +227,13 @@ impl WorstCase<'_> {
         let settings = Settings { tolerance: own, gap: None, ..self.settings.clone() };
         let sweep = Sweep {
             problem: self.problem,
-            measure: &|values| self.evaluate(centers, values, &settings),
+            measure: &|values| self.read(centers, values, &settings),
             samples: self.samples(on_grid),
             tolerance,
             level: f64::INFINITY,
-            ties: if on_grid { &[] } else { scenarios },
+            hints: if on_grid { &[] } else { scenarios },
         };
-        let Worst { mut covering, mut tried, ceiling, tolerance, message, .. } = sweep.worst(&[])?;
+        let Worst { mut covering, mut tried, ceiling, tolerance, message, .. } = sweep.worst()?;
         tried.sort_by(|a, b| a.values.partial_cmp(&b.values).unwrap_or(std::cmp::Ordering::Equal));
         (covering.radius_error, covering.scenarios) =
             (covering.radius_error.max(ceiling - covering.radius), tried);

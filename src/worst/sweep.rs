@@ -1,34 +1,48 @@
 //! The worst radius of one layout over all scenarios.
 //!
 //! Lists of values are tried in full. An interval is sampled where the speed has [features](super::features),
-//! and then wherever the slopes leave room for a worse radius in a gap. The radius is the latest of many
-//! witnesses, and one may rise and fall unseen below the others. So a wide gap is judged by the steepest slope
-//! anywhere (Piyavskii, USSR Comput. Math. Math. Phys. 12, 1972), and only a narrow one by those beside it.
+//! and then wherever one of the [crests](super::crests) has room to be worse in a gap. Witnesses that are not
+//! followed are judged by the steepest slope anywhere (Piyavskii, USSR Comput. Math. Math. Phys. 12, 1972).
 //! What room is left in the end counts as error. That is an estimate, not a bound.
 
 use basics::geometry::{Lattice, Rect, Vec2};
 use rayon::prelude::*;
 
-use super::features::Surveyor;
-use super::tuning::{BATCH, BESIDE, EXCESS_SHARE, GAP_SHARE, PROBES, SAFETY, Samples};
+use super::crests::{Crest, Outlook, Ridges, Sample};
+use super::features::{Start, Surveyor};
+use super::tuning::{BATCH, EXCESS_SHARE, GAP_SHARE, PROBES, SAFETY, Samples};
 use crate::answer::Covering;
 use crate::error::SolveError;
 use crate::placement::{Scenario, Span};
 use crate::problem::Problem;
 
-/// The layout's covering in the scenario with these values.
-type Measure<'a> = &'a (dyn Fn(&[f64]) -> Result<Covering, SolveError> + Sync);
+/// The layout in one scenario.
+#[derive(Clone)]
+pub(super) struct Reading {
+    pub covering: Covering,
+    /// Its witnesses that are later than `floor`, or the radius alone if that is the floor.
+    pub crests: Vec<Crest>,
+    pub floor: f64,
+}
+
+impl Reading {
+    pub fn whole(covering: Covering, values: &[f64]) -> Self {
+        let floor = covering.radius;
+        Self { crests: vec![Crest::whole(values, floor)], floor, covering }
+    }
+}
 
 pub(super) struct Sweep<'a> {
     pub problem: &'a Problem,
-    pub measure: Measure<'a>,
+    /// Reads the layout in the scenario with these values.
+    pub measure: &'a (dyn Fn(&[f64]) -> Result<Reading, SolveError> + Sync),
     pub samples: Samples,
     /// The error allowed, unless an engine that turns up has a larger one by default.
     pub tolerance: Option<f64>,
-    /// A radius far above this need only be found roughly.
+    /// Every peak above this is wanted, and one far above it only roughly.
     pub level: f64,
-    /// Scenarios that the layout was optimised for. Witnesses tie there, and may peak just beside them.
-    pub ties: &'a [Vec<f64>],
+    /// Scenarios that the layout was optimised for. Its peaks are beside them.
+    pub hints: &'a [Vec<f64>],
 }
 
 /// The outcome over some scenarios.
@@ -36,8 +50,10 @@ pub(super) struct Worst {
     /// That of the worst, with its values. Its slack centers are slack in all that tie with it.
     pub covering: Covering,
     pub tried: Vec<Scenario>,
-    /// Those that are worse than their neighbours along every span.
-    pub peaks: Vec<Scenario>,
+    /// The witnesses that are later than in the scenarios beside theirs, along every span.
+    pub crests: Vec<Crest>,
+    /// For an outer interval: no other witness is later than this.
+    floor: f64,
     /// No scenario's true radius is above this.
     pub ceiling: f64,
     /// How far the worst may have been missed, because it is far above the level.
@@ -47,106 +63,176 @@ pub(super) struct Worst {
     pub message: String,
 }
 
+/// Outcomes along one span, in rising order of its values.
+type Profile = [(f64, Worst)];
+
+/// A gap between samples that may hold something worse.
+struct Gap {
+    ends: [f64; 2],
+    ceiling: f64,
+    split: f64,
+}
+
 impl Sweep<'_> {
-    /// Over all scenarios that begin with the values `fixed`.
-    pub fn worst(&self, fixed: &[f64]) -> Result<Worst, SolveError> {
-        match self.problem.worst_case.get(fixed.len()).map(|axis| &axis.span) {
-            None => self.single(fixed),
-            Some(Span::Values(values)) => self
-                .each(fixed, values)
-                .map(|found| joined(found.into_iter().map(|own| own.1).collect())),
-            Some(span) => self.over_interval(fixed, span.range()),
+    pub fn worst(&self) -> Result<Worst, SolveError> {
+        let spans = &self.problem.worst_case;
+        // Witnesses are followed best along the last axis, so the intervals come last.
+        let mut axes: Vec<usize> = (0..spans.len()).collect();
+        axes.sort_by_key(|&axis| matches!(spans[axis].span, Span::Interval(_)));
+        self.over(&axes, &vec![f64::NAN; spans.len()])
+    }
+
+    /// Over all the values of `axes`, with the others as in `values`.
+    fn over(&self, axes: &[usize], values: &[f64]) -> Result<Worst, SolveError> {
+        match axes.first().map(|&axis| &self.problem.worst_case[axis].span) {
+            None => self.single(values),
+            Some(Span::Values(list)) => {
+                let mut found = self.each(axes, values, list)?;
+                let crests = self.ridges(&mut found, false).peaks(None);
+                Ok(joined(found, crests))
+            }
+            Some(span) => self.over_interval(axes, values, span.range()),
         }
     }
 
     fn single(&self, values: &[f64]) -> Result<Worst, SolveError> {
-        let covering = Covering { worst: values.into(), ..(self.measure)(values)? };
-        let tried = vec![Scenario::new(values.into(), covering.radius, covering.radius_error)];
+        let Reading { covering, crests, floor } = (self.measure)(values)?;
         Ok(Worst {
-            peaks: tried.clone(),
-            tried,
+            tried: vec![Scenario::new(values.into(), covering.radius, covering.radius_error)],
+            crests,
+            floor,
             ceiling: covering.radius + covering.radius_error,
             room: EXCESS_SHARE * (covering.radius - self.level).max(0.0),
             tolerance: self.tolerance.unwrap_or(covering.engine.default_tolerance()),
             message: covering.message.clone(),
-            covering,
+            covering: Covering { worst: values.into(), ..covering },
         })
     }
 
-    fn each(&self, fixed: &[f64], values: &[f64]) -> Result<Vec<(f64, Worst)>, SolveError> {
-        let one = |&value: &f64| Ok((value, self.worst(&[fixed, &[value]].concat())?));
-        values.par_iter().with_max_len(1).map(one).collect::<Vec<_>>().into_iter().collect()
+    /// For each of `list` on the first of `axes`.
+    fn each(
+        &self,
+        axes: &[usize],
+        values: &[f64],
+        list: &[f64],
+    ) -> Result<Vec<(f64, Worst)>, SolveError> {
+        let one = |&value: &f64| {
+            let mut values = values.to_vec();
+            values[axes[0]] = value;
+            Ok((value, self.over(&axes[1..], &values)?))
+        };
+        list.par_iter().with_max_len(1).map(one).collect::<Vec<_>>().into_iter().collect()
     }
 
-    fn over_interval(&self, fixed: &[f64], [low, high]: [f64; 2]) -> Result<Worst, SolveError> {
-        let mut found = self.each(fixed, &[low, high][..1 + usize::from(high > low)])?;
-        let Some((values, mut rise)) =
-            (high > low).then(|| self.first_values(fixed.len(), [low, high], &found))
-        else {
-            return Ok(found.swap_remove(0).1);
+    /// If the witnesses of one sample are not known, the radius stands for them in all.
+    fn ridges<'p>(&self, found: &'p mut Profile, is_smooth: bool) -> Ridges<'p> {
+        let is_whole = found.iter().any(|(_, own)| own.crests.iter().any(Crest::is_whole));
+        for (_, own) in found.iter_mut().filter(|_| is_whole) {
+            own.crests.retain(Crest::is_whole);
+            if own.crests.iter().all(|crest| crest.time < own.covering.radius) {
+                own.crests.push(Crest::whole(&own.covering.worst, own.covering.radius));
+            }
+            own.floor = own.covering.radius;
+        }
+        let sample = |(at, own): &'p (f64, Worst)| Sample {
+            at: *at,
+            crests: &own.crests,
+            error: own.covering.radius_error,
         };
-        let ties = self.ties.iter().filter(|tie| tie.starts_with(fixed));
-        let ties = ties.flat_map(|tie| {
-            [-BESIDE, 0.0, BESIDE].map(|shift| tie[fixed.len()] + shift * (high - low))
-        });
-        let mut next: Vec<f64> =
-            values.into_iter().chain(ties).filter(|&value| value > low && value < high).collect();
+        let lengths = self.problem.worst_case.iter().map(|axis| axis.span.range());
+        let lengths: Vec<f64> =
+            lengths.map(|[low, high]| (high - low).max(f64::MIN_POSITIVE)).collect();
+        Ridges::new(found.iter().map(sample).collect(), &lengths, is_smooth && !is_whole)
+    }
+
+    fn over_interval(
+        &self,
+        axes: &[usize],
+        values: &[f64],
+        [low, high]: [f64; 2],
+    ) -> Result<Worst, SolveError> {
+        let mut found = self.each(axes, values, &[low, high][..1 + usize::from(high > low)])?;
+        if high <= low {
+            return Ok(found.swap_remove(0).1);
+        }
+        let Start { values: mut next, missed, is_smooth } =
+            self.start(axes[0], [low, high], &found);
+        let fits = |hint: &&Vec<f64>| {
+            hint.iter().zip(values).all(|(hint, value)| hint == value || value.is_nan())
+        };
+        next.extend(self.hints.iter().filter(fits).map(|hint| hint[axes[0]]));
+        next.retain(|&value| value > low && value < high);
         next.sort_by(f64::total_cmp);
         next.dedup();
-        let close = (high - low) / self.samples.close as f64;
         loop {
-            found.extend(self.each(fixed, &next)?);
+            found.extend(self.each(axes, values, &next)?);
             found.sort_by(|a, b| a.0.total_cmp(&b.0));
             let top = found.iter().map(|own| own.1.covering.radius).fold(0.0, f64::max);
-            let tolerance = found.iter().map(|own| own.1.tolerance).fold(0.0, f64::max);
-            let room =
-                found.iter().map(|own| own.1.room).fold(GAP_SHARE * top * tolerance, f64::max);
-            let is_start = self.problem.worst_case[fixed.len()].parameter.is_none();
-            let slope = steepest(&found, close);
-            let ceiling = |gap: usize| {
-                let (width, [before, after]) = (
-                    found[gap].0 - found[gap - 1].0,
-                    [gap - 1, gap].map(|end| found[end].1.covering.radius),
-                );
-                let unseen = if width > 1.01 * close { SAFETY * slope * width / 2.0 } else { 0.0 };
-                let ceiling = ceiling_before(&found, gap).max(before.midpoint(after) + unseen);
-                // A later start never ends sooner.
-                if is_start { ceiling.min(before.max(after + width)) } else { ceiling }
-            };
-            let mut gaps: Vec<(f64, usize)> =
-                (1..found.len()).map(|gap| (ceiling(gap) - top, gap)).collect();
-            gaps.sort_by(|a, b| b.0.total_cmp(&a.0));
-            let ends = gaps
-                .iter()
-                .take_while(|gap| gap.0 > room)
-                .map(|&(_, gap)| [found[gap - 1].0, found[gap].0]);
-            next = ends
-                .map(|[from, to]| (from, from.midpoint(to), to))
-                .filter(|(from, middle, to)| from < middle && middle < to)
-                .map(|gap| gap.1)
-                .take(BATCH)
-                .collect();
+            // The peak of an inner interval is placed too roughly for a polynomial to follow.
+            let (gaps, left) = self.gaps(&mut found, axes[0], is_smooth && axes.len() == 1);
+            let is_inside = |gap: &&Gap| gap.ends[0] < gap.split && gap.split < gap.ends[1];
+            let batch = BATCH.max(found.len() / BATCH);
+            next = gaps.iter().filter(is_inside).map(|gap| gap.split).take(batch).collect();
             if next.is_empty() || found.len() >= self.samples.most {
-                // Between neighbouring doubles there is no value left to try.
-                let open = gaps.iter().find(|&&(_, gap)| {
-                    found[gap].0 - found[gap - 1].0 > 4.0 * f64::EPSILON * found[gap].0.abs()
-                });
-                rise = rise.max(open.map_or(0.0, |gap| gap.0));
-                sharpen_peaks(&mut found, fixed.len(), top);
-                let mut worst = joined(found.into_iter().map(|own| own.1).collect());
-                worst.ceiling += rise;
+                let crests = self.ridges(&mut found, false).peaks(Some(axes[0]));
+                let mut worst = joined(found, crests);
+                worst.ceiling += missed.max(left - top);
+                // A witness may peak along this interval only between two samples of an outer one.
+                worst.floor = top;
                 return Ok(worst);
             }
         }
     }
 
-    /// Those that the speed's features ask for, given the outcomes at the `ends`, and the rise that they may miss.
-    fn first_values(
-        &self,
-        axis: usize,
-        interval: [f64; 2],
-        ends: &[(f64, Worst)],
-    ) -> (Vec<f64>, f64) {
+    /// The gaps that need another sample, highest first, and how high the radius may be in any gap.
+    fn gaps(&self, found: &mut Profile, axis: usize, is_smooth: bool) -> (Vec<Gap>, f64) {
+        let most =
+            |part: fn(&Worst) -> f64| found.iter().map(|own| part(&own.1)).fold(0.0, f64::max);
+        let top = most(|own| own.covering.radius);
+        let room = most(|own| own.room).max(GAP_SHARE * top * most(|own| own.tolerance));
+        let ends: Vec<_> =
+            found.iter().map(|(at, own)| (*at, own.covering.radius, own.floor)).collect();
+        let close = (ends[ends.len() - 1].0 - ends[0].0) / self.samples.close as f64;
+        let level = if ends.iter().all(|end| end.2 < end.1) { self.level.min(top) } else { top };
+        let ridges = self.ridges(found, is_smooth);
+        let slope = ridges.steepest(close);
+        let (mut gaps, mut left) = (Vec::new(), top);
+        for (index, &[(from, before, floor), (to, after, next_floor)]) in
+            ends.array_windows().enumerate()
+        {
+            // Between neighbouring doubles there is no value left to try.
+            if to - from <= 4.0 * f64::EPSILON * to.abs() {
+                continue;
+            }
+            let unseen =
+                if to - from > 1.01 * close { SAFETY * slope * (to - from) / 2.0 } else { 0.0 };
+            let unfollowed = Outlook {
+                known: top,
+                ceiling: floor.midpoint(next_floor) + unseen,
+                split: from.midpoint(to),
+            };
+            // A later start never ends sooner.
+            let is_start = self.problem.worst_case[axis].parameter.is_none();
+            let limit = if is_start { before.max(after + to - from) } else { f64::INFINITY };
+            let mut open: Option<Gap> = None;
+            for Outlook { known, ceiling, split } in ridges.outlooks(index + 1).chain([unfollowed])
+            {
+                let ceiling = ceiling.min(limit);
+                left = left.max(ceiling);
+                if ceiling > known.max(level) + room
+                    && open.as_ref().is_none_or(|gap| gap.ceiling < ceiling)
+                {
+                    open = Some(Gap { ends: [from, to], ceiling, split });
+                }
+            }
+            gaps.extend(open);
+        }
+        gaps.sort_by(|a, b| b.ceiling.total_cmp(&a.ceiling));
+        (gaps, left)
+    }
+
+    /// The values that the speed's features ask for, given the outcomes at the `ends`.
+    fn start(&self, axis: usize, interval: [f64; 2], ends: &Profile) -> Start {
         let Worst { covering, tolerance, .. } =
             &ends[usize::from(ends[1].1.covering.radius > ends[0].1.covering.radius)].1;
         let (region, paths) = (&self.problem.region.0, covering.path_bounds.map(Rect::from_ranges));
@@ -168,75 +254,17 @@ impl Sweep<'_> {
             radius: covering.radius,
             negligible: GAP_SHARE * tolerance * covering.radius,
         };
-        let (mut values, rise) = surveyor.values(self.samples);
-        // A peak in the first or last gap has samples on one side only, unless these show the slope.
-        let [first, last] = [[0, 1], [values.len() - 1, values.len() - 2]]
-            .map(|[end, next]| values[end] + (values[next] - values[end]) / 8.0);
-        values.extend([first, last]);
-        (values, rise)
+        surveyor.start(self.samples)
     }
 }
 
-/// How high the radius may get between the sample `gap` and the one before it: as high as the slope on
-/// either side would carry it across. That allows for a peak that is smooth, sharp or at a jump.
-fn ceiling_before(found: &[(f64, Worst)], gap: usize) -> f64 {
-    let sample = |index: usize| {
-        (found[index].0, found[index].1.covering.radius, found[index].1.covering.radius_error)
-    };
-    let (before, after) = (sample(gap - 1), sample(gap));
-    let (width, higher) = (after.0 - before.0, before.1.max(after.1));
-    let rise = |(at, radius, error): (f64, f64, f64), outward: &mut dyn Iterator<Item = usize>| {
-        // A sample that is very close would only magnify its error.
-        let others: Vec<_> = outward.take(8).map(sample).collect();
-        let other =
-            others.iter().find(|other| (other.0 - at).abs() >= width / 2.0).or(others.last());
-        other.map_or(0.0, |other| {
-            radius + (radius - other.1) * width / (other.0 - at).abs() - higher - error
-        })
-    };
-    let rises = [rise(before, &mut (0..gap - 1).rev()), rise(after, &mut (gap + 1..found.len()))];
-    higher + SAFETY * rises.into_iter().fold(0.0, f64::max)
-}
-
-/// The steepest slope between neighbours, beyond their errors. They count as at least `close` apart.
-fn steepest(found: &[(f64, Worst)], close: f64) -> f64 {
-    let slope = |pair: &[(f64, Worst)]| {
-        let [before, after] = [&pair[0].1.covering, &pair[1].1.covering];
-        let change =
-            (after.radius - before.radius).abs() - before.radius_error - after.radius_error;
-        change / (pair[1].0 - pair[0].0).max(close)
-    };
-    found.windows(2).map(slope).fold(0.0, f64::max)
-}
-
-fn is_peak(radii: &[f64], index: usize) -> bool {
-    radii[..index].last().is_none_or(|&before| before < radii[index])
-        && radii.get(index + 1).is_none_or(|&after| after <= radii[index])
-}
-
-/// Only the highest peak is sampled closely. This moves the others to the top of their parabolas.
-fn sharpen_peaks(found: &mut [(f64, Worst)], axis: usize, top: f64) {
-    let radii: Vec<f64> = found.iter().map(|own| own.1.covering.radius).collect();
-    for index in (1..found.len() - 1).filter(|&index| radii[index] < top && is_peak(&radii, index))
-    {
-        let [before, at, after] = [index - 1, index, index + 1].map(|index| found[index].0);
-        let rise = (radii[index] - radii[index - 1]) / (at - before);
-        let fall = (radii[index] - radii[index + 1]) / (after - at);
-        let vertex = before.midpoint(at) + rise / (rise + fall) * (after - before) / 2.0;
-        if (before..after).contains(&vertex) {
-            found[index].1.peaks.iter_mut().for_each(|peak| peak.values[axis] = vertex);
-        }
-    }
-}
-
-/// `parts` are in order along a span, and not empty.
-fn joined(mut parts: Vec<Worst>) -> Worst {
-    let radii: Vec<f64> = parts.iter().map(|part| part.covering.radius).collect();
-    let top =
-        (0..parts.len()).fold(0, |top, index| if radii[index] > radii[top] { index } else { top });
-    let peaks = (0..parts.len()).filter(|&index| is_peak(&radii, index));
-    let peaks = peaks.flat_map(|index| std::mem::take(&mut parts[index].peaks)).collect();
-    let mut worst = Worst { peaks, ..parts.swap_remove(top) };
+/// `found` is not empty.
+fn joined(found: Vec<(f64, Worst)>, crests: Vec<Crest>) -> Worst {
+    let mut parts: Vec<Worst> = found.into_iter().map(|own| own.1).collect();
+    let radius = |index: usize| parts[index].covering.radius;
+    let top = (0..parts.len())
+        .fold(0, |top, index| if radius(index) > radius(top) { index } else { top });
+    let mut worst = Worst { crests, ..parts.swap_remove(top) };
     for part in parts {
         if part.covering.radius >= worst.covering.radius * (1.0 - part.tolerance.max(1e-6)) {
             worst

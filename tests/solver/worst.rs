@@ -54,6 +54,21 @@ fn a_witness_that_peaks_between_two_lower_samples_is_found() {
 }
 
 #[test]
+fn a_narrow_peak_that_rises_from_a_level_stretch_is_found() {
+    let problem = adrift(square(), 1.5);
+    let centers = [
+        [-1.038_031_597_965_519_5, -1.059_907_155_871_018_5],
+        [-0.882_546_009_729_031_9, 0.379_767_127_190_819],
+        [0.838_541_200_656_788_7, -1.322_986_691_521_604_9],
+        [1.029_199_515_772_953_2, 0.056_013_689_741_131_155],
+    ];
+    let over = |span| problem.clone().for_every("a", span).evaluate(&centers, &Settings::default());
+    let whole = over(Span::Interval([0.0, 3.0])).unwrap();
+    let swept = over(Span::Values((0..=200).map(|step| 1.57 + 1e-5 * f64::from(step)).collect()));
+    assert!(swept.unwrap().radius <= whole.radius + whole.radius_error);
+}
+
+#[test]
 fn a_search_hides_no_peak_beside_the_scenarios_that_it_has_levelled() {
     for (drift, end) in [(1.2, 4.0), (1.5, 3.0)] {
         let problem = adrift(square(), drift);

@@ -39,10 +39,17 @@ impl Level {
         let (scene, mesh, (radius, half_gap)) = (mesher.scene, &stage.mesh, bracket.radius());
         let (last, spacing) = (&bracket.real().last().witness, mesh.lines.spacing);
         let paths = bracket.real().paths(bracket.real().last(), centers);
-        let routes = paths
-            .iter()
-            .map(|path| Route::along(path, &bracket.real().march, spacing.least, mesher));
-        let hidden_errors = routes.map(|route| route.hidden_error(stage, bracket, radius));
+        let march = &bracket.real().march;
+        let hidden_errors = paths.iter().map(|path| {
+            let ramp = || {
+                if mesher.has_samples() {
+                    ramp(path, march, spacing.least, &scene.medium)
+                } else {
+                    0.0
+                }
+            };
+            Route::along(path, march, spacing.least).hidden_error(stage, bracket, radius, ramp)
+        });
         let mut share = ROUNDING;
         if mesh.field.law.has_shores() {
             share += scene.medium.grain().powf(1.0 - 1.0 / mesh.field.law.power);
@@ -70,8 +77,7 @@ impl Level {
             hidden_error += PATH_SAFETY * (last.time - times.fold(0.0, f64::max)).max(0.0);
         }
         let slowdown = scene.pace / scene.slowest().pace;
-        hidden_error +=
-            zeros::hidden_time(&bracket.real().march, &scene.region, &centers, radius, slowdown);
+        hidden_error += zeros::hidden_time(march, &scene.region, &centers, radius, slowdown);
         if is_focus {
             let sizes =
                 mesh.faces_near(last.point, TOUCHING).into_iter().map(|face| mesh.size(face));
@@ -95,12 +101,10 @@ struct Route {
     slowness: f64,
     /// The greatest at any point of it that is a cell from its ends.
     top_slowness: f64,
-    /// The greatest fraction by which a sampled speed changes across a cell on the way.
-    ramp: f64,
 }
 
 impl Route {
-    fn along(path: &[Vec2], march: &Marches, cell: f64, mesher: &Mesher) -> Self {
+    fn along(path: &[Vec2], march: &Marches, cell: f64) -> Self {
         const STRIDES: f64 = 12.0;
         let length: f64 = path.windows(2).map(|ends| (ends[1] - ends[0]).norm()).sum();
         let mut marks = path.to_vec();
@@ -121,19 +125,17 @@ impl Route {
             .filter_map(|&point| march.probe(point));
         let slowness = slowness.unwrap_or(f64::INFINITY);
         let top_slowness = all.map(|probe| 1.0 / probe.front.speed).fold(slowness, f64::max);
-        let contrast = |&point: &Vec2| {
-            let (time, around) =
-                (march.probe(point)?.front.time, Rect::at(point).grown(cell / 2.0));
-            let range = mesher.scene.medium.survey([time; 2], around).range;
-            Some(1.0 - range.low / range.high)
-        };
-        let ramp =
-            path.iter().filter(|_| mesher.has_samples()).filter_map(contrast).fold(0.0, f64::max);
-        Self { length, turning, slowness, top_slowness, ramp }
+        Self { length, turning, slowness, top_slowness }
     }
 
     /// The errors along it that finer meshes might not show.
-    fn hidden_error(&self, stage: &Stage, bracket: &Bracket, radius: f64) -> f64 {
+    fn hidden_error(
+        &self,
+        stage: &Stage,
+        bracket: &Bracket,
+        radius: f64,
+        ramp: impl Fn() -> f64,
+    ) -> f64 {
         let (mesh, spacing) = (&stage.mesh, stage.mesh.lines.spacing);
         // A cell as a fraction of the way, and the time that it takes: at most, and typically.
         let cell = (spacing.least / self.length.min(spacing.core.size().norm())).min(0.1);
@@ -157,7 +159,7 @@ impl Route {
                 corners.max(LAYER_ERROR * slowest * f64::from(!mesh.field.law.has_shores()));
         } else if !mesh.field.law.has_shores() {
             // Samples kink on the lattice's own lines, where no seam marks it.
-            hidden_error += LAYER_ERROR * slowest * (self.ramp / RAMP_LIKE_A_LAYER).min(1.0);
+            hidden_error += LAYER_ERROR * slowest * (ramp() / RAMP_LIKE_A_LAYER).min(1.0);
         }
         if !mesh.field.medium.has_bounds() {
             // A jump in a Rust type's speed may lie anywhere between two nodes, on every mesh.
@@ -165,6 +167,16 @@ impl Route {
         }
         hidden_error
     }
+}
+
+/// The greatest fraction by which the speed changes across a cell on the way.
+fn ramp(path: &[Vec2], march: &Marches, cell: f64, medium: &Medium) -> f64 {
+    let contrast = |&point: &Vec2| {
+        let (time, around) = (march.probe(point)?.front.time, Rect::at(point).grown(cell / 2.0));
+        let range = medium.survey([time; 2], around).range;
+        Some(1.0 - range.low / range.high)
+    };
+    path.iter().filter_map(contrast).fold(0.0, f64::max)
 }
 
 /// The time along a straight leg in a steady medium, by the two-point Gauss rule on pieces that

@@ -3,6 +3,8 @@
 //! These are tuning values too. Like those in [`super::tuning`], they are the coarsest with which
 //! the random fields of `tests/solver` keep their digits.
 
+use crate::arrival::Detail;
+
 /// The settings of one pass.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Fineness {
@@ -42,7 +44,7 @@ impl Fineness {
         leaf: 0.32,
         overrun: 0.2,
         smallest_leaf: 0.008,
-        slack: 0.5,
+        slack: Detail::Draft.band(),
         all_ties: true,
         safety: 1.0,
     };

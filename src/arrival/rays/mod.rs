@@ -202,7 +202,7 @@ impl WitnessFinder for Rays<'_> {
     fn witnesses(&self, centers: Centers, query: &mut Query) -> Result<Vec<Witness>, SolveError> {
         let (fineness, tolerance) = match query.detail {
             Detail::Draft => (Fineness::DRAFT, DRAFT_TOLERANCE),
-            Detail::Fine => (Fineness::exact(0.0, 0.1), FINE_TOLERANCE),
+            Detail::Fine => (Fineness::exact(0.0, Detail::Fine.band()), FINE_TOLERANCE),
         };
         let guess = query.nearby.map_or_else(|| self.guess_radius(centers), Ok)?;
         let latest = query.nearby.map_or(f64::INFINITY, |radius| FAR_WORSE * radius);
@@ -214,7 +214,7 @@ impl WitnessFinder for Rays<'_> {
         let mut found = pass(fineness, guess)?;
         // The optimiser would head straight for a layout whose last point is overlooked.
         if query.detail == Detail::Fine && found.error > 100.0 * tolerance * found.radius {
-            found = pass(Fineness::exact(2.0, 0.1), found.radius)?;
+            found = pass(Fineness::exact(2.0, Detail::Fine.band()), found.radius)?;
         } else if found.radius < found.mesh.horizon / 3.0 {
             found = pass(fineness, found.radius)?;
         }

@@ -356,8 +356,13 @@ impl<'a> TubeJudge<'a> {
     /// How far the tube keeps from the region at both ends of the step.
     fn clearance(&self, tube_step: &TubeStep) -> f64 {
         let ends = tube_step.starts.into_iter().chain(tube_step.legs.map(|leg| &leg.ray));
-        let nearest =
-            ends.map(|ray| self.scene.region.distance(ray.point)).fold(f64::INFINITY, f64::min);
+        let mut nearest = f64::INFINITY;
+        for ray in ends {
+            nearest = nearest.min(self.scene.region.distance(ray.point));
+            if nearest <= tube_step.first_width() / 4.0 {
+                return 0.0;
+            }
+        }
         let stride = self.top_speed * tube_step.duration();
         // A front bulges beyond its rays by far less than its width, but a corner can poke between them.
         (nearest - tube_step.first_width() / 4.0 - tube_step.length().min(stride) / 2.0).max(0.0)

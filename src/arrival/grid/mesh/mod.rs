@@ -163,6 +163,7 @@ impl<'a> Mesh<'a> {
     }
 
     /// The box about the faces of a node.
+    #[inline]
     pub fn neighbourhood(&self, node: usize) -> Rect {
         let (xs, ys, mut area) = (&self.lines.xs, &self.lines.ys, Rect::EMPTY);
         if node < self.lines.nodes() {
@@ -170,8 +171,10 @@ impl<'a> Mesh<'a> {
             area.min = vec2(xs[column.saturating_sub(1)], ys[row.saturating_sub(1)]);
             area.max = vec2(xs[(column + 1).min(xs.len() - 1)], ys[(row + 1).min(ys.len() - 1)]);
         }
-        let triangles =
-            self.triangulated[node].then(|| self.triangles.around(node)).into_iter().flatten();
+        if !self.triangulated[node] {
+            return area;
+        }
+        let triangles = self.triangles.around(node);
         triangles.flat_map(|index| self.triangle(index)).fold(area, Rect::including)
     }
 
