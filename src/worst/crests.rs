@@ -172,9 +172,9 @@ impl<'a> Ridges<'a> {
             return Some(Outlook { known, ceiling: ceiling.max(known), split });
         }
         // A sharp peak is where the slopes from both sides meet.
-        let meeting = lead
-            .zip(change(far, beyond, -run))
-            .map(|(lead, trail)| (far.1 + trail - near.1) / (lead + trail));
+        let slopes =
+            lead.zip(change(far, beyond, -run)).filter(|(lead, trail)| lead.min(*trail) > 0.0);
+        let meeting = slopes.map(|(lead, trail)| (far.1 + trail - near.1) / (lead + trail));
         let share = meeting.filter(|share| (0.0..=1.0).contains(share)).unwrap_or(0.5);
         let split = near.0 + run * share.clamp(MARGIN, 1.0 - MARGIN);
         Some(Outlook { known, ceiling: known + SAFETY * rise, split })

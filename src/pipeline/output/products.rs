@@ -58,7 +58,8 @@ fn kept(solved: &Solved, figure: &Figure, stored: &StoredManifest, out: &Path) -
     if cases.iter().all(|&case| solved.outcomes[case].is_err()) {
         return State::Failed(format!("case {} failed", cases[0] + 1));
     }
-    let is_current = stored.figures.get(&figure.name) == Some(&digest(solved, figure));
+    let is_current =
+        stored.figures.get(&figure.name).is_some_and(|known| *known == digest(solved, figure));
     let file = |path: String| {
         Some(OutputFile { bytes: stored.output(out, &path).filter(|_| is_current)?, path })
     };
