@@ -142,11 +142,15 @@ impl March<'_> {
     }
 
     /// Whether the headings on a side may overstate its front's bulge, and whether its flow is jolted. In a
-    /// strong current, or the slivers beside a seam, they may be those of nodes that are yet to be corrected, and a time that is too early never is.
+    /// strong current, in the slivers beside a seam or in the shadow of a corner, they may be those of nodes
+    /// that are yet to be corrected, and a time that is too early never is.
     fn roughness(&self, corners: &Corners, lull: Lull, [a, b]: [&Adrift; 2]) -> [bool; 2] {
         let is_strong = a.flow.drift.norm_squared() > (ORDERLY * a.flow.speed).powi(2);
         [
-            corners.sampling.bends_rays || corners.sampling.beside_seam || is_strong,
+            corners.sampling.bends_rays
+                || corners.sampling.beside_seam
+                || self.mesh.has_corners
+                || is_strong,
             self.is_jolted(lull, [a, b]),
         ]
     }

@@ -90,8 +90,9 @@ pub(super) mod level {
     pub const MAX_REST_CONTRAST: f64 = 3.0;
     pub const CORNER_ERROR: f64 = 0.06;
     pub const FOCUS_ERROR: f64 = 0.06;
-    /// The same for a center within a cell of a shore.
+    /// The same for a center by a shore, if its speed is this fraction below that a cell away. It falls with the square.
     pub const ASHORE_ERROR: f64 = 0.04;
+    pub const ASHORE_CONTRAST: f64 = 0.3;
     /// Between samples, a change by this fraction across a cell counts as a layer, and a smaller one in proportion.
     pub const RAMP_LIKE_A_LAYER: f64 = 0.25;
     /// The mesh follows a zero if the smooth power of the speed vanishes at most like r to this power.

@@ -8,7 +8,7 @@ use std::f64::consts::{FRAC_PI_4, FRAC_PI_6};
 use basics::geometry::{Rect, Vec2, unit_at};
 
 use super::marches::Marches;
-use super::tuning::level::{ASHORE_ERROR, LAWFUL_POWER, PATH_SAFETY, RING_CELLS};
+use super::tuning::level::{ASHORE_CONTRAST, ASHORE_ERROR, LAWFUL_POWER, PATH_SAFETY, RING_CELLS};
 use crate::medium::Medium;
 use crate::region::Shape;
 
@@ -41,7 +41,8 @@ pub(super) fn hidden_time(
     }
     let ashore = centers.iter().map(|&center| {
         let [own, nearby] = [0.0, cell].map(|reach| top_speed(medium, 0.0, center, reach));
-        if own < 0.7 * nearby { ASHORE_ERROR * cell / nearby } else { 0.0 }
+        let nearness = ((1.0 - own / nearby) / ASHORE_CONTRAST).powi(2).min(1.0);
+        if own < nearby { ASHORE_ERROR * nearness * cell / nearby } else { 0.0 }
     });
     PATH_SAFETY * (leaving + arriving) + slowdown * ashore.fold(0.0, f64::max)
 }

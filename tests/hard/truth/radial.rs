@@ -35,7 +35,7 @@ impl<V: Fn(f64) -> f64> Radial<V> {
         let angle = |point: Point| source.perp(&point).atan2(source.dot(&point)).abs();
         let boundary = last_on_boundary(region, 8, |point| time(point.norm(), angle(point)));
         let exit = bisect(|r| region.contains(-r * source.normalize()), SPAN);
-        let shadow = clipped(self.radii(), [1e-5, exit]);
+        let shadow = clipped(self.radii(), [1e-8, exit]);
         let behind = highest(peaks(|r| time(r, PI), &shadow, KINKED));
         Truth::quadrature(boundary.value.max(behind.value))
     }
