@@ -256,9 +256,12 @@ def placement() -> None:
     }
     rows = []
     for name, (plain, keys) in pairs.items():
-        once, more = (
-            best(partial(product.search, plain | extra, jobs=2)) for extra in ({}, keys)
-        )
+        # Turn about, so that both meet the same spells of a busy machine.
+        trials = [
+            [product.search(plain | extra, jobs=2) for extra in ({}, keys)]
+            for _ in range(3)
+        ]
+        once, more = (min(runs, key=lambda run: run.seconds) for runs in zip(*trials))
         times = [duration(more.seconds), duration(once.seconds)]
         rows.append([name, *times, f"{more.seconds / once.seconds:.2g}"])
 

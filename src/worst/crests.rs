@@ -259,3 +259,37 @@ fn change(end: Node, outer: impl Iterator<Item = (Node, bool)>, run: f64) -> Opt
     }
     other.map(|other| (end.1 - other.1) / (end.0 - other.0) * run)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The outlook for `curve` between 0 and 0.1, from samples that are as far apart.
+    fn outlook(curve: impl Fn(f64) -> f64) -> Outlook {
+        let places = [-0.2, -0.1, 0.0, 0.1, 0.2, 0.3];
+        let crests = places.map(|at| [Crest::whole(&[at], curve(at))]);
+        let samples =
+            places.iter().zip(&crests).map(|(&at, crests)| Sample { at, crests, error: 0.0 });
+        let ridges = Ridges::new(samples.collect(), &[1.0], true);
+        ridges.outlooks(3).max_by(|a, b| a.ceiling.total_cmp(&b.ceiling)).unwrap()
+    }
+
+    #[test]
+    fn a_smooth_peak_is_bounded_closely() {
+        for top in [0.01, 0.05, 0.083] {
+            let Outlook { ceiling, split, .. } = outlook(|at| (at - top).cos());
+            assert!((1.0..1.0 + 1e-5).contains(&ceiling), "{ceiling}");
+            assert!((split - top).abs() < 5e-4, "{split}");
+        }
+    }
+
+    #[test]
+    fn a_sharp_peak_and_one_at_a_jump_are_not_taken_for_smooth() {
+        for top in [0.01, 0.03, 0.05, 0.083] {
+            let sharp = outlook(|at| 1.0 - (at - top).max(3.0 * (top - at)));
+            assert!(sharp.ceiling >= 1.0 && (sharp.split - top).abs() < 1e-12, "{top}");
+            let jump = outlook(|at| 1.0 + (at - top) - if at > top { 0.2 } else { 0.0 });
+            assert!(jump.ceiling >= 1.0, "{top}");
+        }
+    }
+}

@@ -6,27 +6,25 @@ mod active;
 mod crests;
 mod exchange;
 mod features;
+mod reading;
 mod sweep;
 mod tuning;
 
-use basics::numbers::short;
 use rayon::prelude::*;
 
 use crate::answer::Covering;
-use crate::arrival::{Detail, Query, latest};
-use crate::choice::first_choice;
+use crate::arrival::Detail;
 use crate::error::SolveError;
 use crate::gap::{state_choice, stated};
-use crate::instance::{Instance, explained};
-use crate::objective::{Member, Objective};
+use crate::instance::Instance;
 use crate::placement::{Scenario, Span};
 use crate::problem::Problem;
 use crate::settings::{EngineChoice, EngineKind, Settings};
 use crate::solver;
 use crate::task::{Method, Task};
-use crests::Crest;
 use exchange::{Exchange, Found};
-use sweep::{Reading, Sweep, Worst};
+use reading::{Reader, Reading, named};
+use sweep::{Sweep, Worst};
 use tuning::{
     DRAFT_TOLERANCE, GRID_SAMPLES, GRID_TOLERANCE, JUDGE_STEPS, MAX_INTERVALS, MAX_VALUES,
     RADIUS_SHARE, SAMPLES, Samples,
@@ -91,83 +89,10 @@ struct WorstCase<'a> {
 }
 
 impl WorstCase<'_> {
-    fn evaluate(
-        &self,
-        centers: &[[f64; 2]],
-        values: &[f64],
-        settings: &Settings,
-    ) -> Result<Covering, SolveError> {
-        let free = self.problem.free_centers(centers);
-        let task = Task { method: Method::Evaluate, centers: &free, ..self.task.clone() };
-        solver::solve(&self.problem.in_scenario(values), &task, settings)
-            .map_err(|error| named(self.problem, values, error))
-    }
-
-    /// The witnesses of one pass, which says nothing of its error. Those of the grid are too noisy to follow.
-    fn trace(
-        &self,
-        centers: &[[f64; 2]],
-        values: &[f64],
-        choice: EngineChoice,
-        detail: Detail,
-    ) -> Result<Reading, SolveError> {
-        let Instance { problem, scene, fleet } =
-            &Instance::new(self.problem.in_scenario(values), self.task)?;
-        let kind = first_choice(scene, choice)?;
-        let objective = Objective::new(
-            fleet,
-            vec![Member::new(problem, scene, kind, kind.default_tolerance())?],
-        );
-        let witnesses = scene.place_centers(centers).and_then(|centers| {
-            objective.witnesses(&objective.members[0], &centers, &mut Query::new(detail))
-        });
-        let witnesses =
-            witnesses.map_err(|error| named(self.problem, values, explained(scene, error)))?;
-        let radius = latest(&witnesses);
-        if kind == EngineKind::Grid {
-            let covering =
-                Covering::new(centers.into(), radius, radius * GRID_TOLERANCE / 4.0, kind);
-            return Ok(Reading::whole(covering, values));
-        }
-        let is_round = scene.region.edges().iter().any(|edge| edge.curvature() != 0.0);
-        Ok(Reading {
-            covering: Covering::new(centers.into(), radius, radius * objective.noise(detail), kind),
-            crests: witnesses.iter().map(|witness| Crest::new(values, witness, is_round)).collect(),
-            floor: radius * (1.0 - detail.band()),
-        })
-    }
-
-    /// The covering, with the witnesses of a pass if that agrees with it.
-    fn read(
-        &self,
-        centers: &[[f64; 2]],
-        values: &[f64],
-        settings: &Settings,
-    ) -> Result<Reading, SolveError> {
-        let covering = self.evaluate(centers, values, settings)?;
-        let allowed = covering.radius_error + covering.radius * covering.engine.default_tolerance();
-        let traced = (self.intervals > 0 && covering.engine != EngineKind::Grid)
-            .then(|| self.trace(centers, values, settings.engine, Detail::Fine).ok())
-            .flatten();
-        Ok(
-            match traced
-                .filter(|traced| (traced.covering.radius - covering.radius).abs() <= allowed)
-            {
-                Some(mut traced) => {
-                    let shift = covering.radius - traced.covering.radius;
-                    traced.crests.iter_mut().for_each(|crest| crest.time += shift);
-                    Reading { covering, ..traced }
-                }
-                None => Reading::whole(covering, values),
-            },
-        )
-    }
-
-    fn needs_grid(&self, centers: &[[f64; 2]], values: &[f64]) -> Result<bool, SolveError> {
-        let Instance { scene, .. } = Instance::new(self.problem.in_scenario(values), self.task)?;
-        let settings = Settings { gap: None, ..self.settings.clone() };
-        Ok(first_choice(&scene, settings.engine) == Ok(EngineKind::Grid)
-            || self.evaluate(centers, values, &settings)?.engine == EngineKind::Grid)
+    /// With the settings for a mere radius.
+    fn reader<'c>(&'c self, centers: &'c [[f64; 2]]) -> (Reader<'c>, Settings) {
+        let Self { problem, task, settings, .. } = *self;
+        (Reader { problem, task, centers }, Settings { gap: None, ..settings.clone() })
     }
 
     fn samples(&self, on_grid: bool) -> Samples {
@@ -181,18 +106,16 @@ impl WorstCase<'_> {
         active: &[Vec<f64>],
         detail: Detail,
     ) -> Result<(Worst, Vec<f64>), SolveError> {
-        let on_grid = self.needs_grid(centers, &active[0])?;
-        let settings = Settings { gap: None, ..self.settings.clone() };
+        let (reader, settings) = self.reader(centers);
+        let on_grid = reader.needs_grid(&active[0], &settings)?;
         let (choice, detail, tolerance) = match detail {
             _ if on_grid => (EngineChoice::Grid, Detail::Draft, Some(GRID_TOLERANCE)),
             Detail::Draft => (settings.engine, detail, Some(DRAFT_TOLERANCE)),
             Detail::Fine => (settings.engine, detail, settings.tolerance),
         };
-        let read = |values: &[f64]| match self.trace(centers, values, choice, detail) {
+        let read = |values: &[f64]| match reader.trace(values, choice, detail) {
             // It may know of another engine, or of a better cause.
-            Err(_) if !on_grid => {
-                Ok(Reading::whole(self.evaluate(centers, values, &settings)?, values))
-            }
+            Err(_) if !on_grid => Ok(Reading::whole(reader.evaluate(values, &settings)?, values)),
             reading => reading,
         };
         let known: Vec<_> = active.par_iter().with_max_len(1).map(|values| read(values)).collect();
@@ -219,15 +142,19 @@ impl WorstCase<'_> {
         Found { centers, scenarios, .. }: &Found,
         typical: &[f64],
     ) -> Result<Covering, SolveError> {
-        let (on_grid, tolerance) = (self.needs_grid(centers, typical)?, self.settings.tolerance);
+        let (reader, settings) = self.reader(centers);
+        let (on_grid, tolerance) = (reader.needs_grid(typical, &settings)?, settings.tolerance);
         let share = if self.intervals > 0 { RADIUS_SHARE } else { 1.0 };
         let own = tolerance
             .or(on_grid.then_some(EngineKind::Grid.default_tolerance()))
             .map(|tolerance| share * tolerance);
-        let settings = Settings { tolerance: own, gap: None, ..self.settings.clone() };
+        let settings = Settings { tolerance: own, ..settings };
         let sweep = Sweep {
             problem: self.problem,
-            measure: &|values| self.read(centers, values, &settings),
+            measure: &|values| match self.intervals {
+                0 => Ok(Reading::whole(reader.evaluate(values, &settings)?, values)),
+                _ => reader.evaluate_and_trace(values, &settings),
+            },
             samples: self.samples(on_grid),
             tolerance,
             level: f64::INFINITY,
@@ -251,34 +178,12 @@ impl WorstCase<'_> {
             return Ok(state_choice(covering, found.bound, gap));
         }
         let Some(gap) = gap else { return Ok(None) };
-        let alone = self.evaluate(&covering.centers, &covering.worst, self.settings)?;
+        let alone = self.reader(&covering.centers).0.evaluate(&covering.worst, self.settings)?;
         Ok(match alone.lower_bound {
             Some(lower) => {
                 stated(covering, lower, gap, &["it is that of the worst scenario alone".into()])
             }
             None => Some(alone.message),
         })
-    }
-}
-
-/// The error with the scenario that it arose in.
-fn named(problem: &Problem, values: &[f64], error: SolveError) -> SolveError {
-    let names = problem.worst_case.iter().map(|axis| axis.parameter.as_deref().unwrap_or("t0"));
-    let scenario = names
-        .zip(values)
-        .map(|(name, &value)| format!("{name} = {}", short(value)))
-        .collect::<Vec<_>>()
-        .join(", ");
-    let with = |text: String| format!("{text} (where {scenario})");
-    match error {
-        SolveError::BadSpeed { point, .. } => {
-            SolveError::NeverReached { point, reason: with(error.to_string()) }
-        }
-        SolveError::NeverReached { point, reason } => {
-            SolveError::NeverReached { point, reason: with(reason) }
-        }
-        SolveError::Invalid(text) => SolveError::Invalid(with(text)),
-        SolveError::Numerical(text) => SolveError::Numerical(with(text)),
-        other => other,
     }
 }

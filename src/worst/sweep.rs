@@ -10,27 +10,12 @@ use rayon::prelude::*;
 
 use super::crests::{Crest, Outlook, Ridges, Sample};
 use super::features::{Start, Surveyor};
+use super::reading::Reading;
 use super::tuning::{BATCH, EXCESS_SHARE, GAP_SHARE, PROBES, SAFETY, Samples};
 use crate::answer::Covering;
 use crate::error::SolveError;
 use crate::placement::{Scenario, Span};
 use crate::problem::Problem;
-
-/// The layout in one scenario.
-#[derive(Clone)]
-pub(super) struct Reading {
-    pub covering: Covering,
-    /// Its witnesses that are later than `floor`, or the radius alone if that is the floor.
-    pub crests: Vec<Crest>,
-    pub floor: f64,
-}
-
-impl Reading {
-    pub fn whole(covering: Covering, values: &[f64]) -> Self {
-        let floor = covering.radius;
-        Self { crests: vec![Crest::whole(values, floor)], floor, covering }
-    }
-}
 
 pub(super) struct Sweep<'a> {
     pub problem: &'a Problem,
