@@ -7,7 +7,8 @@ use std::collections::VecDeque;
 
 use basics::geometry::{Rect, Vec2};
 
-use super::tuning::{JUMP, MAX_SURVEYS, Samples};
+use super::tuning::{JUMP, JUMP_CONTEXT, MAX_SURVEYS, Samples};
+use crate::formula::Interval;
 use crate::frame::Frame;
 use crate::medium::{EVERYWHERE, Medium};
 use crate::problem::Problem;
@@ -37,7 +38,7 @@ pub(super) struct Start {
     pub values: Vec<f64>,
     /// How much the radius might rise at features that they are too few for.
     pub missed: f64,
-    /// Whether the speed is known to have no jump or kink along the interval.
+    /// Whether the speed is known to have no jump or kink along the interval, nor a ripple finer than they are.
     pub is_smooth: bool,
 }
 
@@ -110,10 +111,9 @@ impl Surveyor<'_> {
             });
             let end = high - low + 1.2 * radius;
             let pieces = self.pieces(&medium, end, |width, change| change * width.min(radius));
-            return (
-                pieces.into_iter().map(felt).chain(unknown).collect(),
-                is_smooth(&medium, end),
-            );
+            let is_followed = !is_even || pieces.iter().all(|piece| piece.1 >= radius / 4.0);
+            let features = pieces.into_iter().map(felt).chain(unknown).collect();
+            return (features, is_followed && is_smooth(&medium, end));
         };
         let times = [0.0, 0.5, 1.0].map(|share| self.problem.t0 + share * radius);
         let media = times.map(|time| {
@@ -158,17 +158,19 @@ impl Surveyor<'_> {
                     }
                     survey.switches.in_time = frame.is_some();
                 }
-                let change = if survey.range.high > 0.0 {
-                    1.0 - survey.range.least_speed() / survey.range.high
-                } else {
-                    0.0
-                };
-                let change = if change.is_nan() { 1.0 } else { change };
-                let is_smooth =
-                    survey.resolved && !(survey.switches.in_time || survey.switches.moving);
+                let (change, switches) = (relative_change(survey.range), survey.switches);
+                let is_smooth = survey.resolved && !(switches.in_time || switches.moving);
+                // However slight, a jump may open a long spell of another speed.
+                let may_jump =
+                    (switches.in_time || switches.moving) && change * self.radius > self.negligible;
                 surveys += 1;
-                if impact(width, change) <= self.negligible || width < 1e-9 * end {
-                    jumps.extend((change > JUMP && !is_smooth).then_some((from, change)));
+                if width < 1e-9 * end || (impact(width, change) <= self.negligible && !may_jump) {
+                    let around = [from - JUMP_CONTEXT * width, until + JUMP_CONTEXT * width];
+                    let is_sudden = || {
+                        relative_change(medium.survey(around, Rect::at(place)).range) < 2.0 * change
+                    };
+                    let is_jump = (change > JUMP && !is_smooth) || (may_jump && is_sudden());
+                    jumps.extend(is_jump.then_some((from, change)));
                 } else if is_smooth || surveys > MAX_SURVEYS {
                     pieces.push((span, if is_smooth { width / 2.0 } else { width / 16.0 }, change));
                 } else {
@@ -184,6 +186,11 @@ impl Surveyor<'_> {
         }
         pieces
     }
+}
+
+fn relative_change(range: Interval) -> f64 {
+    let change = if range.high > 0.0 { 1.0 - range.least_speed() / range.high } else { 0.0 };
+    if change.is_nan() { 1.0 } else { change }
 }
 
 fn is_smooth(medium: &Medium, end: f64) -> bool {

@@ -11,7 +11,7 @@ use rayon::prelude::*;
 use super::crests::{Crest, Outlook, Ridges, Sample};
 use super::features::{Start, Surveyor};
 use super::reading::Reading;
-use super::tuning::{BATCH, EXCESS_SHARE, GAP_SHARE, PROBES, SAFETY, Samples};
+use super::tuning::{BATCH, BESIDE, EXCESS_SHARE, GAP_SHARE, PROBES, SAFETY, Samples};
 use crate::answer::Covering;
 use crate::error::SolveError;
 use crate::placement::{Scenario, Span};
@@ -37,8 +37,10 @@ pub(super) struct Worst {
     pub tried: Vec<Scenario>,
     /// The witnesses that are later than in the scenarios beside theirs, along every span.
     pub crests: Vec<Crest>,
-    /// For an outer interval: no other witness is later than this.
+    /// In a single scenario, no other witness is later than this.
     floor: f64,
+    /// The radius, for where they cannot be followed.
+    whole: Crest,
     /// No scenario's true radius is above this.
     pub ceiling: f64,
     /// How far the worst may have been missed, because it is far above the level.
@@ -53,7 +55,6 @@ type Profile = [(f64, Worst)];
 
 /// A gap between samples that may hold something worse.
 struct Gap {
-    ends: [f64; 2],
     ceiling: f64,
     split: f64,
 }
@@ -72,8 +73,8 @@ impl Sweep<'_> {
         match axes.first().map(|&axis| &self.problem.worst_case[axis].span) {
             None => self.single(values),
             Some(Span::Values(list)) => {
-                let mut found = self.each(axes, values, list)?;
-                let crests = self.ridges(&mut found, false).peaks(None);
+                let found = self.each(axes, values, list)?;
+                let crests = self.ridges(&found, true, false).peaks(None);
                 Ok(joined(found, crests))
             }
             Some(span) => self.over_interval(axes, values, span.range()),
@@ -86,6 +87,7 @@ impl Sweep<'_> {
             tried: vec![Scenario::new(values.into(), covering.radius, covering.radius_error)],
             crests,
             floor,
+            whole: Crest::whole(values, covering.radius),
             ceiling: covering.radius + covering.radius_error,
             room: EXCESS_SHARE * (covering.radius - self.level).max(0.0),
             tolerance: self.tolerance.unwrap_or(covering.engine.default_tolerance()),
@@ -109,25 +111,17 @@ impl Sweep<'_> {
         list.par_iter().with_max_len(1).map(one).collect::<Vec<_>>().into_iter().collect()
     }
 
-    /// If the witnesses of one sample are not known, the radius stands for them in all.
-    fn ridges<'p>(&self, found: &'p mut Profile, is_smooth: bool) -> Ridges<'p> {
-        let is_whole = found.iter().any(|(_, own)| own.crests.iter().any(Crest::is_whole));
-        for (_, own) in found.iter_mut().filter(|_| is_whole) {
-            own.crests.retain(Crest::is_whole);
-            if own.crests.iter().all(|crest| crest.time < own.covering.radius) {
-                own.crests.push(Crest::whole(&own.covering.worst, own.covering.radius));
-            }
-            own.floor = own.covering.radius;
-        }
+    /// Of the witnesses if it `follows` them, and else of the radius.
+    fn ridges<'p>(&self, found: &'p Profile, follows: bool, is_smooth: bool) -> Ridges<'p> {
         let sample = |(at, own): &'p (f64, Worst)| Sample {
             at: *at,
-            crests: &own.crests,
+            crests: if follows { &own.crests } else { std::slice::from_ref(&own.whole) },
             error: own.covering.radius_error,
         };
         let lengths = self.problem.worst_case.iter().map(|axis| axis.span.range());
         let lengths: Vec<f64> =
             lengths.map(|[low, high]| (high - low).max(f64::MIN_POSITIVE)).collect();
-        Ridges::new(found.iter().map(sample).collect(), &lengths, is_smooth && !is_whole)
+        Ridges::new(found.iter().map(sample).collect(), &lengths, is_smooth)
     }
 
     fn over_interval(
@@ -145,7 +139,11 @@ impl Sweep<'_> {
         let fits = |hint: &&Vec<f64>| {
             hint.iter().zip(values).all(|(hint, value)| hint == value || value.is_nan())
         };
-        next.extend(self.hints.iter().filter(fits).map(|hint| hint[axes[0]]));
+        // Witnesses tie at a hint. If they are not followed, one that peaks just beside it would be missed.
+        let shifts: &[f64] = if axes.len() > 1 { &[-BESIDE, 0.0, BESIDE] } else { &[0.0] };
+        for hint in self.hints.iter().filter(fits) {
+            next.extend(shifts.iter().map(|shift| hint[axes[0]] + shift * (high - low)));
+        }
         next.retain(|&value| value > low && value < high);
         next.sort_by(f64::total_cmp);
         next.dedup();
@@ -153,33 +151,34 @@ impl Sweep<'_> {
             found.extend(self.each(axes, values, &next)?);
             found.sort_by(|a, b| a.0.total_cmp(&b.0));
             let top = found.iter().map(|own| own.1.covering.radius).fold(0.0, f64::max);
-            // The peak of an inner interval is placed too roughly for a polynomial to follow.
-            let (gaps, left) = self.gaps(&mut found, axes[0], is_smooth && axes.len() == 1);
-            let is_inside = |gap: &&Gap| gap.ends[0] < gap.split && gap.split < gap.ends[1];
+            let (gaps, left) = self.gaps(&found, axes, is_smooth);
             let batch = BATCH.max(found.len() / BATCH);
-            next = gaps.iter().filter(is_inside).map(|gap| gap.split).take(batch).collect();
+            next = gaps.iter().map(|gap| gap.split).take(batch).collect();
             if next.is_empty() || found.len() >= self.samples.most {
-                let crests = self.ridges(&mut found, false).peaks(Some(axes[0]));
+                let crests = self.ridges(&found, true, false).peaks(Some(axes[0]));
                 let mut worst = joined(found, crests);
                 worst.ceiling += missed.max(left - top);
-                // A witness may peak along this interval only between two samples of an outer one.
-                worst.floor = top;
                 return Ok(worst);
             }
         }
     }
 
     /// The gaps that need another sample, highest first, and how high the radius may be in any gap.
-    fn gaps(&self, found: &mut Profile, axis: usize, is_smooth: bool) -> (Vec<Gap>, f64) {
+    fn gaps(&self, found: &Profile, axes: &[usize], is_smooth: bool) -> (Vec<Gap>, f64) {
         let most =
             |part: fn(&Worst) -> f64| found.iter().map(|own| part(&own.1)).fold(0.0, f64::max);
         let top = most(|own| own.covering.radius);
         let room = most(|own| own.room).max(GAP_SHARE * top * most(|own| own.tolerance));
+        // An inner interval places its lower peaks too roughly for them to be followed.
+        let follows =
+            axes.len() == 1 && !found.iter().any(|own| own.1.crests.iter().any(Crest::is_whole));
+        let is_smooth = is_smooth && follows;
+        let floor = |own: &Worst| if is_smooth { own.floor } else { own.covering.radius };
         let ends: Vec<_> =
-            found.iter().map(|(at, own)| (*at, own.covering.radius, own.floor)).collect();
+            found.iter().map(|(at, own)| (*at, own.covering.radius, floor(own))).collect();
         let close = (ends[ends.len() - 1].0 - ends[0].0) / self.samples.close as f64;
-        let level = if ends.iter().all(|end| end.2 < end.1) { self.level.min(top) } else { top };
-        let ridges = self.ridges(found, is_smooth);
+        let level = if follows { self.level.min(top) } else { top };
+        let ridges = self.ridges(found, follows, is_smooth);
         let slope = ridges.steepest(close);
         let (mut gaps, mut left) = (Vec::new(), top);
         for (index, &[(from, before, floor), (to, after, next_floor)]) in
@@ -197,7 +196,7 @@ impl Sweep<'_> {
                 split: from.midpoint(to),
             };
             // A later start never ends sooner.
-            let is_start = self.problem.worst_case[axis].parameter.is_none();
+            let is_start = self.problem.worst_case[axes[0]].parameter.is_none();
             let limit = if is_start { before.max(after + to - from) } else { f64::INFINITY };
             let mut open: Option<Gap> = None;
             for Outlook { known, ceiling, split } in ridges.outlooks(index + 1).chain([unfollowed])
@@ -207,7 +206,8 @@ impl Sweep<'_> {
                 if ceiling > known.max(level) + room
                     && open.as_ref().is_none_or(|gap| gap.ceiling < ceiling)
                 {
-                    open = Some(Gap { ends: [from, to], ceiling, split });
+                    let split = if from < split && split < to { split } else { from.midpoint(to) };
+                    open = Some(Gap { ceiling, split });
                 }
             }
             gaps.extend(open);

@@ -41,6 +41,8 @@ pub(super) const NODES: usize = 6;
 pub(super) const CONVERGENCE: f64 = 0.1;
 /// A sample that looks for a sharp peak keeps this share of its gap from the ends.
 pub(super) const MARGIN: f64 = 1.0 / 16.0;
+/// This share of the span beside a scenario that was optimised for, a smooth peak has fallen in its ninth digit.
+pub(super) const BESIDE: f64 = 1e-5;
 /// A rise that the neighbouring samples suggest is taken this many times.
 pub(super) const SAFETY: f64 = 2.0;
 /// Of the tolerance: what each radius may use, and what the gaps between samples may.
@@ -55,8 +57,10 @@ pub(super) const BATCH: usize = 4;
 /// are this many across the region. The surveys at each are capped.
 pub(super) const PROBES: usize = 7;
 pub(super) const MAX_SURVEYS: usize = 6000;
-/// A speed that changes by this fraction within an instant has a jump.
+/// A speed that changes by this fraction within an instant has a jump. So has one that changes by less at a
+/// switch, but not twice as much within so many instants to either side.
 pub(super) const JUMP: f64 = 1e-3;
+pub(super) const JUMP_CONTEXT: f64 = 8.0;
 
 /// Held by the closed forms of `tests/solver`. Optimisations of each detail, and global ones among them.
 pub(super) const MAX_ROUNDS: usize = 60;

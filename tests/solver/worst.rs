@@ -1,6 +1,6 @@
 //! Worst cases in which many witnesses take turns, against plain sweeps.
 
-use std::f64::consts::TAU;
+use std::f64::consts::{SQRT_2, TAU};
 
 use isocover::{Covering, Current, Formula, Problem, Region, Sensor, Settings, Sites, Span};
 
@@ -66,6 +66,32 @@ fn a_narrow_peak_that_rises_from_a_level_stretch_is_found() {
     let whole = over(Span::Interval([0.0, 3.0])).unwrap();
     let swept = over(Span::Values((0..=200).map(|step| 1.57 + 1e-5 * f64::from(step)).collect()));
     assert!(swept.unwrap().radius <= whole.radius + whole.radius_error);
+}
+
+/// From the middle of the square, the corners are √2 away.
+#[test]
+fn a_shallow_gate_in_a_long_interval_is_found() {
+    for depth in [2e-3, 1e-5] {
+        let gate =
+            |variable: &str| in_a(&format!("2 - if(abs({variable} - 4.73) < 0.5, {depth}, 0)"));
+        let span = Span::Interval([0.0, 100.0]);
+        for problem in [
+            Problem::new(square(), gate("t")).for_every_start(span.clone()),
+            Problem::new(square(), gate("a")).for_every("a", span),
+        ] {
+            let found = problem.evaluate(&[[0.0; 2]], &Settings::default()).unwrap();
+            assert!((found.radius - SQRT_2 / (2.0 - depth)).abs() <= found.radius_error);
+            assert_eq!(found.message, "");
+        }
+    }
+}
+
+#[test]
+fn a_faint_ripple_on_a_smooth_tide_is_not_smoothed_over() {
+    let ripple = problem(square(), "2 + 0.01*sin(t) + 1e-5*sin(242.7819*t)");
+    let radius = |problem: Problem| problem.evaluate(&[[0.0; 2]], &Settings::default()).unwrap();
+    let whole = radius(ripple.clone().for_every_start(Span::Interval([0.0, 10.0])));
+    assert!(radius(ripple.starting_at(4.358_757_4)).radius <= whole.radius + whole.radius_error);
 }
 
 #[test]
