@@ -119,8 +119,14 @@ impl<'a> Ridges<'a> {
     fn track(&self, sample: usize, crest: usize, way: usize) -> impl Iterator<Item = (Node, bool)> {
         let kind = self.samples[sample].crests[crest].kind;
         let next = move |&(sample, crest, kept): &(usize, usize, bool)| {
-            let (crest, sample) = (self.links[sample][crest][way]?, sample + 2 * way - 1);
-            Some((sample, crest, kept && kind.matches(&self.samples[sample].crests[crest].kind)))
+            let (next, sample) = (self.links[sample][crest][way]?, sample + 2 * way - 1);
+            // A witness that has gone is linked to another, which has a counterpart of its own.
+            let is_mutual = self.links[sample][next][1 - way] == Some(crest);
+            Some((
+                sample,
+                next,
+                kept && is_mutual && kind.matches(&self.samples[sample].crests[next].kind),
+            ))
         };
         std::iter::successors(Some((sample, crest, true)), next)
             .map(|(sample, crest, kept)| (self.node(sample, crest), kept))
@@ -149,21 +155,29 @@ impl<'a> Ridges<'a> {
         all.filter_map(slope).fold(0.0, f64::max)
     }
 
-    /// For each crest at either end of the gap before the sample `gap`.
-    pub fn outlooks(&self, gap: usize) -> impl Iterator<Item = Outlook> {
+    /// For each crest at either end of the gap before the sample `gap`. One that has just changed its kind
+    /// has no slope of its own, and is taken to be no steeper than `steepest`.
+    pub fn outlooks(&self, gap: usize, steepest: f64) -> impl Iterator<Item = Outlook> {
         [(gap - 1, ON), (gap, BACK)].into_iter().flat_map(move |(sample, inward)| {
-            self.each(sample).filter_map(move |(sample, crest)| self.outlook(sample, crest, inward))
+            self.each(sample)
+                .filter_map(move |(sample, crest)| self.outlook(sample, crest, inward, steepest))
         })
     }
 
-    fn outlook(&self, sample: usize, crest: usize, inward: usize) -> Option<Outlook> {
+    fn outlook(
+        &self,
+        sample: usize,
+        crest: usize,
+        inward: usize,
+        steepest: f64,
+    ) -> Option<Outlook> {
         let near = self.node(sample, crest);
         let (far, _) = self.track(sample, crest, inward).next()?;
         let (run, known) = (far.0 - near.0, near.1.max(far.1));
         let beyond = self.track(sample, crest, inward).skip(1);
         let behind = self.track(sample, crest, 1 - inward);
         // As high as its slope would carry it across. That allows for a peak that is smooth, sharp or at a jump.
-        let lead = change(near, behind, run);
+        let lead = change(near, behind, run, steepest);
         let rise = near.1 + lead.unwrap_or(f64::NEG_INFINITY) - known - self.samples[sample].error;
         if rise <= 0.0 {
             return Some(Outlook { known, ceiling: known, split: near.0 + run / 2.0 });
@@ -172,8 +186,9 @@ impl<'a> Ridges<'a> {
             return Some(Outlook { known, ceiling: ceiling.max(known), split });
         }
         // A sharp peak is where the slopes from both sides meet.
-        let slopes =
-            lead.zip(change(far, beyond, -run)).filter(|(lead, trail)| lead.min(*trail) > 0.0);
+        let slopes = lead
+            .zip(change(far, beyond, -run, steepest))
+            .filter(|(lead, trail)| lead.min(*trail) > 0.0);
         let meeting = slopes.map(|(lead, trail)| (far.1 + trail - near.1) / (lead + trail));
         let share = meeting.filter(|share| (0.0..=1.0).contains(share)).unwrap_or(0.5);
         let split = near.0 + run * share.clamp(MARGIN, 1.0 - MARGIN);
@@ -248,16 +263,21 @@ impl<'a> Ridges<'a> {
 }
 
 /// How much a time changes over `run` from `end`, at the slope that the `outer` samples give it.
-fn change(end: Node, outer: impl Iterator<Item = (Node, bool)>, run: f64) -> Option<f64> {
+fn change(
+    end: Node,
+    outer: impl Iterator<Item = (Node, bool)>,
+    run: f64,
+    steepest: f64,
+) -> Option<f64> {
     let mut other = None;
     // A sample that is very close would only magnify its error.
-    for (node, _) in outer.take(8) {
-        other = Some(node);
+    for (node, kept) in outer.take(8) {
+        other = Some((node, if kept { f64::INFINITY } else { steepest }));
         if (node.0 - end.0).abs() >= run.abs() / 2.0 {
             break;
         }
     }
-    other.map(|other| (end.1 - other.1) / (end.0 - other.0) * run)
+    other.map(|(other, most)| ((end.1 - other.1) / (end.0 - other.0)).clamp(-most, most) * run)
 }
 
 #[cfg(test)]
@@ -271,7 +291,7 @@ mod tests {
         let samples =
             places.iter().zip(&crests).map(|(&at, crests)| Sample { at, crests, error: 0.0 });
         let ridges = Ridges::new(samples.collect(), &[1.0], true);
-        ridges.outlooks(3).max_by(|a, b| a.ceiling.total_cmp(&b.ceiling)).unwrap()
+        ridges.outlooks(3, 0.0).max_by(|a, b| a.ceiling.total_cmp(&b.ceiling)).unwrap()
     }
 
     #[test]

@@ -5,7 +5,7 @@ use basics::numbers::short;
 use super::crests::Crest;
 use super::tuning::GRID_TOLERANCE;
 use crate::answer::Covering;
-use crate::arrival::{Detail, Query, latest};
+use crate::arrival::{Detail, Query, Witness, latest};
 use crate::choice::first_choice;
 use crate::error::SolveError;
 use crate::instance::{Instance, explained};
@@ -73,10 +73,12 @@ impl Reader<'_> {
         if kind == EngineKind::Grid {
             return Ok(Reading::whole(covering(GRID_TOLERANCE / 4.0), values));
         }
+        let followed =
+            witnesses.iter().filter(|witness| witness.time == radius || !is_of_twins(witness));
         let is_round = scene.region.edges().iter().any(|edge| edge.curvature() != 0.0);
         Ok(Reading {
             covering: covering(objective.noise(detail)),
-            crests: witnesses.iter().map(|witness| Crest::new(values, witness, is_round)).collect(),
+            crests: followed.map(|witness| Crest::new(values, witness, is_round)).collect(),
             floor: radius * (1.0 - detail.band()),
         })
     }
@@ -99,6 +101,14 @@ impl Reader<'_> {
         }
         Ok(Reading::whole(covering, values))
     }
+}
+
+/// Centers that all but coincide tie everywhere, so rounding decides where such a witness lies.
+fn is_of_twins(Witness { arrivals, .. }: &Witness) -> bool {
+    let gradient = |index: usize| arrivals[index].point_gradient;
+    let are_twins =
+        |one, other| (gradient(one) - gradient(other)).norm() < 1e-6 * gradient(one).norm();
+    (0..arrivals.len()).any(|one| (0..one).any(|other| are_twins(one, other)))
 }
 
 /// The error with the scenario that it arose in.

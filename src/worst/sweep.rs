@@ -199,7 +199,8 @@ impl Sweep<'_> {
             let is_start = self.problem.worst_case[axes[0]].parameter.is_none();
             let limit = if is_start { before.max(after + to - from) } else { f64::INFINITY };
             let mut open: Option<Gap> = None;
-            for Outlook { known, ceiling, split } in ridges.outlooks(index + 1).chain([unfollowed])
+            for Outlook { known, ceiling, split } in
+                ridges.outlooks(index + 1, slope).chain([unfollowed])
             {
                 let ceiling = ceiling.min(limit);
                 left = left.max(ceiling);

@@ -95,6 +95,21 @@ fn a_faint_ripple_on_a_smooth_tide_is_not_smoothed_over() {
 }
 
 #[test]
+fn witnesses_that_flicker_between_twin_centers_do_not_unsettle_the_worst() {
+    let (west, east) =
+        ([-0.821_245_825_451_938, -0.305_124_025_621_710_3], -0.542_505_055_569_340_8);
+    let centers =
+        [west, west, [0.442_517_193_375_141_67, east], [0.442_517_193_375_142_5, east + 7e-16]];
+    let problem = Problem::new(square(), in_a("2 + 0.2*abs(a - 1.57)"))
+        .with_current(Current::new(in_a("cos(2.848)"), in_a("0.99*sin(2.848)")))
+        .with_multiplicity(2);
+    let whole = problem.clone().for_every("a", Span::Interval([0.0, 3.0]));
+    let found = whole.evaluate(&centers, &Settings::default()).unwrap();
+    assert!(found.message.is_empty() && found.scenarios.len() < 300, "{}", found.scenarios.len());
+    assert_no_step_is_worse(&problem, 3.0, &found);
+}
+
+#[test]
 fn a_search_hides_no_peak_beside_the_scenarios_that_it_has_levelled() {
     for (drift, end) in [(1.2, 4.0), (1.5, 3.0)] {
         let problem = adrift(square(), drift);
