@@ -91,13 +91,13 @@ pub(super) struct Ridges<'a> {
     samples: Vec<Sample<'a>>,
     /// For each sample and crest: its counterpart in the sample before, and in the one after.
     links: Vec<Vec<[Option<usize>; 2]>>,
-    /// Whether a crest has no jump or kink while it keeps its kind.
-    is_smooth: bool,
+    /// How many times the last terms of a crest's polynomial count, if it may have one.
+    allowance: Option<f64>,
 }
 
 impl<'a> Ridges<'a> {
     /// `samples` are in rising order. `lengths` are those of all the spans.
-    pub fn new(samples: Vec<Sample<'a>>, lengths: &[f64], is_smooth: bool) -> Self {
+    pub fn new(samples: Vec<Sample<'a>>, lengths: &[f64], allowance: Option<f64>) -> Self {
         let counterpart = |crest: &Crest, index: usize| {
             let remoteness = |other: &Crest| {
                 let shifts = (crest.values.iter().zip(&other.values).zip(lengths))
@@ -112,7 +112,7 @@ impl<'a> Ridges<'a> {
             let both = |crest| [index.wrapping_sub(1), index + 1].map(|to| counterpart(crest, to));
             sample.crests.iter().map(both).collect()
         };
-        Self { links: samples.iter().enumerate().map(links).collect(), samples, is_smooth }
+        Self { links: samples.iter().enumerate().map(links).collect(), samples, allowance }
     }
 
     /// The counterparts of a crest in the samples to one side, each with whether it has kept its kind so far.
@@ -202,7 +202,7 @@ impl<'a> Ridges<'a> {
         let [mut ahead, mut behind] = [inward, 1 - inward].map(|way| {
             self.track(sample, crest, way).map_while(|(node, kept)| kept.then_some(node)).fuse()
         });
-        let far = ahead.next().filter(|_| self.is_smooth)?;
+        let (far, allowance) = ahead.next().zip(self.allowance)?;
         let (run, mut nodes) =
             (far.0 - near.0, SmallVec::<[Node; NODES]>::from_slice(&[near, far]));
         for turn in 0..2 * NODES {
@@ -232,7 +232,7 @@ impl<'a> Ridges<'a> {
         let (mut share, mut height) = (0.5, 0.0);
         for _ in 0..4 {
             let (bulge, doubt) = Some(bulge(share)).filter(|own| own.1 < CONVERGENCE * own.0)?;
-            height = bulge + SAFETY * doubt;
+            height = bulge + allowance * doubt;
             share = (0.5 + (far.1 - near.1) / (2.0 * height)).clamp(0.0, 1.0);
         }
         Some((near.0 + run * share, near.1 + share * (far.1 - near.1 + height * (1.0 - share))))
@@ -282,33 +282,49 @@ fn change(
 
 #[cfg(test)]
 mod tests {
+    use super::super::tuning::GRID_ALLOWANCE;
     use super::*;
 
     /// The outlook for `curve` between 0 and 0.1, from samples that are as far apart.
-    fn outlook(curve: impl Fn(f64) -> f64) -> Outlook {
+    fn outlook(curve: impl Fn(f64) -> f64, allowance: f64) -> Outlook {
         let places = [-0.2, -0.1, 0.0, 0.1, 0.2, 0.3];
         let crests = places.map(|at| [Crest::whole(&[at], curve(at))]);
         let samples =
             places.iter().zip(&crests).map(|(&at, crests)| Sample { at, crests, error: 0.0 });
-        let ridges = Ridges::new(samples.collect(), &[1.0], true);
+        let ridges = Ridges::new(samples.collect(), &[1.0], Some(allowance));
         ridges.outlooks(3, 0.0).max_by(|a, b| a.ceiling.total_cmp(&b.ceiling)).unwrap()
     }
 
     #[test]
     fn a_smooth_peak_is_bounded_closely() {
         for top in [0.01, 0.05, 0.083] {
-            let Outlook { ceiling, split, .. } = outlook(|at| (at - top).cos());
+            let Outlook { ceiling, split, .. } = outlook(|at| (at - top).cos(), SAFETY);
             assert!((1.0..1.0 + 1e-5).contains(&ceiling), "{ceiling}");
             assert!((split - top).abs() < 5e-4, "{split}");
         }
     }
 
     #[test]
+    fn the_grids_allowance_covers_a_step_beside_a_peak() {
+        let places = [0.01, 0.03, 0.05, 0.07, 0.09];
+        let pairs = places.into_iter().flat_map(|top| places.map(|step| (top, step)));
+        for ((top, step), height) in
+            pairs.flat_map(|pair| [1e-4, 1e-3, 3e-3, 1e-2].map(|height| (pair, height)))
+        {
+            let curve = |at: f64| (at - top).cos() + if at < step { height } else { 0.0 };
+            let highest = curve(top.min(step - 1e-12)).max(curve(top));
+            let ceiling = outlook(curve, GRID_ALLOWANCE).ceiling;
+            // A tenth of what the curve falls across a gap is beyond any rule.
+            assert!(ceiling >= highest - 5e-4, "{top} {step} {height}: {ceiling}");
+        }
+    }
+
+    #[test]
     fn a_sharp_peak_and_one_at_a_jump_are_not_taken_for_smooth() {
         for top in [0.01, 0.03, 0.05, 0.083] {
-            let sharp = outlook(|at| 1.0 - (at - top).max(3.0 * (top - at)));
+            let sharp = outlook(|at| 1.0 - (at - top).max(3.0 * (top - at)), SAFETY);
             assert!(sharp.ceiling >= 1.0 && (sharp.split - top).abs() < 1e-12, "{top}");
-            let jump = outlook(|at| 1.0 + (at - top) - if at > top { 0.2 } else { 0.0 });
+            let jump = outlook(|at| 1.0 + (at - top) - if at > top { 0.2 } else { 0.0 }, SAFETY);
             assert!(jump.ceiling >= 1.0, "{top}");
         }
     }

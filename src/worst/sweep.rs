@@ -11,11 +11,14 @@ use rayon::prelude::*;
 use super::crests::{Crest, Outlook, Ridges, Sample};
 use super::features::{Start, Surveyor};
 use super::reading::Reading;
-use super::tuning::{BATCH, BESIDE, EXCESS_SHARE, GAP_SHARE, PROBES, SAFETY, Samples};
+use super::tuning::{
+    BATCH, BESIDE, EXCESS_SHARE, GAP_SHARE, GRID_ALLOWANCE, PROBES, SAFETY, Samples,
+};
 use crate::answer::Covering;
 use crate::error::SolveError;
 use crate::placement::{Scenario, Span};
 use crate::problem::Problem;
+use crate::settings::EngineKind;
 
 pub(super) struct Sweep<'a> {
     pub problem: &'a Problem,
@@ -74,7 +77,7 @@ impl Sweep<'_> {
             None => self.single(values),
             Some(Span::Values(list)) => {
                 let found = self.each(axes, values, list)?;
-                let crests = self.ridges(&found, true, false).peaks(None);
+                let crests = self.ridges(&found, true, None).peaks(None);
                 Ok(joined(found, crests))
             }
             Some(span) => self.over_interval(axes, values, span.range()),
@@ -112,7 +115,7 @@ impl Sweep<'_> {
     }
 
     /// Of the witnesses if it `follows` them, and else of the radius.
-    fn ridges<'p>(&self, found: &'p Profile, follows: bool, is_smooth: bool) -> Ridges<'p> {
+    fn ridges<'p>(&self, found: &'p Profile, follows: bool, allowance: Option<f64>) -> Ridges<'p> {
         let sample = |(at, own): &'p (f64, Worst)| Sample {
             at: *at,
             crests: if follows { &own.crests } else { std::slice::from_ref(&own.whole) },
@@ -121,7 +124,7 @@ impl Sweep<'_> {
         let lengths = self.problem.worst_case.iter().map(|axis| axis.span.range());
         let lengths: Vec<f64> =
             lengths.map(|[low, high]| (high - low).max(f64::MIN_POSITIVE)).collect();
-        Ridges::new(found.iter().map(sample).collect(), &lengths, is_smooth)
+        Ridges::new(found.iter().map(sample).collect(), &lengths, allowance)
     }
 
     fn over_interval(
@@ -155,7 +158,7 @@ impl Sweep<'_> {
             let batch = BATCH.max(found.len() / BATCH);
             next = gaps.iter().map(|gap| gap.split).take(batch).collect();
             if next.is_empty() || found.len() >= self.samples.most {
-                let crests = self.ridges(&found, true, false).peaks(Some(axes[0]));
+                let crests = self.ridges(&found, true, None).peaks(Some(axes[0]));
                 let mut worst = joined(found, crests);
                 worst.ceiling += missed.max(left - top);
                 return Ok(worst);
@@ -172,13 +175,15 @@ impl Sweep<'_> {
         // An inner interval places its lower peaks too roughly for them to be followed.
         let follows =
             axes.len() == 1 && !found.iter().any(|own| own.1.crests.iter().any(Crest::is_whole));
-        let is_smooth = is_smooth && follows;
-        let floor = |own: &Worst| if is_smooth { own.floor } else { own.covering.radius };
+        let on_grid = found.iter().all(|own| own.1.covering.engine == EngineKind::Grid);
+        let allowance = if follows { Some(SAFETY) } else { on_grid.then_some(GRID_ALLOWANCE) };
+        let floor =
+            |own: &Worst| if is_smooth && follows { own.floor } else { own.covering.radius };
         let ends: Vec<_> =
             found.iter().map(|(at, own)| (*at, own.covering.radius, floor(own))).collect();
         let close = (ends[ends.len() - 1].0 - ends[0].0) / self.samples.close as f64;
         let level = if follows { self.level.min(top) } else { top };
-        let ridges = self.ridges(found, follows, is_smooth);
+        let ridges = self.ridges(found, follows, allowance.filter(|_| is_smooth));
         let slope = ridges.steepest(close);
         let (mut gaps, mut left) = (Vec::new(), top);
         for (index, &[(from, before, floor), (to, after, next_floor)]) in

@@ -39,6 +39,8 @@ pub(super) const JUDGE_STEPS: usize = 12;
 /// terms are below this share of its curve. Those of a kink are a fifth.
 pub(super) const NODES: usize = 6;
 pub(super) const CONVERGENCE: f64 = 0.1;
+/// On the grid the polynomial is that of the radius, whose slight kinks and steps are up to so many times those terms.
+pub(super) const GRID_ALLOWANCE: f64 = 20.0;
 /// A sample that looks for a sharp peak keeps this share of its gap from the ends.
 pub(super) const MARGIN: f64 = 1.0 / 16.0;
 /// This share of the span beside a scenario that was optimised for, a smooth peak has fallen in its ninth digit.
