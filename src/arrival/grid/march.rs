@@ -311,7 +311,8 @@ impl<'a> March<'a> {
             let Some(here) = self.seen_from(node, points[own], sampling, speeds[own]) else {
                 continue;
             };
-            for [target, other] in [[1, 2], [2, 1]].map(|pair| pair.map(|step| (own + step) % 3)) {
+            let (next, last) = ((own + 1) % 3, (own + 2) % 3);
+            for (target, other) in [(next, last), (last, next)] {
                 let point = points[target];
                 if self.nodes[nodes[target]].time > here.time
                     && let Some(leg) = here.leg_to(point)

@@ -8,7 +8,6 @@ use basics::geometry::{Rect, Vec2};
 use rstar::RTree;
 use rstar::primitives::{GeomWithData, Rectangle};
 use rustc_hash::FxHashMap;
-use smallvec::SmallVec;
 use spade::handles::FixedVertexHandle;
 use spade::{ConstrainedDelaunayTriangulation, Point2, Triangulation};
 
@@ -63,7 +62,11 @@ pub(super) struct Triangles {
     pub points: Vec<Vec2>,
     /// Anticlockwise, and inside the domain.
     pub all: Vec<[u32; 3]>,
-    at_node: FxHashMap<u32, SmallVec<[u32; 7]>>,
+    /// Where those corners are.
+    pub shapes: Vec<[Vec2; 3]>,
+    /// The triangles about each node in turn, and where those of each node begin.
+    at_nodes: Vec<u32>,
+    starts: Vec<u32>,
     tree: RTree<GeomWithData<Rectangle<[f64; 2]>, u32>>,
 }
 
@@ -93,11 +96,11 @@ impl Triangles {
         }
 
         let mut skeleton = Skeleton::default();
-        let mut lattice_nodes = FxHashMap::default();
+        let mut lattice_nodes = Vec::new();
         for cell in (0..lines.nodes()).filter(|&cell| replaced[cell]) {
             let corners = lines.corners(cell);
             for node in corners.into_iter().filter(|&node| !crowded[node]) {
-                lattice_nodes.insert(skeleton.vertex(lines.point(node)), node as u32);
+                lattice_nodes.push((skeleton.vertex(lines.point(node)), node as u32));
             }
             for (side, neighbour) in neighbours(lines, cell).into_iter().enumerate() {
                 if neighbour.is_some_and(|neighbour| !replaced[neighbour]) {
@@ -112,38 +115,73 @@ impl Triangles {
             skeleton.side(side);
         }
 
-        let is_replaced =
-            |point: Vec2| lines.cells_meeting(Rect::at(point)).any(|cell| replaced[cell]);
+        let replaced_cell =
+            |point: Vec2| lines.cells_meeting(Rect::at(point)).find(|&cell| replaced[cell]);
         let mut triangulation = skeleton.triangulate()?;
         if let Some(pockets) = pockets {
-            pockets.fill(&mut triangulation, is_replaced);
+            pockets.fill(&mut triangulation, |point| replaced_cell(point).is_some());
         }
 
+        let place = |vertex: usize| {
+            let point = triangulation.vertex(FixedVertexHandle::from_index(vertex)).position();
+            Vec2::new(point.x, point.y)
+        };
+        let kept = triangulation.inner_faces().filter_map(|triangle| {
+            let [a, b, c] = triangle.vertices();
+            let [a, b, c] = [a.index(), b.index(), c.index()];
+            let middle = (place(a) + place(b) + place(c)) / 3.0;
+            let cell = replaced_cell(middle)?;
+            let is_inside = domain.is_none_or(|domain| domain.contains(middle));
+            is_inside.then_some((cell as u32, [a as u32, b as u32, c as u32]))
+        });
+        // In the order of the cells, neighbours are near in memory too.
+        let mut kept: Vec<(u32, [u32; 3])> = kept.collect();
+        kept.sort_by_key(|triangle| triangle.0);
+
+        let mut numbers = vec![None; triangulation.num_vertices()];
+        for (vertex, node) in lattice_nodes {
+            numbers[vertex] = Some(node);
+        }
         let mut triangles = Self::default();
-        let mut boxes = Vec::new();
-        for triangle in triangulation.inner_faces() {
-            let points = triangle.positions().map(|point| Vec2::new(point.x, point.y));
-            let middle = points.iter().sum::<Vec2>() / 3.0;
-            if !is_replaced(middle) || domain.is_some_and(|domain| !domain.contains(middle)) {
-                continue;
-            }
-            let number = triangles.all.len() as u32;
-            let nodes = std::array::from_fn(|corner| {
-                *lattice_nodes.entry(triangle.vertices()[corner].index()).or_insert_with(|| {
-                    triangles.points.push(points[corner]);
+        triangles.shapes.reserve_exact(kept.len());
+        for (_, vertices) in kept {
+            let (mut nodes, mut shape) = ([0; 3], [Vec2::zeros(); 3]);
+            for (corner, vertex) in vertices.into_iter().enumerate() {
+                shape[corner] = place(vertex as usize);
+                nodes[corner] = *numbers[vertex as usize].get_or_insert_with(|| {
+                    triangles.points.push(shape[corner]);
                     (lines.nodes() + triangles.points.len() - 1) as u32
-                })
-            });
-            for node in nodes {
-                triangles.at_node.entry(node).or_default().push(number);
+                });
             }
             triangles.all.push(nodes);
-            let bounds = Rect::around(points);
-            let bounds = Rectangle::from_corners(bounds.min.into(), bounds.max.into());
-            boxes.push(GeomWithData::new(bounds, number));
+            triangles.shapes.push(shape);
         }
-        triangles.tree = RTree::bulk_load(boxes);
+        drop(triangulation);
+        triangles.index();
         Ok((triangles, replaced))
+    }
+
+    /// Prepares [`Triangles::around`] and [`Triangles::near`].
+    fn index(&mut self) {
+        let nodes = self.all.as_flattened();
+        self.starts = vec![0; nodes.iter().max().map_or(0, |&last| last as usize + 2)];
+        for &node in nodes {
+            self.starts[node as usize] += 1;
+        }
+        for node in 1..self.starts.len() {
+            self.starts[node] += self.starts[node - 1];
+        }
+        // Each entry is now the end of its node's list, and moves back as that fills.
+        self.at_nodes = vec![0; nodes.len()];
+        for (corner, &node) in nodes.iter().enumerate().rev() {
+            self.starts[node as usize] -= 1;
+            self.at_nodes[self.starts[node as usize] as usize] = (corner / 3) as u32;
+        }
+        let boxes = self.shapes.iter().zip(0..).map(|(&shape, number)| {
+            let Rect { min, max } = Rect::around(shape);
+            GeomWithData::new(Rectangle::from_corners(min.into(), max.into()), number)
+        });
+        self.tree = RTree::bulk_load(boxes.collect());
     }
 
     #[inline]
@@ -153,8 +191,11 @@ impl Triangles {
     }
 
     /// The triangles about a node.
+    #[inline]
     pub fn around(&self, node: usize) -> impl Iterator<Item = usize> {
-        self.at_node.get(&(node as u32)).into_iter().flatten().map(|&triangle| triangle as usize)
+        let own =
+            self.starts.get(node..node + 2).map_or(0..0, |own| own[0] as usize..own[1] as usize);
+        self.at_nodes[own].iter().map(|&triangle| triangle as usize)
     }
 
     /// The triangles whose boxes meet `area`.

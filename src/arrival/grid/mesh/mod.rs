@@ -205,8 +205,7 @@ impl<'a> Mesh<'a> {
 
     #[inline]
     pub fn triangle(&self, index: usize) -> [Vec2; 3] {
-        let [a, b, c] = self.triangles.corners(index);
-        [self.point(a), self.point(b), self.point(c)]
+        self.triangles.shapes[index]
     }
 
     pub fn sampling(&self, face: Face) -> Sampling {

@@ -56,17 +56,18 @@ impl Mesh<'_> {
     }
 
     fn sample_triangles(&mut self, has_seams: bool, horizon: f64) {
-        let triangles = || (0..self.triangles.all.len()).map(|index| self.triangle(index));
-        let sampling = |[a, b, c]: [Vec2; 3]| Sampling {
+        let sampling = |[a, b, c]: &[Vec2; 3]| Sampling {
             beside_seam: has_seams,
             ..Sampling::plain((a + b + c) / 3.0)
         };
-        let mut samplings: Vec<Sampling> = triangles().map(sampling).collect();
+        let mut samplings: Vec<Sampling> = self.triangles.shapes.iter().map(sampling).collect();
         // The speeds this `share` of the way from each corner's place to the middle.
         let sample = |samplings: &[Sampling], time: f64, share: f64| {
-            let places = triangles().zip(samplings).flat_map(|(corners, sampling)| {
-                corners.map(|corner| sampling.place(corner).lerp(&sampling.middle, share))
-            });
+            let places =
+                self.triangles.shapes.as_flattened().iter().enumerate().map(|(index, &corner)| {
+                    let sampling = samplings[index / 3];
+                    sampling.place(corner).lerp(&sampling.middle, share)
+                });
             self.field.speeds(time, places)
         };
         for time in self.field.sample_times(horizon).filter(|_| has_seams) {
@@ -142,7 +143,12 @@ impl Mesh<'_> {
 
     #[inline]
     pub fn corner_speeds(&self, triangle: usize, bias: Bias) -> [f64; 3] {
-        self.corner_speeds[triangle].map(|speed| self.biased(triangle, speed, bias))
+        let speeds = self.corner_speeds[triangle];
+        if self.samplings[triangle].is_unresolved {
+            speeds.map(|speed| self.biased(triangle, speed, bias))
+        } else {
+            speeds
+        }
     }
 
     /// Gives a speed to the nodes that lie right on a shore, so that a signal can get across it.
@@ -171,11 +177,12 @@ impl Mesh<'_> {
                 continue;
             }
             let corners = self.lines.corners(cell).into_iter();
-            let (open, closed): (SmallVec<[usize; 4]>, SmallVec<[usize; 4]>) =
-                corners.partition(|&node| passable(self.speeds[node]));
-            if open.is_empty() || closed.is_empty() {
+            let is_open = |&node: &usize| passable(self.speeds[node]);
+            if matches!(corners.clone().filter(is_open).count(), 0 | 4) {
                 continue;
             }
+            let (open, closed): (SmallVec<[usize; 4]>, SmallVec<[usize; 4]>) =
+                corners.partition(is_open);
             self.has_corners = true;
             // Legs run among the open corners: through the middle, or just inside one side.
             let among =
