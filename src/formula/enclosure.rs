@@ -4,6 +4,8 @@
 //! [`Interval`] arithmetic, the jumps and kinks that may lie in the box, and whether the pieces
 //! between them are resolved, by their [`Continuation`].
 
+mod narrowing;
+
 use smallvec::SmallVec;
 
 use super::continuation::Continuation;
@@ -75,6 +77,8 @@ struct Bound {
     /// About how much the node changes for a unit change at one of its switches.
     sensitivity: f64,
 }
+
+type Bounds = SmallVec<[Bound; 32]>;
 
 impl Bound {
     #[inline(always)]
@@ -179,32 +183,17 @@ impl Enclosure {
     pub fn range(&self, ranges: [Interval; 3], grids: GridBounds) -> Interval {
         let mut found: SmallVec<[Interval; 32]> = SmallVec::new();
         for &(node, _) in &self.nodes[..=self.value] {
-            let void = |operand: NodeId| found[operand].is_empty();
-            let range = match node {
-                Node::Constant(Number(value)) => Interval::at(value),
-                Node::Variable(variable) => ranges[variable as usize],
-                Node::Grid(index) => grids(index).0,
-                Node::Affine(a, ..) | Node::Unary(_, a) | Node::Select(a, ..) if void(a) => {
-                    found[a]
-                }
-                Node::Binary(_, a, b) if void(a) || void(b) => Interval::EMPTY,
-                Node::Affine(a, Number(scale), Number(offset)) => {
-                    found[a].monotone(|value| value * scale + offset)
-                }
-                Node::Unary(op, a) => found[a].unary(op),
-                Node::Binary(op, a, b) => found[a].binary(op, found[b]),
-                Node::Select(condition, yes, no) => found[condition].select(found[yes], found[no]),
-            };
+            let range = range_of(node, &found, ranges, grids);
             found.push(range);
         }
         found[self.value]
     }
 
-    /// Surveys the box with these ranges of t, x and y. `grids` bounds each grid over the same box.
-    pub fn survey(&self, ranges: [Interval; 3], grids: GridBounds) -> Survey {
+    /// Bounds each node over a box, into `storage`.
+    #[inline(always)]
+    fn bound_nodes(&self, ranges: [Interval; 3], grids: GridBounds, storage: &mut Bounds) {
         let nothing = Bound::smooth(Interval::EMPTY, Continuation::default());
         let linear = |range: Interval| Bound::smooth(range, Continuation::linear(range));
-        let mut storage: SmallVec<[Bound; 32]> = SmallVec::new();
         storage.reserve_exact(self.nodes.len());
         for &(node, own) in &self.nodes {
             let found = &storage[..];
@@ -241,6 +230,12 @@ impl Enclosure {
             };
             storage.push(bound);
         }
+    }
+
+    /// Surveys the box with these ranges of t, x and y. `grids` bounds each grid over the same box.
+    pub fn survey(&self, ranges: [Interval; 3], grids: GridBounds) -> Survey {
+        let mut storage = Bounds::new();
+        self.bound_nodes(ranges, grids, &mut storage);
         let (range, shape) = (storage[self.value].range, storage[self.shape]);
         let dead =
             !shape.range.is_empty() && shape.sensitivity < NEGLIGIBLE_SWITCH * shape.range.low;
@@ -287,6 +282,30 @@ impl Survey {
             ground: widened([x, y].map(|part| part.magnitude().high)),
             ..self
         }
+    }
+}
+
+/// The range of `node`, given those `found` for its operands, and those of t, x and y.
+#[inline(always)]
+pub(super) fn range_of(
+    node: Node,
+    found: &[Interval],
+    ranges: [Interval; 3],
+    grids: GridBounds,
+) -> Interval {
+    let void = |operand: NodeId| found[operand].is_empty();
+    match node {
+        Node::Constant(Number(value)) => Interval::at(value),
+        Node::Variable(variable) => ranges[variable as usize],
+        Node::Grid(index) => grids(index).0,
+        Node::Affine(a, ..) | Node::Unary(_, a) | Node::Select(a, ..) if void(a) => found[a],
+        Node::Binary(_, a, b) if void(a) || void(b) => Interval::EMPTY,
+        Node::Affine(a, Number(scale), Number(offset)) => {
+            found[a].monotone(|value| value * scale + offset)
+        }
+        Node::Unary(op, a) => found[a].unary(op),
+        Node::Binary(op, a, b) => found[a].binary(op, found[b]),
+        Node::Select(condition, yes, no) => found[condition].select(found[yes], found[no]),
     }
 }
 
@@ -371,10 +390,14 @@ fn binary(op: Binary, first: Bound, second: Bound, own: Switches) -> Bound {
 }
 
 fn select(condition: Bound, yes: Bound, no: Bound, own: Switches) -> Bound {
+    let range = condition.range.select(yes.range, no.range);
     let chosen = if !condition.range.holds(0.0) {
         yes
     } else if condition.range.width() == 0.0 {
         no
+    } else if range == Interval::at(range.low) {
+        // Beyond the end of a wall, the line of its side is no seam.
+        Bound::smooth(range, Continuation::default())
     } else {
         let mut both = yes.either(no);
         both.switches = both.switches.meeting(condition.switches);
@@ -382,5 +405,5 @@ fn select(condition: Bound, yes: Bound, no: Bound, own: Switches) -> Bound {
         both.sensitivity = both.sensitivity.max(both.range.width());
         both
     };
-    Bound { range: condition.range.select(yes.range, no.range), ..chosen }
+    Bound { range, ..chosen }
 }

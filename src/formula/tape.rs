@@ -1,8 +1,11 @@
 //! A flat list of instructions that runs over a batch of points in vector registers.
 
 use multiversion::multiversion;
+use smallvec::{SmallVec, smallvec};
 
+use super::enclosure::{GridBounds, range_of};
 use super::graph::{Graph, Node, NodeId, Number};
+use super::interval::Interval;
 use super::math;
 use super::operators::{Binary, Unary};
 
@@ -92,6 +95,17 @@ impl Tape {
             _ => 1.0,
         };
         self.instructions.iter().map(cost).sum()
+    }
+
+    /// The range of root `index` over the box with these ranges of t, x and y.
+    pub fn range(&self, index: usize, ranges: [Interval; 3], grids: GridBounds) -> Interval {
+        let mut registers: SmallVec<[Interval; 16]> = smallvec![Interval::ANY; self.registers];
+        let registers = &mut registers[..];
+        registers[..INPUTS].copy_from_slice(&ranges);
+        for &(node, out) in &self.instructions {
+            registers[out] = range_of(node, registers, ranges, grids);
+        }
+        registers[self.output(index)]
     }
 
     /// Runs over `registers`, whose first three hold t, x and y.

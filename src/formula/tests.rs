@@ -119,13 +119,18 @@ fn vector_functions_match_the_standard_library() {
     }
 }
 
-fn survey(text: &str, ranges: [Interval; 3]) -> Survey {
+const NO_GRIDS: GridBounds = &|_| (Interval::ANY, false);
+
+fn enclosure_of(text: &str) -> Enclosure {
     let (mut graph, root) = graph_of(text);
-    let no_grids: GridBounds = &|_| (Interval::ANY, false);
-    let shape = graph.smooth_power(root, no_grids).1;
+    let shape = graph.smooth_power(root, NO_GRIDS).1;
     let [root, shape] = graph.with_squares_completed([root, shape]);
-    let enclosure = Enclosure::compile(&graph, root, shape);
-    let (survey, range) = (enclosure.survey(ranges, no_grids), enclosure.range(ranges, no_grids));
+    Enclosure::compile(&graph, root, shape)
+}
+
+fn survey(text: &str, ranges: [Interval; 3]) -> Survey {
+    let enclosure = enclosure_of(text);
+    let (survey, range) = (enclosure.survey(ranges, NO_GRIDS), enclosure.range(ranges, NO_GRIDS));
     assert!(range == survey.range || range.is_empty(), "{text}: {range:?} against {survey:?}");
     survey
 }
@@ -177,6 +182,7 @@ fn switches_are_told_apart_by_what_they_depend_on() {
     };
     assert_eq!(kinds("if(abs(x) < 0.1, 2, 1)"), (1, false, false));
     assert_eq!(kinds("if((x < 0.1)*(t < 0.5), 0, 1)"), (1, true, false));
+    assert_eq!(kinds("if(x < 0.1, if(y > 2, 0, 1), 1)"), (0, false, false));
     assert_eq!(kinds("if(x < t - 0.5, 0, 1)"), (0, false, true));
     assert_eq!(kinds("1 + exp(-1000*(abs(x) + abs(y - 2)))"), (0, false, false));
 }
@@ -267,6 +273,17 @@ proptest! {
         let value = value(&text, at);
         let rounding = 1e-12 * (1.0 + value.abs());
         prop_assert!(range.low - rounding <= value && value <= range.high + rounding);
+    }
+
+    #[test]
+    fn narrowing_to_a_box_changes_no_survey_inside(text in formulas(), at in prop::array::uniform3(-1.0..1.0), size in 0.0..1.0, share in 0.0..1.0) {
+        let whole = enclosure_of(&format!("if(x > 0.5, 0, 1)*if(y < t, sqrt(x + 0.5), 2)*({text})"));
+        let [outer, inner] = [size, size * share].map(|size| at.map(|low| Interval::new(low, low + size)));
+        let [narrow, whole] = [&whole.within(outer, NO_GRIDS), &whole].map(|enclosure| {
+            let Survey { range, resolved, switches, .. } = enclosure.survey(inner, NO_GRIDS);
+            (range, resolved, switches)
+        });
+        prop_assert_eq!(narrow, whole);
     }
 
     #[test]

@@ -24,7 +24,7 @@ fn blur(switch: f64, until: f64) -> f64 {
 impl Medium {
     /// Hands `ask` the ranges of t, x and y in a box, and the bounds of the grids there.
     #[inline]
-    fn over<T>(
+    pub(super) fn over<T>(
         &self,
         grids: &[Arc<SampledField>],
         times @ [from, until]: [f64; 2],
@@ -70,6 +70,19 @@ impl Medium {
             }
         }
         survey
+    }
+
+    /// [`Medium::survey`] for many boxes inside `area`. It skips the branches that are decided there.
+    pub fn surveyor(&self, times: [f64; 2], area: Rect) -> impl Fn(Rect) -> Survey {
+        let formulas = self.formulas().filter(|_| self.has_bounds()).map(|(whole, grids)| {
+            (self.over(grids, times, area, |ranges, grids| whole.within(ranges, grids)), grids)
+        });
+        move |window| match &formulas {
+            Some((enclosure, grids)) => {
+                self.over(grids, times, window, |ranges, grids| enclosure.survey(ranges, grids))
+            }
+            None => self.survey(times, window),
+        }
     }
 
     /// The first time after `from` at which some series has a frame.

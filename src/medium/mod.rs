@@ -6,6 +6,7 @@ mod current;
 mod drift;
 mod extremes;
 mod faults;
+mod fence;
 mod field;
 mod flow;
 mod queries;

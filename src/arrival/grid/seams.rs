@@ -7,7 +7,10 @@ use rustc_hash::FxHashMap;
 
 use super::features::{FeatureSearch, Features};
 use super::tuning::seams::{BESIDE_CENTER, BLURRED, CHORD_ERROR, MAX_SIDE_SURVEYS, PINPOINT};
-use crate::formula::Switches;
+use crate::formula::{Survey, Switches};
+
+/// How many times as far from a jump a second look is taken.
+const FARTHER: f64 = 16.0;
 
 /// Where jumps cross the outline of a box.
 #[derive(Default)]
@@ -90,16 +93,17 @@ fn crossings(search: &FeatureSearch, area: Rect, known: &mut Sides) -> Option<Se
 /// cannot be placed or told apart.
 fn along(search: &FeatureSearch, line: Rect) -> Option<(Vec<Vec2>, u32)> {
     let pinpoint = pinpoint(line.middle());
+    let reach = line.size().normalize() * (2.0 * BLURRED * pinpoint);
+    let survey = search.medium.surveyor([0.0, search.horizon], line.grown(FARTHER * reach.max()));
     let (mut pending, mut points, mut all) = (vec![line], Vec::<Vec2>::new(), 0);
     for _ in 0..MAX_SIDE_SURVEYS {
         let Some(piece) = pending.pop() else {
-            let reach = line.size().normalize() * (2.0 * BLURRED * pinpoint);
             return points
                 .iter()
-                .all(|&point| is_plain(search, point, reach))
+                .all(|&point| is_plain(&survey, point, reach))
                 .then_some((points, all));
         };
-        let seams = switches(search, piece).seams;
+        let seams = survey(piece).switches.seams;
         if seams != 0 && piece.size().max() > pinpoint {
             pending.extend(piece.halves(line.size().imax()).into_iter().rev());
         } else if seams != 0 {
@@ -114,16 +118,16 @@ fn along(search: &FeatureSearch, line: Rect) -> Option<(Vec<Vec2>, u32)> {
 
 /// Whether the speed stays between its values at either end of `reach` from `point`. If not, a layer
 /// lies there that is too thin to have triangles.
-fn is_plain(search: &FeatureSearch, point: Vec2, reach: Vec2) -> bool {
+fn is_plain(survey: impl Fn(Rect) -> Survey, point: Vec2, reach: Vec2) -> bool {
     let range = |area: Rect| {
-        let range = search.medium.survey([0.0, search.horizon], area).ground;
+        let range = survey(area).ground;
         [range.least_speed(), range.high.max(0.0)]
     };
     let ends = [point - reach, point + reach];
     let ([low, high], [before, after]) =
         (range(Rect::around(ends)), ends.map(|end| range(Rect::at(end))));
     // A speed that fades to zero there is followed by the triangles on either side.
-    let farther = range(Rect::at(point + reach * 16.0));
+    let farther = range(Rect::at(point + reach * FARTHER));
     (2.0 * low >= before[0].min(after[0]) || farther[0] > 1.5 * after[0])
         && high <= 2.0 * before[1].max(after[1])
 }

@@ -20,6 +20,8 @@ pub(super) struct Fan {
     time: f64,
     step: f64,
     launch_speed: f64,
+    /// A fastest path to the region stays in this box.
+    fence: Rect,
     rays: Vec<Ray>,
     tubes: Vec<Tube>,
 }
@@ -37,6 +39,7 @@ impl Fan {
         launch_speed: f64,
         headings: &[Vec2],
         step: f64,
+        fence: Rect,
     ) -> Self {
         let count = headings.len();
         Self {
@@ -44,6 +47,7 @@ impl Fan {
             time: 0.0,
             step,
             launch_speed,
+            fence,
             rays: headings.iter().map(|&heading| Ray { point, heading, q: 0.0 }).collect(),
             tubes: (0..count)
                 .step_by(2)
@@ -201,8 +205,12 @@ impl Fan {
                 mesh.has_folds = true;
                 continue;
             }
-            if self.tubes.len() > CROWDED
-                && mesh.is_late(&legs[m], tube_step::width(tube.rays.map(|ray| &legs[ray].ray)))
+            let ends = [&legs[a].ray, &legs[m].ray, &legs[b].ray];
+            let has_left = !self.fence.contains(ends[1].point)
+                && !self.fence.meets(tube_step::front(ends))
+                && !mesh.is_for_drawing;
+            if has_left
+                || (self.tubes.len() > CROWDED && mesh.is_late(&legs[m], tube_step::width(ends)))
             {
                 continue;
             }

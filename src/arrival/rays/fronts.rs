@@ -35,7 +35,8 @@ impl<'a> Fronts<'a> {
         let launches = estimates::launches(scene, order.iter().map(|&center| centers[center]));
         let headings = fan::headings(fineness.tubes);
         let fans = order.into_iter().zip(launches).map(|(center, (speed, step))| {
-            Fan::new(center, centers[center], speed, &headings, step * fineness.scale)
+            let (point, step) = (centers[center], step * fineness.scale);
+            Fan::new(center, point, speed, &headings, step, return_bounds.fence.including(point))
         });
         Self {
             mesh: Mesh::new(scene, centers.len(), fineness),

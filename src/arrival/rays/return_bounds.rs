@@ -2,6 +2,7 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
+use basics::geometry::Rect;
 use rustc_hash::FxHashMap;
 
 use super::tuning::return_bounds::RINGS;
@@ -10,13 +11,19 @@ use crate::scene::Scene;
 
 pub(super) struct ReturnBounds<'a> {
     pub scene: &'a Scene,
+    /// No path needs to leave this box, unless it starts outside.
+    pub fence: Rect,
     /// For deadlines that are powers of two, each made on first use. A gentle medium needs none.
     approaches: Mutex<FxHashMap<i32, Arc<Approach>>>,
 }
 
 impl<'a> ReturnBounds<'a> {
     pub fn new(scene: &'a Scene) -> Self {
-        Self { scene, approaches: Mutex::default() }
+        Self {
+            scene,
+            fence: scene.medium.fence(scene.region.bounds()),
+            approaches: Mutex::default(),
+        }
     }
 
     /// The bound for paths that end by `horizon`.

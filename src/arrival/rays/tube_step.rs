@@ -18,6 +18,11 @@ pub(super) fn width([a, m, b]: [&Ray; 3]) -> f64 {
     (m.point - a.point).norm() + (b.point - m.point).norm()
 }
 
+/// A box that holds the front across a tube, which bulges beyond its rays.
+pub(super) fn front(rays @ [a, m, b]: [&Ray; 3]) -> Rect {
+    Rect::around([a.point, m.point, b.point]).grown(width(rays) / 8.0)
+}
+
 /// Over the ground.
 #[inline]
 fn velocity(flow: Flow, heading: Vec2) -> Vec2 {
@@ -40,9 +45,8 @@ impl<'a> TubeStep<'a> {
         self.legs[0].extent.union(self.legs[1].extent).union(self.legs[2].extent)
     }
 
-    /// A box that holds the front at the start, which bulges beyond its rays.
     pub fn start(&self) -> Rect {
-        Rect::around(self.starts.map(|ray| ray.point)).grown(self.first_width() / 8.0)
+        front(self.starts)
     }
 
     pub fn times(&self) -> [f64; 2] {
