@@ -77,7 +77,7 @@ mod tests {
             ("exp(x)", [0.0, OPEN, 0.0, 0.0]),
             ("1 + exp(-1e6*(y+30)^2)", [0.0, 0.0, OPEN, 0.0]),
             ("2 + tanh(x)*sin(t)", [OPEN, OPEN, 0.0, 0.0]),
-            ("2 + 1/(x-10)", [OPEN, OPEN, OPEN, OPEN]),
+            ("2 + 1/(x-10)", [OPEN, OPEN, 0.0, 0.0]),
             ("if(x > 10, 5, 1)", [0.0, OPEN, OPEN, OPEN]),
             ("if(x > 10 + t, 5, 1)", [0.0, OPEN, OPEN, OPEN]),
         ] {

@@ -17,8 +17,9 @@ pub(crate) struct Change {
 pub(crate) fn changes(solved: &Solved, out: &Path) -> Vec<Change> {
     let experiment = solved.experiment;
     let stored = frames::read(&out.join(folder(&experiment.name)).join(tables::CASES));
+    let Ok(stored) = stored else { return Vec::new() };
     let fresh = tables::cases(solved).and_then(|table| frames::as_text(&table.frame));
-    let (Ok(stored), Ok(fresh)) = (stored, fresh) else { return Vec::new() };
+    let Ok(fresh) = fresh else { return Vec::new() };
     let found = experiment.to_be_found(0..experiment.cases.len());
     let is_varied = |name: &String| {
         experiment
