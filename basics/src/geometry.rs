@@ -1,5 +1,7 @@
 //! Points, boxes and lattices.
 
+use crate::numbers::{greater, lesser};
+
 pub type Vec2 = nalgebra::Vector2<f64>;
 
 #[inline]
@@ -69,12 +71,9 @@ impl Rect {
 
     #[inline]
     pub fn union(self, other: Self) -> Self {
-        // Plain comparisons compile to one instruction each; `f64::min` does not.
-        let least = |a: f64, b: f64| if b < a { b } else { a };
-        let most = |a: f64, b: f64| if b > a { b } else { a };
         Self {
-            min: vec2(least(self.min.x, other.min.x), least(self.min.y, other.min.y)),
-            max: vec2(most(self.max.x, other.max.x), most(self.max.y, other.max.y)),
+            min: vec2(lesser(self.min.x, other.min.x), lesser(self.min.y, other.min.y)),
+            max: vec2(greater(self.max.x, other.max.x), greater(self.max.y, other.max.y)),
         }
     }
 

@@ -1,5 +1,17 @@
 //! Numbers and points as messages write them.
 
+/// As `f64::min`, unless `known` is NaN. It compiles to one instruction, and that to several.
+#[inline(always)]
+pub fn lesser(known: f64, other: f64) -> f64 {
+    if other < known { other } else { known }
+}
+
+/// The same for `f64::max`.
+#[inline(always)]
+pub fn greater(known: f64, other: f64) -> f64 {
+    if other > known { other } else { known }
+}
+
 /// `value` rounded to `digits` significant digits.
 pub fn rounded(value: f64, digits: usize) -> f64 {
     let precision = digits.saturating_sub(1);

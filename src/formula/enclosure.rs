@@ -78,9 +78,12 @@ struct Bound {
     sensitivity: f64,
 }
 
-type Bounds = SmallVec<[Bound; 32]>;
-
 impl Bound {
+    #[inline(always)]
+    fn nothing() -> Self {
+        Self::smooth(Interval::EMPTY, Continuation::default())
+    }
+
     #[inline(always)]
     fn smooth(range: Interval, continuation: Continuation) -> Self {
         Self { range, continuation, switches: Switches::default(), sensitivity: 0.0 }
@@ -92,12 +95,14 @@ impl Bound {
     }
 
     /// The same with a switch of its own, which lies where `trigger` crosses some level.
+    #[inline(always)]
     fn switching(self, own: Switches, trigger: Continuation) -> Self {
         let tangled = own.in_space() && !trigger.is_nearly_linear();
         let switches = self.switches.and(Switches { tangled, ..own });
         Self { switches, sensitivity: self.sensitivity.max(1.0), ..self }
     }
 
+    #[inline(always)]
     fn either(self, other: Self) -> Self {
         Self {
             range: self.range.hull(other.range),
@@ -189,53 +194,61 @@ impl Enclosure {
         found[self.value]
     }
 
-    /// Bounds each node over a box, into `storage`.
+    /// Bounds each node over a box, into `storage`, which must hold nothing yet.
     #[inline(always)]
-    fn bound_nodes(&self, ranges: [Interval; 3], grids: GridBounds, storage: &mut Bounds) {
-        let nothing = Bound::smooth(Interval::EMPTY, Continuation::default());
+    fn bound_nodes(&self, ranges: [Interval; 3], grids: GridBounds, storage: &mut [Bound]) {
         let linear = |range: Interval| Bound::smooth(range, Continuation::linear(range));
-        storage.reserve_exact(self.nodes.len());
-        for &(node, own) in &self.nodes {
-            let found = &storage[..];
+        for (id, &(node, own)) in self.nodes.iter().enumerate() {
+            // Each arm writes in place: to copy its result would take as long as to find it.
+            let (found, [bound, ..]) = storage.split_at_mut(id) else { break };
             let void = |operand: NodeId| found[operand].range.is_empty();
-            let bound = match node {
-                Node::Constant(Number(value)) => Bound { range: Interval::at(value), ..nothing },
-                Node::Variable(variable) => linear(ranges[variable as usize]),
+            match node {
+                Node::Constant(Number(value)) => bound.range = Interval::at(value),
+                Node::Variable(variable) => *bound = linear(ranges[variable as usize]),
                 Node::Grid(index) => match grids(index) {
-                    (range, _) if range.is_empty() => nothing,
-                    (range, in_time) => Bound {
-                        switches: Switches { in_time, ..Switches::default() },
-                        sensitivity: f64::from(in_time),
-                        ..linear(range)
-                    },
+                    (range, _) if range.is_empty() => {}
+                    (range, in_time) => {
+                        *bound = linear(range);
+                        (bound.switches.in_time, bound.sensitivity) = (in_time, f64::from(in_time));
+                    }
                 },
                 // A seam goes on where another factor has no value, so that it can be traced to there.
                 Node::Affine(a, ..) | Node::Unary(_, a) | Node::Select(a, ..) if void(a) => {
-                    found[a]
+                    *bound = found[a];
                 }
                 Node::Binary(_, a, b) if void(a) || void(b) => {
-                    Bound { range: Interval::EMPTY, ..found[a].either(found[b]) }
+                    *bound = Bound { range: Interval::EMPTY, ..found[a].either(found[b]) };
                 }
-                Node::Affine(a, Number(scale), Number(offset)) => Bound {
-                    range: found[a].range.monotone(|value| value * scale + offset),
-                    continuation: found[a].continuation.affine(scale, offset),
-                    switches: found[a].switches,
-                    sensitivity: found[a].sensitivity * scale.abs(),
-                },
-                Node::Unary(op, a) => unary(op, found[a], own),
-                Node::Binary(op, a, b) => binary(op, found[a], found[b], own),
+                Node::Affine(a, Number(scale), Number(offset)) => {
+                    *bound = Bound {
+                        range: found[a].range.monotone(|value| value * scale + offset),
+                        continuation: found[a].continuation.affine(scale, offset),
+                        switches: found[a].switches,
+                        sensitivity: found[a].sensitivity * scale.abs(),
+                    };
+                }
+                // The commonest operations are compiled on their own.
+                Node::Unary(Unary::Square, a) => *bound = unary(Unary::Square, found[a], own),
+                Node::Unary(op, a) => *bound = unary(op, found[a], own),
+                Node::Binary(Binary::Add, a, b) => {
+                    *bound = binary(Binary::Add, found[a], found[b], own);
+                }
+                Node::Binary(op, a, b) => *bound = binary(op, found[a], found[b], own),
                 Node::Select(condition, yes, no) => {
-                    select(found[condition], found[yes], found[no], own)
+                    *bound = select(found[condition], found[yes], found[no], own);
                 }
-            };
-            storage.push(bound);
+            }
         }
     }
 
     /// Surveys the box with these ranges of t, x and y. `grids` bounds each grid over the same box.
     pub fn survey(&self, ranges: [Interval; 3], grids: GridBounds) -> Survey {
-        let mut storage = Bounds::new();
-        self.bound_nodes(ranges, grids, &mut storage);
+        const FEW: usize = 16;
+        let storage: &mut [Bound] = match self.nodes.len() {
+            ..=FEW => &mut [Bound::nothing(); FEW],
+            many => &mut vec![Bound::nothing(); many],
+        };
+        self.bound_nodes(ranges, grids, storage);
         let (range, shape) = (storage[self.value].range, storage[self.shape]);
         let dead =
             !shape.range.is_empty() && shape.sensitivity < NEGLIGIBLE_SWITCH * shape.range.low;
@@ -389,6 +402,7 @@ fn binary(op: Binary, first: Bound, second: Bound, own: Switches) -> Bound {
     }
 }
 
+#[inline(always)]
 fn select(condition: Bound, yes: Bound, no: Bound, own: Switches) -> Bound {
     let range = condition.range.select(yes.range, no.range);
     let chosen = if !condition.range.holds(0.0) {

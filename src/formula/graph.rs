@@ -92,7 +92,11 @@ pub(crate) struct Graph {
 impl Graph {
     /// A graph for formulas that read grids.
     pub(crate) fn with_grids(grids: Vec<GridKind>) -> Self {
-        Self { grids, ..Self::default() }
+        /// Room for a formula of one line and its gradient.
+        const USUAL: usize = 56;
+        let (nodes, dependences) = (Vec::with_capacity(USUAL), Vec::with_capacity(USUAL));
+        let known = FxHashMap::with_capacity_and_hasher(USUAL, Default::default());
+        Self { nodes, dependences, known, grids }
     }
 
     pub(super) fn intern(&mut self, node: Node) -> NodeId {
@@ -134,7 +138,7 @@ impl Graph {
     pub(super) fn extract(&self, roots: &[NodeId]) -> (Vec<Node>, Vec<NodeId>) {
         let needed = self.needed_by(roots);
         let mut renumbered = vec![0; self.nodes.len()];
-        let mut nodes = Vec::new();
+        let mut nodes = Vec::with_capacity(self.nodes.len());
         for id in (0..self.nodes.len()).filter(|&id| needed[id]) {
             renumbered[id] = nodes.len();
             nodes.push(self.nodes[id].map_operands(|operand| renumbered[operand]));

@@ -7,6 +7,8 @@
 
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
+use basics::numbers::{greater, lesser};
+
 use super::math;
 use super::operators::{Binary, Unary};
 
@@ -66,19 +68,19 @@ impl Interval {
 
     #[inline]
     pub(super) fn magnitude(self) -> Self {
-        Self::new(self.low.max(-self.high).max(0.0), self.high.max(-self.low))
+        Self::new(greater(self.low, -self.high).max(0.0), greater(self.high, -self.low))
     }
 
     #[inline]
     pub fn hull(self, other: Self) -> Self {
         Self {
-            low: self.low.min(other.low),
-            high: self.high.max(other.high),
+            low: lesser(self.low, other.low),
+            high: greater(self.high, other.high),
             undefined: self.undefined || other.undefined,
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn monotone(self, function: impl Fn(f64) -> f64) -> Self {
         Self { undefined: self.undefined, ..Self::between(function(self.low), function(self.high)) }
     }

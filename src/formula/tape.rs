@@ -33,10 +33,24 @@ pub(crate) type Sampler<'a> = &'a dyn Fn(usize, f64, f64, f64) -> f64;
 /// Registers 0, 1 and 2 hold t, x and y, and are never overwritten.
 const INPUTS: usize = 3;
 
+#[derive(Clone, Copy, Debug)]
+struct Instruction {
+    /// With registers for operands.
+    node: Node,
+    /// Scales and offsets: of its first operand, and of its value. Each saves a trip through memory.
+    first: Option<[f64; 2]>,
+    then: [f64; 2],
+    out: usize,
+}
+
+/// It changes no bit, not even the sign of a zero.
+const AS_IT_IS: [f64; 2] = [1.0, -0.0];
+
 #[derive(Debug)]
 pub(crate) struct Tape {
-    /// Each node, with registers for operands, and the register that takes its value.
-    instructions: Vec<(Node, usize)>,
+    instructions: Vec<Instruction>,
+    /// A rough cost of one run, in additions.
+    pub cost: f64,
     registers: usize,
     outputs: Vec<usize>,
 }
@@ -44,35 +58,52 @@ pub(crate) struct Tape {
 impl Tape {
     pub fn compile(graph: &Graph, roots: &[NodeId]) -> Self {
         let (nodes, roots) = graph.extract(roots);
-        let mut last_use = vec![0; nodes.len()];
+        let cost = nodes.iter().map(cost).sum();
+        let (nodes, firsts): (Vec<_>, Vec<_>) =
+            nodes.iter().map(|&node| on_bare_input(node, &nodes)).unzip();
+        let (mut last_use, mut uses) = (vec![0; nodes.len()], vec![0; nodes.len()]);
         for (id, node) in nodes.iter().enumerate() {
-            node.each_operand(|operand| last_use[operand] = id);
+            node.each_operand(|operand| {
+                (last_use[operand], uses[operand]) = (id, uses[operand] + 1)
+            });
         }
         for &root in &roots {
-            last_use[root] = usize::MAX;
+            (last_use[root], uses[root]) = (usize::MAX, usize::MAX);
         }
         let (mut home, mut free) = (vec![0; nodes.len()], Vec::new());
-        let (mut instructions, mut registers) = (Vec::new(), INPUTS);
+        let (mut instructions, mut registers) = (Vec::with_capacity(nodes.len()), INPUTS);
+        let absorbs =
+            |id: NodeId| uses[id] == 1 && matches!(nodes[id], Node::Unary(..) | Node::Binary(..));
         for (id, &node) in nodes.iter().enumerate() {
-            if let Node::Variable(variable) = node {
-                home[id] = variable as usize;
-                continue;
-            }
-            node.each_operand(|operand| {
-                if last_use[operand] == id
-                    && home[operand] >= INPUTS
-                    && !free.contains(&home[operand])
-                {
-                    free.push(home[operand]);
+            match node {
+                Node::Variable(variable) => home[id] = variable as usize,
+                _ if uses[id] == 0 => {}
+                Node::Affine(a, ..) if absorbs(a) => home[id] = home[a],
+                _ => {
+                    node.each_operand(|operand| {
+                        let register = home[operand];
+                        if last_use[operand] == id
+                            && register >= INPUTS
+                            && !free.contains(&register)
+                        {
+                            free.push(register);
+                        }
+                    });
+                    home[id] = free.pop().unwrap_or_else(|| {
+                        registers += 1;
+                        registers - 1
+                    });
+                    let then = match nodes.get(last_use[id]) {
+                        Some(&Node::Affine(_, scale, offset)) if absorbs(id) => [scale.0, offset.0],
+                        _ => AS_IT_IS,
+                    };
+                    let node = node.map_operands(|operand| home[operand]);
+                    instructions.push(Instruction { node, first: firsts[id], then, out: home[id] });
                 }
-            });
-            home[id] = free.pop().unwrap_or_else(|| {
-                registers += 1;
-                registers - 1
-            });
-            instructions.push((node.map_operands(|operand| home[operand]), home[id]));
+            }
         }
-        Self { instructions, registers, outputs: roots.iter().map(|&root| home[root]).collect() }
+        let outputs = roots.iter().map(|&root| home[root]).collect();
+        Self { instructions, cost, registers, outputs }
     }
 
     pub fn registers(&self) -> usize {
@@ -85,25 +116,21 @@ impl Tape {
         self.outputs[index]
     }
 
-    /// A rough cost of one run, in additions.
-    pub fn cost(&self) -> f64 {
-        let cost = |(node, _): &(Node, usize)| match node {
-            Node::Unary(Unary::Square | Unary::Abs, _) => 1.0,
-            Node::Unary(Unary::Reciprocal | Unary::Sqrt, _) => 3.0,
-            Node::Unary(Unary::Exp | Unary::Ln | Unary::Sin | Unary::Cos | Unary::Tanh, _) => 10.0,
-            Node::Unary(..) | Node::Binary(Binary::Atan2, ..) | Node::Grid(_) => 60.0,
-            _ => 1.0,
-        };
-        self.instructions.iter().map(cost).sum()
-    }
-
     /// The range of root `index` over the box with these ranges of t, x and y.
     pub fn range(&self, index: usize, ranges: [Interval; 3], grids: GridBounds) -> Interval {
-        let mut registers: SmallVec<[Interval; 16]> = smallvec![Interval::ANY; self.registers];
+        let spare = self.registers;
+        let mut registers: SmallVec<[Interval; 16]> = smallvec![Interval::ANY; spare + 1];
         let registers = &mut registers[..];
         registers[..INPUTS].copy_from_slice(&ranges);
-        for &(node, out) in &self.instructions {
-            registers[out] = range_of(node, registers, ranges, grids);
+        let affine = |range: Interval, [scale, offset]: [f64; 2]| {
+            if range.is_empty() { range } else { range.monotone(|value| value * scale + offset) }
+        };
+        for &Instruction { mut node, first, then, out } in &self.instructions {
+            if let (Node::Unary(_, a) | Node::Binary(_, a, _), Some(first)) = (&mut node, first) {
+                registers[spare] = affine(registers[*a], first);
+                *a = spare;
+            }
+            registers[out] = affine(range_of(node, registers, ranges, grids), then);
         }
         registers[self.output(index)]
     }
@@ -115,59 +142,96 @@ impl Tape {
     }
 }
 
+/// The frame makes each variable affine. A square or a product can read it bare, and then needs the
+/// scale and offset that are returned.
+fn on_bare_input(node: Node, nodes: &[Node]) -> (Node, Option<[f64; 2]>) {
+    let bare = |id: NodeId| match nodes[id] {
+        Node::Affine(a, scale, offset) if matches!(nodes[a], Node::Variable(_)) => {
+            Some((a, Some([scale.0, offset.0])))
+        }
+        _ => None,
+    };
+    let changed = match node {
+        Node::Unary(op @ Unary::Square, a) => bare(a).map(|(a, first)| (Node::Unary(op, a), first)),
+        Node::Binary(op @ Binary::Multiply, a, b) => [(a, b), (b, a)]
+            .into_iter()
+            .find_map(|(a, b)| bare(a).map(|(a, first)| (Node::Binary(op, a, b), first))),
+        _ => None,
+    };
+    changed.unwrap_or((node, None))
+}
+
+fn cost(node: &Node) -> f64 {
+    match node {
+        Node::Variable(_) => 0.0,
+        Node::Unary(Unary::Square | Unary::Abs, _) => 1.0,
+        Node::Unary(Unary::Reciprocal | Unary::Sqrt, _) => 3.0,
+        Node::Unary(Unary::Exp | Unary::Ln | Unary::Sin | Unary::Cos | Unary::Tanh, _) => 10.0,
+        Node::Unary(..) | Node::Binary(Binary::Atan2, ..) | Node::Grid(_) => 60.0,
+        _ => 1.0,
+    }
+}
+
 #[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl", "x86_64+avx2"))]
 fn run_widest<const N: usize>(
-    instructions: &[(Node, usize)],
+    instructions: &[Instruction],
     registers: &mut [Lanes<N>],
     grids: Sampler<'_>,
 ) {
-    // Each arm names its operation, so that its loop is compiled on its own and vectorised.
-    macro_rules! lanes {
-        ($out:ident, |$($operand:ident),*| $value:expr) => {{
-            let mut result = Lanes::<N>::ZERO;
-            $(let $operand = &registers[$operand].0;)*
-            for lane in 0..N {
-                $(let $operand = $operand[lane];)*
-                result.0[lane] = $value;
-            }
-            registers[$out] = result;
-        }};
-    }
-    for &(node, out) in instructions {
+    for &Instruction { node, first, then, out } in instructions {
+        // Each arm names its operation, so that its loop is compiled on its own and vectorised.
+        macro_rules! lanes {
+            (|$($operand:ident),*| $value:expr) => { lanes!(then, |$($operand),*| $value) };
+            ($then:expr, |$($operand:ident),*| $value:expr) => {{
+                let (mut result, [scale, offset]) = (Lanes::<N>::ZERO, $then);
+                $(let $operand = &registers[$operand].0;)*
+                for lane in 0..N {
+                    $(let $operand = $operand[lane];)*
+                    result.0[lane] = $value * scale + offset;
+                }
+                registers[out] = result;
+            }};
+        }
         let moderate = |angles: &Lanes<N>| {
             angles.0.iter().fold(true, |all, angle| all & (angle.abs() <= math::MAX_FAST_ANGLE))
         };
         match node {
-            Node::Affine(a, Number(scale), Number(offset)) => lanes!(out, |a| a * scale + offset),
-            Node::Binary(Binary::Add, a, b) => lanes!(out, |a, b| a + b),
-            Node::Binary(Binary::Multiply, a, b) => lanes!(out, |a, b| a * b),
-            Node::Binary(Binary::Min, a, b) => lanes!(out, |a, b| math::binary(Binary::Min, a, b)),
-            Node::Binary(Binary::Max, a, b) => lanes!(out, |a, b| math::binary(Binary::Max, a, b)),
+            Node::Affine(a, Number(scale), Number(offset)) => lanes!([scale, offset], |a| a),
+            Node::Binary(Binary::Add, a, b) => lanes!(|a, b| a + b),
+            Node::Binary(Binary::Multiply, a, b) => match first {
+                Some([scale, offset]) => lanes!(|a, b| (a * scale + offset) * b),
+                None => lanes!(|a, b| a * b),
+            },
+            Node::Binary(Binary::Min, a, b) => lanes!(|a, b| math::binary(Binary::Min, a, b)),
+            Node::Binary(Binary::Max, a, b) => lanes!(|a, b| math::binary(Binary::Max, a, b)),
             Node::Binary(Binary::Less, a, b) => {
-                lanes!(out, |a, b| math::binary(Binary::Less, a, b))
+                lanes!(|a, b| math::binary(Binary::Less, a, b))
             }
-            Node::Binary(op, a, b) => lanes!(out, |a, b| rare_binary(op, a, b)),
-            Node::Unary(Unary::Square, a) => lanes!(out, |a| a * a),
-            Node::Unary(Unary::Reciprocal, a) => lanes!(out, |a| 1.0 / a),
-            Node::Unary(Unary::Sqrt, a) => lanes!(out, |a| a.sqrt()),
-            Node::Unary(Unary::Abs, a) => lanes!(out, |a| a.abs()),
-            Node::Unary(Unary::Exp, a) => lanes!(out, |a| math::exp(a)),
-            Node::Unary(Unary::Ln, a) => lanes!(out, |a| math::ln(a)),
-            Node::Unary(Unary::Tanh, a) => lanes!(out, |a| math::tanh(a)),
+            Node::Binary(op, a, b) => lanes!(|a, b| rare_binary(op, a, b)),
+            Node::Unary(Unary::Square, a) => match first {
+                Some([scale, offset]) => lanes!(|a| (a * scale + offset).powi(2)),
+                None => lanes!(|a| a * a),
+            },
+            Node::Unary(Unary::Reciprocal, a) => lanes!(|a| 1.0 / a),
+            Node::Unary(Unary::Sqrt, a) => lanes!(|a| a.sqrt()),
+            Node::Unary(Unary::Abs, a) => lanes!(|a| a.abs()),
+            Node::Unary(Unary::Exp, a) => lanes!(|a| math::exp(a)),
+            Node::Unary(Unary::Ln, a) => lanes!(|a| math::ln(a)),
+            Node::Unary(Unary::Tanh, a) => lanes!(|a| math::tanh(a)),
             Node::Unary(Unary::Sin, a) if moderate(&registers[a]) => {
-                lanes!(out, |a| math::shifted_sin(a, 0.0))
+                lanes!(|a| math::shifted_sin(a, 0.0))
             }
             Node::Unary(Unary::Cos, a) if moderate(&registers[a]) => {
-                lanes!(out, |a| math::shifted_sin(a, 0.5))
+                lanes!(|a| math::shifted_sin(a, 0.5))
             }
-            Node::Unary(op, a) => lanes!(out, |a| rare_unary(op, a)),
+            Node::Unary(op, a) => lanes!(|a| rare_unary(op, a)),
             Node::Select(condition, yes, no) => {
-                lanes!(out, |condition, yes, no| math::select(condition, yes, no))
+                lanes!(|condition, yes, no| math::select(condition, yes, no))
             }
             Node::Constant(Number(value)) => registers[out] = Lanes([value; N]),
             Node::Grid(index) => {
                 let (t, x, y) = (0, 1, 2);
-                lanes!(out, |t, x, y| grids(index, t, x, y));
+                lanes!(|t, x, y| grids(index, t, x, y));
             }
             Node::Variable(_) => {}
         }

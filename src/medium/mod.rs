@@ -228,7 +228,7 @@ impl Medium {
     /// A rough cost of one speed and current with their gradients, in vector additions.
     pub fn cost(&self) -> f64 {
         let cost = |part: &Self| match &part.kind {
-            Kind::Formula { with_gradient, .. } => with_gradient.cost(),
+            Kind::Formula { with_gradient, .. } => with_gradient.cost,
             Kind::Custom { .. } => 400.0,
         };
         self.parts().map(cost).sum()

@@ -11,9 +11,11 @@ use super::integrator::{Accuracy, Integrator};
 use super::leg::{Leg, Ray};
 use super::mesh::{Failure, Mesh, Obstruction};
 use super::patch::{Ancestry, Patch, on_parabola, parabola};
-use super::tube::{Fate, Tube, TubeJudge};
+use super::tube::{Fate, Resolved, Tube, TubeJudge};
 use super::tube_step::{self, TubeStep};
-use super::tuning::fan::{BLEAK_FORECASTS, CROWDED, MAX_TRIES, MAX_TUBES, TRIES_PER_FORECAST};
+use super::tuning::fan::{
+    BLEAK_FORECASTS, CROWDED, MAX_TRIES, MAX_TUBES, SAFE_CHANGE, SAFE_LOAD, TRIES_PER_FORECAST,
+};
 
 pub(super) struct Fan {
     center: usize,
@@ -69,6 +71,7 @@ impl Fan {
     ) -> Result<(), Failure> {
         let accuracy = Accuracy { tolerance: tube_judge.ray_tolerance(), duration: mesh.horizon };
         let mut legs = Vec::with_capacity(2 * self.rays.len());
+        let mut resolved = Resolved::new();
         let (mut checked, mut bleak) = (self.time, 0);
         for tries in 1..MAX_TRIES {
             if tries % TRIES_PER_FORECAST == 0 {
@@ -101,11 +104,14 @@ impl Fan {
                 let traced = legs.len();
                 legs.extend(self.rays[traced..].iter().map(|&ray| Leg::new(ray, self.time, until)));
                 integrator.advance(&mut legs[traced..], accuracy);
+                let (starts, fresh) = (&self.rays[traced..], &mut legs[traced..]);
+                tube_step::weigh(starts, fresh, &mesh.fineness, mesh.horizon);
                 load = load.max(tube_judge.judge(
                     &mut self.tubes,
                     &self.rays,
                     &legs,
                     self.launch_speed,
+                    &mut resolved,
                 ));
                 if load > 1.0 || self.tubes.iter().all(|tube| tube.fate != Some(Fate::Split)) {
                     break;
@@ -116,10 +122,13 @@ impl Fan {
                 }
             }
             let length = until - self.time;
-            self.step = length * (0.8 / load).clamp(0.2, 2.0);
+            // The load grows about as the step to the power 3/2.
+            self.step = length * (SAFE_LOAD / load).cbrt().powi(2).clamp(0.2, 2.0);
             if load <= 1.0 {
                 self.commit(&legs, mesh)?;
+                self.step = self.step.min(foreseen_step(&legs, mesh).max(self.step / 2.0));
                 self.time = until;
+                resolved.clear();
                 // A step cut short by a switch says nothing about the next.
                 self.step = if until == stop { self.step.max(1e-3 * until) } else { self.step };
             }
@@ -232,6 +241,14 @@ impl Fan {
         self.rays = rays;
         Ok(())
     }
+}
+
+/// About the longest step that the rays in the region can take next, by the gradient where they stand.
+fn foreseen_step(legs: &[Leg], mesh: &Mesh) -> f64 {
+    let area = mesh.scene.region.bounds();
+    let inside = legs.iter().filter(|leg| area.contains(leg.ray.point));
+    let steepest = inside.map(|leg| leg.speed_gradient.norm_squared()).fold(0.0, f64::max);
+    SAFE_CHANGE * mesh.fineness.scale / steepest.sqrt()
 }
 
 /// A new ray at `u`, between rays `half` and `half + 1` of a tube, and how far it is off their parabola.

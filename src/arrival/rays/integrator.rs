@@ -11,6 +11,7 @@
 //! be smooth along a leg. A ray that cannot meet the tolerance is stopped, and marked as not arrived.
 
 use basics::geometry::{Vec2, vec2};
+use basics::numbers::{greater, lesser};
 use multiversion::multiversion;
 
 use super::leg::{Leg, Ray};
@@ -32,6 +33,7 @@ pub(super) struct Integrator<'a> {
     medium: &'a Medium,
     /// Rays farther than this from the region's middle are stopped.
     far: f64,
+    /// For each size of batch: the extrapolation table, and then the registers.
     narrow: Vec<Lanes<8>>,
     middling: Vec<Lanes<16>>,
     wide: Vec<Lanes<32>>,
@@ -39,7 +41,8 @@ pub(super) struct Integrator<'a> {
 
 impl<'a> Integrator<'a> {
     pub fn new(medium: &'a Medium, far: f64) -> Self {
-        let registers = medium.registers(true)
+        let registers = TABLE
+            + medium.registers(true)
             + medium
                 .components()
                 .into_iter()
@@ -69,6 +72,7 @@ impl<'a> Integrator<'a> {
 
 /// x and y measured from the start of the step, which saves their digits; then n and q.
 type State<const N: usize> = [Lanes<N>; 5];
+const TABLE: usize = 5 * ROWS;
 
 struct Batch<'a, const N: usize> {
     medium: &'a Medium,
@@ -141,102 +145,116 @@ impl<const N: usize> Batch<'_, N> {
     /// Adds `weight` times the slope at `state` to `sum`, given the outputs of its sample.
     #[inline(always)]
     fn add_slope(&self, outputs: [usize; 3], state: &State<N>, weight: f64, sum: &mut State<N>) {
-        let (speeds, by_x, by_y) = (
-            &self.registers[outputs[0]].0,
-            &self.registers[outputs[1]].0,
-            &self.registers[outputs[2]].0,
-        );
-        // At the tip of a cone the gradient is 0/0, and the speed is fine.
-        let or_zero = |slope: f64| if slope.is_nan() { 0.0 } else { slope };
-        for lane in 0..N {
-            let speed = if speeds[lane] > 0.0 { speeds[lane] } else { f64::NAN };
-            let (fx, fy, nx, ny) =
-                (or_zero(by_x[lane]), or_zero(by_y[lane]), state[2].0[lane], state[3].0[lane]);
-            let step = weight * self.span.0[lane];
-            let (length, turn) = (step * speed, step * (fx * ny - fy * nx));
-            sum[0].0[lane] += length * nx;
-            sum[1].0[lane] += length * ny;
-            sum[2].0[lane] -= turn * ny;
-            sum[3].0[lane] += turn * nx;
-            sum[4].0[lane] += step * (fx * nx + fy * ny);
-        }
+        let [speed, by_x, by_y] = outputs;
+        let sample = [&self.registers[speed], &self.registers[by_x], &self.registers[by_y]];
+        add_own_slope(sample, state, &self.span, weight, sum);
         if let Some(current) = self.current {
             self.add_drift(current, state, weight, sum);
         }
     }
 
-    /// The midpoint rule with `2 * pairs` substeps, from `fraction` to `fraction + step`.
+    /// The midpoint rule with `2 * pairs` substeps, from `fraction` to `fraction + step`, into `even`.
     ///
     /// On its own it never reads the ends of the step, where the tail of a narrow lens may just
     /// begin. Gragg's smoothing does, at `smooth_at`.
     #[inline(always)]
     fn midpoint_rule(
         &mut self,
-        start: &State<N>,
-        slope: &State<N>,
+        [start, slope]: [&State<N>; 2],
         fraction: f64,
         step: f64,
         pairs: usize,
         smooth_at: Option<f64>,
-    ) -> State<N> {
+        even: &mut State<N>,
+    ) {
         let substep = step / (2 * pairs) as f64;
-        let (mut even, mut odd) = (*start, *start);
-        for (odd, slope) in odd.iter_mut().zip(slope) {
-            *odd = Lanes::each(|lane| odd.0[lane] + substep * slope.0[lane]);
-        }
+        let mut first = |part: usize| {
+            even[part] = start[part];
+            Lanes::each(|lane| start[part].0[lane] + substep * slope[part].0[lane])
+        };
+        let odd = &mut [first(0), first(1), first(2), first(3), first(4)];
         for index in 1..2 * pairs {
             let (current, other) =
-                if index % 2 == 1 { (&odd, &mut even) } else { (&even, &mut odd) };
+                if index % 2 == 1 { (&*odd, &mut *even) } else { (&*even, &mut *odd) };
             let outputs = self.sample(fraction + substep * index as f64, current);
             self.add_slope(outputs, current, 2.0 * substep, other);
         }
         if let Some(end) = smooth_at {
-            let outputs = self.sample(end, &even);
-            self.add_slope(outputs, &even, substep, &mut odd);
-            for (even, odd) in even.iter_mut().zip(&odd) {
+            let outputs = self.sample(end, even);
+            self.add_slope(outputs, even, substep, odd);
+            for (even, odd) in even.iter_mut().zip(odd) {
                 *even = Lanes::each(|lane| 0.5 * (even.0[lane] + odd.0[lane]));
             }
         }
-        even
     }
 }
 
-/// Adds row `row` to the Aitken–Neville table, whose entry `row` is then the best.
+/// [`Batch::add_slope`] in still water, from the speed and its gradient. It stands alone because
+/// inlined, the compiler takes some sizes of batch lane by lane.
+#[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl", "x86_64+avx2"))]
+#[inline(never)]
+fn add_own_slope<const N: usize>(
+    [speeds, by_x, by_y]: [&Lanes<N>; 3],
+    state: &State<N>,
+    span: &Lanes<N>,
+    weight: f64,
+    sum: &mut State<N>,
+) {
+    // At the tip of a cone the gradient is 0/0, and the speed is fine.
+    let or_zero = |slope: f64| if slope.is_nan() { 0.0 } else { slope };
+    for lane in 0..N {
+        let (fx, fy) = (or_zero(by_x.0[lane]), or_zero(by_y.0[lane]));
+        let (nx, ny, step) = (state[2].0[lane], state[3].0[lane], weight * span.0[lane]);
+        let speed = if speeds.0[lane] > 0.0 { speeds.0[lane] } else { f64::NAN };
+        let (length, turn) = (step * speed, step * (fx * ny - fy * nx));
+        sum[0].0[lane] += length * nx;
+        sum[1].0[lane] += length * ny;
+        sum[2].0[lane] -= turn * ny;
+        sum[3].0[lane] += turn * nx;
+        sum[4].0[lane] += step * (fx * nx + fy * ny);
+    }
+}
+
+/// Adds a row to the Aitken–Neville table. Its last entry holds the new value, and then the best.
 #[inline(always)]
-fn extrapolate<const N: usize>(table: &mut [State<N>; ROWS], row: usize, mut value: State<N>) {
-    for (column, above) in table.iter_mut().enumerate().take(row) {
-        let ratio = (row + 1) as f64 / (row - column) as f64;
-        let factor = 1.0 / (ratio * ratio - 1.0);
+fn extrapolate<const N: usize>(table: &mut [State<N>]) {
+    let count = table.len();
+    let Some((value, earlier)) = table.split_last_mut() else { return };
+    for (column, above) in earlier.iter_mut().enumerate() {
+        let fewer = (count - 1 - column).pow(2);
+        let factor = fewer as f64 / (count * count - fewer) as f64;
         for (value, above) in value.iter_mut().zip(above) {
             let better =
                 Lanes::each(|lane| value.0[lane] + (value.0[lane] - above.0[lane]) * factor);
             *above = std::mem::replace(value, better);
         }
     }
-    table[row] = value;
 }
 
 #[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl", "x86_64+avx2"))]
 fn advance_batch<const N: usize>(
     medium: &Medium,
-    registers: &mut [Lanes<N>],
+    memory: &mut [Lanes<N>],
     legs: &mut [Leg],
     accuracy: Accuracy,
     far: f64,
 ) {
+    let (table, registers) = memory.split_at_mut(TABLE);
+    let table: &mut [State<N>] = table.as_chunks_mut().0;
     let (origin, mut start) = ([Lanes::ZERO; 2], [Lanes::<N>::ZERO; 5]);
     let mut batch =
         Batch { medium, registers, origin, from: Lanes::ZERO, span: Lanes::ZERO, current: None };
     for lane in 0..N {
-        let Leg { ray, from, until, .. } = legs[lane.min(legs.len() - 1)];
+        let &Leg { ref ray, from, until, .. } = &legs[lane.min(legs.len() - 1)];
         (batch.origin[0].0[lane], batch.origin[1].0[lane]) = (ray.point.x, ray.point.y);
         (start[2].0[lane], start[3].0[lane], start[4].0[lane]) =
             (ray.heading.x, ray.heading.y, ray.q);
         (batch.from.0[lane], batch.span.0[lane]) = (from, until - from);
     }
-    let shortest = legs.iter().map(|leg| (leg.until - leg.from) / leg.until).fold(1.0, f64::min);
+    let shares =
+        Lanes::<N>::each(|lane| batch.span.0[lane] / (batch.from.0[lane] + batch.span.0[lane]));
+    let shortest = shares.0.into_iter().fold(1.0, lesser);
     let inset = (TIME_INSET / shortest).min(1e-9);
-    let mut table = [[Lanes::<N>::ZERO; 5]; ROWS];
     let mut live: [bool; N] = std::array::from_fn(|lane| lane < legs.len());
     let (mut fraction, mut step, mut attempts) = (0.0_f64, 1.0_f64, 0);
     loop {
@@ -279,8 +297,15 @@ fn advance_batch<const N: usize>(
             let smooth_at =
                 (accuracy.tolerance < EXACT).then_some((fraction + step).min(1.0 - inset));
             for row in 0..ROWS {
-                let value = batch.midpoint_rule(&start, &slope, fraction, step, row + 1, smooth_at);
-                extrapolate(&mut table, row, value);
+                batch.midpoint_rule(
+                    [&start, &slope],
+                    fraction,
+                    step,
+                    row + 1,
+                    smooth_at,
+                    &mut table[row],
+                );
+                extrapolate(&mut table[..=row]);
                 let Some(previous) = row.checked_sub(1) else { continue };
                 let change = |part: usize, lane: usize| {
                     (table[row][part].0[lane] - table[previous][part].0[lane]).abs()
@@ -290,11 +315,7 @@ fn advance_batch<const N: usize>(
                         + change(2, lane)
                         + change(3, lane);
                     // Two rows can agree by chance, so a sudden gain is not believed.
-                    if error < errors.0[lane] / BEST_GAIN {
-                        errors.0[lane] / BEST_GAIN
-                    } else {
-                        error
-                    }
+                    greater(error, errors.0[lane] * BEST_GAIN.recip())
                 });
                 let all_below = |limit: f64| {
                     (0..N).fold(true, |all, lane| all & (!live[lane] | (errors.0[lane] <= limit)))
@@ -384,11 +405,8 @@ mod tests {
         let outputs = batch.sample(0.0, &start);
         batch.add_slope(outputs, &start, 1.0, &mut slope);
         for row in 0..rows {
-            extrapolate(
-                &mut table,
-                row,
-                batch.midpoint_rule(&start, &slope, 0.0, 1.0, row + 1, None),
-            );
+            batch.midpoint_rule([&start, &slope], 0.0, 1.0, row + 1, None, &mut table[row]);
+            extrapolate(&mut table[..=row]);
         }
         let [x, y, ..] = table[rows - 1];
         (vec2(x.0[0], 1.0 + y.0[0]) - exact(duration)).norm()

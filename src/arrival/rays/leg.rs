@@ -37,9 +37,12 @@ pub(super) struct Leg {
     pub reached: f64,
     /// The box about the ends of its steps.
     pub extent: Rect,
+    /// In a fan: its length, as a multiple of the longest in which a cubic follows the ray.
+    pub load: f64,
 }
 
 impl Leg {
+    #[inline(always)]
     pub fn new(ray: Ray, from: f64, until: f64) -> Self {
         Self { ray, from, until, reached: from, extent: Rect::at(ray.point), ..Self::default() }
     }
@@ -60,6 +63,11 @@ impl Leg {
                 (drift, self.speed_gradient.perp(&self.ray.heading));
         }
         (self.speed - strength).max(LEAST_HEADWAY * self.speed.max(strength))
+    }
+
+    #[inline]
+    pub fn drifts(&self) -> bool {
+        (self.first_drift != Vec2::zeros()) | (self.drift != Vec2::zeros())
     }
 
     pub fn first_flow(&self) -> Flow {

@@ -114,6 +114,7 @@ impl<'a> Mesh<'a> {
         all
     }
 
+    #[inline(always)]
     pub fn add(&mut self, patch: Patch, footprint: Footprint) -> Result<usize, Failure> {
         self.patches.push(patch);
         self.footprints.push(footprint);

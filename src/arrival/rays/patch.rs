@@ -1,6 +1,7 @@
 //! The piece of the plane that three neighbouring rays cross in one step.
 
 use basics::geometry::{Rect, Vec2, left_of};
+use basics::numbers::{greater, lesser};
 
 use super::directions::DirectionSet;
 use super::leg::{Leg, Ray};
@@ -43,6 +44,21 @@ pub(super) struct Footprint {
     pub center: usize,
 }
 
+/// Up to four boxes of one size, laid out so that a footprint is tested against all at once.
+#[derive(Clone, Copy)]
+pub(super) struct Windows {
+    middles: [[f64; 4]; 2],
+    half: Vec2,
+}
+
+impl Windows {
+    pub fn new(boxes: &[Rect]) -> Self {
+        let middle = |lane: usize| boxes[lane.min(boxes.len() - 1)].middle();
+        let middles = [0, 1].map(|axis| std::array::from_fn(|lane| middle(lane)[axis]));
+        Self { middles, half: boxes[0].size() / 2.0 }
+    }
+}
+
 impl Footprint {
     pub fn nowhere(self) -> Self {
         Self { bounds: Rect::EMPTY, ..self }
@@ -59,6 +75,30 @@ impl Footprint {
         let beyond =
             ahead.dot(&window.middle()) - ahead.abs().dot(&window.size()) / 2.0 - self.start_line;
         self.from + if beyond > 0.0 { beyond * self.least_slowness } else { 0.0 }
+    }
+
+    /// Which of `windows` the patch may get to by `latest`, a bit for each.
+    #[inline(always)]
+    pub fn enters(&self, windows: &Windows, latest: f64) -> u8 {
+        let Windows { middles: [x, y], half } = *windows;
+        let (across, Rect { min, max }) = (self.across, self.bounds);
+        let (reach, lead) =
+            (across.abs().dot(&half), across.yx().abs().dot(&half) + self.start_line);
+        let (low, high) = (min - half, max + half);
+        let mut mask = 0;
+        for lane in 0..4 {
+            let side = across.x * x[lane] + across.y * y[lane];
+            let beyond = across.y * x[lane] - across.x * y[lane] - lead;
+            let enters = (low.x <= x[lane])
+                & (x[lane] <= high.x)
+                & (low.y <= y[lane])
+                & (y[lane] <= high.y)
+                & (side >= self.slab[0] - reach)
+                & (side <= self.slab[1] + reach)
+                & (self.from + greater(0.0, beyond * self.least_slowness) <= latest);
+            mask |= u8::from(enters) << lane;
+        }
+        mask
     }
 
     #[inline]
@@ -123,12 +163,14 @@ fn section([a, b, c, d]: &Terms, v: f64) -> [[Vec2; 3]; 2] {
 
 impl Patch {
     /// From three rays in anticlockwise order, and the legs that they then ran.
+    #[inline(always)]
     pub fn new(
         center: usize,
         starts: [&Ray; 3],
         legs: [&Leg; 3],
         ancestry: Option<Ancestry>,
     ) -> (Self, Footprint) {
+        const THIRD: f64 = 1.0 / 3.0;
         let (from, until) = (legs[1].from, legs[1].until);
         let duration = until - from;
         let first = parabola([starts[0].point, starts[1].point, starts[2].point]);
@@ -143,37 +185,38 @@ impl Patch {
 
         let chord = last[0] - first[0];
         let length = chord.norm();
-        let width = 2.0
-            * (first[1].norm_squared() + 4.0 * first[2].norm_squared())
-                .max(last[1].norm_squared() + 4.0 * last[2].norm_squared())
-                .sqrt();
-        let overlap = OVERLAP * width.max(0.1 * length)
+        let breadth =
+            |[_, slope, bend]: [Vec2; 3]| slope.norm_squared() + 4.0 * bend.norm_squared();
+        let width = 2.0 * greater(breadth(first), breadth(last)).sqrt();
+        let overlap = OVERLAP * greater(width, 0.1 * length)
             + ancestry.map_or(0.0, |ancestry| 1.5 * ancestry.crack);
         // The patch lies within the hull of its Bézier points.
         let across = left_of(chord) / length.max(f64::MIN_POSITIVE);
         let (mut bounds, mut slab) = (Rect::EMPTY, [f64::INFINITY, f64::NEG_INFINITY]);
         let inner: [[Vec2; 3]; 2] = [
-            std::array::from_fn(|k| first[k] + leaving[k] / 3.0),
-            std::array::from_fn(|k| last[k] - arriving[k] / 3.0),
+            std::array::from_fn(|k| first[k] + leaving[k] * THIRD),
+            std::array::from_fn(|k| last[k] - arriving[k] * THIRD),
         ];
         for [m, slope, bend] in [first, inner[0], inner[1], last] {
-            for point in [m - slope + bend, m - bend, m + slope + bend] {
-                let side = across.dot(&point);
-                bounds = bounds.including(point);
-                slab = [
-                    if side < slab[0] { side } else { slab[0] },
-                    if side > slab[1] { side } else { slab[1] },
-                ];
-            }
+            let (ends, middle) = (m + bend, m - bend);
+            let hull = Rect { min: ends - slope.abs(), max: ends + slope.abs() }.including(middle);
+            let [ends, spread, middle] =
+                [across.dot(&ends), across.dot(&slope).abs(), across.dot(&middle)];
+            bounds = bounds.union(hull);
+            slab = [
+                lesser(slab[0], lesser(ends - spread, middle)),
+                greater(slab[1], greater(ends + spread, middle)),
+            ];
         }
-        let at_ends = legs
-            .iter()
-            .fold(f64::INFINITY, |slowest, leg| slowest.min(leg.first_speed).min(leg.speed));
+        let (mut at_ends, mut fastest) = (f64::INFINITY, 0.0);
+        for leg in legs {
+            at_ends = lesser(at_ends, lesser(leg.first_speed, leg.speed));
+            fastest = greater(fastest, greater(leg.first_speed, leg.speed));
+        }
         // By Simpson's rule, a short chord shows a dip in speed in the middle of the step.
         let midway = 1.5 * length / duration - 0.25 * (legs[1].first_speed + legs[1].speed);
-        let slowest = at_ends.min(midway).max(at_ends / 4.0);
-        let fastest =
-            legs.iter().fold(midway, |fastest, leg| fastest.max(leg.first_speed).max(leg.speed));
+        let slowest = greater(lesser(at_ends, midway), at_ends / 4.0);
+        let fastest = greater(fastest, midway);
         let ahead = -left_of(across);
         let footprint = Footprint {
             start_line: ahead.dot(&first[0])
@@ -195,8 +238,7 @@ impl Patch {
         };
         let terms = hermite([first, last], [leaving, arriving]);
         let mut patch = Self { terms, headings: None, center, from, until, ancestry, overlap };
-        let drifts =
-            legs.iter().any(|leg| leg.first_drift != Vec2::zeros() || leg.drift != Vec2::zeros());
+        let drifts = legs.iter().any(|leg| leg.drifts());
         let footprint = if drifts { patch.add_current(starts, legs, footprint) } else { footprint };
         (patch, footprint)
     }
@@ -298,10 +340,13 @@ impl Patch {
             let next_v = exact_v.clamp(0.0, 1.0);
             let settled = (next_u - u).abs() < 0.03 && (next_v - v).abs() < 0.03;
             let left = (miss - forward * (next_v - v)).norm_squared();
-            (u, v) = (next_u, next_v);
-            if settled && left <= close {
-                return Some((u, if self.ancestry.is_some() { exact_v } else { exact_v.max(0.0) }));
+            if (next_v - v).abs() < 0.03 && left <= close {
+                return Some((
+                    next_u,
+                    if self.ancestry.is_some() { exact_v } else { exact_v.max(0.0) },
+                ));
             }
+            (u, v) = (next_u, next_v);
             // Even a first guess is good to a small part of the patch, so a wide miss is final.
             let far_outside = (wanted.abs() > 1.0 || v == 0.0 || v == 1.0) && left > 0.04 * size;
             if far_outside || (settled && (left > 16.0 * close || u.abs() == 1.0)) {

@@ -8,10 +8,12 @@
 use std::ops::Range;
 
 use basics::geometry::{Rect, Vec2};
-use smallvec::SmallVec;
+use basics::numbers::{greater, lesser};
+use multiversion::multiversion;
 
 use super::directions::DirectionSet;
 use super::mesh::{Failure, Layers, Mesh};
+use super::patch::{Footprint, Windows};
 use super::seeds::{Leaf, Seed, Seeds};
 use super::tuning::scan::{MAX_ENTRIES_PER_PATCH, NODE_WEIGHT, SAME_SHEET};
 use crate::region::{Edge, Shape};
@@ -33,6 +35,8 @@ pub(super) struct Scan<'a> {
     nodes: Vec<Node>,
     patches: Vec<u32>,
     edges: Vec<usize>,
+    /// For each patch of the box being split: the parts that it gets to.
+    masks: Vec<u8>,
     /// The latest first arrival seen at any probe: the radius is no less, to the mesh's margin.
     pub highest: f64,
     pub highest_at: Vec2,
@@ -56,17 +60,26 @@ impl<'a> Scan<'a> {
                 .filter(|&patch| mesh.footprints[patch as usize].meets(window)),
         );
         let edges: Vec<usize> = (0..region.edges().len() + region.points().len()).collect();
-        let root =
-            Node { window, patches: 0..patches.len(), edges: 0..edges.len(), children: 0..0 };
+        let mut nodes = Vec::with_capacity(mesh.patches.len());
+        nodes.push(Node {
+            window,
+            patches: 0..patches.len(),
+            edges: 0..edges.len(),
+            children: 0..0,
+        });
         let mut scan = Self {
             mesh,
             region,
-            nodes: vec![root],
+            nodes,
             patches,
             edges,
+            masks: Vec::new(),
             highest: 0.0,
             highest_at: window.middle(),
         };
+        if !region.is_finite() {
+            scan.look_at_extremes();
+        }
         // Breadth first, so that `highest` is near its final value before boxes get small.
         let mut next = 0;
         while next < scan.nodes.len() {
@@ -93,7 +106,7 @@ impl<'a> Scan<'a> {
 
     /// The distinct sheets over `point` that can be first near it, earliest first.
     pub fn layers_at(&self, point: Vec2, lag: f64) -> Layers {
-        self.layers(self.patches_at(point), point, lag)
+        self.layers(self.patches_at(point), point, lag, 0.0)
     }
 
     /// The patches of the smallest box that holds `point`.
@@ -108,15 +121,21 @@ impl<'a> Scan<'a> {
         &self.patches[node.patches.clone()]
     }
 
-    /// The earliest time over `point`, which is infinite if no patch covers it.
-    fn first_arrival(&self, patches: &[u32], point: Vec2) -> f64 {
-        patches
-            .iter()
-            .fold(f64::INFINITY, |first, &patch| self.mesh.earlier(patch as usize, point, first))
+    /// The earliest time over `point`, or any before `enough`. It is infinite if no patch covers it.
+    fn first_arrival(&self, patches: &[u32], point: Vec2, enough: f64) -> f64 {
+        let mut first = f64::INFINITY;
+        for &patch in patches {
+            first = self.mesh.earlier(patch as usize, point, first);
+            if first < enough {
+                break;
+            }
+        }
+        first
     }
 
-    /// The sheets over `point`, as long as they may be within `lag` of the earliest.
-    fn layers(&self, patches: &[u32], point: Vec2, lag: f64) -> Layers {
+    /// The sheets over `point`, as long as they may be within `lag` of the earliest. One before
+    /// `enough` ends the search.
+    fn layers(&self, patches: &[u32], point: Vec2, lag: f64, enough: f64) -> Layers {
         let (mut layers, mut cutoff) = (Layers::new(), f64::INFINITY);
         for &patch in patches {
             let footprint = &self.mesh.footprints[patch as usize];
@@ -132,6 +151,9 @@ impl<'a> Scan<'a> {
             {
                 cutoff = cutoff.min(layer.sheet.time + lag);
                 layers.push(layer);
+                if layer.sheet.time < enough {
+                    break;
+                }
             }
         }
         layers.retain(|layer| layer.sheet.time <= cutoff);
@@ -150,9 +172,9 @@ impl<'a> Scan<'a> {
         let mut least_slowness = f64::INFINITY;
         for &patch in patches {
             let footprint = &self.mesh.footprints[patch as usize];
-            flow.slowness = flow.slowness.max(footprint.slowness);
-            least_slowness = least_slowness.min(footprint.slowness);
-            flow.narrowest = flow.narrowest.min(footprint.width);
+            flow.slowness = greater(flow.slowness, footprint.slowness);
+            least_slowness = lesser(least_slowness, footprint.slowness);
+            flow.narrowest = lesser(flow.narrowest, footprint.width);
             flow.headings = flow.headings | footprint.headings;
             flow.one_center &= footprint.center == self.mesh.footprints[patches[0] as usize].center;
         }
@@ -177,6 +199,17 @@ impl<'a> Scan<'a> {
     fn note(&mut self, point: Vec2, time: f64) {
         if time > self.highest {
             (self.highest, self.highest_at) = (time, point);
+        }
+    }
+
+    /// The last point is often an outermost one, and the sooner it is seen, the fewer boxes are split.
+    fn look_at_extremes(&mut self) {
+        for corner in self.nodes[0].window.corners() {
+            let point = self.region.nearest_boundary(corner);
+            let time = self.first_arrival(&self.patches, point, self.highest);
+            if time.is_finite() {
+                self.note(point, time);
+            }
         }
     }
 
@@ -210,16 +243,19 @@ impl<'a> Scan<'a> {
         } else {
             self.patches_at(probe)
         };
-        let layers = if small { self.layers(near, probe, lag) } else { Layers::new() };
-        let first = layers
-            .first()
-            .map_or_else(|| self.first_arrival(near, probe), |layer| layer.sheet.time);
+        let rise = reach * flow.slowness + 2.0 * mesh.margin();
+        let enough = self.threshold() - rise;
+        let layers = if small { self.layers(near, probe, lag, enough) } else { Layers::new() };
+        let first = match layers.first() {
+            Some(layer) => layer.sheet.time,
+            None => self.first_arrival(near, probe, enough),
+        };
         if first == f64::INFINITY || (small && layers.is_empty()) {
             return Err(probe);
         }
         self.note(probe, first);
-        let latest = first + reach * flow.slowness + 2.0 * mesh.margin();
-        if latest < self.threshold() {
+        let latest = first + rise;
+        if first < enough {
             return Ok(());
         }
         patches = self.drop_late(index, latest);
@@ -244,7 +280,7 @@ impl<'a> Scan<'a> {
             let corner = self.region.edges()[self.edges[position]].start();
             if window.contains(corner) {
                 let layer = *self
-                    .layers(&self.patches[patches.clone()], corner, 0.0)
+                    .layers(&self.patches[patches.clone()], corner, 0.0, 0.0)
                     .first()
                     .ok_or(corner)?;
                 self.note(corner, layer.sheet.time);
@@ -269,7 +305,7 @@ impl<'a> Scan<'a> {
         }
         for position in edges {
             let point = self.region.points()[self.edges[position]];
-            match self.layers(&self.patches[patches.clone()], point, 0.0).first() {
+            match self.layers(&self.patches[patches.clone()], point, 0.0, 0.0).first() {
                 Some(&layer) => {
                     self.note(point, layer.sheet.time);
                     seeds.add(Seed::fixed(layer));
@@ -295,17 +331,16 @@ impl<'a> Scan<'a> {
         patches.clone()
     }
 
-    /// Appends those of `patches` that meet `window` and start by `latest`.
-    fn select(&mut self, patches: Range<usize>, window: Rect, latest: f64) -> Range<usize> {
+    /// Appends those of `patches` whose entry in `self.masks` has the bit `part`.
+    fn select(&mut self, patches: Range<usize>, part: usize) -> Range<usize> {
         let start = self.patches.len();
         self.patches.resize(start + patches.len(), 0);
         let (known, fresh) = self.patches.split_at_mut(start);
         let mut count = 0;
         // Written without a branch, which would be mispredicted half the time.
-        for &patch in &known[patches] {
-            let footprint = &self.mesh.footprints[patch as usize];
+        for (&patch, mask) in known[patches].iter().zip(&self.masks) {
             fresh[count] = patch;
-            count += usize::from(footprint.meets(window) & (footprint.earliest(window) <= latest));
+            count += usize::from(mask >> part & 1);
         }
         self.patches.truncate(start + count);
         start..start + count
@@ -314,13 +349,19 @@ impl<'a> Scan<'a> {
     fn split(&mut self, index: usize, latest: f64) {
         let Node { window, patches, edges, .. } = self.nodes[index].clone();
         let size = window.size();
-        let parts: SmallVec<[Rect; 4]> = if size.max() > 1.5 * size.min() {
-            window.halves(size.imax()).into_iter().collect()
+        let (halves, quarters);
+        let parts: &[Rect] = if size.max() > 1.5 * size.min() {
+            halves = window.halves(size.imax());
+            &halves
         } else {
-            window.halves(0).into_iter().flat_map(|half| half.halves(1)).collect()
+            quarters = window.halves(0).map(|half| half.halves(1));
+            quarters.as_flattened()
         };
+        self.masks.resize(patches.len(), 0);
+        let (footprints, own) = (&self.mesh.footprints, &self.patches[patches.clone()]);
+        sort_out(footprints, own, &Windows::new(parts), latest, &mut self.masks);
         let first_child = self.nodes.len();
-        for window in parts {
+        for (part, &window) in parts.iter().enumerate() {
             let first_edge = self.edges.len();
             for position in edges.clone() {
                 let (index, region) = (self.edges[position], self.region);
@@ -335,7 +376,7 @@ impl<'a> Scan<'a> {
                 || edges.is_empty()
                 || self.region.contains(window.middle())
             {
-                let patches = self.select(patches.clone(), window, latest);
+                let patches = self.select(patches.clone(), part);
                 self.nodes.push(Node {
                     window,
                     patches,
@@ -345,6 +386,20 @@ impl<'a> Scan<'a> {
             }
         }
         self.nodes[index].children = first_child..self.nodes.len();
+    }
+}
+
+/// Notes for each of `patches` which `windows` it may get to by `latest`.
+#[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl", "x86_64+avx2"))]
+fn sort_out(
+    footprints: &[Footprint],
+    patches: &[u32],
+    windows: &Windows,
+    latest: f64,
+    masks: &mut [u8],
+) {
+    for (&patch, mask) in patches.iter().zip(masks) {
+        *mask = footprints[patch as usize].enters(windows, latest);
     }
 }
 

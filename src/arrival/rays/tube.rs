@@ -9,7 +9,7 @@ use std::cell::OnceCell;
 use std::sync::Arc;
 
 use basics::geometry::{Rect, Vec2};
-use smallvec::{SmallVec, smallvec};
+use smallvec::SmallVec;
 
 use super::estimates;
 use super::fineness::Fineness;
@@ -63,6 +63,9 @@ enum Resolution {
     Kinked,
 }
 
+/// The first few boxes that were found resolved in a step. They hold for a shorter try at it too.
+pub(super) type Resolved = SmallVec<[Rect; 8]>;
+
 /// How hard it is for a polynomial patch to follow a tube.
 #[derive(Clone, Copy)]
 struct Strain {
@@ -98,16 +101,20 @@ impl<'a> TubeJudge<'a> {
 
     /// Gives a fate to each tube that has none, and returns the step's length as a multiple of the
     /// longest that would do for them. Above 1, the fates mean nothing.
-    pub fn judge(&self, tubes: &mut [Tube], rays: &[Ray], legs: &[Leg], launch_speed: f64) -> f64 {
+    pub fn judge(
+        &self,
+        tubes: &mut [Tube],
+        rays: &[Ray],
+        legs: &[Leg],
+        launch_speed: f64,
+        resolved: &mut Resolved,
+    ) -> f64 {
         let mut load = 0.0_f64;
         let runs = tubes.chunk_by_mut(|a, b| a.fate.is_none() == b.fate.is_none());
         for run in runs.filter(|run| run[0].fate.is_none()) {
-            let boxes: SmallVec<[Rect; 32]> =
-                run.iter().map(|tube| TubeStep::new(tube.rays, rays, legs).bounds()).collect();
-            let mut resolutions: SmallVec<[Resolution; 32]> =
-                smallvec![Resolution::Resolved; run.len()];
-            self.survey([legs[0].from, legs[0].until], &boxes, &mut resolutions);
-            for (tube, resolution) in run.iter_mut().zip(resolutions) {
+            let times = [legs[0].from, legs[0].until];
+            let bounds = |tube: &Tube| TubeStep::new(tube.rays, rays, legs).bounds();
+            self.survey(times, run, &bounds, resolved, &mut |tube, resolution| {
                 let tube_step = TubeStep::new(tube.rays, rays, legs);
                 let ruling = if tube_step.legs.iter().all(|leg| leg.arrived) {
                     self.judge_whole(&tube_step, resolution, launch_speed)
@@ -115,29 +122,43 @@ impl<'a> TubeJudge<'a> {
                     self.judge_broken(&tube_step)
                 };
                 (tube.fate, load) = (Some(ruling.0), load.max(ruling.1));
-            }
+            });
         }
         load
     }
 
-    /// Surveys a run of tubes at once, and its thirds only if that is not enough.
-    fn survey(&self, times: [f64; 2], boxes: &[Rect], resolutions: &mut [Resolution]) {
-        let resolution =
-            self.resolution(times, boxes.iter().copied().fold(Rect::EMPTY, Rect::union));
-        if boxes.len() == 1 {
-            resolutions[0] = resolution;
-        } else if resolution != Resolution::Resolved {
-            let part = boxes.len().div_ceil(3);
-            for (boxes, resolutions) in boxes.chunks(part).zip(resolutions.chunks_mut(part)) {
-                self.survey(times, boxes, resolutions);
+    /// Surveys a run of tubes at once, and its thirds only if that is not enough. Then each is given
+    /// to `rule`.
+    fn survey(
+        &self,
+        times: [f64; 2],
+        run: &mut [Tube],
+        bounds: &impl Fn(&Tube) -> Rect,
+        resolved: &mut Resolved,
+        rule: &mut impl FnMut(&mut Tube, Resolution),
+    ) {
+        let area = self.padded(run.iter().map(bounds).fold(Rect::EMPTY, Rect::union));
+        let is_known =
+            resolved.iter().any(|known| known.contains(area.min) & known.contains(area.max));
+        let resolution = if is_known { Resolution::Resolved } else { self.resolution(times, area) };
+        if resolution == Resolution::Resolved
+            && !is_known
+            && resolved.len() < resolved.inline_size()
+        {
+            resolved.push(area);
+        }
+        if resolution == Resolution::Resolved || run.len() == 1 {
+            run.iter_mut().for_each(|tube| rule(tube, resolution));
+        } else {
+            for third in run.chunks_mut(run.len().div_ceil(3)) {
+                self.survey(times, third, bounds, resolved, rule);
             }
         }
     }
 
-    fn resolution(&self, times: [f64; 2], bounds: Rect) -> Resolution {
+    fn resolution(&self, times: [f64; 2], area: Rect) -> Resolution {
         let medium = &self.scene.medium;
-        let Survey { range, resolved, switches, .. } =
-            medium.survey_step(times, self.padded(bounds));
+        let Survey { range, resolved, switches, .. } = medium.survey_step(times, area);
         // Rays run aground on a shore where the speed vanishes like a root.
         if switches.in_space() || (medium.power > 1.0 && range.least_speed() == 0.0) {
             Resolution::Kinked
@@ -179,7 +200,7 @@ impl<'a> TubeJudge<'a> {
         let near = bounds.grown(0.1 * bounds.size().max()).meets(self.scene.region.bounds());
         let leeway = if near { 1.0 } else { OUTSIDE_LEEWAY };
         Strain {
-            load: tube_step.step_load(&self.fineness, self.horizon) / leeway,
+            load: tube_step.step_load() / leeway,
             too_wide: tube_step.is_distorted(&self.fineness, self.horizon, leeway),
         }
     }
@@ -249,7 +270,7 @@ impl<'a> TubeJudge<'a> {
         }
         if resolution != Resolution::Resolved {
             if width > length.max(FLOOR)
-                && self.resolution([times[1]; 2], bounds) != Resolution::Resolved
+                && self.resolution([times[1]; 2], self.padded(bounds)) != Resolution::Resolved
             {
                 too_wide = true;
             } else {

@@ -1,6 +1,7 @@
 //! One tube over one step: is it narrow enough, and the step short enough, for a polynomial patch?
 
 use basics::geometry::{Rect, Vec2};
+use basics::numbers::greater;
 
 use super::fineness::Fineness;
 use super::leg::{Leg, Ray};
@@ -35,12 +36,39 @@ fn pace(flow: Flow, heading: Vec2) -> f64 {
     flow.front_speed(heading).abs().max(LEAST_HEADWAY * flow.speed)
 }
 
+/// Gives each leg its load. The rays are those that they started as.
+pub(super) fn weigh(starts: &[Ray], legs: &mut [Leg], fineness: &Fineness, horizon: f64) {
+    let Fineness { scale, time_error, .. } = *fineness;
+    // The defect is the cubic term, of third order in the step; what a cubic misses is far less.
+    let limits = [MAX_TURN * scale, MAX_SPEED_CHANGE * scale, 50.0 * time_error * horizon];
+    let [per_turn, per_change, per_defect] = limits.map(f64::recip);
+    for (start, leg) in starts.iter().zip(legs) {
+        let (mut first, mut last) = (leg.first_speed, leg.speed);
+        let (mut leaving, mut arriving) = (start.heading * first, leg.ray.heading * last);
+        let mut turn = ((leg.ray.heading - start.heading) * per_turn).norm_squared();
+        if leg.drifts() {
+            (first, last) =
+                (pace(leg.first_flow(), start.heading), pace(leg.flow(), leg.ray.heading));
+            (leaving, arriving) = (leaving + leg.first_drift, arriving + leg.drift);
+            // Against a current, a small turn of the heading is a large one over the ground.
+            let size = leaving.norm().max(arriving.norm()).max(first.midpoint(last));
+            turn = turn.max(((arriving - leaving) * (per_turn / size)).norm_squared());
+        }
+        let slowness = 2.0 / (first + last);
+        let change = ((last - first) * slowness * per_change).powi(2);
+        let trapezoid = (leaving + arriving) * ((leg.until - leg.from) / 2.0);
+        let defect = ((leg.ray.point - start.point - trapezoid) * (slowness * per_defect)).norm();
+        leg.load = [turn, change, defect].into_iter().fold(0.0, greater).sqrt();
+    }
+}
+
 impl<'a> TubeStep<'a> {
     #[inline]
     pub fn new([a, m, b]: [usize; 3], rays: &'a [Ray], legs: &'a [Leg]) -> Self {
         Self { starts: [&rays[a], &rays[m], &rays[b]], legs: [&legs[a], &legs[m], &legs[b]] }
     }
 
+    #[inline]
     pub fn bounds(&self) -> Rect {
         self.legs[0].extent.union(self.legs[1].extent).union(self.legs[2].extent)
     }
@@ -67,8 +95,10 @@ impl<'a> TubeStep<'a> {
 
     /// Over the ground.
     pub fn top_speed(&self) -> f64 {
-        let own =
-            self.legs.iter().fold(0.0_f64, |top, leg| top.max(leg.first_speed).max(leg.speed));
+        let own = self
+            .legs
+            .iter()
+            .fold(0.0, |top, leg| greater(greater(top, leg.first_speed), leg.speed));
         if self.drifts() {
             self.ends().map(|(flow, heading)| velocity(flow, heading).norm()).fold(0.0, f64::max)
         } else {
@@ -100,6 +130,7 @@ impl<'a> TubeStep<'a> {
     }
 
     /// The signed widths of the two halves at the end: negative is inside out.
+    #[inline]
     fn halves(&self) -> [f64; 2] {
         let [a, m, b] = self.legs.map(|leg| &leg.ray);
         [m.heading.perp(&(m.point - a.point)), m.heading.perp(&(b.point - m.point))]
@@ -116,34 +147,9 @@ impl<'a> TubeStep<'a> {
     }
 
     /// The step's length, as a multiple of the longest in which a cubic follows these rays.
-    pub fn step_load(&self, fineness: &Fineness, horizon: f64) -> f64 {
-        let Fineness { scale, time_error, .. } = *fineness;
-        let (mut turn, mut change, mut defect, drifts) = (0.0_f64, 0.0_f64, 0.0_f64, self.drifts());
-        for (start, leg) in self.starts.into_iter().zip(self.legs) {
-            let (mut first, mut last) = (leg.first_speed, leg.speed);
-            let (mut leaving, mut arriving) = (start.heading * first, leg.ray.heading * last);
-            if drifts {
-                (first, last) =
-                    (pace(leg.first_flow(), start.heading), pace(leg.flow(), leg.ray.heading));
-                (leaving, arriving) = (leaving + leg.first_drift, arriving + leg.drift);
-                // Against a current, a small turn of the heading is a large one over the ground.
-                let size = leaving.norm().max(arriving.norm()).max(first.midpoint(last));
-                turn = turn.max((arriving - leaving).norm_squared() / (size * size));
-            }
-            let (mean_speed, trapezoid) =
-                (first.midpoint(last), (leaving + arriving) * ((leg.until - leg.from) / 2.0));
-            turn = turn.max((leg.ray.heading - start.heading).norm_squared());
-            change = change.max((last - first).abs() / mean_speed);
-            defect = defect.max(
-                (leg.ray.point - start.point - trapezoid).norm_squared()
-                    / (mean_speed * mean_speed),
-            );
-        }
-        // The defect is the cubic term, of third order in the step; what a cubic misses is far less.
-        let defect = defect.sqrt() / (50.0 * time_error * horizon);
-        (turn.sqrt() / (MAX_TURN * scale))
-            .max(change / (MAX_SPEED_CHANGE * scale))
-            .max(defect.sqrt())
+    #[inline]
+    pub fn step_load(&self) -> f64 {
+        greater(greater(self.legs[0].load, self.legs[1].load), self.legs[2].load)
     }
 
     /// Whether a parabola no longer follows the front across this tube, given this much `leeway`.

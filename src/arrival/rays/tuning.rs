@@ -53,6 +53,12 @@ pub(super) mod fan {
     pub const BLEAK_FORECASTS: usize = 6;
     /// With more tubes than this, it pays to look for those that are late.
     pub const CROWDED: usize = 100;
+    /// A step aims at this share of the longest that would do. Nearer 1, a step that has failed
+    /// may be rounded up to the same length again.
+    pub const SAFE_LOAD: f64 = 0.8;
+    /// That share of the turn or change of speed that a step may make. It only saves tries.
+    pub const SAFE_CHANGE: f64 =
+        SAFE_LOAD * super::tube_step::MAX_TURN.midpoint(super::tube_step::MAX_SPEED_CHANGE);
 }
 
 /// Set from the lanes and Möbius media of `tests/hard`. What a floor hides reaches the error.

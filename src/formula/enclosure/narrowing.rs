@@ -3,7 +3,7 @@
 //! Beside one wall of a maze, the other walls drop out. See Keeter, "Massively parallel rendering of
 //! complex closed-form implicit surfaces", ACM Transactions on Graphics 39, 2020.
 
-use super::{Bound, Bounds, Enclosure, GridBounds, Switches};
+use super::{Bound, Enclosure, GridBounds, Switches};
 use crate::formula::graph::{Node, NodeId, Number};
 use crate::formula::interval::Interval;
 use crate::formula::operators::Binary;
@@ -11,7 +11,7 @@ use crate::formula::operators::Binary;
 impl Enclosure {
     /// A shorter enclosure with the same surveys, for boxes inside this one.
     pub fn within(&self, ranges: [Interval; 3], grids: GridBounds) -> Self {
-        let mut bounds = Bounds::new();
+        let mut bounds = vec![Bound::nothing(); self.nodes.len()];
         self.bound_nodes(ranges, grids, &mut bounds);
         let simplified = |id: NodeId| match bounds[id] {
             Bound { range, switches, .. }
