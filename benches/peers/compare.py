@@ -39,6 +39,15 @@ def best(run: Callable[[], Timed], repeats: int = 3) -> Timed:
     return min((run() for _ in range(repeats)), key=lambda timed: timed.seconds)
 
 
+def turn_about(tasks: dict[str, Callable[[], Timed]], repeats: int) -> dict[str, Timed]:
+    """The best run of each task. They take turns, so that all meet the same spells of a busy machine."""
+    rounds = [{name: run() for name, run in tasks.items()} for _ in range(repeats)]
+    return {
+        name: min((runs[name] for runs in rounds), key=lambda timed: timed.seconds)
+        for name in tasks
+    }
+
+
 def duration(seconds: float) -> str:
     return f"{seconds:.3g} s" if seconds >= 1 else f"{seconds * 1e3:.3g} ms"
 
@@ -73,27 +82,27 @@ def evaluate(speed: str, centers: Centers, copies: int = 1, **keys: Any) -> Time
     )
 
 
-def our_engines(speed: str) -> dict[str, Timed]:
+def our_engines(speed: str) -> dict[str, Callable[[], Timed]]:
+    run = partial(product.solve, speed, method="evaluate", centers=EXAMPLE_3_5)
     return {
-        f"isocover, rays, each of {SWEEP:,} cases": evaluate(speed, EXAMPLE_3_5, SWEEP),
-        "isocover, grid, with its error estimate": evaluate(
-            speed, EXAMPLE_3_5, 10, solver=GRID
-        ),
+        f"isocover, rays, each of {SWEEP:,} cases": partial(run, copies=SWEEP),
+        "isocover, grid, with its error estimate": partial(run, copies=10, solver=GRID),
     }
 
 
 def static_radius() -> None:
-    runs = our_engines(STATIC_FORMULA)
+    tasks = our_engines(STATIC_FORMULA)
     solvers = {"scikit-fmm": peers.scikit_fmm, "eikonalfm": peers.eikonal_fm}
     for name, solver in solvers.items():
         for columns, rows in [(201, 151), (401, 301), LATTICE]:
             run = partial(solver, EXAMPLE_3_5, columns, rows)
-            runs[f"{name}, {columns} × {rows}"] = best(run)
-    error_table("One radius: Example 3.5 without its term in t", STATIC_RADIUS, runs)
+            tasks[f"{name}, {columns} × {rows}"] = run
+    title = "One radius: Example 3.5 without its term in t"
+    error_table(title, STATIC_RADIUS, turn_about(tasks, repeats=15))
 
 
 def changing_radius() -> None:
-    runs = our_engines(FULL_FORMULA)
+    runs = turn_about(our_engines(FULL_FORMULA), repeats=3)
     for columns, rows in [(61, 41), (121, 81), (241, 161)]:
         run = peers.hj_reachability(EXAMPLE_3_5, columns, rows)
         runs[f"hj-reachability, {columns} × {rows}"] = best(run, repeats=2)

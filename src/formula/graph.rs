@@ -231,8 +231,31 @@ impl Graph {
                 let [a, b] = [a, b].map(|side| self.affine(side, 1.0, -level));
                 self.binary(op, a, b)
             }
-            _ => self.intern(Node::Binary(op, a, b)),
+            _ => (self.by_difference(op, a, b))
+                .unwrap_or_else(|| self.intern(Node::Binary(op, a, b))),
         }
+    }
+
+    /// Bounds cannot tell which of two things is the greater if they rise nearly alike. Where both
+    /// are affine in one node, their difference can decide.
+    fn by_difference(&mut self, op: Binary, a: NodeId, b: NodeId) -> Option<NodeId> {
+        let line = |id: NodeId| match self.nodes[id] {
+            Node::Affine(base, scale, offset) => (base, scale.0, offset.0),
+            _ => (id, 1.0, 0.0),
+        };
+        let ((base, a_scale, a_offset), (other, b_scale, b_offset)) = (line(a), line(b));
+        let (scale, offset) = (a_scale - b_scale, a_offset - b_offset);
+        let chooses = matches!(op, Binary::Min | Binary::Max);
+        let rise_alike = base == other && a_scale * b_scale > 0.0 && (scale + offset).is_finite();
+        if !(rise_alike && (chooses || op.compares())) {
+            return None;
+        }
+        // Added to the gentler of the two, the difference rises with it, so no bound gets wider.
+        let (gentler, sign) =
+            if chooses && a_scale.abs() < b_scale.abs() { (a, -1.0) } else { (b, 1.0) };
+        let (lead, zero) = (self.affine(base, sign * scale, sign * offset), self.constant(0.0));
+        let decided = self.binary(op, lead, zero);
+        Some(if chooses { self.add(gentler, decided) } else { decided })
     }
 
     pub(super) fn select(&mut self, condition: NodeId, yes: NodeId, no: NodeId) -> NodeId {

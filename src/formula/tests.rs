@@ -188,6 +188,27 @@ fn switches_are_told_apart_by_what_they_depend_on() {
 }
 
 #[test]
+fn branches_that_rise_alike_switch_only_where_they_cross() {
+    type Truth = fn(f64) -> f64;
+    let cases: [(&str, Truth); 5] = [
+        ("max(2 + 0.3*y, 2 + 0.3*y)", |y| 2.0 + 0.3 * y),
+        ("max(2 + 0.3*y, 2 + 0.301*y)", |y| (2.0 + 0.3 * y).max(2.0 + 0.301 * y)),
+        ("min(2 - 0.301*y, 2 - 0.3*y)", |y| (2.0 - 0.3 * y).min(2.0 - 0.301 * y)),
+        ("min(exp(y), 1.001*exp(y) - 0.001)", |y| y.exp().min(1.001 * y.exp() - 0.001)),
+        ("if(1 + y < 1 + 1.001*y, 2, 1)", |y| if y > 0.0 { 2.0 } else { 1.0 }),
+    ];
+    for (text, truth) in cases {
+        for y in [-1.0, 1.0] {
+            let found = survey(text, square(0.0, y, 1.0));
+            assert_eq!(found.switches, Switches::default(), "{text}");
+            assert!((value(text, [0.0, 0.0, y]) - truth(y)).abs() < 1e-14, "{text}");
+            assert!((found.range.width() - (truth(y + 0.5) - truth(y - 0.5)).abs()).abs() < 1e-14);
+        }
+    }
+    assert!(survey(cases[1].0, square(0.0, 0.0, 1.0)).switches.in_space());
+}
+
+#[test]
 fn time_is_factored_out_only_where_the_walls_stay_the_same() {
     let separates = |text: &str| {
         let (mut graph, root) = graph_of(text);

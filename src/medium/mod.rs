@@ -263,7 +263,8 @@ impl Medium {
 
     fn own_speeds(&self, places: impl IntoIterator<Item = (f64, Vec2)>) -> Vec<f64> {
         const BATCH: usize = 32;
-        let mut registers = vec![Lanes::<BATCH>::ZERO; self.registers(false)];
+        let mut registers: SmallVec<[Lanes<BATCH>; 8]> = SmallVec::new();
+        registers.resize(self.registers(false), Lanes::ZERO);
         let mut places = places.into_iter();
         let mut speeds = Vec::with_capacity(places.size_hint().0);
         loop {

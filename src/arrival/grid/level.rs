@@ -8,11 +8,12 @@ use super::marches::Marches;
 use super::mesh::TOUCHING;
 use super::mesh_speed::finite;
 use super::mesher::{Mesher, Stage};
+use super::step::Probe;
 use super::tuning::drift::LEAST_CORRECTION;
 use super::tuning::level::{
     CORNER_ERROR, DRIFT_EVENT_ERROR, EVENT_ERROR, FOCUS_ERROR, LAYER_ERROR, LEG_HALVINGS,
     MAX_LAYER_CONTRAST, MAX_REST_CONTRAST, MAX_SILL_CONTRAST, PATH_SAFETY, RAMP_LIKE_A_LAYER,
-    ROUNDING,
+    ROUNDING, STEEP_LAYER_ERROR, STEEP_LEG,
 };
 use super::tuning::passes::DRAWN_TIE;
 use super::zeros;
@@ -101,6 +102,8 @@ struct Route {
     slowness: f64,
     /// The greatest at any point of it that is a cell from its ends.
     top_slowness: f64,
+    /// Whether the speed changes severalfold along one of its legs.
+    is_steep: bool,
 }
 
 impl Route {
@@ -118,14 +121,15 @@ impl Route {
             marks.iter().filter(is_clear).chain(ends).filter_map(|&point| march.probe(point));
         let slowness = probes.map(|probe| 1.0 / probe.front.speed).reduce(f64::max);
         let changes = march.mesh.field.timeline.is_some();
-        let all = path
-            .iter()
-            .filter(|_| changes)
-            .filter(is_clear)
-            .filter_map(|&point| march.probe(point));
+        let all = || path.iter().filter(is_clear).filter_map(|&point| march.probe(point));
         let slowness = slowness.unwrap_or(f64::INFINITY);
-        let top_slowness = all.map(|probe| 1.0 / probe.front.speed).fold(slowness, f64::max);
-        Self { length, turning, slowness, top_slowness }
+        let at_all = changes.then(all).into_iter().flatten().map(|probe| 1.0 / probe.front.speed);
+        let is_steep = !changes
+            && march.mesh.has_corners
+            && all().any(|Probe { front, foot }| {
+                front.speed.max(foot.speed) > STEEP_LEG * front.speed.min(foot.speed)
+            });
+        Self { length, turning, slowness, top_slowness: at_all.fold(slowness, f64::max), is_steep }
     }
 
     /// The errors along it that finer meshes might not show.
@@ -155,8 +159,8 @@ impl Route {
             // Each corner that a path turns round adds an error of its own. One made on the way
             // into a fast layer or out of it costs time at the slow speed.
             let corners = CORNER_ERROR * typical * (1.0 + 2.0 * self.turning).sqrt();
-            hidden_error +=
-                corners.max(LAYER_ERROR * slowest * f64::from(!mesh.field.law.has_shores()));
+            let cells = if self.is_steep { STEEP_LAYER_ERROR } else { LAYER_ERROR };
+            hidden_error += corners.max(cells * slowest * f64::from(!mesh.field.law.has_shores()));
         } else if !mesh.field.law.has_shores() {
             // Samples kink on the lattice's own lines, where no seam marks it.
             hidden_error += LAYER_ERROR * slowest * (ramp() / RAMP_LIKE_A_LAYER).min(1.0);

@@ -89,20 +89,23 @@ impl March<'_> {
 
     /// The fastest path from `center` to `point`, traced back leg by leg.
     pub fn path(&self, center: Vec2, point: Vec2) -> Vec<Vec2> {
-        let steps = std::iter::successors(Some((f64::INFINITY, point)), |&(time, point)| {
+        let earliest_node_by = |point: Vec2| {
+            let faces = self.mesh.faces_near(point, TOUCHING);
+            let nodes = faces.into_iter().flat_map(|face| self.mesh.corners(face));
+            let nodes = nodes.map(|node| (self.time(node), self.mesh.point(node)));
+            nodes.min_by(|a, b| a.0.total_cmp(&b.0))
+        };
+        let mut last_node = (f64::INFINITY, point);
+        let steps = std::iter::successors(Some(last_node), |&(time, point)| {
             let foot = self.probe(point).map(|probe| (probe.foot.time, probe.foot.point));
-            // In a rough medium a leg can lead no further back. The earliest node nearby does.
-            let earliest_node = || {
-                let faces = self.mesh.faces_near(point, TOUCHING);
-                let nodes = faces.into_iter().flat_map(|face| self.mesh.corners(face));
-                let nodes = nodes.map(|node| (self.time(node), self.mesh.point(node)));
-                nodes.min_by(|a, b| a.0.total_cmp(&b.0))
-            };
-            let is_earlier = |step: &(f64, Vec2)| step.0 < time;
-            foot.filter(is_earlier)
-                .or_else(earliest_node)
-                .filter(is_earlier)
-                .filter(|step| step.0 > 0.0)
+            // In a rough medium a leg can lead no further back. The earliest node nearby does, even
+            // if the times between the nodes have run ahead of theirs.
+            let step = foot.filter(|foot| foot.0 < time).or_else(|| {
+                let nodes = [point, last_node.1].into_iter().filter_map(earliest_node_by);
+                last_node = nodes.into_iter().find(|node| node.0 < last_node.0)?;
+                Some(last_node)
+            });
+            step.filter(|step| step.0 > 0.0)
         });
         let points = steps.take(self.mesh.nodes()).map(|step| step.1);
         let mut path: Vec<Vec2> = points.chain([center]).collect();

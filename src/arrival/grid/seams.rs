@@ -6,7 +6,10 @@ use basics::geometry::{Rect, Vec2};
 use rustc_hash::FxHashMap;
 
 use super::features::{FeatureSearch, Features};
-use super::tuning::seams::{BESIDE_CENTER, BLURRED, CHORD_ERROR, MAX_SIDE_SURVEYS, PINPOINT};
+use super::tuning::seams::{
+    BESIDE_CENTER, BLURRED, CHORD_ERROR, FEW_SIDE_SURVEYS, MANY_FAILURES, MAX_SIDE_SURVEYS,
+    PINPOINT,
+};
 use crate::formula::{Survey, Switches};
 
 /// How many times as far from a jump a second look is taken.
@@ -71,14 +74,26 @@ fn switches(search: &FeatureSearch, area: Rect) -> Switches {
 }
 
 /// The crossings of each side that has been searched. Neighbouring boxes share their sides.
-type Sides = FxHashMap<[u64; 4], Option<(Vec<Vec2>, u32)>>;
+#[derive(Default)]
+struct Sides {
+    known: FxHashMap<[u64; 4], Option<(Vec<Vec2>, u32)>>,
+    /// How many searches have failed.
+    failures: usize,
+}
 
-fn crossings(search: &FeatureSearch, area: Rect, known: &mut Sides) -> Option<SeamPoints> {
+fn crossings(search: &FeatureSearch, area: Rect, sides: &mut Sides) -> Option<SeamPoints> {
     let (corners, mut found) = (area.corners(), SeamPoints::default());
     for side in 0..4 {
         let line @ Rect { min, max } = Rect::around([corners[side], corners[(side + 1) % 4]]);
         let key = [min.x, min.y, max.x, max.y].map(f64::to_bits);
-        let (points, seams) = known.entry(key).or_insert_with(|| along(search, line)).as_ref()?;
+        let on_side = sides.known.entry(key).or_insert_with(|| {
+            let is_loose = sides.failures > MANY_FAILURES;
+            let found =
+                along(search, line, if is_loose { FEW_SIDE_SURVEYS } else { MAX_SIDE_SURVEYS });
+            sides.failures += usize::from(found.is_none());
+            found
+        });
+        let (points, seams) = on_side.as_ref()?;
         let first = found.points.len();
         found.points.extend(points.iter().map(|&point| (side, point)));
         found.seams |= seams;
@@ -90,13 +105,13 @@ fn crossings(search: &FeatureSearch, area: Rect, known: &mut Sides) -> Option<Se
 }
 
 /// Where jumps cross a line along an axis, in rising order, and which they are. `None` if they
-/// cannot be placed or told apart.
-fn along(search: &FeatureSearch, line: Rect) -> Option<(Vec<Vec2>, u32)> {
+/// cannot be placed or told apart with so many `surveys`.
+fn along(search: &FeatureSearch, line: Rect, surveys: usize) -> Option<(Vec<Vec2>, u32)> {
     let pinpoint = pinpoint(line.middle());
     let reach = line.size().normalize() * (2.0 * BLURRED * pinpoint);
     let survey = search.medium.surveyor([0.0, search.horizon], line.grown(FARTHER * reach.max()));
     let (mut pending, mut points, mut all) = (vec![line], Vec::<Vec2>::new(), 0);
-    for _ in 0..MAX_SIDE_SURVEYS {
+    for _ in 0..surveys {
         let Some(piece) = pending.pop() else {
             return points
                 .iter()

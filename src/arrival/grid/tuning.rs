@@ -82,6 +82,9 @@ pub(super) mod level {
     /// catches the front between its nodes, and at a peak on which hollow fronts close. Each is given
     /// in cells, and is set from the generated cases: an estimate, not a bound.
     pub const LAYER_ERROR: f64 = 0.08;
+    /// Where the speed changes by this factor along one leg, rays refract too much for the arc.
+    pub const STEEP_LEG: f64 = 2.0;
+    pub const STEEP_LAYER_ERROR: f64 = 0.15;
     pub const MAX_LAYER_CONTRAST: f64 = 6.0;
     pub const EVENT_ERROR: f64 = 0.08;
     /// In a current, a front that an abrupt change catches is taken as straight.
@@ -161,6 +164,9 @@ pub(super) mod seams {
     pub const BLURRED: f64 = 16_384.0;
     /// A side that needs more surveys lies where the bounds are too loose to place a jump.
     pub const MAX_SIDE_SURVEYS: usize = 2000;
+    /// After so many such sides they are loose over a whole area, and a side gets enough for two jumps.
+    pub const MANY_FAILURES: usize = 1000;
+    pub const FEW_SIDE_SURVEYS: usize = 180;
     /// On the first mesh, a chord follows a jump if it strays by less than this fraction of its box,
     /// and ten times that of the thickness of a layer.
     pub const CHORD_ERROR: f64 = 0.02;

@@ -17,6 +17,8 @@ pub(super) struct Candidate {
     pub flights: usize,
     /// How many beaten candidates it descends from.
     pub generation: usize,
+    /// Whether its seed has been noted as unsettled.
+    pub is_in_doubt: bool,
     /// Once it has settled. From then on only the rivals fly.
     pub contest: Option<Contest>,
 }
@@ -71,7 +73,15 @@ pub(super) struct Contest {
 
 impl Candidate {
     pub fn new(seed: Seed, shots: Vec<Shot>, generation: usize) -> Self {
-        Self { point: seed.point, seed, shots, flights: 0, generation, contest: None }
+        Self {
+            point: seed.point,
+            seed,
+            shots,
+            flights: 0,
+            generation,
+            is_in_doubt: false,
+            contest: None,
+        }
     }
 
     pub fn flying(&mut self) -> &mut [Shot] {

@@ -107,17 +107,20 @@ impl<'a> Rays<'a> {
         fineness: Fineness,
         tolerance: f64,
         guess: f64,
+        suspects: &[Vec2],
     ) -> Result<Pass<'_>, Failure> {
-        self.pass_until(centers, fineness, tolerance, [guess, f64::INFINITY], &mut 0.0)
+        self.pass_until(centers, fineness, tolerance, [guess, f64::INFINITY], suspects, &mut 0.0)
     }
 
-    /// A pass that gives up if the radius is beyond `limit`, and adds to `work` even then.
+    /// A pass that gives up if the radius is beyond `limit`, and adds to `work` even then. The
+    /// `suspects` are points of the region that are timed too, if they are late.
     fn pass_until(
         &self,
         centers: Centers,
         fineness: Fineness,
         tolerance: f64,
         [guess, limit]: [f64; 2],
+        suspects: &[Vec2],
         work: &mut f64,
     ) -> Result<Pass<'_>, Failure> {
         let per_patch = WORK_PER_PATCH + WORK_PER_PATCH_AND_ADDITION * self.scene.medium.cost();
@@ -153,6 +156,7 @@ impl<'a> Rays<'a> {
                 Err(failure) => return Err(failure),
             };
             *work += WORK_PER_BOX * scan.boxes() as f64;
+            seeds.found.extend(suspects.iter().filter_map(|&point| scan.seed_at(point)));
             let expected = seeds.found.iter().map(|seed| seed.time).fold(scan.highest, f64::max);
             if fineness.horizon_for(expected) > horizon {
                 horizon = 1.03 * fineness.horizon_for(expected);
@@ -208,7 +212,7 @@ impl WitnessFinder for Rays<'_> {
         let latest = query.nearby.map_or(f64::INFINITY, |radius| FAR_WORSE * radius);
         let work = query.work.insert(0.0);
         let mut pass = |fineness, guess| {
-            self.pass_until(centers, fineness, tolerance, [guess, latest], work)
+            self.pass_until(centers, fineness, tolerance, [guess, latest], &[], work)
                 .map_err(|failure| self.explain(failure))
         };
         let mut found = pass(fineness, guess)?;
@@ -232,7 +236,8 @@ impl WitnessFinder for Rays<'_> {
         let (mut pass_work, guess) = (0.0, self.guess_radius(centers).ok());
         let pass = guess.and_then(|guess| {
             let times = [guess, f64::INFINITY];
-            self.pass_until(centers, Fineness::DRAFT, DRAFT_TOLERANCE, times, &mut pass_work).ok()
+            self.pass_until(centers, Fineness::DRAFT, DRAFT_TOLERANCE, times, &[], &mut pass_work)
+                .ok()
         });
         let Some(Pass { mesh, .. }) = pass else {
             let per_center = FAILED_WORK + FAILED_WORK_PER_ADDITION * self.scene.medium.cost();
@@ -248,10 +253,13 @@ impl Engine for Rays<'_> {
         let mut guess = self.guess_radius(centers)?;
         let mut best: Option<Assessment> = None;
         let mut previous: Option<f64> = None;
+        // A finer pass may not overlook the last point of a coarser one.
+        let mut lasts = Vec::new();
         let (mut level, mut stride) = (0.0, 1.0);
         while level <= MAX_LEVEL {
             self.scene.cancellation.check()?;
-            let pass = self.pass(centers, Fineness::exact(level, 0.0), tolerance.min(1e-6), guess);
+            let pass =
+                self.pass(centers, Fineness::exact(level, 0.0), tolerance.min(1e-6), guess, &lasts);
             // No time is too early, so the radius holds if one last point has no shortcut.
             let checked = pass.and_then(|pass| {
                 pass.mesh.check_shortcuts(pass.last_point(), pass.radius).map(|()| pass)
@@ -278,6 +286,7 @@ impl Engine for Rays<'_> {
             if found.meets(tolerance) {
                 return Ok(found);
             }
+            lasts.push(last);
             let remark = Some("finer fans of rays did not settle the last point".into());
             best = Some(Assessment { remark, ..found });
             (previous, guess, level) = (Some(pass.radius), pass.radius, level + stride);
@@ -307,6 +316,7 @@ impl Engine for Rays<'_> {
             Fineness::exact(0.0, 0.0),
             DRAWN_TIE / 10.0,
             self.guess_radius(centers)?,
+            &[],
         );
         let Pass { mesh, findings, radius, .. } = pass.map_err(|failure| self.explain(failure))?;
         let last = findings

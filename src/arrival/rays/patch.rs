@@ -77,28 +77,25 @@ impl Footprint {
         self.from + if beyond > 0.0 { beyond * self.least_slowness } else { 0.0 }
     }
 
-    /// Which of `windows` the patch may get to by `latest`, a bit for each.
+    /// For each of `windows`, a number that is positive only if the patch cannot get there by `latest`.
     #[inline(always)]
-    pub fn enters(&self, windows: &Windows, latest: f64) -> u8 {
+    pub fn misses(&self, windows: &Windows, latest: f64) -> [f64; 4] {
         let Windows { middles: [x, y], half } = *windows;
         let (across, Rect { min, max }) = (self.across, self.bounds);
         let (reach, lead) =
             (across.abs().dot(&half), across.yx().abs().dot(&half) + self.start_line);
-        let (low, high) = (min - half, max + half);
-        let mut mask = 0;
+        let outside = |value: f64, low: f64, high: f64| greater(low - value, value - high);
+        let mut misses = [0.0; 4];
         for lane in 0..4 {
             let side = across.x * x[lane] + across.y * y[lane];
             let beyond = across.y * x[lane] - across.x * y[lane] - lead;
-            let enters = (low.x <= x[lane])
-                & (x[lane] <= high.x)
-                & (low.y <= y[lane])
-                & (y[lane] <= high.y)
-                & (side >= self.slab[0] - reach)
-                & (side <= self.slab[1] + reach)
-                & (self.from + greater(0.0, beyond * self.least_slowness) <= latest);
-            mask |= u8::from(enters) << lane;
+            let late = self.from + greater(0.0, beyond * self.least_slowness) - latest;
+            let aside = outside(side, self.slab[0] - reach, self.slab[1] + reach);
+            let off_x = outside(x[lane], min.x - half.x, max.x + half.x);
+            let off_y = outside(y[lane], min.y - half.y, max.y + half.y);
+            misses[lane] = greater(greater(off_x, off_y), greater(aside, late));
         }
-        mask
+        misses
     }
 
     #[inline]

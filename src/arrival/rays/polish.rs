@@ -49,10 +49,10 @@ pub(super) fn polish(
         }
     }
     if findings.misses_the_top(scan)
-        && let Some(&layer) = scan.layers_at(scan.highest_at, 0.0).first()
+        && let Some(seed) = scan.seed_at(scan.highest_at)
     {
         // The latest point that the scan saw stands in for the witness near it.
-        let stand_in = follow(&mut alone(Seed::fixed(layer)));
+        let stand_in = follow(&mut alone(seed));
         findings.witnesses.extend(stand_in.witnesses);
         findings.errors_and_spots.extend(stand_in.errors_and_spots);
         let time = scan.highest + scan.mesh.fineness.leaf * scan.mesh.horizon;

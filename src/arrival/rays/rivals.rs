@@ -136,7 +136,10 @@ impl Polisher<'_> {
             witness.time = sheet.time;
         }
         error += if undecided { self.scan.mesh.margin() } else { 0.0 };
-        // Along a lane, a shot can slip from the mesh's ray onto a far later one.
+        // Along a lane, a shot can slip from the mesh's ray onto a later one.
+        let slipped = rivals.iter().filter(|rival| rival.has_slipped());
+        let lead = |rival: &Shot| witness.time - rival.layer.sheet.time + self.scan.mesh.margin();
+        error += slipped.map(lead).fold(0.0, f64::max);
         if witness.time > earliest + 2.0 * self.scan.mesh.margin() {
             error += witness.time - earliest + self.scan.mesh.margin();
         }

@@ -21,7 +21,7 @@ use crate::region::{Edge, Shape};
 #[derive(Clone)]
 struct Node {
     window: Rect,
-    /// In `Scan::patches`: those that can be first somewhere in the window.
+    /// In `Scan::patches`: those of the sheets that can be first somewhere in the window.
     patches: Range<usize>,
     /// In `Scan::edges`: those of the region's edges, or of its points, that are in the window.
     edges: Range<usize>,
@@ -35,19 +35,11 @@ pub(super) struct Scan<'a> {
     nodes: Vec<Node>,
     patches: Vec<u32>,
     edges: Vec<usize>,
-    /// For each patch of the box being split: the parts that it gets to.
-    masks: Vec<u8>,
+    /// For each patch of the box being split: how far it misses each part.
+    misses: Vec<[f64; 4]>,
     /// The latest first arrival seen at any probe: the radius is no less, to the mesh's margin.
     pub highest: f64,
     pub highest_at: Vec2,
-}
-
-/// What the patches through a box have in common.
-struct Flow {
-    slowness: f64,
-    narrowest: f64,
-    headings: DirectionSet,
-    one_center: bool,
 }
 
 impl<'a> Scan<'a> {
@@ -73,7 +65,7 @@ impl<'a> Scan<'a> {
             nodes,
             patches,
             edges,
-            masks: Vec::new(),
+            misses: Vec::new(),
             highest: 0.0,
             highest_at: window.middle(),
         };
@@ -107,6 +99,11 @@ impl<'a> Scan<'a> {
     /// The distinct sheets over `point` that can be first near it, earliest first.
     pub fn layers_at(&self, point: Vec2, lag: f64) -> Layers {
         self.layers(self.patches_at(point), point, lag, 0.0)
+    }
+
+    /// A seed for the arrival at `point`, if the mesh covers it.
+    pub fn seed_at(&self, point: Vec2) -> Option<Seed> {
+        self.layers_at(point, 0.0).first().copied().map(Seed::fixed)
     }
 
     /// The patches of the smallest box that holds `point`.
@@ -161,39 +158,31 @@ impl<'a> Scan<'a> {
         layers
     }
 
-    fn flow(&self, patches: Range<usize>, window: Rect) -> Flow {
-        let mut flow = Flow {
-            slowness: 0.0,
-            narrowest: f64::INFINITY,
-            headings: DirectionSet::default(),
-            one_center: true,
-        };
-        let patches = &self.patches[patches];
-        let mut least_slowness = f64::INFINITY;
-        for &patch in patches {
-            let footprint = &self.mesh.footprints[patch as usize];
-            flow.slowness = greater(flow.slowness, footprint.slowness);
-            least_slowness = lesser(least_slowness, footprint.slowness);
-            flow.narrowest = lesser(flow.narrowest, footprint.width);
-            flow.headings = flow.headings | footprint.headings;
-            flow.one_center &= footprint.center == self.mesh.footprints[patches[0] as usize].center;
+    /// Those of `patches` that may get into `window` by `latest`.
+    fn in_time(
+        &self,
+        patches: Range<usize>,
+        window: Rect,
+        latest: f64,
+    ) -> impl Iterator<Item = &Footprint> {
+        let all = self.patches[patches].iter().map(|&patch| &self.mesh.footprints[patch as usize]);
+        all.filter(move |footprint| latest == f64::INFINITY || footprint.earliest(window) <= latest)
+    }
+
+    /// The most slowness of the patches through a box, and the width of the narrowest.
+    fn slowness_and_width(&self, patches: Range<usize>, window: Rect, latest: f64) -> [f64; 2] {
+        let (mut most, mut least, mut narrowest) = (0.0, f64::INFINITY, f64::INFINITY);
+        for footprint in self.in_time(patches, window, latest) {
+            (most, least) = (greater(most, footprint.slowness), lesser(least, footprint.slowness));
+            narrowest = lesser(narrowest, footprint.width);
         }
         // Beside a wall, a patch may be far slower at its other end than in this box.
-        if flow.slowness > 4.0 * least_slowness
-            || flow.slowness * flow.narrowest > 2.0 * self.mesh.horizon
-        {
-            let slowest = self
-                .mesh
-                .scene
-                .slowest()
-                .medium
-                .survey([0.0, self.mesh.horizon], window)
-                .ground
-                .low;
-            flow.slowness =
-                if slowest > 0.0 { flow.slowness.min(1.0 / slowest) } else { flow.slowness };
+        if most > 4.0 * least || most * narrowest > 2.0 * self.mesh.horizon {
+            let medium = &self.mesh.scene.slowest().medium;
+            let slowest = medium.survey([0.0, self.mesh.horizon], window).ground.low;
+            most = if slowest > 0.0 { most.min(1.0 / slowest) } else { most };
         }
-        flow
+        [most, narrowest]
     }
 
     fn note(&mut self, point: Vec2, time: f64) {
@@ -225,10 +214,10 @@ impl<'a> Scan<'a> {
 
     fn visit(&mut self, index: usize, seeds: &mut Seeds) -> Result<(), Vec2> {
         let (mesh, fineness) = (self.mesh, self.mesh.fineness);
-        let Node { window, mut patches, edges, .. } = self.nodes[index].clone();
-        let mut flow = self.flow(patches.clone(), window);
+        let Node { window, patches, edges, .. } = self.nodes[index].clone();
+        let [slowness, _] = self.slowness_and_width(patches.clone(), window, f64::INFINITY);
         // A look at a box that takes this long to cross would not let it be dropped.
-        if window.size().norm() / 2.0 * flow.slowness
+        if window.size().norm() / 2.0 * slowness
             > (0.7 * (1.0 - fineness.slack)).max(fineness.leaf) * mesh.horizon
         {
             self.split(index, f64::INFINITY);
@@ -236,14 +225,14 @@ impl<'a> Scan<'a> {
         }
         let probe = self.probe(&self.nodes[index]);
         let reach = ((probe - window.middle()).abs() + window.size() / 2.0).norm();
-        let lag = 2.0 * reach * flow.slowness + 2.0 * mesh.margin();
-        let small = reach * flow.slowness <= fineness.leaf * mesh.horizon;
+        let lag = 2.0 * reach * slowness + 2.0 * mesh.margin();
+        let small = reach * slowness <= fineness.leaf * mesh.horizon;
         let near = if window.contains(probe) {
             &self.patches[patches.clone()]
         } else {
             self.patches_at(probe)
         };
-        let rise = reach * flow.slowness + 2.0 * mesh.margin();
+        let rise = reach * slowness + 2.0 * mesh.margin();
         let enough = self.threshold() - rise;
         let layers = if small { self.layers(near, probe, lag, enough) } else { Layers::new() };
         let first = match layers.first() {
@@ -254,26 +243,32 @@ impl<'a> Scan<'a> {
             return Err(probe);
         }
         self.note(probe, first);
-        let latest = first + rise;
         if first < enough {
             return Ok(());
         }
-        patches = self.drop_late(index, latest);
-        flow = self.flow(patches.clone(), window);
+        let latest = first + rise;
+        let [slowness, narrowest] = self.slowness_and_width(patches.clone(), window, latest);
+        let in_time = || self.in_time(patches.clone(), window, latest);
+        let headings = in_time().fold(DirectionSet::default(), |all, one| all | one.headings);
+        let has_ties = || {
+            let mut centers = in_time().map(|footprint| footprint.center);
+            centers.next().is_some_and(|first| centers.any(|other| other != first))
+        };
 
-        let may_peak = flow.headings.surrounds_origin()
+        let may_peak = headings.surrounds_origin()
             || self.edges[edges.clone()].iter().any(|&edge| {
                 let [first, last] = tangents_in(&self.region.edges()[edge], window);
-                flow.headings.straddles(first, last)
+                headings.straddles(first, last)
             });
-        let of_interest = may_peak || (fineness.all_ties && !flow.one_center);
-        let rough = reach > 0.6 * flow.narrowest
-            && reach * flow.slowness > fineness.smallest_leaf * mesh.horizon;
+        let of_interest = may_peak || (fineness.all_ties && has_ties());
+        let rough =
+            reach > 0.6 * narrowest && reach * slowness > fineness.smallest_leaf * mesh.horizon;
         // Beyond the horizon there are no rays to show which way the arrival rises.
         let maybe_uncovered = latest > mesh.horizon;
         if (!small && (of_interest || maybe_uncovered)) || (rough && (may_peak || maybe_uncovered))
         {
-            self.split(index, latest);
+            // A sheet that is first in one corner of a part must still be seen at its probe.
+            self.split(index, latest + rise);
             return Ok(());
         }
         for position in edges.clone() {
@@ -318,29 +313,16 @@ impl<'a> Scan<'a> {
         Ok(())
     }
 
-    /// Removes from a box the patches that get there after `latest`.
-    fn drop_late(&mut self, index: usize, latest: f64) -> Range<usize> {
-        let Node { window, patches, .. } = &mut self.nodes[index];
-        let mut end = patches.start;
-        for position in patches.clone() {
-            let patch = self.patches[position];
-            self.patches[end] = patch;
-            end += usize::from(self.mesh.footprints[patch as usize].earliest(*window) <= latest);
-        }
-        patches.end = end;
-        patches.clone()
-    }
-
-    /// Appends those of `patches` whose entry in `self.masks` has the bit `part`.
+    /// Appends those of `patches` that do not miss this `part`.
     fn select(&mut self, patches: Range<usize>, part: usize) -> Range<usize> {
         let start = self.patches.len();
         self.patches.resize(start + patches.len(), 0);
         let (known, fresh) = self.patches.split_at_mut(start);
         let mut count = 0;
         // Written without a branch, which would be mispredicted half the time.
-        for (&patch, mask) in known[patches].iter().zip(&self.masks) {
+        for (&patch, misses) in known[patches].iter().zip(&self.misses) {
             fresh[count] = patch;
-            count += usize::from(mask >> part & 1);
+            count += usize::from(misses[part] <= 0.0);
         }
         self.patches.truncate(start + count);
         start..start + count
@@ -357,9 +339,9 @@ impl<'a> Scan<'a> {
             quarters = window.halves(0).map(|half| half.halves(1));
             quarters.as_flattened()
         };
-        self.masks.resize(patches.len(), 0);
+        self.misses.resize(self.misses.len().max(patches.len()), [0.0; 4]);
         let (footprints, own) = (&self.mesh.footprints, &self.patches[patches.clone()]);
-        sort_out(footprints, own, &Windows::new(parts), latest, &mut self.masks);
+        sort_out(footprints, own, &Windows::new(parts), latest, &mut self.misses);
         let first_child = self.nodes.len();
         for (part, &window) in parts.iter().enumerate() {
             let first_edge = self.edges.len();
@@ -396,10 +378,10 @@ fn sort_out(
     patches: &[u32],
     windows: &Windows,
     latest: f64,
-    masks: &mut [u8],
+    misses: &mut [[f64; 4]],
 ) {
-    for (&patch, mask) in patches.iter().zip(masks) {
-        *mask = footprints[patch as usize].enters(windows, latest);
+    for (&patch, misses) in patches.iter().zip(misses) {
+        *misses = footprints[patch as usize].misses(windows, latest);
     }
 }
 

@@ -27,7 +27,12 @@ impl Polisher<'_> {
         let (mesh, region) = (self.scan.mesh, self.scan.region);
         let (locus, reach, origin) =
             (candidate.seed.locus, candidate.seed.reach, candidate.seed.point);
-        if candidate.flights > 2 * MAX_FLIGHTS || candidate.shots.iter().any(|shot| shot.failed) {
+        let gives_up =
+            candidate.flights > 2 * MAX_FLIGHTS || candidate.shots.iter().any(|shot| shot.failed);
+        // Whatever a lost shot goes on to find says nothing of its seed. At a fixed point, the
+        // sheet that it left comes back as a rival.
+        let is_lost = locus != Locus::Fixed && candidate.shots.iter().any(|shot| shot.was_lost);
+        if (gives_up || is_lost) && !std::mem::replace(&mut candidate.is_in_doubt, true) {
             // A tie that does not exist never settles, and then some other witness is beside it.
             let cleared_by = (locus != Locus::Fixed)
                 .then_some((2.0 * reach, candidate.seed.time - mesh.margin()));
@@ -36,6 +41,8 @@ impl Polisher<'_> {
                 time: candidate.seed.time + mesh.margin(),
                 cleared_by,
             });
+        }
+        if gives_up {
             return false;
         }
         let held = candidate.flights > MAX_FLIGHTS;

@@ -15,7 +15,8 @@ use super::integrator::{Accuracy, Integrator};
 use super::leg::{Leg, Ray};
 use super::mesh::{Layer, Mesh};
 use super::sheet::Sheet;
-use super::tuning::shot::{MAX_SLIDE, TWIN};
+use super::tuning::rivals::OWN_SHEET;
+use super::tuning::shot::{MAX_SLIDE, TWIN, WIDE};
 use crate::arrival::Arrival;
 
 /// A direction along a front: how a ray changes from one neighbour to the next.
@@ -61,7 +62,10 @@ pub(super) struct Shot {
     /// At a perfect focus every ray hits, and a correction would be noise over noise.
     at_focus: bool,
     pub failed: bool,
-
+    /// Where the next flight should end, and how far off the last one was.
+    aim: Option<(Vec2, f64)>,
+    /// Whether some flight went wide, so that Newton's method may have led it to another sheet.
+    pub was_lost: bool,
     /// The integrator's error over the last flight, and any miss left uncorrected, as a fraction of the horizon.
     pub error: f64,
 }
@@ -92,6 +96,8 @@ impl Shot {
             front: Variation::default(),
             at_focus,
             failed: false,
+            aim: Some((target, (target - layer.sheet.point).norm())),
+            was_lost: false,
             error: 0.0,
         };
         shot.end_at(
@@ -162,6 +168,11 @@ impl Shot {
         !self.at_focus && (self.focusing() > 0.9987 || self.is_past_caustic())
     }
 
+    /// Whether it has left the sheet of the mesh that it was to follow.
+    pub fn has_slipped(&self) -> bool {
+        self.was_lost && !self.sheet().runs_with(&self.layer.sheet, OWN_SHEET)
+    }
+
     /// Whether two shots from one center last arrived within `angle` of each other.
     pub fn is_same_ray(&self, other: &Self, angle: f64) -> bool {
         self.layer.center == other.layer.center
@@ -193,6 +204,7 @@ impl Shot {
             time + ahead / speed
         };
         let slid = self.slide(amount, time, mesh);
+        self.aim = Some((target, miss.norm()));
         (miss.norm() / length)
             .max((aside * wanted / length).abs().sqrt())
             .max(wanted.abs() / 100.0)
@@ -249,7 +261,7 @@ impl Shot {
     pub fn sibling(&self, turn: f64) -> Self {
         let mut sibling = self.clone();
         sibling.move_guides(turn);
-        sibling
+        Self { aim: None, was_lost: false, ..sibling }
     }
 
     /// The arrival that this shot stands for, given its gradient at the target.
@@ -288,6 +300,11 @@ impl Shot {
         (self.end, self.front) = (leg, waypoint.along);
         self.error += leg.error;
         self.failed |= !(leg.arrived && legs[1].arrived && size > 0.0);
+        if index + 1 == self.waypoints.len()
+            && let Some((target, before)) = self.aim.take()
+        {
+            self.was_lost |= (target - leg.ray.point).norm() > before + WIDE * length;
+        }
     }
 }
 

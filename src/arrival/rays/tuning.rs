@@ -168,6 +168,8 @@ pub(super) mod shot {
     pub const TWIN: f64 = 1e-7;
     /// The longest slide of one Newton step, in radians or ray lengths.
     pub const MAX_SLIDE: f64 = 0.25;
+    /// A flight goes wide if it misses by this share of its length more than the last did.
+    pub const WIDE: f64 = 0.02;
 }
 
 /// These only save flights.
