@@ -55,14 +55,14 @@ impl<'a> Assessor<'a> {
             let mut is_last = window.lines.nodes() > self.max_nodes;
             match Bracket::new(mesher, &stage, self.centers) {
                 Ok(bracket) => {
-                    setup.work += bracket.work();
+                    setup.work += bracket.work() + stage.features.work;
                     if let Some(next) = setup.review(&stage, &bracket, effort.level) {
                         return Ok(Outcome::Continue(next));
                     }
                     levels.push(Level::new(&stage, &bracket, self.centers, mesher));
                     let enough = levels.len() >= MIN_MESHES;
                     let most = self.max_nodes * if enough { MAX_WORK } else { MAX_EARLY_WORK };
-                    is_last |= setup.work + 4 * bracket.work() > most;
+                    is_last |= setup.work + 4 * bracket.work() + 2 * stage.features.work > most;
                     is_last |= !bracket.is_bounded() && finer_than_samples && enough;
                     let blur = match (finer_than_samples, is_last) {
                         (true, _) => 0.0,

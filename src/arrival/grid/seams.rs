@@ -62,6 +62,7 @@ pub(super) fn trace(search: &FeatureSearch, features: &mut Features) {
         spent += 4;
         pending.extend(search.quarters(area));
     }
+    features.work = sides.surveys;
 }
 
 /// How closely a jump is located near `point`.
@@ -77,8 +78,9 @@ fn switches(search: &FeatureSearch, area: Rect) -> Switches {
 #[derive(Default)]
 struct Sides {
     known: FxHashMap<[u64; 4], Option<(Vec<Vec2>, u32)>>,
-    /// How many searches have failed.
+    /// How many searches have failed, and the surveys of all.
     failures: usize,
+    surveys: usize,
 }
 
 fn crossings(search: &FeatureSearch, area: Rect, sides: &mut Sides) -> Option<SeamPoints> {
@@ -88,8 +90,8 @@ fn crossings(search: &FeatureSearch, area: Rect, sides: &mut Sides) -> Option<Se
         let key = [min.x, min.y, max.x, max.y].map(f64::to_bits);
         let on_side = sides.known.entry(key).or_insert_with(|| {
             let is_loose = sides.failures > MANY_FAILURES;
-            let found =
-                along(search, line, if is_loose { FEW_SIDE_SURVEYS } else { MAX_SIDE_SURVEYS });
+            let allowed = if is_loose { FEW_SIDE_SURVEYS } else { MAX_SIDE_SURVEYS };
+            let found = along(search, line, allowed, &mut sides.surveys);
             sides.failures += usize::from(found.is_none());
             found
         });
@@ -105,13 +107,21 @@ fn crossings(search: &FeatureSearch, area: Rect, sides: &mut Sides) -> Option<Se
 }
 
 /// Where jumps cross a line along an axis, in rising order, and which they are. `None` if they
-/// cannot be placed or told apart with so many `surveys`.
-fn along(search: &FeatureSearch, line: Rect, surveys: usize) -> Option<(Vec<Vec2>, u32)> {
+/// cannot be placed or told apart with the surveys `allowed`. It adds those made to `surveys`.
+fn along(
+    search: &FeatureSearch,
+    line: Rect,
+    allowed: usize,
+    surveys: &mut usize,
+) -> Option<(Vec<Vec2>, u32)> {
     let pinpoint = pinpoint(line.middle());
     let reach = line.size().normalize() * (2.0 * BLURRED * pinpoint);
     let survey = search.medium.surveyor([0.0, search.horizon], line.grown(FARTHER * reach.max()));
     let (mut pending, mut points, mut all) = (vec![line], Vec::<Vec2>::new(), 0);
-    for _ in 0..surveys {
+    // Narrowing the formula costs a few.
+    *surveys += 8;
+    for _ in 0..allowed {
+        *surveys += 1;
         let Some(piece) = pending.pop() else {
             return points
                 .iter()
