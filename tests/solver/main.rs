@@ -8,6 +8,7 @@ mod curved;
 mod cusps;
 mod custom_field;
 mod failures;
+mod faint;
 mod library;
 mod optimising;
 mod placement;

@@ -14,7 +14,8 @@ use super::patch::{Ancestry, Patch, on_parabola, parabola};
 use super::tube::{Fate, Resolved, Tube, TubeJudge};
 use super::tube_step::{self, TubeStep};
 use super::tuning::fan::{
-    BLEAK_FORECASTS, CROWDED, MAX_TRIES, MAX_TUBES, SAFE_CHANGE, SAFE_LOAD, TRIES_PER_FORECAST,
+    BLEAK_FORECASTS, CROWDED, FAINTEST_FOLD, MAX_TRIES, MAX_TUBES, SAFE_CHANGE, SAFE_LOAD,
+    TRIES_PER_FORECAST,
 };
 
 pub(super) struct Fan {
@@ -113,6 +114,9 @@ impl Fan {
                     self.launch_speed,
                     &mut resolved,
                 ));
+                if load <= 1.0 && mesh.fineness.resolves_cusps {
+                    self.mark_new_folds(&legs, mesh);
+                }
                 if load > 1.0 || self.tubes.iter().all(|tube| tube.fate != Some(Fate::Split)) {
                     break;
                 }
@@ -143,6 +147,30 @@ impl Fan {
                 - tube_step::width(tube.rays.map(|ray| &self.rays[ray]))
         };
         self.tubes.iter().map(gap).fold(f64::INFINITY, f64::min)
+    }
+
+    /// Has a tube split if a fold may be born in it, however faint. Once some tube beside it has
+    /// turned inside out, the branches of that fold have tubes of their own.
+    fn mark_new_folds(&mut self, legs: &[Leg], mesh: &mut Mesh) {
+        let (count, area) = (self.tubes.len(), mesh.scene.region.bounds());
+        for index in 0..count {
+            let tube_step = TubeStep::new(self.tubes[index].rays, &self.rays, legs);
+            if self.tubes[index].fate != Some(Fate::Keep)
+                || !tube_step.is_uneven()
+                || !tube_step.bounds().grown(tube_step.length()).meets(area)
+            {
+                continue;
+            }
+            mesh.has_folds = true;
+            let [before, own, after] =
+                [count - 1, 0, 1].map(|offset| self.tubes[(index + offset) % count]);
+            let is_whole = before.rays[2] == own.rays[0]
+                && own.rays[2] == after.rays[0]
+                && ![before.fate, after.fate].contains(&Some(Fate::Inverted));
+            if is_whole && tube_step.sag() > FAINTEST_FOLD * mesh.horizon {
+                self.tubes[index].fate = Some(Fate::Split);
+            }
+        }
     }
 
     fn split(&mut self) {

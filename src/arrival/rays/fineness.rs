@@ -61,7 +61,7 @@ impl Fineness {
             trusts_far_field: false,
             leaf: 0.12 * scale,
             overrun: 0.12 * scale,
-            smallest_leaf: 1.5e-3 * scale,
+            smallest_leaf: 2e-4 * scale,
             slack,
             all_ties: false,
             safety: 100.0,

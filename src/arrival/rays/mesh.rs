@@ -60,6 +60,7 @@ pub(super) struct Mesh<'a> {
     pub dropped_late_tubes: bool,
     /// A drawing shows fronts outside the region too, so late tubes go on as they are.
     pub is_for_drawing: bool,
+    /// Whether a front has folded, or is about to.
     pub has_folds: bool,
     first_visits: FirstVisits,
     pub capacity: usize,

@@ -5,6 +5,7 @@ use smallvec::SmallVec;
 use super::candidate::{Candidate, Contest, Polisher, RivalPhase};
 use super::findings::Unsettled;
 use super::mesh::Layer;
+use super::scan::Scan;
 use super::seeds::Seed;
 use super::sheet::{Locus, Sheet};
 use super::shot::Shot;
@@ -17,7 +18,9 @@ impl Polisher<'_> {
     /// Gathers the rivals of a settled candidate, and returns whether they must fly.
     pub fn challenge(&mut self, candidate: &mut Candidate, witness: Witness, error: f64) -> bool {
         let (mesh, margin, point) = (self.scan.mesh, self.scan.mesh.margin(), witness.point);
-        let mut layers = self.scan.layers_at(point, 3.0 * margin);
+        let is_folded = mesh.has_folds && mesh.fineness.resolves_cusps && !candidate.seed.at_focus;
+        let layers_at = if is_folded { Scan::all_layers_at } else { Scan::layers_at };
+        let mut layers = layers_at(self.scan, point, 3.0 * margin);
         let earliest = layers.first().map_or(witness.time, |layer| layer.sheet.time);
         for (arrival, shot) in witness.arrivals.iter().zip(&mut candidate.shots) {
             let angle = |layer: &Layer| {
@@ -137,7 +140,7 @@ impl Polisher<'_> {
         }
         error += if undecided { self.scan.mesh.margin() } else { 0.0 };
         // Along a lane, a shot can slip from the mesh's ray onto a later one.
-        let slipped = rivals.iter().filter(|rival| rival.has_slipped());
+        let slipped = rivals.iter().filter(|rival| rival.has_slipped(self.scan.mesh));
         let lead = |rival: &Shot| witness.time - rival.layer.sheet.time + self.scan.mesh.margin();
         error += slipped.map(lead).fold(0.0, f64::max);
         if witness.time > earliest + 2.0 * self.scan.mesh.margin() {

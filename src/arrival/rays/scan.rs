@@ -12,10 +12,12 @@ use basics::numbers::{greater, lesser};
 use multiversion::multiversion;
 
 use super::directions::DirectionSet;
-use super::mesh::{Failure, Layers, Mesh};
+use super::mesh::{Failure, Layer, Layers, Mesh};
 use super::patch::{Footprint, Windows};
 use super::seeds::{Leaf, Seed, Seeds};
+use super::sheet::Sheet;
 use super::tuning::scan::{MAX_ENTRIES_PER_PATCH, NODE_WEIGHT, SAME_SHEET};
+use super::tuning::seeds::{HEADING_ERROR, OVERHANG};
 use crate::region::{Edge, Shape};
 
 #[derive(Clone)]
@@ -99,6 +101,16 @@ impl<'a> Scan<'a> {
     /// The distinct sheets over `point` that can be first near it, earliest first.
     pub fn layers_at(&self, point: Vec2, lag: f64) -> Layers {
         self.layers(self.patches_at(point), point, lag, 0.0)
+    }
+
+    /// The same, with a sheet for each patch. The branches of a small fold run almost alike.
+    pub fn all_layers_at(&self, point: Vec2, lag: f64) -> Layers {
+        let each = self.patches_at(point).chunks(1);
+        let mut layers: Layers = each.flat_map(|one| self.layers(one, point, 0.0, 0.0)).collect();
+        layers.sort_unstable_by(|a, b| a.sheet.time.total_cmp(&b.sheet.time));
+        let cutoff = layers.first().map_or(0.0, |first| first.sheet.time + lag);
+        layers.retain(|layer| layer.sheet.time <= cutoff);
+        layers
     }
 
     /// A seed for the arrival at `point`, if the mesh covers it.
@@ -234,7 +246,7 @@ impl<'a> Scan<'a> {
         };
         let rise = reach * slowness + 2.0 * mesh.margin();
         let enough = self.threshold() - rise;
-        let layers = if small { self.layers(near, probe, lag, enough) } else { Layers::new() };
+        let mut layers = if small { self.layers(near, probe, lag, enough) } else { Layers::new() };
         let first = match layers.first() {
             Some(layer) => layer.sheet.time,
             None => self.first_arrival(near, probe, enough),
@@ -261,12 +273,23 @@ impl<'a> Scan<'a> {
                 headings.straddles(first, last)
             });
         let of_interest = may_peak || (fineness.all_ties && has_ties());
-        let rough =
-            reach > 0.6 * narrowest && reach * slowness > fineness.smallest_leaf * mesh.horizon;
+        let may_shrink = reach * slowness > fineness.smallest_leaf * mesh.horizon;
+        let rough = reach > 0.6 * narrowest && may_shrink;
         // Beyond the horizon there are no rays to show which way the arrival rises.
         let maybe_uncovered = latest > mesh.horizon;
-        if (!small && (of_interest || maybe_uncovered)) || (rough && (may_peak || maybe_uncovered))
-        {
+        let mut splits = (!small && (of_interest || maybe_uncovered))
+            || (rough && (may_peak || maybe_uncovered));
+        if !splits && may_peak && mesh.has_folds && !fineness.all_ties {
+            let seen = layers.len();
+            self.add_unseen(
+                &mut layers,
+                window.grown(OVERHANG * reach),
+                probe,
+                &self.edges[edges.clone()],
+            );
+            splits = layers.len() > seen && may_shrink;
+        }
+        if splits {
             // A sheet that is first in one corner of a part must still be seen at its probe.
             self.split(index, latest + rise);
             return Ok(());
@@ -287,6 +310,32 @@ impl<'a> Scan<'a> {
             seeds.add_from(&leaf, self.mesh, self.region.edges());
         }
         Ok(())
+    }
+
+    /// A sheet that ends at a caustic may be first in part of a box, and not reach its probe. This
+    /// adds to `layers` those that are first at the corners of `area`, and that they do not foretell.
+    fn add_unseen(&self, layers: &mut Layers, area: Rect, probe: Vec2, edges: &[usize]) {
+        for corner in area.corners() {
+            let point = self.region.nearest(corner);
+            let Some(&first) = self.all_layers_at(point, 0.0).first() else { continue };
+            let foretells = |known: &Layer| {
+                let sheet = known.sheet.at(point);
+                let slopes_alike = |&edge: &usize| {
+                    let edge = &self.region.edges()[edge];
+                    let tangent = edge.at(edge.project(point)).1;
+                    sheet.gradient.dot(&tangent) * first.sheet.gradient.dot(&tangent) >= 0.0
+                };
+                known.center == first.center
+                    && sheet.runs_with(&first.sheet, HEADING_ERROR)
+                    && edges.iter().all(slopes_alike)
+            };
+            if !layers.iter().any(foretells) {
+                let is_believed = first.sheet.holds_at(probe, f64::INFINITY);
+                let sheet =
+                    if is_believed { first.sheet } else { first.sheet.flattened() }.at(probe);
+                layers.push(Layer { sheet: Sheet { time: sheet.time.max(0.0), ..sheet }, ..first });
+            }
+        }
     }
 
     /// Each point of a finite region is a seed of its own.

@@ -8,7 +8,7 @@ use super::directions;
 use super::mesh::{Layer, Layers, Mesh};
 use super::patch::Spot;
 use super::sheet::{Balance, Locus, Sheet};
-use super::tuning::seeds::{BALANCE_ALLOWANCE, HEADING_ERROR, MAX_LAYERS, PLATEAU};
+use super::tuning::seeds::{BALANCE_ALLOWANCE, HEADING_ERROR, MAX_LAYERS, OVERHANG, PLATEAU};
 use crate::arrival::Mobility;
 use crate::region::Edge;
 
@@ -196,7 +196,7 @@ fn settle(
     edges: &[Edge],
 ) -> Option<Seed> {
     let sheets: SmallVec<[Sheet; 3]> = chosen.iter().map(|&layer| layers[layer].sheet).collect();
-    let bounds = leaf.window.grown(0.15 * leaf.reach);
+    let bounds = leaf.window.grown(OVERHANG * leaf.reach);
     let confine = |point: Vec2| match locus {
         Locus::Edge(edge) => edges[edge].nearest(bounds.clamp(point)),
         _ => bounds.clamp(point),

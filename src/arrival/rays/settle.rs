@@ -5,6 +5,7 @@ use smallvec::SmallVec;
 
 use super::candidate::{Candidate, Polisher};
 use super::findings::Unsettled;
+use super::seeds::Seed;
 use super::sheet::{Balance, Locus, Sheet};
 use super::shot::Shot;
 use super::tuning::scan::SAME_SHEET;
@@ -32,15 +33,8 @@ impl Polisher<'_> {
         // Whatever a lost shot goes on to find says nothing of its seed. At a fixed point, the
         // sheet that it left comes back as a rival.
         let is_lost = locus != Locus::Fixed && candidate.shots.iter().any(|shot| shot.was_lost);
-        if (gives_up || is_lost) && !std::mem::replace(&mut candidate.is_in_doubt, true) {
-            // A tie that does not exist never settles, and then some other witness is beside it.
-            let cleared_by = (locus != Locus::Fixed)
-                .then_some((2.0 * reach, candidate.seed.time - mesh.margin()));
-            self.findings.unsettled.push(Unsettled {
-                point: origin,
-                time: candidate.seed.time + mesh.margin(),
-                cleared_by,
-            });
+        if gives_up || is_lost {
+            self.doubt(candidate);
         }
         if gives_up {
             return false;
@@ -61,6 +55,10 @@ impl Polisher<'_> {
             candidate.shots[a].is_same_ray(&candidate.shots[b], SAME_SHEET / 4.0)
         };
         let merged = residual < 1e-3 && (0..sheets.len()).any(|a| (0..a).any(|b| same_ray(a, b)));
+        // Two sheets that the mesh tells well apart do not merge, unless one shot has slipped.
+        if merged && candidate.shots.iter().any(|shot| shot.has_slipped(mesh)) {
+            self.doubt(candidate);
+        }
         if merged || (candidate.point - origin).norm() > MAX_STRAY * reach || outside > 0.75 * reach
         {
             return false;
@@ -84,6 +82,21 @@ impl Polisher<'_> {
             candidate.shots.iter().map(|shot| self.blur(shot, residual, time)).fold(0.0, f64::max);
         let witness = Witness { point: candidate.point, time, mobility, arrivals };
         self.challenge(candidate, witness, error + unsolved)
+    }
+
+    /// Notes that the candidate's seed is not accounted for.
+    fn doubt(&mut self, candidate: &mut Candidate) {
+        let (Seed { locus, point, time, reach, .. }, margin) =
+            (&candidate.seed, self.scan.mesh.margin());
+        if !std::mem::replace(&mut candidate.is_in_doubt, true) {
+            // A tie that does not exist never settles, and then some other witness is beside it.
+            let cleared_by = (*locus != Locus::Fixed).then_some((2.0 * reach, time - margin));
+            self.findings.unsettled.push(Unsettled {
+                point: *point,
+                time: time + margin,
+                cleared_by,
+            });
+        }
     }
 
     /// Moves the point on the shots' quadratics, and aims them at it.

@@ -15,8 +15,7 @@ use super::integrator::{Accuracy, Integrator};
 use super::leg::{Leg, Ray};
 use super::mesh::{Layer, Mesh};
 use super::sheet::Sheet;
-use super::tuning::rivals::OWN_SHEET;
-use super::tuning::shot::{MAX_SLIDE, TWIN, WIDE};
+use super::tuning::shot::{MAX_SLIDE, SLIP, TWIN, WIDE};
 use crate::arrival::Arrival;
 
 /// A direction along a front: how a ray changes from one neighbour to the next.
@@ -66,6 +65,8 @@ pub(super) struct Shot {
     aim: Option<(Vec2, f64)>,
     /// Whether some flight went wide, so that Newton's method may have led it to another sheet.
     pub was_lost: bool,
+    /// It was sent beside another shot, not along its layer.
+    is_sibling: bool,
     /// The integrator's error over the last flight, and any miss left uncorrected, as a fraction of the horizon.
     pub error: f64,
 }
@@ -98,6 +99,7 @@ impl Shot {
             failed: false,
             aim: Some((target, (target - layer.sheet.point).norm())),
             was_lost: false,
+            is_sibling: false,
             error: 0.0,
         };
         shot.end_at(
@@ -169,8 +171,10 @@ impl Shot {
     }
 
     /// Whether it has left the sheet of the mesh that it was to follow.
-    pub fn has_slipped(&self) -> bool {
-        self.was_lost && !self.sheet().runs_with(&self.layer.sheet, OWN_SHEET)
+    pub fn has_slipped(&self, mesh: &Mesh) -> bool {
+        let angle = SLIP * mesh.fineness.scale;
+        let is_astray = !self.sheet().runs_with(&self.layer.sheet, angle) || self.is_past_caustic();
+        is_astray && !(self.is_sibling || self.at_focus)
     }
 
     /// Whether two shots from one center last arrived within `angle` of each other.
@@ -261,7 +265,7 @@ impl Shot {
     pub fn sibling(&self, turn: f64) -> Self {
         let mut sibling = self.clone();
         sibling.move_guides(turn);
-        Self { aim: None, was_lost: false, ..sibling }
+        Self { aim: None, was_lost: false, is_sibling: true, ..sibling }
     }
 
     /// The arrival that this shot stands for, given its gradient at the target.

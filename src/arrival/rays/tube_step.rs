@@ -6,7 +6,9 @@ use basics::numbers::greater;
 use super::fineness::Fineness;
 use super::leg::{Leg, Ray};
 use super::tuning::integrator::LEAST_HEADWAY;
-use super::tuning::tube_step::{MAX_FOLDING_OPENING, MAX_OPENING, MAX_SPEED_CHANGE, MAX_TURN};
+use super::tuning::tube_step::{
+    MAX_FOLDING_OPENING, MAX_OPENING, MAX_SPEED_CHANGE, MAX_TURN, UNEVEN,
+};
 use crate::medium::Flow;
 
 /// Three neighbouring rays, anticlockwise, and the legs that they ran.
@@ -144,6 +146,19 @@ impl<'a> TubeStep<'a> {
     pub fn is_lopsided(&self) -> bool {
         let [first, second] = self.halves();
         first.min(second) < first.max(second) / 3.0
+    }
+
+    /// Whether it is on its way there.
+    #[inline]
+    pub fn is_uneven(&self) -> bool {
+        let [first, second] = self.halves();
+        first.min(second) < first.max(second) * UNEVEN
+    }
+
+    /// About the most time that the front's curve across the tube can be worth.
+    pub fn sag(&self) -> f64 {
+        let [a, m, b] = self.legs.map(|leg| leg.ray.heading);
+        (a.perp(&m).abs() + m.perp(&b).abs()) * self.last_width() / self.top_speed()
     }
 
     /// The step's length, as a multiple of the longest in which a cubic follows these rays.

@@ -53,6 +53,8 @@ pub(super) mod fan {
     pub const BLEAK_FORECASTS: usize = 6;
     /// With more tubes than this, it pays to look for those that are late.
     pub const CROWDED: usize = 100;
+    /// A new fold is followed down to this share of the horizon, a tenth of the tolerance.
+    pub const FAINTEST_FOLD: f64 = 1e-10;
     /// A step aims at this share of the longest that would do. Nearer 1, a step that has failed
     /// may be rounded up to the same length again.
     pub const SAFE_LOAD: f64 = 0.8;
@@ -102,6 +104,8 @@ pub(super) mod tube_step {
     pub const MAX_OPENING: f64 = 0.75;
     /// The same where the front begins to fold, so that the two sides of a cusp are told apart.
     pub const MAX_FOLDING_OPENING: f64 = 0.12;
+    /// A fold may be born in a tube if one half is below this share of the other.
+    pub const UNEVEN: f64 = 0.5;
     /// The most that a ray may turn in a step, and its speed change, as a logarithm.
     pub const MAX_TURN: f64 = 0.4;
     pub const MAX_SPEED_CHANGE: f64 = 0.5;
@@ -148,6 +152,8 @@ pub(super) mod scan {
 pub(super) mod seeds {
     /// With more sheets than this over a box, only the earliest from each direction is kept.
     pub const MAX_LAYERS: usize = 8;
+    /// A box answers for witnesses this share of its reach beyond it.
+    pub const OVERHANG: f64 = 0.15;
     /// How far the mesh's headings may be off, in radians.
     pub const HEADING_ERROR: f64 = 0.015;
     /// A time that curves less than this, against its curve in a uniform medium, may be a plateau.
@@ -162,14 +168,17 @@ pub(super) mod sheet {
     pub const MAX_CURVATURE: f64 = 1e7;
 }
 
-/// The twin stands at about the root of the rounding error. The slide is a trust region.
+/// The twin stands at about the root of the rounding error. The slide is a trust region. The rest
+/// are held by the faint lanes of `tests/solver`.
 pub(super) mod shot {
     /// The distance to the twin ray whose difference gives the front's direction and curvature.
     pub const TWIN: f64 = 1e-7;
     /// The longest slide of one Newton step, in radians or ray lengths.
     pub const MAX_SLIDE: f64 = 0.25;
     /// A flight goes wide if it misses by this share of its length more than the last did.
-    pub const WIDE: f64 = 0.02;
+    pub const WIDE: f64 = 0.01;
+    /// A ray that ends this far off the heading of its sheet, on the coarsest mesh, is on another.
+    pub const SLIP: f64 = 0.01;
 }
 
 /// These only save flights.
