@@ -84,6 +84,10 @@ impl Candidate {
         }
     }
 
+    pub fn is_near_focus(&self) -> bool {
+        self.shots.iter().any(Shot::is_near_focus)
+    }
+
     pub fn flying(&mut self) -> &mut [Shot] {
         self.contest.as_mut().map_or(&mut self.shots, |contest| &mut contest.rivals)
     }

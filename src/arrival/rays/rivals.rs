@@ -9,7 +9,7 @@ use super::scan::Scan;
 use super::seeds::Seed;
 use super::sheet::{Locus, Sheet};
 use super::shot::Shot;
-use super::tuning::rivals::{MAX_GENERATIONS, OWN_SHEET, SIBLING_TURN};
+use super::tuning::rivals::{CUSP_SIZES, MAX_GENERATIONS, OWN_SHEET, SIBLING_TURN};
 use super::tuning::scan::SAME_SHEET;
 use super::tuning::settle::MAX_FLIGHTS;
 use crate::arrival::Witness;
@@ -52,7 +52,10 @@ impl Polisher<'_> {
             return false;
         }
         for shot in candidate.shots.iter().filter(|shot| shot.is_at_cusp()) {
-            rivals.extend([-SIBLING_TURN, SIBLING_TURN].map(|turn| shot.sibling(turn)));
+            let sizes =
+                if mesh.fineness.resolves_cusps { &CUSP_SIZES[..] } else { &CUSP_SIZES[..1] };
+            let turns = sizes.iter().flat_map(|size| [-size * SIBLING_TURN, size * SIBLING_TURN]);
+            rivals.extend(turns.map(|turn| shot.sibling(turn)));
         }
         let unopposed = rivals.is_empty();
         (candidate.contest, candidate.flights) = (
@@ -139,8 +142,13 @@ impl Polisher<'_> {
             witness.time = sheet.time;
         }
         error += if undecided { self.scan.mesh.margin() } else { 0.0 };
-        // Along a lane, a shot can slip from the mesh's ray onto a later one.
-        let slipped = rivals.iter().filter(|rival| rival.has_slipped(self.scan.mesh));
+        // Along a lane, a shot can slip from the mesh's ray onto a later one. Beside a focus the
+        // mesh's sheets are loose, and siblings have tried the branches.
+        let is_loose = |rival: &Shot| {
+            candidate.is_near_focus() || (rival.layer.sheet.is_near_focus() && !rival.was_lost)
+        };
+        let slipped =
+            rivals.iter().filter(|rival| rival.has_slipped(self.scan.mesh) && !is_loose(rival));
         let lead = |rival: &Shot| witness.time - rival.layer.sheet.time + self.scan.mesh.margin();
         error += slipped.map(lead).fold(0.0, f64::max);
         if witness.time > earliest + 2.0 * self.scan.mesh.margin() {

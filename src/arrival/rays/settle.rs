@@ -55,8 +55,9 @@ impl Polisher<'_> {
             candidate.shots[a].is_same_ray(&candidate.shots[b], SAME_SHEET / 4.0)
         };
         let merged = residual < 1e-3 && (0..sheets.len()).any(|a| (0..a).any(|b| same_ray(a, b)));
-        // Two sheets that the mesh tells well apart do not merge, unless one shot has slipped.
-        if merged && candidate.shots.iter().any(|shot| shot.has_slipped(mesh)) {
+        // Two sheets that the mesh tells well apart merge only at a cusp, or if a shot has slipped.
+        let has_slipped = || candidate.shots.iter().any(|shot| shot.has_slipped(mesh));
+        if merged && has_slipped() && !candidate.is_near_focus() {
             self.doubt(candidate);
         }
         if merged || (candidate.point - origin).norm() > MAX_STRAY * reach || outside > 0.75 * reach

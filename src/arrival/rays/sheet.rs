@@ -63,6 +63,13 @@ impl Sheet {
             && (self.hessian * offset).norm() <= 0.25 * self.gradient.norm()
     }
 
+    /// Whether its rays converge within half the way that they have come, or have only just crossed.
+    pub fn is_near_focus(&self) -> bool {
+        let (side, slowness) = (left_of(self.gradient), self.gradient.norm());
+        let curvature = side.dot(&(self.hessian * side)) / slowness.powi(3);
+        !(-2.0..20.0).contains(&(curvature * self.time / slowness))
+    }
+
     /// Whether two sheets over one point run the same way, to about `angle`.
     pub fn runs_with(&self, other: &Self, angle: f64) -> bool {
         self.gradient.perp(&other.gradient).abs() < angle * self.gradient.dot(&other.gradient)

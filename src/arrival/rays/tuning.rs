@@ -205,6 +205,8 @@ pub(super) mod rivals {
     /// Near a cusp the mesh may not tell three rays apart. From this far to either side, in radians,
     /// Newton's method finds the outer two, which are the earlier.
     pub const SIBLING_TURN: f64 = 0.2;
+    /// The cusp of a faint lens is smaller, so these shares of that turn are tried.
+    pub const CUSP_SIZES: [f64; 3] = [1.0, 0.15, 0.025];
     /// A beaten candidate has successors, and so may they, this many times.
     pub const MAX_GENERATIONS: usize = 4;
 }
