@@ -167,7 +167,10 @@ impl Fan {
             let is_whole = before.rays[2] == own.rays[0]
                 && own.rays[2] == after.rays[0]
                 && ![before.fate, after.fate].contains(&Some(Fate::Inverted));
-            if is_whole && tube_step.sag() > FAINTEST_FOLD * mesh.horizon {
+            if is_whole
+                && tube_step.sag() > FAINTEST_FOLD * mesh.horizon
+                && !tube_step.is_blurred(mesh.horizon)
+            {
                 self.tubes[index].fate = Some(Fate::Split);
             }
         }

@@ -155,6 +155,12 @@ impl<'a> TubeStep<'a> {
         first.min(second) < first.max(second) * UNEVEN
     }
 
+    /// Whether it ends so narrow that the errors of its rays could give it any shape.
+    pub fn is_blurred(&self, horizon: f64) -> bool {
+        let error = self.legs.iter().map(|leg| leg.error).fold(0.0, f64::max);
+        self.last_width() <= 2.0 * error * horizon * self.top_speed()
+    }
+
     /// About the most time that the front's curve across the tube can be worth.
     pub fn sag(&self) -> f64 {
         let [a, m, b] = self.legs.map(|leg| leg.ray.heading);
