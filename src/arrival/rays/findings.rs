@@ -24,6 +24,8 @@ pub(super) struct Findings {
     pub unsettled: Vec<Unsettled>,
     /// The largest difference between a time in the mesh and the exact one.
     pub mesh_error: f64,
+    /// Whether seeds were left when the limit on flights was reached. The pass is then void.
+    pub is_cut_short: bool,
 }
 
 impl Findings {

@@ -168,7 +168,8 @@ impl<'a> Rays<'a> {
             }
             let findings = polish::polish(&scan, &mut seeds, &mut integrators, tolerance);
             let radius = latest(&findings.witnesses);
-            if findings.witnesses.is_empty() || radius < scan.highest / 1.1 {
+            if findings.is_cut_short || findings.witnesses.is_empty() || radius < scan.highest / 1.1
+            {
                 return Err(Failure::TooRough);
             }
             *work += WORK_PER_WITNESS * findings.witnesses.len() as f64;

@@ -10,7 +10,7 @@ use super::integrator::Accuracy;
 use super::scan::Scan;
 use super::seeds::{Seed, Seeds};
 use super::shot::Shot;
-use super::tuning::polish::{CROWD, FIRST_FLIGHT};
+use super::tuning::polish::{CROWD, FIRST_FLIGHT, MAX_LEGS_PER_PATCH};
 
 /// `tolerance` is the error allowed in a time, as a fraction of it.
 pub(super) fn polish(
@@ -90,8 +90,13 @@ fn follow(
         residual_tolerance: share.sqrt(),
         rough: exact < FIRST_FLIGHT,
     };
+    let mut legs = 0;
     while !candidates.is_empty() {
         let mut shots: Vec<&mut Shot> = candidates.iter_mut().flat_map(Candidate::flying).collect();
+        legs += shots.iter().map(|shot| shot.legs()).sum::<usize>();
+        if legs > MAX_LEGS_PER_PATCH * mesh.capacity {
+            return Findings { is_cut_short: true, ..polisher.findings };
+        }
         let tolerance = if polisher.rough { FIRST_FLIGHT } else { exact };
         integrators.fly(&mut shots, Accuracy { tolerance, duration: mesh.horizon });
         candidates.retain_mut(|candidate| {

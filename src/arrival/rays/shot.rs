@@ -124,6 +124,10 @@ impl Shot {
         self.waypoints.push(Waypoint { time, guide: None, ..end });
     }
 
+    pub fn legs(&self) -> usize {
+        self.waypoints.len() - 1
+    }
+
     fn last(&self) -> &Waypoint {
         &self.waypoints[self.waypoints.len() - 1]
     }

@@ -181,12 +181,14 @@ pub(super) mod shot {
     pub const SLIP: f64 = 0.01;
 }
 
-/// These only save flights.
+/// These only save flights, or limit time.
 pub(super) mod polish {
     /// The integrator's tolerance on a first flight, which only corrects the mesh's guess.
     pub const FIRST_FLIGHT: f64 = 1e-6;
     /// With more seeds than this on a folded front, a perfect focus is tried before them.
     pub const CROWD: usize = 8;
+    /// Shots may fly this many legs for each patch that the mesh may have: a second or two in all.
+    pub const MAX_LEGS_PER_PATCH: usize = 3;
 }
 
 /// Limits on time. A candidate that is given up reaches the error.
