@@ -5,7 +5,7 @@
 //! obstruction, to be checked against the last point; or it is so small that all it can hide is
 //! added to the error.
 
-use std::cell::OnceCell;
+use std::cell::{Cell, OnceCell};
 use std::sync::Arc;
 
 use basics::geometry::{Rect, Vec2};
@@ -20,7 +20,8 @@ use super::tube_step::TubeStep;
 use super::tuning::integrator::WALL_STEP;
 use super::tuning::passes::FAR;
 use super::tuning::tube::{
-    DETAIL, FLOOR, INSTANT, KINK_FLOOR, OUTSIDE_LEEWAY, REMOTE, RUNAWAY, WORTH_ASKING,
+    DETAIL, FLOOR, INSTANT, KINK_FLOOR, MAX_FAR_SURVEYS, MAX_TUBE_SURVEYS, OUTSIDE_LEEWAY, REMOTE,
+    RUNAWAY, WORTH_ASKING,
 };
 use crate::formula::Survey;
 use crate::medium::{Approach, passable};
@@ -85,13 +86,16 @@ pub(super) struct TubeJudge<'a> {
     top_speed: f64,
     return_bounds: &'a ReturnBounds<'a>,
     approach: OnceCell<Arc<Approach>>,
+    /// Those that runaway tubes may still spend.
+    far_surveys: Cell<u32>,
 }
 
 impl<'a> TubeJudge<'a> {
     pub fn new(return_bounds: &'a ReturnBounds<'a>, fineness: Fineness, horizon: f64) -> Self {
         let scene = return_bounds.scene;
         let top_speed = estimates::top_speed(scene, [0.0, horizon]);
-        Self { scene, fineness, horizon, top_speed, return_bounds, approach: OnceCell::new() }
+        let (approach, far_surveys) = (OnceCell::new(), Cell::new(MAX_FAR_SURVEYS));
+        Self { scene, fineness, horizon, top_speed, return_bounds, approach, far_surveys }
     }
 
     pub fn ray_tolerance(&self) -> f64 {
@@ -342,9 +346,14 @@ impl<'a> TubeJudge<'a> {
 
     /// Whether a fast tube is on its way to infinity, through a medium with nothing to find in it.
     fn runs_away(&self, tube_step: &TubeStep) -> bool {
-        self.infinity_is_near()
-            && (self.fineness.trusts_far_field
-                || self.is_featureless(tube_step.times(), tube_step.bounds(), &mut 400))
+        let passes_nothing = || {
+            let allowed = self.far_surveys.get().min(MAX_TUBE_SURVEYS);
+            let mut left = allowed;
+            let found = self.is_featureless(tube_step.times(), tube_step.bounds(), &mut left);
+            self.far_surveys.set(self.far_surveys.get() - (allowed - left));
+            found
+        };
+        self.infinity_is_near() && (self.fineness.trusts_far_field || passes_nothing())
     }
 
     /// Whether the speed in `area` has no detail much finer than its distance from the region. It

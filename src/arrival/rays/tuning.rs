@@ -79,6 +79,10 @@ pub(super) mod tube {
     /// Where infinity is near in time, a ray this many times faster than any in the region is running
     /// away. It is still followed, but no longer shortens the steps of the whole front.
     pub const RUNAWAY: f64 = 4.0;
+    /// The search for detail on its way may split this many boxes, and that of all tubes so many, which
+    /// takes about a second. Then it is refined like any other.
+    pub const MAX_TUBE_SURVEYS: u32 = 400;
+    pub const MAX_FAR_SURVEYS: u32 = 3_000_000;
     /// A slow tube that is nearer than this is refined, though infinity be near.
     pub const REMOTE: f64 = 10.0;
     /// A box that is crossed in this fraction of the horizon can hide nothing that counts.
