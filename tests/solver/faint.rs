@@ -1,9 +1,9 @@
 //! Pockets and lanes so faint that all they do to the front lies within the mesh's margin. They
 //! still decide digits that the radius claims.
 
-use isocover::{EngineChoice, Region, Settings, SolveError};
+use isocover::{Current, EngineChoice, Formula, Region, Settings, SolveError};
 
-use crate::problem;
+use crate::{disk, problem};
 
 /// Rays may give up on these, but whatever they say must cover the truth, known to ten decimals.
 /// Returns the error that they claim.
@@ -56,6 +56,38 @@ fn the_tie_behind_a_faint_pocket_is_found() {
         let speed = format!("1/(1 + {depth}*exp(-(x^2 + y^2)/{width}^2))");
         assert!(claimed_error(region, &speed, [center, 0.0], truth) < 1.01e-9, "{speed}");
     }
+}
+
+/// The branches behind these part by less than a hundredth of a radian.
+#[test]
+fn branches_that_run_alike_are_told_apart() {
+    let (center, target) = ([-0.430_910_950_525_224_5, 0.0], [0.569_089_049_474_775_6, 5.2272e-6]);
+    let speed = "1/(1 + 0.01299*exp(-(x^2 + y^2)/0.0108^2))";
+    assert!(claimed_error(point(target), speed, center, 1.000_248_556_6) < 5e-3);
+
+    let center = [-0.361_892_388_696_613_9, 0.0];
+    let ends = [[0.638_107_592_423_981_5, -0.001_488_97], [0.638_107_614_794_891_1, 2.753_66e-4]];
+    let wedge = Region::polygon(&[center, ends[0], ends[1]]).unwrap();
+    let speed = "1/(1 + 0.01834*exp(-(x^2 + y^2)/0.000623^2))";
+    assert!(claimed_error(wedge, speed, center, 1.000_003_517_45) < 5e-3);
+}
+
+/// A lane that pulses, in a slow whirl: turning it by a right angle changes the rays, not the time.
+#[test]
+fn a_faint_lane_that_comes_and_goes_agrees_with_its_turned_copy() {
+    let [a, b] = [-2.633_701_710_716_105_4e-5, -4.359_518_229_991_209e-5];
+    let [first, second] = [("y", [a, b]), ("x", [-b, a])].map(|(across, center)| {
+        let speed = format!("1 - 0.0351*cos(9.9588*t)*exp(-({across}/0.01)^2)");
+        let [u, v] = ["-0.013*y", "0.013*x"]
+            .map(|whirl| Formula::parse(&format!("{whirl}*exp(-x^2 - y^2)"), &[]).unwrap());
+        let problem = problem(disk(), &speed).with_current(Current::new(u, v));
+        problem.evaluate(&[center], &Settings::default()).unwrap()
+    });
+    let allowed = first.radius_error + second.radius_error;
+    assert!(
+        (first.radius - second.radius).abs() <= allowed && allowed < 1e-2,
+        "{first:?} {second:?}"
+    );
 }
 
 /// The times are the integrals of a layered medium. The direct ray takes at most 0.13% longer.

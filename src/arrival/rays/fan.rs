@@ -14,9 +14,9 @@ use super::patch::{Ancestry, Patch, on_parabola, parabola};
 use super::tube::{Fate, Resolved, Tube, TubeJudge};
 use super::tube_step::{self, TubeStep};
 use super::tuning::fan::{
-    BLEAK_FORECASTS, CROWDED, FAINTEST_FOLD, MAX_TRIES, MAX_TUBES, SAFE_CHANGE, SAFE_LOAD,
-    TRIES_PER_FORECAST,
+    BLEAK_FORECASTS, CROWDED, MAX_TRIES, MAX_TUBES, SAFE_CHANGE, SAFE_LOAD, TRIES_PER_FORECAST,
 };
+use super::tuning::tube_step::UNEVEN;
 
 pub(super) struct Fan {
     center: usize,
@@ -156,7 +156,7 @@ impl Fan {
         for index in 0..count {
             let tube_step = TubeStep::new(self.tubes[index].rays, &self.rays, legs);
             if self.tubes[index].fate != Some(Fate::Keep)
-                || !tube_step.is_uneven()
+                || !tube_step.is_lopsided(UNEVEN)
                 || !tube_step.bounds().grown(tube_step.length()).meets(area)
             {
                 continue;
@@ -167,11 +167,14 @@ impl Fan {
             let is_whole = before.rays[2] == own.rays[0]
                 && own.rays[2] == after.rays[0]
                 && ![before.fate, after.fate].contains(&Some(Fate::Inverted));
-            if is_whole
-                && tube_step.sag() > FAINTEST_FOLD * mesh.horizon
-                && !tube_step.is_blurred(mesh.horizon)
-            {
+            // A blurred tube is at a focus, where siblings of the exact rays try the branches.
+            if !is_whole || tube_step.is_blurred(mesh.horizon) {
+                continue;
+            }
+            if tube_step.sag() > mesh.fineness.faintest_fold * mesh.horizon {
                 self.tubes[index].fate = Some(Fate::Split);
+            } else {
+                mesh.hidden_fold = mesh.hidden_fold.max(tube_step.sag());
             }
         }
     }

@@ -41,6 +41,7 @@ impl Findings {
         let missed = self.misses_the_top(scan).then_some(scan.highest + scan.mesh.margin());
         bounds.chain(open.map(|place| place.time)).chain(missed).fold(radius, f64::max) - radius
             + scan.mesh.hidden_time
+            + scan.mesh.hidden_fold
     }
 
     fn clears(&self, place: &Unsettled) -> bool {

@@ -17,6 +17,8 @@ pub(super) struct Fineness {
     /// The error that a patch may make, as a fraction of the horizon.
     pub time_error: f64,
     pub resolves_cusps: bool,
+    /// A new fold is followed down to this fraction of the horizon.
+    pub faintest_fold: f64,
     /// Whether to take on trust that runaway rays pass nothing of note, and that slowing ones stay away.
     pub trusts_far_field: bool,
     /// The largest and smallest boxes that give seeds: their reach in time, over the horizon.
@@ -40,6 +42,7 @@ impl Fineness {
         scale: 1.3,
         time_error: 6e-4,
         resolves_cusps: false,
+        faintest_fold: f64::INFINITY,
         trusts_far_field: true,
         leaf: 0.32,
         overrun: 0.2,
@@ -58,6 +61,7 @@ impl Fineness {
             scale,
             time_error: 2e-4 * scale.powi(2),
             resolves_cusps: true,
+            faintest_fold: 1e-10,
             trusts_far_field: false,
             leaf: 0.12 * scale,
             overrun: 0.12 * scale,
@@ -66,6 +70,11 @@ impl Fineness {
             all_ties: false,
             safety: 100.0,
         }
+    }
+
+    /// For a radius with this relative `tolerance`.
+    pub fn for_radius(level: f64, tolerance: f64) -> Self {
+        Self { faintest_fold: tolerance.min(1e-9) / 10.0, ..Self::exact(level, 0.0) }
     }
 
     /// How far a time read from a mesh may be from the truth, as a fraction of the horizon.

@@ -56,6 +56,8 @@ pub(super) struct Mesh<'a> {
     pub escapes: Vec<Obstruction>,
     /// All the time that could be gained or lost in tubes too small to refine.
     pub hidden_time: f64,
+    /// The most time that any fold too faint to follow can be worth.
+    pub hidden_fold: f64,
     /// If so, the mesh holds for this horizon only, and cannot be extended.
     pub dropped_late_tubes: bool,
     /// A drawing shows fronts outside the region too, so late tubes go on as they are.
@@ -80,6 +82,7 @@ impl<'a> Mesh<'a> {
             obstructions: Vec::new(),
             escapes: Vec::new(),
             hidden_time: 0.0,
+            hidden_fold: 0.0,
             dropped_late_tubes: false,
             is_for_drawing: false,
             has_folds: false,
@@ -108,6 +111,7 @@ impl<'a> Mesh<'a> {
             all.obstructions.extend_from_slice(&mesh.obstructions);
             all.escapes.extend_from_slice(&mesh.escapes);
             all.hidden_time += mesh.hidden_time;
+            all.hidden_fold = all.hidden_fold.max(mesh.hidden_fold);
             all.dropped_late_tubes |= mesh.dropped_late_tubes;
             all.has_folds |= mesh.has_folds;
             all.capacity += mesh.capacity;

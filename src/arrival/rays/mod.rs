@@ -8,6 +8,7 @@
 //! may run, and says `Unsuited` if it finds otherwise. Its times belong to real paths, so they can
 //! only be too late; `docs/solver.md` says what bounds that.
 
+mod ascent;
 mod candidate;
 mod classes;
 mod directions;
@@ -256,11 +257,16 @@ impl Engine for Rays<'_> {
         let mut previous: Option<f64> = None;
         // A finer pass may not overlook the last point of a coarser one.
         let mut lasts = Vec::new();
+        // The level of the pass that allows the least radius, and that radius.
+        let mut lowest = (0.0, f64::INFINITY);
+        let pass_at = |level, guess, suspects: &[Vec2]| {
+            let fineness = Fineness::for_radius(level, tolerance);
+            self.pass(centers, fineness, tolerance.min(1e-6), guess, suspects)
+        };
         let (mut level, mut stride) = (0.0, 1.0);
         while level <= MAX_LEVEL {
             self.scene.cancellation.check()?;
-            let pass =
-                self.pass(centers, Fineness::exact(level, 0.0), tolerance.min(1e-6), guess, &lasts);
+            let pass = pass_at(level, guess, &lasts);
             // No time is too early, so the radius holds if one last point has no shortcut.
             let checked = pass.and_then(|pass| {
                 pass.mesh.check_shortcuts(pass.last_point(), pass.radius).map(|()| pass)
@@ -274,12 +280,21 @@ impl Engine for Rays<'_> {
                 Err(Failure::TooRough) => break,
                 Err(failure) => return Err(self.explain(failure)),
             };
-            let error = match previous {
+            let mut error = match previous {
                 Some(coarser) => pass.error + (pass.radius - coarser).abs(),
                 None if pass.needs_second_opinion() => pass.error + pass.mesh.margin(),
                 None => pass.error,
             };
             let last = pass.last_point();
+            if error <= tolerance * pass.radius && lowest.1 < pass.radius - error {
+                // Either that pass overlooked this point, or it knows a faster path to it.
+                let again =
+                    pass_at(lowest.0, guess, &[last]).map_or(lowest.1, |again| again.radius);
+                error += (pass.radius - again).max(0.0);
+            }
+            if pass.radius + pass.error < lowest.1 {
+                lowest = (level, pass.radius + pass.error);
+            }
             let deciding = deciding(pass.findings.witnesses.iter(), DRAWN_TIE);
             let paths = pass.path_bounds();
             let found =

@@ -2,6 +2,7 @@
 
 use smallvec::SmallVec;
 
+use super::ascent;
 use super::candidate::{Candidate, Contest, Polisher, RivalPhase};
 use super::findings::Unsettled;
 use super::mesh::Layer;
@@ -35,7 +36,9 @@ impl Polisher<'_> {
                 .filter(|&k| is_own(&layers[k]))
                 .min_by(|&a, &b| angle(&layers[a]).total_cmp(&angle(&layers[b])));
             if let Some(index) = nearest {
-                shot.layer = layers.remove(index);
+                // In a fold, two branches may run alike. Only the shot's own patch need not be tried.
+                let is_tried = !is_folded || layers[index].spot.patch == shot.layer.spot.patch;
+                shot.layer = if is_tried { layers.remove(index) } else { layers[index] };
                 self.findings.mesh_error =
                     self.findings.mesh_error.max((shot.layer.sheet.time - witness.time).abs());
             }
@@ -51,7 +54,8 @@ impl Polisher<'_> {
             self.succeed(candidate, &rivals[0], layers[0].sheet.time, false);
             return false;
         }
-        for shot in candidate.shots.iter().filter(|shot| shot.is_at_cusp()) {
+        let may_branch = |shot: &&Shot| shot.is_at_cusp() || (is_folded && shot.is_near_focus());
+        for shot in candidate.shots.iter().filter(may_branch) {
             let sizes =
                 if mesh.fineness.resolves_cusps { &CUSP_SIZES[..] } else { &CUSP_SIZES[..1] };
             let turns = sizes.iter().flat_map(|size| [-size * SIBLING_TURN, size * SIBLING_TURN]);
@@ -154,11 +158,36 @@ impl Polisher<'_> {
         if witness.time > earliest + 2.0 * self.scan.mesh.margin() {
             error += witness.time - earliest + self.scan.mesh.margin();
         }
+        self.check_ascent(candidate, &witness, arrived.iter().map(|rival| rival.1));
         self.findings
             .errors_and_spots
             .push((error, candidate.shots.iter().map(|shot| shot.layer.spot).collect()));
         self.findings.witnesses.push(witness);
         false
+    }
+
+    /// The scan may take the branches of a faint fold for one, and miss their tie. So a witness from
+    /// which the time still rises may not be the last.
+    fn check_ascent(
+        &mut self,
+        candidate: &Candidate,
+        &Witness { point, time, .. }: &Witness,
+        rivals: impl Iterator<Item = Sheet>,
+    ) {
+        let mesh = self.scan.mesh;
+        if !mesh.has_folds || !mesh.fineness.resolves_cusps || candidate.seed.at_focus {
+            return;
+        }
+        let own = candidate.shots.iter().map(|shot| shot.sheet().at(point));
+        let sheets: Vec<Sheet> = own.chain(rivals).collect();
+        if ascent::rises_from(point, &sheets, self.scan.region, self.tolerance * time / 4.0) {
+            let cleared_by = Some((f64::INFINITY, time.next_up()));
+            self.findings.unsettled.push(Unsettled {
+                point,
+                time: time + mesh.margin(),
+                cleared_by,
+            });
+        }
     }
 
     /// A ray past a caustic is the middle one of three. The winner is one of the outer two, and the

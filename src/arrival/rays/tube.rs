@@ -23,6 +23,7 @@ use super::tuning::tube::{
     DETAIL, FLOOR, INSTANT, KINK_FLOOR, MAX_FAR_SURVEYS, MAX_TUBE_SURVEYS, OUTSIDE_LEEWAY, REMOTE,
     RUNAWAY, WORTH_ASKING,
 };
+use super::tuning::tube_step::FOLDING;
 use crate::formula::Survey;
 use crate::medium::{Approach, passable};
 use crate::scene::Scene;
@@ -405,7 +406,7 @@ fn runaway_fate(tube_step: &TubeStep, too_wide: bool, clearance: f64) -> Fate {
     let ends = tube_step.legs.iter().map(|leg| leg.ray.point.norm());
     let (remoteness, width) = (ends.fold(f64::INFINITY, f64::min), tube_step.last_width());
     let floor = FLOOR + DETAIL * clearance;
-    let too_wide = (too_wide || (tube_step.is_lopsided() && width > 0.2 * remoteness))
+    let too_wide = (too_wide || (tube_step.is_lopsided(FOLDING) && width > 0.2 * remoteness))
         && width > DETAIL * (remoteness - 1.0)
         && width.max(tube_step.first_width()) > floor;
     match too_wide {

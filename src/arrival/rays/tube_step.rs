@@ -7,7 +7,7 @@ use super::fineness::Fineness;
 use super::leg::{Leg, Ray};
 use super::tuning::integrator::LEAST_HEADWAY;
 use super::tuning::tube_step::{
-    MAX_FOLDING_OPENING, MAX_OPENING, MAX_SPEED_CHANGE, MAX_TURN, UNEVEN,
+    FOLDING, MAX_FOLDING_OPENING, MAX_OPENING, MAX_SPEED_CHANGE, MAX_TURN,
 };
 use crate::medium::Flow;
 
@@ -110,7 +110,7 @@ impl<'a> TubeStep<'a> {
 
     #[inline]
     fn drifts(&self) -> bool {
-        self.legs[1].drift != Vec2::zeros() || self.legs[0].first_drift != Vec2::zeros()
+        self.legs[1].drifts()
     }
 
     /// The flow and the heading at the start and at the end of each ray.
@@ -142,17 +142,11 @@ impl<'a> TubeStep<'a> {
         self.halves().iter().all(|&half| half < 0.0)
     }
 
-    /// Whether one half has become far narrower than the other.
-    pub fn is_lopsided(&self) -> bool {
-        let [first, second] = self.halves();
-        first.min(second) < first.max(second) / 3.0
-    }
-
-    /// Whether it is on its way there.
+    /// Whether one half has become narrower than this `share` of the other.
     #[inline]
-    pub fn is_uneven(&self) -> bool {
+    pub fn is_lopsided(&self, share: f64) -> bool {
         let [first, second] = self.halves();
-        first.min(second) < first.max(second) * UNEVEN
+        first.min(second) < first.max(second) * share
     }
 
     /// Whether it ends so narrow that the errors of its rays could give it any shape.
@@ -201,7 +195,7 @@ impl<'a> TubeStep<'a> {
         let uneven = ((first - second).abs() * opening
             + (turns[0] - turns[1]).abs() * (first.abs() + second.abs()))
             / 32.0;
-        let folding = resolves_cusps && leeway == 1.0 && self.is_lopsided();
+        let folding = resolves_cusps && leeway == 1.0 && self.is_lopsided(FOLDING);
         skew(a, m) + skew(m, b) + uneven > 3.0 * leeway * leeway * time_error * horizon * speeds[1]
             || (speeds[0] - speeds[1]).abs() + (speeds[2] - speeds[1]).abs()
                 > 1.5 * leeway * MAX_SPEED_CHANGE * scale * speeds[1]

@@ -53,8 +53,6 @@ pub(super) mod fan {
     pub const BLEAK_FORECASTS: usize = 6;
     /// With more tubes than this, it pays to look for those that are late.
     pub const CROWDED: usize = 100;
-    /// A new fold is followed down to this share of the horizon, a tenth of the tolerance.
-    pub const FAINTEST_FOLD: f64 = 1e-10;
     /// A step aims at this share of the longest that would do. Nearer 1, a step that has failed
     /// may be rounded up to the same length again.
     pub const SAFE_LOAD: f64 = 0.8;
@@ -108,8 +106,10 @@ pub(super) mod tube_step {
     pub const MAX_OPENING: f64 = 0.75;
     /// The same where the front begins to fold, so that the two sides of a cusp are told apart.
     pub const MAX_FOLDING_OPENING: f64 = 0.12;
-    /// A fold may be born in a tube if one half is below this share of the other.
+    /// A fold may be born in a tube if one half is below this share of the other, and is under way
+    /// below this.
     pub const UNEVEN: f64 = 0.5;
+    pub const FOLDING: f64 = 1.0 / 3.0;
     /// The most that a ray may turn in a step, and its speed change, as a logarithm.
     pub const MAX_TURN: f64 = 0.4;
     pub const MAX_SPEED_CHANGE: f64 = 0.5;
@@ -145,7 +145,8 @@ pub(super) mod integrator {
 
 /// The angle is held by the random fields of `tests/solver`. The rest limit memory.
 pub(super) mod scan {
-    /// Two sheets of one center that run within this angle are one, seen from two patches.
+    /// On the coarsest mesh, two sheets of one center that run within this angle are one, seen from two
+    /// patches.
     pub const SAME_SHEET: f64 = 4e-3;
     /// The tree may take about as much memory as the largest mesh. A node weighs this many entries.
     pub const MAX_ENTRIES_PER_PATCH: usize = 100;

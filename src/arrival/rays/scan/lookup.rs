@@ -18,11 +18,7 @@ impl Scan<'_> {
     /// The same, with a sheet for each patch. The branches of a small fold run almost alike.
     pub fn all_layers_at(&self, point: Vec2, lag: f64) -> Layers {
         let each = self.patches_at(point).chunks(1);
-        let mut layers: Layers = each.flat_map(|one| self.layers(one, point, 0.0, 0.0)).collect();
-        layers.sort_unstable_by(|a, b| a.sheet.time.total_cmp(&b.sheet.time));
-        let cutoff = layers.first().map_or(0.0, |first| first.sheet.time + lag);
-        layers.retain(|layer| layer.sheet.time <= cutoff);
-        layers
+        earliest_first(each.flat_map(|one| self.layers(one, point, 0.0, 0.0)).collect(), lag)
     }
 
     /// A seed for the arrival at `point`, if the mesh covers it.
@@ -58,6 +54,7 @@ impl Scan<'_> {
     /// `enough` ends the search.
     pub(super) fn layers(&self, patches: &[u32], point: Vec2, lag: f64, enough: f64) -> Layers {
         let (mut layers, mut cutoff) = (Layers::new(), f64::INFINITY);
+        let same_sheet = SAME_SHEET * self.mesh.fineness.scale.min(1.0);
         for &patch in patches {
             let footprint = &self.mesh.footprints[patch as usize];
             if footprint.holds(point)
@@ -66,7 +63,7 @@ impl Scan<'_> {
                 && layer.sheet.time <= cutoff
                 && !layers.iter().any(|known| {
                     known.center == layer.center
-                        && known.sheet.runs_with(&layer.sheet, SAME_SHEET)
+                        && known.sheet.runs_with(&layer.sheet, same_sheet)
                         && (known.sheet.time - layer.sheet.time).abs() < self.mesh.margin()
                 })
             {
@@ -77,9 +74,7 @@ impl Scan<'_> {
                 }
             }
         }
-        layers.retain(|layer| layer.sheet.time <= cutoff);
-        layers.sort_unstable_by(|a, b| a.sheet.time.total_cmp(&b.sheet.time));
-        layers
+        earliest_first(layers, lag)
     }
 
     /// A sheet that ends at a caustic may be first in part of a box, and not reach its probe. This
@@ -107,4 +102,12 @@ impl Scan<'_> {
             }
         }
     }
+}
+
+/// Those of `layers` that are within `lag` of the earliest, in order.
+fn earliest_first(mut layers: Layers, lag: f64) -> Layers {
+    layers.sort_unstable_by(|a, b| a.sheet.time.total_cmp(&b.sheet.time));
+    let cutoff = layers.first().map_or(0.0, |first| first.sheet.time + lag);
+    layers.truncate(layers.partition_point(|layer| layer.sheet.time <= cutoff));
+    layers
 }
