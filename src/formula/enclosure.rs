@@ -186,12 +186,7 @@ impl Enclosure {
 
     /// The range alone, which takes a third of the time of a survey. It may be empty.
     pub fn range(&self, ranges: [Interval; 3], grids: GridBounds) -> Interval {
-        let mut found: SmallVec<[Interval; 32]> = SmallVec::new();
-        for &(node, _) in &self.nodes[..=self.value] {
-            let range = range_of(node, &found, ranges, grids);
-            found.push(range);
-        }
-        found[self.value]
+        range_of_last(self.nodes[..=self.value].iter().map(|node| node.0), ranges, grids)
     }
 
     /// Bounds each node over a box, into `storage`, which must hold nothing yet.
@@ -296,6 +291,21 @@ impl Survey {
             ..self
         }
     }
+}
+
+/// The range of the last of `nodes`, each of which needs only earlier ones.
+#[inline(always)]
+pub(super) fn range_of_last(
+    nodes: impl Iterator<Item = Node>,
+    ranges: [Interval; 3],
+    grids: GridBounds,
+) -> Interval {
+    let mut found: SmallVec<[Interval; 32]> = SmallVec::new();
+    for node in nodes {
+        let range = range_of(node, &found, ranges, grids);
+        found.push(range);
+    }
+    found.pop().unwrap_or(Interval::EMPTY)
 }
 
 /// The range of `node`, given those `found` for its operands, and those of t, x and y.

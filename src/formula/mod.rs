@@ -5,6 +5,7 @@ mod enclosure;
 mod error;
 mod factors;
 mod graph;
+mod instruction;
 mod interval;
 mod lexer;
 mod math;

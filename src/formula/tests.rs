@@ -12,11 +12,11 @@ fn graph_of(text: &str) -> (Graph, NodeId) {
 }
 
 fn run<const N: usize>(graph: &Graph, root: NodeId, inputs: [[f64; N]; 3]) -> [f64; N] {
-    let tape = Tape::compile(graph, &[root]);
-    let mut registers = vec![Lanes::ZERO; tape.registers()];
+    let tape = Tape::compile(graph, [root]);
+    let mut registers = vec![Lanes::ZERO; tape.registers];
     registers[..3].copy_from_slice(&inputs.map(Lanes));
-    tape.run(&mut registers, &|_, _, _, _| f64::NAN);
-    registers[tape.output(0)].0
+    let [output] = tape.run(&mut registers, &|_, _, _, _| f64::NAN);
+    registers[output].0
 }
 
 fn value(text: &str, at: [f64; 3]) -> f64 {

@@ -70,15 +70,18 @@ impl Medium {
 
     /// The same at each (t, point).
     pub fn flows(&self, places: impl IntoIterator<Item = (f64, Vec2)>) -> Vec<Flow> {
+        let Some(components) = self.components() else {
+            return self
+                .own_speeds(places)
+                .into_iter()
+                .map(|speed| flow(speed, [0.0; 2]))
+                .collect();
+        };
         let places: Vec<(f64, Vec2)> = places.into_iter().collect();
         let values = |part: &Self| part.own_speeds(places.iter().copied());
-        let drifts = self.components().map(|parts| parts.each_ref().map(values));
-        let drift = |index: usize| drifts.as_ref().map_or([0.0; 2], |[x, y]| [x[index], y[index]]);
-        values(self)
-            .into_iter()
-            .enumerate()
-            .map(|(index, speed)| flow(speed, drift(index)))
-            .collect()
+        let [x, y] = components.each_ref().map(values);
+        let drifts = x.into_iter().zip(y);
+        values(self).into_iter().zip(drifts).map(|(speed, (x, y))| flow(speed, [x, y])).collect()
     }
 
     /// About where the water started that is at `point` after `duration`, or as far back as a center could

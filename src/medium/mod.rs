@@ -63,8 +63,8 @@ struct Drift {
 
 enum Kind {
     Formula {
-        value: Tape,
-        with_gradient: Tape,
+        value: Tape<1>,
+        with_gradient: Tape<3>,
         enclosure: Enclosure,
         grids: Vec<Arc<SampledField>>,
     },
@@ -151,8 +151,8 @@ impl Medium {
         let enclosure = Enclosure::compile(graph, bounded, shape);
         let slopes = [Variable::X, Variable::Y].map(|variable| graph.derivative(root, variable));
         let kind = Kind::Formula {
-            value: Tape::compile(graph, &[root]),
-            with_gradient: Tape::compile(graph, &[root, slopes[0], slopes[1]]),
+            value: Tape::compile(graph, [root]),
+            with_gradient: Tape::compile(graph, [root, slopes[0], slopes[1]]),
             enclosure,
             grids: grids.to_vec(),
         };
@@ -287,8 +287,8 @@ impl Medium {
     /// How many registers a run needs. The first three take t, x and y.
     pub fn registers(&self, gradient: bool) -> usize {
         match &self.kind {
-            Kind::Formula { with_gradient, .. } if gradient => with_gradient.registers(),
-            Kind::Formula { value, .. } => value.registers(),
+            Kind::Formula { with_gradient, .. } if gradient => with_gradient.registers,
+            Kind::Formula { value, .. } => value.registers,
             Kind::Custom { .. } => 6,
         }
     }
@@ -296,8 +296,7 @@ impl Medium {
     fn run_value<const N: usize>(&self, registers: &mut [Lanes<N>]) -> usize {
         match &self.kind {
             Kind::Formula { value, grids, .. } => {
-                value.run(registers, &|index, t, x, y| self.sample(&grids[index], t, vec2(x, y)));
-                value.output(0)
+                value.run(registers, &|index, t, x, y| self.sample(&grids[index], t, vec2(x, y)))[0]
             }
             Kind::Custom { field, pace, .. } => {
                 registers[3] = Lanes::each(|lane| {
@@ -313,25 +312,33 @@ impl Medium {
     }
 
     /// Computes f, ∂f/∂x and ∂f/∂y, and returns the registers that hold them. Not for grids in space.
-    #[inline]
+    #[inline(always)]
     pub fn run_gradient<const N: usize>(&self, registers: &mut [Lanes<N>]) -> [usize; 3] {
         match &self.kind {
-            Kind::Formula { with_gradient, grids, .. } => {
-                with_gradient
-                    .run(registers, &|index, t, x, y| self.sample(&grids[index], t, vec2(x, y)));
-                [with_gradient.output(0), with_gradient.output(1), with_gradient.output(2)]
-            }
+            Kind::Formula { with_gradient, grids, .. } => with_gradient
+                .run(registers, &|index, t, x, y| self.sample(&grids[index], t, vec2(x, y))),
             Kind::Custom { field, feature_size, pace } => {
-                for lane in 0..N {
-                    let (t, point) =
-                        (registers[0].0[lane], vec2(registers[1].0[lane], registers[2].0[lane]));
-                    let gradient = self.custom_gradient(&**field, *feature_size, t, point) * *pace;
-                    registers[3].0[lane] = pace * self.custom_speed(&**field, t, point);
-                    (registers[4].0[lane], registers[5].0[lane]) = (gradient.x, gradient.y);
-                }
-                [3, 4, 5]
+                self.run_custom_gradient(&**field, *feature_size, *pace, registers)
             }
         }
+    }
+
+    #[inline(never)]
+    fn run_custom_gradient<const N: usize>(
+        &self,
+        field: &dyn SpeedField,
+        feature_size: f64,
+        pace: f64,
+        registers: &mut [Lanes<N>],
+    ) -> [usize; 3] {
+        for lane in 0..N {
+            let (t, point) =
+                (registers[0].0[lane], vec2(registers[1].0[lane], registers[2].0[lane]));
+            let gradient = self.custom_gradient(field, feature_size, t, point) * pace;
+            registers[3].0[lane] = pace * self.custom_speed(field, t, point);
+            (registers[4].0[lane], registers[5].0[lane]) = (gradient.x, gradient.y);
+        }
+        [3, 4, 5]
     }
 
     #[inline]

@@ -14,7 +14,8 @@ pub(super) struct DirectionSet(u64);
 pub(super) fn sector(direction: Vec2) -> u32 {
     let rise = direction.y / (direction.x.abs() + direction.y.abs());
     let quarters = if direction.x >= 0.0 { 4.0 + rise } else { 2.0 - rise };
-    (quarters * f64::from(SECTORS / 4)) as u32 % SECTORS
+    // This rounds down to a whole number in the lowest bits, which a cast takes far longer to do.
+    (quarters * f64::from(SECTORS / 4) - 0.499_999_999 + 2_f64.powi(52)).to_bits() as u32 % SECTORS
 }
 
 impl DirectionSet {

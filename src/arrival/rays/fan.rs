@@ -16,7 +16,6 @@ use super::tube_step::{self, TubeStep};
 use super::tuning::fan::{
     BLEAK_FORECASTS, CROWDED, MAX_TRIES, MAX_TUBES, SAFE_CHANGE, SAFE_LOAD, TRIES_PER_FORECAST,
 };
-use super::tuning::tube_step::UNEVEN;
 
 pub(super) struct Fan {
     center: usize,
@@ -45,20 +44,18 @@ impl Fan {
         fence: Rect,
     ) -> Self {
         let count = headings.len();
+        let mut rays = Vec::with_capacity(2 * count);
+        rays.extend(headings.iter().map(|&heading| Ray { point, heading, q: 0.0 }));
         Self {
             center,
             time: 0.0,
             step,
             launch_speed,
             fence,
-            rays: headings.iter().map(|&heading| Ray { point, heading, q: 0.0 }).collect(),
+            rays,
             tubes: (0..count)
                 .step_by(2)
-                .map(|first| Tube {
-                    rays: [first, first + 1, (first + 2) % count],
-                    ancestry: None,
-                    fate: None,
-                })
+                .map(|first| Tube::new([first, first + 1, (first + 2) % count], None))
                 .collect(),
         }
     }
@@ -154,11 +151,12 @@ impl Fan {
     fn mark_new_folds(&mut self, legs: &[Leg], mesh: &mut Mesh) {
         let (count, area) = (self.tubes.len(), mesh.scene.region.bounds());
         for index in 0..count {
-            let tube_step = TubeStep::new(self.tubes[index].rays, &self.rays, legs);
-            if self.tubes[index].fate != Some(Fate::Keep)
-                || !tube_step.is_lopsided(UNEVEN)
-                || !tube_step.bounds().grown(tube_step.length()).meets(area)
-            {
+            let Tube { rays, is_uneven: true, fate: Some(Fate::Keep), .. } = self.tubes[index]
+            else {
+                continue;
+            };
+            let tube_step = TubeStep::new(rays, &self.rays, legs);
+            if !tube_step.bounds().grown(tube_step.length()).meets(area) {
                 continue;
             }
             mesh.has_folds = true;
@@ -195,11 +193,8 @@ impl Fan {
                     half_width: old.half_width / 2.0,
                     ..old
                 });
-                tubes.push(Tube {
-                    rays: [tube.rays[half], self.rays.len(), tube.rays[half + 1]],
-                    ancestry,
-                    fate: None,
-                });
+                let rays = [tube.rays[half], self.rays.len(), tube.rays[half + 1]];
+                tubes.push(Tube::new(rays, ancestry));
                 self.rays.push(ray);
             }
         }
@@ -207,8 +202,7 @@ impl Fan {
     }
 
     fn commit(&mut self, legs: &[Leg], mesh: &mut Mesh) -> Result<(), Failure> {
-        let mut renumbered = vec![usize::MAX; legs.len()];
-        let (mut rays, mut kept) = (Vec::with_capacity(legs.len()), 0);
+        let mut kept = 0;
         for index in 0..self.tubes.len() {
             let tube = self.tubes[index];
             let fate = tube.fate.unwrap_or(Fate::Keep);
@@ -257,23 +251,32 @@ impl Fan {
             {
                 continue;
             }
-            let renumber = |ray: usize| {
-                if renumbered[ray] == usize::MAX {
-                    renumbered[ray] = rays.len();
-                    rays.push(legs[ray].ray);
-                }
-                renumbered[ray]
-            };
-            self.tubes[kept] = Tube {
-                rays: tube.rays.map(renumber),
-                ancestry: Some(Ancestry { patch, middle: 0.0, half_width: 1.0, crack: 0.0 }),
-                fate: None,
-            };
+            let ancestry = Ancestry { patch, middle: 0.0, half_width: 1.0, crack: 0.0 };
+            self.tubes[kept] = Tube::new(tube.rays, Some(ancestry));
             kept += 1;
         }
         self.tubes.truncate(kept);
-        self.rays = rays;
+        self.move_on(legs);
         Ok(())
+    }
+
+    /// Takes the ends of those `legs` that are still in a tube as the new rays, in order round the front.
+    fn move_on(&mut self, legs: &[Leg]) {
+        self.rays.clear();
+        let Some(&Tube { rays: [first, ..], .. }) = self.tubes.first() else { return };
+        let mut take = |ray: usize| {
+            self.rays.push(legs[ray].ray);
+            self.rays.len() - 1
+        };
+        // The last ray of the tube before, and its new number.
+        let mut shared = (first, take(first));
+        for tube in &mut self.tubes {
+            let [a, m, b] = tube.rays;
+            tube.rays[0] = if a == shared.0 { shared.1 } else { take(a) };
+            tube.rays[1] = take(m);
+            tube.rays[2] = if b == first { 0 } else { take(b) };
+            shared = (b, tube.rays[2]);
+        }
     }
 }
 

@@ -33,38 +33,35 @@ pub(super) struct Integrator<'a> {
     medium: &'a Medium,
     /// Rays farther than this from the region's middle are stopped.
     far: f64,
-    /// For each size of batch: the extrapolation table, and then the registers.
-    narrow: Vec<Lanes<8>>,
-    middling: Vec<Lanes<16>>,
-    wide: Vec<Lanes<32>>,
+    registers: usize,
+    memory: Memory,
 }
+
+/// For each size of batch that has been used: the extrapolation table, and then the registers.
+#[derive(Default)]
+struct Memory(Vec<Lanes<8>>, Vec<Lanes<16>>, Vec<Lanes<24>>, Vec<Lanes<32>>);
 
 impl<'a> Integrator<'a> {
     pub fn new(medium: &'a Medium, far: f64) -> Self {
-        let registers = TABLE
-            + medium.registers(true)
-            + medium
-                .components()
-                .into_iter()
-                .flatten()
-                .map(|part| part.registers(true))
-                .sum::<usize>();
-        Self {
-            medium,
-            far,
-            narrow: vec![Lanes::ZERO; registers],
-            middling: vec![Lanes::ZERO; registers],
-            wide: vec![Lanes::ZERO; registers],
-        }
+        let parts = std::iter::once(medium).chain(medium.components().into_iter().flatten());
+        let registers = parts.map(|part| part.registers(true)).sum();
+        Self { medium, far, registers, memory: Memory::default() }
     }
 
     /// Legs 2k and 2k + 1 always share a batch.
     pub fn advance(&mut self, legs: &mut [Leg], accuracy: Accuracy) {
+        fn sized<const N: usize>(memory: &mut Vec<Lanes<N>>, size: usize) -> &mut [Lanes<N>] {
+            memory.resize(size, Lanes::ZERO);
+            memory
+        }
+        let Self { medium, far, registers, ref mut memory } = *self;
+        let size = TABLE + registers;
         for batch in legs.chunks_mut(32) {
             match batch.len() {
-                ..=8 => advance_batch(self.medium, &mut self.narrow, batch, accuracy, self.far),
-                9..=16 => advance_batch(self.medium, &mut self.middling, batch, accuracy, self.far),
-                _ => advance_batch(self.medium, &mut self.wide, batch, accuracy, self.far),
+                ..=8 => advance_batch(medium, sized(&mut memory.0, size), batch, accuracy, far),
+                9..=16 => advance_batch(medium, sized(&mut memory.1, size), batch, accuracy, far),
+                17..=24 => advance_batch(medium, sized(&mut memory.2, size), batch, accuracy, far),
+                _ => advance_batch(medium, sized(&mut memory.3, size), batch, accuracy, far),
             }
         }
     }
@@ -88,7 +85,10 @@ impl<const N: usize> Batch<'_, N> {
     /// Runs the tape at `state`, a `fraction` of the way through the legs.
     #[inline(always)]
     fn sample(&mut self, fraction: f64, state: &State<N>) -> [usize; 3] {
-        self.registers[0] = Lanes::each(|lane| self.from.0[lane] + self.span.0[lane] * fraction);
+        if self.medium.varies_in_time() {
+            self.registers[0] =
+                Lanes::each(|lane| self.from.0[lane] + self.span.0[lane] * fraction);
+        }
         self.registers[1] = Lanes::each(|lane| self.origin[0].0[lane] + state[0].0[lane]);
         self.registers[2] = Lanes::each(|lane| self.origin[1].0[lane] + state[1].0[lane]);
         if let Some(components) = self.medium.components() {
@@ -264,15 +264,15 @@ fn advance_batch<const N: usize>(
             let point = vec2(batch.origin[0].0[lane], batch.origin[1].0[lane]);
             live[lane] &= speeds.0[lane] > 0.0 && point.norm_squared() < far * far;
             if live[lane] {
-                leg.ray = Ray {
-                    point,
-                    heading: vec2(start[2].0[lane], start[3].0[lane]),
-                    q: start[4].0[lane],
-                };
-                (leg.speed, leg.reached) =
-                    (speeds.0[lane], leg.from + fraction * (leg.until - leg.from));
-                leg.extent = leg.extent.including(point);
-                leg.first_speed = if fraction == 0.0 { leg.speed } else { leg.first_speed };
+                leg.speed = speeds.0[lane];
+                if fraction == 0.0 {
+                    leg.first_speed = leg.speed;
+                } else {
+                    let heading = vec2(start[2].0[lane], start[3].0[lane]);
+                    leg.ray = Ray { point, heading, q: start[4].0[lane] };
+                    leg.reached = leg.from + fraction * (leg.until - leg.from);
+                    leg.extent = leg.extent.including(point);
+                }
                 leg.speed_gradient =
                     vec2(batch.registers[outputs[1]].0[lane], batch.registers[outputs[2]].0[lane]);
                 if let Some(current) = batch.current {

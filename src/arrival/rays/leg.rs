@@ -26,6 +26,8 @@ pub(super) struct Leg {
     /// The current there.
     pub first_drift: Vec2,
     pub drift: Vec2,
+    /// Whether there is any at either end.
+    pub drifts: bool,
     /// The g of the [equations](super::integrator), at the end.
     pub speed_gradient: Vec2,
     /// In a current: the rate at which the heading turns left at the start.
@@ -62,12 +64,8 @@ impl Leg {
             (self.first_drift, self.first_turn) =
                 (drift, self.speed_gradient.perp(&self.ray.heading));
         }
+        self.drifts = self.first_drift != Vec2::zeros() || drift != Vec2::zeros();
         (self.speed - strength).max(LEAST_HEADWAY * self.speed.max(strength))
-    }
-
-    #[inline]
-    pub fn drifts(&self) -> bool {
-        (self.first_drift != Vec2::zeros()) | (self.drift != Vec2::zeros())
     }
 
     pub fn first_flow(&self) -> Flow {

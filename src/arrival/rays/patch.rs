@@ -235,7 +235,7 @@ impl Patch {
         };
         let terms = hermite([first, last], [leaving, arriving]);
         let mut patch = Self { terms, headings: None, center, from, until, ancestry, overlap };
-        let drifts = legs.iter().any(|leg| leg.drifts());
+        let drifts = legs.iter().any(|leg| leg.drifts);
         let footprint = if drifts { patch.add_current(starts, legs, footprint) } else { footprint };
         (patch, footprint)
     }

@@ -31,6 +31,13 @@ struct Node {
     children: Range<usize>,
 }
 
+/// Of the patches through a box: their most slowness, the width of the narrowest, and their headings.
+struct Overview {
+    slowness: f64,
+    narrowest: f64,
+    headings: DirectionSet,
+}
+
 /// The tree of boxes, which afterwards serves to look up the sheets over any point.
 pub(super) struct Scan<'a> {
     pub mesh: &'a Mesh<'a>,
@@ -110,12 +117,14 @@ impl<'a> Scan<'a> {
         all.filter(move |footprint| latest == f64::INFINITY || footprint.earliest(window) <= latest)
     }
 
-    /// The most slowness of the patches through a box, and the width of the narrowest.
-    fn slowness_and_width(&self, patches: Range<usize>, window: Rect, latest: f64) -> [f64; 2] {
+    #[inline(always)]
+    fn overview(&self, patches: Range<usize>, window: Rect, latest: f64) -> Overview {
         let (mut most, mut least, mut narrowest) = (0.0, f64::INFINITY, f64::INFINITY);
+        let mut headings = DirectionSet::default();
         for footprint in self.in_time(patches, window, latest) {
             (most, least) = (greater(most, footprint.slowness), lesser(least, footprint.slowness));
             narrowest = lesser(narrowest, footprint.width);
+            headings = headings | footprint.headings;
         }
         // Beside a wall, a patch may be far slower at its other end than in this box.
         if most > 4.0 * least || most * narrowest > 2.0 * self.mesh.horizon {
@@ -123,7 +132,7 @@ impl<'a> Scan<'a> {
             let slowest = medium.survey([0.0, self.mesh.horizon], window).ground.low;
             most = if slowest > 0.0 { most.min(1.0 / slowest) } else { most };
         }
-        [most, narrowest]
+        Overview { slowness: most, narrowest, headings }
     }
 
     fn note(&mut self, point: Vec2, time: f64) {
@@ -156,7 +165,7 @@ impl<'a> Scan<'a> {
     fn visit(&mut self, index: usize, seeds: &mut Seeds) -> Result<(), Vec2> {
         let (mesh, fineness) = (self.mesh, self.mesh.fineness);
         let Node { window, patches, edges, .. } = self.nodes[index].clone();
-        let [slowness, _] = self.slowness_and_width(patches.clone(), window, f64::INFINITY);
+        let slowness = self.overview(patches.clone(), window, f64::INFINITY).slowness;
         // A look at a box that takes this long to cross would not let it be dropped.
         if window.size().norm() / 2.0 * slowness
             > (0.7 * (1.0 - fineness.slack)).max(fineness.leaf) * mesh.horizon
@@ -188,11 +197,10 @@ impl<'a> Scan<'a> {
             return Ok(());
         }
         let latest = first + rise;
-        let [slowness, narrowest] = self.slowness_and_width(patches.clone(), window, latest);
-        let in_time = || self.in_time(patches.clone(), window, latest);
-        let headings = in_time().fold(DirectionSet::default(), |all, one| all | one.headings);
+        let Overview { slowness, narrowest, headings } =
+            self.overview(patches.clone(), window, latest);
         let has_ties = || {
-            let mut centers = in_time().map(|footprint| footprint.center);
+            let mut centers = self.in_time(patches.clone(), window, latest).map(|one| one.center);
             centers.next().is_some_and(|first| centers.any(|other| other != first))
         };
 

@@ -23,7 +23,7 @@ use super::tuning::tube::{
     DETAIL, FLOOR, INSTANT, KINK_FLOOR, MAX_FAR_SURVEYS, MAX_TUBE_SURVEYS, OUTSIDE_LEEWAY, REMOTE,
     RUNAWAY, WORTH_ASKING,
 };
-use super::tuning::tube_step::FOLDING;
+use super::tuning::tube_step::{FOLDING, UNEVEN};
 use crate::formula::Survey;
 use crate::medium::{Approach, passable};
 use crate::scene::Scene;
@@ -35,6 +35,14 @@ pub(super) struct Tube {
     pub ancestry: Option<Ancestry>,
     /// On the step being tried.
     pub fate: Option<Fate>,
+    /// Whether a fold may be born in it on that step.
+    pub is_uneven: bool,
+}
+
+impl Tube {
+    pub fn new(rays: [usize; 3], ancestry: Option<Ancestry>) -> Self {
+        Self { rays, ancestry, fate: None, is_uneven: false }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -117,15 +125,14 @@ impl<'a> TubeJudge<'a> {
         let mut load = 0.0_f64;
         let runs = tubes.chunk_by_mut(|a, b| a.fate.is_none() == b.fate.is_none());
         for run in runs.filter(|run| run[0].fate.is_none()) {
-            let times = [legs[0].from, legs[0].until];
-            let bounds = |tube: &Tube| TubeStep::new(tube.rays, rays, legs).bounds();
-            self.survey(times, run, &bounds, resolved, &mut |tube, resolution| {
+            self.survey(run, legs, resolved, &mut |tube, resolution| {
                 let tube_step = TubeStep::new(tube.rays, rays, legs);
                 let ruling = if tube_step.legs.iter().all(|leg| leg.arrived) {
                     self.judge_whole(&tube_step, resolution, launch_speed)
                 } else {
                     self.judge_broken(&tube_step)
                 };
+                tube.is_uneven = tube_step.is_lopsided(UNEVEN);
                 (tube.fate, load) = (Some(ruling.0), load.max(ruling.1));
             });
         }
@@ -136,13 +143,16 @@ impl<'a> TubeJudge<'a> {
     /// to `rule`.
     fn survey(
         &self,
-        times: [f64; 2],
         run: &mut [Tube],
-        bounds: &impl Fn(&Tube) -> Rect,
+        legs: &[Leg],
         resolved: &mut Resolved,
         rule: &mut impl FnMut(&mut Tube, Resolution),
     ) {
-        let area = self.padded(run.iter().map(bounds).fold(Rect::EMPTY, Rect::union));
+        let mut bounds = Rect::EMPTY;
+        for &Tube { rays: [a, m, b], .. } in &*run {
+            bounds = bounds.union(legs[a].extent.union(legs[m].extent).union(legs[b].extent));
+        }
+        let (times, area) = ([legs[0].from, legs[0].until], self.padded(bounds));
         let is_known =
             resolved.iter().any(|known| known.contains(area.min) & known.contains(area.max));
         let resolution = if is_known { Resolution::Resolved } else { self.resolution(times, area) };
@@ -156,7 +166,7 @@ impl<'a> TubeJudge<'a> {
             run.iter_mut().for_each(|tube| rule(tube, resolution));
         } else {
             for third in run.chunks_mut(run.len().div_ceil(3)) {
-                self.survey(times, third, bounds, resolved, rule);
+                self.survey(third, legs, resolved, rule);
             }
         }
     }

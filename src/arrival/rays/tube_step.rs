@@ -48,7 +48,7 @@ pub(super) fn weigh(starts: &[Ray], legs: &mut [Leg], fineness: &Fineness, horiz
         let (mut first, mut last) = (leg.first_speed, leg.speed);
         let (mut leaving, mut arriving) = (start.heading * first, leg.ray.heading * last);
         let mut turn = ((leg.ray.heading - start.heading) * per_turn).norm_squared();
-        if leg.drifts() {
+        if leg.drifts {
             (first, last) =
                 (pace(leg.first_flow(), start.heading), pace(leg.flow(), leg.ray.heading));
             (leaving, arriving) = (leaving + leg.first_drift, arriving + leg.drift);
@@ -110,7 +110,7 @@ impl<'a> TubeStep<'a> {
 
     #[inline]
     fn drifts(&self) -> bool {
-        self.legs[1].drifts()
+        self.legs[1].drifts
     }
 
     /// The flow and the heading at the start and at the end of each ray.
