@@ -303,6 +303,16 @@ impl Graph {
         if let (Some(a), Some(b)) = (self.value_of(a), self.value_of(b)) {
             return self.constant(a / b);
         }
+        // A logistic step eᵘ/(k·eᵘ + c) would overflow to ∞/∞, and its bounds are loose.
+        if let ((growth, scale), Node::Affine(same, k, c)) = (self.factored(a), self.nodes[b])
+            && let Node::Unary(Unary::Exp, rate) = self.nodes[growth]
+            && same == growth
+        {
+            let negated = self.affine(rate, -1.0, 0.0);
+            let decay = self.unary(Unary::Exp, negated);
+            let (scale, denominator) = (self.constant(scale), self.affine(decay, c.0, k.0));
+            return self.divide(scale, denominator);
+        }
         let reciprocal = self.unary(Unary::Reciprocal, b);
         self.multiply(a, reciprocal)
     }

@@ -87,7 +87,15 @@ impl Medium {
             let later = (-20..30).map(|doublings| (time + 2f64.powi(doublings), point));
             return !self.speeds(later).into_iter().any(passable);
         }
-        let range = |reach: f64| self.survey([time, FOREVER], Rect::at(point).grown(reach)).ground;
+        // Over all time at once, a term like x·t would drown the rest, and pass for a zero at x = 0.
+        let ends = std::iter::successors(Some(FOREVER), |end| Some(end / 2.0));
+        let mut spells = ends.take_while(|&end| end * FOREVER > 1.0 && self.varies_in_time());
+        self.is_sealed_during([time, FOREVER], point)
+            && spells.all(|end| self.is_sealed_during([time + end / 2.0, time + end], point))
+    }
+
+    fn is_sealed_during(&self, times: [f64; 2], point: Vec2) -> bool {
+        let range = |reach: f64| self.survey(times, Rect::at(point).grown(reach)).ground;
         let top = |reach: f64| range(reach).high;
         // The point is off the zero by a little, so the smallest boxes show only that.
         let telling = [10.0 * self.grain(), 1e-8, 1e-5]

@@ -44,14 +44,51 @@ fn a_speed_that_recovers_only_delays() {
     assert_exact(radius("t*(2 + y)"), (2.0 * 1.5_f64.acosh()).sqrt(), 0.0);
 }
 
+fn to_point(point: [f64; 2], speed: &str) -> Covering {
+    evaluate(Region::from_points(&[point]).unwrap(), speed, &[[0.0, 0.0]]).unwrap()
+}
+
+/// Far in the future, the term in x·t is all that counts, and it vanishes at the center.
+#[test]
+fn a_center_at_rest_is_not_taken_for_one_in_a_wall() {
+    // From x′ = f(t, x), by Dormand and Prince's method of order 8.
+    for (speed, exact) in
+        [("t*(1 + x*t)", 1.187_820_541_3), ("if(t > 1, 2.5 + 0.25*t*x, 0)", 1.376_904_095)]
+    {
+        let found = to_point([1.0, 0.0], speed);
+        assert!(found.status == Status::Ok && (found.radius - exact).abs() <= found.radius_error);
+    }
+    let sealed = evaluate(square(), "abs(x)*(1 + t + t*y^2)", &[[0.0, 0.0]]);
+    assert!(matches!(sealed, Err(SolveError::BadCenter { .. })), "{sealed:?}");
+}
+
+#[test]
+fn a_logistic_step_does_not_overflow_into_a_wall() {
+    let found = to_point([1.0, 0.0], "1 + 2*exp(2000*(x - 0.5))/(1 + exp(2000*(x - 0.5)))");
+    let exact = 2.0 / 3.0 - 3.0_f64.ln() / 3000.0;
+    assert!((found.radius - exact).abs() <= found.radius_error, "{found:?}");
+}
+
+#[test]
+fn a_road_too_thin_for_triangles_reaches_the_error() {
+    let found = to_point([1.0, 0.0], "if(abs(y) < 1e-11, 1.25, 1)");
+    assert!((found.radius - 0.8).abs() <= found.radius_error, "{found:?}");
+}
+
 fn across_a_line(speed: &str) -> Result<Covering, SolveError> {
     evaluate(Region::rectangle([1.0, 2.0], [-0.01, 0.01]).unwrap(), speed, &[[-1.0, 0.0]])
 }
 
 #[test]
 fn a_line_on_which_the_speed_vanishes_like_a_root_is_crossed() {
-    let (found, exact) = (across_a_line("sqrt(abs(x))").unwrap(), 2.0 + 8.0_f64.sqrt());
-    assert!((found.radius - exact).abs() <= found.radius_error + 1e-4, "{found:?}");
+    for (power, angle, share) in [(0.3, 0.0, 0.37), (0.4, 4.0, 0.238), (0.6, 5.7, 0.511_f64)] {
+        let (sin, cos) = f64::sin_cos(angle);
+        let speed = format!("abs({cos}*x + {sin}*y - {share})^{power}");
+        let found = to_point([cos, sin], &speed);
+        let exact = (share.powf(1.0 - power) + (1.0 - share).powf(1.0 - power)) / (1.0 - power);
+        assert!((found.radius - exact).abs() <= found.radius_error, "{speed}: {found:?}");
+        assert!(found.radius_error < 1e-2 * exact, "{speed}: {found:?}");
+    }
 }
 
 #[test]

@@ -15,6 +15,18 @@ impl SpeedLaw {
         self.power > 1.0
     }
 
+    /// The power of `speed` that is linear.
+    #[inline]
+    pub fn straightened(self, speed: f64) -> f64 {
+        if self.power == 1.0 {
+            speed
+        } else if self.power == 2.0 {
+            speed * speed.abs()
+        } else {
+            speed.abs().powf(self.power).copysign(speed)
+        }
+    }
+
     /// The mean of 1/f along a line between two speeds.
     #[inline(always)]
     pub fn slowness(self, from: f64, to: f64) -> f64 {

@@ -78,7 +78,8 @@ impl Level {
             hidden_error += PATH_SAFETY * (last.time - times.fold(0.0, f64::max)).max(0.0);
         }
         let slowdown = scene.pace / scene.slowest().pace;
-        hidden_error += zeros::hidden_time(march, &scene.region, &centers, radius, slowdown);
+        hidden_error +=
+            zeros::hidden_time(march, &scene.region, &centers, &paths, radius, slowdown);
         if is_focus {
             let sizes =
                 mesh.faces_near(last.point, TOUCHING).into_iter().map(|face| mesh.size(face));

@@ -7,7 +7,7 @@ use basics::geometry::{Rect, Vec2};
 
 use super::law::SpeedLaw;
 use super::timeline::Timeline;
-use super::tuning::mesh_speed::INWARD;
+use super::tuning::mesh_speed::{INWARD, SHORE_GAP};
 use crate::medium::{Medium, passable};
 
 /// Which speed a march takes where it knows only bounds.
@@ -109,7 +109,7 @@ impl<'a> MeshSpeed<'a> {
         match self.law.between(near, far, -1.0) {
             _ if !(passable(near) && far > 1.1 * near) => near,
             limit if limit > 0.01 * near => limit,
-            _ if self.law.has_shores() => 0.01 * near,
+            _ if self.law.has_shores() => near * SHORE_GAP.powf(1.0 / self.law.power),
             _ => 0.0,
         }
     }

@@ -118,15 +118,16 @@ fn along(
     let reach = line.size().normalize() * (2.0 * BLURRED * pinpoint);
     let survey = search.medium.surveyor([0.0, search.horizon], line.grown(FARTHER * reach.max()));
     let (mut pending, mut points, mut all) = (vec![line], Vec::<Vec2>::new(), 0);
+    // Where the last jump ended, and the middles of the layers between jumps that are taken for one.
+    let (mut behind, mut layers) = (line.min, Vec::new());
     // Narrowing the formula costs a few.
     *surveys += 8;
     for _ in 0..allowed {
         *surveys += 1;
         let Some(piece) = pending.pop() else {
-            return points
-                .iter()
-                .all(|&point| is_plain(&survey, point, reach))
-                .then_some((points, all));
+            let plain = points.iter().all(|&point| is_plain(&survey, point, reach));
+            let has_road = layers.iter().any(|&middle| is_road(&survey, middle, reach));
+            return (plain && !has_road).then_some((points, all));
         };
         let seams = survey(piece).switches.seams;
         if seams != 0 && piece.size().max() > pinpoint {
@@ -135,7 +136,10 @@ fn along(
             all |= seams;
             if points.last().is_none_or(|last| (piece.min - last).amax() >= BLURRED * pinpoint) {
                 points.push(piece.min);
+            } else if (piece.min - behind).amax() > pinpoint.max(search.medium.grain()) {
+                layers.push(behind.lerp(&piece.min, 0.5));
             }
+            behind = piece.max;
         }
     }
     None
@@ -155,6 +159,13 @@ fn is_plain(survey: impl Fn(Rect) -> Survey, point: Vec2, reach: Vec2) -> bool {
     let farther = range(Rect::at(point + reach * FARTHER));
     (2.0 * low >= before[0].min(after[0]) || farther[0] > 1.5 * after[0])
         && high <= 2.0 * before[1].max(after[1])
+}
+
+/// Whether the speed at `point` is above that at both ends of `reach`. However little that is, a
+/// path can run along it.
+fn is_road(survey: impl Fn(Rect) -> Survey, point: Vec2, reach: Vec2) -> bool {
+    let top = |point: Vec2| survey(Rect::at(point)).ground.high;
+    top(point) > (1.0 + 1e-5) * top(point - reach).max(top(point + reach)).max(0.0)
 }
 
 fn follow_jumps(search: &FeatureSearch, chords: &[[Vec2; 2]], size: f64) -> bool {

@@ -96,6 +96,8 @@ pub(super) mod level {
     /// The same for a center by a shore, if its speed is this fraction below that a cell away. It falls with the square.
     pub const ASHORE_ERROR: f64 = 0.04;
     pub const ASHORE_CONTRAST: f64 = 0.3;
+    /// A path that comes within this share of a cell of a shore, and goes on, has that error on both sides.
+    pub const ON_SHORE: f64 = 0.05;
     /// Between samples, a change by this fraction across a cell counts as a layer, and a smaller one in proportion.
     pub const RAMP_LIKE_A_LAYER: f64 = 0.25;
     /// The mesh follows a zero if the smooth power of the speed vanishes at most like r to this power.
@@ -219,6 +221,8 @@ pub(super) mod mesh_speed {
     /// Beside a seam, speeds are sampled this fraction of the way to the middle of a face, so that a
     /// jump along one of its sides is seen from the inside.
     pub const INWARD: f64 = 1e-4;
+    /// A shore gets the speed at this share of that distance from it, which is within its rounding.
+    pub const SHORE_GAP: f64 = 1e-8;
 }
 
 /// Limits on time. The batch is set from profiles.

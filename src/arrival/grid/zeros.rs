@@ -1,23 +1,27 @@
 //! The time that a mesh cannot see beside a zero of the speed.
 //!
 //! The mesh's [`SpeedLaw`](super::law::SpeedLaw) is exact up to a straight shore. It is not at a point
-//! where the speed vanishes like r^p, nor for the fan of a center that stands almost on a shore.
+//! where the speed vanishes like r^p, nor for a front that leaves a shore: from a center that stands almost
+//! on it, or after crossing a line of zeros.
 
 use std::f64::consts::{FRAC_PI_4, FRAC_PI_6};
 
 use basics::geometry::{Rect, Vec2, unit_at};
 
 use super::marches::Marches;
-use super::tuning::level::{ASHORE_CONTRAST, ASHORE_ERROR, LAWFUL_POWER, PATH_SAFETY, RING_CELLS};
+use super::tuning::level::{
+    ASHORE_CONTRAST, ASHORE_ERROR, LAWFUL_POWER, ON_SHORE, PATH_SAFETY, RING_CELLS,
+};
 use crate::medium::Medium;
 use crate::region::Shape;
 
-/// How far the zeros may move the `radius` that `march` found from `centers`. The slowest of them
-/// takes `slowdown` times as long as the fastest.
+/// How far the zeros may move the `radius` that `march` found along `paths` from `centers`. The slowest
+/// of them takes `slowdown` times as long as the fastest.
 pub(super) fn hidden_time(
     march: &Marches,
     region: &Shape,
     centers: &[Vec2],
+    paths: &[Vec<Vec2>],
     radius: f64,
     slowdown: f64,
 ) -> f64 {
@@ -39,12 +43,27 @@ pub(super) fn hidden_time(
             arriving = arriving.max(arrival.unwrap_or(0.0) - radius);
         }
     }
+    // The whole cell takes longer, the faster the speed vanishes.
+    let error_in_cells = ASHORE_ERROR * (medium.power / (medium.power - 1.0) / 2.0).max(1.0);
     let ashore = centers.iter().map(|&center| {
         let [own, nearby] = [0.0, cell].map(|reach| top_speed(medium, 0.0, center, reach));
         let nearness = ((1.0 - own / nearby) / ASHORE_CONTRAST).powi(2).min(1.0);
-        if own < nearby { ASHORE_ERROR * nearness * cell / nearby } else { 0.0 }
+        if own < nearby { nearness * cell / nearby } else { 0.0 }
     });
-    PATH_SAFETY * (leaving + arriving) + slowdown * ashore.fold(0.0, f64::max)
+    let crossing = paths.iter().map(|path| cells_at_shores(medium, path, radius, cell));
+    let cells = ashore.fold(0.0, f64::max) + crossing.fold(0.0, f64::max);
+    PATH_SAFETY * (leaving + arriving) + slowdown * error_in_cells * cells
+}
+
+/// The time of one cell on either side of each shore that `path` crosses, of those that stay until `radius`.
+fn cells_at_shores(medium: &Medium, path: &[Vec2], radius: f64, cell: f64) -> f64 {
+    let on_shore = |&point: &Vec2| {
+        let top = |reach: f64| medium.top_speed([0.0, radius], Rect::at(point).grown(reach));
+        let (own, nearby) = (top(0.0), top(cell));
+        ((own / nearby).powf(medium.power) < ON_SHORE).then(|| 2.0 * cell / nearby)
+    };
+    let times: Vec<Option<f64>> = path.iter().skip(1).map(on_shore).collect();
+    times.windows(2).filter_map(|pair| pair[0].filter(|_| pair[1].is_none())).sum()
 }
 
 fn top_speed(medium: &Medium, time: f64, point: Vec2, reach: f64) -> f64 {

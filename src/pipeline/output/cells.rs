@@ -19,8 +19,10 @@ pub(super) fn cells(column: &Column) -> PolarsResult<Vec<Cow<'_, str>>> {
 
 /// The shortest text that reads back as the same number.
 pub(super) fn number_text(number: f64) -> String {
-    if number == 0.0 || (1e-5..1e16).contains(&number.abs()) {
-        format!("{}", number + 0.0)
+    if number == f64::from(number as i32) {
+        (number as i32).to_string()
+    } else if (1e-5..1e16).contains(&number.abs()) {
+        number.to_string()
     } else {
         format!("{number:e}")
     }

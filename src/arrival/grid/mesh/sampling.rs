@@ -73,11 +73,14 @@ impl Mesh<'_> {
         for time in self.field.sample_times(horizon).filter(|_| has_seams) {
             let [outer, inner, middle] =
                 [0.0, 0.75, 1.0].map(|share| sample(&samplings, time, share));
-            for (corner, &middle) in middle.iter().enumerate() {
+            for corner in 0..middle.len() {
+                let [outer, inner, middle] = [outer[corner], inner[corner], middle[corner]];
+                let level = |speed: f64| self.field.law.straightened(speed);
                 // A linear speed changes four times as much over the whole way as over its last quarter.
-                let smooth_change = 8.0 * (inner[corner] - middle).abs() + 0.01 * middle;
-                samplings[corner / 3].straddles |= passable(outer[corner]) != passable(middle)
-                    || (outer[corner] - middle).abs() > smooth_change;
+                let smooth_change =
+                    8.0 * (level(inner) - level(middle)).abs() + 0.01 * level(middle);
+                samplings[corner / 3].straddles |= passable(outer) != passable(middle)
+                    || (level(outer) - level(middle)).abs() > smooth_change;
             }
         }
         let mut speeds = sample(&samplings, 0.0, 0.0);

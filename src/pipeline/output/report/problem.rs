@@ -91,8 +91,9 @@ pub(super) fn items(Solved { experiment, outcomes, .. }: &Solved) -> Vec<String>
         .iter()
         .zip(outcomes)
         .filter_map(|(case, outcome)| Some((case, outcome.as_ref().ok()?.engine)));
-    let tolerances: Vec<String> =
-        solved.map(|(case, engine)| format!("{:e}", tolerance(case, engine))).collect();
+    let mut tolerances: Vec<f64> = solved.map(|(case, engine)| tolerance(case, engine)).collect();
+    tolerances.dedup();
+    let tolerances: Vec<String> = tolerances.iter().map(|share| format!("{share:e}")).collect();
     let tolerances = (!tolerances.is_empty()).then(|| {
         format!(
             "; tolerance, as a fraction of the radius: {}",
@@ -110,12 +111,13 @@ pub(super) fn items(Solved { experiment, outcomes, .. }: &Solved) -> Vec<String>
 /// The values that `variable` takes, in words.
 fn values(experiment: &Experiment, variable: Variable) -> String {
     let mut values: Vec<Value> = experiment.cases.iter().map(|case| case.value(variable)).collect();
+    values.dedup();
     values.sort_by(|a, b| match (a, b) {
         (Value::Number(a), Value::Number(b)) => a.total_cmp(b),
         _ => a.to_string().cmp(&b.to_string()),
     });
     values.dedup();
-    values.retain(|value| !value.to_string().is_empty());
+    values.retain(|value| !matches!(value, Value::Text(text) if text.is_empty()));
     let text = |value: &Value| match value {
         Value::Number(number) => short(*number),
         Value::Text(text) => code(text),
