@@ -25,15 +25,17 @@ const OPACITY: f64 = 1e11;
 /// A function is nearly linear if its `bend` is below this fraction of its `lift`.
 const NEARLY_LINEAR: f64 = 0.05;
 
-/// How far a function f at z = x + iy can be from f(x).
+/// How far a function f at z = x + iy can be from f(x). Like the ends of an [`Interval`], `lift` and
+/// `bend` lie apart in memory.
 #[derive(Clone, Copy, Debug, Default)]
+#[repr(C)]
 pub(super) struct Continuation {
     /// A bound on |Im f(z)|.
     pub lift: f64,
-    /// A bound on |Re f(z) − f(x)|.
-    pub bend: f64,
     /// A lower bound on |f(z)|, for a function that turns round zero at a great distance.
     floor: f64,
+    /// A bound on |Re f(z) − f(x)|.
+    pub bend: f64,
 }
 
 impl Continuation {

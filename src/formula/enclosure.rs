@@ -6,8 +6,6 @@
 
 mod narrowing;
 
-use smallvec::SmallVec;
-
 use super::continuation::Continuation;
 use super::graph::{Dependence, Graph, Node, NodeId, Number};
 use super::interval::Interval;
@@ -296,16 +294,20 @@ impl Survey {
 /// The range of the last of `nodes`, each of which needs only earlier ones.
 #[inline(always)]
 pub(super) fn range_of_last(
-    nodes: impl Iterator<Item = Node>,
+    nodes: impl ExactSizeIterator<Item = Node>,
     ranges: [Interval; 3],
     grids: GridBounds,
 ) -> Interval {
-    let mut found: SmallVec<[Interval; 32]> = SmallVec::new();
-    for node in nodes {
-        let range = range_of(node, &found, ranges, grids);
-        found.push(range);
+    const FEW: usize = 32;
+    let found: &mut [Interval] = match nodes.len() {
+        ..=FEW => &mut [Interval::EMPTY; FEW],
+        many => &mut vec![Interval::EMPTY; many],
+    };
+    let last = nodes.len() - 1;
+    for (id, node) in nodes.enumerate() {
+        found[id] = range_of(node, found, ranges, grids);
     }
-    found.pop().unwrap_or(Interval::EMPTY)
+    found[last]
 }
 
 /// The range of `node`, given those `found` for its operands, and those of t, x and y.

@@ -12,12 +12,14 @@ use basics::numbers::{greater, lesser};
 use super::math;
 use super::operators::{Binary, Unary};
 
+/// Its ends lie apart in memory. Side by side they are written singly and read as a pair, which stalls.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[repr(C)]
 pub(crate) struct Interval {
     pub low: f64,
-    pub high: f64,
     /// Whether the value may also be NaN.
     pub undefined: bool,
+    pub high: f64,
 }
 
 impl Interval {

@@ -86,8 +86,11 @@ impl Graph {
             let expanded = forms[id].filter(|form| form.recurs && !form.is_squares);
             if let Some(squares) = expanded.and_then(|form| self.sum_for(form.matrix)) {
                 restated[id] = squares;
-            } else if needed {
-                restated[id] = self.intern(node.map_operands(|operand| restated[operand]));
+            } else if needed
+                && let changed = node.map_operands(|operand| restated[operand])
+                && changed != node
+            {
+                restated[id] = self.intern(changed);
             }
         }
         roots.map(|root| restated[root])

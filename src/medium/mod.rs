@@ -262,10 +262,22 @@ impl Medium {
     }
 
     fn own_speeds(&self, places: impl IntoIterator<Item = (f64, Vec2)>) -> Vec<f64> {
-        const BATCH: usize = 32;
-        let mut registers: SmallVec<[Lanes<BATCH>; 8]> = SmallVec::new();
-        registers.resize(self.registers(false), Lanes::ZERO);
-        let mut places = places.into_iter();
+        let places = places.into_iter();
+        match places.size_hint().1 {
+            Some(..=8) => self.own_speeds_by::<8>(places),
+            _ => self.own_speeds_by::<32>(places),
+        }
+    }
+
+    fn own_speeds_by<const BATCH: usize>(
+        &self,
+        mut places: impl Iterator<Item = (f64, Vec2)>,
+    ) -> Vec<f64> {
+        const FEW: usize = 6;
+        let registers: &mut [Lanes<BATCH>] = match self.registers(false) {
+            ..=FEW => &mut [Lanes::ZERO; FEW],
+            many => &mut vec![Lanes::ZERO; many],
+        };
         let mut speeds = Vec::with_capacity(places.size_hint().0);
         loop {
             let mut filled = 0;
@@ -275,7 +287,7 @@ impl Medium {
                 filled += 1;
             }
             if filled > 0 {
-                let output = self.run_value(&mut registers);
+                let output = self.run_value(registers);
                 speeds.extend_from_slice(&registers[output].0[..filled]);
             }
             if filled < BATCH {

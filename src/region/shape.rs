@@ -193,6 +193,9 @@ impl Shape {
 
     /// Whether `point` is inside. Within rounding of the boundary, either answer may come.
     pub fn contains(&self, point: Vec2) -> bool {
+        if !self.bounds().contains(point) {
+            return false;
+        }
         let crosses = |&index: &usize| passes_east_of(&self.edges[index], point);
         let crossings = self.slabs.at(point.y).filter(crosses).count();
         let circles = self.parts().iter().filter(|part| part.circle_holds(point)).count();

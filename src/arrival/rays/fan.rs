@@ -3,9 +3,10 @@
 //! Neighbouring tubes share their rays, so the front has no gaps however fast rays diverge. A tube
 //! that has turned inside out is past a caustic, can never be first again, and is dropped.
 
-use std::f64::consts::TAU;
+use std::f64::consts::PI;
 
-use basics::geometry::{Rect, Vec2, unit_at};
+use basics::geometry::{Rect, Vec2, left_of, unit_at};
+use basics::numbers::greater;
 
 use super::integrator::{Accuracy, Integrator};
 use super::leg::{Leg, Ray};
@@ -31,7 +32,13 @@ pub(super) struct Fan {
 /// The launch directions of a fan with this many tubes. They avoid the axes and diagonals, along
 /// which users' symmetries put cusps and ridges.
 pub(super) fn headings(tubes: usize) -> Vec<Vec2> {
-    (0..2 * tubes).map(|ray| unit_at(0.1 + TAU * ray as f64 / (2 * tubes) as f64)).collect()
+    let (turn, mut next) = (unit_at(PI / tubes as f64), unit_at(0.1));
+    let heading = |_| {
+        let own = next;
+        next = own * turn.x + left_of(own) * turn.y;
+        own
+    };
+    (0..2 * tubes).map(heading).collect()
 }
 
 impl Fan {
@@ -69,7 +76,7 @@ impl Fan {
     ) -> Result<(), Failure> {
         let accuracy = Accuracy { tolerance: tube_judge.ray_tolerance(), duration: mesh.horizon };
         let mut legs = Vec::with_capacity(2 * self.rays.len());
-        let mut resolved = Resolved::new();
+        let mut resolved = Resolved::default();
         let (mut checked, mut bleak) = (self.time, 0);
         for tries in 1..MAX_TRIES {
             if tries % TRIES_PER_FORECAST == 0 {
@@ -96,7 +103,6 @@ impl Fan {
             let until =
                 if steps_left <= 1.0 { stop } else { self.time + (stop - self.time) / steps_left };
             legs.clear();
-            self.tubes.iter_mut().for_each(|tube| tube.fate = None);
             let mut load = 0.0_f64;
             loop {
                 let traced = legs.len();
@@ -129,9 +135,11 @@ impl Fan {
                 self.commit(&legs, mesh)?;
                 self.step = self.step.min(foreseen_step(&legs, mesh).max(self.step / 2.0));
                 self.time = until;
-                resolved.clear();
+                resolved.boxes.clear();
                 // A step cut short by a switch says nothing about the next.
                 self.step = if until == stop { self.step.max(1e-3 * until) } else { self.step };
+            } else {
+                self.tubes.iter_mut().for_each(|tube| tube.fate = None);
             }
         }
         Err(Failure::TooRough)
@@ -284,7 +292,7 @@ impl Fan {
 fn foreseen_step(legs: &[Leg], mesh: &Mesh) -> f64 {
     let area = mesh.scene.region.bounds();
     let inside = legs.iter().filter(|leg| area.contains(leg.ray.point));
-    let steepest = inside.map(|leg| leg.speed_gradient.norm_squared()).fold(0.0, f64::max);
+    let steepest = inside.map(|leg| leg.speed_gradient.norm_squared()).fold(0.0, greater);
     SAFE_CHANGE * mesh.fineness.scale / steepest.sqrt()
 }
 

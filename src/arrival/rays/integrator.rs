@@ -82,6 +82,17 @@ struct Batch<'a, const N: usize> {
 }
 
 impl<const N: usize> Batch<'_, N> {
+    /// The speed is read this fraction of the legs inside their ends, where it may jump.
+    #[inline(always)]
+    fn inset(&self) -> f64 {
+        if !self.medium.varies_in_time() {
+            return 0.0;
+        }
+        let shares =
+            Lanes::<N>::each(|lane| self.span.0[lane] / (self.from.0[lane] + self.span.0[lane]));
+        (TIME_INSET / shares.0.into_iter().fold(1.0, lesser)).min(1e-9)
+    }
+
     /// Runs the tape at `state`, a `fraction` of the way through the legs.
     #[inline(always)]
     fn sample(&mut self, fraction: f64, state: &State<N>) -> [usize; 3] {
@@ -251,10 +262,7 @@ fn advance_batch<const N: usize>(
             (ray.heading.x, ray.heading.y, ray.q);
         (batch.from.0[lane], batch.span.0[lane]) = (from, until - from);
     }
-    let shares =
-        Lanes::<N>::each(|lane| batch.span.0[lane] / (batch.from.0[lane] + batch.span.0[lane]));
-    let shortest = shares.0.into_iter().fold(1.0, lesser);
-    let inset = (TIME_INSET / shortest).min(1e-9);
+    let inset = batch.inset();
     let mut live: [bool; N] = std::array::from_fn(|lane| lane < legs.len());
     let (mut fraction, mut step, mut attempts) = (0.0_f64, 1.0_f64, 0);
     loop {

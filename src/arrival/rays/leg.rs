@@ -39,7 +39,7 @@ pub(super) struct Leg {
     pub reached: f64,
     /// The box about the ends of its steps.
     pub extent: Rect,
-    /// In a fan: its length, as a multiple of the longest in which a cubic follows the ray.
+    /// In a fan: its length, as a multiple of the longest in which a cubic follows the ray, to the fourth power.
     pub load: f64,
 }
 

@@ -202,10 +202,7 @@ impl<'a> Mesh<'a> {
         if !(footprint.holds(point) & (footprint.earliest(Rect::at(point)) < time)) {
             return time;
         }
-        let patch = &self.patches[patch];
-        patch
-            .locate(point)
-            .map_or(time, |(_, v)| time.min(patch.from + (patch.until - patch.from) * v))
+        self.patches[patch].time_at(point).map_or(time, |own| time.min(own))
     }
 
     /// The earliest time over each node.

@@ -353,6 +353,12 @@ impl Patch {
         None
     }
 
+    /// When the patch passes over `point`, if it does.
+    #[inline]
+    pub fn time_at(&self, point: Vec2) -> Option<f64> {
+        self.locate(point).map(|(_, v)| self.from + (self.until - self.from) * v)
+    }
+
     /// The arrival time near the place (u, v), to second order.
     pub fn sheet(&self, u: f64, v: f64) -> Sheet {
         let [front, velocity] = self.front(v);

@@ -73,8 +73,14 @@ enum Resolution {
     Kinked,
 }
 
-/// The first few boxes that were found resolved in a step. They hold for a shorter try at it too.
-pub(super) type Resolved = SmallVec<[Rect; 8]>;
+/// What the surveys of a fan have shown.
+#[derive(Default)]
+pub(super) struct Resolved {
+    /// The first few boxes that were found resolved in a step. They hold for a shorter try at it too.
+    pub boxes: SmallVec<[Rect; 8]>,
+    /// Whether the whole front has outgrown one survey.
+    is_outgrown: bool,
+}
 
 /// How hard it is for a polynomial patch to follow a tube.
 #[derive(Clone, Copy)]
@@ -122,10 +128,10 @@ impl<'a> TubeJudge<'a> {
         launch_speed: f64,
         resolved: &mut Resolved,
     ) -> f64 {
-        let mut load = 0.0_f64;
+        let (mut load, count) = (0.0_f64, tubes.len());
         let runs = tubes.chunk_by_mut(|a, b| a.fate.is_none() == b.fate.is_none());
         for run in runs.filter(|run| run[0].fate.is_none()) {
-            self.survey(run, legs, resolved, &mut |tube, resolution| {
+            let mut rule = |tube: &mut Tube, resolution| {
                 let tube_step = TubeStep::new(tube.rays, rays, legs);
                 let ruling = if tube_step.legs.iter().all(|leg| leg.arrived) {
                     self.judge_whole(&tube_step, resolution, launch_speed)
@@ -134,7 +140,15 @@ impl<'a> TubeJudge<'a> {
                 };
                 tube.is_uneven = tube_step.is_lopsided(UNEVEN);
                 (tube.fate, load) = (Some(ruling.0), load.max(ruling.1));
-            });
+            };
+            if run.len() < count {
+                self.survey(run, legs, resolved, &mut rule);
+            } else if resolved.is_outgrown {
+                self.survey_thirds(run, legs, resolved, &mut rule);
+            } else {
+                resolved.is_outgrown =
+                    self.survey(run, legs, resolved, &mut rule) != Resolution::Resolved;
+            }
         }
         load
     }
@@ -147,27 +161,36 @@ impl<'a> TubeJudge<'a> {
         legs: &[Leg],
         resolved: &mut Resolved,
         rule: &mut impl FnMut(&mut Tube, Resolution),
-    ) {
+    ) -> Resolution {
         let mut bounds = Rect::EMPTY;
         for &Tube { rays: [a, m, b], .. } in &*run {
             bounds = bounds.union(legs[a].extent.union(legs[m].extent).union(legs[b].extent));
         }
         let (times, area) = ([legs[0].from, legs[0].until], self.padded(bounds));
+        let boxes = &mut resolved.boxes;
         let is_known =
-            resolved.iter().any(|known| known.contains(area.min) & known.contains(area.max));
+            boxes.iter().any(|known| known.contains(area.min) & known.contains(area.max));
         let resolution = if is_known { Resolution::Resolved } else { self.resolution(times, area) };
-        if resolution == Resolution::Resolved
-            && !is_known
-            && resolved.len() < resolved.inline_size()
-        {
-            resolved.push(area);
+        if resolution == Resolution::Resolved && !is_known && boxes.len() < boxes.inline_size() {
+            boxes.push(area);
         }
         if resolution == Resolution::Resolved || run.len() == 1 {
             run.iter_mut().for_each(|tube| rule(tube, resolution));
         } else {
-            for third in run.chunks_mut(run.len().div_ceil(3)) {
-                self.survey(third, legs, resolved, rule);
-            }
+            self.survey_thirds(run, legs, resolved, rule);
+        }
+        resolution
+    }
+
+    fn survey_thirds(
+        &self,
+        run: &mut [Tube],
+        legs: &[Leg],
+        resolved: &mut Resolved,
+        rule: &mut impl FnMut(&mut Tube, Resolution),
+    ) {
+        for third in run.chunks_mut(run.len().div_ceil(3)) {
+            self.survey(third, legs, resolved, rule);
         }
     }
 

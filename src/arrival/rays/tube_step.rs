@@ -59,8 +59,9 @@ pub(super) fn weigh(starts: &[Ray], legs: &mut [Leg], fineness: &Fineness, horiz
         let slowness = 2.0 / (first + last);
         let change = ((last - first) * slowness * per_change).powi(2);
         let trapezoid = (leaving + arriving) * ((leg.until - leg.from) / 2.0);
-        let defect = ((leg.ray.point - start.point - trapezoid) * (slowness * per_defect)).norm();
-        leg.load = [turn, change, defect].into_iter().fold(0.0, greater).sqrt();
+        let defect = (leg.ray.point - start.point - trapezoid) * (slowness * per_defect);
+        leg.load =
+            [turn * turn, change * change, defect.norm_squared()].into_iter().fold(0.0, greater);
     }
 }
 
@@ -164,7 +165,7 @@ impl<'a> TubeStep<'a> {
     /// The step's length, as a multiple of the longest in which a cubic follows these rays.
     #[inline]
     pub fn step_load(&self) -> f64 {
-        greater(greater(self.legs[0].load, self.legs[1].load), self.legs[2].load)
+        greater(greater(self.legs[0].load, self.legs[1].load), self.legs[2].load).sqrt().sqrt()
     }
 
     /// Whether a parabola no longer follows the front across this tube, given this much `leeway`.

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use std::time::{SystemTime, UNIX_EPOCH};
 
 const STAGING_PREFIX: &str = ".isocover-staging-";
+const MAX_OPEN_FILES: usize = 16;
 
 #[derive(Debug, thiserror::Error)]
 #[error("cannot write {}: {cause}", path.display())]
@@ -26,6 +27,8 @@ pub(crate) struct Staging {
     folder: PathBuf,
     /// Each staged file and its destination.
     moves: Vec<(PathBuf, PathBuf)>,
+    /// Files that are not yet synced, with their destinations. A few at once cost little more than one.
+    unsynced: Vec<(File, PathBuf)>,
 }
 
 impl Staging {
@@ -33,7 +36,7 @@ impl Staging {
     pub fn new(out: &Path) -> Result<Self, WriteError> {
         fs::create_dir_all(out).map_err(WriteError::at(out))?;
         let (folder, ()) = create_unique(out, STAGING_PREFIX, |path| fs::create_dir(path))?;
-        let staging = Self { out: out.into(), folder, moves: Vec::new() };
+        let staging = Self { out: out.into(), folder, moves: Vec::new(), unsynced: Vec::new() };
         hide_from_git(&staging.folder)?;
         Ok(staging)
     }
@@ -50,9 +53,15 @@ impl Staging {
             return Ok(());
         }
         let staged = self.folder.join(self.moves.len().to_string());
-        write_to_disk(&staged, bytes).map_err(refuse)?;
+        self.unsynced.push((write_new(&staged, bytes).map_err(refuse)?, target.clone()));
         self.moves.push((staged, target));
-        Ok(())
+        if self.unsynced.len() < MAX_OPEN_FILES { Ok(()) } else { self.sync() }
+    }
+
+    /// Network file systems report a full disk only when a file is synced.
+    fn sync(&mut self) -> Result<(), WriteError> {
+        let mut files = self.unsynced.drain(..);
+        files.try_for_each(|(file, target)| file.sync_data().map_err(WriteError::at(&target)))
     }
 
     /// Marks the file at `path` as no longer current, by the new name that it returns.
@@ -62,7 +71,8 @@ impl Staging {
         stale
     }
 
-    pub fn commit(self) -> Result<(), WriteError> {
+    pub fn commit(mut self) -> Result<(), WriteError> {
+        self.sync()?;
         for folder in self.moves.iter().filter_map(|(_, target)| target.parent()) {
             fs::create_dir_all(folder).map_err(WriteError::at(folder))?;
         }
@@ -71,7 +81,8 @@ impl Staging {
             Err(error) if error.kind() == ErrorKind::CrossesDevices => {
                 let nearby = Self::new(target.parent().unwrap_or(&self.out))?;
                 let copy = nearby.folder.join("copy");
-                let moved = fs::read(staged).and_then(|bytes| write_to_disk(&copy, &bytes));
+                let moved =
+                    fs::read(staged).and_then(|bytes| write_new(&copy, &bytes)?.sync_data());
                 moved.and_then(|()| fs::rename(&copy, target)).map_err(WriteError::at(target))
             }
             moved => moved.map_err(WriteError::at(target)),
@@ -81,16 +92,16 @@ impl Staging {
 
 impl Drop for Staging {
     fn drop(&mut self) {
+        self.unsynced.clear();
         // What cannot be removed is hidden, and in no later run's way.
         let _ = fs::remove_dir_all(&self.folder);
     }
 }
 
-/// Network file systems report a full disk only when the file is synced.
-fn write_to_disk(path: &Path, bytes: &[u8]) -> io::Result<()> {
+fn write_new(path: &Path, bytes: &[u8]) -> io::Result<File> {
     let mut file = File::create_new(path)?;
     file.write_all(bytes)?;
-    file.sync_data()
+    Ok(file)
 }
 
 pub(super) fn hide_from_git(folder: &Path) -> Result<(), WriteError> {

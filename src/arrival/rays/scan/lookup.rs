@@ -1,6 +1,7 @@
 //! The sheets over a point, from the patches of the scan's boxes.
 
 use basics::geometry::{Rect, Vec2};
+use smallvec::SmallVec;
 
 use super::Scan;
 use crate::arrival::rays::mesh::{Layer, Layers};
@@ -18,7 +19,9 @@ impl Scan<'_> {
     /// The same, with a sheet for each patch. The branches of a small fold run almost alike.
     pub fn all_layers_at(&self, point: Vec2, lag: f64) -> Layers {
         let each = self.patches_at(point).chunks(1);
-        earliest_first(each.flat_map(|one| self.layers(one, point, 0.0, 0.0)).collect(), lag)
+        let mut layers = each.flat_map(|one| self.layers(one, point, 0.0, 0.0)).collect();
+        keep_earliest(&mut layers, lag);
+        layers
     }
 
     /// A seed for the arrival at `point`, if the mesh covers it.
@@ -40,12 +43,21 @@ impl Scan<'_> {
 
     /// The earliest time over `point`, or any before `enough`. It is infinite if no patch covers it.
     pub(super) fn first_arrival(&self, patches: &[u32], point: Vec2, enough: f64) -> f64 {
-        let mut first = f64::INFINITY;
+        let mut over: SmallVec<[(f64, usize); 16]> = SmallVec::new();
         for &patch in patches {
-            first = self.mesh.earlier(patch as usize, point, first);
-            if first < enough {
+            let footprint = &self.mesh.footprints[patch as usize];
+            if footprint.holds(point) {
+                over.push((footprint.earliest(Rect::at(point)), patch as usize));
+            }
+        }
+        // Once the likeliest has given a time, most of the others need no closer look.
+        over.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+        let mut first = f64::INFINITY;
+        for &(earliest, patch) in &over {
+            if first < enough || first <= earliest {
                 break;
             }
+            first = self.mesh.patches[patch].time_at(point).map_or(first, |time| first.min(time));
         }
         first
     }
@@ -74,7 +86,8 @@ impl Scan<'_> {
                 }
             }
         }
-        earliest_first(layers, lag)
+        keep_earliest(&mut layers, lag);
+        layers
     }
 
     /// A sheet that ends at a caustic may be first in part of a box, and not reach its probe. This
@@ -104,10 +117,9 @@ impl Scan<'_> {
     }
 }
 
-/// Those of `layers` that are within `lag` of the earliest, in order.
-fn earliest_first(mut layers: Layers, lag: f64) -> Layers {
+/// Keeps those of `layers` that are within `lag` of the earliest, in order.
+fn keep_earliest(layers: &mut Layers, lag: f64) {
     layers.sort_unstable_by(|a, b| a.sheet.time.total_cmp(&b.sheet.time));
     let cutoff = layers.first().map_or(0.0, |first| first.sheet.time + lag);
     layers.truncate(layers.partition_point(|layer| layer.sheet.time <= cutoff));
-    layers
 }
