@@ -59,7 +59,7 @@ fn a_center_at_rest_is_not_taken_for_one_in_a_wall() {
         assert!(found.status == Status::Ok && (found.radius - exact).abs() <= found.radius_error);
     }
     let sealed = evaluate(square(), "abs(x)*(1 + t + t*y^2)", &[[0.0, 0.0]]);
-    assert!(matches!(sealed, Err(SolveError::BadCenter { .. })), "{sealed:?}");
+    assert!(matches!(sealed, Err(SolveError::BadSpeed { .. })), "{sealed:?}");
 }
 
 #[test]
