@@ -201,8 +201,8 @@ def first_release() -> None:
     rows = []
     for name, (speed, copies, keys) in tasks.items():
         run = partial(product.solve, speed, 1, copies, **keys)
-        trials = [(run(old=True).seconds, run().seconds) for _ in range(7)]
-        old, new = (min(times) for times in zip(*trials))
+        runs = turn_about({"old": partial(run, old=True), "new": run}, repeats=7)
+        old, new = (timed.seconds for timed in runs.values())
         rows.append([name, duration(old), duration(new), f"{new / old:.2f}"])
     header = ["task", f"commit {product.BASELINE}", "now", "ratio"]
     table("The paper's fields, beside the first release", header, rows)
@@ -265,12 +265,11 @@ def placement() -> None:
     }
     rows = []
     for name, (plain, keys) in pairs.items():
-        # Turn about, so that both meet the same spells of a busy machine.
-        trials = [
-            [product.search(plain | extra, jobs=2) for extra in ({}, keys)]
-            for _ in range(3)
-        ]
-        once, more = (min(runs, key=lambda run: run.seconds) for runs in zip(*trials))
+        tasks: dict[str, Callable[[], Timed]] = {
+            "once": partial(product.search, plain, jobs=2),
+            "more": partial(product.search, plain | keys, jobs=2),
+        }
+        once, more = turn_about(tasks, repeats=3).values()
         times = [duration(more.seconds), duration(once.seconds)]
         rows.append([name, *times, f"{more.seconds / once.seconds:.2g}"])
 
