@@ -91,6 +91,16 @@ fn a_line_on_which_the_speed_vanishes_like_a_root_is_crossed() {
     }
 }
 
+/// The time is by Snell's law.
+#[test]
+fn it_is_crossed_at_a_slant_too() {
+    let found =
+        evaluate(Region::from_points(&[[0.26, -0.78]]).unwrap(), "abs(y)^0.2", &[[0.0, 0.12]])
+            .unwrap();
+    assert!((found.radius - 1.302_210_475).abs() <= found.radius_error, "{found:?}");
+    assert_eq!(found.status, Status::Ok);
+}
+
 #[test]
 #[ignore = "takes a quarter of a minute"]
 fn a_line_on_which_it_vanishes_faster_is_not() {

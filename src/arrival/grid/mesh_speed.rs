@@ -7,7 +7,7 @@ use basics::geometry::{Rect, Vec2};
 
 use super::law::SpeedLaw;
 use super::timeline::Timeline;
-use super::tuning::mesh_speed::{INWARD, SHORE_GAP};
+use super::tuning::mesh_speed::{INWARD, SHORE_SPEED};
 use crate::medium::{Medium, passable};
 
 /// Which speed a march takes where it knows only bounds.
@@ -108,8 +108,8 @@ impl<'a> MeshSpeed<'a> {
     pub fn at_seam(&self, near: f64, far: f64) -> f64 {
         match self.law.between(near, far, -1.0) {
             _ if !(passable(near) && far > 1.1 * near) => near,
-            limit if limit > 0.01 * near => limit,
-            _ if self.law.has_shores() => near * SHORE_GAP.powf(1.0 / self.law.power),
+            limit if self.law.straightened(limit / near) > 0.01 => limit,
+            _ if self.law.has_shores() => near * SHORE_SPEED,
             _ => 0.0,
         }
     }

@@ -221,8 +221,9 @@ pub(super) mod mesh_speed {
     /// Beside a seam, speeds are sampled this fraction of the way to the middle of a face, so that a
     /// jump along one of its sides is seen from the inside.
     pub const INWARD: f64 = 1e-4;
-    /// A shore gets the speed at this share of that distance from it, which is within its rounding.
-    pub const SHORE_GAP: f64 = 1e-8;
+    /// A shore gets this share of the speed there: too little for a front to bulge along it, and less
+    /// than rounding leaves of any power.
+    pub const SHORE_SPEED: f64 = 1e-8;
 }
 
 /// Limits on time. The batch is set from profiles.

@@ -5,7 +5,7 @@
 //! wave. The first arrival is the least of these over how far the path swings beyond its ends. It
 //! need swing one way only, to the fastest level that it visits.
 
-use super::numerics::{SMOOTH, clipped, highest, nodes, peaks};
+use super::numerics::{SMOOTH, bisect, clipped, highest, nodes, peaks};
 
 pub struct Strata<S> {
     /// At a jump it must give the lesser value.
@@ -32,14 +32,19 @@ impl<S: Fn(f64) -> f64> Strata<S> {
         let ends @ [low, high] = [from.min(to), from.max(to)];
         let least = self.least_slowness(ends);
         // A swing pays only if it reaches a faster level.
-        let faster = || self.knots.iter().copied().filter(|&y| (self.slowness)(y) < least);
+        let pays = |y: f64| (self.slowness)(y) < least;
+        let faster = || self.knots.iter().copied().filter(|&y| pays(y));
         let swings = [
             faster().find(|&y| y < low).map(|y| [y, low]),
             faster().rfind(|&y| y > high).map(|y| [high, y]),
         ];
+        // The gain dips where a swing begins to pay, which can hide its peak between two knots.
+        let brinks = self.knots.windows(2).filter(|pair| pays(pair[0]) != pays(pair[1]));
+        let brinks = brinks.map(|pair| bisect(|y| pays(y) == pays(pair[0]), [pair[0], pair[1]]));
+        let knots: Vec<f64> = brinks.chain(self.knots.iter().copied()).collect();
         let best_swing = |range: [f64; 2]| {
             let gain = |y: f64| -self.sweeping([low.min(y), high.max(y)], ends, x);
-            -highest(peaks(gain, &clipped(self.knots.clone(), range), SMOOTH)).value
+            -highest(peaks(gain, &clipped(knots.clone(), range), SMOOTH)).value
         };
         swings.into_iter().flatten().map(best_swing).fold(self.sweeping(ends, ends, x), f64::min)
     }
