@@ -61,6 +61,7 @@ struct Drift {
     grids: Vec<Arc<SampledField>>,
 }
 
+#[expect(clippy::large_enum_variant, reason = "the large one is the usual one")]
 enum Kind {
     Formula {
         value: Tape<1>,

@@ -252,7 +252,9 @@ pub(super) fn conclude(levels: &[Level], blur: f64) -> Assessment {
         limit(&levels.iter().map(|level| level.radius + side * level.bracket).collect::<Vec<_>>())
     });
     // Each end also changes as the bracket closes, which is counted already.
-    let (radius, change) = if least == most { least } else { (radius, least.1.min(most.1)) };
+    let from_last = |(limit, error): (f64, f64), end: f64| error + (limit - end).abs();
+    let change = from_last(least, radius - bracket).min(from_last(most, radius + bracket));
+    let (radius, change) = if least == most { least } else { (radius, change) };
     Assessment {
         radius,
         error: change + hidden_error + bracket + blur * radius,
@@ -260,5 +262,27 @@ pub(super) fn conclude(levels: &[Level], blur: f64) -> Assessment {
         last: point,
         deciding: deciding.clone(),
         paths,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_error_reaches_the_limit_whether_or_not_a_bracket_is_left() {
+        for bracket in [0.0, 1e-12] {
+            let level = |radius: f64| Level {
+                radius,
+                bracket,
+                hidden_error: 0.0,
+                point: Vec2::zeros(),
+                deciding: Vec::new(),
+                paths: Rect::default(),
+                focus: None,
+            };
+            let found = conclude(&[64e-5, 16e-5, 4e-5, 1e-5].map(|gap| level(1.0 - gap)), 0.0);
+            assert!((found.radius - 1.0).abs() <= found.error && found.error < 2e-5, "{bracket}");
+        }
     }
 }

@@ -41,7 +41,10 @@ impl<S: Fn(f64) -> f64> Strata<S> {
         // The gain dips where a swing begins to pay, which can hide its peak between two knots.
         let brinks = self.knots.windows(2).filter(|pair| pays(pair[0]) != pays(pair[1]));
         let brinks = brinks.map(|pair| bisect(|y| pays(y) == pays(pair[0]), [pair[0], pair[1]]));
-        let knots: Vec<f64> = brinks.chain(self.knots.iter().copied()).collect();
+        let known = || self.knots.iter().copied().chain(ends);
+        // Two samples within rounding of each other would hide it too.
+        let brinks = brinks.filter(|brink| known().all(|y| (y - brink).abs() > 1e-6));
+        let knots: Vec<f64> = brinks.chain(known()).collect();
         let best_swing = |range: [f64; 2]| {
             let gain = |y: f64| -self.sweeping([low.min(y), high.max(y)], ends, x);
             -highest(peaks(gain, &clipped(knots.clone(), range), SMOOTH)).value
