@@ -69,7 +69,7 @@ impl<'a> Assessor<'a> {
                         (false, true) => sample_blur(&stage, &mesher.knots),
                         (false, false) => 1.0,
                     };
-                    let assessment = conclude(&levels, blur);
+                    let assessment = conclude(&levels, blur, stage.mesh.field.law);
                     is_last |= assessment.meets(self.tolerance) && enough && finer_than_samples;
                     best = Some(
                         self.explained(assessment, &stage, &bracket)

@@ -22,7 +22,7 @@ fn extrapolated(radii: &[f64]) -> Option<(f64, f64)> {
 ///
 /// The scheme is second order where the medium is smooth, but only first order is assumed, or
 /// slower if the changes say so.
-fn last_with_remaining_change(radii: &[f64]) -> (f64, f64) {
+pub(super) fn last_with_remaining_change(radii: &[f64]) -> (f64, f64) {
     /// A ratio of changes above this counts as this: the sum of all further changes is then four
     /// times the last.
     const SLOWEST: f64 = 0.8;

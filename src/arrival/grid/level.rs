@@ -3,7 +3,8 @@
 use basics::geometry::{Rect, Vec2, left_of, vec2};
 
 use super::bracket::Bracket;
-use super::convergence::limit;
+use super::convergence::{last_with_remaining_change, limit};
+use super::law::SpeedLaw;
 use super::marches::Marches;
 use super::mesh::TOUCHING;
 use super::mesh_speed::finite;
@@ -11,9 +12,9 @@ use super::mesher::{Mesher, Stage};
 use super::step::Probe;
 use super::tuning::drift::LEAST_CORRECTION;
 use super::tuning::level::{
-    CORNER_ERROR, DRIFT_EVENT_ERROR, EVENT_ERROR, FOCUS_ERROR, LAYER_ERROR, LEG_HALVINGS,
-    MAX_LAYER_CONTRAST, MAX_REST_CONTRAST, MAX_SILL_CONTRAST, PATH_SAFETY, RAMP_LIKE_A_LAYER,
-    ROUNDING, STEEP_LAYER_ERROR, STEEP_LEG,
+    CORNER_ERROR, DRIFT_EVENT_ERROR, EVENT_ERROR, FOCUS_ERROR, JET_ERROR, LAYER_ERROR,
+    LEG_HALVINGS, MAX_LAYER_CONTRAST, MAX_REST_CONTRAST, MAX_SILL_CONTRAST, PATH_SAFETY,
+    RAMP_LIKE_A_LAYER, ROUNDING, STEEP_LAYER_ERROR, STEEP_LEG, STRAIGHT,
 };
 use super::tuning::passes::DRAWN_TIE;
 use super::zeros;
@@ -166,6 +167,11 @@ impl Route {
             // Samples kink on the lattice's own lines, where no seam marks it.
             hidden_error += LAYER_ERROR * slowest * (ramp() / RAMP_LIKE_A_LAYER).min(1.0);
         }
+        let has_lanes = !stage.features.chords.is_empty();
+        if mesh.field.medium.has_current() && has_lanes && self.turning < STRAIGHT {
+            // Every mesh is exact on a straight path, so none shows how late it is along a jet.
+            hidden_error += JET_ERROR * typical;
+        }
         if !mesh.field.medium.has_bounds() {
             // A jump in a Rust type's speed may lie anywhere between two nodes, on every mesh.
             hidden_error += mesh.steepest_contrast() * cell * radius;
@@ -245,11 +251,14 @@ pub(super) fn sample_blur(stage: &Stage, knots: &[Vec<f64>; 2]) -> f64 {
 }
 
 /// `blur` is the fraction by which samples that the last mesh skips could change the speed.
-pub(super) fn conclude(levels: &[Level], blur: f64) -> Assessment {
+pub(super) fn conclude(levels: &[Level], blur: f64, law: SpeedLaw) -> Assessment {
     let Level { radius, point, hidden_error, bracket, ref deciding, paths, .. } =
         levels[levels.len() - 1];
     let [least, most] = [-1.0, 1.0].map(|side| {
-        limit(&levels.iter().map(|level| level.radius + side * level.bracket).collect::<Vec<_>>())
+        let ends: Vec<f64> =
+            levels.iter().map(|level| level.radius + side * level.bracket).collect();
+        // At a shore, an error of lower order takes over on finer meshes.
+        if law.has_shores() { last_with_remaining_change(&ends) } else { limit(&ends) }
     });
     // Each end also changes as the bracket closes, which is counted already.
     let from_last = |(limit, error): (f64, f64), end: f64| error + (limit - end).abs();
@@ -281,7 +290,11 @@ mod tests {
                 paths: Rect::default(),
                 focus: None,
             };
-            let found = conclude(&[64e-5, 16e-5, 4e-5, 1e-5].map(|gap| level(1.0 - gap)), 0.0);
+            let found = conclude(
+                &[64e-5, 16e-5, 4e-5, 1e-5].map(|gap| level(1.0 - gap)),
+                0.0,
+                SpeedLaw::LINEAR,
+            );
             assert!((found.radius - 1.0).abs() <= found.error && found.error < 2e-5, "{bracket}");
         }
     }

@@ -89,6 +89,9 @@ pub(super) mod level {
     pub const EVENT_ERROR: f64 = 0.08;
     /// In a current, a front that an abrupt change catches is taken as straight.
     pub const DRIFT_EVENT_ERROR: f64 = 0.2;
+    /// The same for a way along a jet, which loses to a path that turns by less than so many radians.
+    pub const JET_ERROR: f64 = 0.5;
+    pub const STRAIGHT: f64 = 1e-3;
     pub const MAX_SILL_CONTRAST: f64 = 12.0;
     pub const MAX_REST_CONTRAST: f64 = 3.0;
     pub const CORNER_ERROR: f64 = 0.06;

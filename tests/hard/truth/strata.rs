@@ -47,7 +47,17 @@ impl<S: Fn(f64) -> f64> Strata<S> {
         let knots: Vec<f64> = brinks.chain(known()).collect();
         let best_swing = |range: [f64; 2]| {
             let gain = |y: f64| -self.sweeping([low.min(y), high.max(y)], ends, x);
-            -highest(peaks(gain, &clipped(knots.clone(), range), SMOOTH)).value
+            let mut samples = clipped(knots.clone(), range);
+            // Few knots resolve a slowness with kinks, but not the gain.
+            while (2..12).contains(&samples.len()) {
+                let middles = samples.windows(2).map(|pair| pair[0].midpoint(pair[1]));
+                let finer = clipped(middles.chain(samples.clone()), range);
+                if finer.len() == samples.len() {
+                    break;
+                }
+                samples = finer;
+            }
+            -highest(peaks(gain, &samples, SMOOTH)).value
         };
         swings.into_iter().flatten().map(best_swing).fold(self.sweeping(ends, ends, x), f64::min)
     }
@@ -130,4 +140,14 @@ fn gaussian_lanes_match_their_examples() {
     let [wide, thin] = [radius(30.0, 80.0, 0.05, 0.0, 21.0), radius(1.0, 4.0, 0.005, 0.5, 10.0)];
     assert!((wide - 0.3798691504).abs() < 5e-11, "{wide}");
     assert!((thin - 7.377213395).abs() < 5e-10, "{thin}");
+}
+
+/// The time is that of the best of a family of smooth paths, found by direct minimisation.
+#[test]
+fn a_swing_into_a_faint_triangular_lane_is_found() {
+    let (boost, width) = (0.014_976_665_654_455_75, 0.076_338_269_244_732_9);
+    let slowness = |y: f64| 1.0 / (1.0 + boost * (1.0 - y.abs() / width).max(0.0));
+    let strata = Strata::new(slowness, vec![-width, 0.0, width], [-8.0, 8.0]);
+    let time = strata.time(-0.076_635_269_617, -0.090_203_299_229, 0.901_102_675_052);
+    assert!((time - 0.901_051_4).abs() < 2e-6, "{time}");
 }
