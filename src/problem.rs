@@ -107,7 +107,7 @@ impl Problem {
         for (axis, &value) in self.worst_case.iter().zip(values) {
             match &axis.parameter {
                 Some(name) => {
-                    problem = problem.rewritten(|formula| formula.with_values(&[(name, value)]))
+                    problem = problem.rewritten(|formula| formula.with_parameter(name, value))
                 }
                 None => problem.t0 = value,
             }

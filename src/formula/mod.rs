@@ -104,12 +104,12 @@ impl Formula {
         )
     }
 
-    /// With other values for the `parameters` that are named.
-    pub(crate) fn with_values(&self, parameters: &[(&str, f64)]) -> Self {
+    /// With another value for the parameter `name`.
+    pub(crate) fn with_parameter(&self, name: &str, value: f64) -> Self {
         self.mapped(|step| match step {
-            Step::Parameter(index, _) => (parameters.iter())
-                .find(|(name, _)| self.is_named(index, name))
-                .map_or(step, |&(_, value)| Step::Parameter(index, value)),
+            Step::Parameter(index, _) if self.is_named(index, name) => {
+                Step::Parameter(index, value)
+            }
             _ => step,
         })
     }

@@ -12,7 +12,7 @@ use super::spec::{self, Shape};
 use super::sweep::Setting;
 use super::yaml::{At, Count, Place, Scalar, TextOr};
 use super::{Case, Experiment, Variable, sweep};
-use crate::{Current, Method, PaperOptions, Problem, Settings, Span, Speed};
+use crate::{Current, Method, PaperOptions, Problem, Settings, Span};
 
 pub(super) struct Draft<'a> {
     name: Arc<str>,
@@ -252,26 +252,16 @@ impl<'a> Draft<'a> {
         centers.retain(|_| has_centers);
         let texts =
             self.current.as_ref().map(|parts| parts.each_ref().map(|part| part.value.clone()));
-        // A sweep parses its formulas once.
-        let alike = (experiment.cases.last()).filter(|last| {
+        let unchanged = (experiment.cases.last()).filter(|last| {
             (&last.speed, &last.current) == (&*self.speed, &texts)
-                && (last.parameters.iter().map(Option::is_some))
-                    .eq(self.parameters.iter().map(Option::is_some))
+                && last.parameters == self.parameters
                 && Arc::ptr_eq(&last.geography, &geography)
         });
-        let reuse = |last: &Case, part: &Speed| match last.parameters == self.parameters {
-            true => part.clone(),
-            false => part.rewritten(|formula| formula.with_values(&parameters)),
-        };
         let compile = |text: &At<Arc<str>>| {
             geography.map.speed(text, &parameters, false).map_err(|error| text.fault(error))
         };
-        let (speed, current) = match (alike, &self.current) {
-            (Some(last), _) => {
-                let parts =
-                    |Current([x, y]): &Current| Current::new(reuse(last, x), reuse(last, y));
-                (reuse(last, last.problem.speed()), last.problem.current().map(parts))
-            }
+        let (speed, current) = match (unchanged, &self.current) {
+            (Some(last), _) => (last.problem.speed().clone(), last.problem.current().cloned()),
             (None, Some([x, y])) => {
                 (compile(&self.speed)?, Some(Current::new(compile(x)?, compile(y)?)))
             }
