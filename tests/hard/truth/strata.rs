@@ -40,7 +40,11 @@ impl<S: Fn(f64) -> f64> Strata<S> {
         ];
         // The gain dips where a swing begins to pay, which can hide its peak between two knots.
         let brinks = self.knots.windows(2).filter(|pair| pays(pair[0]) != pays(pair[1]));
-        let brinks = brinks.map(|pair| bisect(|y| pays(y) == pays(pair[0]), [pair[0], pair[1]]));
+        let brinks = brinks.flat_map(|pair| {
+            let brink = bisect(|y| pays(y) == pays(pair[0]), [pair[0], pair[1]]);
+            let deeper = pair[usize::from(pays(pair[1]))];
+            [0.0, 0.125, 0.25, 0.5].map(|share| brink + share * (deeper - brink))
+        });
         let known = || self.knots.iter().copied().chain(ends);
         // Two samples within rounding of each other would hide it too.
         let brinks = brinks.filter(|brink| known().all(|y| (y - brink).abs() > 1e-6));
@@ -147,7 +151,9 @@ fn gaussian_lanes_match_their_examples() {
 fn a_swing_into_a_faint_triangular_lane_is_found() {
     let (boost, width) = (0.014_976_665_654_455_75, 0.076_338_269_244_732_9);
     let slowness = |y: f64| 1.0 / (1.0 + boost * (1.0 - y.abs() / width).max(0.0));
-    let strata = Strata::new(slowness, vec![-width, 0.0, width], [-8.0, 8.0]);
-    let time = strata.time(-0.076_635_269_617, -0.090_203_299_229, 0.901_102_675_052);
-    assert!((time - 0.901_051_4).abs() < 2e-6, "{time}");
+    for knots in [vec![-width, 0.0, width], super::numerics::knots_around(0.0, width)] {
+        let strata = Strata::new(slowness, knots, [-8.0, 8.0]);
+        let time = strata.time(-0.076_635_269_617, -0.090_203_299_229, 0.901_102_675_052);
+        assert!((time - 0.901_051_4).abs() < 2e-6, "{time}");
+    }
 }
