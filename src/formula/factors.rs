@@ -39,11 +39,8 @@ impl Graph {
                 Some([0, 1].map(|factor| self.multiply(a[factor], b[factor])))
             }
             Node::Binary(Binary::Add, a, b) => {
-                let terms = [self.separate(a, depth)?, self.separate(b, depth)?];
-                let [(time, first), (other, second)] = terms.map(|term| self.factored(term[0]));
-                let first = self.affine(terms[0][1], first, 0.0);
-                let second = self.affine(terms[1][1], second, 0.0);
-                (time == other).then(|| [time, self.add(first, second)])
+                let (time, [first, second]) = self.on_one_clock([a, b], depth)?;
+                Some([time, self.add(first, second)])
             }
             Node::Unary(op @ (Unary::Square | Unary::Reciprocal | Unary::Abs), a) => {
                 Some(self.separate(a, depth)?.map(|factor| self.unary(op, factor)))
@@ -57,8 +54,26 @@ impl Graph {
                 };
                 Some([self.select(condition, yes[0], no[0]), space])
             }
+            Node::Select(condition, yes, no) if !self.dependence(condition).on_time => {
+                let (time, [yes, no]) = self.on_one_clock([yes, no], depth)?;
+                Some([time, self.select(condition, yes, no)])
+            }
             _ => None,
         }
+    }
+
+    /// The factor in time that two nodes share, and the factor in space that it leaves of each.
+    fn on_one_clock(&mut self, [a, b]: [NodeId; 2], depth: u32) -> Option<(NodeId, [NodeId; 2])> {
+        /// A constant that was folded into a scale and an offset has rounded each on its own.
+        const ROUNDING: f64 = 4.0 * f64::EPSILON;
+        let ([time, first], [other, second]) = (self.separate(a, depth)?, self.separate(b, depth)?);
+        let ((base, scale, offset), (other_base, other_scale, other_offset)) =
+            (self.as_line(time), self.as_line(other));
+        let ratio = other_scale / scale;
+        let is_multiple = base == other_base
+            && ratio.is_normal()
+            && (ratio * offset - other_offset).abs() <= ROUNDING * other_offset.abs();
+        is_multiple.then(|| (time, [first, self.affine(second, ratio, 0.0)]))
     }
 
     /// The power p at which `root` vanishes smoothly, 2 for the root of a depth, and a node that

@@ -198,6 +198,14 @@ impl Graph {
         }
     }
 
+    /// `id` as a node, a scale and an offset.
+    pub(super) fn as_line(&self, id: NodeId) -> (NodeId, f64, f64) {
+        match self.nodes[id] {
+            Node::Affine(base, scale, offset) => (base, scale.0, offset.0),
+            _ => (id, 1.0, 0.0),
+        }
+    }
+
     pub(super) fn unary(&mut self, op: Unary, a: NodeId) -> NodeId {
         match (op, self.nodes[a]) {
             (_, Node::Constant(Number(value))) => self.constant(math::exact_unary(op, value)),
@@ -239,11 +247,8 @@ impl Graph {
     /// Bounds cannot tell which of two things is the greater if they rise nearly alike. Where both
     /// are affine in one node, their difference can decide.
     fn by_difference(&mut self, op: Binary, a: NodeId, b: NodeId) -> Option<NodeId> {
-        let line = |id: NodeId| match self.nodes[id] {
-            Node::Affine(base, scale, offset) => (base, scale.0, offset.0),
-            _ => (id, 1.0, 0.0),
-        };
-        let ((base, a_scale, a_offset), (other, b_scale, b_offset)) = (line(a), line(b));
+        let ((base, a_scale, a_offset), (other, b_scale, b_offset)) =
+            (self.as_line(a), self.as_line(b));
         let (scale, offset) = (a_scale - b_scale, a_offset - b_offset);
         let chooses = matches!(op, Binary::Min | Binary::Max);
         let rise_alike = base == other && a_scale * b_scale > 0.0 && (scale + offset).is_finite();

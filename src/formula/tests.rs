@@ -223,8 +223,18 @@ fn time_is_factored_out_only_where_the_walls_stay_the_same() {
     for text in ["t*(1 + y)", "sin(t)*exp(x)/3", "if(t < 1, 2*y, 0)", "t*x + t*y*2", "-y/(1 + t)"] {
         assert!(separates(text), "{text}");
     }
+    for text in [
+        "(1 + 0.3*cos(t))*0.7*x^2 + (1 + 0.3*cos(t))*1.1",
+        "(2 + t)*x - (0.6 + 0.3*t)*y",
+        "if(x < 0, 3*(2 + sin(t)), y*(2 + sin(t)))",
+    ] {
+        assert!(separates(text), "{text}");
+    }
     // The first is positive where both factors are negative.
     assert!(!["sin(t)*y", "t + y", "if(t < 1, x, y)"].into_iter().any(separates));
+    let two_clocks =
+        ["(1 + t)*x + (1 + 1.000000000001*t)*y", "t*x + (t + 1e-30)*y", "if(x < 0, t, 1)"];
+    assert!(!two_clocks.into_iter().any(separates));
 }
 
 /// Formulas that are defined everywhere and use every function.
