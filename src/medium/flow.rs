@@ -17,7 +17,7 @@ pub(crate) struct Flow {
 
 impl Flow {
     /// The speed over the ground in this unit direction. Zero if no way can be made good.
-    #[inline]
+    #[inline(always)]
     pub fn along(self, direction: Vec2) -> f64 {
         if self.drift == Vec2::zeros() || !passable(self.speed) {
             return self.speed;

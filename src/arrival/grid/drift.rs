@@ -5,7 +5,6 @@
 //! corrected (Bertsekas, "Network Optimization", §2.4). The steps are [`oblique`](super::oblique).
 
 use basics::geometry::Vec2;
-use smallvec::SmallVec;
 
 use super::march::March;
 use super::mesh::Face;
@@ -24,15 +23,40 @@ use crate::medium::{Flow, passable};
 struct Corners {
     face: Face,
     sampling: Sampling,
-    nodes: SmallVec<[usize; 4]>,
+    /// Anticlockwise. A triangle leaves the last place unused.
+    count: usize,
+    nodes: [usize; 4],
+    points: [Vec2; 4],
+}
+
+impl Corners {
+    /// The corner that comes `steps` after this one, within one turn.
+    #[inline]
+    fn after(&self, corner: usize, steps: usize) -> usize {
+        if corner + steps < self.count { corner + steps } else { corner + steps - self.count }
+    }
 }
 
 impl March<'_> {
+    #[inline]
     fn corners(&self, face: Face) -> Corners {
-        Corners { face, sampling: self.mesh.sampling(face), nodes: self.mesh.corners(face) }
+        let mesh = self.mesh;
+        match face {
+            Face::Cell(cell) => {
+                let area = mesh.lines.cell(cell);
+                let (sampling, nodes) = (Sampling::plain(area.middle()), mesh.lines.corners(cell));
+                Corners { face, sampling, count: 4, nodes, points: area.corners() }
+            }
+            Face::Triangle(index) => {
+                let ([a, b, c], [p, q, r]) = (mesh.triangles.corners(index), mesh.triangle(index));
+                let sampling = mesh.samplings[index];
+                Corners { face, sampling, count: 3, nodes: [a, b, c, a], points: [p, q, r, p] }
+            }
+        }
     }
 
     /// The flow at a corner: in a changing medium, as the signal last found it there.
+    #[inline(always)]
     fn flow_at(&self, corners: &Corners, corner: usize) -> Flow {
         let (mesh, node) = (self.mesh, corners.nodes[corner]);
         let flow = match corners.face {
@@ -40,9 +64,10 @@ impl March<'_> {
                 speed: mesh.corner_speeds(index, self.travel.bias)[corner],
                 drift: mesh.corner_drifts[index][corner],
             },
-            _ if corners.sampling.beside_seam && self.time(node).is_finite() => {
-                mesh.field.medium.flow(self.time(node), corners.sampling.place(mesh.point(node)))
-            }
+            _ if corners.sampling.beside_seam && self.time(node).is_finite() => mesh
+                .field
+                .medium
+                .flow(self.time(node), corners.sampling.place(corners.points[corner])),
             _ => self
                 .trends
                 .get(node)
@@ -59,9 +84,11 @@ impl March<'_> {
     }
 
     /// The signal at a corner. Across a jump its heading no longer holds.
+    #[inline(always)]
     fn adrift(&self, corners: &Corners, corner: usize) -> Option<Adrift> {
         let node = corners.nodes[corner];
-        let mut front = Some(self.front(node)).filter(|front| front.time.is_finite())?;
+        let mut front = Some(self.front_at(node, corners.points[corner]))
+            .filter(|front| front.time.is_finite())?;
         let flow = self.flow_at(corners, corner);
         let flow = self.or_waiting(flow, front.speed)?;
         if (flow.front_speed(front.heading) - front.speed).abs() > REFRACTION * front.speed {
@@ -99,45 +126,51 @@ impl March<'_> {
         let is_amid_cells = node < mesh.lines.nodes()
             && mesh.lines.cells_around(node).into_iter().all(|cell| mesh.is_open(cell));
         let is_corner = !is_amid_cells && mesh.juts(node);
-        for face in mesh.faces_around(node) {
+        mesh.faces_around(node).for_each(|face| {
             let corners = &self.corners(face);
-            let (nodes, count) = (&corners.nodes, corners.nodes.len());
-            let own = nodes.iter().position(|&other| other == node).unwrap_or(0);
-            let Some(here) = self.adrift(corners, own) else { continue };
+            let own = corners.nodes.iter().position(|&other| other == node).unwrap_or(0);
+            let Some(here) = self.adrift(corners, own) else { return };
             if corners.sampling.is_unresolved {
                 self.travel.used_bounds.set(true);
             }
-            let others = (1..count).map(|step| (own + step) % count);
-            for other in [own + 1, own + count - 1].map(|other| other % count) {
-                let first = here.front.time.min(self.time(nodes[other]));
-                let is_target =
-                    |&corner: &usize| corner != other && self.time(nodes[corner]) > first;
-                let targets: SmallVec<[usize; 2]> = others.clone().filter(is_target).collect();
-                if !targets.is_empty()
-                    && self.settlings(nodes[other]) > 0
-                    && let Some(there) = self.adrift(corners, other)
-                {
-                    each_oblique_span(
-                        self.roughness(corners, self.lull, [&here, &there]),
-                        &here,
-                        &there,
-                        |span| {
-                            for &corner in &targets {
-                                if let Some(way) = span.way_to(mesh.point(nodes[corner])) {
-                                    self.offer_way(corners, corner, &way);
-                                }
-                            }
-                        },
-                    );
-                }
-            }
+            let last = corners.count - 1;
+            self.cross_side(corners, &here, corners.after(own, 1), corners.after(own, 2));
+            self.cross_side(corners, &here, corners.after(own, last), corners.after(own, 1));
             let birth = if is_corner { here.front.time } else { here.birth };
             // Amid cells, the way along the last side is the next cell's first.
-            for corner in others.take(if is_amid_cells { 2 } else { count }) {
-                if self.time(nodes[corner]) > here.front.time {
+            for step in 1..if is_amid_cells { last } else { corners.count } {
+                let corner = corners.after(own, step);
+                if self.time(corners.nodes[corner]) > here.front.time {
                     self.offer_way(corners, corner, &Adrift { birth, ..here }.way());
                 }
             }
+        });
+    }
+
+    /// Offers the legs across the side from `here` to the corner `other`, if that is settled, to the
+    /// corners that are not on it. Those begin at `beyond`.
+    #[inline(always)]
+    fn cross_side(&mut self, corners: &Corners, here: &Adrift, other: usize, beyond: usize) {
+        if self.settlings(corners.nodes[other]) == 0 {
+            return;
+        }
+        let first = here.front.time.min(self.time(corners.nodes[other]));
+        let target = |step: usize| {
+            let corner = corners.after(beyond, step);
+            (step + 2 < corners.count && self.time(corners.nodes[corner]) > first).then_some(corner)
+        };
+        let targets = [target(0), target(1)];
+        if targets != [None; 2]
+            && let Some(there) = self.adrift(corners, other)
+        {
+            let roughness = self.roughness(corners, self.lull, [here, &there]);
+            each_oblique_span(roughness, here, &there, |span| {
+                for &corner in targets.iter().flatten() {
+                    if let Some(way) = span.way_to(corners.points[corner]) {
+                        self.offer_way(corners, corner, &way);
+                    }
+                }
+            });
         }
     }
 
@@ -176,9 +209,9 @@ impl March<'_> {
         } else {
             time * (1.0 - 1e-9)
         };
-        let target = self.mesh.point(node);
+        let target = corners.points[corner];
         let is_plain = !(corners.sampling.beside_seam || corners.sampling.is_unresolved);
-        let gentle = is_plain.then(|| self.arrive_gently(way, node, deadline)).flatten();
+        let gentle = is_plain.then(|| self.arrive_gently(way, (node, target), deadline)).flatten();
         let arrival = gentle.unwrap_or_else(|| {
             let arrival = self.arrive(
                 way,
@@ -200,8 +233,13 @@ impl March<'_> {
 
     /// As [`March::arrive`], if the medium changes, but so gently that a node's trend tells its flow. That
     /// takes two readings for each node, and not three for each leg.
-    fn arrive_gently(&mut self, way: &Way, node: usize, deadline: f64) -> Option<Option<Adrift>> {
-        let (mut trend, target) = (*self.trends.get(node)?, self.mesh.point(node));
+    fn arrive_gently(
+        &mut self,
+        way: &Way,
+        (node, target): (usize, Vec2),
+        deadline: f64,
+    ) -> Option<Option<Adrift>> {
+        let mut trend = *self.trends.get(node)?;
         let leg = way.leg_to(target).filter(|leg| leg.foot.time >= self.lull[0])?;
         let (Front { time: start, speed: first, heading: direction, .. }, law) =
             (leg.foot, self.mesh.field.law);
@@ -276,10 +314,10 @@ impl March<'_> {
     /// The first arrival at `point` by way of a face, if that is before `deadline`.
     pub fn probe_adrift(&self, point: Vec2, face: Face, mut deadline: f64) -> Option<Probe> {
         let corners = &self.corners(face);
-        let ends: SmallVec<[Option<Adrift>; 4]> =
-            (0..corners.nodes.len()).map(|corner| self.adrift(corners, corner)).collect();
-        let fronts: SmallVec<[Option<Front>; 4]> =
-            ends.iter().map(|end| Some(end.as_ref()?.front)).collect();
+        let ends: [Option<Adrift>; 4] = std::array::from_fn(|corner| {
+            (corner < corners.count).then(|| self.adrift(corners, corner))?
+        });
+        let fronts = ends.map(|end| Some(end?.front));
         let (setting, mut best) = ((corners.sampling, self.lull_on(face, &fronts)), None);
         let mut known = self.flow_on(corners, point);
         let mut offer = |way: &Way| {
@@ -301,7 +339,7 @@ impl March<'_> {
             .for_each(|source| offer(&source.way()));
         for (corner, end) in ends.iter().enumerate() {
             let Some(end) = end else { continue };
-            if let Some(next) = &ends[(corner + 1) % ends.len()] {
+            if let Some(next) = &ends[corners.after(corner, 1)] {
                 each_oblique_span(
                     self.roughness(corners, setting.1, [end, next]),
                     end,

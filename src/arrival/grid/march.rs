@@ -401,7 +401,13 @@ impl<'a> March<'a> {
 
     /// The signal as it arrived at a node.
     pub fn front(&self, node: usize) -> Front {
-        self.nodes[node].front(self.mesh.point(node))
+        self.front_at(node, self.mesh.point(node))
+    }
+
+    /// The same, for a caller that knows where the node is.
+    #[inline]
+    pub fn front_at(&self, node: usize, point: Vec2) -> Front {
+        self.nodes[node].front(point)
     }
 
     /// The signal at a node as it enters a triangle. Across a jump it has that

@@ -40,6 +40,7 @@ impl Adrift {
 impl Way<'_> {
     /// The leg from here to `target`, unless that is this very point. Its foot has the direction and
     /// the speed over the ground.
+    #[inline(always)]
     pub fn leg_to(&self, target: Vec2) -> Option<Leg> {
         let Adrift { front, flow, .. } = self.foot;
         let length = Some((target - front.point).norm()).filter(|&length| length > 1e-14)?;
@@ -116,6 +117,7 @@ impl Stretch {
     }
 
     /// The front in still water, and how much later it would be there if it had come straight.
+    #[inline(always)]
     fn still(&self, Adrift { front, flow, birth }: &Adrift) -> (Front, f64) {
         let (offset, front_speed) = (front.point - self.origin, flow.front_speed(front.heading));
         let (point, time) = (self.stretched(offset), front.time + self.tilt.dot(&offset));
@@ -160,10 +162,18 @@ pub(super) fn each_oblique_span(
         flow: later.flow,
         ..*end
     };
-    let ends = [a, b]
-        .map(|end| if is_jolted { stretch.still(&straight(end)) } else { stretch.still(end) });
-    let delay = ends[0].1.max(ends[1].1);
-    let [first, second] = ends.map(|(front, _)| Front { time: front.time + delay, ..front });
+    let straightened;
+    let ends = if is_jolted {
+        straightened = [straight(a), straight(b)];
+        straightened.each_ref()
+    } else {
+        [a, b]
+    };
+    let ((mut first, first_delay), (mut second, second_delay)) =
+        (stretch.still(ends[0]), stretch.still(ends[1]));
+    let delay = first_delay.max(second_delay);
+    first.time += delay;
+    second.time += delay;
     each_span(SpeedLaw::LINEAR, bends_rays, &first, &second, |still| {
         visit(&ObliqueSpan { ends: [a, b], stretch, delay, still })
     });
@@ -171,7 +181,7 @@ pub(super) fn each_oblique_span(
 
 impl<'a> ObliqueSpan<'a> {
     /// The way by which this front reaches `target`, if its ray passes through the side.
-    #[inline]
+    #[inline(always)]
     pub fn way_to(&self, target: Vec2) -> Option<Way<'a>> {
         let Self { ends: [a, b], stretch, delay, still } = *self;
         let foot = still.leg_to(stretch.stretched(target - stretch.origin))?.foot;

@@ -25,6 +25,7 @@ impl Trend {
         (time - self.time).abs() < TREND_REACH * self.span
     }
 
+    #[inline]
     pub fn at(&self, time: f64) -> Flow {
         let [earlier, later] = self.flows;
         if self.span > 0.0 { later.lerp(earlier, (self.time - time) / self.span) } else { later }
