@@ -174,7 +174,7 @@ impl Medium {
     }
 
     /// This medium for its own speed, and the components of any current.
-    fn parts(&self) -> impl Iterator<Item = &Self> {
+    pub fn parts(&self) -> impl Iterator<Item = &Self> {
         std::iter::once(self).chain(self.components().into_iter().flatten())
     }
 

@@ -50,7 +50,10 @@ impl<'a> Assessor<'a> {
         loop {
             let focus = levels.last().and_then(|level| level.focus);
             let stage =
-                mesher.stage(window.clone(), extent.horizon, &effort, &self.centers, focus)?;
+                match mesher.stage(window.clone(), extent.horizon, &effort, &self.centers, focus) {
+                    Err(error @ SolveError::Unsuited(_)) => return best.unwrap_or(Err(error)),
+                    stage => stage?,
+                };
             window.lines = window.lines.refined(&mesher.knots);
             let mut is_last = window.lines.nodes() > self.max_nodes;
             match Bracket::new(mesher, &stage, self.centers) {

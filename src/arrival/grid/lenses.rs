@@ -12,15 +12,24 @@ use super::tuning::lenses::{
 };
 use crate::medium::{Flow, Medium};
 
+/// A box of the quadtree.
+#[derive(Clone, Copy)]
+struct Piece {
+    area: Rect,
+    /// When the box that it was cut from is not resolved.
+    time: f64,
+    /// Whether the first mesh has chords here. On a lane that bends, finer meshes may not.
+    was_ribbon: bool,
+}
+
 pub(super) fn fill(search: &FeatureSearch, features: &mut Features) {
-    // Each box comes with a time at which the box that it was cut from is not resolved.
-    let (mut pending, mut spent) = (VecDeque::from([(search.root(), 0.0)]), 0);
-    let mut leaves: Vec<(Rect, f64)> = Vec::new();
+    let root = Piece { area: search.root(), time: 0.0, was_ribbon: false };
+    let (mut pending, mut leaves, mut spent) = (VecDeque::from([root]), Vec::new(), 0);
     let (level, mut surveys) = (search.effort.level, SURVEYS_PER_BOX * search.effort.budget);
-    while let Some((area, earlier)) = pending.pop_front() {
+    while let Some(piece @ Piece { area, mut was_ribbon, .. }) = pending.pop_front() {
         let clipped = area.within(search.window);
         let Some(time) = unresolved_at(search.medium, clipped, [0.0, search.horizon], 0) else {
-            leaves.push((area, earlier));
+            leaves.push(piece);
             continue;
         };
         let cells = area.size().x / search.spacing.within(area);
@@ -28,23 +37,27 @@ pub(super) fn fill(search: &FeatureSearch, features: &mut Features) {
             && !search.medium.varies_in_time()
             && clipped == area
             && area.size().x <= search.gap_to_centers(area)
-            && search.may_split(area, spent)
-            && let Some(ribbon) = Ribbon::over(search.medium, area, level, &mut surveys)
+            && (was_ribbon || search.may_split(area, spent))
+            && let Some(ribbon) = Ribbon::over(search.medium, area, level)
         {
-            // Near a center the front is sharply curved.
-            let near = RIBBON_NEAR * search.gap_to_centers(area) / f64::from(1 << level);
-            let longest = near.min(RIBBON_CELLS * search.spacing.within(area));
-            features.chords.extend(ribbon.chords(1 << level, longest));
-            continue;
+            if ribbon.fits(level, &mut surveys) {
+                // Near a center the front is sharply curved.
+                let near = RIBBON_NEAR * search.gap_to_centers(area) / f64::from(1 << level);
+                let longest = near.min(RIBBON_CELLS * search.spacing.within(area));
+                features.chords.extend(ribbon.chords(1 << level, longest));
+                continue;
+            }
+            was_ribbon = was_ribbon || (level > 0 && ribbon.fits(0, &mut surveys));
         }
-        let is_small = cells <= 1.0;
-        if !is_small || search.may_split(area, spent) {
-            spent += 4 * usize::from(is_small);
-            pending.extend(search.quarters(area).map(|quarter| (quarter, time)));
+        // The test of a ribbon has paid for its boxes.
+        let is_charged = cells <= 1.0 && !was_ribbon;
+        if !is_charged || search.may_split(area, spent) {
+            spent += 4 * usize::from(is_charged);
+            pending.extend(search.quarters(area).map(|area| Piece { area, time, was_ribbon }));
         } else if search.medium.varies_in_time() {
             // It may be unresolved only for a moment, which the legs find out.
             features.cut_short = true;
-            leaves.push((area, time));
+            leaves.push(Piece { time, ..piece });
         } else {
             search.leave_unresolved(area, features);
         }
@@ -52,22 +65,27 @@ pub(super) fn fill(search: &FeatureSearch, features: &mut Features) {
     sprinkle_leaves(search, &leaves, features);
 }
 
-fn sprinkle_leaves(search: &FeatureSearch, leaves: &[(Rect, f64)], features: &mut Features) {
+fn sprinkle_leaves(search: &FeatureSearch, leaves: &[Piece], features: &mut Features) {
     let (effort, halvings) = (search.effort, search.effort.level);
     let too_coarse = |leaf: Rect, density: usize| {
         let first_spacing = search.spacing.within(leaf) * f64::from(1 << halvings);
         leaf.size().x < (CLOSER * density as f64).max(1.0) * first_spacing
     };
     let fits = |&density: &usize| {
-        let needing = leaves.iter().filter(|leaf| too_coarse(leaf.0, density));
+        let needing = leaves.iter().filter(|leaf| too_coarse(leaf.area, density));
         needing.count() * density * density <= (effort.budget / 4).max(2000)
     };
     features.density = effort.density.or_else(|| (1..=MAX_DENSITY).rev().find(fits)).unwrap_or(1);
-    for &(leaf, time) in leaves.iter().filter(|leaf| too_coarse(leaf.0, features.density)) {
+    for &Piece { area: leaf, time, was_ribbon } in leaves {
+        // In place of chords, points need stand no closer than those would.
+        let density = if was_ribbon { 1 } else { features.density };
+        if !too_coarse(leaf, density) {
+            continue;
+        }
         if too_coarse(leaf, 1) {
             features.crowded_area += leaf.within(search.spacing.core).size().product();
         }
-        let across = features.density << halvings;
+        let across = density << halvings;
         let step = leaf.size().x / across as f64;
         let points = sprinkle(leaf, across);
         features.points.extend(points.map(|point| onto_crest(search.medium, time, point, step)));

@@ -13,8 +13,8 @@ use super::step::Probe;
 use super::tuning::drift::LEAST_CORRECTION;
 use super::tuning::level::{
     CORNER_ERROR, DRIFT_EVENT_ERROR, EVENT_ERROR, FOCUS_ERROR, JET_ERROR, LAYER_ERROR,
-    LEG_HALVINGS, MAX_LAYER_CONTRAST, MAX_REST_CONTRAST, MAX_SILL_CONTRAST, PATH_SAFETY,
-    RAMP_LIKE_A_LAYER, ROUNDING, STEEP_LAYER_ERROR, STEEP_LEG, STRAIGHT,
+    LEG_HALVINGS, MAX_LAYER_CONTRAST, MAX_REST_CONTRAST, MAX_SILL_CONTRAST, MAX_STEEP_LOSS,
+    PATH_SAFETY, RAMP_LIKE_A_LAYER, ROUNDING, STEEP_LAYER_ERROR, STEEP_LEG, STRAIGHT,
 };
 use super::tuning::passes::DRAWN_TIE;
 use super::zeros;
@@ -42,7 +42,9 @@ impl Level {
         let (last, spacing) = (&bracket.real().last().witness, mesh.lines.spacing);
         let paths = bracket.real().paths(bracket.real().last(), centers);
         let march = &bracket.real().march;
-        let hidden_errors = paths.iter().map(|path| {
+        let routes: Vec<Route> =
+            paths.iter().map(|path| Route::along(path, march, spacing.least)).collect();
+        let hidden_errors = paths.iter().zip(&routes).map(|(path, route)| {
             let ramp = || {
                 if mesher.has_samples() {
                     ramp(path, march, spacing.least, &scene.medium)
@@ -50,7 +52,7 @@ impl Level {
                     0.0
                 }
             };
-            Route::along(path, march, spacing.least).hidden_error(stage, bracket, radius, ramp)
+            route.hidden_error(stage, bracket, radius, ramp)
         });
         let mut share = ROUNDING;
         if mesh.field.law.has_shores() {
@@ -68,7 +70,6 @@ impl Level {
         let is_focus = is_inner && !three_zones && scene.medium.varies_in_space();
         let mut hidden_error = share * radius + hidden_errors.fold(0.0, f64::max);
         if !(scene.medium.varies_in_time() || mesh.field.law.has_shores()) {
-            // A path is real, so the march is too late by at least what it saves.
             let time = |(path, arrival): (&Vec<Vec2>, &Arrival)| {
                 let medium = &scene.class(centers.class(arrival.center)).medium;
                 path.windows(2)
@@ -76,7 +77,14 @@ impl Level {
                     .sum::<f64>()
             };
             let times = paths.iter().zip(&last.arrivals).map(time);
-            hidden_error += PATH_SAFETY * (last.time - times.fold(0.0, f64::max)).max(0.0);
+            let saving = last.time - times.fold(0.0, f64::max);
+            // A path is real, so the march is too late by at least what it saves.
+            hidden_error += PATH_SAFETY * saving.max(0.0);
+            // Across a ramp thinner than a cell every mesh can be too early, by up to what the path loses.
+            for route in routes.iter().filter(|route| route.is_steep) {
+                let most = MAX_STEEP_LOSS * spacing.least * route.slowness;
+                hidden_error = hidden_error.max(most.min(-saving));
+            }
         }
         let slowdown = scene.pace / scene.slowest().pace;
         hidden_error +=

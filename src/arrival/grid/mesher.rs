@@ -12,8 +12,8 @@ use super::peak::Peak;
 use super::region_nodes::RegionNodes;
 use super::triangles::Pockets;
 use super::tuning::mesher::{
-    FEWEST_NODES, FIRST_REACH, GRADING, MAX_ELONGATION, MAX_EMPTINESS, OVERHANG, POCKET_CELLS,
-    POCKET_NODES, RINGS,
+    FEWEST_NODES, FIRST_REACH, GRADING, MAX_ELONGATION, MAX_EMPTINESS, MAX_POINTS, OVERHANG,
+    POCKET_CELLS, POCKET_NODES, RINGS,
 };
 use super::witness;
 use super::{lenses, seams};
@@ -226,6 +226,9 @@ impl<'a> Mesher<'a> {
         }
         features.points.extend(focus.into_iter().flat_map(nest));
         features.points.retain(|&point| window.contains(point));
+        if features.points.len() > MAX_POINTS {
+            return Err(SolveError::Unsuited("the speed has too much detail for the grid".into()));
+        }
 
         let field = MeshSpeed::new(medium, horizon);
         let cell_time = POCKET_CELLS * horizon * spacing.least / spacing.core.size().norm();

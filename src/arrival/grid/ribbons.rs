@@ -19,9 +19,9 @@ pub(super) struct Ribbon<'a> {
 }
 
 impl<'a> Ribbon<'a> {
-    /// The ribbon over an unresolved box of a steady medium, if it has one, for a mesh that has
-    /// been halved `level` times. The test takes at most the `surveys` that are left.
-    pub fn over(medium: &'a Medium, area: Rect, level: u32, surveys: &mut usize) -> Option<Self> {
+    /// The only ribbon that may fit an unresolved box of a steady medium, if it would pay on a mesh
+    /// that has been halved `level` times.
+    pub fn over(medium: &'a Medium, area: Rect, level: u32) -> Option<Self> {
         let mut ribbon = Self { medium, area, normal: Vec2::zeros(), steps: Vec::new() };
         let mut smallest = area;
         while let Some(quarter) = smallest.quarters().find(|&quarter| !ribbon.resolves(quarter)) {
@@ -29,14 +29,20 @@ impl<'a> Ribbon<'a> {
                 Some(quarter).filter(|_| ribbon.halvings(quarter.size().x) < MAX_HALVINGS)?;
         }
         let size = smallest.size().x / 2.0;
-        if ribbon.halvings(size) < MIN_HALVINGS {
+        if ribbon.halvings(size) + level / 2 < MIN_HALVINGS {
             return None;
         }
         ribbon.aim(smallest.corners().into_iter(), size)?;
         // A lane that bends is best met at the middle of the box.
         let line: Vec<Vec2> = ribbon.steps.iter().map(|&offset| ribbon.at(offset)).collect();
         ribbon.aim(line.into_iter(), size)?;
-        ribbon.fits(area, 0.25f64.powi(level as i32), surveys).then_some(ribbon)
+        Some(ribbon)
+    }
+
+    /// Whether its chords follow the speed closely enough for a mesh of this `level`. The test takes
+    /// at most the `surveys` that are left.
+    pub fn fits(&self, level: u32, surveys: &mut usize) -> bool {
+        self.fits_in(self.area, 0.25f64.powi(level as i32), surveys)
     }
 
     fn speed(&self, point: Vec2) -> f64 {
@@ -85,13 +91,13 @@ impl<'a> Ribbon<'a> {
     }
 
     /// Whether the chords follow the speed in `part`, to this `share` of the first tolerance.
-    fn fits(&self, part: Rect, share: f64, surveys: &mut usize) -> bool {
+    fn fits_in(&self, part: Rect, share: f64, surveys: &mut usize) -> bool {
         let Some(left) = surveys.checked_sub(1) else { return false };
         *surveys = left;
         let (survey, size) = (self.medium.survey([0.0; 2], part), part.size().x);
         if !survey.resolved {
             return self.halvings(size) < MAX_HALVINGS
-                && part.quarters().all(|quarter| self.fits(quarter, share, surveys));
+                && part.quarters().all(|quarter| self.fits_in(quarter, share, surveys));
         }
         let (point, range) = (part.middle(), survey.range);
         let offset = self.normal.dot(&(point - self.area.middle()));

@@ -85,6 +85,8 @@ pub(super) mod level {
     /// Where the speed changes by this factor along one leg, rays refract too much for the arc.
     pub const STEEP_LEG: f64 = 2.0;
     pub const STEEP_LAYER_ERROR: f64 = 0.15;
+    /// A traced path that loses more than this there has strayed, as into a wall.
+    pub const MAX_STEEP_LOSS: f64 = 2.0;
     pub const MAX_LAYER_CONTRAST: f64 = 6.0;
     pub const EVENT_ERROR: f64 = 0.08;
     /// In a current, a front that an abrupt change catches is taken as straight.
@@ -132,6 +134,8 @@ pub(super) mod mesher {
     /// Slow ground between seams gets nodes until it is crossed in this many times a typical cell's time.
     pub const POCKET_CELLS: f64 = 2.0;
     pub const POCKET_NODES: usize = 2000;
+    /// Features may have this many points, which take about 0.7 GB and seven seconds.
+    pub const MAX_POINTS: usize = 1_200_000;
     /// How far the region may stick out of the domain through rounding.
     pub const OVERHANG: f64 = 1e-8;
 }
@@ -201,7 +205,8 @@ pub(super) mod lenses {
 
 /// Set from the lanes of `tests/hard`.
 pub(super) mod ribbons {
-    /// Chords pay only where a box would have to be halved this many times.
+    /// Chords pay only where a box would have to be halved this many times, and once less on every second
+    /// finer mesh, since points multiply faster than they do.
     pub const MIN_HALVINGS: u32 = 2;
     pub const MAX_HALVINGS: u32 = 14;
     /// On the first mesh, the speed may depart from a line along a chord by this fraction of its range
@@ -430,7 +435,7 @@ pub(super) mod drift {
     /// How often a node may be settled.
     pub const MAX_SETTLINGS: u8 = 200;
     /// The work of settling a node, as a multiple of that in still water.
-    pub const WORK: usize = 6;
+    pub const WORK: usize = 5;
     /// The march goes on for the time that a front takes over so many cells, after the last node that is needed.
     pub const OVERRUN_CELLS: f64 = 3.0;
 }

@@ -43,8 +43,7 @@ struct Memory(Vec<Lanes<8>>, Vec<Lanes<16>>, Vec<Lanes<24>>, Vec<Lanes<32>>);
 
 impl<'a> Integrator<'a> {
     pub fn new(medium: &'a Medium, far: f64) -> Self {
-        let parts = std::iter::once(medium).chain(medium.components().into_iter().flatten());
-        let registers = parts.map(|part| part.registers(true)).sum();
+        let registers = medium.parts().map(|part| part.registers(true)).sum();
         Self { medium, far, registers, memory: Memory::default() }
     }
 
