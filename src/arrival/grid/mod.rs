@@ -36,6 +36,7 @@ mod probe;
 mod queue;
 mod region_nodes;
 mod ribbons;
+mod route;
 mod seams;
 mod setup;
 mod shortcut;

@@ -5,11 +5,12 @@
 //! obstruction, to be checked against the last point; or it is so small that all it can hide is
 //! added to the error.
 
+mod survey;
+
 use std::cell::{Cell, OnceCell};
 use std::sync::Arc;
 
 use basics::geometry::{Rect, Vec2};
-use smallvec::SmallVec;
 
 use super::estimates;
 use super::fineness::Fineness;
@@ -27,6 +28,8 @@ use super::tuning::tube_step::{FOLDING, UNEVEN};
 use crate::formula::Survey;
 use crate::medium::{Approach, passable};
 use crate::scene::Scene;
+use survey::Resolution;
+pub(super) use survey::Resolved;
 
 /// Three neighbouring rays, anticlockwise.
 #[derive(Clone, Copy)]
@@ -63,23 +66,6 @@ pub(super) enum Fate {
     Escaped,
     /// At a wall or kink, along which paths may run that rays do not show.
     Obstructed,
-}
-
-/// What a survey of a tube's box found.
-#[derive(Clone, Copy, PartialEq)]
-enum Resolution {
-    Resolved,
-    Unresolved,
-    Kinked,
-}
-
-/// What the surveys of a fan have shown.
-#[derive(Default)]
-pub(super) struct Resolved {
-    /// The first few boxes that were found resolved in a step. They hold for a shorter try at it too.
-    pub boxes: SmallVec<[Rect; 8]>,
-    /// Whether the whole front has outgrown one survey.
-    is_outgrown: bool,
 }
 
 /// How hard it is for a polynomial patch to follow a tube.
@@ -141,75 +127,9 @@ impl<'a> TubeJudge<'a> {
                 tube.is_uneven = tube_step.is_lopsided(UNEVEN);
                 (tube.fate, load) = (Some(ruling.0), load.max(ruling.1));
             };
-            if run.len() < count {
-                self.survey(run, legs, resolved, &mut rule);
-            } else if resolved.is_outgrown {
-                self.survey_thirds(run, legs, resolved, &mut rule);
-            } else {
-                resolved.is_outgrown =
-                    self.survey(run, legs, resolved, &mut rule) != Resolution::Resolved;
-            }
+            self.survey_run(run, count, legs, resolved, &mut rule);
         }
         load
-    }
-
-    /// Surveys a run of tubes at once, and its thirds only if that is not enough. Then each is given
-    /// to `rule`.
-    fn survey(
-        &self,
-        run: &mut [Tube],
-        legs: &[Leg],
-        resolved: &mut Resolved,
-        rule: &mut impl FnMut(&mut Tube, Resolution),
-    ) -> Resolution {
-        let mut bounds = Rect::EMPTY;
-        for &Tube { rays: [a, m, b], .. } in &*run {
-            bounds = bounds.union(legs[a].extent.union(legs[m].extent).union(legs[b].extent));
-        }
-        let (times, area) = ([legs[0].from, legs[0].until], self.padded(bounds));
-        let boxes = &mut resolved.boxes;
-        let is_known =
-            boxes.iter().any(|known| known.contains(area.min) & known.contains(area.max));
-        let resolution = if is_known { Resolution::Resolved } else { self.resolution(times, area) };
-        if resolution == Resolution::Resolved && !is_known && boxes.len() < boxes.inline_size() {
-            boxes.push(area);
-        }
-        if resolution == Resolution::Resolved || run.len() == 1 {
-            run.iter_mut().for_each(|tube| rule(tube, resolution));
-        } else {
-            self.survey_thirds(run, legs, resolved, rule);
-        }
-        resolution
-    }
-
-    fn survey_thirds(
-        &self,
-        run: &mut [Tube],
-        legs: &[Leg],
-        resolved: &mut Resolved,
-        rule: &mut impl FnMut(&mut Tube, Resolution),
-    ) {
-        for third in run.chunks_mut(run.len().div_ceil(3)) {
-            self.survey(third, legs, resolved, rule);
-        }
-    }
-
-    fn resolution(&self, times: [f64; 2], area: Rect) -> Resolution {
-        let medium = &self.scene.medium;
-        let Survey { range, resolved, switches, .. } = medium.survey_step(times, area);
-        // Rays run aground on a shore where the speed vanishes like a root.
-        if switches.in_space() || (medium.power > 1.0 && range.least_speed() == 0.0) {
-            Resolution::Kinked
-        } else if resolved && !switches.in_time {
-            Resolution::Resolved
-        } else {
-            Resolution::Unresolved
-        }
-    }
-
-    /// Fronts bulge beyond their rays, and a finer mesh must resolve a larger box.
-    fn padded(&self, bounds: Rect) -> Rect {
-        bounds.grown(bounds.size().max() * (0.02 + 0.25 * (1.0 / self.fineness.scale - 1.0)))
     }
 
     /// For a tube whose rays all lasted the step: accept it, set it aside, or refine it.
