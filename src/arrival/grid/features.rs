@@ -37,7 +37,7 @@ pub(super) struct Features {
     pub crowded_area: f64,
     /// The points across each box of a lens, on the first mesh.
     pub density: usize,
-    /// That of placing the seams, in plain nodes of a march. A survey costs about one.
+    /// That of placing the seams and testing the ribbons, in plain nodes of a march. A survey costs about one.
     pub work: usize,
 }
 

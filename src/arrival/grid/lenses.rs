@@ -9,6 +9,7 @@ use super::features::{FeatureSearch, Features, sprinkle};
 use super::ribbons::{Ribbon, crest};
 use super::tuning::lenses::{
     CLOSER, MAX_DENSITY, RIBBON_BOX, RIBBON_CELLS, RIBBON_NEAR, SURVEYS_PER_BOX, TIME_SLICINGS,
+    WORK_PER_SURVEY,
 };
 use crate::medium::{Flow, Medium};
 
@@ -25,7 +26,8 @@ struct Piece {
 pub(super) fn fill(search: &FeatureSearch, features: &mut Features) {
     let root = Piece { area: search.root(), time: 0.0, was_ribbon: false };
     let (mut pending, mut leaves, mut spent) = (VecDeque::from([root]), Vec::new(), 0);
-    let (level, mut surveys) = (search.effort.level, SURVEYS_PER_BOX * search.effort.budget);
+    let (level, allowed) = (search.effort.level, SURVEYS_PER_BOX * search.effort.budget);
+    let mut surveys = allowed;
     while let Some(piece @ Piece { area, mut was_ribbon, .. }) = pending.pop_front() {
         let clipped = area.within(search.window);
         let Some(time) = unresolved_at(search.medium, clipped, [0.0, search.horizon], 0) else {
@@ -62,6 +64,7 @@ pub(super) fn fill(search: &FeatureSearch, features: &mut Features) {
             search.leave_unresolved(area, features);
         }
     }
+    features.work += WORK_PER_SURVEY * (allowed - surveys);
     sprinkle_leaves(search, &leaves, features);
 }
 

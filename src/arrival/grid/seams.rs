@@ -62,7 +62,7 @@ pub(super) fn trace(search: &FeatureSearch, features: &mut Features) {
         spent += 4;
         pending.extend(search.quarters(area));
     }
-    features.work = sides.surveys;
+    features.work += sides.surveys;
 }
 
 /// How closely a jump is located near `point`.

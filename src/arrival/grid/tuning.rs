@@ -196,6 +196,8 @@ pub(super) mod lenses {
     /// each box of the budget.
     pub const RIBBON_CELLS: f64 = 2.5;
     pub const SURVEYS_PER_BOX: usize = 256;
+    /// With its samples, each takes as long as this many plain nodes of a march.
+    pub const WORK_PER_SURVEY: usize = 2;
     /// On the first mesh they are also at most this fraction of their distance from a center.
     pub const RIBBON_NEAR: f64 = 0.2;
     /// The time is cut into at most 2 to this power slices to follow a moving lens. One that slips
