@@ -4,6 +4,7 @@
 //! [`Interval`] arithmetic, the jumps and kinks that may lie in the box, and whether the pieces
 //! between them are resolved, by their [`Continuation`].
 
+mod hidden;
 mod narrowing;
 
 use super::continuation::Continuation;
@@ -125,12 +126,12 @@ impl Enclosure {
     /// The range is that of `value`. The switches and the resolution are those of `shape`, which
     /// rises with it but is smoother where it vanishes.
     pub fn compile(graph: &Graph, value: NodeId, shape: NodeId) -> Self {
-        Self::of_roots(graph, &[value, shape])
+        Self::of_roots(graph, &[value, shape]).without_hidden_seams()
     }
 
     /// The same for a speed in a current with these components.
     pub fn with_current(graph: &Graph, speed: [NodeId; 2], current: [NodeId; 2]) -> Self {
-        Self::of_roots(graph, &[speed, current].concat())
+        Self::of_roots(graph, &[speed, current].concat()).without_hidden_seams()
     }
 
     fn of_roots(graph: &Graph, roots: &[NodeId]) -> Self {
@@ -175,7 +176,7 @@ impl Enclosure {
     /// The range of `root` in `graph` at any place, from time 0 on, whatever its grids hold.
     pub(super) fn range_anywhere(graph: &Graph, root: NodeId, grids: GridBounds) -> Interval {
         let ranges = [Interval::new(0.0, f64::INFINITY), Interval::ANY, Interval::ANY];
-        Self::compile(graph, root, root).range(ranges, grids)
+        Self::of_roots(graph, &[root, root]).range(ranges, grids)
     }
 
     pub fn uses_grid(&self, index: usize) -> bool {

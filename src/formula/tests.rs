@@ -188,6 +188,21 @@ fn switches_are_told_apart_by_what_they_depend_on() {
 }
 
 #[test]
+fn a_seam_counts_only_if_it_shows_somewhere() {
+    let seams = |text: &str| {
+        let text = text.replace('U', "(0.6*x + 0.8*y - 0.1)/0.01");
+        survey(&text, square(0.0, 0.0, 1.0)).switches.seams.count_ones()
+    };
+    assert_eq!(seams("min(1, max(0.1, 2 - abs(U)))"), 2);
+    assert_eq!(seams("max(0.1, min(1, min(2 + U, 2 - U)))"), 2);
+    assert_eq!(seams("if(U < 0, 1 + min(1, 2 + U)^2, 1 + min(1, 2 - U)^2)"), 2);
+    // The apex touches the clamp, rises through it somewhere, or is used elsewhere too.
+    assert_eq!(seams("min(2, max(0.1, 2 - abs(U)))"), 3);
+    assert_eq!(seams("min(1 + 1e-6*y, max(0.1, 2 - abs(U)))"), 3);
+    assert_eq!(seams("min(1, max(0.1, 2 - abs(U))) + 1e-6*abs(U)"), 3);
+}
+
+#[test]
 fn branches_that_rise_alike_switch_only_where_they_cross() {
     type Truth = fn(f64) -> f64;
     let cases: [(&str, Truth); 5] = [

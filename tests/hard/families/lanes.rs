@@ -76,6 +76,10 @@ impl Lane {
         Self::new(dice, "max(0, 1 - abs(Y)/W)", |u| (1.0 - u.abs()).max(0.0))
     }
 
+    pub fn flat_topped(dice: &mut Dice) -> Self {
+        Self::new(dice, "min(1, max(0, 2 - 2*abs(Y)/W))", |u| (2.0 - 2.0 * u.abs()).clamp(0.0, 1.0))
+    }
+
     fn sharp_edged(dice: &mut Dice) -> Self {
         Self::new(dice, "if(abs(Y) < W, 1, 0)", |u| f64::from(u.abs() <= 1.0))
     }

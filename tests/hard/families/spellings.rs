@@ -16,6 +16,7 @@ pub const KINDS: Kinds = &[
     ("sech2-lane", |dice| lane(Lane::sech2(dice), &SECH2S, dice)),
     ("logistic-lane", |dice| lane(Lane::with_edges(dice, 4.0), &EDGES, dice)),
     ("triangular-lane", |dice| lane(Lane::triangular(dice), &TRIANGLES, dice)),
+    ("flat-topped-lane", |dice| lane(Lane::flat_topped(dice), &TRAPEZOIDS, dice)),
     ("lane-as-a-grid", lane_as_a_grid),
     ("slope-as-a-grid", slope_as_a_grid),
 ];
@@ -53,6 +54,13 @@ const TRIANGLES: [&str; 4] = [
     "max(0, min(1 + Y/W, 1 - Y/W))",
     "(1 - min(1, abs(Y/W)))",
     "if(Y < 0, if(Y > -W, 1 + Y/W, 0), if(Y < W, 1 - Y/W, 0))",
+];
+const TRAPEZOIDS: [&str; 5] = [
+    "min(1, max(0, 2 - 2*abs(Y/W)))",
+    "max(0, min(1, min(2 + 2*Y/W, 2 - 2*Y/W)))",
+    "if(abs(Y) < W/2, 1, max(0, 2 - 2*abs(Y)/W))",
+    "if(Y < 0, max(0, min(1, 2 + 2*Y/W)), max(0, min(1, 2 - 2*Y/W)))",
+    "(1 - min(1, max(0, abs(Y) - W/2)/(W/2)))",
 ];
 
 /// Milder than the pockets of `radial`, because some spellings lose digits to rounding.
