@@ -33,24 +33,24 @@ pub(super) fn continues_name(c: char) -> bool {
 
 /// The tokens of `text` with their byte ranges, closed by [`Token::End`].
 pub(super) fn tokens(text: &str) -> Result<Vec<(Token<'_>, Range<usize>)>, FormulaError> {
-    let mut tokens = Vec::new();
+    let mut tokens = Vec::with_capacity(text.len().min(64));
     let mut at = 0;
     while let Some(c) = text[at..].chars().next() {
         let rest = &text[at..];
         let mut end = at + c.len_utf8();
         if c.is_ascii_digit() || c == '.' {
             end = at + number_length(rest);
-            let value = text[at..end]
-                .replace('−', "-")
-                .parse::<f64>()
-                .ok()
-                .filter(|value| value.is_finite());
+            let digits = &text[at..end];
+            let value = digits.parse::<f64>().or_else(|_| digits.replace('−', "-").parse());
+            let value = value.ok().filter(|value| value.is_finite());
             let value = value
                 .ok_or_else(|| FormulaError::new(text, at..end, "this is not a finite number"))?;
             tokens.push((Token::Number(value), at..end));
         } else if starts_name(c) {
             end = at + rest.find(|c| !continues_name(c)).unwrap_or(rest.len());
             tokens.push((Token::Name(&text[at..end]), at..end));
+        } else if c.is_whitespace() || matches!(c, '\u{200b}' | '\u{feff}') {
+            // It only parts tokens.
         } else if let Some((spelling, sign)) =
             SIGNS.iter().find(|(spelling, _)| rest.starts_with(spelling))
         {
@@ -58,7 +58,7 @@ pub(super) fn tokens(text: &str) -> Result<Vec<(Token<'_>, Range<usize>)>, Formu
             tokens.push((Token::Sign(sign), at..end));
         } else if let Some(power) = [('²', 2.0), ('³', 3.0)].iter().find(|power| power.0 == c) {
             tokens.extend([(Token::Sign("^"), at..end), (Token::Number(power.1), at..end)]);
-        } else if !c.is_whitespace() && !matches!(c, '\u{200b}' | '\u{feff}') {
+        } else {
             return Err(FormulaError::new(text, at..end, stray(c)));
         }
         at = end;

@@ -139,8 +139,9 @@ pub(super) fn parse(text: &str, scope: Scope) -> Result<Vec<Step>, FormulaError>
     {
         check_name(name).map_err(|message| FormulaError::new(text, 0..0, message))?;
     }
-    let mut parser =
-        Parser { text, scope, tokens: lexer::tokens(text)?, next: 0, depth: 0, steps: Vec::new() };
+    let tokens = lexer::tokens(text)?;
+    let steps = Vec::with_capacity(tokens.len());
+    let mut parser = Parser { text, scope, tokens, next: 0, depth: 0, steps };
     parser.comparison()?;
     if parser.peek() != Token::End {
         return Err(parser.unexpected());

@@ -61,7 +61,8 @@ impl<'a> Scan<'a> {
             (0..mesh.patches.len() as u32)
                 .filter(|&patch| mesh.footprints[patch as usize].meets(window)),
         );
-        let edges: Vec<usize> = (0..region.edges().len() + region.points().len()).collect();
+        let mut edges = Vec::with_capacity(mesh.patches.len());
+        edges.extend(0..region.edges().len() + region.points().len());
         let mut nodes = Vec::with_capacity(mesh.patches.len());
         nodes.push(Node {
             window,
