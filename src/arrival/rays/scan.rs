@@ -57,10 +57,11 @@ impl<'a> Scan<'a> {
     pub fn run(mesh: &'a Mesh<'a>, region: &'a Shape, seeds: &mut Seeds) -> Result<Self, Failure> {
         let window = region.bounds();
         let mut patches = Vec::with_capacity(16 * mesh.patches.len());
-        patches.extend(
-            (0..mesh.patches.len() as u32)
-                .filter(|&patch| mesh.footprints[patch as usize].meets(window)),
-        );
+        for (patch, footprint) in (0..).zip(&mesh.footprints) {
+            if footprint.meets(window) {
+                patches.push(patch);
+            }
+        }
         let mut edges = Vec::with_capacity(mesh.patches.len());
         edges.extend(0..region.edges().len() + region.points().len());
         let mut nodes = Vec::with_capacity(mesh.patches.len());

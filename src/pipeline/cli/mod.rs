@@ -93,7 +93,11 @@ fn run(options: &Run) -> Success {
     write(&solved, out)?;
     warn(&solved);
     show(&format!("{summary}the report is {}\n", out.join(output::HTML_REPORT).display()))?;
-    Ok(solved.iter().all(Solved::is_well))
+    let is_well = solved.iter().all(Solved::is_well);
+    // The process ends here, which frees the cases faster than dropping each.
+    std::mem::forget(solved);
+    std::mem::forget(experiments);
+    Ok(is_well)
 }
 
 /// Finds the best layouts that a figure of scenarios sets beside its own.
@@ -164,8 +168,10 @@ fn check(study: &Study) -> Success {
         && comparisons.iter().all(|comparison| comparison.differences.is_empty()))
 }
 
+/// This thread is one of them, so that its cases stay in its own caches and heap.
 fn start_threads(jobs: Option<u16>) -> Result<(), rayon::ThreadPoolBuildError> {
-    rayon::ThreadPoolBuilder::new().num_threads(jobs.map_or(0, usize::from)).build_global()
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(jobs.map_or(0, usize::from));
+    pool.use_current_thread().build_global()
 }
 
 fn assemble(experiments: &[Experiment], outcomes: Vec<Outcome>) -> Vec<Solved<'_>> {

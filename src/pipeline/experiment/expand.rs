@@ -35,6 +35,7 @@ pub(super) fn fill<'a>(
     let drafts = entries.iter().map(draft).collect::<Result<Vec<_>, _>>()?;
     atlas.starts = starts(&drafts, &axes);
 
+    experiment.cases.reserve(count as usize);
     let (mut circles, mut formula_bytes) = (0, 0);
     for mut draft in drafts {
         for combination in 0..count as usize / entries.len() {
