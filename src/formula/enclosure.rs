@@ -266,7 +266,9 @@ impl Survey {
             // A current's detail counts beside the signal's speed, not beside its own.
             self.resolved &=
                 part.continuation.resolves_beside(part.range, speed.low.max(speed.high / 2.0));
-            if part.sensitivity >= NEGLIGIBLE_SWITCH * speed.low {
+            // Over an endless box the sensitivity can be NaN, which must count.
+            let is_dead = part.sensitivity < NEGLIGIBLE_SWITCH * speed.low;
+            if !is_dead {
                 self.switches = self.switches.meeting(part.switches);
             }
         }

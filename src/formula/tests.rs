@@ -196,10 +196,19 @@ fn a_seam_counts_only_if_it_shows_somewhere() {
     assert_eq!(seams("min(1, max(0.1, 2 - abs(U)))"), 2);
     assert_eq!(seams("max(0.1, min(1, min(2 + U, 2 - U)))"), 2);
     assert_eq!(seams("if(U < 0, 1 + min(1, 2 + U)^2, 1 + min(1, 2 - U)^2)"), 2);
-    // The apex touches the clamp, rises through it somewhere, or is used elsewhere too.
-    assert_eq!(seams("min(2, max(0.1, 2 - abs(U)))"), 3);
+    // A clamp that only touches the apex cuts nothing, and leaves it and the foot.
+    assert_eq!(seams("min(2, max(0.1, 2 - abs(U)))"), 2);
+    // The apex is below the clamp somewhere, or is used elsewhere too.
     assert_eq!(seams("min(1 + 1e-6*y, max(0.1, 2 - abs(U)))"), 3);
     assert_eq!(seams("min(1, max(0.1, 2 - abs(U))) + 1e-6*abs(U)"), 3);
+}
+
+#[test]
+fn a_seam_of_a_current_counts_beside_unbounded_factors() {
+    let (mut graph, drift) = graph_of("0.1*(x^2 + abs(y))*(1 + x^2)");
+    let [speed, still] = [1.0, 0.0].map(|value| graph.constant(value));
+    let enclosure = Enclosure::with_current(&graph, [speed; 2], [drift, still]);
+    assert!(enclosure.survey(square(0.0, 0.0, 1.0), NO_GRIDS).switches.in_space());
 }
 
 #[test]
