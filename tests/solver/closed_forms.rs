@@ -194,3 +194,11 @@ fn many_arrivals_can_tie_at_one_point() {
     assert_exact(evaluate(disk(), "1", &ring), 0.9, 1e-15);
     assert_exact(evaluate(disk(), "1 + x^2 + y^2", &ring), 0.9_f64.atan(), 1e-15);
 }
+
+#[test]
+fn the_grids_cap_on_the_speed_reaches_the_error() {
+    let mut on_grid = Settings::default();
+    on_grid.engine = EngineChoice::Grid;
+    let found = problem(disk(), "1.43e30*sqrt(1 + 1e-6*x)").evaluate(ORIGIN, &on_grid).unwrap();
+    assert!((found.radius - 1.0 / 1.43e30).abs() <= found.radius_error, "{found:?}");
+}

@@ -10,7 +10,7 @@ use super::mesh_speed::finite;
 use super::mesher::{Mesher, Stage};
 use super::route::{Route, own_time, ramp};
 use super::tuning::drift::LEAST_CORRECTION;
-use super::tuning::level::{FOCUS_ERROR, PATH_SAFETY, ROUNDING};
+use super::tuning::level::{FASTEST_FALL, FOCUS_ERROR, PATH_SAFETY, ROUNDING};
 use super::tuning::passes::DRAWN_TIE;
 use super::zeros;
 use crate::arrival::{Arrival, Assessment, Centers, deciding};
@@ -145,6 +145,8 @@ pub(super) fn conclude(levels: &[Level], blur: f64, law: SpeedLaw) -> Assessment
     let from_last = |(limit, error): (f64, f64), end: f64| error + (limit - end).abs();
     let change = from_last(least, radius - bracket).min(from_last(most, radius + bracket));
     let (radius, change) = if least == most { least } else { (radius, change) };
+    let before = levels.iter().nth_back(1).map_or(0.0, |level| level.hidden_error);
+    let hidden_error = hidden_error.max(before / FASTEST_FALL);
     Assessment {
         radius,
         error: change + hidden_error + bracket + blur * radius,

@@ -7,7 +7,7 @@ use basics::geometry::{Rect, Vec2};
 
 use super::law::SpeedLaw;
 use super::timeline::Timeline;
-use super::tuning::mesh_speed::{INWARD, SHORE_SPEED};
+use super::tuning::mesh_speed::{INWARD, MAX_SPEED, SHORE_SPEED};
 use crate::medium::{Medium, passable};
 
 /// Which speed a march takes where it knows only bounds.
@@ -118,5 +118,5 @@ impl<'a> MeshSpeed<'a> {
 /// A pole is no wall, and nor is a speed too great for the single precision of a node.
 #[inline(always)]
 pub(super) fn finite(speed: f64) -> f64 {
-    if speed > 1e30 { 1e30 } else { speed }
+    if speed > MAX_SPEED { MAX_SPEED } else { speed }
 }

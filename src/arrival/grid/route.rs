@@ -12,6 +12,7 @@ use super::tuning::level::{
     MAX_LAYER_CONTRAST, MAX_REST_CONTRAST, MAX_SILL_CONTRAST, MAX_STEEP_LOSS, RAMP_LIKE_A_LAYER,
     STEEP_LAYER_ERROR, STEEP_LEG, STRAIGHT,
 };
+use super::tuning::mesh_speed::MAX_SPEED;
 use crate::medium::Medium;
 
 /// It is looked at in a few long strides.
@@ -66,7 +67,8 @@ impl Route {
         let cell = (spacing.least / self.length.min(spacing.core.size().norm())).min(0.1);
         let slowest = (spacing.least * self.slowness).min(MAX_LAYER_CONTRAST * cell * radius);
         let typical = (cell * radius).min(2.0 * slowest);
-        let mut hidden_error = cell * typical;
+        // The mesh's cap on the speed costs at most the time of the whole way at that speed.
+        let mut hidden_error = cell * typical + self.length / MAX_SPEED;
         if bracket.fast.march.any(|march| march.has_met_abrupt_change) {
             // A small error in the place of the front costs time at the speed of the slowest sill,
             // which has edges. A rest of the whole medium magnifies far less.

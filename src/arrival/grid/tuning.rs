@@ -109,6 +109,9 @@ pub(super) mod level {
     pub const LAWFUL_POWER: f64 = 1.2;
     /// It follows the speed from this many cells away from any other zero.
     pub const RING_CELLS: f64 = 4.0;
+    /// These errors fall by at most this factor from one mesh to the next, though the finer no longer
+    /// shows their cause. Its agreement with the coarser may be chance.
+    pub const FASTEST_FALL: f64 = 16.0;
     /// A traced path is not quite the fastest, so it shows only part of an error.
     pub const PATH_SAFETY: f64 = 1.5;
     pub const LEG_HALVINGS: u32 = 8;
@@ -234,6 +237,8 @@ pub(super) mod mesh_speed {
     /// A shore gets this share of the speed there: too little for a front to bulge along it, and less
     /// than rounding leaves of any power.
     pub const SHORE_SPEED: f64 = 1e-8;
+    /// A greater speed counts as this, which the single precision of a node can hold.
+    pub const MAX_SPEED: f64 = 1e30;
 }
 
 /// Limits on time. The batch is set from profiles.
