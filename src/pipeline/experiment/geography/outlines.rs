@@ -22,7 +22,10 @@ pub(super) struct Outlines {
 impl Outlines {
     /// Also unwraps the longitudes of `polygons`.
     pub fn new(polygons: &mut [Polygon], crs: Option<Crs>) -> Result<Self, String> {
-        let vertices: usize = polygons.iter().flatten().map(Vec::len).sum();
+        // Most formats close a ring by repeating its first vertex.
+        let is_closed = |ring: &[[f64; 2]]| ring.len() > 1 && ring.first() == ring.last();
+        let rings = polygons.iter().flatten();
+        let vertices: usize = rings.map(|ring| ring.len() - usize::from(is_closed(ring))).sum();
         if vertices > Region::MAX_VERTICES {
             return Err(format!(
                 "the shape has {vertices} vertices; the limit is {}. Pick a `feature`, or thin it with `ogr2ogr -simplify`",
@@ -202,4 +205,20 @@ fn unwrap(ring: &mut Ring, meridian: f64) -> Result<(), String> {
     sides().find(is_wide).map_or(Ok(()), |(&from, &to)| {
         Err(format!("the side from {} to {} spans over 180° of longitude; add a vertex that shows which way round it goes", place(from), place(to)))
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_vertex_that_closes_a_ring_is_not_counted() {
+        let closed = |count: usize| {
+            let angle = |k: usize| (k % count) as f64 * std::f64::consts::TAU / count as f64;
+            let ring = (0..=count).map(|k| [angle(k).cos(), angle(k).sin()]).collect();
+            Outlines::new(&mut [vec![ring]], None)
+        };
+        assert!(closed(Region::MAX_VERTICES).is_ok());
+        assert!(closed(Region::MAX_VERTICES + 1).is_err());
+    }
 }
