@@ -12,8 +12,10 @@ use super::integrator::{Accuracy, Integrator};
 use super::leg::{Leg, Ray};
 use super::mesh::{Failure, Mesh, Obstruction};
 use super::patch::{Ancestry, Patch, on_parabola, parabola};
-use super::tube::{Fate, Resolved, Tube, TubeJudge};
+use super::tube::{Fate, Tube};
+use super::tube_judge::TubeJudge;
 use super::tube_step::{self, TubeStep};
+use super::tube_survey::Resolved;
 use super::tuning::fan::{
     BLEAK_FORECASTS, CROWDED, MAX_TRIES, MAX_TUBES, SAFE_CHANGE, SAFE_LOAD, TRIES_PER_FORECAST,
 };

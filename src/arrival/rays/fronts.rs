@@ -8,7 +8,7 @@ use super::fineness::Fineness;
 use super::integrator::Integrator;
 use super::mesh::{Failure, Mesh};
 use super::return_bounds::ReturnBounds;
-use super::tube::TubeJudge;
+use super::tube_judge::TubeJudge;
 use super::tuning::fronts::MAX_SWITCHES;
 use crate::arrival::Centers;
 

@@ -32,7 +32,9 @@ mod sheet;
 mod shot;
 pub(crate) mod tracer;
 mod tube;
+mod tube_judge;
 mod tube_step;
+mod tube_survey;
 mod tuning;
 
 use basics::geometry::{Lattice, Rect, Vec2};

@@ -62,7 +62,7 @@ pub(super) mod fan {
 }
 
 /// Set from the lanes and Möbius media of `tests/hard`. What a floor hides reaches the error.
-pub(super) mod tube {
+pub(super) mod tube_judge {
     /// No times are read from a patch outside the region, so it may be this much coarser.
     pub const OUTSIDE_LEEWAY: f64 = 1.8;
     /// No tube is refined below this length in the solver's frame. What it hides counts as error.

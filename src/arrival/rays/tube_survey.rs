@@ -3,9 +3,11 @@
 use basics::geometry::Rect;
 use smallvec::SmallVec;
 
-use super::{Tube, TubeJudge};
-use crate::arrival::rays::leg::Leg;
+use super::fineness::Fineness;
+use super::leg::Leg;
+use super::tube::Tube;
 use crate::formula::Survey;
+use crate::medium::Medium;
 
 /// What a survey of a tube's box found.
 #[derive(Clone, Copy, PartialEq)]
@@ -17,16 +19,27 @@ pub(super) enum Resolution {
 
 /// What the surveys of a fan have shown.
 #[derive(Default)]
-pub(in crate::arrival::rays) struct Resolved {
+pub(super) struct Resolved {
     /// The first few boxes that were found resolved in a step. They hold for a shorter try at it too.
     pub boxes: SmallVec<[Rect; 8]>,
     /// Whether the whole front has outgrown one survey.
     is_outgrown: bool,
 }
 
-impl TubeJudge<'_> {
+pub(super) struct Surveyor<'a> {
+    medium: &'a Medium,
+    /// The share of its size by which a box is grown.
+    padding: f64,
+}
+
+impl<'a> Surveyor<'a> {
+    /// Fronts bulge beyond their rays, and a finer mesh must resolve a larger box.
+    pub fn new(medium: &'a Medium, fineness: Fineness) -> Self {
+        Self { medium, padding: 0.02 + 0.25 * (1.0 / fineness.scale - 1.0) }
+    }
+
     /// Gives each tube of a `run` to `rule`, with what is known of its box. The front has `count` tubes.
-    pub(super) fn survey_run(
+    pub fn survey_run(
         &self,
         run: &mut [Tube],
         count: usize,
@@ -83,8 +96,8 @@ impl TubeJudge<'_> {
         }
     }
 
-    pub(super) fn resolution(&self, times: [f64; 2], area: Rect) -> Resolution {
-        let medium = &self.scene.medium;
+    pub fn resolution(&self, times: [f64; 2], area: Rect) -> Resolution {
+        let medium = self.medium;
         let Survey { range, resolved, switches, .. } = medium.survey_step(times, area);
         // Rays run aground on a shore where the speed vanishes like a root.
         if switches.in_space() || (medium.power > 1.0 && range.least_speed() == 0.0) {
@@ -96,8 +109,7 @@ impl TubeJudge<'_> {
         }
     }
 
-    /// Fronts bulge beyond their rays, and a finer mesh must resolve a larger box.
-    pub(super) fn padded(&self, bounds: Rect) -> Rect {
-        bounds.grown(bounds.size().max() * (0.02 + 0.25 * (1.0 / self.fineness.scale - 1.0)))
+    pub fn padded(&self, bounds: Rect) -> Rect {
+        bounds.grown(bounds.size().max() * self.padding)
     }
 }
