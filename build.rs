@@ -7,11 +7,12 @@ use std::process::Command;
 use std::{env, fs, io};
 
 /// These only present results.
-const PRESENTATION: [&str; 2] = ["src/pipeline/cli", "src/pipeline/output"];
+const PRESENTATION: [&str; 2] = ["crates/report", "crates/study/src/results"];
 
 fn main() -> io::Result<()> {
     let mut hasher = DefaultHasher::new();
-    for path in ["src", "basics", "Cargo.toml", "Cargo.lock"].map(Path::new) {
+    // In a packaged copy the other crates are absent, and the lock file has their checksums.
+    for path in ["crates", "Cargo.toml", "Cargo.lock"].map(Path::new) {
         if path.exists() {
             println!("cargo::rerun-if-changed={}", path.display());
             add_files(path, &mut hasher)?;

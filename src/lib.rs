@@ -1,51 +1,12 @@
 #![doc = include_str!("../docs/library.md")]
-#![warn(missing_docs)]
 #![forbid(unsafe_code)]
 
-mod answer;
-mod arrival;
-mod bound;
-mod choice;
-mod covering;
-mod deadline;
-mod discrete;
-mod error;
-mod fleet;
-mod formula;
-mod frame;
-mod gap;
-mod instance;
-mod medium;
-mod objective;
-mod optimise;
-mod paper;
-#[cfg(feature = "pipeline")]
-mod pipeline;
-mod placement;
-mod problem;
-mod region;
-mod scene;
-mod settings;
-mod signals;
-mod sites;
-mod solve;
-mod solver;
-mod task;
-mod worst;
-
-pub use answer::{Covering, Status};
 #[cfg(feature = "measure")]
 #[doc(hidden)]
-pub use arrival::grid::measure::radius_on_lattice;
-pub use error::{ArgumentError, SolveError};
-pub use formula::{Formula, FormulaError};
-pub use medium::{Current, CurrentField, SampledField, Speed, SpeedField};
-#[cfg(feature = "pipeline")]
-#[doc(hidden)]
-pub use pipeline::cli;
-pub use placement::{Scenario, Sensor, Sites, Span};
-pub use problem::Problem;
-pub use region::{Region, RegionError};
-pub use settings::{EngineChoice, EngineKind, Settings};
-pub use signals::{LastPoint, Lattice, Signals};
-pub use task::{Cancellation, Method, PaperOptions, Progress, Task};
+pub use solve::radius_on_lattice;
+pub use solve::{
+    ArgumentError, Cancellation, Covering, Current, CurrentField, EngineChoice, EngineKind,
+    Formula, FormulaError, LastPoint, Lattice, Method, PaperOptions, Problem, Progress, Region,
+    RegionError, SampledField, Scenario, Sensor, Settings, Signals, Sites, SolveError, Span, Speed,
+    SpeedField, Status, Task,
+};

@@ -1,5 +1,9 @@
 //! The `isocover` command.
 
+#![forbid(unsafe_code)]
+
+mod cli;
+
 fn main() -> std::process::ExitCode {
-    isocover::cli::main()
+    cli::main()
 }

@@ -2,7 +2,7 @@
 
 use std::io::Cursor;
 
-use basics::geometry::{encloses, vec2};
+use geometry::plane::{encloses, vec2};
 use serde_json::Value;
 
 use crate::study::{BOX, Study, assert_has, assert_near, number};

@@ -1,6 +1,0 @@
-//! What the isocover library and its pipeline both need, and neither exports. Nothing here is promised.
-
-#![forbid(unsafe_code)]
-
-pub mod geometry;
-pub mod numbers;

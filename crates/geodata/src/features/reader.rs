@@ -1,0 +1,97 @@
+//! What is asked of a file of features, and what each format's reader fills in.
+
+use super::picker::Picker;
+use super::{kml, wkt};
+use crate::{Claim, Crs, DataFile};
+
+pub type Ring = Vec<[f64; 2]>;
+/// An outline, then its holes.
+pub type Polygon = Vec<Ring>;
+
+#[derive(Clone, Default)]
+pub struct Features {
+    pub polygons: Vec<Polygon>,
+    pub lines: Vec<Ring>,
+    /// Each with its name, which may be empty.
+    pub points: Vec<([f64; 2], String)>,
+    /// `None` if the coordinates are taken as they are.
+    pub crs: Option<Crs>,
+}
+
+/// What is wanted of a file.
+#[derive(Clone)]
+pub struct Request<'a> {
+    /// The properties that features must have.
+    pub feature: Vec<(String, String)>,
+    /// The member to take from an archive, or the folder from KML.
+    pub layer: Option<&'a str>,
+    pub claim: Claim,
+    /// Whether they go on a map of the Earth, so that a table's degrees go before its x and y.
+    pub is_for_earth: bool,
+    /// The metres in a unit of plane coordinates, if that is known.
+    pub plane_metres: Option<f64>,
+    pub rows_are: RowsAre,
+}
+
+/// What the rows of a table of coordinates stand for.
+#[derive(Clone, Copy, PartialEq)]
+pub enum RowsAre {
+    Ring,
+    Points,
+    /// A ring, for want of a choice.
+    Presumed,
+    /// A ring if they close one, and points if they are named.
+    Unknown,
+}
+
+/// A reader's way to the features that are wanted.
+pub(super) struct Reader<'a> {
+    pub file: &'a DataFile<'a>,
+    pub request: &'a Request<'a>,
+    pub picker: Picker,
+    pub found: Features,
+    /// The coordinate system, as the file names it.
+    pub system: Option<String>,
+    /// The metres in a unit of x and of y, if the file says.
+    pub metres: [Option<f64>; 2],
+    /// Whether the text was seen to be of geometry, though it may have a fault.
+    pub has_recognised: bool,
+}
+
+impl<'a> Reader<'a> {
+    pub fn new(file: &'a DataFile<'a>, request: &'a Request<'a>, picker: Picker) -> Self {
+        let (found, metres) = (Features::default(), [None; 2]);
+        Self { file, request, picker, found, system: None, metres, has_recognised: false }
+    }
+
+    /// Notes the system of some geometry. All must have the same.
+    pub fn declare(&mut self, system: String) -> Result<(), String> {
+        match self.system.replace(system.clone()) {
+            Some(other) if other != system => {
+                Err(format!("the file mixes the systems {other} and {system}"))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Reads any format that is text. `prj` gives the system in a file beside it.
+    pub fn text(
+        &mut self,
+        text: &str,
+        prj: impl FnOnce() -> Result<Option<String>, String>,
+    ) -> Result<(), String> {
+        if text.trim_start().starts_with(['{', '\u{1e}']) {
+            self.has_recognised = text.contains("\"coordinates\"") || text.contains("\"geometry\"");
+            return self.geojson(text);
+        } else if kml::is_xml(text) {
+            return self.kml(&[("", text)]);
+        }
+        let is_in_degrees =
+            if wkt::is_wkt(text) { self.wkt(text).map(|()| false) } else { self.table(text) }?;
+        if self.system.is_none() {
+            self.system =
+                if is_in_degrees { Some(crate::sheet::of_degrees(prj()?)) } else { prj()? };
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,27 @@
+//! Users' files and their coordinate systems.
+//!
+//! A reader returns what a file holds, in the file's own coordinates and with their system. Whatever can
+//! change a value's meaning or place is applied, or else the file is refused with the cause.
+
+#![forbid(unsafe_code)]
+
+mod archive;
+pub mod calendar;
+mod claim;
+mod crs;
+pub mod ellipsoid;
+pub mod features;
+mod files;
+mod format;
+pub mod limits;
+mod numerals;
+pub mod rasters;
+mod sheet;
+mod text;
+pub mod units;
+pub mod words;
+
+pub use claim::Claim;
+pub use crs::{Crs, DEGREES};
+pub use files::{DataFile, Files, Input, portable_name, sha256};
+pub use text::decode;

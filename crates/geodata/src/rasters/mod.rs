@@ -1,0 +1,58 @@
+//! The samples in a file, on the file's own axes. Opening one reads little; a window is read later.
+
+mod ascii;
+mod axes;
+mod geotiff;
+mod markers;
+mod netcdf;
+mod npy;
+mod pam;
+mod raster;
+mod request;
+mod table;
+
+pub use markers::blank_markers;
+pub use raster::{Component, Raster};
+pub use request::{Gaps, Level, Request};
+
+use crate::format::Format;
+use crate::{DataFile, decode, limits};
+use pam::Pam;
+
+pub fn open(file: &DataFile, request: &Request) -> Result<Raster, String> {
+    let (format, pam) = (Format::of(&file.head()?)?, Pam::beside(file)?);
+    let mut raster = match format {
+        Format::Npy | Format::Zip => npy::open(file, request)?,
+        Format::NetCdf => pam.unapplied().and_then(|()| netcdf::open(file, request))?,
+        Format::Tiff => geotiff::open(file, request, &pam)?,
+        Format::Shapefile => {
+            return Err(
+                "this is a shapefile; a grid needs a raster, as from `gdal_rasterize`".into()
+            );
+        }
+        Format::Text if file.has_extension("npy") => {
+            return Err("this is not a NumPy .npy file".into());
+        }
+        Format::Text => {
+            let bytes = file.bytes(limits::GRID_BYTES)?;
+            let text = decode(&bytes)?;
+            let raster = if ascii::is_ascii_grid(&text) {
+                ascii::read(&text, request, &pam)?
+            } else {
+                pam.unplaced().and_then(|()| table::read(file, request, &text))?
+            };
+            raster.unpacked(pam.band(0))
+        }
+    };
+    if let Some(level) = request.select.first().filter(|_| format != Format::NetCdf) {
+        return Err(format!("`select` needs a NetCDF file, with an axis `{}`", level.axis));
+    }
+    if format != Format::NetCdf {
+        raster.system = pam.system.or(raster.system.take());
+    }
+    if raster.system.is_none() {
+        raster.system = file.own_prj()?;
+    }
+    axes::settle(&mut raster, file, &request.claim)?;
+    Ok(raster)
+}

@@ -1,0 +1,208 @@
+//! Cases as a LaTeX table, in which users' text stays text.
+
+use geometry::numbers::{rounded, short};
+
+use solve::{Covering, Status};
+use study::experiment::{Experiment, Export, Value, Variable};
+use study::runner::Outcome;
+
+/// The fastest engines have more, but no reader does.
+const MOST_DIGITS: i32 = 10;
+/// A column with longer text wraps.
+const LONGEST_UNWRAPPED: usize = 16;
+/// A longer table runs over pages.
+const MOST_FLOATED: usize = 45;
+
+struct Column {
+    heading: String,
+    is_text: bool,
+    cells: Vec<String>,
+}
+
+pub(super) fn table(experiment: &Experiment, outcomes: &[Outcome], export: &Export) -> String {
+    let columns = columns(experiment, outcomes, &export.cases);
+    let wraps = |column: &&Column| {
+        column.is_text && column.cells.iter().any(|cell| cell.chars().count() > LONGEST_UNWRAPPED)
+    };
+    let share = 0.35 / columns.iter().filter(wraps).count() as f64;
+    let alignment = |column: &Column| match (wraps(&column), column.is_text) {
+        (true, _) => format!(r"p{{{share:.2}\linewidth}}"),
+        (_, true) => "l".into(),
+        _ => "r".into(),
+    };
+    let alignment: String = columns.iter().map(alignment).collect();
+    let row = |cell: &dyn Fn(&Column) -> &str| {
+        columns.iter().map(cell).collect::<Vec<_>>().join(" & ") + " \\\\\n"
+    };
+    let head = format!("\\toprule\n{}\\midrule\n", row(&|column| &column.heading));
+    let body: String =
+        (0..export.cases.len()).map(|index| row(&|column| &column.cells[index])).collect();
+
+    let is_inexact =
+        |&case: &usize| outcomes[case].as_ref().is_ok_and(|covering| covering.status != Status::Ok);
+    let note = if export.cases.iter().any(is_inexact) {
+        r" ($\dagger$ marks a radius that misses its tolerance)"
+    } else {
+        ""
+    };
+    let plain = |letter: char| if letter.is_ascii_alphanumeric() { letter } else { '-' };
+    let label: String = format!("{}-{}", experiment.name, export.file.trim_end_matches(".tex"))
+        .chars()
+        .map(plain)
+        .collect();
+    let caption = format!("\\caption{{{}{note}}}\n\\label{{tab:{label}}}", escape(&export.title));
+    if export.cases.len() > MOST_FLOATED {
+        return format!(
+            "% Needs \\usepackage{{booktabs, longtable}}, and a page of one column.\n\\begin{{longtable}}{{{alignment}}}\n\
+             {caption} \\\\\n{head}\\endfirsthead\n{head}\\endhead\n{body}\\bottomrule\n\\end{{longtable}}\n"
+        );
+    }
+    format!(
+        "% Needs \\usepackage{{booktabs}}.\n\\begin{{table}}[htbp]\n\\centering\n{caption}\n\\small\n\\setlength{{\\tabcolsep}}{{4pt}}\n\
+         \\begin{{tabular}}{{@{{}}{alignment}@{{}}}}\n{head}{body}\\bottomrule\n\\end{{tabular}}\n\\end{{table}}\n"
+    )
+}
+
+fn columns(experiment: &Experiment, outcomes: &[Outcome], cases: &[usize]) -> Vec<Column> {
+    let unit =
+        experiment.time_unit().map(|unit| format!(" ({})", escape(unit))).unwrap_or_default();
+    let found = experiment.to_be_found(cases.iter().copied());
+    let of_variable = |variable: Variable| {
+        // The radius is flat about its worst value, which so has few sure digits.
+        let digits = if found.contains(&variable) { 4 } else { 10 };
+        let values = || {
+            cases.iter().map(move |&case| {
+                experiment.cases[case].result(variable, outcomes[case].as_ref().ok())
+            })
+        };
+        let cell = |value: Value| {
+            value.number().map_or_else(
+                || escape(&value.to_string()),
+                |number| mathematical(&short(rounded(number, digits))),
+            )
+        };
+        let heading = if variable == Variable::T0 {
+            format!("$t_0${unit}")
+        } else {
+            escape(experiment.name_of(variable))
+        };
+        Column {
+            heading,
+            is_text: values().all(|value| value.number().is_none()),
+            cells: values().map(cell).collect(),
+        }
+    };
+    let of_result = |heading: String, failed: &str, cell: fn(&Covering) -> String| {
+        let cells = cases.iter().map(|&case| outcomes[case].as_ref().map_or(failed.into(), cell));
+        Column { heading, is_text: false, cells: cells.collect() }
+    };
+    let mut shown = experiment.telling_apart(cases);
+    shown.retain(|variable| !found.contains(variable));
+    shown.extend(&found);
+    if shown.is_empty() {
+        shown.push(Variable::Circles);
+    }
+    let mut columns: Vec<Column> = shown.into_iter().map(of_variable).collect();
+    columns.extend([
+        of_result(format!("$R${unit}"), "failed", |covering| {
+            let dagger = if covering.status == Status::Ok { "" } else { r"$^\dagger$" };
+            to_place(covering.radius, last_place(covering), f64::round) + dagger
+        }),
+        of_result("error".into(), "", |covering| {
+            let place = covering.radius_error.max(f64::MIN_POSITIVE).log10().floor() as i32;
+            to_place(covering.radius_error, place, f64::ceil)
+        }),
+        of_result("lower bound".into(), "", |covering| {
+            // A bound is only as sharp as its gap.
+            let bound = |bound: f64| {
+                to_place(
+                    bound,
+                    last_place(covering).max((covering.radius - bound).log10().floor() as i32 - 1),
+                    f64::floor,
+                )
+            };
+            covering.lower_bound.map(bound).unwrap_or_default()
+        }),
+    ]);
+    columns.retain(|column| column.cells.iter().any(|cell| !cell.is_empty()));
+    columns
+}
+
+/// The power of ten of the radius's last sure digit: the error is no more than one of that place.
+fn last_place(&Covering { radius, radius_error, .. }: &Covering) -> i32 {
+    let first = radius.max(f64::MIN_POSITIVE).log10().floor() as i32;
+    (radius_error.log10().ceil() as i32).clamp(first + 1 - MOST_DIGITS, first)
+}
+
+/// `value` as a whole multiple of 10 to the power `place`, with no digit after that.
+fn to_place(value: f64, place: i32, round: fn(f64) -> f64) -> String {
+    let units = round(value / 10_f64.powi(place));
+    let (value, digits) = (units * 10_f64.powi(place), units.max(1.0).log10().floor() as usize);
+    let is_plain = place <= 0 && (value >= 1e-3 || value == 0.0);
+    mathematical(&if is_plain {
+        format!("{value:.0$}", place.unsigned_abs() as usize)
+    } else {
+        format!("{value:.digits$e}")
+    })
+}
+
+fn mathematical(number: &str) -> String {
+    match number.split_once('e') {
+        Some((digits, power)) => format!(r"${digits} \times 10^{{{power}}}$"),
+        None => format!("${number}$"),
+    }
+}
+
+/// Letters beyond Latin and Greek stay as they are, and need the document's own font encoding.
+fn escape(text: &str) -> String {
+    const GREEK: &str = "αalpha βbeta γgamma δdelta εvarepsilon ζzeta ηeta θtheta ιiota κkappa λlambda μmu νnu ξxi πpi ρrho \
+        σsigma τtau υupsilon φvarphi χchi ψpsi ωomega ΓGamma ΔDelta ΘTheta ΛLambda ΞXi ΠPi ΣSigma ΦPhi ΨPsi ΩOmega \
+        ≤le ≥ge ≈approx ≠ne ∞infty";
+    let letter = |letter: char| match letter {
+        '&' | '%' | '$' | '#' | '_' | '{' | '}' => format!(r"\{letter}"),
+        '\\' => r"\textbackslash{}".into(),
+        '~' => r"\textasciitilde{}".into(),
+        '^' => r"\textasciicircum{}".into(),
+        '<' | '>' | '|' => format!("${letter}$"),
+        // After the end of a row these would be read as its options, and the others make ligatures or accents.
+        '[' | ']' | '*' | '"' | '`' => format!("{{{letter}}}"),
+        '−' => "$-$".into(),
+        '₀'..='₉' => format!("$_{}$", u32::from(letter) - u32::from('₀')),
+        _ if letter.is_control() || letter.is_whitespace() => " ".into(),
+        _ => GREEK
+            .split(' ')
+            .find_map(|entry| entry.strip_prefix(letter))
+            .map_or(letter.into(), |name| format!(r"$\{name}$")),
+    };
+    text.chars().map(letter).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use solve::EngineKind;
+
+    #[test]
+    fn a_radius_ends_at_its_last_sure_digit() {
+        let written = |radius, error| {
+            to_place(
+                radius,
+                last_place(&Covering::new(Vec::new(), radius, error, EngineKind::Grid)),
+                f64::round,
+            )
+        };
+        assert_eq!(written(13.04738, 0.004), "$13.05$");
+        assert_eq!(written(2.5, 0.0), "$2.500000000$");
+        assert_eq!(written(12345.6, 30.0), r"$1.23 \times 10^{4}$");
+        assert_eq!(written(4.5678e-7, 5e-10), r"$4.57 \times 10^{-7}$");
+        assert_eq!(to_place(0.0041, -3, f64::ceil), "$0.005$");
+    }
+
+    #[test]
+    fn commands_stay_text() {
+        assert_eq!(
+            escape("a_b & 5% \\input{x} α"),
+            r"a\_b \& 5\% \textbackslash{}input\{x\} $\alpha$"
+        );
+    }
+}

@@ -1,0 +1,171 @@
+//! The speed at some moments, in grey bands, and any current, behind a covering.
+
+use geometry::plane::{Lattice, Rect};
+
+use super::arrows::Arrows;
+use super::axis::{extent, with_unit};
+use super::legend::Key;
+use super::map;
+use super::palette::{ColourScale, LAND, Ramp};
+use super::plot::Plot;
+use super::text;
+use crate::maps::case_view::CaseView;
+use crate::maps::curve::{Curve, boxed};
+use crate::maps::field::{Field, lattice_over};
+
+/// Sampled speeds have layers, and get this many times the nodes.
+const SAMPLED_DETAIL: f64 = 2.3;
+
+const BANDS: f64 = 10.0;
+
+/// A rough field is averaged until its bands have no more points than this.
+const MOST_POINTS: usize = 70_000;
+
+/// A speed that varies by less than this fraction is uniform, and gets no bands.
+const UNIFORM: f64 = 1e-6;
+
+pub(super) struct Backdrop {
+    pub colours: Option<ColourScale>,
+    moments: Vec<Moment>,
+    arrows: Option<Arrows>,
+}
+
+#[derive(Default)]
+struct Moment {
+    /// For each band, where the speed is in it or lower.
+    bands: Vec<Vec<Curve>>,
+    walls: Vec<Curve>,
+    /// Whether the bands show local means of a rough field.
+    smoothed: bool,
+}
+
+impl Backdrop {
+    /// Shows each of the times `elapsed` since the start. The scale spans the speeds within
+    /// `reached`, so that wild values which no signal meets do not flatten it.
+    pub fn new(
+        view: &CaseView,
+        window: Rect,
+        reached: &Field,
+        elapsed: &[f64],
+        nodes: usize,
+    ) -> Result<Self, String> {
+        let detail = if view.problem.speed().is_sampled() { SAMPLED_DETAIL } else { 1.0 };
+        let (lattice, domain) =
+            (lattice_over(window, (detail * nodes as f64) as usize), view.problem.domain());
+        let speeds: Vec<Vec<f64>> =
+            elapsed.iter().map(|&time| view.true_speeds(time, lattice.nodes())).collect();
+        let in_domain: Vec<bool> = lattice
+            .nodes()
+            .map(|node| domain.is_none_or(|domain| domain.contains(node.into())))
+            .collect();
+        let shown = || {
+            let places = speeds
+                .iter()
+                .flat_map(|speeds| lattice.nodes().zip(speeds.iter().copied()).zip(&in_domain));
+            places.filter(|&((_, speed), &inside)| inside && is_open(speed)).map(|(place, _)| place)
+        };
+        let met = shown().filter(|&(node, _)| reached.nearest(node) <= view.covering.radius);
+        let range =
+            extent(met.map(|(_, speed)| speed)).filter(|[low, high]| high - low > UNIFORM * high);
+        let colours = range.map(|range| {
+            let mut colours = ColourScale::banded(label(view, elapsed), Ramp::GREYS, range, BANDS);
+            let [low, high] = colours.range();
+            let [least, most] = extent(shown().map(|(_, speed)| speed)).unwrap_or(range);
+            colours.open_ends = [least < low * (1.0 - UNIFORM), most > high * (1.0 + UNIFORM)];
+            colours
+        });
+        let moment = |speeds: &Vec<f64>| {
+            let banded = colours.as_ref().map(|colours| {
+                banded(lattice, speeds, colours, MOST_POINTS / elapsed.len().min(8))
+            });
+            Ok(Moment {
+                walls: walls(lattice, speeds, &in_domain)?,
+                ..banded.transpose()?.unwrap_or_default()
+            })
+        };
+        let arrows = Arrows::new(view, window, elapsed, |place| {
+            reached.nearest(place) <= view.covering.radius
+        });
+        Ok(Self {
+            moments: speeds.iter().map(moment).collect::<Result<_, String>>()?,
+            colours,
+            arrows,
+        })
+    }
+
+    pub fn draw(&self, plot: &mut Plot, moment: usize) {
+        let Moment { bands, walls, smoothed } = &self.moments[moment];
+        if let Some(colours) = &self.colours {
+            plot.canvas.rectangle(plot.frame, colours.colour(colours.bands() - 1));
+            for (band, rings) in bands.iter().enumerate().rev() {
+                plot.fill(rings, colours.colour(band));
+            }
+        }
+        self.arrows.iter().for_each(|arrows| arrows.draw(plot, moment));
+        if *smoothed {
+            plot.legend.note("The speed is too rough to draw in full; local means are shown.");
+        }
+        if !walls.is_empty() {
+            plot.fill(walls, LAND);
+            plot.legend.add(Key::Swatch(LAND), "impassable");
+        }
+    }
+}
+
+fn label(view: &CaseView, elapsed: &[f64]) -> String {
+    let units = view.experiment.length_unit(view.geography).zip(view.experiment.time_unit());
+    let label =
+        with_unit("speed", units.map(|(length, time)| format!("{length}/{time}")).as_deref());
+    match elapsed {
+        [elapsed] if view.problem.speed().varies_in_time() => {
+            format!(
+                "{label} at t = {}",
+                text::moment(view.problem.t0() + elapsed, view.covering.radius)
+            )
+        }
+        _ => label,
+    }
+}
+
+/// The bands of a moment, averaged until they have at most `most_points`.
+fn banded(
+    lattice: Lattice,
+    speeds: &[f64],
+    colours: &ColourScale,
+    most_points: usize,
+) -> Result<Moment, String> {
+    let values = speeds.iter().map(|&speed| if is_open(speed) { speed } else { f64::NAN });
+    let mut field = Field { lattice, values: values.collect() };
+    field.extend_into(|_| true);
+    loop {
+        let tops = colours.edges[1..colours.bands()].iter();
+        let bands = tops.map(|&top| field.below(top)).collect::<Result<Vec<_>, _>>()?;
+        if bands.iter().flatten().map(Vec::len).sum::<usize>() <= most_points {
+            return Ok(Moment {
+                bands,
+                walls: Vec::new(),
+                smoothed: field.lattice.columns < lattice.columns,
+            });
+        }
+        field = field.halved();
+    }
+}
+
+/// The rings round the parts of the domain that no signal can cross. Where the speed passes through
+/// zero, they follow that line between the nodes.
+fn walls(lattice: Lattice, speeds: &[f64], in_domain: &[bool]) -> Result<Vec<Curve>, String> {
+    // The shore is drawn exactly, later on, so land counts as open here.
+    let speeds =
+        speeds.iter().zip(in_domain).map(|(&speed, &inside)| if inside { speed } else { 1.0 });
+    if speeds.clone().all(is_open) {
+        return Ok(Vec::new());
+    }
+    let negated = Field { lattice, values: speeds.map(|speed| -speed).collect() };
+    let mut rings = negated.below(-f64::MIN_POSITIVE)?;
+    rings.push(boxed(map::beyond(lattice.window)));
+    Ok(rings)
+}
+
+fn is_open(speed: f64) -> bool {
+    speed > 0.0 && speed.is_finite()
+}

@@ -1,0 +1,42 @@
+//! One covering: its circles and zones over the speed.
+
+use geometry::numbers::rounded;
+use geometry::plane::{Rect, Vec2};
+
+use super::backdrop::Backdrop;
+use super::canvas::{Mark, Symbol};
+use super::legend::Key;
+use super::overlay::Overlay;
+use super::palette::INK;
+use super::zones::{self, Zones};
+use crate::maps::case_view::CaseView;
+use study::experiment::Style;
+
+/// Cells of about three pixels for the speed, and two for circles, which keeps their outlines smooth.
+const SPEED_NODES: usize = 30_000;
+const CIRCLE_NODES: usize = 40_000;
+
+pub(super) fn draw(
+    view: &CaseView,
+    style: &Style,
+    published: &[[f64; 2]],
+) -> Result<String, String> {
+    let radius = view.covering.radius;
+    let published: Vec<Vec2> = published.iter().map(|&center| center.into()).collect();
+    let (reached, wanted) = zones::reach(view)?;
+    let overlay = Overlay::new(view, wanted.union(Rect::around(published.iter().copied())))?;
+    let backdrop =
+        Backdrop::new(view, overlay.window, &reached, &[rounded(radius / 2.0, 2)], SPEED_NODES)?;
+    let zones = Zones::new(view, &overlay, CIRCLE_NODES, &[radius])?;
+
+    overlay.chart(style, backdrop.colours.as_ref()).render(|plot| {
+        backdrop.draw(plot, 0);
+        zones.draw(plot, 0, "circle of radius R");
+        overlay.draw(plot);
+        if !published.is_empty() {
+            let mark = Mark::new(Symbol::Disk, INK, 7.0).hollow(true);
+            plot.scatter(&published.iter().map(|&center| (center, mark)).collect::<Vec<_>>());
+            plot.legend.add(Key::Mark(mark), "published center");
+        }
+    })
+}

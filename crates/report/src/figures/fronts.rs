@@ -1,0 +1,98 @@
+//! The circles of one case as they grow over the changing speed: an animation, and a strip of snapshots.
+
+use geometry::plane::vec2;
+use plotters::style::text_anchor::HPos;
+
+use super::backdrop::Backdrop;
+use super::canvas::Font;
+use super::overlay::Overlay;
+use super::plot::Plot;
+use super::text;
+use super::zones::{self, Zones};
+use crate::maps::case_view::CaseView;
+use study::experiment::Style;
+
+/// Evenly spaced in time. The last shows the covering.
+const FRAMES: usize = 24;
+const SNAPSHOTS: usize = 6;
+/// The length of the loop, and the share of it in which the circles grow.
+const SECONDS: f64 = 5.0;
+const GROWING: f64 = 0.65;
+/// Each frame has bands of its own, so they are coarser than those of a covering.
+const SPEED_NODES: usize = 6_000;
+const CIRCLE_NODES: usize = 30_000;
+const CLOCK: Font = Font::new(13.0, HPos::Left);
+
+/// The animation, and then the strip.
+pub(super) fn draw(view: &CaseView, style: &Style) -> Result<[String; 2], String> {
+    let radius = view.covering.radius;
+    let moments: Vec<f64> =
+        (1..=FRAMES).map(|frame| radius * (frame as f64 / FRAMES as f64)).collect();
+    let (reached, wanted) = zones::reach(view)?;
+    let overlay = Overlay::new(view, wanted)?;
+    let changes = view.experiment.cases[view.case].varies_in_time();
+    let backdrop = match changes {
+        true => Backdrop::new(view, overlay.window, &reached, &moments, SPEED_NODES)?,
+        false => Backdrop::new(view, overlay.window, &reached, &[0.0], 4 * SPEED_NODES)?,
+    };
+    let zones = Zones::new(view, &overlay, CIRCLE_NODES, &moments)?;
+    let clocks: Vec<String> = moments.iter().map(|&elapsed| clock(view, elapsed)).collect();
+    let chart = overlay.chart(style, backdrop.colours.as_ref());
+
+    let animation = chart.render(|plot| {
+        if !changes {
+            backdrop.draw(plot, 0);
+        }
+        each_frame(plot, |plot, frame| {
+            if changes {
+                backdrop.draw(plot, frame);
+            }
+            zones.draw(plot, frame, "front");
+        });
+        overlay.draw_ground(plot);
+        each_frame(plot, |plot, frame| {
+            if frame + 1 == FRAMES {
+                overlay.draw_paths(plot);
+            }
+            plot.canvas.rimmed_text(
+                plot.frame.min + vec2(0.6, 1.0) * CLOCK.size,
+                &clocks[frame],
+                CLOCK,
+            );
+        });
+        overlay.draw_centers(plot);
+    })?;
+
+    let shown: Vec<usize> =
+        (1..=SNAPSHOTS).map(|snapshot| snapshot * FRAMES / SNAPSHOTS - 1).collect();
+    let headings: Vec<&str> = shown.iter().map(|&frame| clocks[frame].as_str()).collect();
+    let strip = chart.render_panels(&headings, |panel, plot| {
+        backdrop.draw(plot, if changes { shown[panel] } else { 0 });
+        zones.draw(plot, shown[panel], "front");
+        overlay.draw_ground(plot);
+        if panel + 1 == SNAPSHOTS {
+            overlay.draw_paths(plot);
+        }
+        overlay.draw_centers(plot);
+    })?;
+    Ok([animation, strip])
+}
+
+/// Shows what `draw` adds for each frame only while that frame lasts.
+fn each_frame(plot: &mut Plot, draw: impl Fn(&mut Plot, usize)) {
+    let start =
+        |frame: usize| if frame < FRAMES { GROWING * frame as f64 / FRAMES as f64 } else { 1.0 };
+    for frame in 0..FRAMES {
+        let mut legend = std::mem::take(&mut plot.legend);
+        plot.canvas.begin_frame([start(frame), start(frame + 1)], SECONDS);
+        draw(plot, frame);
+        plot.canvas.end_group();
+        legend.merge(std::mem::take(&mut plot.legend));
+        plot.legend = legend;
+    }
+}
+
+fn clock(view: &CaseView, elapsed: f64) -> String {
+    let unit = view.experiment.time_unit().map(|unit| format!(" {unit}")).unwrap_or_default();
+    format!("t = {}{unit}", text::moment(view.problem.t0() + elapsed, view.covering.radius))
+}

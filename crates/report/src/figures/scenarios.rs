@@ -1,0 +1,87 @@
+//! One layout's radius over the values of its worst case, beside the best radius if the centers could
+//! move. The gap between the two is the price of standing still.
+
+use geometry::plane::{Vec2, vec2};
+
+use super::axis::{Axis, Scale};
+use super::canvas::{Mark, Stroke, Symbol};
+use super::chart::{Aspect, Chart};
+use super::legend::Key;
+use super::palette::{ALERT, DISTINCT};
+use super::sweep::{self, Sweep};
+use solve::{Scenario, Span};
+use study::experiment::Style;
+
+const WORST: Mark = Mark::new(Symbol::DIAMOND, ALERT, 4.5);
+
+/// `released` holds values of the first span, each with the best radius there.
+pub(super) fn draw(
+    sweep: Sweep,
+    style: &Style,
+    case: usize,
+    released: &[[f64; 2]],
+) -> Result<String, String> {
+    let (experiment, solved) = (sweep.experiment, sweep.solved(&[case])?);
+    let (covering, spans) = (solved[0], &experiment.cases[case].worst_case);
+    let (variable, span) = &spans[0];
+    let worst_of = |alike: &[Scenario]| {
+        vec2(alike[0].values[0], alike.iter().map(|own| own.radius).fold(0.0, f64::max))
+    };
+    let standing: Vec<Vec2> = covering
+        .scenarios
+        .chunk_by(|one, next| one.values[0] == next.values[0])
+        .map(worst_of)
+        .collect();
+    // A short search may end above the layout itself, which is a candidate too.
+    let own_radius = |value: f64| {
+        standing.iter().find(|own| own.x == value).map_or(covering.radius, |own| own.y)
+    };
+    let moving: Vec<Vec2> = released
+        .iter()
+        .map(|&[value, radius]| vec2(value, radius.min(own_radius(value))))
+        .collect();
+
+    let x = Axis::new(sweep.label(*variable), Scale::Linear, span.range()).padded(0.04);
+    let y = sweep::radius_axis(sweep, &solved, standing.iter().chain(&moving).map(|point| point.y))
+        .padded(0.08);
+    Chart { style, subtitle: experiment.label(case), x, y, aspect: Aspect::Free, colours: None }
+        .render(|plot| {
+            let lines = [
+                (
+                    &standing,
+                    Stroke::solid(DISTINCT[0], 1.8),
+                    matches!(span, Span::Values(_)),
+                    "one layout for all",
+                ),
+                (&moving, Stroke::dashed(DISTINCT[1], 1.3), true, "the best layout for each"),
+            ];
+            for (index, (points, stroke, is_marked, label)) in
+                lines.into_iter().enumerate().filter(|(_, line)| !line.0.is_empty())
+            {
+                let mark = Mark::new(Symbol::DISTINCT[index], stroke.colour, 3.2);
+                plot.line(points, stroke);
+                plot.scatter(
+                    &points
+                        .iter()
+                        .filter(|_| is_marked)
+                        .map(|&point| (point, mark))
+                        .collect::<Vec<_>>(),
+                );
+                plot.legend.add(
+                    if is_marked { Key::MarkedLine(stroke, mark) } else { Key::Line(stroke) },
+                    label,
+                );
+            }
+            plot.mark(vec2(covering.worst[0], covering.radius), WORST);
+            plot.legend.add(Key::Mark(WORST), "worst");
+            if spans.len() > 1 {
+                let others: Vec<&str> =
+                    spans[1..].iter().map(|(variable, _)| sweep.symbol(*variable)).collect();
+                plot.legend
+                    .note(format!("Each radius is the worst over {}.", others.join(" and ")));
+            }
+            if sweep::is_inexact(covering) {
+                plot.legend.note(format!("Inexact: {}", covering.message));
+            }
+        })
+}

@@ -1,0 +1,111 @@
+//! One solved case, asked for what its maps show.
+
+use geometry::plane::{Lattice, Vec2};
+
+use super::curve::Curve;
+use super::field::{Field, lattice_over};
+use solve::{Covering, Problem, Signals};
+use study::experiment::{Case, Experiment, Geography};
+use study::runner::Outcome;
+
+/// Times are asked for this far past the level to be drawn, so that the nodes beyond it have them.
+const OVERRUN: f64 = 1.15;
+
+pub(crate) struct CaseView<'a> {
+    pub experiment: &'a Experiment,
+    pub case: usize,
+    /// In its worst scenario, if it has several.
+    pub problem: Problem,
+    pub geography: &'a Geography,
+    pub covering: &'a Covering,
+    pub signals: Signals,
+}
+
+impl<'a> CaseView<'a> {
+    pub fn new(
+        experiment: &'a Experiment,
+        outcomes: &'a [Outcome],
+        case: usize,
+    ) -> Result<Self, String> {
+        let covering = outcomes[case]
+            .as_ref()
+            .map_err(|reason| format!("case {} failed: {reason}", case + 1))?;
+        let Case { problem, geography, .. } = &experiment.cases[case];
+        let signals = problem.signals(covering).map_err(|error| error.to_string())?;
+        Ok(Self {
+            experiment,
+            case,
+            problem: problem.in_scenario(&covering.worst),
+            geography,
+            covering,
+            signals,
+        })
+    }
+
+    /// A coarse look at the first arrival, out to `margin` times the region's longer side beyond it.
+    pub fn surroundings(&self, margin: f64) -> Result<Field, String> {
+        const NODES: usize = 10_000;
+        let bounds = self.geography.bounds();
+        self.times(
+            None,
+            self.covering.radius,
+            lattice_over(bounds.grown(margin * bounds.size().max()), NODES),
+        )
+    }
+
+    pub fn centers(&self) -> Vec<Vec2> {
+        self.covering.centers.iter().map(|&center| center.into()).collect()
+    }
+
+    /// The speed at each point, `elapsed` after the start.
+    pub fn speeds(&self, elapsed: f64, points: impl Iterator<Item = Vec2>) -> Vec<f64> {
+        self.signals.speeds(elapsed, points.map(Into::into))
+    }
+
+    /// The same over the ground, where the map has a scale of its own.
+    pub fn true_speeds(&self, elapsed: f64, points: impl Iterator<Item = Vec2>) -> Vec<f64> {
+        let points: Vec<Vec2> = points.collect();
+        let scales = self.geography.map.scales(points.iter().map(|&point| point.into()));
+        self.speeds(elapsed, points.into_iter())
+            .iter()
+            .zip(scales)
+            .map(|(speed, scale)| speed / scale)
+            .collect()
+    }
+
+    /// The first arrival from one `center` or from all, known at least up to `level` or else up to
+    /// the radius: after that the speed may fail or its data end.
+    pub fn times(
+        &self,
+        center: Option<usize>,
+        level: f64,
+        lattice: Lattice,
+    ) -> Result<Field, String> {
+        let ([x, y], Lattice { columns, rows, .. }) = (lattice.window.ranges(), lattice);
+        let points = solve::Lattice::new(x, y, columns, rows).map_err(|error| error.to_string())?;
+        if self.covering.radius == 0.0 {
+            return Ok(Field { lattice, values: vec![f64::INFINITY; columns * rows] });
+        }
+        let until = |horizon: f64| match center {
+            Some(center) => self.signals.arrival_times_from(center, &points, horizon),
+            None => self.signals.arrival_times(&points, horizon),
+        };
+        let values = until(OVERRUN * level).or_else(|_| until(self.covering.radius));
+        let mut field = Field { lattice, values: values.map_err(|error| error.to_string())? };
+        if let Some(domain) = self.problem.domain() {
+            let node = |index: usize| lattice.node(index % columns, index / columns);
+            field.extend_into(|index| !domain.contains(node(index).into()));
+        }
+        Ok(field)
+    }
+
+    /// The points that are covered last, and the fastest paths to them.
+    pub fn last_points(&self) -> Result<(Vec<Vec2>, Vec<Curve>), String> {
+        let found = self.signals.last_points().map_err(|error| error.to_string())?;
+        let paths = found.iter().flat_map(|last| &last.paths);
+        Ok((
+            found.iter().map(|last| last.point.into()).collect(),
+            paths.map(|path| path.iter().map(|&point| point.into()).collect()).collect(),
+        ))
+    }
+}

@@ -1,0 +1,61 @@
+//! What each kind of figure shows, in a sentence or two.
+
+use geometry::numbers::{rounded, short};
+
+use study::experiment::{Figure, FigureKind, Panel};
+use study::results::solved::Solved;
+
+pub(super) fn caption(
+    Solved { experiment, outcomes, fits, .. }: &Solved,
+    figure: &Figure,
+) -> String {
+    let name = |variable: &_| experiment.name_of(*variable);
+    let in_panels = |panels: &[Panel]| {
+        if panels.len() > 1 { format!(", in {} panels", panels.len()) } else { String::new() }
+    };
+    let of_case = |&case: &usize| {
+        let label = Some(experiment.label(case))
+            .filter(|label| !label.is_empty())
+            .map(|label| format!(" ({label})"));
+        let radius = outcomes[case].as_ref().map_or(f64::NAN, |covering| covering.radius);
+        format!(
+            "case {}{}, whose radius is about {}",
+            case + 1,
+            label.unwrap_or_default(),
+            short(rounded(radius, 4))
+        )
+    };
+    let shown = match &figure.kind {
+        FigureKind::Centers { along, series } => {
+            let is_fitted = fits.iter().any(|fit| {
+                fit.line.is_ok() && series.iter().any(|own| own.cases == fit.series.cases)
+            });
+            format!(
+                "The centers as {} changes{}.",
+                name(along),
+                if is_fitted { ", with the fitted line" } else { "" }
+            )
+        }
+        FigureKind::Radius { along, panels } => {
+            format!("The radius against {}{}.", name(along), in_panels(panels))
+        }
+        FigureKind::HeatMap { x, y, panels } => {
+            format!("The radius over {} and {}{}.", name(x), name(y), in_panels(panels))
+        }
+        FigureKind::Covering { case, .. } => format!(
+            "The circles and zones of {}, with the fastest paths to the points covered last.",
+            of_case(case)
+        ),
+        FigureKind::Arrival { case } => format!("The time of first arrival in {}.", of_case(case)),
+        FigureKind::Scenarios { case } => format!(
+            "The radius of one layout as {} changes, in {}, beside the best radius if the centers could move.",
+            name(&experiment.cases[*case].worst_case[0].0),
+            of_case(case)
+        ),
+        FigureKind::Fronts { case } => format!("The fronts as they spread in {}.", of_case(case)),
+    };
+    match figure.style.title.trim_end_matches('.') {
+        title if title.is_empty() || title == experiment.title => shown,
+        title => format!("{title}. {shown}"),
+    }
+}

@@ -1,0 +1,294 @@
+//! One experiment's section: its problem, figures, fitted lines, cases and checks.
+
+use std::collections::BTreeMap;
+
+use geometry::numbers::short;
+use serde::{Deserialize, Serialize};
+
+use super::captions::caption;
+use super::checks::{self, Finding};
+use super::document::{Align, Block, Column, Document, MOST_ROWS};
+use super::inline::{code, escape, links};
+use super::problem;
+use solve::{Covering, Method, Status};
+use study::experiment::{Geography, Variable};
+use study::results::checks::Verdict;
+use study::results::fit::{Fit, Line};
+use study::results::solved::{Solved, folder};
+use study::results::tables::status_name;
+use study::results::wording::{counted, fixed, places};
+
+/// Larger layouts are left to `centers.csv`.
+const MOST_CENTERS: usize = 3;
+
+/// It is kept in the manifest. One that a later release cannot read is made anew from the tables.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Section {
+    #[serde(skip)]
+    pub(super) name: String,
+    /// Inline Markdown.
+    pub(super) title: String,
+    pub(super) counts: Counts,
+    /// Those that the opening shows.
+    pub(super) findings: Vec<Finding>,
+    /// By how much a layout could beat its searches, such as "0.1%".
+    pub(super) gap: Option<String>,
+    pub(super) document: Document,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct Counts {
+    pub ok: usize,
+    pub inexact: usize,
+    pub failed: usize,
+    pub checks_passed: usize,
+    pub checks_failed: usize,
+    pub reproduced: usize,
+    pub improved: usize,
+    pub different: usize,
+    pub warnings: usize,
+    /// Figures and exports.
+    pub unmade: usize,
+}
+
+impl Counts {
+    pub fn new<'a>(statuses: impl Iterator<Item = &'a str> + Clone, checks: &[Finding]) -> Self {
+        let [ok, inexact, failed] = ["ok", "inexact", "failed"]
+            .map(|status| statuses.clone().filter(|own| *own == status).count());
+        let [reproduced, improved, different] =
+            [Verdict::Reproduced, Verdict::Improved, Verdict::Differs]
+                .map(|verdict| checks.iter().filter(|row| row.verdict == verdict.name()).count());
+        let checks_failed = checks.iter().filter(|row| row.fault.is_some()).count();
+        let checks_passed = checks.len() - checks_failed;
+        Self {
+            ok,
+            inexact,
+            failed,
+            checks_passed,
+            checks_failed,
+            reproduced,
+            improved,
+            different,
+            warnings: 0,
+            unmade: 0,
+        }
+    }
+}
+
+impl Section {
+    pub fn new(solved: &Solved) -> Self {
+        let (experiment, gap) = (solved.experiment, gap(solved));
+        let mut findings: Vec<Finding> = solved.checks.iter().map(Finding::new).collect();
+        let counts = Counts {
+            warnings: experiment.warnings.len() + solved.warnings.len(),
+            unmade: solved.products().filter(|product| product.failure().is_some()).count(),
+            ..Counts::new(solved.outcomes.iter().map(status_name), &findings)
+        };
+        let document = document(solved, &findings, gap.as_deref());
+        findings.retain(Finding::is_notable);
+        if findings.len() > MOST_ROWS {
+            findings.sort_by_key(|row| {
+                (row.fault.is_none(), row.verdict == Verdict::Reproduced.name())
+            });
+            findings.truncate(MOST_ROWS);
+        }
+        Self {
+            name: experiment.name.clone(),
+            title: escape(&experiment.title),
+            counts,
+            findings,
+            gap,
+            document,
+        }
+    }
+}
+
+fn document(solved: &Solved, checks: &[Finding], gap: Option<&str>) -> Document {
+    let (experiment, mut document) = (solved.experiment, Document::default());
+    document.list(&problem::items(solved));
+    for warning in experiment.warnings.iter().chain(&solved.warnings) {
+        document.text(format!("**Warning:** {}", escape(warning)));
+    }
+    for (figure, product) in experiment
+        .figures
+        .iter()
+        .zip(&solved.figures)
+        .filter(|(_, product)| !product.files().is_empty())
+    {
+        let (name, paths) = (figure.name.clone(), product.paths.clone());
+        document.0.push(Block::Figure {
+            name,
+            caption: escape(&caption(solved, figure)),
+            paths,
+            number: 0,
+        });
+    }
+    for (product, cause) in
+        solved.products().filter_map(|product| Some((product, product.failure()?)))
+    {
+        document.text(format!("**Not made:** {}, because {}", code(&product.name), escape(cause)));
+    }
+    let heading = |document: &mut Document, heading: &str, tables: &[&str], others: Vec<String>| {
+        let paths: Vec<String> = tables
+            .iter()
+            .map(|table| format!("{}/{table}.csv", folder(&experiment.name)))
+            .chain(others)
+            .collect();
+        document.heading(3, heading);
+        document.aside(format!("In full: {}.", links(&paths)));
+    };
+    if !solved.fits.is_empty() {
+        heading(&mut document, "Fitted center lines", &["fits"], Vec::new());
+        write_fits(&mut document, &solved.fits);
+    }
+    let exports =
+        solved.exports.iter().flat_map(|product| product.files()).map(|file| file.path.clone());
+    let has_scenarios = experiment.cases.iter().any(|case| !case.worst_case.is_empty());
+    heading(
+        &mut document,
+        "Cases",
+        &["cases", "centers", "scenarios"][..2 + usize::from(has_scenarios)],
+        exports.collect(),
+    );
+    write_cases(&mut document, solved);
+    document.list(&troubles(solved));
+    if let Some(gap) = gap {
+        document.text(format!(
+            "No layout beats the radius of a search here by more than {gap}. That rests on the \
+             engine's estimate of its error, and is not a formal proof."
+        ));
+    }
+    if !checks.is_empty() {
+        heading(&mut document, "Checks", &["checks"], Vec::new());
+        checks::write(&mut document, checks);
+    }
+    document
+}
+
+fn write_fits(document: &mut Document, fits: &[Fit]) {
+    let of_line = |heading, text: fn(&Line) -> String| {
+        Column::new(heading, Align::Number, move |fit: &Fit| {
+            fit.line.as_ref().map(text).unwrap_or_default()
+        })
+    };
+    let columns = [
+        Column::text("Series", |fit: &Fit| &fit.series.label),
+        Column::new("Points", Align::Number, |fit: &Fit| fit.points.to_string()),
+        of_line("Slope", |line| {
+            if line.slope.is_finite() { fixed(line.slope, 6) } else { "vertical".into() }
+        }),
+        Column::new("Published slope", Align::Number, |fit: &Fit| {
+            fit.published_slope.map(short).unwrap_or_default()
+        }),
+        of_line("Intercept", |line| {
+            line.intercept.map(|at| format!("{at:.5e}")).unwrap_or_default()
+        }),
+        of_line("Angle", |line| format!("{}°", fixed(line.angle_degrees, 4))),
+        of_line("RMS distance", |line| format!("{:.1e}", line.rms_distance)),
+        Column::text("No line because", |fit: &Fit| {
+            fit.line.as_ref().err().map_or("", String::as_str)
+        }),
+    ];
+    document.table(fits, &columns);
+}
+
+fn write_cases(document: &mut Document, solved: &Solved) {
+    let experiment = solved.experiment;
+    let mut columns =
+        vec![Column::new("Case", Align::Number, |case: &usize| (case + 1).to_string())];
+    let found = experiment.to_be_found(0..experiment.cases.len());
+    let given = experiment
+        .varied
+        .iter()
+        .filter(|variable| **variable != Variable::Centers && !found.contains(variable));
+    for &variable in given.chain(&found) {
+        let numeric = experiment.cases[0].value(variable).number().is_some();
+        let align = if numeric { Align::Number } else { Align::Text };
+        columns.push(Column::new(experiment.name_of(variable), align, move |&case: &usize| {
+            escape(
+                &experiment.cases[case]
+                    .result(variable, solved.outcomes[case].as_ref().ok())
+                    .to_string(),
+            )
+        }));
+    }
+    let of_covering = |heading, align, text: fn(&Geography, &Covering) -> String| {
+        Column::new(heading, align, move |&case: &usize| {
+            solved.outcomes[case]
+                .as_ref()
+                .map(|covering| text(&experiment.cases[case].geography, covering))
+                .unwrap_or_default()
+        })
+    };
+    let centers_heading = if experiment.is_geographic() { "Centers (lon, lat)" } else { "Centers" };
+    columns.extend([
+        of_covering("Radius", Align::Number, |_, covering| short(covering.radius)),
+        of_covering("Error", Align::Number, |_, covering| format!("{:.1e}", covering.radius_error)),
+        of_covering("Lower bound", Align::Number, |_, covering| {
+            covering.lower_bound.map(short).unwrap_or_default()
+        }),
+        of_covering(centers_heading, Align::Text, centers),
+        of_covering("Engine", Align::Text, |_, covering| covering.engine.name().into()),
+        Column::new("Status", Align::Text, |&case: &usize| {
+            match status_name(&solved.outcomes[case]) {
+                "ok" => "ok".into(),
+                status => format!("**{status}**"),
+            }
+        }),
+    ]);
+    document.table(&(0..experiment.cases.len()).collect::<Vec<_>>(), &columns);
+}
+
+/// How close to the best the searches are shown to be, if each has a lower bound.
+fn gap(Solved { experiment, outcomes, .. }: &Solved) -> Option<String> {
+    let searches =
+        experiment.cases.iter().zip(outcomes).filter(|(case, _)| case.method == Method::Search);
+    let gaps = searches.map(|(case, outcome)| {
+        let covering = outcome.as_ref().ok()?;
+        Some((1.0 - covering.lower_bound? / covering.radius).max(case.settings.gap.unwrap_or(1e-6)))
+    });
+    let gap = gaps.collect::<Option<Vec<f64>>>()?.into_iter().reduce(f64::max)?;
+    // Rounded up, to three digits.
+    let unit = 10.0_f64.powf((100.0 * gap).log10().floor() - 2.0);
+    Some(format!("{}%", short(unit * (100.0 * gap / unit - 1e-6).ceil())))
+}
+
+fn centers(geography: &Geography, covering: &Covering) -> String {
+    if covering.centers.len() > MOST_CENTERS {
+        return counted(covering.centers.len(), "center");
+    }
+    places(geography, covering.centers.iter().map(|&center| geography.map.as_written(center)))
+}
+
+/// The status and message of a case that has a message.
+fn trouble<'a>(solved: &'a Solved, case: usize) -> Option<(&'static str, &'a str)> {
+    match &solved.outcomes[case] {
+        Ok(covering) if covering.message.is_empty() => None,
+        Ok(covering) if covering.status == Status::Ok => Some(("ok", &covering.message)),
+        Ok(covering) => Some(("inexact", &covering.message)),
+        Err(reason) => Some(("failed", reason)),
+    }
+}
+
+/// Each distinct trouble, with the first case that has it.
+fn troubles(solved: &Solved) -> Vec<String> {
+    let mut cases_with: BTreeMap<(&str, &str), Vec<usize>> = BTreeMap::new();
+    for case in 0..solved.outcomes.len() {
+        if let Some(trouble) = trouble(solved, case) {
+            cases_with.entry(trouble).or_default().push(case + 1);
+        }
+    }
+    let mut groups: Vec<_> = cases_with.into_iter().collect();
+    groups.sort_by_key(|(_, cases)| cases[0]);
+    let item = |((status, message), cases): ((&str, &str), Vec<usize>)| {
+        let others =
+            (cases.len() > 1).then(|| format!(" and {}", counted(cases.len() - 1, "other")));
+        format!(
+            "Case {}{}, **{status}**: {}",
+            cases[0],
+            others.unwrap_or_default(),
+            escape(message)
+        )
+    };
+    groups.into_iter().map(item).collect()
+}

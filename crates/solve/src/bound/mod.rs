@@ -1,0 +1,180 @@
+//! Lower bounds: radii that no layout can beat.
+//!
+//! If n centers cannot reach some finite set of the region's points within r, they cannot cover the
+//! region. The centers that reach a point in time are those inside its front, traced back from r to
+//! the start. [`cells`] records them, and [`proof`] searches them exhaustively. The search is exact.
+//! The fronts are widened by the engine's error, which is an estimate, so a bound is no formal proof.
+
+mod cells;
+mod points;
+mod proof;
+mod tuning;
+
+use geometry::plane::{Rect, Vec2};
+
+use crate::arrival::{Detail, FieldRequest, last_covered};
+use crate::choice::tracer;
+use crate::covering;
+use crate::error::SolveError;
+use crate::medium::{Approach, Rings};
+use crate::objective::{Layout, Objective};
+use crate::settings::EngineKind;
+use cells::{Cells, Deadlines};
+use proof::{Limits, Proof, Setback};
+use tuning::{
+    AIMED_ERROR, GAP_RATIO, LEEWAY, MAX_CIRCLES, MAX_ERROR, MAX_REACH, MAX_WORK, OVERRUN,
+    WIDEST_GAP,
+};
+
+/// The search for a bound. Its times are those of the objective.
+pub(crate) struct Bounder<'a> {
+    pub objective: &'a Objective<'a>,
+    /// A multiple of the default work.
+    pub effort: f64,
+}
+
+pub(crate) struct Bound {
+    /// No layout has this radius or less.
+    pub radius: f64,
+    /// A layout that beats the given one, if the search met any.
+    pub better: Option<Layout>,
+    /// Why the bound is below its goal, if it is.
+    pub shortfall: Option<String>,
+}
+
+impl Bounder<'_> {
+    /// What keeps this method from giving any bound, if something does.
+    pub fn obstacle(&self) -> Option<&'static str> {
+        let Objective { scene, fleet, .. } = self.objective;
+        let obstacles = [
+            (scene.multiplicity > 1, "a multiplicity above 1"),
+            (fleet.is_mixed(), "free sensors with different factors"),
+        ];
+        obstacles.into_iter().find_map(|(is_there, name)| is_there.then_some(name))
+    }
+
+    /// `goal` gives the bound that is wanted, from the radius of the best layout known.
+    pub fn bound(&self, centers: &[Vec2], goal: impl Fn(f64) -> f64) -> Result<Bound, SolveError> {
+        let mut bound = Bound { radius: 0.0, better: None, shortfall: None };
+        if self.objective.fleet.free().count() > MAX_CIRCLES {
+            bound.shortfall = Some(format!("bounds are for up to {MAX_CIRCLES} circles"));
+            return Ok(bound);
+        }
+        let mut best = self.objective.evaluate(centers.to_vec(), Detail::Fine)?;
+        let last_point = |layout: &Layout| {
+            last_covered(&layout.witnesses, 0.0)
+                .map(|last| last.point)
+                .take(1)
+                .collect::<Vec<Vec2>>()
+        };
+        let mut points = last_point(&best);
+        let (mut kind, mut work) = (self.objective.members[0].kind, self.effort * MAX_WORK);
+        while let Some(radius) = next_radius(bound.radius, goal(best.radius), best.radius) {
+            let shortfall = match self.attempt(kind, radius, &best, &points, &mut work) {
+                Ok(core) => {
+                    bound.radius = radius;
+                    // By a later time, a fixed sensor may reach them.
+                    points = if self.objective.fleet.has_fixed() { last_point(&best) } else { core };
+                    continue;
+                }
+                Err(Setback::Better(layout)) => {
+                    let refined = covering::refine(self.objective, &layout.centers)?.centers;
+                    let refined = self.objective.evaluate(refined, Detail::Fine)?;
+                    if refined.radius < best.radius {
+                        (bound.better, best) = (Some(refined.clone()), refined);
+ if self.objective.fleet.has_fixed() {
+ points = last_point(&best);
+ }
+                        continue;
+                    }
+                    "the engine's error is too large".into()
+                }
+                Err(Setback::Failed(SolveError::Unsuited(_))) if kind == EngineKind::Rays => {
+                    kind = EngineKind::Grid;
+                    continue;
+                }
+                Err(Setback::Failed(SolveError::Cancelled)) => return Err(SolveError::Cancelled),
+                Err(Setback::Failed(error)) => error.in_user_units(self.objective.scene.frame).to_string(),
+                Err(Setback::OutOfWork) => "the work ran out".into(),
+                Err(Setback::TooCoarse) => {
+                    "the engine's error, or the speed far outside the region, leaves too much in doubt".into()
+                }
+            };
+            bound.shortfall = Some(shortfall);
+            break;
+        }
+        Ok(bound)
+    }
+
+    /// Points that no layout reaches within `radius`. The work is taken from `work`.
+    fn attempt(
+        &self,
+        kind: EngineKind,
+        radius: f64,
+        best: &Layout,
+        known: &[Vec2],
+        work: &mut f64,
+    ) -> Result<Vec<Vec2>, Setback> {
+        let (objective, circles, gap) =
+            (self.objective, self.objective.fleet.free().count(), best.radius - radius);
+        let (horizon, (window, is_open)) = (OVERRUN * radius, self.window(radius));
+        let request =
+            FieldRequest { window, horizon, accuracy: AIMED_ERROR * gap / horizon, circles };
+        let class = objective.scene.class(
+            objective.fleet.free().next().map_or(0, |center| objective.fleet.classes[center]),
+        );
+        let [mut traced, backward] =
+            [(); 2].map(|()| class.backward(objective.members[0].problem, radius));
+        let tracer = tracer(&mut traced, kind, request).map_err(Setback::Failed)?;
+        let deadlines = Deadlines { radius, leeway: LEEWAY * gap, horizon };
+        // A hole must be plainly out of the fixed sensors' reach, since no cell stands for those.
+        let (detail, most) = if objective.fleet.has_fixed() {
+            (Detail::Fine, MAX_ERROR * gap)
+        } else {
+            (Detail::Draft, f64::INFINITY)
+        };
+        let noise = 3.0 * objective.noise(detail) * best.radius;
+        let limits = Limits {
+            detail,
+            better: best.radius - noise.max(LEEWAY * gap).min(most),
+            error: MAX_ERROR * gap,
+            work: *work,
+            pass_work: objective.search_cost(&best.centers).pass_work,
+        };
+        let cells =
+            Cells::new(&backward, objective.fleet.sites.as_ref(), deadlines, window, is_open);
+        let mut proof = Proof::new(objective, &*tracer, cells, circles, limits);
+        let outcome = proof.run(known);
+        *work -= proof.cells.work;
+        outcome
+    }
+
+    /// A box about the centers that can reach the region within `radius`, and whether some lie beyond.
+    fn window(&self, radius: f64) -> (Rect, bool) {
+        const RINGS: Rings = Rings { width: 0.1, sectors: 4 };
+        let scene = self.objective.scene;
+        let bounds = scene.region.bounds();
+        if let Some(sites) = &self.objective.fleet.sites {
+            return (bounds.union(sites.shape().bounds()), false);
+        }
+        if scene.domain.is_none() && !scene.medium.varies_in_space() && !scene.medium.has_current()
+        {
+            // Moving a center into the box brings it nearer to all of the region.
+            return (bounds, false);
+        }
+        let range = Approach::new(&scene.medium, bounds, OVERRUN * radius, RINGS).range_in(radius);
+        let [needed, window] = [f64::INFINITY, MAX_REACH].map(|most| {
+            let grown = bounds.grown(range.unwrap_or(f64::INFINITY).min(most));
+            scene.domain.as_ref().map_or(grown, |domain| grown.within(domain.bounds()))
+        });
+        (window, window != needed)
+    }
+}
+
+/// The next radius to rule out, on the way from `proved` to `goal`, unless that is reached.
+fn next_radius(proved: f64, goal: f64, best: f64) -> Option<f64> {
+    let gaps = std::iter::successors(Some((best - goal).max(f64::EPSILON * best)), |gap| {
+        Some(gap * GAP_RATIO).filter(|&gap| gap < (WIDEST_GAP * best).min((best - proved) / 1.5))
+    });
+    (proved < goal).then(|| gaps.skip(1).last().map_or(goal, |gap| best - gap))
+}

@@ -1,0 +1,107 @@
+//! The last descent of an optimisation, and what it has to report.
+
+use geometry::plane::Vec2;
+
+use super::descend::{Ending, descend};
+use super::evaluator::Evaluator;
+use crate::arrival::last_covered;
+use crate::objective::Layout;
+
+pub(crate) struct Optimum {
+    pub centers: Vec<Vec2>,
+    pub radius: f64,
+    /// No layout has a smaller radius, if the method could show that.
+    pub bound: Option<f64>,
+    ending: Ending,
+    evaluations: usize,
+    failures: usize,
+}
+
+impl Optimum {
+    /// Descends from `start` until no center has an empty zone.
+    pub(super) fn below(evaluator: &mut Evaluator, start: Layout) -> Self {
+        let (mut layout, mut ending) = descend(evaluator, start, f64::INFINITY);
+        for _ in 0..layout.centers.len() {
+            let Some(idle) = without_zone(evaluator, &layout) else { break };
+            let Some(last) = last_covered(&layout.witnesses, 0.0).next() else { break };
+            let mut centers = layout.centers.clone();
+            centers[idle] = last.point;
+            // It may have had work that no witness shows: early points, or a first arrival of several.
+            let ceiling = layout.radius * (1.0 + 100.0 * evaluator.noise());
+            let Some(moved) =
+                evaluator.evaluate(centers).ok().filter(|moved| moved.radius <= ceiling)
+            else {
+                break;
+            };
+            (layout, ending) = descend(evaluator, moved, f64::INFINITY);
+        }
+        let Evaluator { evaluations, failures, .. } = *evaluator;
+        Self {
+            centers: layout.centers,
+            radius: layout.radius,
+            bound: None,
+            ending,
+            evaluations,
+            failures,
+        }
+    }
+
+    /// One that was chosen, not descended to.
+    pub fn chosen(Layout { centers, radius, .. }: Layout) -> Self {
+        Self {
+            centers,
+            radius,
+            bound: None,
+            ending: Ending::Converged,
+            evaluations: 1,
+            failures: 0,
+        }
+    }
+
+    /// A draft that could not be evaluated in full.
+    pub(super) fn unrefined(centers: Vec<Vec2>) -> Self {
+        Self {
+            centers,
+            radius: f64::INFINITY,
+            bound: None,
+            ending: Ending::Blocked,
+            evaluations: 1,
+            failures: 1,
+        }
+    }
+
+    /// Adds the evaluations that led up to it.
+    pub(super) fn count(&mut self, evaluator: &Evaluator) {
+        self.evaluations += evaluator.evaluations;
+        self.failures += evaluator.failures;
+    }
+
+    /// What a user should know about how the centers were found.
+    pub fn remarks(&self) -> Vec<String> {
+        let Self { ending, evaluations, failures, .. } = *self;
+        let stall = match ending {
+            Ending::Converged | Ending::Outdone => None,
+            Ending::OutOfSteps => Some("it ran out of steps"),
+            Ending::Blocked => Some("the engine failed on the layouts nearby"),
+        };
+        let stall =
+            stall.map(|why| format!("refining stalled, perhaps short of a local optimum: {why}"));
+        let failed = (failures > 0)
+            .then(|| format!("the engine failed on {failures} of the {evaluations} layouts tried"));
+        stall.into_iter().chain(failed).collect()
+    }
+}
+
+/// A center that reaches no point of the region first: it stands on another, or outside the region
+/// with nothing to do.
+fn without_zone(evaluator: &Evaluator, layout: &Layout) -> Option<usize> {
+    /// Centers this close together are one.
+    const SAME_PLACE: f64 = 1e-9;
+    let (region, centers, speeds) =
+        (&evaluator.objective.scene.region, &layout.centers, layout.speeds());
+    evaluator.objective.fleet.free().filter(|&index| speeds[index] == 0.0).find(|&index| {
+        let mut others = (0..centers.len()).filter(|&other| other != index);
+        region.distance(centers[index]) > SAME_PLACE
+            || others.any(|other| (centers[other] - centers[index]).norm() < SAME_PLACE)
+    })
+}

@@ -1,0 +1,116 @@
+//! Why a problem has no radius.
+
+use geometry::numbers::{place, rounded, short};
+
+use crate::frame::Frame;
+
+/// Why a problem has no radius. Points, times and speeds are in the problem's own units.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum SolveError {
+    /// The speed is zero, negative or undefined inside the region, and does not recover there.
+    #[error(
+        "the speed is {} at {} at t = {}, inside the region before it is covered, so part of the region is never reached; the speed must stay positive there",
+        speed_text(*value), place(*point), short(*time)
+    )]
+    #[non_exhaustive]
+    BadSpeed {
+        /// Where.
+        point: [f64; 2],
+        /// When, on the clock of the speed field.
+        time: f64,
+        /// The speed there and then.
+        value: f64,
+    },
+    /// The current is as fast as the signal or faster, at a center or on the region.
+    #[error(
+        "the current is {} at {} at t = {}, and the signal's own speed is {}; the current must be the slower, at the centers and on the region until it is covered",
+        short(rounded(*current, 7)), place(*point), short(rounded(*time, 12)), short(rounded(*speed, 7))
+    )]
+    #[non_exhaustive]
+    StrongCurrent {
+        /// Where.
+        point: [f64; 2],
+        /// When, on the clock of the speed field.
+        time: f64,
+        /// The speed of the current there and then.
+        current: f64,
+        /// That of the signal, with its sensor's factor.
+        speed: f64,
+    },
+    /// The signal dies out, or walls keep it from part of the region.
+    #[error("part of the region is never reached, near {}: {reason}", place(*point))]
+    #[non_exhaustive]
+    NeverReached {
+        /// A point that no signal reaches.
+        point: [f64; 2],
+        /// What keeps the signal away.
+        reason: String,
+    },
+    /// A center stands where no signal can start.
+    #[error("center {number} at {} {reason}", place(*point))]
+    #[non_exhaustive]
+    BadCenter {
+        /// Which center, counted from 1.
+        number: usize,
+        /// Where it stands.
+        point: [f64; 2],
+        /// What is wrong with that place.
+        reason: String,
+    },
+    /// No number of circles that can be searched meets the deadline.
+    #[error("{}{reason}", point.map(|point| format!("the point {} is reached too late: ", place(point.map(|value| rounded(value, 7))))).unwrap_or_default())]
+    #[non_exhaustive]
+    TooLate {
+        /// A point that is reached too late, if one is known.
+        point: Option<[f64; 2]>,
+        /// How late that is.
+        reason: String,
+    },
+    /// The chosen engine or method cannot solve this kind of problem.
+    #[error("{0}")]
+    Unsuited(String),
+    /// A setting or an argument is out of range, or the data run out.
+    #[error("{0}")]
+    Invalid(String),
+    /// The arguments are sound, but the computation broke down or reached a limit of its own.
+    #[error("{0}")]
+    Numerical(String),
+    /// The task's [`Cancellation`](crate::Cancellation) was used.
+    #[error("the solve was cancelled")]
+    Cancelled,
+}
+
+/// Why a name, a lattice or a set of samples is refused.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{0}")]
+pub struct ArgumentError(pub(crate) String);
+
+impl SolveError {
+    /// Engines report in the solver's frame; this restates their error in the user's.
+    pub(crate) fn in_user_units(mut self, frame: Frame) -> Self {
+        if let Self::BadSpeed { time, value, .. } = &mut self {
+            *time += frame.t0;
+            *value *= frame.scale;
+        }
+        if let Self::StrongCurrent { time, current, speed, .. } = &mut self {
+            (*time, *current, *speed) =
+                (*time + frame.t0, *current * frame.scale, *speed * frame.scale);
+        }
+        if let Self::BadSpeed { point, .. }
+        | Self::StrongCurrent { point, .. }
+        | Self::NeverReached { point, .. }
+        | Self::BadCenter { point, .. } = &mut self
+        {
+            // Eight digits of the region's size, so that the frame's rounding does not show.
+            let unit = 10.0_f64.powf(frame.scale.log10().floor() - 8.0);
+            let snap = |value: f64| (value / unit).round() * unit;
+            *point = frame.to_user((*point).into()).map(snap).into();
+        }
+        self
+    }
+}
+
+fn speed_text(value: f64) -> String {
+    if value.is_nan() { "undefined (NaN)".into() } else { short(value) }
+}

@@ -1,0 +1,114 @@
+//! A problem without a worst case, set up for so many circles: the way into the solver's frame and back.
+
+use geometry::plane::Vec2;
+
+use crate::error::SolveError;
+use crate::fleet::Fleet;
+use crate::medium::passable;
+use crate::placement::{Sensor, Sites};
+use crate::problem::Problem;
+use crate::scene::{SHORE_ALLOWANCE, Scene};
+use crate::task::{Method, Task};
+
+pub(crate) struct Instance {
+    pub problem: Problem,
+    pub scene: Scene,
+    pub fleet: Fleet,
+}
+
+impl Instance {
+    /// Fails, in the user's units, if the speed or a sensor rules out any covering.
+    pub fn new(problem: Problem, task: &Task) -> Result<Self, SolveError> {
+        let scene = Scene::for_circles(&problem, task.circles, task.cancellation.clone());
+        let checked = || {
+            scene.medium.check_duration(0.0)?;
+            scene.medium.check_reachable(&scene.region)?;
+            scene.slowest().medium.check_current(&scene.region, 0.0)?;
+            if let Some(factors) = &scene.factors {
+                factors.steady.medium.check_reachable(&scene.region)?;
+            }
+            Fleet::new(&problem, &scene, task.circles)
+        };
+        let fleet = checked().map_err(|error| explained(&scene, error))?;
+        Ok(Self { problem, scene, fleet })
+    }
+
+    /// All the centers that a task gives, and none if it leaves the free ones to a search.
+    pub fn given(&self, task: &Task) -> Vec<[f64; 2]> {
+        Some(self.problem.all_centers(task.centers))
+            .filter(|all| all.len() == task.circles)
+            .unwrap_or_default()
+    }
+
+    /// A search numbers like centers from west to east, so that a circle keeps its number along a sweep.
+    pub fn user_centers(&self, centers: &[Vec2], method: Method) -> Vec<[f64; 2]> {
+        let Self { problem, scene, fleet } = self;
+        // A center at a given point is reported as it was typed.
+        let (typed, allowance) = match &*problem.sites {
+            Sites::Within(sites) if sites.0.is_finite() => (&sites.0, 2.0 * SHORE_ALLOWANCE),
+            Sites::Region => (&problem.region.0, 2.0 * SHORE_ALLOWANCE),
+            _ => (&problem.region.0, 1e-12),
+        };
+        let place = |(&center, sensor): (&Vec2, Sensor)| {
+            let point = scene.frame.to_user(center);
+            let nearest = typed
+                .is_finite()
+                .then(|| typed.nearest(point))
+                .filter(|&nearest| (scene.frame.to_local(nearest) - center).norm() <= allowance);
+            sensor.at.unwrap_or(nearest.unwrap_or(point).into())
+        };
+        let mut centers: Vec<[f64; 2]> = centers.iter().zip(problem.sensors()).map(place).collect();
+        for class in (0..scene.classes().count()).filter(|_| method == Method::Search) {
+            let alike = || fleet.free().filter(move |&center| fleet.classes[center] == class);
+            let mut places: Vec<[f64; 2]> = alike().map(|center| centers[center]).collect();
+            places.sort_by(|a, b| a[0].total_cmp(&b[0]).then(a[1].total_cmp(&b[1])));
+            alike().zip(places).for_each(|(center, place)| centers[center] = place);
+        }
+        centers
+    }
+}
+
+/// An error of `scene` with its best cause, in the user's units.
+pub(crate) fn explained(scene: &Scene, error: SolveError) -> SolveError {
+    let mut error = diagnose(scene, error);
+    if let SolveError::BadSpeed { value, .. } = &mut error {
+        *value /= scene.pace;
+    }
+    error.in_user_units(scene.frame)
+}
+
+/// A signal that stops is better explained by the place and time at which its speed fails.
+fn diagnose(scene: &Scene, error: SolveError) -> SolveError {
+    /// How many times the first crossing time is doubled while looking.
+    const DOUBLINGS: i32 = 12;
+    let Scene { medium, region, domain, factors, .. } = scene;
+    let first_speed = medium
+        .speed(0.0, region.edges().first().map_or_else(|| region.points()[0], |edge| edge.start()));
+    let times = (0..DOUBLINGS)
+        .filter(|_| passable(first_speed))
+        .map(|doubling| 2.0_f64.powi(doubling) / first_speed);
+    if matches!(error, SolveError::NeverReached { .. })
+        && let Some(strong) = times
+            .clone()
+            .take(4)
+            .find_map(|until| scene.slowest().medium.check_current(region, until).err())
+    {
+        return strong;
+    }
+    match error {
+        // An engine knows only the steady factor of the speed.
+        SolveError::BadSpeed { point, time, value } if factors.is_some() && value != 0.0 => {
+            return SolveError::BadSpeed { point, time, value: medium.speed(time, point.into()) };
+        }
+        SolveError::NeverReached { .. } if domain.is_none() && medium.varies_in_time() => {}
+        _ => return error,
+    }
+    let mut faults = times.filter_map(|until| medium.check_positive(region, until).err());
+    // A speed that fades until it underflows never really was zero.
+    let is_cause = |fault: &SolveError| {
+        matches!(*fault, SolveError::BadSpeed { point, time, .. }
+                if medium.speed(0.99 * time, point.into()) >= 1e-30 * first_speed
+                    && medium.is_sealed(1.001 * time, point.into()))
+    };
+    faults.next().filter(is_cause).unwrap_or(error)
+}

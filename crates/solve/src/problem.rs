@@ -1,0 +1,278 @@
+//! A covering problem.
+
+use std::sync::Arc;
+
+use geometry::plane::Vec2;
+
+use crate::error::SolveError;
+use crate::formula::Formula;
+use crate::medium::{Current, Speed};
+use crate::placement::{Axis, Sensor, Sites, Span};
+use crate::region::{Region, Shape};
+
+/// A region to cover and the medium that signals cross.
+#[derive(Clone, Debug)]
+pub struct Problem {
+    pub(crate) region: Region,
+    /// `None` is the whole plane.
+    pub(crate) domain: Option<Region>,
+    pub(crate) speed: Speed,
+    pub(crate) current: Option<Current>,
+    pub(crate) t0: f64,
+    pub(crate) sites: Arc<Sites>,
+    pub(crate) sensors: Arc<[Sensor]>,
+    pub(crate) multiplicity: usize,
+    pub(crate) worst_case: Vec<Axis>,
+}
+
+impl Problem {
+    /// The most centers that one problem may have.
+    pub const MAX_CIRCLES: usize = 10_000;
+
+    /// Cover `region`, with signals that leave at time 0 and may cross the whole plane.
+    pub fn new(region: Region, speed: impl Into<Speed>) -> Self {
+        Self {
+            region,
+            domain: None,
+            speed: speed.into(),
+            current: None,
+            t0: 0.0,
+            sites: Arc::default(),
+            sensors: Arc::default(),
+            multiplicity: 1,
+            worst_case: Vec::new(),
+        }
+    }
+
+    /// Let the signals leave at `t0`.
+    #[must_use]
+    pub fn starting_at(self, t0: f64) -> Self {
+        Self { t0, ..self }
+    }
+
+    /// Keep signals and centers inside `domain`.
+    #[must_use]
+    pub fn within(self, domain: Region) -> Self {
+        Self { domain: Some(domain), ..self }
+    }
+
+    /// Use another speed.
+    #[must_use]
+    pub fn with_speed(self, speed: impl Into<Speed>) -> Self {
+        Self { speed: speed.into(), ..self }
+    }
+
+    /// Let the signals drift with `current`. It must be slower than they are at the centers and on the region.
+    #[must_use]
+    pub fn with_current(self, current: impl Into<Current>) -> Self {
+        Self { current: Some(current.into()), ..self }
+    }
+
+    /// Let the centers that are not fixed stand only at `sites`.
+    #[must_use]
+    pub fn with_sites(self, sites: Sites) -> Self {
+        Self { sites: sites.into(), ..self }
+    }
+
+    /// Let these be the first circles. Any further ones are [`Sensor::FREE`].
+    #[must_use]
+    pub fn with_sensors(self, sensors: &[Sensor]) -> Self {
+        Self { sensors: sensors.into(), ..self }
+    }
+
+    /// Have each point reached by this many different centers, which may coincide.
+    #[must_use]
+    pub fn with_multiplicity(self, multiplicity: usize) -> Self {
+        Self { multiplicity, ..self }
+    }
+
+    /// Have one layout serve all these start times. The radius is then the worst.
+    #[must_use]
+    pub fn for_every_start(mut self, span: Span) -> Self {
+        self.worst_case.push(Axis { parameter: None, span });
+        self
+    }
+
+    /// The same for a parameter of the formulas. Several spans are crossed.
+    #[must_use]
+    pub fn for_every(mut self, parameter: &str, span: Span) -> Self {
+        self.worst_case.push(Axis { parameter: Some(parameter.into()), span });
+        self
+    }
+
+    /// The problem at one value for each of its spans, as in [`Covering::worst`](crate::Covering::worst), with no worst case.
+    #[must_use]
+    pub fn in_scenario(&self, values: &[f64]) -> Self {
+        let mut problem = Self { worst_case: Vec::new(), ..self.clone() };
+        for (axis, &value) in self.worst_case.iter().zip(values) {
+            match &axis.parameter {
+                Some(name) => {
+                    problem = problem.rewritten(|formula| formula.with_parameter(name, value))
+                }
+                None => problem.t0 = value,
+            }
+        }
+        problem
+    }
+
+    /// With the formulas of its speed and its current changed.
+    pub(crate) fn rewritten(mut self, change: impl Fn(&Formula) -> Formula) -> Self {
+        for part in std::iter::once(&mut self.speed)
+            .chain(self.current.iter_mut().flat_map(|current| &mut current.0))
+        {
+            *part = part.rewritten(&change);
+        }
+        self
+    }
+
+    /// The set to cover.
+    pub fn region(&self) -> &Region {
+        &self.region
+    }
+
+    /// Where signals travel and centers stand. `None` is the whole plane.
+    pub fn domain(&self) -> Option<&Region> {
+        self.domain.as_ref()
+    }
+
+    /// The speed of the signals.
+    pub fn speed(&self) -> &Speed {
+        &self.speed
+    }
+
+    /// What they drift with.
+    pub fn current(&self) -> Option<&Current> {
+        self.current.as_ref()
+    }
+
+    /// Where centers may stand.
+    pub fn sites(&self) -> &Sites {
+        &self.sites
+    }
+
+    /// The sensor of each circle, without end.
+    pub fn sensors(&self) -> impl Iterator<Item = Sensor> + '_ {
+        self.sensors.iter().copied().chain(std::iter::repeat(Sensor::FREE))
+    }
+
+    /// By how many centers each point must be reached.
+    pub fn multiplicity(&self) -> usize {
+        self.multiplicity
+    }
+
+    /// Those of a whole layout's `centers` that are not fixed, as a task takes them.
+    pub fn free_centers(&self, centers: &[[f64; 2]]) -> Vec<[f64; 2]> {
+        centers
+            .iter()
+            .zip(self.sensors())
+            .filter(|(_, sensor)| sensor.at.is_none())
+            .map(|(&center, _)| center)
+            .collect()
+    }
+
+    /// The reverse of that.
+    pub(crate) fn all_centers(&self, free: &[[f64; 2]]) -> Vec<[f64; 2]> {
+        let mut free = free.iter().copied();
+        self.sensors().map_while(|sensor| sensor.at.or_else(|| free.next())).collect()
+    }
+
+    /// With a few values in place of each interval: enough where any scenario that fails will do.
+    pub(crate) fn thinned(&self) -> Self {
+        let mut problem = self.clone();
+        for axis in &mut problem.worst_case {
+            if let Span::Interval([from, to]) = axis.span {
+                axis.span = Span::Values(
+                    (0..4).map(|third| from + (to - from) * f64::from(third) / 3.0).collect(),
+                );
+            }
+        }
+        problem
+    }
+
+    /// With only `part` of the region to cover, and the same sites.
+    pub(crate) fn for_part(self, part: Region) -> Self {
+        let sites = match &*self.sites {
+            Sites::Region => Sites::Within(self.region.clone()),
+            Sites::Shore if self.domain.is_none() => Sites::Along(
+                self.region
+                    .polygons()
+                    .concat()
+                    .into_iter()
+                    .map(|ring| [&ring[..], &ring[..1]].concat())
+                    .collect(),
+            ),
+            _ => return Self { region: part, ..self },
+        };
+        Self { region: part, ..self.with_sites(sites) }
+    }
+
+    /// The same problem. If its region is one point, that takes its size from where the signals start.
+    pub(crate) fn sized_for(&self, centers: &[[f64; 2]]) -> Self {
+        let (mut problem, points) = (self.clone(), self.region.0.points());
+        let Some(&point) =
+            points.first().filter(|first| points.iter().all(|other| other == *first))
+        else {
+            return problem;
+        };
+        let sites = match &*self.sites {
+            Sites::Within(sites) => vec![sites.0.nearest(point).into()],
+            Sites::Along(lines) => lines.concat(),
+            Sites::Shore => {
+                self.domain.iter().map(|domain| domain.0.nearest_boundary(point).into()).collect()
+            }
+            _ => Vec::new(),
+        };
+        let starts = self
+            .sensors
+            .iter()
+            .filter_map(|sensor| sensor.at)
+            .chain(centers.iter().copied())
+            .chain(sites);
+        let distances = starts.map(|start| (Vec2::from(start) - point).norm());
+        if let Some(reach) = distances
+            .filter(|&distance| distance > 1e-9 * point.amax() && distance.is_finite())
+            .reduce(f64::max)
+        {
+            problem.region = Region(Arc::new(Shape::of_point(point, reach / 2.0)));
+        }
+        problem
+    }
+
+    pub(crate) fn fixed_sensors(&self) -> usize {
+        self.sensors.iter().filter(|sensor| sensor.at.is_some()).count()
+    }
+
+    pub(crate) fn check_layout(&self, circles: usize) -> Result<(), SolveError> {
+        let fault = if !(1..=Self::MAX_CIRCLES).contains(&circles) {
+            format!("the number of circles must be from 1 to {}, not {circles}", Self::MAX_CIRCLES)
+        } else if !self.t0.is_finite() {
+            format!("t0 must be finite, not {}", self.t0)
+        } else if self.sensors.len() > circles {
+            format!(
+                "there are {} sensors, but the number of circles is {circles}",
+                self.sensors.len()
+            )
+        } else if !(1..=circles).contains(&self.multiplicity) {
+            format!(
+                "the multiplicity must be from 1 to the number of circles, {circles}, not {}",
+                self.multiplicity
+            )
+        } else if let Some(odd) =
+            self.sensors.iter().find(|sensor| !Sensor::FACTORS.contains(&sensor.factor))
+        {
+            format!("a sensor's factor must be from 1e-6 to 1e6, not {}", odd.factor)
+        } else if self.domain.as_ref().is_some_and(|domain| domain.0.is_finite()) {
+            "the domain must be an area, not a set of points".into()
+        } else if !self.worst_case.iter().all(|axis| axis.span.is_valid()) {
+            "a worst case needs one or more values, all finite".into()
+        } else {
+            return Ok(());
+        };
+        Err(SolveError::Invalid(fault))
+    }
+
+    /// When the signals leave.
+    pub fn t0(&self) -> f64 {
+        self.t0
+    }
+}

@@ -1,0 +1,134 @@
+//! One layout in one scenario: its radius, and the witnesses that can be followed into the next.
+
+use geometry::numbers::short;
+
+use super::crests::Crest;
+use super::tuning::GRID_TOLERANCE;
+use crate::answer::Covering;
+use crate::arrival::{Detail, Query, Witness, latest};
+use crate::choice::first_choice;
+use crate::error::SolveError;
+use crate::instance::{Instance, explained};
+use crate::objective::{Member, Objective};
+use crate::problem::Problem;
+use crate::settings::{EngineChoice, EngineKind, Settings};
+use crate::solver;
+use crate::task::{Method, Task};
+
+#[derive(Clone)]
+pub(super) struct Reading {
+    pub covering: Covering,
+    /// Its witnesses that are later than `floor`, or the radius alone if that is the floor.
+    pub crests: Vec<Crest>,
+    pub floor: f64,
+}
+
+impl Reading {
+    pub fn whole(covering: Covering, values: &[f64]) -> Self {
+        let floor = covering.radius;
+        Self { crests: vec![Crest::whole(values, floor)], floor, covering }
+    }
+}
+
+pub(super) struct Reader<'a> {
+    pub problem: &'a Problem,
+    pub task: &'a Task<'a>,
+    pub centers: &'a [[f64; 2]],
+}
+
+impl Reader<'_> {
+    pub fn evaluate(&self, values: &[f64], settings: &Settings) -> Result<Covering, SolveError> {
+        let free = self.problem.free_centers(self.centers);
+        let task = Task { method: Method::Evaluate, centers: &free, ..self.task.clone() };
+        solver::solve(&self.problem.in_scenario(values), &task, settings)
+            .map_err(|error| named(self.problem, values, error))
+    }
+
+    pub fn needs_grid(&self, values: &[f64], settings: &Settings) -> Result<bool, SolveError> {
+        let Instance { scene, .. } = Instance::new(self.problem.in_scenario(values), self.task)?;
+        Ok(first_choice(&scene, settings.engine) == Ok(EngineKind::Grid)
+            || self.evaluate(values, settings)?.engine == EngineKind::Grid)
+    }
+
+    /// From one pass, which only guesses at its error. The grid's witnesses are too noisy to follow.
+    pub fn trace(
+        &self,
+        values: &[f64],
+        choice: EngineChoice,
+        detail: Detail,
+    ) -> Result<Reading, SolveError> {
+        let Instance { problem, scene, fleet } =
+            &Instance::new(self.problem.in_scenario(values), self.task)?;
+        let kind = first_choice(scene, choice)?;
+        let member = Member::new(problem, scene, kind, kind.default_tolerance())?;
+        let objective = Objective::new(fleet, vec![member]);
+        let witnesses = scene.place_centers(self.centers).and_then(|centers| {
+            objective.witnesses(&objective.members[0], &centers, &mut Query::new(detail))
+        });
+        let witnesses =
+            witnesses.map_err(|error| named(self.problem, values, explained(scene, error)))?;
+        let radius = latest(&witnesses);
+        let covering =
+            |error: f64| Covering::new(self.centers.into(), radius, radius * error, kind);
+        if kind == EngineKind::Grid {
+            return Ok(Reading::whole(covering(GRID_TOLERANCE / 4.0), values));
+        }
+        let followed =
+            witnesses.iter().filter(|witness| witness.time == radius || !is_of_twins(witness));
+        let is_round = scene.region.edges().iter().any(|edge| edge.curvature() != 0.0);
+        Ok(Reading {
+            covering: covering(objective.noise(detail)),
+            crests: followed.map(|witness| Crest::new(values, witness, is_round)).collect(),
+            floor: radius * (1.0 - detail.band()),
+        })
+    }
+
+    /// The true covering, with the witnesses of a pass if that agrees with it.
+    pub fn evaluate_and_trace(
+        &self,
+        values: &[f64],
+        settings: &Settings,
+    ) -> Result<Reading, SolveError> {
+        let covering = self.evaluate(values, settings)?;
+        let allowed = covering.radius_error + covering.radius * covering.engine.default_tolerance();
+        if covering.engine != EngineKind::Grid
+            && let Ok(mut traced) = self.trace(values, settings.engine, Detail::Fine)
+            && let shift = covering.radius - traced.covering.radius
+            && shift.abs() <= allowed
+        {
+            traced.crests.iter_mut().for_each(|crest| crest.time += shift);
+            return Ok(Reading { covering, ..traced });
+        }
+        Ok(Reading::whole(covering, values))
+    }
+}
+
+/// Centers that all but coincide tie everywhere, so rounding decides where such a witness lies.
+fn is_of_twins(Witness { arrivals, .. }: &Witness) -> bool {
+    let gradient = |index: usize| arrivals[index].point_gradient;
+    let are_twins =
+        |one, other| (gradient(one) - gradient(other)).norm() < 1e-6 * gradient(one).norm();
+    (0..arrivals.len()).any(|one| (0..one).any(|other| are_twins(one, other)))
+}
+
+/// The error with the scenario that it arose in.
+pub(super) fn named(problem: &Problem, values: &[f64], error: SolveError) -> SolveError {
+    let names = problem.worst_case.iter().map(|axis| axis.parameter.as_deref().unwrap_or("t0"));
+    let scenario = names
+        .zip(values)
+        .map(|(name, &value)| format!("{name} = {}", short(value)))
+        .collect::<Vec<_>>()
+        .join(", ");
+    let with = |text: String| format!("{text} (where {scenario})");
+    match error {
+        SolveError::BadSpeed { point, .. } => {
+            SolveError::NeverReached { point, reason: with(error.to_string()) }
+        }
+        SolveError::NeverReached { point, reason } => {
+            SolveError::NeverReached { point, reason: with(reason) }
+        }
+        SolveError::Invalid(text) => SolveError::Invalid(with(text)),
+        SolveError::Numerical(text) => SolveError::Numerical(with(text)),
+        other => other,
+    }
+}

@@ -1,0 +1,228 @@
+//! Cases, the variables that tell them apart, and series of them.
+
+use std::fmt;
+use std::sync::Arc;
+
+use geometry::numbers::short;
+
+use super::geography::{Geography, Grid};
+use geodata::sha256;
+use solve::{Covering, Current, Method, Problem, Settings, Sites, Span, Speed};
+
+/// One problem to solve, and how.
+#[derive(Clone, Debug)]
+pub struct Case {
+    /// Empty unless an entry of `cases` names it.
+    pub name: Arc<str>,
+    pub geography: Arc<Geography>,
+    pub problem: Problem,
+    /// Whether the file gives it a `domain`, if only the plane.
+    pub names_domain: bool,
+    /// The speed as the user wrote it.
+    pub speed: Arc<str>,
+    /// And the x and y of the current.
+    pub current: Option<[Arc<str>; 2]>,
+    /// In the order of `Experiment::parameters`. `None` for one that only other cases set.
+    pub parameters: Vec<Option<f64>>,
+    /// Under a deadline, the fewest that are allowed.
+    pub circles: usize,
+    pub deadline: Option<f64>,
+    /// The spans of the problem, in its order: of t0 first, and of parameters.
+    pub worst_case: Arc<[(Variable, Span)]>,
+    /// The layout to evaluate or start from, in the problem's coordinates. May be empty.
+    pub centers: Arc<[[f64; 2]]>,
+    /// The sites, the sensors and the worst case in words, as far as it has them.
+    pub placement: Arc<str>,
+    pub method: Method,
+    pub settings: Settings,
+}
+
+/// Something that may differ between the cases of an experiment.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Variable {
+    Name,
+    Speed,
+    Current,
+    /// The given centers.
+    Centers,
+    T0,
+    Circles,
+    Method,
+    Region,
+    Domain,
+    Seed,
+    Effort,
+    Multiplicity,
+    Deadline,
+    /// The sites, the sensors and the worst case.
+    Placement,
+    /// The solver's other settings.
+    Solver,
+    /// An index into `Experiment::parameters`.
+    Parameter(usize),
+}
+
+/// Cases that differ in one variable only.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Series {
+    /// What sets it apart from the other series, such as "a = 0.25, method = paper". May be empty.
+    pub label: String,
+    /// The variables in the label.
+    pub named_by: Vec<Variable>,
+    /// Indices into `Experiment::cases`, in case order. Never empty.
+    pub cases: Vec<usize>,
+}
+
+/// What a [`Variable`] is in one case.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Value {
+    Number(f64),
+    Text(Arc<str>),
+}
+
+impl Value {
+    pub fn number(&self) -> Option<f64> {
+        match *self {
+            Self::Number(number) => Some(number),
+            Self::Text(_) => None,
+        }
+    }
+}
+
+impl fmt::Display for Value {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Number(number) => out.write_str(&short(*number)),
+            Self::Text(text) => out.write_str(text),
+        }
+    }
+}
+
+impl Case {
+    /// Of all that its outcome depends on. `Debug` text is exact for floats, and takes in any field
+    /// that these types gain. It may change between builds.
+    pub fn digest(&self) -> String {
+        let Self {
+            geography,
+            problem,
+            circles,
+            centers,
+            method,
+            settings,
+            deadline,
+            worst_case,
+            ..
+        } = self;
+        let placement = (problem.multiplicity(), deadline, worst_case);
+        let parts = (
+            &geography.digest,
+            (problem.speed(), problem.current()),
+            problem.t0(),
+            circles,
+            centers,
+            method,
+            settings,
+            placement,
+        );
+        sha256(format!("{parts:?}").as_bytes())
+    }
+
+    /// The speed and the components of any current, as they were written.
+    pub fn formulas(&self) -> impl Iterator<Item = &str> {
+        std::iter::once(&self.speed).chain(self.current.iter().flatten()).map(|text| &**text)
+    }
+
+    /// The grids that those may read.
+    pub fn grids(&self) -> impl Iterator<Item = &Grid> {
+        let grids = self.geography.map.grids.iter().map(|grid| &**grid);
+        grids.filter(|grid| self.formulas().any(|text| text.contains(grid.field.name())))
+    }
+
+    /// Whether its speed or its current may change in time.
+    pub fn varies_in_time(&self) -> bool {
+        let current = self.problem.current().into_iter().flat_map(Current::components);
+        current.chain([self.problem.speed()]).any(Speed::varies_in_time)
+    }
+
+    /// Whether its centers are chosen among finitely many.
+    pub fn has_given_sites(&self) -> bool {
+        match self.problem.sites() {
+            Sites::Within(sites) => sites.area() == 0.0,
+            sites => matches!(sites, Sites::Region) && self.problem.region().area() == 0.0,
+        }
+    }
+
+    /// Its settings for a mere radius.
+    pub fn without_gap(&self) -> Settings {
+        let mut settings = self.settings.clone();
+        settings.gap = None;
+        settings
+    }
+
+    fn solver_in_words(&self) -> String {
+        let Settings { engine, tolerance, gap, .. } = self.settings;
+        let paper =
+            if let Method::Paper(options) = self.method { options } else { Default::default() };
+        let numbers = [
+            ("tolerance", tolerance),
+            ("gap", gap),
+            ("markers", paper.markers.map(|count| count as f64)),
+            ("dt", paper.dt),
+            ("gamma", paper.gamma),
+        ];
+        let numbers = numbers
+            .into_iter()
+            .filter_map(|(name, number)| Some(format!(" and {name} {}", short(number?))));
+        format!("engine {}{}", engine.name(), numbers.collect::<String>())
+    }
+
+    /// What solving has made of `variable`, if it was left to that: the worst value, or the fewest circles.
+    pub fn found(&self, variable: Variable, covering: Option<&Covering>) -> Option<Option<f64>> {
+        match self.worst_case.iter().position(|(own, _)| *own == variable) {
+            Some(axis) => Some(covering.and_then(|covering| covering.worst.get(axis).copied())),
+            None => (variable == Variable::Circles && self.deadline.is_some())
+                .then(|| covering.map(|covering| covering.centers.len() as f64)),
+        }
+    }
+
+    /// The value of `variable` in the results.
+    pub fn result(&self, variable: Variable, covering: Option<&Covering>) -> Value {
+        match self.found(variable, covering) {
+            Some(found) => found.map_or_else(|| Value::Text(Arc::default()), Value::Number),
+            None => self.value(variable),
+        }
+    }
+
+    pub fn value(&self, variable: Variable) -> Value {
+        match variable {
+            Variable::Name => Value::Text(self.name.clone()),
+            Variable::Speed => Value::Text(self.speed.clone()),
+            Variable::Current => Value::Text(
+                self.current.as_ref().map_or("none".into(), |[x, y]| format!("({x}, {y})")).into(),
+            ),
+            Variable::Centers => Value::Text(points_text(&self.centers).into()),
+            Variable::T0 => Value::Number(self.problem.t0()),
+            Variable::Circles => Value::Number(self.circles as f64),
+            Variable::Method => Value::Text(self.method.name().into()),
+            Variable::Region => Value::Text(self.geography.words[0].as_str().into()),
+            Variable::Domain => Value::Text(self.geography.words[1].as_str().into()),
+            Variable::Multiplicity => Value::Number(self.problem.multiplicity() as f64),
+            Variable::Deadline => {
+                self.deadline.map_or_else(|| Value::Text(Arc::default()), Value::Number)
+            }
+            Variable::Placement => Value::Text(self.placement.clone()),
+            Variable::Seed => Value::Number(self.settings.seed as f64),
+            Variable::Effort => Value::Number(self.settings.effort),
+            Variable::Solver => Value::Text(self.solver_in_words().into()),
+            Variable::Parameter(index) => {
+                self.parameters[index].map_or_else(|| Value::Text(Arc::default()), Value::Number)
+            }
+        }
+    }
+}
+
+/// Points as an experiment file writes them.
+pub fn points_text(points: &[[f64; 2]]) -> String {
+    let point = |&[x, y]: &[f64; 2]| format!("[{}, {}]", short(x), short(y));
+    format!("[{}]", points.iter().map(point).collect::<Vec<_>>().join(", "))
+}

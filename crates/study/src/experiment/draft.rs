@@ -1,0 +1,317 @@
+//! An entry of `cases` over the top of the file, as the sweep then changes it.
+
+use std::sync::Arc;
+
+use geometry::numbers::short;
+use rustc_hash::FxHashSet;
+
+use super::fault::Fault;
+use super::geography::{Atlas, Request, Stations, points};
+use super::parameters::Parameters;
+use super::spec::{self, Shape};
+use super::sweep::Setting;
+use super::yaml::{At, Count, Place, Scalar, TextOr};
+use super::{Case, Experiment, Variable, sweep};
+use solve::{Current, Method, PaperOptions, Problem, Settings, Span};
+
+pub(super) struct Draft<'a> {
+    name: Arc<str>,
+    region: &'a At<Shape>,
+    domain: Option<&'a At<TextOr<Shape>>>,
+    sites: Option<&'a At<TextOr<Shape>>>,
+    sensors: &'a [At<spec::Sensor>],
+    multiplicity: usize,
+    deadline: Option<f64>,
+    worst_case: Arc<[(Variable, Span)]>,
+    speed: At<Arc<str>>,
+    current: Option<[At<Arc<str>>; 2]>,
+    parameters: Vec<Option<f64>>,
+    /// For each parameter, whether the shapes use it.
+    is_in_shapes: Vec<bool>,
+    t0: f64,
+    circles: Option<usize>,
+    /// Whether `circles` was written beside `centers`, so that the two must agree.
+    counts_centers: bool,
+    centers: Option<&'a At<Vec<Place>>>,
+    /// Whether some case so far has used them.
+    has_used_centers: bool,
+    method: spec::Method,
+    /// Where a misfit of method, circles and centers is reported.
+    offset: usize,
+    settings: Settings,
+    paper: PaperOptions,
+}
+
+impl<'a> Draft<'a> {
+    pub fn new(
+        experiment: &Experiment,
+        file: &'a spec::File,
+        entry: &'a At<spec::Case>,
+        parameters: &Parameters,
+    ) -> Result<Self, Fault> {
+        let speed: &At<Scalar> = (entry.speed.as_ref().or(file.speed.as_ref()))
+            .ok_or_else(|| Fault::new("the key `speed` is missing"))?;
+        let mut values = parameters.defaults.clone();
+        for (name, value) in &entry.parameters.0 {
+            if let Some(index) = parameters.names.iter().position(|known| *known == name.value) {
+                values[index] = Some(value.0);
+            }
+        }
+        let (region, domain) = (
+            entry.region.as_ref().unwrap_or(&file.region),
+            entry.domain.as_ref().or(file.domain.as_ref()),
+        );
+        let sites = entry.sites.as_ref().or(file.sites.as_ref());
+        let sensors = entry.sensors.as_deref().or(file.sensors.as_deref()).unwrap_or_default();
+        let (centers, method) =
+            (entry.centers.as_ref().or(file.centers.as_ref()), entry.method.or(file.method));
+        let shapes = [&region.value]
+            .into_iter()
+            .chain(domain.into_iter().chain(sites).filter_map(|shape| shape.other()));
+        let formulas = shapes
+            .flat_map(Shape::formulas)
+            .chain(sensors.iter().flat_map(|sensor| sensor.formulas()));
+        let words: FxHashSet<&str> = formulas
+            .chain(centers.into_iter().flat_map(|centers| centers.iter().flatten()))
+            .flat_map(|formula| formula.words())
+            .collect();
+        let is_in_shapes: Vec<bool> =
+            parameters.names.iter().map(|name| words.contains(name.as_str())).collect();
+        let worst_case = experiment.spans(file, entry, &is_in_shapes)?;
+        for (variable, span) in worst_case.iter() {
+            if let Variable::Parameter(index) = *variable {
+                values[index] = Some(span.range()[0]);
+            }
+        }
+        // A case's own centers or deadline outrank the count at the top of the file, and its own count a deadline there.
+        let circles = entry
+            .circles
+            .or(file.circles.filter(|_| entry.centers.is_none() && entry.deadline.is_none()));
+        let deadline = entry
+            .deadline
+            .or(file.deadline.filter(|_| entry.circles.is_none() && entry.centers.is_none()));
+        let multiplicity = entry.multiplicity.or(file.multiplicity).map(|count| {
+            count
+                .within("multiplicity", 1, Problem::MAX_CIRCLES)
+                .map_err(|message| count.fault(message))
+        });
+        let count = |count: At<Count>| {
+            count.within("circles", 1, Problem::MAX_CIRCLES).map_err(|message| count.fault(message))
+        };
+        let t0 = entry
+            .t0
+            .as_ref()
+            .or(file.t0.as_ref())
+            .map(|t0| experiment.clock.parse(&t0.0).map_err(|message| t0.fault(message)));
+        let offsets = [
+            deadline.map(|at| at.offset),
+            centers.map(|at| at.offset),
+            method.map(|at| at.offset),
+            circles.map(|at| at.offset),
+        ];
+        let offset = offsets.into_iter().flatten().next();
+        let text =
+            |formula: &At<Scalar>| At { offset: formula.offset, value: formula.0.trim().into() };
+        let solver = entry.solver.over(file.solver);
+        Ok(Self {
+            name: entry.name.as_ref().map_or("", |name| name.0.trim()).into(),
+            region,
+            domain,
+            speed: text(speed),
+            current: entry
+                .current
+                .as_ref()
+                .or(file.current.as_ref())
+                .map(|current| [&current.x, &current.y].map(text)),
+            parameters: values,
+            is_in_shapes,
+            sites,
+            sensors,
+            worst_case,
+            multiplicity: multiplicity.transpose()?.unwrap_or(1),
+            deadline: deadline
+                .map(|deadline| {
+                    sweep::deadline(deadline.0).map_err(|message| deadline.fault(message))
+                })
+                .transpose()?,
+            t0: t0.transpose()?.unwrap_or(0.0),
+            circles: circles.map(count).transpose()?,
+            counts_centers: entry.circles.is_some() == entry.centers.is_some(),
+            centers,
+            has_used_centers: false,
+            method: method.map_or(spec::Method::Search, |method| method.value),
+            offset: offset.unwrap_or(entry.offset),
+            settings: solver.settings()?,
+            paper: solver.paper_options()?,
+        })
+    }
+
+    pub fn apply(&mut self, setting: Setting) {
+        match setting {
+            Setting::T0(t0) => self.t0 = t0,
+            Setting::Circles(circles) => {
+                (self.circles, self.counts_centers) = (Some(circles), false)
+            }
+            Setting::Method(method) => self.method = method,
+            Setting::Seed(seed) => self.settings.seed = seed,
+            Setting::Effort(effort) => self.settings.effort = effort,
+            Setting::Multiplicity(multiplicity) => self.multiplicity = multiplicity,
+            Setting::Deadline(deadline) => self.deadline = Some(deadline),
+            Setting::Parameter(index, value) => self.parameters[index] = Some(value),
+        }
+    }
+
+    /// The earliest and the latest start, unless the sweep sets it.
+    pub fn starts(&self) -> [f64; 2] {
+        self.worst_case
+            .iter()
+            .find(|(variable, _)| *variable == Variable::T0)
+            .map_or([self.t0; 2], |(_, span)| span.range())
+    }
+
+    /// How many circles, and whether the method gets the centers, of which so many are `given`.
+    fn layout(&self, given: usize, stations: &Stations) -> Result<(usize, bool), Fault> {
+        let (fixed, sensors, multiplicity) =
+            (stations.fixed(), stations.sensors.len(), self.multiplicity);
+        let circles = self.circles.unwrap_or(if given > 0 {
+            sensors.max(fixed + given)
+        } else {
+            sensors.max(multiplicity)
+        });
+        let (free, needs_centers) = (
+            circles.saturating_sub(fixed),
+            matches!(self.method, spec::Method::Evaluate | spec::Method::Refine),
+        );
+        let fault = if fixed + given > Problem::MAX_CIRCLES {
+            format!("there are {} centers; the limit is {}", fixed + given, Problem::MAX_CIRCLES)
+        } else if self.deadline.is_some()
+            && (self.circles.is_some() || given > 0 || self.method != spec::Method::Search)
+        {
+            "a `deadline` searches for the number of circles, so it cannot stand beside `circles`, `centers` or another `method`".into()
+        } else if sensors > circles {
+            format!(
+                "`circles` is {circles}, but `sensors` lists {sensors}, of which {fixed} are fixed"
+            )
+        } else if multiplicity > circles {
+            format!("a `multiplicity` of {multiplicity} needs as many circles, not {circles}")
+        } else if given == 0 && free > 0 && needs_centers {
+            "the methods `evaluate` and `refine` need `centers`".into()
+        } else if given == 0 || given == free {
+            return Ok((circles, given > 0));
+        } else if needs_centers || self.counts_centers {
+            let fixed =
+                if fixed > 0 { format!(", of which {free} are not fixed") } else { String::new() };
+            format!("`circles` is {circles}{fixed}, but `centers` lists {given}")
+        } else {
+            return Ok((circles, false));
+        };
+        Err(Fault::at(self.offset, fault))
+    }
+
+    fn placement_in_words(&self, experiment: &Experiment, stations: &Stations) -> String {
+        let sites = (!stations.words.is_empty()).then(|| format!("sites: {}", stations.words));
+        let fixed =
+            Some(stations.fixed()).filter(|&count| count > 0).map(|count| format!("{count} fixed"));
+        let factors: Vec<f64> = stations
+            .sensors
+            .iter()
+            .map(|sensor| sensor.factor)
+            .filter(|&factor| factor != 1.0)
+            .collect();
+        let factors = factors
+            .chunk_by(|one, next| one == next)
+            .take(4)
+            .map(|run| format!("{} with factor {}", run.len(), short(run[0])));
+        let worst = self
+            .worst_case
+            .iter()
+            .map(|span| format!("worst of {}", experiment.span_in_words(span)));
+        sites.into_iter().chain(fixed).chain(factors).chain(worst).collect::<Vec<_>>().join(", ")
+    }
+
+    pub fn case(&mut self, experiment: &Experiment, atlas: &mut Atlas<'a>) -> Result<Case, Fault> {
+        let parameters = experiment.named(&self.parameters);
+        let mut centers =
+            self.centers.map_or(Ok(Vec::new()), |centers| points(centers, &parameters))?;
+        let in_shapes = self
+            .parameters
+            .iter()
+            .zip(&self.is_in_shapes)
+            .map(|(value, &is_used)| value.filter(|_| is_used));
+        let in_shapes = experiment.named(&in_shapes.collect::<Vec<_>>());
+        let geography = atlas.geography(Request {
+            region: self.region,
+            domain: self.domain,
+            sites: self.sites,
+            sensors: self.sensors,
+            parameters: &in_shapes,
+            centers: &centers,
+        })?;
+        let (circles, has_centers) = self.layout(centers.len(), &geography.stations)?;
+        self.has_used_centers |= has_centers;
+        centers.retain(|_| has_centers);
+        let texts =
+            self.current.as_ref().map(|parts| parts.each_ref().map(|part| part.value.clone()));
+        let unchanged = (experiment.cases.last()).filter(|last| {
+            (&last.speed, &last.current) == (&*self.speed, &texts)
+                && last.parameters == self.parameters
+                && Arc::ptr_eq(&last.geography, &geography)
+        });
+        let compile = |text: &At<Arc<str>>| {
+            geography.map.speed(text, &parameters, false).map_err(|error| text.fault(error))
+        };
+        let (speed, current) = match (unchanged, &self.current) {
+            (Some(last), _) => (last.problem.speed().clone(), last.problem.current().cloned()),
+            (None, Some([x, y])) => {
+                (compile(&self.speed)?, Some(Current::new(compile(x)?, compile(y)?)))
+            }
+            (None, None) => (compile(&self.speed)?, None),
+        };
+        let problem =
+            geography.problem(speed, self.starts()[0]).with_multiplicity(self.multiplicity);
+        Ok(Case {
+            name: self.name.clone(),
+            problem: experiment.for_all(
+                current.into_iter().fold(problem, Problem::with_current),
+                &self.worst_case,
+            ),
+            current: texts,
+            deadline: self.deadline,
+            worst_case: self.worst_case.clone(),
+            placement: self.placement_in_words(experiment, &geography.stations).into(),
+            names_domain: self.domain.is_some(),
+            speed: self.speed.value.clone(),
+            parameters: self.parameters.clone(),
+            circles,
+            centers: geography
+                .map
+                .to_plane(&centers)
+                .map_err(|message| Fault::at(self.offset, message))?
+                .into(),
+            geography,
+            method: match self.method {
+                spec::Method::Search => Method::Search,
+                spec::Method::Refine => Method::Refine,
+                spec::Method::Evaluate => Method::Evaluate,
+                spec::Method::Paper => Method::Paper(self.paper),
+            },
+            settings: self.settings.clone(),
+        })
+    }
+
+    /// Once all its cases are made: that none has used its centers.
+    pub fn warning(&self) -> Option<String> {
+        let given = self
+            .centers
+            .map(|centers| centers.len())
+            .filter(|&given| given > 0 && !self.has_used_centers)?;
+        let whose = if self.name.is_empty() {
+            "a case".into()
+        } else {
+            format!("the case `{}`", self.name)
+        };
+        Some(format!(
+            "{whose} ignores `centers`, which lists {given}, since it has another number of circles"
+        ))
+    }
+}

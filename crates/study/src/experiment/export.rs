@@ -1,0 +1,25 @@
+//! The exports that an experiment asks for, with their cases resolved.
+
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+#[derive(Clone, Debug)]
+pub struct Export {
+    /// A safe file name, with its extension.
+    pub file: String,
+    pub title: String,
+    pub kind: ExportKind,
+    /// Indices into `Experiment::cases`: at least one, and just one for arrival times.
+    pub cases: Vec<usize>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+pub enum ExportKind {
+    /// Centers, circles, zones, last points and paths, for GIS.
+    Geojson,
+    /// The arrival times of one case, as .npz.
+    Arrival,
+    /// The cases as a booktabs table.
+    Latex,
+}

@@ -1,0 +1,27 @@
+//! Where a case takes place: its region, domain and grids, all on one map.
+//!
+//! [`atlas`] makes each geography once. It takes [`shapes`] in their own coordinates, chooses the
+//! map, and puts the [`outlines`] and the [`grids`] on it.
+
+mod atlas;
+mod bridges;
+mod cited;
+mod cut;
+mod grids;
+mod hidden;
+mod outlines;
+mod placed;
+mod polygons;
+mod readings;
+mod shapes;
+mod sources;
+mod stations;
+mod suspicions;
+mod trim;
+mod vectors;
+mod window;
+
+pub(super) use atlas::{Atlas, Request};
+pub use grids::Grid;
+pub use placed::{Geography, Stations};
+pub(super) use shapes::points;

@@ -1,0 +1,47 @@
+//! The steps from a file to an experiment.
+
+use std::path::Path;
+
+use super::fault::{Fault, InputError};
+use super::geography::Atlas;
+use super::limits::{EXPERIMENT_BYTES, check_file_name};
+use super::parameters::Parameters;
+use super::{Experiment, expand, resolve, spec, yaml};
+use geodata::{Files, decode};
+
+impl Experiment {
+    /// Reads and validates an experiment file and its data.
+    pub fn load(path: &Path) -> Result<Self, InputError> {
+        let refuse = |message| InputError::new(path, message);
+        let name = path.file_stem().unwrap_or_default().to_string_lossy();
+        let files = Files::beside(path);
+        let bytes = files.read_experiment(path, EXPERIMENT_BYTES).map_err(refuse)?;
+        check_file_name(&name).map_err(refuse)?;
+        // Text pasted from a page or a PDF has spaces that YAML does not take for spaces.
+        let text = decode(&bytes).map_err(refuse)?.replace(['\u{a0}', '\u{202f}', '\u{2009}'], " ");
+        let built = yaml::parse(&text).and_then(|file| Self::build(&name, &file, &files));
+        built.map_err(|fault| fault.in_file(path, &text))
+    }
+
+    fn build(name: &str, file: &spec::File, files: &Files) -> Result<Self, Fault> {
+        let parameters = Parameters::of(file, files)?;
+        let atlas = Atlas::new(file, files, &parameters.names)?;
+        let [length, time] = [&file.units.length, &file.units.time]
+            .map(|unit| Some(unit.as_ref()?.0.trim().to_owned()));
+        let title =
+            file.title.as_ref().map(|title| title.0.trim()).filter(|title| !title.is_empty());
+        let mut experiment = Self {
+            title: title.unwrap_or(name).into(),
+            units: [length, time.or_else(|| atlas.clock.epoch.map(|_| "hour".into()))],
+            ..Self::blank(name.into(), atlas.clock, parameters.names.clone())
+        };
+        expand::fill(&mut experiment, file, &parameters, atlas)?;
+        experiment.inputs = files.inputs.take();
+        experiment.warnings.splice(..0, files.warnings.take());
+        experiment.tracks = experiment.tracks()?;
+        experiment.checks = resolve::checks(&experiment, &file.checks)?;
+        experiment.figures = resolve::figures(&experiment, file)?;
+        experiment.exports = resolve::exports(&experiment, &file.exports)?;
+        Ok(experiment)
+    }
+}

@@ -1,0 +1,45 @@
+//! Exports as written, to exports of known cases.
+
+use rustc_hash::FxHashSet;
+
+use crate::experiment::fault::Fault;
+use crate::experiment::yaml::At;
+use crate::experiment::{Experiment, Export, ExportKind, limits, spec};
+
+pub(in crate::experiment) fn exports(
+    experiment: &Experiment,
+    written: &[At<spec::Export>],
+) -> Result<Vec<Export>, Fault> {
+    if let Some(extra) = written.get(limits::FIGURES) {
+        return Err(extra.fault(format!("the limit is {} exports", limits::FIGURES)));
+    }
+    let mut files = FxHashSet::default();
+    let one = |written: &At<spec::Export>| {
+        let (default, extension, most) = match written.kind {
+            ExportKind::Geojson => ("covering", ".geojson", limits::MAPPED_CASES),
+            ExportKind::Arrival => ("arrival", ".npz", 1),
+            ExportKind::Latex => ("table", ".tex", limits::CASES),
+        };
+        let name = written.name.as_ref().map_or(default, |name| name.0.trim());
+        let name = name.strip_suffix(extension).unwrap_or(name);
+        limits::check_file_name(name).map_err(|message| written.fault(message))?;
+        let (file, cases) =
+            (format!("{name}{extension}"), experiment.pick(written.r#where.as_ref())?);
+        if cases.len() > most {
+            let most = if most == 1 { "one case".into() } else { format!("up to {most} cases") };
+            return Err(written.fault(format!(
+                "this export holds {most}, but {} match; pick with `where`",
+                cases.len()
+            )));
+        }
+        if !files.insert(file.to_lowercase()) {
+            return Err(
+                written.fault(format!("two exports would write {file}; give each a `name`"))
+            );
+        }
+        let title =
+            written.title.as_ref().map_or(&experiment.title, |title| &title.0).trim().into();
+        Ok(Export { file, title, kind: written.kind, cases })
+    };
+    written.iter().map(one).collect()
+}

@@ -1,0 +1,195 @@
+//! Shapes and grids as written.
+
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+use crate::experiment::yaml::{Amount, At, Entries, ListOr, Number, Pair, Place, Scalar};
+
+/// Exactly one of `rectangle`, `polygon`, `disk`, `regular_polygon`, `points`, `line` and `file`; or `where` alone, to
+/// cut a shape out of a whole grid. Numbers may be formulas in the parameters.
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Shape {
+    pub rectangle: Option<Rectangle>,
+    /// The vertices in order, in either winding.
+    pub polygon: Option<Vec<Place>>,
+    pub disk: Option<Disk>,
+    pub regular_polygon: Option<RegularPolygon>,
+    /// A finite set: to cover, or to choose sites from.
+    pub points: Option<Vec<Place>>,
+    /// For `sites`: the vertices of a line.
+    pub line: Option<Vec<Place>>,
+    /// GeoJSON, a shapefile, KML, WKT or CSV, relative to the experiment file.
+    pub file: Option<At<String>>,
+    /// What to take from the file. By default its area, and for `sites` whatever it has.
+    pub r#as: Option<Reading>,
+    /// Only the file's features that have these properties.
+    #[serde(default)]
+    pub feature: Entries<Scalar>,
+    /// The one to take of an archive's layers, or of KML's folders.
+    pub layer: Option<Scalar>,
+    /// Its coordinate system, such as 4326 or EPSG:32632, or as WKT. By default, the file's own.
+    pub crs: Option<At<Scalar>>,
+    /// Whether to take the numbers as they are, whatever system the file names.
+    pub planar: Option<bool>,
+    /// Polygons cut out of the shape.
+    pub holes: Option<At<Vec<Vec<Place>>>>,
+    /// Only the part in which this formula in x, y, parameters and grids holds, at t = 0.
+    pub r#where: Option<At<Scalar>>,
+    /// Only the connected part that holds this point.
+    pub containing: Option<At<Place>>,
+}
+
+#[derive(Clone, Copy, PartialEq, Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+pub enum Reading {
+    Area,
+    Line,
+    Points,
+}
+
+/// One or more of the first circles. Numbers may be formulas in the parameters.
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Sensor {
+    /// It goes into `centers.csv`. By default, a point's name in its file.
+    pub name: Option<Scalar>,
+    /// Fixes it at this place.
+    pub at: Option<Place>,
+    /// Fixes one at each point of this file.
+    pub file: Option<At<String>>,
+    /// Multiplies its own speed. By default 1.
+    pub factor: Option<Amount>,
+    /// Repeats a free one.
+    pub count: Option<Amount>,
+    /// Only the file's features that have these properties.
+    #[serde(default)]
+    pub feature: Entries<Scalar>,
+    /// The one to take of an archive's layers, or of KML's folders.
+    pub layer: Option<Scalar>,
+    /// The coordinate system of `at` or of the file.
+    pub crs: Option<At<Scalar>>,
+    /// Whether to take the numbers as they are, whatever system the region or the file has.
+    pub planar: Option<bool>,
+}
+
+/// The keys that say what to read of a file of features.
+#[derive(Clone, Copy)]
+pub struct FileKeys<'a> {
+    pub feature: &'a Entries<Scalar>,
+    pub layer: Option<&'a Scalar>,
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Rectangle {
+    pub x: Place,
+    pub y: Place,
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Disk {
+    /// By default the origin.
+    pub center: Option<Place>,
+    /// In kilometres, if the center is a longitude and a latitude.
+    pub radius: Amount,
+}
+
+/// It has a vertex due east of its center.
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct RegularPolygon {
+    /// By default the origin.
+    pub center: Option<Place>,
+    pub sides: Amount,
+    /// The circumradius.
+    pub radius: Amount,
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Grid {
+    /// NetCDF, GeoTIFF, ESRI ASCII, .npy, .npz, or CSV with columns among x, y and t, and the value.
+    pub file: At<String>,
+    /// The x of an array's first and last column.
+    pub x: Option<Pair>,
+    /// The y of an array's first and last row.
+    pub y: Option<Pair>,
+    /// The time of an array's first and last frame.
+    pub t: Option<Pair>,
+    /// The NetCDF variable, .npz member, CSV column or raster band.
+    pub variable: Option<Scalar>,
+    /// For each further axis of a NetCDF variable, the value whose nearest slice is taken.
+    #[serde(default)]
+    pub select: Entries<Scalar>,
+    /// The value or values that mean missing, in place of the well-known ones.
+    pub nodata: Option<ListOr<Scalar, Scalar>>,
+    /// What stands where a table leaves out whole rows or columns of an even grid.
+    pub gaps: Option<Gaps>,
+    /// The values are angles with this period, or no angles for 0. By default, as the file's unit says.
+    pub period: Option<At<Scalar>>,
+    /// Its coordinate system, such as 4326 or EPSG:32632, or as WKT. By default, the file's own.
+    pub crs: Option<At<Scalar>>,
+    /// Whether to take its coordinates as they are, whatever system the file names.
+    pub planar: Option<bool>,
+}
+
+#[derive(Clone, Copy, Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+pub enum Gaps {
+    Missing,
+    Linear,
+}
+
+impl Sensor {
+    pub fn file_keys(&self) -> FileKeys<'_> {
+        FileKeys { feature: &self.feature, layer: self.layer.as_ref() }
+    }
+
+    pub fn formulas(&self) -> impl Iterator<Item = &At<Scalar>> {
+        self.at.iter().flatten().chain(&self.factor).chain(&self.count)
+    }
+}
+
+impl Shape {
+    pub fn file_keys(&self) -> FileKeys<'_> {
+        FileKeys { feature: &self.feature, layer: self.layer.as_ref() }
+    }
+
+    /// All that may name a parameter or a grid.
+    pub fn formulas(&self) -> impl Iterator<Item = &At<Scalar>> {
+        let ranges = self.rectangle.iter().flat_map(|ranges| [&ranges.x, &ranges.y]);
+        let centers = self
+            .disk
+            .iter()
+            .flat_map(|disk| &disk.center)
+            .chain(self.regular_polygon.iter().flat_map(|regular| &regular.center));
+        let vertices = self
+            .polygon
+            .iter()
+            .chain(&self.points)
+            .chain(&self.line)
+            .chain(self.holes.iter().flat_map(|holes| &holes.value))
+            .flatten();
+        let sizes =
+            self.regular_polygon.iter().flat_map(|regular| [&regular.sides, &regular.radius]);
+        let places = ranges.chain(centers).chain(vertices).chain(self.containing.as_deref());
+        places
+            .flatten()
+            .chain(sizes)
+            .chain(self.disk.iter().map(|disk| &disk.radius))
+            .chain(&self.r#where)
+    }
+}
+
+impl Grid {
+    /// Those of x, y and t.
+    pub fn ranges(&self) -> [Option<[f64; 2]>; 3] {
+        [self.x, self.y, self.t].map(|range| Some(range?.map(|number: Number| number.0)))
+    }
+
+    pub fn variable(&self) -> Option<&str> {
+        self.variable.as_ref().map(|variable| variable.0.trim())
+    }
+}

@@ -1,0 +1,262 @@
+//! The experiment file as written. The doc comments become the descriptions in its JSON Schema.
+
+use rustc_hash::FxHashSet;
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+mod data;
+mod output;
+
+pub(super) use data::{FileKeys, Gaps, Grid, Reading, Sensor, Shape};
+pub(super) use output::{Export, Figure, FigureKind, FigureStyle, Where};
+
+use crate::experiment::check::Quantity;
+use crate::experiment::yaml::{At, Count, Entries, ListOr, Number, Pair, Place, Scalar, TextOr};
+
+/// Some values for each of some keys.
+pub(super) type Spans = Entries<ListOr<At<Scalar>, Range>>;
+
+pub(super) fn pair(pair: Pair) -> [f64; 2] {
+    pair.map(|number| number.0)
+}
+
+pub(super) fn pairs(pairs: &[Pair]) -> Vec<[f64; 2]> {
+    pairs.iter().copied().map(pair).collect()
+}
+
+/// An isocover experiment: a region to cover, a speed, and the cases to solve.
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+#[schemars(title = "isocover experiment")]
+pub(super) struct File {
+    /// Heads the figures and the report. By default, the file's name.
+    pub title: Option<Scalar>,
+    /// The set to cover.
+    pub region: At<Shape>,
+    /// Where signals travel and centers stand: `plane` (the default), `region`, or a shape.
+    pub domain: Option<At<TextOr<Shape>>>,
+    /// A number, or a formula in t, x, y, parameters and grids. Required unless every case has one.
+    pub speed: Option<At<Scalar>>,
+    /// A drift that adds to the signal's own velocity.
+    pub current: Option<Current>,
+    /// Named numbers for the formula.
+    #[serde(default)]
+    pub parameters: Entries<Number>,
+    /// Named sampled fields for the formula.
+    #[serde(default)]
+    pub grids: Entries<At<Grid>>,
+    /// For labels, and for dates. No value is converted.
+    #[serde(default)]
+    pub units: Units,
+    /// The date at t = 0, such as 2024-10-28T03:00Z. By default, the first that all dated grids have.
+    pub epoch: Option<At<Scalar>>,
+    /// The start time: a number, or a date. By default 0.
+    pub t0: Option<At<Scalar>>,
+    /// How many centers. By default, enough for `sensors`, `centers` and `multiplicity`.
+    pub circles: Option<At<Count>>,
+    /// The layout to evaluate, or to start from: the circles that are not fixed.
+    pub centers: Option<At<Vec<Place>>>,
+    /// Where free centers may stand: `domain` (the default), `region`, `shore`, or a shape.
+    pub sites: Option<At<TextOr<Shape>>>,
+    /// The first circles, in order: fixed ones, and ones with a speed factor.
+    pub sensors: Option<Vec<At<Sensor>>>,
+    /// Each point must be reached by this many different centers. By default 1.
+    pub multiplicity: Option<At<Count>>,
+    /// Values of t0 or parameters that one layout must serve. `{from, to}` alone is the whole interval.
+    pub worst_case: Option<Spans>,
+    /// Find the fewest circles whose radius is at most this.
+    pub deadline: Option<At<Number>>,
+    /// By default `search`.
+    pub method: Option<At<Method>>,
+    #[serde(default)]
+    pub solver: Solver,
+    /// Values of t0, circles, method, seed, effort, multiplicity, deadline or parameters. All combinations run, the first key slowest.
+    #[serde(default)]
+    pub sweep: Spans,
+    /// Overrides, each crossed with the sweep.
+    #[serde(default)]
+    pub cases: Vec<At<Case>>,
+    /// Stands in for `cases` in a file that has none.
+    #[serde(skip)]
+    sole: [At<Case>; 1],
+    /// Numbers that the results must match.
+    #[serde(default)]
+    pub checks: Vec<At<Check>>,
+    /// By default, figures that suit the sweep.
+    pub figures: Option<Vec<At<Figure>>>,
+    #[serde(default)]
+    pub figure_style: FigureStyle,
+    /// Results for other programs: GIS, NumPy and LaTeX.
+    #[serde(default)]
+    pub exports: Vec<At<Export>>,
+}
+
+/// Two formulas like that of the speed. On the Earth, `x` is east and `y` is north.
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Current {
+    pub x: At<Scalar>,
+    pub y: At<Scalar>,
+}
+
+#[derive(Default, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Units {
+    /// Such as `km`.
+    pub length: Option<At<Scalar>>,
+    /// Such as `hour`. For dates: second, minute, hour or day.
+    pub time: Option<At<Scalar>>,
+}
+
+#[derive(Clone, Copy, PartialEq, Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+pub(super) enum Method {
+    /// A global search.
+    Search,
+    /// The local optimum that `centers` leads to.
+    Refine,
+    /// The radius of `centers`.
+    Evaluate,
+    /// The paper's algorithm.
+    Paper,
+}
+
+#[derive(Clone, Copy, Default, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Solver {
+    /// The error allowed in the radius, as a fraction of it.
+    pub tolerance: Option<At<Number>>,
+    /// Seeds the search. By default 0.
+    pub seed: Option<Count>,
+    /// A multiple of the default search work.
+    pub effort: Option<At<Number>>,
+    pub engine: Option<Engine>,
+    /// Also show that no layout beats the radius by more than this fraction of it.
+    pub gap: Option<At<Number>>,
+    /// For `method: paper`: the markers on a front.
+    pub markers: Option<At<Count>>,
+    /// For `method: paper`: the time step.
+    pub dt: Option<At<Number>>,
+    /// For `method: paper`: the fraction of the Chebyshev step that a center takes.
+    pub gamma: Option<At<Number>>,
+}
+
+#[derive(Clone, Copy, Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+pub(super) enum Engine {
+    Auto,
+    Rays,
+    Grid,
+}
+
+/// Evenly spaced values, with `step` or `count`, unless they are whole numbers. The end is included.
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields, expecting = "a list in [ ], {from, to, step} or {from, to, count}")]
+pub(super) struct Range {
+    pub from: Scalar,
+    pub to: Scalar,
+    pub step: Option<Number>,
+    pub count: Option<Count>,
+}
+
+/// What one case does differently from the top of the file.
+#[derive(Default, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Case {
+    pub name: Option<Scalar>,
+    pub t0: Option<At<Scalar>>,
+    pub circles: Option<At<Count>>,
+    pub centers: Option<At<Vec<Place>>>,
+    pub method: Option<At<Method>>,
+    pub speed: Option<At<Scalar>>,
+    pub current: Option<Current>,
+    #[serde(default)]
+    pub parameters: Entries<Number>,
+    pub region: Option<At<Shape>>,
+    pub domain: Option<At<TextOr<Shape>>>,
+    pub sites: Option<At<TextOr<Shape>>>,
+    pub sensors: Option<Vec<At<Sensor>>>,
+    pub multiplicity: Option<At<Count>>,
+    pub worst_case: Option<Spans>,
+    pub deadline: Option<At<Number>>,
+    /// Only the settings that it names change.
+    #[serde(default)]
+    pub solver: Solver,
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Check {
+    pub quantity: Quantity,
+    /// Picks cases by `name` or by value. By default, all.
+    pub r#where: Option<Where>,
+    pub expected: Option<At<ListOr<Pair, Number>>>,
+    /// Absolute, or a percentage such as `0.5%`. By default 0.0001%.
+    pub tolerance: Option<At<Scalar>>,
+    /// A bound that the result must not exceed.
+    pub at_most: Option<Number>,
+    /// A bound that the result must reach.
+    pub at_least: Option<Number>,
+    /// A value from the literature, which gets a verdict.
+    pub published: Option<At<ListOr<Pair, Number>>>,
+    /// By default 1%.
+    pub published_tolerance: Option<At<Scalar>>,
+    /// Why the published value differs.
+    pub note: Option<Scalar>,
+}
+
+impl File {
+    /// The entries of `cases`, or one that overrides nothing.
+    pub fn entries(&self) -> &[At<Case>] {
+        if self.cases.is_empty() { &self.sole } else { &self.cases }
+    }
+
+    /// The speeds and the currents of the file and of its cases.
+    fn motions(&self) -> impl Iterator<Item = &At<Scalar>> {
+        let speeds =
+            self.speed.iter().chain(self.cases.iter().filter_map(|case| case.speed.as_ref()));
+        speeds.chain(self.currents().flat_map(|current| [&current.x, &current.y]))
+    }
+
+    pub fn currents(&self) -> impl Iterator<Item = &Current> {
+        self.current.iter().chain(self.cases.iter().filter_map(|case| case.current.as_ref()))
+    }
+
+    pub fn shapes(&self) -> impl Iterator<Item = &Shape> {
+        let regions =
+            self.cases.iter().filter_map(|case| case.region.as_deref()).chain([&self.region.value]);
+        let domains = self
+            .cases
+            .iter()
+            .filter_map(|case| case.domain.as_deref())
+            .chain(self.domain.as_deref());
+        let sites =
+            self.cases.iter().filter_map(|case| case.sites.as_deref()).chain(self.sites.as_deref());
+        regions.chain(domains.chain(sites).filter_map(TextOr::other))
+    }
+
+    /// The keys of every `worst_case`.
+    pub fn worst_keys(&self) -> impl Iterator<Item = &At<String>> {
+        let all = self.worst_case.iter().chain(self.cases.iter().flat_map(|case| &case.worst_case));
+        all.flat_map(|spans| &spans.0).map(|(key, _)| key)
+    }
+
+    /// Every name that some formula uses.
+    pub fn names(&self) -> FxHashSet<&str> {
+        let centers = self
+            .cases
+            .iter()
+            .filter_map(|case| case.centers.as_deref())
+            .chain(self.centers.as_deref());
+        let formulas = self
+            .motions()
+            .chain(self.shapes().flat_map(Shape::formulas))
+            .chain(centers.flatten().flatten());
+        let sensors =
+            self.sensors.iter().chain(self.cases.iter().flat_map(|case| &case.sensors)).flatten();
+        formulas
+            .chain(sensors.flat_map(|sensor| sensor.formulas()))
+            .flat_map(|formula| formula.words())
+            .collect()
+    }
+}

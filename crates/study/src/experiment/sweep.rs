@@ -1,0 +1,228 @@
+//! The values that a sweep gives to each of its keys.
+
+use geometry::numbers::short;
+use serde::Deserialize;
+use serde::de::IntoDeserializer;
+
+use super::clock::Clock;
+use super::fault::Fault;
+use super::yaml::{At, Count, DECIMAL_COMMA, ListOr, Number, Scalar};
+use super::{limits, spec};
+use solve::{Problem, Span};
+
+/// One value of one swept key.
+#[derive(Clone, Copy)]
+pub(super) enum Setting {
+    T0(f64),
+    Circles(usize),
+    Method(spec::Method),
+    Seed(u64),
+    Effort(f64),
+    Multiplicity(usize),
+    Deadline(f64),
+    /// An index into the experiment's parameters, and the value.
+    Parameter(usize, f64),
+}
+
+/// The keys that can be swept besides parameters.
+pub(super) const KEYS: [&str; 7] =
+    ["t0", "circles", "method", "seed", "effort", "multiplicity", "deadline"];
+/// Those that a parameter may take over.
+pub(super) const YIELDING_KEYS: [&str; 4] = ["seed", "effort", "multiplicity", "deadline"];
+
+/// The settings of `key`, which is one of [`KEYS`] or of `parameters`.
+pub(super) fn settings(
+    key: &At<String>,
+    values: &ListOr<At<Scalar>, spec::Range>,
+    parameters: &[String],
+    clock: Clock,
+) -> Result<Vec<Setting>, Fault> {
+    let parameter = parameters.iter().position(|name| *name == key.value);
+    let numeric = |number: f64| match (parameter, key.as_str()) {
+        (Some(index), _) => Ok(Setting::Parameter(index, number)),
+        (_, "t0") => Ok(Setting::T0(number)),
+        (_, "circles") => Count::from_number(number)?
+            .within("circles", 1, Problem::MAX_CIRCLES)
+            .map(Setting::Circles),
+        (_, "multiplicity") => Count::from_number(number)?
+            .within("multiplicity", 1, Problem::MAX_CIRCLES)
+            .map(Setting::Multiplicity),
+        (_, "deadline") => deadline(number).map(Setting::Deadline),
+        (_, "seed") => Count::from_number(number).map(|seed| Setting::Seed(seed.0)),
+        (_, "effort") if number > 0.0 && number < limits::EFFORT => Ok(Setting::Effort(number)),
+        (_, "effort") => Err(format!(
+            "`effort` must be above 0 and below {}, not {}",
+            limits::EFFORT,
+            short(number)
+        )),
+        _ => Err("sweep `method` over a list, such as [search, paper]".to_owned()),
+    };
+    let parse = |text: &Scalar| {
+        if key.value == "t0" { clock.parse(&text.0) } else { Number::parse(&text.0) }
+    };
+    let listed = |item: &At<Scalar>| {
+        if key.value == "method" {
+            let word = item.0.trim().to_lowercase();
+            let method = spec::Method::deserialize(word.into_deserializer());
+            return method.map(Setting::Method).map_err(|fault: Fault| fault.or_at(item.offset));
+        }
+        parse(item).and_then(numeric).map_err(|message| item.fault(message))
+    };
+    match values {
+        ListOr::List(items) if items.is_empty() => Err(key.fault("this sweep has no values")),
+        ListOr::List(items) => {
+            check_decimal_commas(items)?;
+            items.iter().map(listed).collect()
+        }
+        ListOr::Other(range) => parse(&range.from)
+            .and_then(|from| {
+                let to = parse(&range.to)?;
+                // A time has no natural step, even between whole numbers.
+                let is_whole = !["t0", "deadline"].contains(&key.as_str())
+                    && range.count.is_none()
+                    && from.fract() == 0.0
+                    && to.fract() == 0.0;
+                numbers(
+                    [from, to],
+                    range.step.or(is_whole.then_some(Number(1.0_f64.copysign(to - from)))),
+                    range.count,
+                )
+            })
+            .and_then(|numbers| numbers.into_iter().map(numeric).collect())
+            .map_err(|message| key.fault(message)),
+    }
+}
+
+pub(super) fn deadline(number: f64) -> Result<f64, String> {
+    if number > 0.0 {
+        Ok(number)
+    } else {
+        Err(format!("`deadline` must be above 0, not {}", short(number)))
+    }
+}
+
+/// The values that a `worst_case` gives to `key`, which is t0 or one of `parameters`.
+pub(super) fn span(
+    key: &At<String>,
+    values: &ListOr<At<Scalar>, spec::Range>,
+    parameters: &[String],
+    clock: Clock,
+) -> Result<Span, Fault> {
+    if let ListOr::Other(spec::Range { from, to, step: None, count: None }) = values {
+        let [from, to] = [from, to].map(|end| {
+            if key.value == "t0" { clock.parse(&end.0) } else { Number::parse(&end.0) }
+                .map_err(|message| key.fault(message))
+        });
+        return Ok(Span::Interval(Span::Interval([from?, to?]).range()));
+    }
+    let number = |setting: Setting| {
+        if let Setting::T0(value) | Setting::Parameter(_, value) = setting {
+            Some(value)
+        } else {
+            None
+        }
+    };
+    Ok(Span::Values(
+        settings(key, values, parameters, clock)?.into_iter().filter_map(number).collect(),
+    ))
+}
+
+/// Without spaces, `[0,1,2]` is three values, but `[0,25]` and `[0,2,0,4]` may well be fractions.
+fn check_decimal_commas(items: &[At<Scalar>]) -> Result<(), Fault> {
+    let tight = |pair: &[At<Scalar>]| {
+        pair[1].offset == pair[0].offset + pair[0].0.len() + 1
+            && pair[1].0.bytes().all(|c| c.is_ascii_digit())
+    };
+    let suspect = match items {
+        [whole, fraction] => whole.0 == "0" && fraction.0.len() > 1,
+        [whole, _, later @ ..] => later.iter().any(|item| item.0 == whole.0),
+        _ => false,
+    };
+    if suspect && items.windows(2).all(tight) {
+        return Err(items[0].fault(format!("`{},{}` {DECIMAL_COMMA}", items[0].0, items[1].0)));
+    }
+    Ok(())
+}
+
+fn numbers(
+    [from, to]: [f64; 2],
+    step: Option<Number>,
+    count: Option<Count>,
+) -> Result<Vec<f64>, String> {
+    let span = to - from;
+    if !span.is_finite() {
+        return Err("this range is too wide".into());
+    }
+    match (step, count) {
+        (Some(Number(step)), None) => {
+            if step == 0.0 || span / step < 0.0 {
+                let [step, from, to] = [step, from, to].map(short);
+                return Err(format!("a step of {step} never leads from {from} to {to}"));
+            }
+            // An end that rounding puts a hair past the last step still counts.
+            let hair =
+                (4.0 * f64::EPSILON * from.abs().max(to.abs()) / step.abs()).clamp(1e-9, 0.5);
+            let steps = (span / step + hair).floor();
+            if steps >= limits::CASES as f64 {
+                return Err(too_many_cases(steps + 1.0));
+            }
+            Ok((0..=steps as usize).map(|index| tidy_sum(from, index as f64 * step)).collect())
+        }
+        (None, Some(count)) => {
+            let steps = count.within("count", 1, limits::CASES)? - 1;
+            if steps == 0 && span != 0.0 {
+                return Err("a range needs a `count` of at least 2 to include both ends".into());
+            }
+            let inner = (0..steps).map(|index| tidy_sum(from, span * index as f64 / steps as f64));
+            Ok(inner.chain([to]).collect())
+        }
+        _ => Err("a range needs either `step` or `count`".into()),
+    }
+}
+
+pub(super) fn too_many_cases(count: f64) -> String {
+    format!("this makes {} cases; the limit is {} in one file", short(count), limits::CASES)
+}
+
+/// The sum, or the short decimal that it misses only by rounding: 1.2, not 1.2000000000000002.
+/// It does not depend on the range's end, so a longer sweep repeats a shorter one's values exactly.
+fn tidy_sum(from: f64, offset: f64) -> f64 {
+    const DIGITS: f64 = 13.0;
+    let (sum, scale) = (from + offset, from.abs().max(offset.abs()));
+    if offset == 0.0 {
+        return sum;
+    }
+    let decimals = (DIGITS - scale.log10().ceil()).max(0.0) as usize;
+    let rounded = format!("{sum:.decimals$}").parse().unwrap_or(sum) + 0.0;
+    if (rounded - sum).abs() <= 4.0 * f64::EPSILON * scale { rounded } else { sum }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn stepped(from: f64, to: f64, step: f64) -> Result<Vec<f64>, String> {
+        numbers([from, to], Some(Number(step)), None)
+    }
+
+    #[test]
+    fn ranges_include_their_end_and_give_short_decimals() {
+        assert_eq!(stepped(0.0, 1.2, 0.4).unwrap(), [0.0, 0.4, 0.8, 1.2]);
+        assert_eq!(stepped(0.3, -0.1, -0.1).unwrap(), [0.3, 0.2, 0.1, 0.0, -0.1]);
+        assert_eq!(stepped(1e-20, 3e-20, 1e-20).unwrap(), [1e-20, 2e-20, 3e-20]);
+        assert_eq!(stepped(0.0, 1.0, 0.3).unwrap(), [0.0, 0.3, 0.6, 0.9]);
+        assert_eq!(stepped(1.7e9, 1.7e9 + 0.3, 0.1).unwrap().len(), 4);
+    }
+
+    #[test]
+    fn thirds_are_not_rounded() {
+        assert_eq!(stepped(0.0, 1.0, 1.0 / 3.0).unwrap(), [0.0, 1.0 / 3.0, 2.0 / 3.0, 1.0]);
+    }
+
+    #[test]
+    fn endless_ranges_are_refused() {
+        assert!(stepped(0.0, 1.0, 0.0).unwrap_err().contains("never leads"));
+        assert!(stepped(0.0, 1.0, -0.1).unwrap_err().contains("never leads"));
+        assert!(stepped(0.0, 1.0, 1e-300).unwrap_err().contains("limit"));
+    }
+}

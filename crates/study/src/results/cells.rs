@@ -1,0 +1,40 @@
+//! Numbers and text as the cells of a table hold them.
+
+use std::borrow::Cow;
+
+use polars::prelude::{Column, DataType, PolarsResult};
+
+/// A column as it is written.
+pub fn cells(column: &Column) -> PolarsResult<Vec<Cow<'_, str>>> {
+    Ok(if column.dtype() == &DataType::String {
+        column.str()?.iter().map(|text| inert(text.unwrap_or_default())).collect()
+    } else {
+        column
+            .f64()?
+            .iter()
+            .map(|number| number.map(number_text).unwrap_or_default().into())
+            .collect()
+    })
+}
+
+/// The shortest text that reads back as the same number.
+pub fn number_text(number: f64) -> String {
+    if number == f64::from(number as i32) {
+        (number as i32).to_string()
+    } else if (1e-5..1e16).contains(&number.abs()) {
+        number.to_string()
+    } else {
+        format!("{number:e}")
+    }
+}
+
+/// Text that a spreadsheet would run as a formula gets an apostrophe before it.
+fn inert(text: &str) -> Cow<'_, str> {
+    let could_run =
+        text.trim_start().starts_with(['=', '+', '-', '@']) || text.starts_with(['\t', '\r']);
+    if could_run && !text.parse().is_ok_and(f64::is_finite) {
+        format!("'{text}").into()
+    } else {
+        text.into()
+    }
+}

@@ -1,0 +1,297 @@
+//! Results judged against checks.
+
+use geometry::numbers::{self, short};
+use geometry::plane::Vec2;
+
+use super::fit::Fit;
+use super::matching::{closest_order, pair_off};
+use super::wording::places;
+use crate::experiment::{
+    Check, CheckValue, Experiment, Geography, Quantity, Tolerance, points_text,
+};
+use crate::runner::Outcome;
+
+/// How a result stands to a published value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Verdict {
+    Reproduced,
+    /// A smaller radius, or fewer circles.
+    Improved,
+    Differs,
+}
+
+impl Verdict {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Reproduced => "reproduced",
+            Self::Improved => "improved",
+            Self::Differs => "differs",
+        }
+    }
+}
+
+/// One check on one case or series: a row of `checks.csv`. Absent values are empty.
+#[derive(Clone, Debug)]
+pub struct CheckRow {
+    pub quantity: &'static str,
+    /// The label of the case or series.
+    pub place: String,
+    pub computed: String,
+    pub expected: String,
+    pub published: String,
+    /// `None` without a published value.
+    pub verdict: Option<Verdict>,
+    pub passed: bool,
+    /// The user's note.
+    pub note: String,
+    /// Why it did not pass.
+    pub fault: String,
+    pub reading: Reading,
+}
+
+/// A check as a reader is shown it. Centers are rounded, and ours stand in the order of theirs.
+#[derive(Clone, Debug, Default)]
+pub struct Reading {
+    pub computed: String,
+    pub expected: String,
+    pub published: String,
+    /// From the published value, and how much is allowed.
+    pub difference: String,
+    pub tolerance: String,
+}
+
+/// A row for each check and each case or series that it picks.
+pub fn judge(experiment: &Experiment, outcomes: &[Outcome], fits: &[Fit]) -> Vec<CheckRow> {
+    let mut rows = Vec::new();
+    for check in &experiment.checks {
+        for &subject in &check.subjects {
+            let is_slope = check.quantity == Quantity::Slope;
+            let geography = &experiment.cases
+                [if is_slope { fits[subject].series.cases[0] } else { subject }]
+            .geography;
+            let (place, computed) = if is_slope {
+                let Fit { series, line, .. } = &fits[subject];
+                (series.label.clone(), line.clone().map(|line| CheckValue::Number(line.slope)))
+            } else {
+                (experiment.label(subject), of_case(geography, check.quantity, &outcomes[subject]))
+            };
+            rows.push(row(geography, check, place, &computed));
+        }
+    }
+    rows
+}
+
+fn of_case(
+    geography: &Geography,
+    quantity: Quantity,
+    outcome: &Outcome,
+) -> Result<CheckValue, String> {
+    let covering = outcome.as_ref().map_err(|_| "the case failed")?;
+    if quantity == Quantity::Radius {
+        return Ok(CheckValue::Number(covering.radius));
+    }
+    if quantity == Quantity::Circles {
+        return Ok(CheckValue::Number(covering.centers.len() as f64));
+    }
+    if quantity == Quantity::LowerBound {
+        return Ok(CheckValue::Number(covering.lower_bound.ok_or("the case has no bound")?));
+    }
+    let as_written = |&center| geography.map.as_written(center);
+    Ok(CheckValue::Centers(covering.centers.iter().map(as_written).collect()))
+}
+
+fn row(
+    geography: &Geography,
+    check: &Check,
+    place: String,
+    computed: &Result<CheckValue, String>,
+) -> CheckRow {
+    let published = computed.as_ref().ok().zip(check.published.as_ref());
+    let verdict = published.map(|(computed, (published, tolerance))| match (computed, published) {
+        _ if is_within(geography, computed, published, *tolerance) => Verdict::Reproduced,
+        (CheckValue::Number(ours), CheckValue::Number(theirs))
+            if matches!(check.quantity, Quantity::Radius | Quantity::Circles) && ours < theirs =>
+        {
+            Verdict::Improved
+        }
+        _ => Verdict::Differs,
+    });
+    let fault = match computed {
+        Ok(computed) => fault(geography, check, computed, verdict),
+        Err(cause) => Some(format!("cannot be computed: {cause}")),
+    };
+    let expected = check.expected.iter().map(|(expected, _)| text(expected));
+    let bounds = [("least", check.at_least), ("most", check.at_most)].into_iter();
+    let bounds = bounds.filter_map(|(side, bound)| Some(format!("at {side} {}", exact(bound?))));
+    let expected = expected.chain(bounds).collect::<Vec<_>>().join(", ");
+    CheckRow {
+        reading: Reading::new(geography, check, computed.as_ref().ok(), &expected),
+        quantity: check.quantity.name(),
+        place,
+        computed: computed.as_ref().map(rounded).unwrap_or_default(),
+        expected,
+        published: check
+            .published
+            .as_ref()
+            .map(|(published, _)| text(published))
+            .unwrap_or_default(),
+        verdict,
+        passed: fault.is_none(),
+        note: check.note.clone(),
+        fault: fault.unwrap_or_default(),
+    }
+}
+
+fn fault(
+    geography: &Geography,
+    check: &Check,
+    computed: &CheckValue,
+    verdict: Option<Verdict>,
+) -> Option<String> {
+    let ours = || text(computed);
+    if let Some((expected, tolerance)) = &check.expected
+        && !is_within(geography, computed, expected, *tolerance)
+    {
+        let tolerance = in_words(*tolerance);
+        return Some(format!(
+            "{} is not within {tolerance} of the expected {}",
+            ours(),
+            text(expected)
+        ));
+    }
+    if let (Some(bound), &CheckValue::Number(number)) = (check.at_most, computed)
+        && number > bound
+    {
+        return Some(format!("{} exceeds the bound {}", ours(), exact(bound)));
+    }
+    if let (Some(bound), &CheckValue::Number(number)) = (check.at_least, computed)
+        && number < bound
+    {
+        return Some(format!("{} is below the bound {}", ours(), exact(bound)));
+    }
+    (verdict == Some(Verdict::Differs) && !check.explained).then(|| {
+        format!(
+            "{} differs from the published value; that needs both `expected` and a `note`",
+            ours()
+        )
+    })
+}
+
+impl Reading {
+    fn new(
+        geography: &Geography,
+        check: &Check,
+        computed: Option<&CheckValue>,
+        expected: &str,
+    ) -> Self {
+        let shown = |value: &CheckValue| match value {
+            CheckValue::Number(number) => short(*number),
+            CheckValue::Centers(centers) => places(geography, centers.iter().copied()),
+        };
+        let reference = check.published.as_ref().or(check.expected.as_ref());
+        let in_order = |value: &CheckValue| match (value, reference) {
+            (CheckValue::Centers(ours), Some((CheckValue::Centers(theirs), tolerance))) => {
+                let order = closest_order(ours, theirs, |one, other| {
+                    apart(geography, *one, *other, *tolerance)
+                });
+                order.map_or((shown(value), None), |(ours, greatest)| {
+                    (shown(&CheckValue::Centers(ours)), Some(greatest))
+                })
+            }
+            (
+                CheckValue::Number(ours),
+                Some((CheckValue::Number(theirs), Tolerance::Relative(_))),
+            ) => (shown(value), Some((ours - theirs) / theirs.abs())),
+            (CheckValue::Number(ours), Some((CheckValue::Number(theirs), _))) => {
+                (shown(value), Some(ours - theirs))
+            }
+            _ => (shown(value), None),
+        };
+        let (computed, difference) = computed.map(in_order).unwrap_or_default();
+        let tolerance = check.published.as_ref().map(|published| published.1);
+        let difference = difference.filter(|difference| difference.is_finite()).zip(tolerance);
+        Self {
+            computed,
+            expected: match &check.expected {
+                Some((centers @ CheckValue::Centers(_), _)) => in_order(centers).0,
+                _ => expected.into(),
+            },
+            published: check.published.as_ref().map(|(value, _)| shown(value)).unwrap_or_default(),
+            difference: difference.map_or(
+                String::new(),
+                |(difference, tolerance)| match tolerance {
+                    Tolerance::Absolute(_) => {
+                        in_words(Tolerance::Absolute(numbers::rounded(difference, 3)))
+                    }
+                    Tolerance::Relative(_) => {
+                        in_words(Tolerance::Relative(numbers::rounded(difference, 3)))
+                    }
+                },
+            ),
+            tolerance: tolerance.map(in_words).unwrap_or_default(),
+        }
+    }
+}
+
+fn in_words(tolerance: Tolerance) -> String {
+    match tolerance {
+        Tolerance::Absolute(distance) => short(distance),
+        Tolerance::Relative(fraction) => format!("{}%", short(100.0 * fraction)),
+    }
+}
+
+fn is_within(
+    geography: &Geography,
+    ours: &CheckValue,
+    theirs: &CheckValue,
+    tolerance: Tolerance,
+) -> bool {
+    match (ours, theirs, tolerance) {
+        (CheckValue::Number(ours), CheckValue::Number(theirs), Tolerance::Absolute(distance)) => {
+            (ours - theirs).abs() <= distance
+        }
+        (CheckValue::Number(ours), CheckValue::Number(theirs), Tolerance::Relative(fraction)) => {
+            (ours - theirs).abs() <= fraction * theirs.abs()
+        }
+        (
+            CheckValue::Centers(ours),
+            CheckValue::Centers(theirs),
+            Tolerance::Absolute(most) | Tolerance::Relative(most),
+        ) => pair_off(ours, theirs, |one, other| apart(geography, *one, *other, tolerance) <= most),
+        _ => false,
+    }
+}
+
+/// The distance between two centers, measured as `tolerance` is.
+fn apart(geography: &Geography, one: [f64; 2], other: [f64; 2], tolerance: Tolerance) -> f64 {
+    let mut offset = Vec2::from(one) - Vec2::from(other);
+    match (&geography.map.projection, tolerance) {
+        (Some(map), Tolerance::Relative(_)) => {
+            offset = Vec2::from(map.to_plane(one)) - Vec2::from(map.to_plane(other))
+        }
+        (Some(_), Tolerance::Absolute(_)) => offset.x -= 360.0 * (offset.x / 360.0).round(),
+        (None, _) => {}
+    }
+    offset.norm()
+        / if matches!(tolerance, Tolerance::Relative(_)) {
+            geography.bounds().size().max()
+        } else {
+            1.0
+        }
+}
+
+/// Every digit, so that a user finds the number in the file that it came from.
+fn exact(number: f64) -> String {
+    super::cells::number_text(number)
+}
+
+fn text(target: &CheckValue) -> String {
+    match target {
+        CheckValue::Number(number) => exact(*number),
+        CheckValue::Centers(centers) => points_text(centers),
+    }
+}
+
+fn rounded(target: &CheckValue) -> String {
+    if let CheckValue::Number(number) = target { short(*number) } else { text(target) }
+}

@@ -1,0 +1,48 @@
+//! The radii that differ from the stored ones which they replace.
+
+use std::path::Path;
+
+use super::frames::{self, Joined, Side};
+use crate::results::solved::{Solved, folder};
+use crate::results::tables;
+
+pub struct Change {
+    /// An index into the fresh cases.
+    pub case: usize,
+    /// The stored radius and the fresh one. A failed case has none.
+    pub radii: [Option<f64>; 2],
+}
+
+/// Cases pair off by the values that vary, so that a longer sweep changes nothing.
+pub fn changes(solved: &Solved, out: &Path) -> Vec<Change> {
+    let experiment = solved.experiment;
+    let stored = frames::read(&out.join(folder(&experiment.name)).join(tables::CASES));
+    let Ok(stored) = stored else { return Vec::new() };
+    let fresh = tables::cases(solved).and_then(|table| frames::as_text(&table.frame));
+    let Ok(fresh) = fresh else { return Vec::new() };
+    let found = experiment.to_be_found(0..experiment.cases.len());
+    let is_varied = |name: &String| {
+        experiment
+            .varied
+            .iter()
+            .any(|&variable| experiment.name_of(variable) == name && !found.contains(&variable))
+    };
+    let names = fresh.columns().iter().map(|column| column.name().to_string());
+    let keys: Vec<String> =
+        names.filter(|name| is_varied(name) && stored.column(name).is_ok()).collect();
+    let Ok(joined) = Joined::new(&fresh, &stored, &keys) else { return Vec::new() };
+    let change = |row: usize| {
+        let numbers = |name| {
+            [Side::Stored, Side::Fresh].map(|side| joined.cell(side, name, row).parse::<f64>().ok())
+        };
+        let (radii, doubt) =
+            (numbers("radius"), numbers("radius_error").iter().flatten().sum::<f64>());
+        let has_changed = match radii {
+            [Some(old), Some(new)] => !super::equivalent::is_within(old, new, doubt),
+            [old, new] => old != new,
+        };
+        let case = joined.cell(Side::Fresh, "case", row).parse::<usize>().ok()? - 1;
+        (has_changed && joined.has(Side::Stored, row)).then_some(Change { case, radii })
+    };
+    (0..joined.height()).filter_map(change).collect()
+}

@@ -1,0 +1,93 @@
+//! Solves one case, and explains a failure in the terms of its files.
+
+use geometry::numbers::{place, rounded, short};
+use geometry::plane::Rect;
+
+use super::data_error::DataError;
+use super::job::Outcome;
+use crate::experiment::{Case, Experiment};
+use solve::{Progress, SolveError, Task};
+
+pub(super) fn solve(
+    experiment: &Experiment,
+    case: usize,
+    progress: &(dyn Fn(Progress) + Sync),
+) -> Outcome {
+    let case = &experiment.cases[case];
+    let (task, data) = (
+        Task::new(case.method, case.circles).with_centers(&case.centers).on_progress(progress),
+        DataError { experiment, case },
+    );
+    let task = case.deadline.into_iter().fold(task, Task::by_deadline);
+    match case.problem.solve(&task, &data.settings()) {
+        Ok(covering) => Ok(data.added_to(covering)),
+        Err(error) => Err(explained(error, case)),
+    }
+}
+
+fn explained(mut error: SolveError, case: &Case) -> String {
+    let map = &case.geography.map;
+    if let SolveError::StrongCurrent { point, current, speed, .. } = &mut error {
+        let scale = map.scales([*point].into_iter())[0];
+        (*current, *speed) = (*current / scale, *speed / scale);
+    }
+    let mut grids = case.grids();
+    let (SolveError::BadSpeed { point, .. }
+    | SolveError::NeverReached { point, .. }
+    | SolveError::TooLate { point: Some(point), .. }
+    | SolveError::StrongCurrent { point, .. }
+    | SolveError::BadCenter { point, .. }) = error
+    else {
+        let is_cut = grids.any(|grid| {
+            grid.has_later_frames
+                && error.to_string().contains(&format!("outlasts grid `{}`", grid.field.name()))
+        });
+        let advice = if is_cut {
+            ". Its file goes on, but no more of it fits in memory; give a smaller `domain`, or thin its frames"
+        } else {
+            ""
+        };
+        return format!("{error}{advice}");
+    };
+    let is_beyond = |(nodes, value): (&[f64], f64)| {
+        nodes
+            .first()
+            .zip(nodes.last())
+            .is_some_and(|(&first, &last)| !(first..=last).contains(&value))
+    };
+    match grids.find(|grid| grid.field.axes().into_iter().zip(point).any(is_beyond)) {
+        Some(grid)
+            if !matches!(error, SolveError::BadCenter { .. } | SolveError::TooLate { .. }) =>
+        {
+            let vertices = [
+                case.geography.region.polygons().concat().concat(),
+                case.geography.region.points(),
+            ]
+            .concat();
+            let ranges =
+                Rect::around(vertices.into_iter().map(|vertex| map.as_written(vertex).into()))
+                    .ranges();
+            let ([[west, east], [south, north]], [x, y]) = (
+                ranges.map(|ends| ends.map(|end| short(rounded(end, 8)))),
+                if map.projection.is_some() { ["lon", "lat"] } else { ["x", "y"] },
+            );
+            format!(
+                "the region reaches outside grid `{}`, where the speed is undefined: the region has {x} from {west} to {east} and {y} from {south} to {north}, and the grid has {}",
+                grid.field.name(),
+                grid.words
+            )
+        }
+        outside => {
+            let degrees = map.projection.as_ref().map(|projection| {
+                format!(
+                    " (that point is in kilometres; its longitude and latitude are {})",
+                    place(projection.to_degrees(point))
+                )
+            });
+            let outside = outside.map(|grid| {
+                format!("; it is outside grid `{}`, which has {}", grid.field.name(), grid.words)
+            });
+            format!("{error}{}{}", degrees.unwrap_or_default(), outside.unwrap_or_default())
+        }
+    }
+}

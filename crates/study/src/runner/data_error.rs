@@ -1,0 +1,266 @@
+//! The errors that the solver cannot know of: those of the map, of resampled grids, of outlines cut by
+//! `where`, and of reading only a window of a grid.
+
+use std::f64::consts::PI;
+
+use geometry::numbers::{rounded, short};
+use geometry::plane::{Rect, Vec2};
+
+use crate::experiment::{Case, Experiment};
+use solve::{
+    Covering, Current, EngineKind, Lattice, Method, Problem, Region, Settings, Speed, Status,
+};
+
+/// The error allowed for solver and data together, unless the file sets a tolerance. No map or cut
+/// keeps the nine digits of the exact engines.
+const DATA_TOLERANCE: f64 = 1e-3;
+/// The least share of the tolerance that the solver is asked to fit into beside the data.
+const LEAST_SHARE: f64 = 0.2;
+/// The change under a coarser resampling is taken this many times, as for an error of first order.
+const RESAMPLING_SAFETY: f64 = 1.7;
+
+/// The error that a case's radius may have and be `ok`, as a fraction of it.
+pub fn tolerance(case: &Case, engine: EngineKind) -> f64 {
+    let is_inexact = case.geography.map.projection.is_some() || case.geography.is_cut;
+    case.settings
+        .tolerance
+        .or(is_inexact.then_some(DATA_TOLERANCE))
+        .unwrap_or(engine.default_tolerance())
+}
+
+pub(super) struct DataError<'a> {
+    pub experiment: &'a Experiment,
+    pub case: &'a Case,
+}
+
+/// How far one cause may move the radius, and what to tell a user if that is too far.
+struct Doubt {
+    time: f64,
+    remark: String,
+}
+
+impl DataError<'_> {
+    /// The case's settings, with room in the gap for the error of its map.
+    pub fn settings(&self) -> Settings {
+        let mut settings = self.case.settings.clone();
+        if let Some((gap, distortion)) = settings.gap.as_mut().zip(self.distortion(&[])) {
+            *gap = (*gap - 1.5 * distortion).max(*gap / 2.0);
+        }
+        settings
+    }
+
+    pub fn added_to(&self, mut covering: Covering) -> Covering {
+        let doubts = [
+            self.of_map(&covering),
+            self.of_resampling(&covering),
+            self.of_cut(&covering),
+            self.of_window(&covering),
+        ];
+        let doubts: Vec<Doubt> = doubts.into_iter().flatten().collect();
+        let Some(worst) = doubts.iter().max_by(|a, b| a.time.total_cmp(&b.time)) else {
+            return covering;
+        };
+        let (error, tolerance) = (
+            doubts.iter().map(|doubt| doubt.time).sum::<f64>(),
+            tolerance(self.case, covering.engine),
+        );
+        let room = tolerance - error / covering.radius;
+        self.make_room(&mut covering, room, tolerance);
+        let own = covering.radius_error;
+        covering.radius_error += error;
+        self.widen_bound(&mut covering, error);
+        if covering.radius_error > tolerance * covering.radius {
+            if covering.status == Status::Ok || error > own {
+                covering.remark(&worst.remark);
+            }
+            covering.status = Status::Inexact;
+        }
+        covering
+    }
+
+    /// Where the data leave the solver less room than it took, a finer evaluation may fit.
+    fn make_room(&self, covering: &mut Covering, room: f64, tolerance: f64) {
+        let mut finer = self.case.without_gap();
+        finer.tolerance = Some(room);
+        if room >= LEAST_SHARE * tolerance
+            && covering.radius_error > room * covering.radius
+            && covering.status == Status::Ok
+            && !matches!(self.case.method, Method::Paper(_))
+            && let Ok(mut again) = self
+                .case
+                .problem
+                .evaluate(&self.case.problem.free_centers(&covering.centers), &finer)
+        {
+            again.remark(&covering.message);
+            again.lower_bound = covering.lower_bound;
+            *covering = again;
+        }
+    }
+
+    /// A bound for the data as they were read holds for the true ones once it is lowered by their error.
+    fn widen_bound(&self, covering: &mut Covering, error: f64) {
+        let (Some(bound), gap) = (covering.lower_bound, self.case.settings.gap.unwrap_or(1.0))
+        else {
+            return;
+        };
+        let (widened, goal) = ((bound - error).max(0.0), covering.radius * (1.0 - gap));
+        covering.lower_bound = Some(widened);
+        if widened < goal && bound >= goal {
+            let percent = percent(1.0 - widened / covering.radius);
+            covering.remark(&format!("with the error of the map and the data, the lower bound is {percent}% below the radius"));
+        }
+    }
+
+    /// The fraction by which the lengths of paths from `centers` may be off, on a map.
+    fn distortion(&self, centers: &[[f64; 2]]) -> Option<f64> {
+        let Case { problem, geography, .. } = self.case;
+        let circles = centers.len().max(self.case.circles);
+        let projection = geography.map.projection.as_ref()?;
+        let parts =
+            [problem.region()].into_iter().chain(problem.domain()).flat_map(Region::polygons);
+        let points = parts
+            .flatten()
+            .flatten()
+            .chain(problem.region().points())
+            .chain(centers.iter().copied());
+        let reach = points.map(|point| Vec2::from(point).norm()).fold(0.0, f64::max);
+        // Circles smaller than this could not cover the region's area. Points have no sides to stray.
+        let least = (problem.region().area() / (PI * circles as f64)).sqrt();
+        Some(projection.distortion(reach, if least > 0.0 { least } else { reach.max(1.0) }))
+    }
+
+    /// How far the radius of the same centers is from that of `covering`, at `factor` times the speed and the current.
+    fn shift(&self, covering: &Covering, factor: f64, is_coarse: bool) -> Option<f64> {
+        let Case { geography, parameters, problem, .. } = self.case;
+        let scaled = |text: &str| {
+            geography
+                .map
+                .speed(&format!("({text})*{factor}"), &self.experiment.named(parameters), is_coarse)
+                .ok()
+        };
+        let mut parts = self.case.formulas().map(scaled).collect::<Option<Vec<_>>>()?.into_iter();
+        let changed = problem.clone().with_speed(parts.next()?);
+        let current = parts.next().zip(parts.next()).map(|(x, y)| Current::new(x, y));
+        let again = current
+            .into_iter()
+            .fold(changed, Problem::with_current)
+            .in_scenario(&covering.worst)
+            .evaluate(&problem.free_centers(&covering.centers), &self.case.without_gap())
+            .ok()?;
+        Some((again.radius - covering.radius).abs())
+    }
+
+    /// In a steady medium the radius moves in proportion to lengths. A speed that changes in time can
+    /// magnify that, so the centers are then evaluated again with the speed that much lower and higher.
+    fn of_map(&self, covering: &Covering) -> Option<Doubt> {
+        let distortion = self.distortion(&covering.centers)?;
+        let factors = [1.0 / (1.0 + distortion), 1.0 + distortion]
+            .into_iter()
+            .filter(|_| self.case.varies_in_time());
+        let time = factors
+            .map(|factor| self.shift(covering, factor, false))
+            .try_fold(distortion * covering.radius, |most, shift| Some(most.max(shift?)));
+        let advice = if time.is_some() {
+            "; for less, project the region yourself"
+        } else {
+            ", and that much may leave the region uncovered"
+        };
+        Some(Doubt {
+            time: time.unwrap_or(covering.radius),
+            remark: format!("lengths on the map may be {}% off{advice}", percent(distortion)),
+        })
+    }
+
+    fn of_resampling(&self, covering: &Covering) -> Option<Doubt> {
+        let grid = self.case.grids().find(|grid| grid.coarser.is_some())?;
+        let time = self
+            .shift(covering, 1.0, true)
+            .map_or(covering.radius, |shift| RESAMPLING_SAFETY * shift);
+        let remark = format!(
+            "resampling grid `{}` onto the map may move the radius by {}%; give all grids in longitude and latitude",
+            grid.field.name(),
+            percent(time / covering.radius)
+        );
+        Some(Doubt { time, remark })
+    }
+
+    /// The time that a signal needs to cross what the true outline may have more, where that is longest.
+    fn of_cut(&self, covering: &Covering) -> Option<Doubt> {
+        let (geography, problem) =
+            (&self.case.geography, self.case.problem.in_scenario(&covering.worst));
+        let end = problem.t0() + covering.radius;
+        let doubts = Some(&geography.cut_doubts).filter(|_| geography.is_cut)?;
+        let speeds = over_the_ground(
+            &problem,
+            end,
+            &doubts.iter().map(|doubt| doubt.0).collect::<Vec<_>>(),
+            -1.0,
+        );
+        let times = doubts
+            .iter()
+            .zip(speeds)
+            .filter(|(_, speed)| *speed > 0.0)
+            .map(|((_, stray), speed)| stray / speed);
+        let time = times.fold(0.0, f64::max);
+        Some(Doubt {
+            time,
+            remark: format!(
+                "the outline that `where` cuts may move the radius by {}%",
+                percent(time / covering.radius)
+            ),
+        })
+    }
+
+    /// How much sooner a path could be that leaves the part of a grid that was read. It must get to the
+    /// rim, and come back at no more than the greatest speed inside.
+    fn of_window(&self, covering: &Covering) -> Option<Doubt> {
+        const NODES: usize = 150;
+        let (geography, problem) =
+            (&self.case.geography, self.case.problem.in_scenario(&covering.worst));
+        let window = self.case.grids().filter_map(|grid| grid.window).reduce(Rect::within)?;
+        let ([x, y], radius) = (window.ranges(), covering.radius);
+        let lattice = Lattice::new(x, y, NODES, NODES).ok()?;
+        let factors = problem.sensors().take(covering.centers.len()).map(|sensor| sensor.factor);
+        let (fastest, points) = (factors.fold(0.0, f64::max), lattice.points().collect::<Vec<_>>());
+        let speeds = [0.0, 0.5, 1.0].into_iter().flat_map(|share| {
+            over_the_ground(&problem, problem.t0() + share * radius, &points, 1.0 / fastest)
+        });
+        let top = 1.05 * fastest * speeds.filter(|speed| speed.is_finite()).fold(0.0, f64::max);
+        let back = |point: [f64; 2]| Rect::at(point.into()).gap_to(geography.bounds()) / top;
+        let inner = window.grown(-0.001 * window.size().min());
+        let rim =
+            || lattice.points().enumerate().filter(|(_, point)| !inner.contains((*point).into()));
+        let centers = Rect::around(covering.centers.iter().map(|&center| center.into()));
+        if rim()
+            .all(|(_, point)| Rect::at(point.into()).gap_to(centers) / top + back(point) >= radius)
+        {
+            return None;
+        }
+        let times =
+            problem.signals(covering).and_then(|signals| signals.arrival_times(&lattice, radius));
+        let soonest = times.map_or(0.0, |times| {
+            rim().map(|(node, point)| times[node] + back(point)).fold(radius, f64::min)
+        });
+        let remark = "a path that leaves the part of the grids that was read could be sooner; give a `domain` that holds all paths".into();
+        (soonest < radius).then_some(Doubt { time: radius - soonest, remark })
+    }
+}
+
+/// The speed at each of `points`, plus this `share` of that of any current.
+fn over_the_ground(problem: &Problem, t: f64, points: &[[f64; 2]], share: f64) -> Vec<f64> {
+    let values = |part: &Speed| part.values(t, points.iter().copied());
+    let mut speeds = values(problem.speed());
+    if let Some([x, y]) =
+        problem.current().map(|current| current.components().each_ref().map(values))
+    {
+        speeds
+            .iter_mut()
+            .zip(x.into_iter().zip(y))
+            .for_each(|(speed, (x, y))| *speed += share * x.hypot(y));
+    }
+    speeds
+}
+
+fn percent(fraction: f64) -> String {
+    short(rounded(100.0 * fraction, 2))
+}

@@ -1,0 +1,115 @@
+//! Solves cases in parallel, through the cache.
+
+mod cache;
+mod case;
+mod data_error;
+mod disk;
+mod job;
+mod progress;
+
+use std::panic::{self, AssertUnwindSafe};
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+pub use cache::Cache;
+pub use data_error::tolerance;
+pub use disk::{Staging, WriteError};
+pub use job::Outcome;
+pub use progress::{printable, tell};
+
+use crate::experiment::Experiment;
+use cache::Key;
+use job::Job;
+use progress::RunProgress;
+
+/// One of `count` interleaved shares of a run's cases. `number` counts from 1.
+#[derive(Clone, Copy, Debug)]
+pub struct Shard {
+    pub number: usize,
+    pub count: usize,
+}
+
+/// The cases of a run in order, with the outcomes that the cache already has.
+pub struct Schedule<'a> {
+    jobs: Vec<Job<'a>>,
+    /// With the key of each job.
+    cache: Option<(Cache, Vec<Key>)>,
+}
+
+impl<'a> Schedule<'a> {
+    pub fn new(experiments: &'a [Experiment], cache: Option<Cache>, shard: Option<Shard>) -> Self {
+        let Shard { number, count } = shard.unwrap_or(Shard { number: 1, count: 1 });
+        let all = experiments.iter().flat_map(|experiment| {
+            (0..experiment.cases.len()).map(move |case| Job {
+                experiment,
+                case,
+                outcome: OnceLock::new(),
+            })
+        });
+        let mut jobs: Vec<Job> = all.skip(number - 1).step_by(count).collect();
+        let cache = cache.map(|cache| {
+            let keys: Vec<Key> =
+                jobs.iter().map(|job| job.experiment.cases[job.case].digest()).collect();
+            let stored = cache.find(&keys);
+            for (job, key) in jobs.iter_mut().zip(&keys) {
+                job.outcome = stored.get(key).cloned().map(OnceLock::from).unwrap_or_default();
+            }
+            (cache, keys)
+        });
+        Self { jobs, cache }
+    }
+
+    pub fn len(&self) -> usize {
+        self.jobs.len()
+    }
+
+    pub fn unsolved(&self) -> impl Iterator<Item = &Job<'a>> {
+        self.jobs.iter().filter(|job| job.outcome.get().is_none())
+    }
+
+    /// Solves what is missing on rayon's pool, and returns every outcome in order. `kept` counts
+    /// those that go into the cache.
+    pub fn solve(self, kept: &AtomicUsize) -> Result<Vec<Outcome>, WriteError> {
+        let pending: Vec<usize> =
+            (0..self.len()).filter(|&index| self.jobs[index].outcome.get().is_none()).collect();
+        let progress = RunProgress::new(pending.len());
+        for job in &self.jobs {
+            if let Some(Err(cause)) = job.outcome.get() {
+                progress.failed(job, cause);
+            }
+        }
+        let log = match &self.cache {
+            Some((cache, keys)) if !pending.is_empty() => Some((cache.new_log()?, keys)),
+            _ => None,
+        };
+        // Each thread takes whole cases from one queue, so a thread never starts a second case
+        // inside its first. Once the queue is empty, it helps the searches that still run.
+        let next = AtomicUsize::new(0);
+        let work = |_: rayon::BroadcastContext| {
+            while let Some(&index) = pending.get(next.fetch_add(1, Ordering::Relaxed)) {
+                let job = &self.jobs[index];
+                let meter = progress.start(job);
+                let solve =
+                    || case::solve(job.experiment, job.case, &|progress| meter.update(progress));
+                let outcome = match panic::catch_unwind(AssertUnwindSafe(solve)) {
+                    Ok(outcome) => {
+                        let saved =
+                            log.as_ref().map(|(log, keys)| log.append(&keys[index], &outcome));
+                        saved
+                            .transpose()
+                            .inspect_err(|_| next.store(pending.len(), Ordering::Relaxed))?;
+                        kept.fetch_add(usize::from(log.is_some()), Ordering::Relaxed);
+                        outcome
+                    }
+                    Err(_) => {
+                        Err("the solver stopped on a fault of its own; please report it".into())
+                    }
+                };
+                meter.finish(job.outcome.get_or_init(|| outcome));
+            }
+            Ok(())
+        };
+        rayon::broadcast(work).into_iter().collect::<Result<(), WriteError>>()?;
+        Ok(self.jobs.into_iter().filter_map(|job| job.outcome.into_inner()).collect())
+    }
+}

@@ -1,0 +1,98 @@
+//! The progress bar, and messages on standard error.
+
+use std::io::{self, IsTerminal, Write};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::time::Duration;
+
+use indicatif::{ProgressBar, ProgressStyle};
+
+use super::job::{Job, Outcome};
+use solve::Progress;
+
+/// The bar's steps for one case, so that a long search moves it.
+const STEPS: u64 = 1000;
+const TEMPLATE: &str = "{bar:24} {percent:>3}% {prefix} {elapsed} {wide_msg}";
+
+/// Users' text without the control characters that would steer a terminal.
+pub fn printable(text: &str) -> String {
+    text.replace(|c: char| c.is_control() && c != '\n', " ")
+}
+
+/// Writes a line to standard error. A closed stream must not stop a run.
+pub fn tell(message: &str) {
+    let _ = io::stderr().write_all((printable(message) + "\n").as_bytes());
+}
+
+pub(super) struct RunProgress {
+    /// Only on a terminal.
+    bar: Option<ProgressBar>,
+    cases: usize,
+    finished: AtomicU64,
+}
+
+/// One running case's share of the bar.
+pub(super) struct Meter<'a> {
+    progress: &'a RunProgress,
+    job: &'a Job<'a>,
+    steps: AtomicU64,
+}
+
+impl RunProgress {
+    pub fn new(cases: usize) -> Self {
+        let bar = (cases > 0 && io::stderr().is_terminal()).then(|| {
+            let style = ProgressStyle::with_template(TEMPLATE);
+            let bar = ProgressBar::new(cases as u64 * STEPS)
+                .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
+                .with_prefix(format!("0/{cases}"));
+            bar.enable_steady_tick(Duration::from_millis(200));
+            bar
+        });
+        Self { bar, cases, finished: AtomicU64::new(0) }
+    }
+
+    pub fn start<'a>(&'a self, job: &'a Job) -> Meter<'a> {
+        if let Some(bar) = &self.bar {
+            bar.set_message(printable(&job.describe()));
+        }
+        Meter { progress: self, job, steps: AtomicU64::new(0) }
+    }
+
+    pub fn failed(&self, job: &Job, cause: &str) {
+        let print = || tell(&format!("failed: {}: {cause}", job.describe()));
+        self.bar.as_ref().map_or_else(print, |bar| bar.suspend(print));
+    }
+}
+
+impl Drop for RunProgress {
+    fn drop(&mut self) {
+        if let Some(bar) = &self.bar {
+            bar.finish_and_clear();
+        }
+    }
+}
+
+impl Meter<'_> {
+    pub fn update(&self, Progress { fraction, radius: best_radius, .. }: Progress) {
+        let Some(bar) = &self.progress.bar else { return };
+        self.advance(bar, fraction);
+        if best_radius.is_finite() {
+            let name = printable(&self.job.describe());
+            bar.set_message(format!("best radius {best_radius:.7} for {name}"));
+        }
+    }
+
+    pub fn finish(self, outcome: &Outcome) {
+        if let Err(cause) = outcome {
+            self.progress.failed(self.job, cause);
+        }
+        let Some(bar) = &self.progress.bar else { return };
+        self.advance(bar, 1.0);
+        let finished = self.progress.finished.fetch_add(1, Relaxed) + 1;
+        bar.set_prefix(format!("{finished}/{}", self.progress.cases));
+    }
+
+    fn advance(&self, bar: &ProgressBar, fraction: f64) {
+        let steps = ((fraction * STEPS as f64) as u64).min(STEPS);
+        bar.inc(steps.saturating_sub(self.steps.fetch_max(steps, Relaxed)));
+    }
+}
