@@ -1,8 +1,7 @@
 //! Datums, and their shifts to WGS 84.
 
 use proj_core::{
-    AreaOfInterest, Coord, CrsDef, DatumToWgs84, Ellipsoid, GeographicCrsDef, HelmertParams,
-    SelectionOptions, Transform,
+    AreaOfInterest, Coord, CoordinateOperation, CrsDef, DatumToWgs84, Ellipsoid, GeographicCrsDef, HelmertParams, OperationDomain, OperationMethod, SelectionOptions, Transform,
 };
 
 use super::codes;
@@ -79,12 +78,8 @@ impl Datum {
         if (is_modern && is_null) || (is_wgs84 && self.declared.is_none()) {
             return Shift::None;
         }
-        let by = |helmert: HelmertParams| {
-            let datum = proj_core::Datum::new(self.ellipsoid, DatumToWgs84::Helmert(helmert));
-            to_wgs84(datum.ok()?, None)
-        };
-        let registered =
-            |place| to_wgs84(proj_core::lookup_datum_epsg(self.code?)?, place).filter(is_plausible);
+        let by = |helmert| by_helmert(self.ellipsoid, helmert);
+        let registered = |place| registered_shift(&proj_core::lookup_datum_epsg(self.code?)?, place);
         let listed = || {
             let terms = codes::listed(self.code?.checked_sub(2000)?)?.proj4;
             by(helmert(terms.split("+towgs84=").nth(1)?.split(' ').next()?.split(','))?)
@@ -137,14 +132,40 @@ fn helmert<'a>(numbers: impl Iterator<Item = &'a str>) -> Option<HelmertParams> 
     }
 }
 
-fn to_wgs84(datum: proj_core::Datum, place: Option<[f64; 2]>) -> Option<Transform> {
+/// ETRS89 is within a metre of WGS 84, and some datums are tied to it alone.
+fn registered_shift(datum: &proj_core::Datum, place: Option<[f64; 2]>) -> Option<Transform> {
     let area = place.map(|[lon, lat]| AreaOfInterest::geographic_point(Coord::new(lon, lat)));
     let options = area.into_iter().fold(SelectionOptions::new(), |options, area| {
         options.with_area_of_interest(area).require_exact_area_match()
     });
+    let to = |target| transform(datum.clone(), target, options.clone()).filter(is_plausible);
+    to(4326).or_else(|| to(4258))
+}
+
+fn by_helmert(ellipsoid: Ellipsoid, params: HelmertParams) -> Option<Transform> {
+    let operation = CoordinateOperation {
+        id: None,
+        name: String::new(),
+        source_crs_epsg: None,
+        target_crs_epsg: None,
+        source_datum_epsg: None,
+        target_datum_epsg: None,
+        accuracy: None,
+        areas_of_use: std::iter::empty().collect(),
+        deprecated: false,
+        preferred: true,
+        approximate: false,
+        superseded: false,
+        domain: OperationDomain::HorizontalOnly,
+        method: OperationMethod::Helmert { params },
+    };
+    let datum = proj_core::Datum::new(ellipsoid, DatumToWgs84::Helmert(params)).ok()?;
+    transform(datum, 4326, SelectionOptions::new().with_coordinate_operation(operation))
+}
+
+fn transform(datum: proj_core::Datum, target: u32, options: SelectionOptions) -> Option<Transform> {
     let own = CrsDef::Geographic(GeographicCrsDef::new(0, datum, ""));
-    Transform::from_crs_defs_with_selection_options(&own, &proj_core::lookup_epsg(4326)?, options)
-        .ok()
+    Transform::from_crs_defs_with_selection_options(&own, &proj_core::lookup_epsg(target)?, options).ok()
 }
 
 /// How far it moves a place in its area, in kilometres.
@@ -168,7 +189,7 @@ mod tests {
         let mut largest = [0.0_f64; 2];
         for datum in (1000..2000).chain(6000..7000).filter_map(proj_core::lookup_datum_epsg) {
             let is_modern = is_near(datum.ellipsoid(), proj_core::ellipsoid::GRS80, 1.0);
-            let shift = to_wgs84(datum, None).filter(is_plausible);
+            let shift = registered_shift(&datum, None);
             let most = &mut largest[usize::from(is_modern)];
             *most = most.max(shift.as_ref().and_then(size).unwrap_or(0.0));
         }

@@ -81,9 +81,7 @@ impl Picker {
             let found = value(properties, name);
             picks &= found == Some(wanted);
             match found {
-                Some(found) => {
-                    drop(self.values.entry(name.clone()).or_default().insert(found.into()))
-                }
+                Some(found) => self.values.entry(name.clone()).or_default().extend([found.into()]),
                 None => self.names.extend(properties.iter().map(|(name, _)| name.clone())),
             }
         }

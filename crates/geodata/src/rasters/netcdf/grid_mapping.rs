@@ -21,6 +21,9 @@ const PROJECTIONS: [(&str, &str); 13] = [
     ("sinusoidal", "sinu"),
 ];
 
+/// CF wants degrees, but pyproj copies the angles of French systems in their own unit.
+const PARIS_IN_GRADS: f64 = 2.596_921_3;
+
 /// Its WKT, code or PROJ string, under any of their customary names.
 pub(super) fn spelled(mapping: &Variable) -> Option<String> {
     let keys = ["crs_wkt", "spatial_ref", "esri_pe_string", "epsg_code", "EPSG_code"];
@@ -85,7 +88,8 @@ pub(super) fn from_attributes(
             projection = if azimuth == Some(90.0) { "somerc" } else { projection };
             vec![("alpha", azimuth), ("gamma", azimuth), ("lonc", longitude), ("lat_0", latitude)]
         }
-        _ => vec![("lat_ts", first), ("lat_0", latitude)],
+        // Writers add the equator to a scale factor, which it would override.
+        _ => vec![("lat_ts", first.filter(|&first| first != 0.0)), ("lat_0", latitude)],
     };
     let scale = number(&["scale_factor_at_central_meridian", "scale_factor_at_projection_origin"])?;
     let in_metres =
@@ -96,6 +100,9 @@ pub(super) fn from_attributes(
     let inverse = number(&["inverse_flattening"])?.filter(|&inverse| inverse > 0.0);
     let flattened = major.zip(inverse).map(|(major, inverse)| major - major / inverse);
     let meridian = number(&["longitude_of_prime_meridian"])?.filter(|&degrees| degrees != 0.0);
+    if meridian.is_some_and(|angle| (angle - PARIS_IN_GRADS).abs() < 1e-3) {
+        return Ok(Some("angles in grads".into()));
+    }
     terms.extend([
         ("lon_0", longitude.filter(|_| projection != "omerc")),
         ("k_0", scale),
