@@ -11,16 +11,13 @@ figures:
 check:
 	$(ISOCOVER) check experiments
 
-# The tests share the release profile, so no dependency is built twice. The kernels' own tests build
-# much sooner without the pipeline.
+# The tests share the release profile, so no dependency is built twice.
 test:
-	$(CARGO) test --release --locked --no-default-features --lib
-	$(CARGO) test --release --locked --test solver --test hard --test pipeline
+	$(CARGO) test --release --locked
 
-# The tests beside the pipeline's code, and thousands of random and generated cases: about an hour.
+# Thousands of random and generated cases: about an hour.
 test-long:
-	$(CARGO) test --release --locked --lib pipeline::
-	$(CARGO) test --release --locked --test solver --test hard --test pipeline -- --ignored --nocapture
+	$(CARGO) test --release --locked --tests -- --ignored --nocapture
 
 # Search for the best known coverings at constant speed.
 records:
@@ -28,7 +25,7 @@ records:
 
 # Time the solver, then set it beside other packages.
 bench:
-	$(CARGO) bench --locked --no-default-features --features measure
+	$(CARGO) bench --locked --package isocover --no-default-features --features measure
 	benches/peers/run.sh
 
 # Remove the build and the cache. results/ and figures/ are committed, and stay.

@@ -10,6 +10,8 @@ mod faults;
 mod figures;
 mod files;
 mod formats;
+mod keeping;
+mod misreads;
 mod paper;
 mod placement;
 mod print;

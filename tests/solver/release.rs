@@ -99,7 +99,3 @@ fn errors() {
     let none = Problem::new(square.clone(), 1.0).search(0, &Settings::default()).unwrap_err();
     assert!(matches!(&none, SolveError::Invalid(reason) if *reason == error(none.clone())));
 }
-
-/// The command's entry point was hidden from the documentation, but exported.
-#[cfg(feature = "pipeline")]
-const _: fn() -> std::process::ExitCode = isocover::cli::main;

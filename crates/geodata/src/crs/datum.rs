@@ -1,7 +1,8 @@
 //! Datums, and their shifts to WGS 84.
 
 use proj_core::{
-    AreaOfInterest, Coord, CoordinateOperation, CrsDef, DatumToWgs84, Ellipsoid, GeographicCrsDef, HelmertParams, OperationDomain, OperationMethod, SelectionOptions, Transform,
+    AreaOfInterest, Coord, CoordinateOperation, CrsDef, DatumToWgs84, Ellipsoid, GeographicCrsDef,
+    HelmertParams, OperationDomain, OperationMethod, SelectionOptions, Transform,
 };
 
 use super::codes;
@@ -79,7 +80,8 @@ impl Datum {
             return Shift::None;
         }
         let by = |helmert| by_helmert(self.ellipsoid, helmert);
-        let registered = |place| registered_shift(&proj_core::lookup_datum_epsg(self.code?)?, place);
+        let registered =
+            |place| registered_shift(&proj_core::lookup_datum_epsg(self.code?)?, place);
         let listed = || {
             let terms = codes::listed(self.code?.checked_sub(2000)?)?.proj4;
             by(helmert(terms.split("+towgs84=").nth(1)?.split(' ').next()?.split(','))?)
@@ -165,7 +167,8 @@ fn by_helmert(ellipsoid: Ellipsoid, params: HelmertParams) -> Option<Transform> 
 
 fn transform(datum: proj_core::Datum, target: u32, options: SelectionOptions) -> Option<Transform> {
     let own = CrsDef::Geographic(GeographicCrsDef::new(0, datum, ""));
-    Transform::from_crs_defs_with_selection_options(&own, &proj_core::lookup_epsg(target)?, options).ok()
+    Transform::from_crs_defs_with_selection_options(&own, &proj_core::lookup_epsg(target)?, options)
+        .ok()
 }
 
 /// How far it moves a place in its area, in kilometres.
