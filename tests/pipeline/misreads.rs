@@ -28,10 +28,38 @@ fn these_are_read_rightly_without_a_warning() {
         netcdf-packed-default-fill netcdf-time-units netcdf-zstd nodata-key-unmasks-fill
         prime-meridian region-across-360 road-of-no-width sites-csv-as-polygon
         stations-stacked-on-site swiss-grid-misplaced tiff-internal-mask tiff-sparse-tiles
-        tiff-user-defined-system tiff-world-file tiff-z-scale";
+        tiff-user-defined-system tiff-world-file tiff-z-scale netcdf-start-and-steps
+        netcdf-counted-times netcdf-counted-places netcdf-axes-in-100km netcdf-unsigned-by-range
+        shapefile-outline-in-outline tiff-band-by-name";
     for fault in faults.split_whitespace() {
         println!("{fault}");
         assert!(!assert_passes(&study(fault)).contains("warning"));
+    }
+}
+
+#[test]
+fn what_cannot_be_applied_is_refused_with_the_cause() {
+    let table = [
+        ("netcdf-nominal-axes", "curvilinear"),
+        ("netcdf-moving-grid", "curvilinear"),
+        ("netcdf-rotated-transform", "rotates"),
+        ("ascii-mask", ".msk"),
+        ("aux-xml-colour", "missing pixels"),
+        ("aux-xml-alpha", "missing pixels"),
+        ("tiff-band-name", "no band `B2`"),
+        ("tiff-big-endian-lerc", "LERC"),
+    ];
+    for (fault, cause) in table {
+        study(fault).refused(&[cause]);
+    }
+}
+
+#[test]
+fn stored_limits_hold_whatever_their_type() {
+    for fault in ["netcdf-stored-range", "netcdf-stored-marker"] {
+        let told = study(fault).command("run a.yaml --no-figures").output().unwrap().stderr;
+        let told = String::from_utf8(told).unwrap();
+        assert!(["undefined", "missing"].iter().any(|word| told.contains(word)), "{told}");
     }
 }
 

@@ -69,3 +69,11 @@ fn refining_puts_idle_centers_to_work() {
         assert!((radius - 1.25).abs() < 1e-12, "{radius}");
     }
 }
+
+#[test]
+fn a_search_finds_the_best_center_on_a_shore() {
+    let corners = [[0, 0], [3, 0], [3, 3], [2, 3], [2, 1], [1, 1], [1, 3], [0, 3]];
+    let bay = Region::polygon(&corners.map(|corner| corner.map(f64::from))).unwrap();
+    let best = Problem::new(bay.clone(), 1.0).within(bay).search(1, &Settings::default()).unwrap();
+    assert!((best.radius - 0.5 - 5f64.sqrt()).abs() <= best.radius_error + 1e-4, "{best:?}");
+}

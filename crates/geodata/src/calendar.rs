@@ -84,28 +84,34 @@ impl Date {
             .trim_end_matches(['Z', 'z'])
             .trim_end_matches("UTC")
             .trim_end_matches("GMT");
-        let (date, rest) = text.split_once(['T', 't', ' ']).unwrap_or((text, ""));
+        let (date, rest) = text.split_once(['T', 't', ' ', '_']).unwrap_or((text, ""));
         let parts: Option<Vec<u16>> = date.split('-').map(|part| part.parse().ok()).collect();
         let [year, month @ 1..=12, day @ 1..=31] = parts?[..] else { return None };
         let rest = rest.trim();
         let (time, zone) = rest.split_at(rest.find(['+', '-', ' ']).unwrap_or(rest.len()));
         let seconds = |text: &str| {
-            let parts =
-                text.split(':').filter(|_| !text.is_empty()).zip([3600.0, 60.0, 1.0, f64::NAN]);
+            // Without colons, minutes and seconds are the last pairs of digits, as in 0015 or 600.
+            let is_packed = text.len() > 2 && text.bytes().all(|c| c.is_ascii_digit());
+            let parts: Vec<&str> = match is_packed {
+                true => text.as_bytes().rchunks(2).rev().flat_map(str::from_utf8).collect(),
+                false => text.split(':').filter(|_| !text.is_empty()).collect(),
+            };
+            let parts = parts.into_iter().zip([3600.0, 60.0, 1.0, f64::NAN]);
             let parts = parts.map(|(part, unit)| {
                 Some(part.parse::<f64>().ok().filter(|part| (0.0..=60.0).contains(part))? * unit)
             });
             parts.sum::<Option<f64>>().filter(|&seconds| seconds <= DAY)
         };
-        let digits = zone.trim().trim_start_matches(['+', '-']);
-        let ahead = match digits.split_at_checked(2) {
-            Some((hours, minutes)) if digits.len() == 4 && !digits.contains(':') => {
-                seconds(&format!("{hours}:{minutes}"))
-            }
-            _ => seconds(digits),
-        };
+        let ahead = seconds(zone.trim().trim_start_matches("UTC").trim_start_matches(['+', '-']));
         let time = seconds(time)? - ahead? * if zone.contains('-') { -1.0 } else { 1.0 };
         Some(Self { year: year.into(), month: month.into(), day: day.into(), time })
+    }
+
+    /// The same, or the short forms that UDUNITS allows an origin: `20241028` and `2024-10`.
+    pub(crate) fn parse_origin(text: &str) -> Option<Self> {
+        let packed =
+            || Self::parse(&format!("{}-{}-{}", text.get(..4)?, text.get(4..6)?, text.get(6..)?));
+        Self::parse(text).or_else(|| Self::parse(&format!("{text}-1"))).or_else(packed)
     }
 
     /// `None` if the calendar has no such day.
@@ -123,6 +129,16 @@ mod tests {
 
     fn seconds(text: &str, calendar: Calendar) -> Option<f64> {
         Date::parse(text)?.seconds(calendar)
+    }
+
+    #[test]
+    fn packed_times_and_zones_are_read() {
+        let origin = |text| Date::parse_origin(text).unwrap().seconds(Calendar::Standard);
+        for text in
+            ["2024-10-01T0015", "20241001T001500", "2024-09-30 18:15 -600", "2024-10-01_00:15:00"]
+        {
+            assert_eq!(origin(text), origin("2024-10").map(|midnight| midnight + 900.0), "{text}");
+        }
     }
 
     #[test]

@@ -229,6 +229,11 @@ pub fn sha256(bytes: &[u8]) -> String {
     hexadecimal(&Sha256::digest(bytes))
 }
 
+/// The hash of `value` as JSON, which is exact for finite floats.
+pub fn digest(value: &impl serde::Serialize) -> String {
+    sha256(&serde_json::to_vec(value).expect("keys hold no maps"))
+}
+
 fn hexadecimal(bytes: &[u8]) -> String {
     let digits = bytes.iter().flat_map(|byte| [byte >> 4, byte & 15]);
     digits.filter_map(|digit| char::from_digit(digit.into(), 16)).collect()

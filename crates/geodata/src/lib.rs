@@ -23,5 +23,5 @@ pub mod words;
 
 pub use claim::Claim;
 pub use crs::{Crs, DEGREES};
-pub use files::{DataFile, Files, Input, portable_name, sha256};
+pub use files::{DataFile, Files, Input, digest, portable_name, sha256};
 pub use text::decode;

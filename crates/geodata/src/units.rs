@@ -3,8 +3,12 @@
 /// A unit in lower case, singular and without the number before it, and that number.
 fn parts(unit: &str) -> (f64, String) {
     let unit = unit.trim().to_lowercase().replace(['_', '*'], " ");
-    let counted = unit.split_once(' ').and_then(|(count, rest)| Some((count.parse().ok()?, rest)));
-    let (count, name) = counted.unwrap_or((1.0, &unit));
+    let digits = unit.find(|c: char| !(c.is_ascii_digit() || c == '.')).unwrap_or(0);
+    let (count, name) = unit
+        .split_once(' ')
+        .filter(|(count, _)| count.parse::<f64>().is_ok())
+        .unwrap_or(unit.split_at(digits));
+    let (count, name) = count.parse().map_or((1.0, &*unit), |count| (count, name));
     let name = name.trim();
     (count, name.strip_suffix('s').filter(|stem| stem.len() > 1).unwrap_or(name).into())
 }
@@ -61,7 +65,7 @@ mod tests {
 
     #[test]
     fn spellings_of_a_unit_agree() {
-        for unit in ["km", "Kilometers", "1000 m", "kilometres "] {
+        for unit in ["km", "Kilometers", "1000 m", "1000m", "1e3 m", "kilometres "] {
             assert_eq!(metres_in(unit), Some(1e3), "{unit}");
         }
         for unit in ["h", "HOURS", "60 min", "hrs"] {

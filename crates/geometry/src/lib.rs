@@ -1,7 +1,9 @@
-//! What the isocover library and its pipeline both need, and neither exports. Nothing here is promised.
+//! Points, boxes, regions and frames, and how numbers are written.
 
 #![forbid(unsafe_code)]
 
 pub mod angles;
+pub mod frame;
 pub mod numbers;
 pub mod plane;
+pub mod region;

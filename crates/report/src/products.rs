@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::manifest::StoredManifest;
 use super::{exports, figures};
-use study::experiment::{Export, Figure, sha256};
+use study::experiment::{self, Export, Figure};
 use study::results::solved::{OutputFile, Product, Solved, State, folder};
 
 /// Unless it `draws`, figures come from the folder `out`.
@@ -44,13 +44,11 @@ pub(super) fn digest(
     Solved { experiment, outcomes, fits, .. }: &Solved,
     figure: &Figure,
 ) -> String {
-    let case = |case: usize| {
-        format!("{:?}", (experiment.cases[case].digest(), experiment.label(case), &outcomes[case]))
-    };
-    let cases: Vec<String> =
-        figure.kind.cases().into_iter().map(|index| sha256(case(index).as_bytes())).collect();
+    let case =
+        |case: usize| (experiment.cases[case].digest(), experiment.label(case), &outcomes[case]);
+    let cases: Vec<_> = figure.kind.cases().into_iter().map(case).collect();
     let slopes: Vec<Option<f64>> = fits.iter().map(|fit| fit.published_slope).collect();
-    sha256(format!("{:?}", (figure, &experiment.units, slopes, cases)).as_bytes())
+    experiment::digest(&(figure, &experiment.units, slopes, cases))
 }
 
 fn kept(solved: &Solved, figure: &Figure, stored: &StoredManifest, out: &Path) -> State {

@@ -1,10 +1,11 @@
 //! What a solve returns.
 
 use crate::placement::Scenario;
-use crate::settings::EngineKind;
+use arrival::EngineKind;
+use serde::{Deserialize, Serialize};
 
 /// Whether a radius met its tolerance.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Status {
     /// `radius_error` is within the tolerance.
@@ -14,7 +15,7 @@ pub enum Status {
 }
 
 /// A layout of centers and the time that they need to cover the region.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Covering {
     /// Where the sensors stand, the fixed ones included, in the order of the circles.
@@ -39,6 +40,9 @@ pub struct Covering {
     pub worst: Vec<f64>,
     /// For a worst case: the radius at all the values tried, in rising order of those.
     pub scenarios: Vec<Scenario>,
+    /// Why the solver missed the tolerance, if it did and knows.
+    #[serde(skip)]
+    pub(crate) shortfall: Option<String>,
 }
 
 impl Covering {
@@ -57,6 +61,7 @@ impl Covering {
             path_bounds: None,
             worst: Vec::new(),
             scenarios: Vec::new(),
+            shortfall: None,
         }
     }
 
@@ -65,6 +70,7 @@ impl Covering {
         (self.status, self.message) = if self.radius_error <= tolerance * self.radius {
             (Status::Ok, String::new())
         } else {
+            self.shortfall.clone_from(&reason);
             let (share, reason) = (
                 self.radius_error / self.radius,
                 reason.map_or_else(String::new, |reason| format!(": {reason}")),

@@ -13,10 +13,10 @@ use crate::error::SolveError;
 use crate::instance::{Instance, explained};
 use crate::placement::Sites;
 use crate::problem::Problem;
-use crate::region::Region;
 use crate::settings::Settings;
 use crate::sites::Allowed;
 use crate::task::{Method, Task};
+use geometry::region::Region;
 
 /// Beyond this, a search takes too long.
 const MAX_CIRCLES: usize = 400;

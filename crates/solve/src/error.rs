@@ -1,8 +1,9 @@
 //! Why a problem has no radius.
 
+use arrival::EngineError;
 use geometry::numbers::{place, rounded, short};
 
-use crate::frame::Frame;
+use geometry::frame::Frame;
 
 /// Why a problem has no radius. Points, times and speeds are in the problem's own units.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -81,33 +82,37 @@ pub enum SolveError {
     Cancelled,
 }
 
-/// Why a name, a lattice or a set of samples is refused.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{0}")]
-pub struct ArgumentError(pub(crate) String);
-
 impl SolveError {
-    /// Engines report in the solver's frame; this restates their error in the user's.
-    pub(crate) fn in_user_units(mut self, frame: Frame) -> Self {
-        if let Self::BadSpeed { time, value, .. } = &mut self {
-            *time += frame.t0;
-            *value *= frame.scale;
+    /// An engine's error in the user's units.
+    pub(crate) fn of(error: EngineError, frame: Frame) -> Self {
+        // Eight digits of the region's size, so that the frame's rounding does not show.
+        let unit = 10.0_f64.powf(frame.scale.log10().floor() - 8.0);
+        let place = |point: [f64; 2]| {
+            frame.to_user(point.into()).map(|value| (value / unit).round() * unit).into()
+        };
+        match error {
+            EngineError::BadSpeed { point, time, value } => Self::BadSpeed {
+                point: place(point),
+                time: time + frame.t0,
+                value: value * frame.scale,
+            },
+            EngineError::StrongCurrent { point, time, current, speed } => Self::StrongCurrent {
+                point: place(point),
+                time: time + frame.t0,
+                current: current * frame.scale,
+                speed: speed * frame.scale,
+            },
+            EngineError::NeverReached { point, reason } => {
+                Self::NeverReached { point: place(point), reason }
+            }
+            EngineError::BadCenter { number, point, reason } => {
+                Self::BadCenter { number, point: place(point), reason }
+            }
+            EngineError::Unsuited(limit) => Self::Unsuited(limit.to_string()),
+            EngineError::Invalid(reason) => Self::Invalid(reason),
+            EngineError::Numerical(reason) => Self::Numerical(reason),
+            EngineError::Cancelled => Self::Cancelled,
         }
-        if let Self::StrongCurrent { time, current, speed, .. } = &mut self {
-            (*time, *current, *speed) =
-                (*time + frame.t0, *current * frame.scale, *speed * frame.scale);
-        }
-        if let Self::BadSpeed { point, .. }
-        | Self::StrongCurrent { point, .. }
-        | Self::NeverReached { point, .. }
-        | Self::BadCenter { point, .. } = &mut self
-        {
-            // Eight digits of the region's size, so that the frame's rounding does not show.
-            let unit = 10.0_f64.powf(frame.scale.log10().floor() - 8.0);
-            let snap = |value: f64| (value / unit).round() * unit;
-            *point = frame.to_user((*point).into()).map(snap).into();
-        }
-        self
     }
 }
 

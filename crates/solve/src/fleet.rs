@@ -4,11 +4,11 @@
 use geometry::numbers::short;
 use geometry::plane::Vec2;
 
-use crate::arrival::Centers;
-use crate::error::SolveError;
 use crate::problem::Problem;
-use crate::scene::{SHORE_ALLOWANCE, Scene};
 use crate::sites::{Allowed, Track};
+use arrival::EngineError;
+use arrival::Sources;
+use arrival::scene::{SHORE_ALLOWANCE, Scene};
 
 pub(crate) struct Fleet {
     /// For each center, its place if it is fixed.
@@ -21,13 +21,13 @@ pub(crate) struct Fleet {
 
 impl Fleet {
     /// Fails if a fixed sensor stands where it cannot, or no free one could stand anywhere.
-    pub fn new(problem: &Problem, scene: &Scene, circles: usize) -> Result<Self, SolveError> {
+    pub fn new(problem: &Problem, scene: &Scene, circles: usize) -> Result<Self, EngineError> {
         let sensors = || problem.sensors().take(circles);
         let place = |(index, at): (usize, Option<[f64; 2]>)| match at
             .map(|at| scene.place_centers(&[at]))
             .transpose()
         {
-            Err(SolveError::BadCenter { point, reason, .. }) => Err(SolveError::BadCenter {
+            Err(EngineError::BadCenter { point, reason, .. }) => Err(EngineError::BadCenter {
                 number: index + 1,
                 point,
                 reason: format!("is a fixed sensor, and {reason}"),
@@ -80,8 +80,8 @@ impl Fleet {
     }
 
     /// A layout as the engines take it.
-    pub fn centers<'a>(&'a self, points: &'a [Vec2]) -> Centers<'a> {
-        Centers { points, classes: &self.classes }
+    pub fn centers<'a>(&'a self, points: &'a [Vec2]) -> Sources<'a> {
+        Sources { points, classes: &self.classes }
     }
 
     /// A place near `point` at which a free center may stand. There may be none, where sites are on land.
@@ -96,7 +96,7 @@ impl Fleet {
     }
 
     /// Fails if one of the given `centers` is plainly not at a site.
-    pub fn check_sites(&self, scene: &Scene, centers: &[Vec2]) -> Result<(), SolveError> {
+    pub fn check_sites(&self, scene: &Scene, centers: &[Vec2]) -> Result<(), EngineError> {
         /// A center typed onto a shore or a line may miss it by this much of the region's size.
         const ALLOWANCE: f64 = 1e-3;
         let Some(sites) = &self.sites else { return Ok(()) };
@@ -106,7 +106,11 @@ impl Fleet {
                 "is {} away from the nearest of the sites",
                 short(gap(center) * scene.frame.scale)
             );
-            Err(SolveError::BadCenter { number: center + 1, point: centers[center].into(), reason })
+            Err(EngineError::BadCenter {
+                number: center + 1,
+                point: centers[center].into(),
+                reason,
+            })
         })
     }
 

@@ -3,10 +3,10 @@
 use geometry::numbers::{rounded, short};
 
 use crate::answer::Covering;
-use crate::arrival::clocked::{reading_at, true_time};
 use crate::bound::{Bound, Bounder};
-use crate::error::SolveError;
-use crate::scene::Scene;
+use arrival::EngineError;
+use arrival::clocked::{reading_at, true_time};
+use arrival::scene::Scene;
 
 /// Of the gap, this share is aimed for, and the rest left to the radius's own error.
 pub(crate) const AIM: f64 = 0.97;
@@ -20,7 +20,7 @@ pub(crate) struct Gap<'a> {
 }
 
 impl Gap<'_> {
-    pub fn bound(&self, bounder: &Bounder, covering: &Covering) -> Result<Bound, SolveError> {
+    pub fn bound(&self, bounder: &Bounder, covering: &Covering) -> Result<Bound, EngineError> {
         let gap = self.gap;
         let below = |radius: f64| reading_at(self.scene, radius * (1.0 - AIM * gap));
         let goal = |best: f64| {
@@ -36,7 +36,7 @@ impl Gap<'_> {
     pub fn state(&self, covering: &mut Covering, bound: Bound) -> Option<String> {
         // A clock may rest at the very reading that is ruled out.
         let lower = true_time(self.scene, bound.radius * (1.0 + 1e-13));
-        let better = bound.better.map(|better| true_time(self.scene, better.radius));
+        let better = bound.better.map(|better| true_time(self.scene, better.value));
         let better = better.filter(|&radius| radius < covering.radius - covering.radius_error);
         let better = better
             .map(|radius| format!("another layout has the radius {}", short(rounded(radius, 6))));

@@ -4,11 +4,12 @@ use geometry::plane::Vec2;
 
 use crate::error::SolveError;
 use crate::fleet::Fleet;
-use crate::medium::passable;
 use crate::placement::{Sensor, Sites};
 use crate::problem::Problem;
-use crate::scene::{SHORE_ALLOWANCE, Scene};
 use crate::task::{Method, Task};
+use arrival::EngineError;
+use arrival::medium::passable;
+use arrival::scene::{SHORE_ALLOWANCE, Scene};
 
 pub(crate) struct Instance {
     pub problem: Problem,
@@ -19,13 +20,13 @@ pub(crate) struct Instance {
 impl Instance {
     /// Fails, in the user's units, if the speed or a sensor rules out any covering.
     pub fn new(problem: Problem, task: &Task) -> Result<Self, SolveError> {
-        let scene = Scene::for_circles(&problem, task.circles, task.cancellation.clone());
+        let scene = problem.scene(task.circles, task.cancellation.clone());
         let checked = || {
             scene.medium.check_duration(0.0)?;
             scene.medium.check_reachable(&scene.region)?;
-            scene.slowest().medium.check_current(&scene.region, 0.0)?;
-            if let Some(factors) = &scene.factors {
-                factors.steady.medium.check_reachable(&scene.region)?;
+            scene.slowest().check_current(&scene.region, 0.0)?;
+            if let Some(parts) = &scene.separable {
+                parts.steady.medium.check_reachable(&scene.region)?;
             }
             Fleet::new(&problem, &scene, task.circles)
         };
@@ -69,44 +70,44 @@ impl Instance {
 }
 
 /// An error of `scene` with its best cause, in the user's units.
-pub(crate) fn explained(scene: &Scene, error: SolveError) -> SolveError {
+pub(crate) fn explained(scene: &Scene, error: EngineError) -> SolveError {
     let mut error = diagnose(scene, error);
-    if let SolveError::BadSpeed { value, .. } = &mut error {
-        *value /= scene.pace;
+    if let EngineError::BadSpeed { value, .. } = &mut error {
+        *value /= scene.medium.factor;
     }
-    error.in_user_units(scene.frame)
+    SolveError::of(error, scene.frame)
 }
 
 /// A signal that stops is better explained by the place and time at which its speed fails.
-fn diagnose(scene: &Scene, error: SolveError) -> SolveError {
+fn diagnose(scene: &Scene, error: EngineError) -> EngineError {
     /// How many times the first crossing time is doubled while looking.
     const DOUBLINGS: i32 = 12;
-    let Scene { medium, region, domain, factors, .. } = scene;
+    let Scene { medium, region, domain, separable, .. } = scene;
     let first_speed = medium
         .speed(0.0, region.edges().first().map_or_else(|| region.points()[0], |edge| edge.start()));
     let times = (0..DOUBLINGS)
         .filter(|_| passable(first_speed))
         .map(|doubling| 2.0_f64.powi(doubling) / first_speed);
-    if matches!(error, SolveError::NeverReached { .. })
+    if matches!(error, EngineError::NeverReached { .. })
         && let Some(strong) = times
             .clone()
             .take(4)
-            .find_map(|until| scene.slowest().medium.check_current(region, until).err())
+            .find_map(|until| scene.slowest().check_current(region, until).err())
     {
         return strong;
     }
     match error {
         // An engine knows only the steady factor of the speed.
-        SolveError::BadSpeed { point, time, value } if factors.is_some() && value != 0.0 => {
-            return SolveError::BadSpeed { point, time, value: medium.speed(time, point.into()) };
+        EngineError::BadSpeed { point, time, value } if separable.is_some() && value != 0.0 => {
+            return EngineError::BadSpeed { point, time, value: medium.speed(time, point.into()) };
         }
-        SolveError::NeverReached { .. } if domain.is_none() && medium.varies_in_time() => {}
+        EngineError::NeverReached { .. } if domain.is_none() && medium.varies_in_time() => {}
         _ => return error,
     }
     let mut faults = times.filter_map(|until| medium.check_positive(region, until).err());
     // A speed that fades until it underflows never really was zero.
-    let is_cause = |fault: &SolveError| {
-        matches!(*fault, SolveError::BadSpeed { point, time, .. }
+    let is_cause = |fault: &EngineError| {
+        matches!(*fault, EngineError::BadSpeed { point, time, .. }
                 if medium.speed(0.99 * time, point.into()) >= 1e-30 * first_speed
                     && medium.is_sealed(1.001 * time, point.into()))
     };

@@ -4,26 +4,19 @@
 #![forbid(unsafe_code)]
 
 mod answer;
-mod arrival;
 mod bound;
-mod choice;
 mod covering;
 mod deadline;
 mod discrete;
 mod error;
 mod fleet;
-mod formula;
-mod frame;
 mod gap;
 mod instance;
-mod medium;
 mod objective;
 mod optimise;
 mod paper;
 mod placement;
 mod problem;
-mod region;
-mod scene;
 mod settings;
 mod signals;
 mod sites;
@@ -33,15 +26,20 @@ mod task;
 mod worst;
 
 pub use answer::{Covering, Status};
-#[cfg(feature = "measure")]
-#[doc(hidden)]
-pub use arrival::grid::measure::radius_on_lattice;
-pub use error::{ArgumentError, SolveError};
-pub use formula::{Formula, FormulaError};
-pub use medium::{Current, CurrentField, SampledField, Speed, SpeedField};
+pub use arrival::budget::ErrorBudget;
+pub use arrival::formula::{Formula, FormulaError};
+pub use arrival::medium::{Current, CurrentField, SampledField, Speed, SpeedField};
+pub use arrival::{ArgumentError, Cancellation, EngineChoice, EngineKind};
+pub use error::SolveError;
+pub use geometry::region::{Region, RegionError};
 pub use placement::{Scenario, Sensor, Sites, Span};
 pub use problem::Problem;
-pub use region::{Region, RegionError};
-pub use settings::{EngineChoice, EngineKind, Settings};
+pub use settings::Settings;
 pub use signals::{LastPoint, Lattice, Signals};
-pub use task::{Cancellation, Method, PaperOptions, Progress, Task};
+pub use task::{Method, PaperOptions, Progress, Task};
+
+/// For `benches/lattice.rs`: the radius from one march with this many columns and rows of nodes.
+#[cfg(feature = "measure")]
+pub fn radius_on_lattice(problem: &Problem, centers: &[[f64; 2]], counts: [u32; 2]) -> Option<f64> {
+    arrival::radius_on_lattice(&problem.scene(1, Cancellation::default()), centers, counts).ok()
+}

@@ -2,16 +2,15 @@
 
 use geometry::plane::Vec2;
 
-use crate::arrival::Detail;
 use crate::covering::{self, Meter, Optimum, Search};
 use crate::discrete;
-use crate::error::SolveError;
 use crate::fleet::Fleet;
-use crate::objective::{Member, Objective};
-use crate::region::Shape;
-use crate::scene::Scene;
+use crate::objective::{Member, Objective, Radius};
 use crate::settings::Settings;
 use crate::sites::Allowed;
+use arrival::Detail;
+use arrival::EngineError;
+use geometry::region::Shape;
 
 /// A track is first searched at this many places, and this many more for each center, with this share of the effort.
 const TRACK_SITES: usize = 150;
@@ -20,12 +19,12 @@ const TRACK_EFFORT: f64 = 0.3;
 
 /// The best layout that a global search finds, to this `detail`. `suggestion` is one more start, or nothing.
 pub(crate) fn search(
-    objective: &Objective,
+    objective: &Radius,
     suggestion: &[Vec2],
     settings: &Settings,
     detail: Detail,
     meter: &Meter,
-) -> Result<Optimum, SolveError> {
+) -> Result<Optimum, EngineError> {
     if let Some(optimum) = on_every_point(objective) {
         return Ok(discrete::spread(objective, optimum));
     }
@@ -49,10 +48,10 @@ pub(crate) fn search(
 
 /// The local optimum that `centers` leads to. Given sites have no neighbourhoods, so it is the best of all there.
 pub(crate) fn refine(
-    objective: &Objective,
+    objective: &Radius,
     centers: &[Vec2],
     settings: &Settings,
-) -> Result<Optimum, SolveError> {
+) -> Result<Optimum, EngineError> {
     match objective.fleet.sites {
         Some(Allowed::Points(..)) => discrete::search(objective, centers, settings)
             .map(|optimum| discrete::spread(objective, optimum)),
@@ -61,8 +60,8 @@ pub(crate) fn refine(
 }
 
 /// A radius of zero, if there are centers enough for every point of a finite region.
-fn on_every_point(objective: &Objective) -> Option<Optimum> {
-    let (Objective { scene, fleet, .. }, mut places) = (objective, Vec::new());
+fn on_every_point(objective: &Radius) -> Option<Optimum> {
+    let (Radius { scene, fleet, .. }, mut places) = (objective, Vec::new());
     for &point in scene.region.points() {
         let there = fleet
             .fixed
@@ -81,19 +80,15 @@ fn on_every_point(objective: &Objective) -> Option<Optimum> {
         objective
             .evaluate(fleet.layout(&places), Detail::Fine)
             .ok()
-            .filter(|layout| layout.radius == 0.0)?,
+            .filter(|layout| layout.value == 0.0)?,
     );
     optimum.bound = Some(0.0);
     Some(optimum)
 }
 
 /// The best layout among places spaced along a track. A descent cannot get past each wiggle of a shore.
-fn along_track(
-    objective: &Objective,
-    suggestion: &[Vec2],
-    settings: &Settings,
-) -> Option<Vec<Vec2>> {
-    let Objective { scene, fleet, members } = objective;
+fn along_track(objective: &Radius, suggestion: &[Vec2], settings: &Settings) -> Option<Vec<Vec2>> {
+    let Radius { scene, fleet, members } = objective;
     let Some(Allowed::Track(track)) = &fleet.sites else { return None };
     let spaced = track.spaced(TRACK_SITES + TRACK_SITES_PER_CENTER * fleet.free().count());
     let usable =
@@ -114,22 +109,20 @@ fn along_track(
 }
 
 /// For a multiplicity of k: a good plain covering with a k-th of the centers, k times over. That is often the best.
-fn stacked(objective: &Objective, settings: &Settings) -> Option<Vec<Vec2>> {
-    let (Objective { scene, fleet, members }, circles) = (objective, objective.circles());
+fn stacked(objective: &Radius, settings: &Settings) -> Option<Vec<Vec2>> {
+    let (Radius { scene, fleet, members }, circles) = (objective, objective.circles());
     let [Member { problem, kind, .. }] = members[..] else { return None };
     if scene.multiplicity == 1 || fleet.has_fixed() || fleet.is_mixed() {
         return None;
     }
     let plain = problem.clone().with_multiplicity(1);
-    let plain_scene = Scene::for_circles(&plain, circles, scene.cancellation.clone());
+    let plain_scene = plain.scene(circles, scene.cancellation.clone());
     let (paths, few) = (
         plain_scene.without_clock(),
         Fleet::new(&plain, &plain_scene, circles / scene.multiplicity).ok()?,
     );
-    let plain = Objective::new(
-        &few,
-        vec![Member::new(&plain, paths, kind, kind.default_tolerance()).ok()?],
-    );
+    let plain =
+        Radius::new(&few, vec![Member::new(&plain, paths, kind, kind.default_tolerance()).ok()?]);
     let found =
         search(&plain, &[], settings, Detail::Fine, &Meter::new(&|radius| radius, &|_| {})).ok()?;
     Some(fleet.layout(&found.centers))

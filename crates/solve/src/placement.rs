@@ -1,9 +1,10 @@
 //! Where centers may stand, which sensors there are, and what a layout must withstand.
 
-use crate::region::Region;
+use geometry::region::Region;
+use serde::{Deserialize, Serialize};
 
 /// Where the centers that are not fixed may stand. It limits no signal, and they stay in the domain.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, serde::Serialize)]
 #[non_exhaustive]
 pub enum Sites {
     /// Anywhere in the domain.
@@ -20,7 +21,7 @@ pub enum Sites {
 }
 
 /// What is known of a circle beforehand.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
 #[non_exhaustive]
 pub struct Sensor {
     /// Where it stands, if it is fixed.
@@ -48,7 +49,7 @@ impl Sensor {
 }
 
 /// The values of a start time or a parameter that one layout must serve.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub enum Span {
     /// Just these.
@@ -80,7 +81,7 @@ impl Span {
 }
 
 /// A layout's radius at one choice of the values of a worst case.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Scenario {
     /// One for each [`Span`] of the problem, in the order in which they were added.

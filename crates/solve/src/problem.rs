@@ -2,13 +2,15 @@
 
 use std::sync::Arc;
 
+use arrival::Cancellation;
+use arrival::scene::{Environment, Scene};
 use geometry::plane::Vec2;
 
 use crate::error::SolveError;
-use crate::formula::Formula;
-use crate::medium::{Current, Speed};
 use crate::placement::{Axis, Sensor, Sites, Span};
-use crate::region::{Region, Shape};
+use arrival::formula::Formula;
+use arrival::medium::{Current, Speed};
+use geometry::region::{Region, Shape};
 
 /// A region to cover and the medium that signals cross.
 #[derive(Clone, Debug)]
@@ -236,6 +238,17 @@ impl Problem {
             problem.region = Region(Arc::new(Shape::of_point(point, reach / 2.0)));
         }
         problem
+    }
+
+    /// With a class for each factor among the sensors of so many circles.
+    pub(crate) fn scene(&self, circles: usize, cancellation: Cancellation) -> Scene {
+        let Self { region, domain, speed, current, t0, multiplicity, .. } = self.clone();
+        let factors = self.sensors().take(circles).map(|sensor| sensor.factor).collect();
+        Scene::with_factors(
+            &Environment { region, domain, speed, current, t0, multiplicity },
+            factors,
+            cancellation,
+        )
     }
 
     pub(crate) fn fixed_sensors(&self) -> usize {

@@ -3,13 +3,13 @@
 use geometry::plane::{self, Rect, Vec2};
 
 use crate::answer::Covering;
-use crate::arrival::{Centers, Engine};
-use crate::choice::{engine, for_maps};
-use crate::error::{ArgumentError, SolveError};
+use crate::error::SolveError;
 use crate::problem::Problem;
-use crate::scene::Scene;
-use crate::settings::EngineKind;
-use crate::task::Cancellation;
+use arrival::Cancellation;
+use arrival::EngineKind;
+use arrival::driver::{engine, for_maps};
+use arrival::scene::Scene;
+use arrival::{ArgumentError, Sources, maps};
 
 /// Evenly spaced points over a rectangle, its corners included. They run row by row from the bottom.
 #[derive(Clone, Copy, Debug)]
@@ -77,15 +77,13 @@ impl Problem {
     pub fn signals(&self, covering: &Covering) -> Result<Signals, SolveError> {
         self.check_layout(covering.centers.len())?;
         let circles = covering.centers.len();
-        let scene = Scene::for_circles(
-            &self.in_scenario(&covering.worst).sized_for(&covering.centers),
-            circles,
-            Cancellation::default(),
-        );
-        let kind = for_maps(&scene, covering.engine)?;
-        let centers = scene
-            .place_centers(&covering.centers)
-            .map_err(|error| error.in_user_units(scene.frame))?;
+        let scene = self
+            .in_scenario(&covering.worst)
+            .sized_for(&covering.centers)
+            .scene(circles, Cancellation::default());
+        let restated = |error| SolveError::of(error, scene.frame);
+        let kind = for_maps(&scene, covering.engine).map_err(restated)?;
+        let centers = scene.place_centers(&covering.centers).map_err(restated)?;
         let classes =
             self.sensors().take(circles).map(|sensor| scene.class_of(sensor.factor)).collect();
         Ok(Signals { scene, kind, centers, classes })
@@ -98,8 +96,9 @@ impl Signals {
     /// # Errors
     /// If the region is never covered.
     pub fn last_points(&self) -> Result<Vec<LastPoint>, SolveError> {
-        let found =
-            self.with_engine(|engine| engine.last_points(self.some(0..self.centers.len())))?;
+        let engine = engine(&self.scene, self.kind, self.kind.default_tolerance());
+        let found = engine.and_then(|engine| engine.last_points(self.sources()));
+        let found = found.map_err(|error| SolveError::of(error, self.scene.frame))?;
         let to_user = |&point: &Vec2| self.scene.frame.to_user(point).into();
         let restated = found.iter().map(|last| LastPoint {
             point: to_user(&last.point),
@@ -115,7 +114,7 @@ impl Signals {
     /// # Errors
     /// If `horizon` is not positive, or the engine cannot follow the signals for so long.
     pub fn arrival_times(&self, lattice: &Lattice, horizon: f64) -> Result<Vec<f64>, SolveError> {
-        self.times(self.some(0..self.centers.len()), lattice, horizon)
+        self.times(self.sources(), lattice, horizon)
     }
 
     /// The same for the signal of one center, counted from 0.
@@ -132,24 +131,24 @@ impl Signals {
         if center >= count {
             return Err(SolveError::Invalid(format!("{count} centers have no index {center}")));
         }
-        self.times(self.some(center..center + 1), lattice, horizon)
+        self.times(self.sources().only(center), lattice, horizon)
     }
 
     /// The speed at each point, `elapsed` after the start. Anything but a positive, finite number
     /// is a wall.
     pub fn speeds(&self, elapsed: f64, points: impl IntoIterator<Item = [f64; 2]>) -> Vec<f64> {
-        let Scene { frame, medium, pace, .. } = &self.scene;
+        let Scene { frame, medium, .. } = &self.scene;
         let places = points.into_iter().map(|point| (elapsed, frame.to_local(point.into())));
-        medium.speeds(places).into_iter().map(|speed| speed * frame.scale / pace).collect()
+        medium.speeds(places).into_iter().map(|speed| speed * frame.scale / medium.factor).collect()
     }
 
-    fn some(&self, range: std::ops::Range<usize>) -> Centers<'_> {
-        Centers { points: &self.centers[range.clone()], classes: &self.classes[range] }
+    fn sources(&self) -> Sources<'_> {
+        Sources { points: &self.centers, classes: &self.classes }
     }
 
     fn times(
         &self,
-        centers: Centers,
+        centers: Sources,
         Lattice(lattice): &Lattice,
         horizon: f64,
     ) -> Result<Vec<f64>, SolveError> {
@@ -161,16 +160,7 @@ impl Signals {
         let [min, max] =
             [lattice.window.min, lattice.window.max].map(|at| self.scene.frame.to_local(at));
         let local = plane::Lattice { window: Rect { min, max }, ..*lattice };
-        self.with_engine(|engine| engine.arrival_times(centers, horizon, &local))
-    }
-
-    fn with_engine<T>(
-        &self,
-        ask: impl FnOnce(&dyn Engine) -> Result<T, SolveError>,
-    ) -> Result<T, SolveError> {
-        let engine = engine(&self.scene, self.kind, self.kind.default_tolerance());
-        engine
-            .and_then(|engine| ask(&*engine))
-            .map_err(|error| error.in_user_units(self.scene.frame))
+        maps::arrival_times(&self.scene, self.kind, centers, horizon, &local)
+            .map_err(|error| SolveError::of(error, self.scene.frame))
     }
 }

@@ -6,10 +6,10 @@ use std::sync::Arc;
 use geometry::plane::{Vec2, left_of};
 use smallvec::SmallVec;
 
-use crate::error::SolveError;
 use crate::placement::Sites;
-use crate::region::Shape;
-use crate::scene::{SHORE_ALLOWANCE, Scene};
+use arrival::EngineError;
+use arrival::scene::{SHORE_ALLOWANCE, Scene};
+use geometry::region::Shape;
 
 pub(crate) enum Allowed {
     Area(Arc<Shape>),
@@ -34,8 +34,8 @@ pub(crate) struct Limit {
 
 impl Allowed {
     /// `None` if they may stand anywhere in the domain.
-    pub fn new(sites: &Sites, scene: &Scene) -> Result<Option<Self>, SolveError> {
-        let refuse = |reason: &str| Err(SolveError::Invalid(reason.into()));
+    pub fn new(sites: &Sites, scene: &Scene) -> Result<Option<Self>, EngineError> {
+        let refuse = |reason: &str| Err(EngineError::Invalid(reason.into()));
         let shape = match sites {
             Sites::Domain => return Ok(None),
             Sites::Region => scene.region.clone(),

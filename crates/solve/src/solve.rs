@@ -71,7 +71,7 @@ impl Problem {
             None => for_circles(self, task, settings),
         };
         // A task that was cut short may have settled for less, or failed for that reason alone.
-        task.cancellation.check()?;
+        task.cancellation.check().or(Err(SolveError::Cancelled))?;
         outcome
     }
 }

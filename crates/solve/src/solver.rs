@@ -4,21 +4,24 @@ use geometry::numbers::short;
 use geometry::plane::{Rect, Vec2};
 
 use crate::answer::Covering;
-use crate::arrival::clocked::true_time;
-use crate::arrival::{Assessment, Detail};
 use crate::bound::Bounder;
-use crate::choice::{engine, first_choice};
 use crate::covering::{Meter, Optimum};
 use crate::error::SolveError;
-use crate::frame::Frame;
 use crate::gap::{Gap, state_choice};
 use crate::instance::{Instance, explained};
-use crate::objective::{Member, Objective};
+use crate::objective::{Member, Radius};
 use crate::problem::Problem;
-use crate::scene::Scene;
-use crate::settings::{EngineChoice, EngineKind, Settings};
+use crate::settings::Settings;
 use crate::task::{Method, PaperOptions, Task};
 use crate::{discrete, optimise, paper};
+use arrival::EngineError;
+use arrival::EngineKind;
+use arrival::budget::{Cause, ErrorBudget};
+use arrival::clocked::true_time;
+use arrival::driver::{Driver, engine};
+use arrival::scene::Scene;
+use arrival::{Assessment, Detail};
+use geometry::frame::Frame;
 
 pub(crate) fn solve(
     problem: &Problem,
@@ -38,7 +41,7 @@ struct Solver<'a> {
 }
 
 impl Solver<'_> {
-    fn run(&self) -> Result<Covering, SolveError> {
+    fn run(&self) -> Result<Covering, EngineError> {
         let (fleet, given) = (&self.instance.fleet, self.instance.given(self.task));
         let start = self.scene.place_centers(&given)?;
         if self.task.method == Method::Evaluate {
@@ -52,35 +55,26 @@ impl Solver<'_> {
             method => self.with_best_engine(method, &given, self.settings)?,
         };
         self.scene.medium.check_duration(covering.radius)?;
-        self.scene.slowest().medium.check_current(&self.scene.region, covering.radius)?;
+        self.scene.slowest().check_current(&self.scene.region, covering.radius)?;
         covering.remark(&fleet.remark().unwrap_or_default());
         Ok(covering)
     }
 
-    /// Rays find out on the way whether a wall or kink matters. If so, the grid takes over.
+    /// Where rays get through but miss even the grid's tolerance, the grid is tried too.
     fn with_best_engine(
         &self,
         method: Method,
         centers: &[[f64; 2]],
         settings: &Settings,
-    ) -> Result<Covering, SolveError> {
-        let with = |kind: EngineKind| self.with_engine(kind, method, centers, settings);
-        let kind = first_choice(self.scene, settings.engine);
-        match (kind.clone().and_then(with), kind == Ok(EngineKind::Rays), settings.engine) {
-            (Err(SolveError::Unsuited(reason)), _, EngineChoice::Rays) => {
-                Err(SolveError::Unsuited(format!("{reason}; use engine auto or grid")))
-            }
-            (Err(SolveError::Unsuited(_)), true, _) => with(EngineKind::Grid),
-            (Ok(rays), true, EngineChoice::Auto)
-                if rays.radius_error > EngineKind::Grid.default_tolerance() * rays.radius =>
-            {
-                Ok(with(EngineKind::Grid)
-                    .ok()
-                    .filter(|grid| grid.radius_error < rays.radius_error)
-                    .unwrap_or(rays))
-            }
-            (outcome, ..) => outcome,
-        }
+    ) -> Result<Covering, EngineError> {
+        let with =
+            |driver: Driver| self.with_engine(driver.kind(self.scene)?, method, centers, settings);
+        let mut driver = Driver::new(settings.engine);
+        let found = driver.run(with)?;
+        let is_poor = found.engine == EngineKind::Rays
+            && found.radius_error > EngineKind::Grid.default_tolerance() * found.radius;
+        let other = driver.fallen_back().filter(|_| is_poor).and_then(|driver| with(driver).ok());
+        Ok(other.filter(|other| other.radius_error < found.radius_error).unwrap_or(found))
     }
 
     /// A speed a(t)·b(x, y) has the same best layouts as b, since its clock only runs forward. So b
@@ -91,7 +85,7 @@ impl Solver<'_> {
         method: Method,
         centers: &[[f64; 2]],
         settings: &Settings,
-    ) -> Result<Covering, SolveError> {
+    ) -> Result<Covering, EngineError> {
         let Instance { problem, scene, fleet } = self.instance;
         let tolerance = settings.tolerance.unwrap_or(kind.default_tolerance());
         let engine = engine(scene, kind, tolerance)?;
@@ -105,7 +99,7 @@ impl Solver<'_> {
         if method == Method::Evaluate && settings.gap.is_none() {
             return assess(centers.to_vec());
         }
-        let objective = &Objective::new(
+        let objective = &Radius::new(
             fleet,
             vec![Member::new(problem, scene.without_clock(), kind, tolerance)?],
         );
@@ -127,10 +121,10 @@ impl Solver<'_> {
 
     fn optimise(
         &self,
-        objective: &Objective,
+        objective: &Radius,
         method: Method,
         centers: &[[f64; 2]],
-    ) -> Result<Option<Optimum>, SolveError> {
+    ) -> Result<Option<Optimum>, EngineError> {
         let start = &self.scene.place_centers(centers)?;
         let on_clock = |reading: f64| true_time(self.scene, reading);
         match method {
@@ -151,11 +145,11 @@ impl Solver<'_> {
     /// and may be taken, `improve` makes its covering.
     fn bound(
         &self,
-        objective: &Objective,
+        objective: &Radius,
         optimum: Option<Optimum>,
         covering: &mut Covering,
-        improve: Option<&impl Fn(&[Vec2]) -> Result<Covering, SolveError>>,
-    ) -> Result<Option<String>, SolveError> {
+        improve: Option<&impl Fn(&[Vec2]) -> Result<Covering, EngineError>>,
+    ) -> Result<Option<String>, EngineError> {
         let (scene, gap, has_sites) =
             (self.scene, self.settings.gap, objective.fleet.sites.is_some());
         if objective.fleet.free().next().is_none() || covering.radius == 0.0 {
@@ -172,7 +166,7 @@ impl Solver<'_> {
                 )?,
             };
             let [best, bound] =
-                [Some(chosen.radius), chosen.bound].map(|reading| Some(true_time(scene, reading?)));
+                [Some(chosen.value), chosen.bound].map(|reading| Some(true_time(scene, reading?)));
             return Ok(state_choice(covering, best.zip(bound), gap));
         }
         let (Some(gap), bounder) = (gap, Bounder { objective, effort: self.settings.effort })
@@ -196,7 +190,7 @@ impl Solver<'_> {
     }
 
     /// The paper's algorithm reports its own radius. An exact engine says how far off that is.
-    fn by_the_paper(&self, start: &[Vec2], options: PaperOptions) -> Result<Covering, SolveError> {
+    fn by_the_paper(&self, start: &[Vec2], options: PaperOptions) -> Result<Covering, EngineError> {
         // Its markers cannot wait at a wall.
         let Scene { medium, region, .. } = self.scene;
         medium.check_positive(region, 0.0)?;
@@ -215,7 +209,10 @@ impl Solver<'_> {
         );
         let assessment = Assessment {
             radius: settled.radius,
-            error: (settled.radius - exact.radius).abs() + exact.radius_error,
+            budget: ErrorBudget::of(
+                Cause::Convergence,
+                (settled.radius - exact.radius).abs() + exact.radius_error,
+            ),
             remark: Some(remark),
             last: settled.centers[0],
             deciding: (0..centers.len()).filter(|&center| !exact.slack[center]).collect(),
@@ -237,10 +234,11 @@ fn judge(
     assessment: Assessment,
     engine: EngineKind,
     tolerance: f64,
-) -> Result<Covering, SolveError> {
-    let Assessment { radius, error, remark, deciding, paths, .. } = assessment;
+) -> Result<Covering, EngineError> {
+    let error = assessment.error();
+    let Assessment { radius, remark, deciding, paths, .. } = assessment;
     if !(radius.is_finite() && error.is_finite()) {
-        return Err(SolveError::Numerical(
+        return Err(EngineError::Numerical(
             "the radius is too large or too uncertain to state".into(),
         ));
     }

@@ -1,13 +1,12 @@
 //! What to do with a problem, and how to watch it or stop it.
 
 use std::fmt;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
 
-use crate::error::SolveError;
+use arrival::Cancellation;
+use serde::Serialize;
 
 /// How the centers are found.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub enum Method {
     /// A seeded global search. Given centers are one more start.
@@ -33,7 +32,7 @@ impl Method {
 }
 
 /// The settings of the paper's algorithm. `None`, the default, is chosen per problem.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct PaperOptions {
     /// The markers on a front: the paper's N.
@@ -52,22 +51,6 @@ pub struct Progress {
     pub fraction: f64,
     /// The best radius so far, to a few digits. It is infinite until a layout covers the region.
     pub radius: f64,
-}
-
-/// Stops the tasks that were given it or a clone of it. Any thread may use it.
-#[derive(Clone, Debug, Default)]
-pub struct Cancellation(Arc<AtomicBool>);
-
-impl Cancellation {
-    /// Makes those tasks end with [`SolveError::Cancelled`], after the engine's current pass over
-    /// the region. That takes milliseconds, or some seconds on the finest grids.
-    pub fn cancel(&self) {
-        self.0.store(true, Ordering::Relaxed);
-    }
-
-    pub(crate) fn check(&self) -> Result<(), SolveError> {
-        if self.0.load(Ordering::Relaxed) { Err(SolveError::Cancelled) } else { Ok(()) }
-    }
 }
 
 /// What [`Problem::solve`](crate::Problem::solve) is to do.

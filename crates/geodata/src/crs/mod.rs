@@ -21,7 +21,7 @@ use definition::{Definition, Map};
 pub const DEGREES: &str = "EPSG:4326";
 
 /// Its coordinates have east first, as they do in files, whatever its authority says.
-#[derive(Clone)]
+#[derive(Clone, serde::Serialize)]
 pub struct Crs {
     pub name: String,
     /// Whether its coordinates are longitude and latitude in degrees.
@@ -29,6 +29,7 @@ pub struct Crs {
     /// The metres in its unit, if it is projected.
     pub metres: Option<f64>,
     /// `None` for longitude and latitude on WGS 84.
+    #[serde(skip)]
     way: Option<(Arc<Definition>, Arc<Shift>)>,
     /// As it was given, with any code spelled one way.
     pub text: String,

@@ -102,6 +102,10 @@ fn unbound(text: &str) -> Result<Definition, String> {
     }
     // Ours take the place of its own. It makes up a shift of zero for any datum on GRS 80.
     let formatted = String::from_utf8_lossy(&formatted);
+    if formatted.contains("+proj=mill") {
+        // Miller's is defined on the sphere of the same area.
+        terms += "+R_A ";
+    }
     let is_new = |term: &&str| {
         let key = term.split_inclusive('=').next().unwrap_or_default();
         !terms.contains(key) && (own_terms.is_some() || key != "+towgs84=")

@@ -105,9 +105,15 @@ impl Reader<'_> {
     }
 }
 
-/// Rings in any order and winding, as polygons. A ring directly inside an outline is its hole.
+/// Rings in any order, as polygons. A ring directly inside an outline is its hole, unless both run
+/// clockwise, as only outlines do.
 fn nested(mut rings: Vec<Ring>) -> Vec<Polygon> {
     let bounds = |ring: &Ring| Rect::around(ring.iter().map(|&point| point.into()));
+    let is_clockwise = |ring: &Ring| {
+        let from_first = |point: [f64; 2]| Vec2::from(point) - Vec2::from(ring[0]);
+        ring.windows(2).map(|ends| from_first(ends[0]).perp(&from_first(ends[1]))).sum::<f64>()
+            < 0.0
+    };
     rings.retain(|ring| !ring.is_empty());
     rings.sort_by(|a, b| bounds(b).size().product().total_cmp(&bounds(a).size().product()));
     let mut polygons: Vec<Polygon> = Vec::new();
@@ -123,7 +129,11 @@ fn nested(mut rings: Vec<Ring>) -> Vec<Polygon> {
                 && encloses(&polygons[polygon][index], probe)
         };
         let polygon = match placed.iter().rfind(holds) {
-            Some(&(_, polygon, 0)) => polygon,
+            Some(&(_, polygon, 0))
+                if !(is_clockwise(&ring) && is_clockwise(&polygons[polygon][0])) =>
+            {
+                polygon
+            }
             _ => polygons.len(),
         };
         polygons.resize(polygons.len().max(polygon + 1), Vec::new());

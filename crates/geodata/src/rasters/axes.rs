@@ -9,6 +9,7 @@ use crate::{Claim, Crs, DataFile};
 /// A file's own longitudes and latitudes may be this many kilometres off, as on another datum, or
 /// else this fraction of a cell.
 const LANDMARK_SLACK: [f64; 2] = [0.5, 0.1];
+const KM_PER_DEGREE: f64 = 111.2;
 
 pub(super) fn settle(raster: &mut Raster, file: &DataFile, claim: &Claim) -> Result<(), String> {
     if raster.axes.iter().flatten().any(|node| !node.is_finite()) {
@@ -30,11 +31,9 @@ pub(super) fn settle(raster: &mut Raster, file: &DataFile, claim: &Claim) -> Res
             raster.axes[axis].iter_mut().for_each(|node| *node *= factor);
         }
         raster.metres = [crs.metres; 2];
+        check_landmarks(raster, &crs)?;
         if crs.is_geographic {
             join_longitudes(raster);
-        }
-        if claim.crs.is_none() {
-            check_landmarks(raster, &crs)?;
         }
     }
     raster.axes[..2].iter_mut().for_each(|nodes| steady(nodes));
@@ -86,17 +85,26 @@ fn join_longitudes(raster: &mut Raster) {
 /// Refuses a raster whose own longitudes and latitudes are not where its system puts its nodes.
 fn check_landmarks(raster: &Raster, crs: &Crs) -> Result<(), String> {
     let [xs, ys, _] = &raster.axes;
-    let Some(metres) = crs.metres.filter(|_| xs.len() > 1) else { return Ok(()) };
+    let [first, second, ..] = xs[..] else { return Ok(()) };
+    let cell = crs
+        .metres
+        .map_or(wrapped(second - first) * KM_PER_DEGREE, |metres| (second - first) * metres / 1e3);
     let gap = |&([column, row], degrees): &([usize; 2], [f64; 2])| {
         distance(crs.to_degrees([xs[column], ys[row]]), degrees)
     };
     let gap = raster.landmarks.iter().map(gap).fold(0.0, f64::max);
-    if gap > LANDMARK_SLACK[0].max(LANDMARK_SLACK[1] * (xs[1] - xs[0]).abs() * metres / 1e3) {
-        let advice = if crs.text.contains('[') { "its WKT" } else { &crs.text };
-        return Err(format!(
-            "its longitudes and latitudes lie up to {} km from where its grid mapping puts its nodes; say which system its axes are in with `crs`, which is `{advice}` if the mapping is right",
-            short(rounded(gap, 2))
-        ));
+    if gap > LANDMARK_SLACK[0].max(LANDMARK_SLACK[1] * cell.abs()) {
+        let (gap, text) =
+            (short(rounded(gap, 2)), if crs.text.contains('[') { "its WKT" } else { &crs.text });
+        return Err(if crs.is_geographic {
+            format!(
+                "this is a curvilinear grid, whose longitudes and latitudes lie up to {gap} km from its axes; resample it with `cdo remapbil` or `gdalwarp -geoloc`"
+            )
+        } else {
+            format!(
+                "its longitudes and latitudes lie up to {gap} km from where its grid mapping puts its nodes; say which system its axes are in with `crs`, which is `{text}` if the mapping is right"
+            )
+        });
     }
     Ok(())
 }

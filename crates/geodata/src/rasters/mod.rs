@@ -47,6 +47,12 @@ pub fn open(file: &DataFile, request: &Request) -> Result<Raster, String> {
     if let Some(level) = request.select.first().filter(|_| format != Format::NetCdf) {
         return Err(format!("`select` needs a NetCDF file, with an axis `{}`", level.axis));
     }
+    if format != Format::Tiff && file.sibling(&file.extended("msk"))?.is_some() {
+        return Err(
+            "it has a .msk beside it; apply that with `gdal_translate FILE out.tif`, or remove it"
+                .into(),
+        );
+    }
     if format != Format::NetCdf {
         raster.system = pam.system.or(raster.system.take());
     }

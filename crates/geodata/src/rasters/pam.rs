@@ -5,6 +5,8 @@ use roxmltree::{Document, Node};
 use crate::DataFile;
 use crate::words::clipped;
 
+pub(super) const COLOUR_MASK: &str = "a colour or a band marks its missing pixels; make that a mask with `gdal_translate -mask mask FILE out.tif`";
+
 #[derive(Default)]
 pub(super) struct Pam {
     pub system: Option<String>,
@@ -81,6 +83,12 @@ impl Pam {
             return Err(
                 "control points place the raster; apply them with `gdalwarp FILE out.tif`".into()
             );
+        }
+        let is_colour = |item: Node| item.attribute("key") == Some("NODATA_VALUES");
+        if within(root, "MDI").any(is_colour)
+            || within(root, "ColorInterp").any(|own| own.text() == Some("Alpha"))
+        {
+            return Err(COLOUR_MASK.into());
         }
         let transform = text_in(root, "GeoTransform").map(|text| {
             let numbers = text.split(',').map(|part| number(part, "GeoTransform"));

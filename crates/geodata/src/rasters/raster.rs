@@ -20,6 +20,9 @@ pub(super) enum Dimension {
 /// Reads these ranges of an array's dimensions, the last running fastest. NaN is missing.
 pub(super) type Blocks = Box<dyn Fn(&[Range<usize>]) -> Result<Vec<f64>, String>>;
 
+/// A node, by column and row, with the longitude and latitude that the file gives it.
+pub(super) type Landmark = ([usize; 2], [f64; 2]);
+
 pub struct Raster {
     /// The coordinates along x, y and t, each running one way. Empty along an axis that it lacks.
     /// Longitudes run on past 180 rather than jump.
@@ -30,6 +33,8 @@ pub struct Raster {
     pub system: Option<String>,
     /// The metres in a unit of x and of y, if the file says.
     pub metres: [Option<f64>; 2],
+    /// Or the unit that it names for them, if that is no known length.
+    pub odd_unit: Option<String>,
     /// If the times are dates, in seconds of this calendar.
     pub calendar: Option<Calendar>,
     /// The unit of times that are not dates, if the file names one.
@@ -42,8 +47,7 @@ pub struct Raster {
     pub has_degrees_too: bool,
     /// Whether the file may be too large to be read whole.
     pub is_lazy: bool,
-    /// Some nodes, by column and row, with the longitude and latitude that the file gives them.
-    pub(super) landmarks: Vec<([usize; 2], [f64; 2])>,
+    pub(super) landmarks: Vec<Landmark>,
     /// Where each column is in the file, if they are in another order there.
     pub(super) columns: Option<Vec<usize>>,
     pub(super) dimensions: Vec<Dimension>,
@@ -79,6 +83,7 @@ impl Raster {
             crs: None,
             system: None,
             metres: [None; 2],
+            odd_unit: None,
             calendar: None,
             time_unit: None,
             period: None,

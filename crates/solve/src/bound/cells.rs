@@ -10,11 +10,11 @@ use geometry::plane::{Rect, Vec2};
 
 use super::points::Points;
 use super::tuning::{FIRST_DEPTH, WORK_PER_CELL};
-use crate::arrival::TimeField;
-use crate::medium::passable;
-use crate::region::Shape;
-use crate::scene::Scene;
 use crate::sites::Allowed;
+use arrival::ArrivalField;
+use arrival::medium::passable;
+use arrival::scene::Scene;
+use geometry::region::Shape;
 
 pub(super) struct Cell {
     pub area: Rect,
@@ -50,7 +50,7 @@ pub(super) struct Cells<'a> {
     /// The root first. Then, if centers beyond the window may matter, a cell that stands for them.
     pub cells: Vec<Cell>,
     pub roots: Range<usize>,
-    fields: Vec<Box<dyn TimeField + 'a>>,
+    fields: Vec<Box<dyn ArrivalField + 'a>>,
     pub points: Points,
     /// For each point, those that one center may reach along with it.
     pub neighbours: Vec<Points>,
@@ -101,7 +101,7 @@ impl<'a> Cells<'a> {
     }
 
     /// Adds a test point, by its backward field, and returns its number.
-    pub fn add(&mut self, field: Box<dyn TimeField + 'a>) -> usize {
+    pub fn add(&mut self, field: Box<dyn ArrivalField + 'a>) -> usize {
         let point = self.fields.len();
         // The path from a center beyond the window crosses its rim.
         if let Some(outside) = self.roots.clone().nth(1) {

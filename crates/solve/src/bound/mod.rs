@@ -12,13 +12,14 @@ mod tuning;
 
 use geometry::plane::{Rect, Vec2};
 
-use crate::arrival::{Detail, FieldRequest, last_covered};
-use crate::choice::tracer;
 use crate::covering;
 use crate::error::SolveError;
-use crate::medium::{Approach, Rings};
-use crate::objective::{Layout, Objective};
-use crate::settings::EngineKind;
+use crate::objective::{Layout, Objective, Radius};
+use arrival::EngineError;
+use arrival::EngineKind;
+use arrival::driver::{Driver, tracer};
+use arrival::medium::{Approach, Rings};
+use arrival::{Detail, FieldRequest, Purpose, last_covered};
 use cells::{Cells, Deadlines};
 use proof::{Limits, Proof, Setback};
 use tuning::{
@@ -28,7 +29,7 @@ use tuning::{
 
 /// The search for a bound. Its times are those of the objective.
 pub(crate) struct Bounder<'a> {
-    pub objective: &'a Objective<'a>,
+    pub objective: &'a Radius<'a>,
     /// A multiple of the default work.
     pub effort: f64,
 }
@@ -45,7 +46,7 @@ pub(crate) struct Bound {
 impl Bounder<'_> {
     /// What keeps this method from giving any bound, if something does.
     pub fn obstacle(&self) -> Option<&'static str> {
-        let Objective { scene, fleet, .. } = self.objective;
+        let Radius { scene, fleet, .. } = self.objective;
         let obstacles = [
             (scene.multiplicity > 1, "a multiplicity above 1"),
             (fleet.is_mixed(), "free sensors with different factors"),
@@ -54,7 +55,7 @@ impl Bounder<'_> {
     }
 
     /// `goal` gives the bound that is wanted, from the radius of the best layout known.
-    pub fn bound(&self, centers: &[Vec2], goal: impl Fn(f64) -> f64) -> Result<Bound, SolveError> {
+    pub fn bound(&self, centers: &[Vec2], goal: impl Fn(f64) -> f64) -> Result<Bound, EngineError> {
         let mut bound = Bound { radius: 0.0, better: None, shortfall: None };
         if self.objective.fleet.free().count() > MAX_CIRCLES {
             bound.shortfall = Some(format!("bounds are for up to {MAX_CIRCLES} circles"));
@@ -68,9 +69,21 @@ impl Bounder<'_> {
                 .collect::<Vec<Vec2>>()
         };
         let mut points = last_point(&best);
-        let (mut kind, mut work) = (self.objective.members[0].kind, self.effort * MAX_WORK);
-        while let Some(radius) = next_radius(bound.radius, goal(best.radius), best.radius) {
-            let shortfall = match self.attempt(kind, radius, &best, &points, &mut work) {
+        let (mut driver, mut work) = (Driver::default(), self.effort * MAX_WORK);
+        while let Some(radius) = next_radius(bound.radius, goal(best.value), best.value) {
+            let outcome = driver.run(|driver| {
+                match self.attempt(
+                    driver.instead_of(self.objective.members[0].kind),
+                    radius,
+                    &best,
+                    &points,
+                    &mut work,
+                ) {
+                    Err(Setback::Failed(error)) => Err(error),
+                    outcome => Ok(outcome),
+                }
+            });
+            let shortfall = match outcome.map_err(Setback::Failed).flatten() {
                 Ok(core) => {
                     bound.radius = radius;
                     // By a later time, a fixed sensor may reach them.
@@ -80,7 +93,7 @@ impl Bounder<'_> {
                 Err(Setback::Better(layout)) => {
                     let refined = covering::refine(self.objective, &layout.centers)?.centers;
                     let refined = self.objective.evaluate(refined, Detail::Fine)?;
-                    if refined.radius < best.radius {
+                    if refined.value < best.value {
                         (bound.better, best) = (Some(refined.clone()), refined);
  if self.objective.fleet.has_fixed() {
  points = last_point(&best);
@@ -89,12 +102,8 @@ impl Bounder<'_> {
                     }
                     "the engine's error is too large".into()
                 }
-                Err(Setback::Failed(SolveError::Unsuited(_))) if kind == EngineKind::Rays => {
-                    kind = EngineKind::Grid;
-                    continue;
-                }
-                Err(Setback::Failed(SolveError::Cancelled)) => return Err(SolveError::Cancelled),
-                Err(Setback::Failed(error)) => error.in_user_units(self.objective.scene.frame).to_string(),
+                Err(Setback::Failed(EngineError::Cancelled)) => return Err(EngineError::Cancelled),
+                Err(Setback::Failed(error)) => SolveError::of(error, self.objective.scene.frame).to_string(),
                 Err(Setback::OutOfWork) => "the work ran out".into(),
                 Err(Setback::TooCoarse) => {
                     "the engine's error, or the speed far outside the region, leaves too much in doubt".into()
@@ -116,16 +125,14 @@ impl Bounder<'_> {
         work: &mut f64,
     ) -> Result<Vec<Vec2>, Setback> {
         let (objective, circles, gap) =
-            (self.objective, self.objective.fleet.free().count(), best.radius - radius);
+            (self.objective, self.objective.fleet.free().count(), best.value - radius);
         let (horizon, (window, is_open)) = (OVERRUN * radius, self.window(radius));
-        let request =
-            FieldRequest { window, horizon, accuracy: AIMED_ERROR * gap / horizon, circles };
-        let class = objective.scene.class(
-            objective.fleet.free().next().map_or(0, |center| objective.fleet.classes[center]),
-        );
-        let [mut traced, backward] =
-            [(); 2].map(|()| class.backward(objective.members[0].problem, radius));
-        let tracer = tracer(&mut traced, kind, request).map_err(Setback::Failed)?;
+        let purpose = Purpose::Bound { accuracy: AIMED_ERROR * gap / horizon, circles };
+        let class =
+            objective.fleet.free().next().map_or(0, |center| objective.fleet.classes[center]);
+        let backward = objective.scene.backward(class, radius);
+        let tracer = tracer(&backward, kind, FieldRequest { window, horizon, purpose })
+            .map_err(Setback::Failed)?;
         let deadlines = Deadlines { radius, leeway: LEEWAY * gap, horizon };
         // A hole must be plainly out of the fixed sensors' reach, since no cell stands for those.
         let (detail, most) = if objective.fleet.has_fixed() {
@@ -133,10 +140,10 @@ impl Bounder<'_> {
         } else {
             (Detail::Draft, f64::INFINITY)
         };
-        let noise = 3.0 * objective.noise(detail) * best.radius;
+        let noise = 3.0 * objective.noise(detail) * best.value;
         let limits = Limits {
             detail,
-            better: best.radius - noise.max(LEEWAY * gap).min(most),
+            better: best.value - noise.max(LEEWAY * gap).min(most),
             error: MAX_ERROR * gap,
             work: *work,
             pass_work: objective.search_cost(&best.centers).pass_work,
@@ -157,8 +164,7 @@ impl Bounder<'_> {
         if let Some(sites) = &self.objective.fleet.sites {
             return (bounds.union(sites.shape().bounds()), false);
         }
-        if scene.domain.is_none() && !scene.medium.varies_in_space() && !scene.medium.has_current()
-        {
+        if scene.domain.is_none() && scene.medium.is_euclidean() {
             // Moving a center into the box brings it nearer to all of the region.
             return (bounds, false);
         }

@@ -13,9 +13,9 @@ use geometry::plane::Vec2;
 use super::cells::Cells;
 use super::points::Points;
 use super::tuning::{KEPT_FAILURES, MAX_BYTES, MAX_POINTS, SMALLEST_CELL, WORK_PER_STEP};
-use crate::arrival::{Detail, Tracer, last_covered};
-use crate::error::SolveError;
-use crate::objective::{Layout, Objective};
+use crate::objective::{Layout, Objective, Radius};
+use arrival::EngineError;
+use arrival::{Detail, Sources, Tracer, last_covered};
 
 /// Why there is no proof.
 pub(super) enum Setback {
@@ -24,7 +24,7 @@ pub(super) enum Setback {
     OutOfWork,
     /// The engine's error, or the centers far outside, leave too much in doubt.
     TooCoarse,
-    Failed(SolveError),
+    Failed(EngineError),
 }
 
 /// What ends the search for the remaining centers early.
@@ -41,7 +41,7 @@ impl From<Setback> for Interrupt {
 }
 
 pub(super) struct Proof<'a> {
-    objective: &'a Objective<'a>,
+    objective: &'a Radius<'a>,
     tracer: &'a dyn Tracer,
     pub cells: Cells<'a>,
     places: Vec<Vec2>,
@@ -69,7 +69,7 @@ pub(super) struct Limits {
 
 impl<'a> Proof<'a> {
     pub fn new(
-        objective: &'a Objective<'a>,
+        objective: &'a Radius<'a>,
         tracer: &'a dyn Tracer,
         cells: Cells<'a>,
         circles: usize,
@@ -218,12 +218,12 @@ impl<'a> Proof<'a> {
             .objective
             .evaluate(self.objective.fleet.layout(&middles.collect::<Vec<_>>()), self.limits.detail)
         {
-            Ok(layout) if layout.radius < self.limits.better => Err(Setback::Better(layout)),
+            Ok(layout) if layout.value < self.limits.better => Err(Setback::Better(layout)),
             Ok(layout) => last_covered(&layout.witnesses, 0.0)
                 .next()
                 .map(|last| last.point)
                 .ok_or(Setback::TooCoarse),
-            Err(SolveError::NeverReached { point, .. }) => Ok(point.into()),
+            Err(EngineError::NeverReached { point, .. }) => Ok(point.into()),
             Err(error) => Err(Setback::Failed(error)),
         }
     }
@@ -235,7 +235,7 @@ impl<'a> Proof<'a> {
         self.check_memory()?;
         let field = self
             .tracer
-            .trace(self.objective.scene.nearest_in_domain(place))
+            .trace(Sources::alike(&[self.objective.scene.nearest_in_domain(place)]))
             .map_err(Setback::Failed)?;
         if field.error() > self.limits.error {
             return Err(Setback::TooCoarse);

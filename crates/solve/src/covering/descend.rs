@@ -14,8 +14,8 @@ use super::tuning::descend::{
     DAMPING_RANGE, FIRST_DAMPING, MAX_DRAFT_STEPS, MAX_FINE_STEPS, MAX_LEARNED_VARIABLES,
     SMALL_GAIN, STEPS_BEFORE_LEARNING,
 };
-use crate::arrival::Detail;
 use crate::objective::Layout;
+use arrival::Detail;
 
 /// Why a descent ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -31,7 +31,7 @@ pub(crate) enum Ending {
 
 /// Descends until the gain is noise, or until it is plain that the radius will stay above `cutoff`.
 pub(super) fn descend(evaluator: &mut Evaluator, layout: Layout, cutoff: f64) -> (Layout, Ending) {
-    if layout.radius == 0.0 {
+    if layout.value == 0.0 {
         return (layout, Ending::Converged);
     }
     let mut descent = Descent::new(evaluator, layout);
@@ -104,7 +104,7 @@ impl<'e, 'a> Descent<'e, 'a> {
             self.adapt(&proposal, trial.as_ref());
             match trial {
                 _ if self.damping > DAMPING_RANGE.1 => return self.standstill(),
-                Some(trial) if trial.radius < self.layout.radius => self.accept(&proposal, trial),
+                Some(trial) if trial.value < self.layout.value => self.accept(&proposal, trial),
                 Some(trial) => self.add_cuts(&proposal, &trial),
                 None => {}
             }
@@ -147,7 +147,7 @@ impl<'e, 'a> Descent<'e, 'a> {
 
     fn cannot_reach(&self, cutoff: f64, proposal: &Proposal) -> bool {
         self.damping <= FIRST_DAMPING
-            && self.scaling.relative(self.layout.radius - cutoff) > 4.0 * proposal.gain + 2e-3
+            && self.scaling.relative(self.layout.value - cutoff) > 4.0 * proposal.gain + 2e-3
     }
 
     fn try_step(&mut self, proposal: &Proposal) -> Option<Layout> {
@@ -158,7 +158,7 @@ impl<'e, 'a> Descent<'e, 'a> {
     /// Sets the damping by how much of the predicted gain came true, as Levenberg and Marquardt do.
     fn adapt(&mut self, proposal: &Proposal, trial: Option<&Layout>) {
         let ratio = trial.map_or(f64::NEG_INFINITY, |trial| {
-            self.scaling.relative(self.layout.radius - trial.radius) / proposal.gain
+            self.scaling.relative(self.layout.value - trial.value) / proposal.gain
         });
         let factor = match ratio {
             0.7.. => 0.25,
@@ -183,7 +183,7 @@ impl<'e, 'a> Descent<'e, 'a> {
         let Self { scaling, layout, learned, cuts, .. } = self;
         let mut back = scaling.step_between(&layout.centers, &trial.centers);
         back.iter_mut().for_each(|value| *value = -*value);
-        let rise = scaling.relative(trial.radius - layout.radius);
+        let rise = scaling.relative(trial.value - layout.value);
         let near_top =
             constraints_of(scaling, trial, rise + 2.0 * proposal.gain, learned.is_none());
         cuts.extend(near_top.into_iter().map(|constraint| {
@@ -232,9 +232,9 @@ fn constraints_of(
     let near = layout
         .witnesses
         .iter()
-        .filter(|witness| scaling.relative(layout.radius - witness.time) <= active_band);
+        .filter(|witness| scaling.relative(layout.value - witness.time) <= active_band);
     let mut constraints: Vec<Constraint> =
-        near.map(|witness| scaling.constraint(witness, layout.radius)).collect();
+        near.map(|witness| scaling.constraint(witness, layout.value)).collect();
     if !curved {
         constraints.iter_mut().for_each(|constraint| constraint.curvature.fill(0.0));
     }

@@ -2,12 +2,12 @@
 
 use geometry::plane::Vec2;
 
-use crate::arrival::{Detail, Query};
-use crate::error::SolveError;
 use crate::objective::{Layout, Objective};
+use arrival::EngineError;
+use arrival::{Detail, Query};
 
 pub(super) struct Evaluator<'a> {
-    pub objective: &'a Objective<'a>,
+    pub objective: &'a dyn Objective,
     pub detail: Detail,
     /// Nominal microseconds spent so far.
     pub work: f64,
@@ -19,7 +19,7 @@ pub(super) struct Evaluator<'a> {
 }
 
 impl<'a> Evaluator<'a> {
-    pub fn new(objective: &'a Objective<'a>, detail: Detail) -> Self {
+    pub fn new(objective: &'a dyn Objective, detail: Detail) -> Self {
         Self { objective, detail, work: 0.0, pass_work: 0.0, evaluations: 0, failures: 0 }
     }
 
@@ -27,21 +27,23 @@ impl<'a> Evaluator<'a> {
         self.objective.noise(self.detail)
     }
 
-    pub fn evaluate(&mut self, centers: Vec<Vec2>) -> Result<Layout, SolveError> {
+    pub fn evaluate(&mut self, centers: Vec<Vec2>) -> Result<Layout, EngineError> {
         self.answer(centers, Query::new(self.detail))
     }
 
     /// For centers that are a step from `layout`. It may fail if they are far worse.
     pub fn evaluate_near(&mut self, layout: &Layout, centers: Vec<Vec2>) -> Option<Layout> {
-        self.answer(centers, Query { nearby: Some(layout.radius), ..Query::new(self.detail) }).ok()
+        self.answer(centers, Query { nearby: Some(layout.value), ..Query::new(self.detail) }).ok()
     }
 
-    fn answer(&mut self, centers: Vec<Vec2>, mut query: Query) -> Result<Layout, SolveError> {
+    fn answer(&mut self, centers: Vec<Vec2>, mut query: Query) -> Result<Layout, EngineError> {
         let layout = self.objective.answer(centers, &mut query);
         self.work += query.work.unwrap_or(self.pass_work).max(self.pass_work / 10.0);
         self.evaluations += 1;
-        self.failures +=
-            usize::from(matches!(layout, Err(SolveError::Unsuited(_) | SolveError::Numerical(_))));
+        self.failures += usize::from(matches!(
+            layout,
+            Err(EngineError::Unsuited(_) | EngineError::Numerical(_))
+        ));
         layout
     }
 

@@ -8,7 +8,7 @@ use geometry::plane::{Vec2, vec2};
 use nalgebra::Complex;
 
 use super::tuning::geodesic::{MAX_BEND, STENCIL};
-use crate::medium::{Medium, passable};
+use arrival::medium::{Medium, passable};
 
 /// The geodesics from one center.
 #[derive(Clone, Copy, Default)]

@@ -8,16 +8,13 @@ use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 
 use super::geodesic::Geodesics;
-use crate::arrival::Arrival;
 use crate::fleet::Fleet;
-use crate::medium::Medium;
 use crate::objective::{Layout, Objective};
+use arrival::Arrival;
+use arrival::medium::Medium;
 
-pub(super) fn hop(
-    Objective { scene, fleet, .. }: &Objective,
-    layout: &Layout,
-    rng: &mut ChaCha8Rng,
-) -> Vec<Vec2> {
+pub(super) fn hop(objective: &dyn Objective, layout: &Layout, rng: &mut ChaCha8Rng) -> Vec<Vec2> {
+    let (scene, fleet) = (objective.scene(), objective.fleet());
     let (sizes, free) = (circle_sizes(layout), fleet.free().collect::<Vec<_>>());
     let geodesics = Geodesics::from_each(&scene.medium, &layout.centers, &sizes);
     let focus = free[rng.random_range(0..free.len())];
@@ -86,7 +83,7 @@ impl Hop<'_> {
         let worst_covered = pick(witnesses.len(), &|witness| witnesses[witness].time);
         let center = &mut self.centers[least_useful];
         *center =
-            medium.upstream(witnesses[worst_covered].point, self.layout.radius).lerp(center, 0.01);
+            medium.upstream(witnesses[worst_covered].point, self.layout.value).lerp(center, 0.01);
     }
 
     /// Lets the focus change places with a center of another speed.
@@ -148,7 +145,7 @@ pub(super) fn slack(layout: &Layout) -> Vec<f64> {
     let mut totals = vec![(0.0, 0.0); layout.centers.len()];
     for witness in &layout.witnesses {
         for arrival in &witness.arrivals {
-            totals[arrival.center].0 += 1.0 - witness.time / layout.radius;
+            totals[arrival.center].0 += 1.0 - witness.time / layout.value;
             totals[arrival.center].1 += 1.0;
         }
     }

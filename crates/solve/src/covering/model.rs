@@ -6,9 +6,9 @@ use nalgebra::{Matrix2, SMatrix, SVector};
 use super::geodesic::Geodesics;
 use super::skyline::Skyline;
 use super::tuning::model::{MAX_MOVE, MAX_RESPONSE};
-use crate::arrival::{Mobility, Witness};
 use crate::objective::{Layout, Objective};
 use crate::sites::Limit;
+use arrival::{Mobility, Witness};
 
 /// The moves of up to three centers.
 pub(super) type LocalMoves = SVector<f64, 6>;
@@ -17,7 +17,7 @@ pub(super) type LocalMoves = SVector<f64, 6>;
 /// numbered along the region's longer side, which keeps neighbours close in the matrix. A fixed
 /// center has no length to move by, and one on a track moves by its first variable alone.
 pub(super) struct Scaling<'a> {
-    objective: &'a Objective<'a>,
+    objective: &'a dyn Objective,
     slots: Vec<usize>,
     lengths: Vec<f64>,
     geodesics: Vec<Geodesics>,
@@ -109,8 +109,8 @@ pub(super) fn limit_moves(step: &mut [f64]) -> f64 {
 }
 
 impl<'a> Scaling<'a> {
-    pub fn new(objective: &'a Objective<'a>, layout: &Layout) -> Self {
-        let (scene, count) = (objective.scene, layout.centers.len());
+    pub fn new(objective: &'a dyn Objective, layout: &Layout) -> Self {
+        let (scene, count) = (objective.scene(), layout.centers.len());
         let axis = scene.region.bounds().size().imax();
         let mut order: Vec<usize> = (0..count).collect();
         order
@@ -120,12 +120,12 @@ impl<'a> Scaling<'a> {
             slots[center] = slot;
         }
         let length = |(speed, fixed): (f64, &Option<Vec2>)| {
-            if fixed.is_some() { 0.0 } else { (layout.radius * speed).min(2.0) }
+            if fixed.is_some() { 0.0 } else { (layout.value * speed).min(2.0) }
         };
         let lengths: Vec<f64> =
-            layout.speeds().into_iter().zip(&objective.fleet.fixed).map(length).collect();
+            layout.speeds().into_iter().zip(&objective.fleet().fixed).map(length).collect();
         let geodesics = Geodesics::from_each(&scene.medium, &layout.centers, &lengths);
-        Self { objective, slots, lengths, geodesics, time: layout.radius }
+        Self { objective, slots, lengths, geodesics, time: layout.value }
     }
 
     pub fn variables(&self) -> usize {
@@ -140,7 +140,7 @@ impl<'a> Scaling<'a> {
     pub fn moved(&self, centers: &[Vec2], step: &[f64]) -> Vec<Vec2> {
         let moved = |(index, center): (usize, &Vec2)| {
             let velocity = Vec2::from_column_slice(&step[2 * self.slots[index]..][..2]);
-            match self.objective.fleet.track(index) {
+            match self.objective.fleet().track(index) {
                 Some(track) => track.slide(*center, velocity.x * self.lengths[index]),
                 None => center + self.geodesics[index].offset(velocity * self.lengths[index]),
             }
@@ -152,7 +152,7 @@ impl<'a> Scaling<'a> {
     pub fn step_between(&self, from: &[Vec2], to: &[Vec2]) -> Vec<f64> {
         let mut step = vec![0.0; self.variables()];
         for center in (0..from.len()).filter(|&center| self.lengths[center] > 0.0) {
-            let moved = match self.objective.fleet.track(center) {
+            let moved = match self.objective.fleet().track(center) {
                 Some(track) => vec2(track.between(from[center], to[center]), 0.0),
                 None => self.geodesics[center].velocity(to[center] - from[center]),
             } / self.lengths[center];
@@ -177,7 +177,7 @@ impl<'a> Scaling<'a> {
             count += usize::from(slots[count] != slots[count - 1]);
         }
         let spread = |center: usize, mut vector: Vec2| {
-            if self.objective.fleet.track(center).is_some() {
+            if self.objective.fleet().track(center).is_some() {
                 vector.y = 0.0;
             }
             let (mut local, position) = (
@@ -240,7 +240,7 @@ impl<'a> Scaling<'a> {
 
     /// Constraints that keep each center on its side of the nearest shore, and among its sites.
     pub fn shores(&self, centers: &[Vec2]) -> Vec<Constraint> {
-        let Objective { scene, fleet, .. } = self.objective;
+        let (scene, fleet) = (self.objective.scene(), self.objective.fleet());
         let mut constraints = Vec::new();
         for (center, point) in fleet.free().map(|center| (center, centers[center])) {
             let shore = scene.domain.as_ref().filter(|_| fleet.track(center).is_none()).and_then(

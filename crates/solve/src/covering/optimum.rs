@@ -4,12 +4,12 @@ use geometry::plane::Vec2;
 
 use super::descend::{Ending, descend};
 use super::evaluator::Evaluator;
-use crate::arrival::last_covered;
 use crate::objective::Layout;
+use arrival::last_covered;
 
 pub(crate) struct Optimum {
     pub centers: Vec<Vec2>,
-    pub radius: f64,
+    pub value: f64,
     /// No layout has a smaller radius, if the method could show that.
     pub bound: Option<f64>,
     ending: Ending,
@@ -27,9 +27,9 @@ impl Optimum {
             let mut centers = layout.centers.clone();
             centers[idle] = last.point;
             // It may have had work that no witness shows: early points, or a first arrival of several.
-            let ceiling = layout.radius * (1.0 + 100.0 * evaluator.noise());
+            let ceiling = layout.value * (1.0 + 100.0 * evaluator.noise());
             let Some(moved) =
-                evaluator.evaluate(centers).ok().filter(|moved| moved.radius <= ceiling)
+                evaluator.evaluate(centers).ok().filter(|moved| moved.value <= ceiling)
             else {
                 break;
             };
@@ -38,7 +38,7 @@ impl Optimum {
         let Evaluator { evaluations, failures, .. } = *evaluator;
         Self {
             centers: layout.centers,
-            radius: layout.radius,
+            value: layout.value,
             bound: None,
             ending,
             evaluations,
@@ -47,22 +47,15 @@ impl Optimum {
     }
 
     /// One that was chosen, not descended to.
-    pub fn chosen(Layout { centers, radius, .. }: Layout) -> Self {
-        Self {
-            centers,
-            radius,
-            bound: None,
-            ending: Ending::Converged,
-            evaluations: 1,
-            failures: 0,
-        }
+    pub fn chosen(Layout { centers, value, .. }: Layout) -> Self {
+        Self { centers, value, bound: None, ending: Ending::Converged, evaluations: 1, failures: 0 }
     }
 
     /// A draft that could not be evaluated in full.
     pub(super) fn unrefined(centers: Vec<Vec2>) -> Self {
         Self {
             centers,
-            radius: f64::INFINITY,
+            value: f64::INFINITY,
             bound: None,
             ending: Ending::Blocked,
             evaluations: 1,
@@ -98,8 +91,8 @@ fn without_zone(evaluator: &Evaluator, layout: &Layout) -> Option<usize> {
     /// Centers this close together are one.
     const SAME_PLACE: f64 = 1e-9;
     let (region, centers, speeds) =
-        (&evaluator.objective.scene.region, &layout.centers, layout.speeds());
-    evaluator.objective.fleet.free().filter(|&index| speeds[index] == 0.0).find(|&index| {
+        (&evaluator.objective.scene().region, &layout.centers, layout.speeds());
+    evaluator.objective.fleet().free().filter(|&index| speeds[index] == 0.0).find(|&index| {
         let mut others = (0..centers.len()).filter(|&other| other != index);
         region.distance(centers[index]) > SAME_PLACE
             || others.any(|other| (centers[other] - centers[index]).norm() < SAME_PLACE)

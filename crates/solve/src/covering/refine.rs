@@ -8,19 +8,19 @@ use super::descend::descend;
 use super::evaluator::Evaluator;
 use super::hops;
 use super::optimum::Optimum;
-use crate::arrival::{Detail, last_covered};
-use crate::error::SolveError;
 use crate::objective::{Layout, Objective};
+use arrival::EngineError;
+use arrival::{Detail, last_covered};
 
 /// The local optimum that `centers` leads to. The centers keep their order.
-pub(crate) fn refine(objective: &Objective, centers: &[Vec2]) -> Result<Optimum, SolveError> {
+pub(crate) fn refine(objective: &dyn Objective, centers: &[Vec2]) -> Result<Optimum, EngineError> {
     let mut fine = Evaluator::new(objective, Detail::Fine);
     let mut start = fine.evaluate(centers.to_vec())?;
     let mut draft = Evaluator::new(objective, Detail::Draft);
     if let Ok(rough) = in_drafts(&mut draft, centers, true) {
         // Near the optimum, draft steps may only have added noise.
         let rough = fine.evaluate(rough.centers).ok();
-        start = rough.filter(|layout| layout.radius < start.radius).unwrap_or(start);
+        start = rough.filter(|layout| layout.value < start.value).unwrap_or(start);
     }
     let mut optimum = Optimum::below(&mut fine, start);
     optimum.count(&draft);
@@ -29,9 +29,9 @@ pub(crate) fn refine(objective: &Objective, centers: &[Vec2]) -> Result<Optimum,
 
 /// The local optimum straight downhill of `centers`.
 pub(crate) fn nearest_optimum(
-    objective: &Objective,
+    objective: &dyn Objective,
     centers: &[Vec2],
-) -> Result<Optimum, SolveError> {
+) -> Result<Optimum, EngineError> {
     let mut fine = Evaluator::new(objective, Detail::Fine);
     let start = fine.evaluate(centers.to_vec())?;
     Ok(Optimum::below(&mut fine, start))
@@ -39,10 +39,10 @@ pub(crate) fn nearest_optimum(
 
 /// The same, to the accuracy of a draft, past idle centers and perhaps `past_saddles`.
 pub(crate) fn rough_optimum(
-    objective: &Objective,
+    objective: &dyn Objective,
     centers: &[Vec2],
     past_saddles: bool,
-) -> Result<Optimum, SolveError> {
+) -> Result<Optimum, EngineError> {
     in_drafts(&mut Evaluator::new(objective, Detail::Draft), centers, past_saddles)
         .map_or_else(|_| nearest_optimum(objective, centers), |rough| Ok(Optimum::chosen(rough)))
 }
@@ -51,7 +51,7 @@ fn in_drafts(
     draft: &mut Evaluator,
     centers: &[Vec2],
     past_saddles: bool,
-) -> Result<Layout, SolveError> {
+) -> Result<Layout, EngineError> {
     let start = draft.evaluate(centers.to_vec())?;
     let (rough, _) = descend(draft, start, f64::INFINITY);
     let rough = employ_idle_centers(draft, rough);
@@ -59,7 +59,7 @@ fn in_drafts(
 }
 
 /// The layout at which a plain descent from `centers` ends.
-pub(crate) fn settle(objective: &Objective, centers: Vec<Vec2>) -> Result<Layout, SolveError> {
+pub(crate) fn settle(objective: &dyn Objective, centers: Vec<Vec2>) -> Result<Layout, EngineError> {
     let mut evaluator = Evaluator::new(objective, Detail::Fine);
     let start = evaluator.evaluate(centers)?;
     Ok(descend(&mut evaluator, start, f64::INFINITY).0)
@@ -70,7 +70,7 @@ pub(super) fn employ_idle_centers(evaluator: &mut Evaluator, mut layout: Layout)
     let mut best = layout.clone();
     for _ in 0..layout.centers.len() {
         let slack = hops::slack(&layout);
-        let Some(idle) = evaluator.objective.fleet.free().find(|&center| slack[center] >= 1.0)
+        let Some(idle) = evaluator.objective.fleet().free().find(|&center| slack[center] >= 1.0)
         else {
             break;
         };
@@ -81,15 +81,15 @@ pub(super) fn employ_idle_centers(evaluator: &mut Evaluator, mut layout: Layout)
         // that gets there last, on either axis.
         let owner = layout.centers[last.arrivals[0].center];
         let twin = |axis: Vec2| owner + axis * (0.1 * (last.point - owner).norm());
-        let beside = evaluator.objective.scene.medium.upstream(last.point, last.time);
+        let beside = evaluator.objective.scene().medium.upstream(last.point, last.time);
         let outcomes = [beside, twin(Vec2::x()), twin(Vec2::y())].into_iter().filter_map(|place| {
             let mut centers = layout.centers.clone();
             centers[idle] = place;
             evaluator.evaluate(centers).ok().map(|trial| descend(evaluator, trial, f64::INFINITY).0)
         });
-        let Some(outcome) = outcomes.min_by(|a, b| a.radius.total_cmp(&b.radius)) else { break };
+        let Some(outcome) = outcomes.min_by(|a, b| a.value.total_cmp(&b.value)) else { break };
         layout = outcome;
-        if layout.radius < best.radius {
+        if layout.value < best.value {
             best = layout.clone();
         }
     }
@@ -106,7 +106,7 @@ fn leave_saddles(evaluator: &mut Evaluator, mut layout: Layout) -> Layout {
             .evaluate(hops::jiggle(&layout, rng))
             .map(|trial| descend(evaluator, trial, f64::INFINITY).0);
         match trial {
-            Ok(trial) if trial.radius < layout.radius * (1.0 - 5.0 * evaluator.noise()) => {
+            Ok(trial) if trial.value < layout.value * (1.0 - 5.0 * evaluator.noise()) => {
                 (layout, fruitless) = (trial, 0)
             }
             _ if fruitless + 1 == FRUITLESS_TRIES => break,

@@ -14,8 +14,8 @@ use crate::objective::Layout;
 
 fn norm(layout: &Layout, power: i32) -> f64 {
     let sum: f64 =
-        layout.witnesses.iter().map(|witness| (witness.time / layout.radius).powi(power)).sum();
-    layout.radius * sum.powf(1.0 / f64::from(power))
+        layout.witnesses.iter().map(|witness| (witness.time / layout.value).powi(power)).sum();
+    layout.value * sum.powf(1.0 / f64::from(power))
 }
 
 pub(super) fn relax(evaluator: &mut Evaluator, mut layout: Layout, mut power: i32) -> Layout {
@@ -47,7 +47,7 @@ pub(super) fn relax(evaluator: &mut Evaluator, mut layout: Layout, mut power: i3
 
 /// A damped Newton step on the logarithm of the norm, and the gain that it predicts.
 fn newton_step(scaling: &Scaling, layout: &Layout, power: i32, damping: f64) -> (Vec<f64>, f64) {
-    let share = |time: f64| (time / layout.radius).powi(power);
+    let share = |time: f64| (time / layout.value).powi(power);
     let relevant = layout.witnesses.iter().filter(|witness| share(witness.time) > 1e-7);
     let constraints: Vec<Constraint> =
         relevant.map(|witness| scaling.constraint(witness, 0.0)).collect();

@@ -19,9 +19,9 @@ use super::tuning::search::{
     SOLVES_PER_DESCENT, STARTING_SHARE, WALKERS, WORK_PER_CIRCLE,
 };
 use super::walker::{Outcomes, Walker};
-use crate::arrival::{Detail, SearchCost};
-use crate::error::SolveError;
 use crate::objective::{Layout, Objective};
+use arrival::EngineError;
+use arrival::{Detail, SearchCost};
 
 pub(super) fn stream(seed: u64, index: usize) -> ChaCha8Rng {
     let mut rng = ChaCha8Rng::seed_from_u64(seed);
@@ -77,7 +77,7 @@ pub(super) struct Pool<'a> {
 }
 
 impl<'a> Pool<'a> {
-    pub fn new(objective: &'a Objective<'a>) -> Self {
+    pub fn new(objective: &'a dyn Objective) -> Self {
         Self { optima: Vec::new(), totals: Evaluator::new(objective, Detail::Draft) }
     }
 
@@ -89,13 +89,13 @@ impl<'a> Pool<'a> {
     pub fn add(&mut self, optima: impl IntoIterator<Item = Layout>) {
         let (noise, same) = (self.totals.noise(), self.same());
         self.optima.extend(optima);
-        self.optima.sort_by(|a, b| a.radius.total_cmp(&b.radius));
+        self.optima.sort_by(|a, b| a.value.total_cmp(&b.value));
         self.optima.dedup_by(|later, kept| {
-            let ties = later.radius <= kept.radius * (1.0 + noise);
+            let ties = later.value <= kept.value * (1.0 + noise);
             if ties && ties::rank(&later.centers) < ties::rank(&kept.centers) {
                 std::mem::swap(later, kept);
             }
-            later.radius <= kept.radius * same
+            later.value <= kept.value * same
         });
         self.optima.truncate(POOL);
     }
@@ -113,7 +113,7 @@ pub(super) struct Rounds<'a> {
 
 impl Rounds<'_> {
     /// Fills `pool`, or says why no layout has a radius.
-    pub fn run(&self, pool: &mut Pool) -> Result<(), SolveError> {
+    pub fn run(&self, pool: &mut Pool) -> Result<(), EngineError> {
         let (mut round, mut started) = (0, Vec::new());
         while round < self.plan.rounds {
             let walk = |number: usize| self.walk(pool, round, number);
@@ -128,14 +128,14 @@ impl Rounds<'_> {
             }
             // An engine that fails on most layouts would search only among the rest.
             let mut unsuited =
-                failures.iter().filter(|error| matches!(error, SolveError::Unsuited(_)));
+                failures.iter().filter(|error| matches!(error, EngineError::Unsuited(_)));
             if let Some(error) = unsuited.nth(optima.len()).filter(|_| round == 0) {
                 return Err(error.clone());
             }
             pool.add(optima);
             let Some(best) = pool.optima.first() else { return Err(failures.swap_remove(0)) };
-            let hits = started.iter().filter(|&&radius| radius <= best.radius * pool.same()).count()
-                as f64;
+            let hits =
+                started.iter().filter(|&&radius| radius <= best.value * pool.same()).count() as f64;
             let Plan { rounds, confirmation: [least, share], .. } = self.plan;
             let is_confirmed = hits >= least.max(share * started.len() as f64);
             round = if is_confirmed {
@@ -169,7 +169,7 @@ impl Rounds<'_> {
                 (0, 1) => Some(self.starts.spread_out(usize::MAX, &mut walker.rng)),
                 _ => None,
             };
-            let cutoff = optima.get(POOL / 2).map_or(f64::INFINITY, |layout| layout.radius);
+            let cutoff = optima.get(POOL / 2).map_or(f64::INFINITY, |layout| layout.value);
             walker.try_starts(self.starts, opening, cutoff, &report)
         } else {
             // Attention narrows from the whole pool to its best few.

@@ -1,5 +1,5 @@
-//! The global search. In a curved medium it explores a sketch first, and then searches the true
-//! objective for as long as the sketch's misfit warrants.
+//! The global search. In a curved medium it explores a surrogate first, and then searches the true
+//! objective for as long as the surrogate's model error warrants.
 
 use geometry::plane::Vec2;
 use rayon::prelude::*;
@@ -13,14 +13,16 @@ use super::rounds::{Plan, Pool, Rounds, stream};
 use super::starts::Starts;
 use super::ties;
 use super::tuning::search::{CONFIRMING_SHARE, FINALISTS, WALKERS};
-use super::tuning::sketch::{CONTENDERS, LEAST_SAVING, PROGRESS, SKETCH_SHARE, USELESS_MISFIT};
+use super::tuning::surrogate::{
+    CONTENDERS, LEAST_SAVING, PROGRESS, SURROGATE_SHARE, USELESS_MODEL_ERROR,
+};
 use super::tuning::walker::MAX_FAILURES;
-use crate::arrival::Detail;
-use crate::error::SolveError;
 use crate::objective::{Layout, Objective};
+use arrival::Detail;
+use arrival::EngineError;
 
 pub(crate) struct Search<'a> {
-    pub objective: &'a Objective<'a>,
+    pub objective: &'a dyn Objective,
     /// A layout to try besides the search's own, or nothing.
     pub suggestion: &'a [Vec2],
     pub seed: u64,
@@ -31,20 +33,20 @@ pub(crate) struct Search<'a> {
 }
 
 impl Search<'_> {
-    pub fn run(&self) -> Result<Optimum, SolveError> {
+    pub fn run(&self) -> Result<Optimum, EngineError> {
         let Self { objective, effort, .. } = *self;
-        let circles = objective.fleet.free().count();
-        let starts = Starts::new(objective.scene, objective.fleet, &mut stream(self.seed, 0))?;
+        let circles = objective.fleet().free().count();
+        let starts = Starts::new(objective.scene(), objective.fleet(), &mut stream(self.seed, 0))?;
         let mut sample = self.sample(&starts)?;
-        let (mut pool, sketched) = (Pool::new(objective), self.explore_sketch(&starts, &sample));
-        let misfit = self.adopt(&sketched, &mut pool);
+        let (mut pool, explored) = (Pool::new(objective), self.explore_surrogate(&starts, &sample));
+        let model_error = self.adopt(&explored, &mut pool);
         if let Some(best) = pool.optima.first() {
             sample.clone_from(&best.centers);
         }
-        let doubt = (misfit / USELESS_MISFIT).powi(2).min(1.0);
+        let doubt = (model_error / USELESS_MODEL_ERROR).powi(2).min(1.0);
         let plan = Plan::new(circles, doubt * effort, objective.search_cost(&sample));
         if doubt == 1.0 || plan.descents > WALKERS as f64 / 2.0 {
-            let (plan, part) = if sketched.is_empty() {
+            let (plan, part) = if explored.is_empty() {
                 (plan, 1.0)
             } else {
                 (plan.impatient(effort, CONFIRMING_SHARE), 1.0 - PROGRESS)
@@ -61,24 +63,24 @@ impl Search<'_> {
     }
 
     /// A typical layout. Fails if the engine is unsuited to each of a few.
-    fn sample(&self, starts: &Starts) -> Result<Vec<Vec2>, SolveError> {
+    fn sample(&self, starts: &Starts) -> Result<Vec<Vec2>, EngineError> {
         let (rng, mut tries) = (&mut stream(self.seed, 0), 0);
         loop {
             let centers = starts.spread_out(10, rng);
             match self.objective.evaluate(centers.clone(), Detail::Draft) {
-                Err(SolveError::Unsuited(_)) if tries < MAX_FAILURES => tries += 1,
-                Err(error @ SolveError::Unsuited(_)) => return Err(error),
+                Err(EngineError::Unsuited(_)) if tries < MAX_FAILURES => tries += 1,
+                Err(error @ EngineError::Unsuited(_)) => return Err(error),
                 _ => return Ok(centers),
             }
         }
     }
 
-    /// The optima of a sketch, best first. There are none if it fails, or would save little.
-    fn explore_sketch(&self, starts: &Starts, sample: &[Vec2]) -> Vec<Layout> {
-        let Some(sketch) = self.objective.sketch() else { return Vec::new() };
-        let (cost, mut pool) = (sketch.search_cost(sample), Pool::new(&sketch));
-        let plan = Plan::new(self.objective.fleet.free().count(), self.effort, cost)
-            .impatient(self.effort, SKETCH_SHARE);
+    /// The optima of a surrogate, best first. There are none if it fails, or would save little.
+    fn explore_surrogate(&self, starts: &Starts, sample: &[Vec2]) -> Vec<Layout> {
+        let Some(surrogate) = self.objective.surrogate() else { return Vec::new() };
+        let (cost, mut pool) = (surrogate.search_cost(sample), Pool::new(&*surrogate));
+        let plan = Plan::new(self.objective.fleet().free().count(), self.effort, cost)
+            .impatient(self.effort, SURROGATE_SHARE);
         let report = &|share, _| self.meter.add(PROGRESS * share, f64::INFINITY);
         let rounds = Rounds { starts, suggestion: self.suggestion, seed: self.seed, plan, report };
         let is_worthwhile =
@@ -86,41 +88,41 @@ impl Search<'_> {
         if is_worthwhile && rounds.run(&mut pool).is_ok() { pool.optima } else { Vec::new() }
     }
 
-    /// Descends from the suggestion, and from those `sketched` optima that may be the best. Returns
-    /// the greatest error of the sketch at them, as a fraction.
-    fn adopt(&self, sketched: &[Layout], pool: &mut Pool) -> f64 {
+    /// Descends from the suggestion, and from those `explored` optima that may be the best. Returns
+    /// the greatest error of the surrogate at them, as a fraction.
+    fn adopt(&self, explored: &[Layout], pool: &mut Pool) -> f64 {
         let draft = || Evaluator::new(self.objective, Detail::Draft);
-        let leading = &sketched[..sketched.len().min((CONTENDERS * self.effort).ceil() as usize)];
+        let leading = &explored[..explored.len().min((CONTENDERS * self.effort).ceil() as usize)];
         let evaluate = |layout: &Layout| draft().evaluate_near(layout, layout.centers.clone());
         let trials: Vec<Option<Layout>> = leading.par_iter().map(evaluate).collect();
         let error = |(trial, layout): (&Option<Layout>, &Layout)| {
-            trial.as_ref().map_or(f64::INFINITY, |trial| (trial.radius / layout.radius).ln().abs())
+            trial.as_ref().map_or(f64::INFINITY, |trial| (trial.value / layout.value).ln().abs())
         };
-        let Some(misfit) = trials.iter().zip(leading).map(error).reduce(f64::max) else {
+        let Some(model_error) = trials.iter().zip(leading).map(error).reduce(f64::max) else {
             return f64::INFINITY;
         };
-        let close = leading[0].radius * (1.0 + 2.0 * misfit + 1e-4);
-        let contenders = leading.partition_point(|layout| layout.radius <= close);
+        let close = leading[0].value * (1.0 + 2.0 * model_error + 1e-4);
+        let contenders = leading.partition_point(|layout| layout.value <= close);
         let mut starts: Vec<Layout> = trials.into_iter().take(contenders).flatten().collect();
         if !self.suggestion.is_empty() {
             starts.extend(draft().evaluate(self.suggestion.to_vec()));
         }
-        let cutoff = starts.iter().map(|start| start.radius).fold(f64::INFINITY, f64::min);
+        let cutoff = starts.iter().map(|start| start.value).fold(f64::INFINITY, f64::min);
         let settle = |start: Layout| {
             let mut evaluator = draft();
             (descend(&mut evaluator, start, cutoff).0, evaluator)
         };
         for (optimum, evaluator) in starts.into_par_iter().map(settle).collect::<Vec<_>>() {
-            self.meter.add(0.0, optimum.radius);
+            self.meter.add(0.0, optimum.value);
             pool.totals.count(&evaluator);
             pool.add([optimum]);
         }
-        misfit
+        model_error
     }
 
     fn refine_finalists(&self, mut pool: Vec<Layout>) -> Optimum {
-        let close = pool[0].radius * (1.0 + 1e-3 + 3.0 * self.objective.noise(Detail::Draft));
-        pool.retain(|layout| layout.radius <= close);
+        let close = pool[0].value * (1.0 + 1e-3 + 3.0 * self.objective.noise(Detail::Draft));
+        pool.retain(|layout| layout.value <= close);
         let is_fine = self.detail == Detail::Fine;
         pool.truncate(if is_fine { FINALISTS } else { 1 });
         let refine = |draft: Layout| {
@@ -132,9 +134,9 @@ impl Search<'_> {
             }
         };
         let mut refined: Vec<Optimum> = pool.into_par_iter().map(refine).collect();
-        refined.sort_by(|a, b| a.radius.total_cmp(&b.radius));
+        refined.sort_by(|a, b| a.value.total_cmp(&b.value));
         let mut best = refined.swap_remove(0);
-        best.centers = ties::preferred(self.objective, best.centers, best.radius);
+        best.centers = ties::preferred(self.objective, best.centers, best.value);
         best
     }
 }

@@ -8,12 +8,12 @@ use rand::seq::SliceRandom;
 use rand_chacha::ChaCha8Rng;
 
 use super::tuning::starts::{MAX_SLOWNESS, PLACES_PER_SAMPLE};
-use crate::error::SolveError;
 use crate::fleet::Fleet;
-use crate::medium::passable;
-use crate::region::Shape;
-use crate::scene::Scene;
 use crate::sites::Allowed;
+use arrival::EngineError;
+use arrival::medium::passable;
+use arrival::scene::Scene;
+use geometry::region::Shape;
 
 /// Points of the region at which a center may stand, from which starts are drawn.
 pub(crate) struct Starts<'a> {
@@ -34,7 +34,7 @@ impl<'a> Starts<'a> {
         scene: &'a Scene,
         fleet: &'a Fleet,
         rng: &mut ChaCha8Rng,
-    ) -> Result<Self, SolveError> {
+    ) -> Result<Self, EngineError> {
         let circles = fleet.free().count();
         let (region, wanted) = (&scene.region, 100 + 20 * circles);
         let mut points = if scene.medium.varies_in_space() {
@@ -55,7 +55,7 @@ impl<'a> Starts<'a> {
         let points: Vec<Vec2> =
             points.into_iter().filter_map(|point| fleet.nearest(scene, point)).collect();
         if points.is_empty() {
-            return Err(SolveError::Invalid("the sites lie outside the domain".into()));
+            return Err(EngineError::Invalid("the sites lie outside the domain".into()));
         }
         let speeds = scene.medium.speeds(points.iter().map(|&point| (0.0, point)));
         let samples: Vec<(Vec2, f64)> = points
@@ -134,7 +134,7 @@ impl<'a> Starts<'a> {
     /// In a current: centers whose circles drift to about `places`.
     fn upstream(&self, places: Vec<Vec2>, rng: &mut ChaCha8Rng) -> Vec<Vec2> {
         let Self { scene, fleet, samples, .. } = self;
-        if !scene.medium.has_current() {
+        if scene.medium.is_isotropic() {
             return places;
         }
         let slowness = samples.iter().map(|sample| sample.1).sum::<f64>() / samples.len() as f64;

@@ -10,10 +10,10 @@ use geometry::plane::{Vec2, left_of, unit_at};
 use nalgebra::Matrix2;
 
 use super::tuning::ties::{SAME_RANK, SYMMETRY};
-use crate::arrival::Detail;
 use crate::objective::{Layout, Objective};
-use crate::region::{Outline, Shape};
-use crate::scene::Scene;
+use arrival::Detail;
+use arrival::scene::Scene;
+use geometry::region::{Outline, Shape};
 
 /// The rank falls in this direction, which no common symmetry shares.
 const PREFERRED: f64 = 0.3;
@@ -28,8 +28,8 @@ pub(super) fn rank(centers: &[Vec2]) -> f64 {
 }
 
 /// The image of `centers` that has the lowest rank, among those with their `radius`.
-pub(super) fn preferred(objective: &Objective, centers: Vec<Vec2>, radius: f64) -> Vec<Vec2> {
-    let scene = objective.scene;
+pub(super) fn preferred(objective: &dyn Objective, centers: Vec<Vec2>, radius: f64) -> Vec<Vec2> {
+    let scene = objective.scene();
     if scene.region.is_finite() {
         return centers;
     }
@@ -42,7 +42,7 @@ pub(super) fn preferred(objective: &Objective, centers: Vec<Vec2>, radius: f64) 
     let lowest = images.min_by(|a, b| rank(a).total_cmp(&rank(b)));
     // Samples may miss what breaks a symmetry, and the radius does not.
     let ties = |layout: &Layout| {
-        layout.radius <= radius * (1.0 + SYMMETRY + 10.0 * objective.noise(Detail::Fine))
+        layout.value <= radius * (1.0 + SYMMETRY + 10.0 * objective.noise(Detail::Fine))
     };
     lowest
         .filter(|image| rank(image) < rank(&centers) - SAME_RANK)

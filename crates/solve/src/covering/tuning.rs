@@ -26,16 +26,16 @@ pub(super) mod search {
 }
 
 /// Set from the searches of `make bench`, and the curved media of `tests/solver`.
-pub(super) mod sketch {
+pub(super) mod surrogate {
     /// Its starts end once this share of them agree on the best.
-    pub const SKETCH_SHARE: f64 = 0.02;
+    pub const SURROGATE_SHARE: f64 = 0.02;
     /// It is not used unless it is this many times cheaper.
     pub const LEAST_SAVING: f64 = 4.0;
     /// How many of its optima are tried on the true objective.
     pub const CONTENDERS: f64 = 6.0;
     /// From this error in their radii on, the true objective gets its full search.
-    pub const USELESS_MISFIT: f64 = 0.06;
-    /// The share of the reported progress that the sketch stands for.
+    pub const USELESS_MODEL_ERROR: f64 = 0.06;
+    /// The share of the reported progress that the surrogate stands for.
     pub const PROGRESS: f64 = 0.4;
 }
 

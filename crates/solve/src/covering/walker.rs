@@ -11,8 +11,8 @@ use super::hops::hop;
 use super::relax::relax;
 use super::starts::Starts;
 use super::tuning::walker::{KEPT, MAX_FAILURES, POWERS, WANDER};
-use crate::error::SolveError;
 use crate::objective::Layout;
+use arrival::EngineError;
 
 #[derive(Default)]
 pub(super) struct Outcomes {
@@ -20,7 +20,7 @@ pub(super) struct Outcomes {
     /// The radius at which each fresh start ended.
     pub started: Vec<f64>,
     /// Why starts had no radius.
-    pub failures: Vec<SolveError>,
+    pub failures: Vec<EngineError>,
 }
 
 /// Hears of each descent: its work, and its radius.
@@ -57,16 +57,16 @@ impl Walker<'_> {
                     self.settle(centers, &POWERS, cutoff, report)
                 }
             };
-            outcomes.started.extend(outcome.iter().map(|optimum| optimum.radius));
+            outcomes.started.extend(outcome.iter().map(|optimum| optimum.value));
             match outcome {
                 Ok(optimum) => outcomes.optima.insert(
-                    outcomes.optima.partition_point(|known| known.radius < optimum.radius),
+                    outcomes.optima.partition_point(|known| known.value < optimum.value),
                     optimum,
                 ),
                 Err(error) => outcomes.failures.push(error),
             }
             outcomes.optima.truncate(KEPT);
-            cutoff = outcomes.optima.get(KEPT - 1).map_or(cutoff, |worst| cutoff.min(worst.radius));
+            cutoff = outcomes.optima.get(KEPT - 1).map_or(cutoff, |worst| cutoff.min(worst.value));
         }
         outcomes
     }
@@ -76,13 +76,13 @@ impl Walker<'_> {
         while self.has_time() {
             let (centers, cutoff) = (
                 hop(self.evaluator.objective, &current, &mut self.rng),
-                best.radius * (1.0 + WANDER),
+                best.value * (1.0 + WANDER),
             );
             let Ok(optimum) = self.settle(centers, &POWERS[1..], cutoff, report) else { continue };
-            if optimum.radius < best.radius {
+            if optimum.value < best.value {
                 best = optimum.clone();
             }
-            if optimum.radius < cutoff {
+            if optimum.value < cutoff {
                 current = optimum;
             }
         }
@@ -92,7 +92,7 @@ impl Walker<'_> {
     /// Whether another attempt would end nearer the budget than stopping does.
     fn has_time(&self) -> bool {
         self.evaluator.work * (1.0 + 0.5 / self.attempts.max(1) as f64) < self.budget
-            && self.evaluator.objective.scene.cancellation.check().is_ok()
+            && self.evaluator.objective.scene().cancellation.check().is_ok()
     }
 
     /// Relaxes from one of `powers`, if there are any, and descends.
@@ -102,7 +102,7 @@ impl Walker<'_> {
         powers: &[i32],
         cutoff: f64,
         report: Report,
-    ) -> Result<Layout, SolveError> {
+    ) -> Result<Layout, EngineError> {
         let before = self.evaluator.work;
         self.attempts += 1;
         // A few circles mostly find their places without relaxing, in a third of the passes.
@@ -112,7 +112,7 @@ impl Walker<'_> {
             layout = relax(&mut self.evaluator, layout, power);
         }
         let (optimum, _) = descend(&mut self.evaluator, layout, cutoff);
-        report(self.evaluator.work - before, optimum.radius);
+        report(self.evaluator.work - before, optimum.value);
         Ok(optimum)
     }
 }

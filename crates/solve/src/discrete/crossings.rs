@@ -9,18 +9,14 @@ use geometry::plane::{Vec2, unit_at};
 
 use super::cover::{Column, Cover};
 use super::hole::Hole;
-use crate::objective::Objective;
+use crate::objective::Radius;
 
 /// A point on the rim counts as inside, though rounding puts it this much farther out.
 const RIM: f64 = 1.0 + 1e-11;
 
-pub(super) fn cover(
-    Objective { scene, fleet, .. }: &Objective,
-    holes: &[Hole],
-    radius: f64,
-) -> Cover {
+pub(super) fn cover(Radius { scene, fleet, .. }: &Radius, holes: &[Hole], radius: f64) -> Cover {
     let points: Vec<Vec2> = holes.iter().map(|hole| hole.point).collect();
-    let range = |class: usize| radius * scene.class(class).pace;
+    let range = |class: usize| radius * scene.class(class).factor;
     let reaches = |class: usize, place: Vec2, point: Vec2| {
         (point - place).norm_squared() <= (RIM * range(class)).powi(2)
     };

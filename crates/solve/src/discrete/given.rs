@@ -5,13 +5,13 @@ use rayon::prelude::*;
 
 use super::cover::{Column, Cover};
 use super::hole::{Hole, Reach};
-use crate::arrival::clocked::reading_at;
-use crate::arrival::{FieldRequest, Tracer};
-use crate::choice::tracer;
-use crate::error::SolveError;
-use crate::objective::{Member, Objective};
-use crate::scene::Scene;
-use crate::settings::EngineKind;
+use crate::objective::{Member, Objective, Radius};
+use arrival::EngineError;
+use arrival::EngineKind;
+use arrival::clocked::reading_at;
+use arrival::driver::{Driver, tracer};
+use arrival::scene::Scene;
+use arrival::{FieldRequest, Purpose, Sources, Tracer};
 
 /// The error that fronts aim for, as a share of the radius. More only costs further layouts tried.
 const RAY_ACCURACY: f64 = 2e-3;
@@ -20,7 +20,7 @@ const GRID_ACCURACY: f64 = 0.03;
 const OVERRUN: f64 = 1.1;
 
 pub(super) struct GivenSites<'a> {
-    objective: &'a Objective<'a>,
+    objective: &'a Radius<'a>,
     /// A class and a place: each site for each class of the free centers, and then the fixed centers.
     entries: Vec<(usize, Vec2)>,
     columns: usize,
@@ -30,7 +30,7 @@ pub(super) struct GivenSites<'a> {
 pub(super) type Tracers<'a> = Vec<Vec<Box<dyn Tracer + 'a>>>;
 
 impl<'a> GivenSites<'a> {
-    pub fn new(objective: &'a Objective<'a>, sites: &[Vec2]) -> Self {
+    pub fn new(objective: &'a Radius<'a>, sites: &[Vec2]) -> Self {
         let fleet = objective.fleet;
         let classes = (0..objective.scene.classes().count())
             .filter(|&class| fleet.free().any(|center| fleet.classes[center] == class));
@@ -50,12 +50,8 @@ impl<'a> GivenSites<'a> {
     /// The scenes in which time runs back from `radius`, for each member and class.
     pub fn backward(&self, radius: f64) -> Vec<Vec<Scene>> {
         let of_member = |member: &Member| {
-            member
-                .scene
-                .without_clock()
-                .classes()
-                .map(|class| class.backward(member.problem, radius))
-                .collect()
+            let scene = member.scene.without_clock();
+            (0..scene.classes().count()).map(|class| scene.backward(class, radius)).collect()
         };
         self.objective.members.iter().map(of_member).collect()
     }
@@ -63,25 +59,24 @@ impl<'a> GivenSites<'a> {
     /// `scenes` are those of [`GivenSites::backward`].
     pub fn tracers<'s>(
         &self,
-        scenes: &'s mut [Vec<Scene>],
+        scenes: &'s [Vec<Scene>],
         radius: f64,
-        on_grid: bool,
-    ) -> Result<Tracers<'s>, SolveError> {
+        driver: Driver,
+    ) -> Result<Tracers<'s>, EngineError> {
         let window = Rect::around(self.entries.iter().map(|entry| entry.1))
             .union(self.objective.scene.region.bounds());
-        let of_member = |(member, classes): (&Member, &'s mut Vec<Scene>)| {
-            let kind = if on_grid && member.kind == EngineKind::Rays {
-                EngineKind::Grid
-            } else {
-                member.kind
-            };
+        let of_member = |(member, classes): (&Member, &'s Vec<Scene>)| {
+            let kind = driver.instead_of(member.kind);
             let (horizon, accuracy) = (
                 OVERRUN * reading_at(member.scene, radius),
                 if kind == EngineKind::Grid { GRID_ACCURACY } else { RAY_ACCURACY },
             );
-            let request =
-                FieldRequest { window, horizon, accuracy, circles: self.objective.circles() };
-            classes.iter_mut().map(|scene| tracer(scene, kind, request)).collect()
+            let request = FieldRequest {
+                window,
+                horizon,
+                purpose: Purpose::Bound { accuracy, circles: self.objective.circles() },
+            };
+            classes.iter().map(|scene| tracer(scene, kind, request)).collect()
         };
         self.objective.members.iter().zip(scenes).map(of_member).collect()
     }
@@ -101,12 +96,12 @@ impl<'a> GivenSites<'a> {
         holes: Vec<&mut Hole>,
         tracers: &Tracers,
         radius: f64,
-    ) -> Result<f64, SolveError> {
+    ) -> Result<f64, EngineError> {
         let trace = |hole: &mut Hole| {
             let source = self.objective.scene.nearest_in_domain(hole.point);
             let fields = tracers[hole.member]
                 .iter()
-                .map(|tracer| tracer.trace(source))
+                .map(|tracer| tracer.trace(Sources::alike(&[source])))
                 .collect::<Result<Vec<_>, _>>()?;
             let times: Vec<f64> = self
                 .entries
@@ -154,7 +149,7 @@ impl<'a> GivenSites<'a> {
 
     /// If it must be `sharp`, every layout that reaches the holes within `radius` is a cover of it.
     pub fn cover(&self, holes: &[Hole], radius: f64, sharp: bool) -> Cover {
-        let Objective { fleet, members, scene } = self.objective;
+        let Radius { fleet, members, scene } = self.objective;
         let readings: Vec<f64> =
             members.iter().map(|member| reading_at(member.scene, radius)).collect();
         let mut columns: Vec<Column> = self

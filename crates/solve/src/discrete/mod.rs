@@ -19,13 +19,15 @@ use geometry::plane::Vec2;
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
-use crate::arrival::{Detail, Query, latest};
 use crate::covering::{Optimum, Starts, settle};
-use crate::error::SolveError;
 use crate::gap::AIM;
-use crate::objective::{Layout, Objective};
-use crate::settings::{EngineKind, Settings};
+use crate::objective::{Layout, Objective, Radius};
+use crate::settings::Settings;
 use crate::sites::Allowed;
+use arrival::EngineError;
+use arrival::EngineKind;
+use arrival::driver::Driver;
+use arrival::{Detail, Query, latest};
 use cover::{Cover, OutOfWork, Work};
 use given::{GivenSites, Tracers};
 use hole::Hole;
@@ -36,13 +38,13 @@ use tuning::{
 };
 
 /// Whether [`search`] suits the objective.
-pub(crate) fn suits(Objective { scene, fleet, members }: &Objective) -> bool {
+pub(crate) fn suits(Radius { scene, fleet, members }: &Radius) -> bool {
     match &fleet.sites {
         Some(sites) => matches!(sites, Allowed::Points(..)),
         None => {
             scene.region.is_finite()
-                && scene.factors.is_none()
-                && !scene.medium.has_current()
+                && scene.separable.is_none()
+                && scene.medium.is_isotropic()
                 && matches!(&members[..], [only] if only.kind == EngineKind::Straight)
         }
     }
@@ -50,17 +52,17 @@ pub(crate) fn suits(Objective { scene, fleet, members }: &Objective) -> bool {
 
 /// `suggestion` is a layout to start from, or nothing.
 pub(crate) fn search(
-    objective: &Objective,
+    objective: &Radius,
     suggestion: &[Vec2],
     settings: &Settings,
-) -> Result<Optimum, SolveError> {
+) -> Result<Optimum, EngineError> {
     let rng = &mut ChaCha8Rng::seed_from_u64(settings.seed);
     let starts = Starts::new(objective.scene, objective.fleet, rng)?;
     let given = Some(suggestion.to_vec()).filter(|centers| !centers.is_empty());
     let tried = given.into_iter().chain((0..STARTS).map(|_| starts.spread_out(usize::MAX, rng)));
     // The first that covers the region at all, or else the first failure.
     let mut layouts = tried.map(|centers| objective.evaluate(centers, Detail::Fine));
-    let first = layouts.next().unwrap_or(Err(SolveError::Cancelled));
+    let first = layouts.next().unwrap_or(Err(EngineError::Cancelled));
     let best = first.or_else(|error| layouts.flatten().next().ok_or(error))?;
     let mut hunt = Hunt {
         objective,
@@ -73,7 +75,6 @@ pub(crate) fn search(
         pass_work: objective.search_cost(&best.centers).pass_work,
         best,
         holes: Vec::new(),
-        on_grid: false,
         work: Work(settings.effort * MAX_WORK),
         rng: rng.clone(),
     };
@@ -84,14 +85,12 @@ pub(crate) fn search(
 }
 
 struct Hunt<'a> {
-    objective: &'a Objective<'a>,
+    objective: &'a Radius<'a>,
     sites: Option<GivenSites<'a>>,
     best: Layout,
     /// Where the free centers were last tried.
     places: Vec<Vec2>,
     holes: Vec<Hole>,
-    /// Whether rays have failed to trace a hole.
-    on_grid: bool,
     pass_work: f64,
     work: Work,
     rng: ChaCha8Rng,
@@ -106,7 +105,7 @@ enum Ending {
 
 enum Setback {
     OutOfWork,
-    Failed(SolveError),
+    Failed(EngineError),
 }
 
 impl From<OutOfWork> for Setback {
@@ -115,18 +114,18 @@ impl From<OutOfWork> for Setback {
     }
 }
 
-impl From<SolveError> for Setback {
-    fn from(error: SolveError) -> Self {
+impl From<EngineError> for Setback {
+    fn from(error: EngineError) -> Self {
         Self::Failed(error)
     }
 }
 
 impl Hunt<'_> {
     /// Lowers the radius in ever smaller steps, and returns one that is ruled out, if any is.
-    fn run(&mut self, settings: &Settings) -> Result<Option<f64>, SolveError> {
-        let mut step = FIRST_STEP;
-        while step > LAST_STEP && self.best.radius > 0.0 {
-            if !matches!(self.attempt(step, false)?, Ending::Met) {
+    fn run(&mut self, settings: &Settings) -> Result<Option<f64>, EngineError> {
+        let (mut step, mut driver) = (FIRST_STEP, Driver::default());
+        while step > LAST_STEP && self.best.value > 0.0 {
+            if !matches!(driver.run(|driver| self.attempt(driver, step, false))?, Ending::Met) {
                 step /= STEP_RATIO;
             }
         }
@@ -134,8 +133,8 @@ impl Hunt<'_> {
         let mut wider = std::iter::successors(settings.gap, |gap| {
             Some(STEP_RATIO * gap).filter(|&gap| gap < 1.0)
         });
-        while self.best.radius > 0.0 {
-            match self.attempt(step, true)? {
+        while self.best.value > 0.0 {
+            match driver.run(|driver| self.attempt(driver, step, true))? {
                 Ending::Met => {}
                 Ending::RuledOut => break,
                 Ending::GaveUp => {
@@ -149,29 +148,24 @@ impl Hunt<'_> {
             .iter()
             .filter_map(|hole| Some(hole.reach.as_ref()?.doubt))
             .fold(0.0, f64::max);
-        Ok(Some((self.best.radius * (1.0 - step) - doubt).max(0.0)))
+        Ok(Some((self.best.value * (1.0 - step) - doubt).max(0.0)))
     }
 
     /// Tries for a radius that is the fraction `step` below the best. Only a `sharp` attempt can rule it out.
-    fn attempt(&mut self, step: f64, sharp: bool) -> Result<Ending, SolveError> {
-        let radius = self.best.radius * (1.0 - step);
-        let traced = if sharp { radius } else { self.best.radius };
-        let mut scenes =
-            self.sites.as_ref().map(|sites| sites.backward(traced)).unwrap_or_default();
+    fn attempt(&mut self, driver: Driver, step: f64, sharp: bool) -> Result<Ending, EngineError> {
+        let radius = self.best.value * (1.0 - step);
+        let traced = if sharp { radius } else { self.best.value };
+        let scenes = self.sites.as_ref().map(|sites| sites.backward(traced)).unwrap_or_default();
         let tracers = self
             .sites
             .as_ref()
-            .map_or(Ok(Vec::new()), |sites| sites.tracers(&mut scenes, traced, self.on_grid));
+            .map_or(Ok(Vec::new()), |sites| sites.tracers(&scenes, traced, driver));
         match tracers
             .map_err(Setback::Failed)
             .and_then(|tracers| self.relax([radius, traced], sharp, &tracers))
         {
             Ok(ending) => Ok(ending),
             Err(Setback::OutOfWork) => Ok(Ending::GaveUp),
-            Err(Setback::Failed(SolveError::Unsuited(_))) if !self.on_grid => {
-                self.on_grid = true;
-                self.attempt(step, sharp)
-            }
             Err(Setback::Failed(error)) => Err(error),
         }
     }
@@ -243,10 +237,10 @@ impl Hunt<'_> {
         } else {
             settle(self.objective, centers)
         };
-        if let Some(layout) = layout.ok().filter(|layout| layout.radius < self.best.radius) {
+        if let Some(layout) = layout.ok().filter(|layout| layout.value < self.best.value) {
             self.best = layout;
         }
-        Ok(is_met || self.best.radius <= radius)
+        Ok(is_met || self.best.value <= radius)
     }
 
     /// Adds the points that `centers` are surely late for, one for each center that is to blame.
@@ -263,11 +257,11 @@ impl Hunt<'_> {
             let mut witnesses =
                 match self.objective.witnesses(member, centers, &mut Query::new(detail)) {
                     Ok(witnesses) => witnesses,
-                    Err(SolveError::NeverReached { point, .. }) => {
+                    Err(EngineError::NeverReached { point, .. }) => {
                         self.holes.push(hole(point.into(), f64::INFINITY));
                         continue;
                     }
-                    Err(SolveError::Unsuited(_)) if detail == Detail::Draft => continue,
+                    Err(EngineError::Unsuited(_)) if detail == Detail::Draft => continue,
                     Err(error) => return Err(error.into()),
                 };
             let is_rough = detail == Detail::Draft && member.kind != EngineKind::Straight;

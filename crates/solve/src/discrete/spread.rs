@@ -2,22 +2,22 @@
 
 use geometry::plane::Vec2;
 
-use crate::arrival::Detail;
 use crate::covering::Optimum;
-use crate::objective::Objective;
+use crate::objective::{Objective, Radius};
 use crate::sites::Allowed;
+use arrival::Detail;
 
 /// Centers this close together share a site.
 const SAME_SITE: f64 = 1e-8;
 
 /// Moves centers that share a site to the empty ones that are farthest from all, unless that raises the radius.
-pub(crate) fn spread(objective: &Objective, mut optimum: Optimum) -> Optimum {
+pub(crate) fn spread(objective: &Radius, mut optimum: Optimum) -> Optimum {
     let Some(Allowed::Points(sites, _)) = &objective.fleet.sites else { return optimum };
     let gap = |place: Vec2, others: &[Vec2]| {
         others.iter().map(|other| (other - place).norm()).fold(f64::INFINITY, f64::min)
     };
     // The engine's noise may hide that a center more never raises the radius.
-    let ceiling = optimum.radius * (1.0 + objective.noise(Detail::Fine));
+    let ceiling = optimum.value * (1.0 + objective.noise(Detail::Fine));
     let free: Vec<usize> = objective.fleet.free().collect();
     for &center in free.iter().rev() {
         let mut centers = optimum.centers.clone();
@@ -37,9 +37,9 @@ pub(crate) fn spread(objective: &Objective, mut optimum: Optimum) -> Optimum {
         };
         let is_spare = objective.scene.multiplicity == 1 && (0..centers.len()).any(is_twin);
         if let Ok(layout) = objective.evaluate(centers, Detail::Fine)
-            && (is_spare || layout.radius <= ceiling)
+            && (is_spare || layout.value <= ceiling)
         {
-            (optimum.centers, optimum.radius) = (layout.centers, layout.radius);
+            (optimum.centers, optimum.value) = (layout.centers, layout.value);
         }
     }
     optimum

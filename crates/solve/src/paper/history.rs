@@ -4,7 +4,7 @@ use geometry::plane::Vec2;
 
 use super::front::Front;
 use super::wave::{Scheme, Wave};
-use crate::error::SolveError;
+use arrival::EngineError;
 
 /// Times between kept fronts are interpolated to second order, so a few dozen are plenty. At this
 /// count every other one is dropped.
@@ -25,12 +25,12 @@ pub(super) struct History {
 }
 
 impl History {
-    pub fn start(scheme: &Scheme, center: Vec2) -> Result<Self, SolveError> {
+    pub fn start(scheme: &Scheme, center: Vec2) -> Result<Self, EngineError> {
         let wave = Wave::start(scheme, center)?;
         Ok(Self { kept: vec![wave.previous.clone()], every: 1, wave })
     }
 
-    pub fn advance(&mut self, scheme: &Scheme) -> Result<(), SolveError> {
+    pub fn advance(&mut self, scheme: &Scheme) -> Result<(), EngineError> {
         if self.wave.step.is_multiple_of(self.every) {
             self.kept.push(self.wave.current.clone());
         }

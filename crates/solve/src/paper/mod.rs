@@ -20,11 +20,11 @@ use geometry::plane::Vec2;
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
-use crate::error::SolveError;
-use crate::medium::passable;
-use crate::region::Outline;
-use crate::scene::Scene;
 use crate::task::PaperOptions;
+use arrival::medium::passable;
+use arrival::scene::Scene;
+use arrival::{EngineError, Limit};
+use geometry::region::Outline;
 use several::Polygon;
 use wave::{Budget, Scheme};
 
@@ -75,7 +75,7 @@ pub(crate) fn solve(
     start: &[Vec2],
     options: PaperOptions,
     seed: u64,
-) -> Result<Settled, SolveError> {
+) -> Result<Settled, EngineError> {
     check_scene(scene, circles)?;
     check_options(options)?;
     check_start(scene, start)?;
@@ -104,8 +104,8 @@ pub(crate) fn solve(
 
 /// The layouts that have a radius, the best first. If none has, the first failure.
 fn ranked(
-    attempts: impl Iterator<Item = Result<Settled, SolveError>>,
-) -> Result<Vec<Settled>, SolveError> {
+    attempts: impl Iterator<Item = Result<Settled, EngineError>>,
+) -> Result<Vec<Settled>, EngineError> {
     let mut layouts = Vec::new();
     let mut failure = None;
     for attempt in attempts {
@@ -139,7 +139,7 @@ impl<'a> Run<'a> {
         }
     }
 
-    fn pass(&mut self, from: &Settled, dt: f64) -> Result<Settled, SolveError> {
+    fn pass(&mut self, from: &Settled, dt: f64) -> Result<Settled, EngineError> {
         let scheme = self.scheme(dt, from.radius);
         // The first wave alone must fit the budget; this refuses a tiny Δt at once.
         self.budget.spend((from.radius / dt * scheme.markers as f64) as usize)?;
@@ -147,7 +147,7 @@ impl<'a> Run<'a> {
     }
 
     /// The user's start if there is one, and otherwise seeded ones.
-    fn starts(&mut self, circles: usize, given: &[Vec2]) -> Result<Vec<Settled>, SolveError> {
+    fn starts(&mut self, circles: usize, given: &[Vec2]) -> Result<Vec<Settled>, EngineError> {
         if !given.is_empty() {
             return Ok(vec![self.measure(given)?]);
         }
@@ -158,7 +158,7 @@ impl<'a> Run<'a> {
     }
 
     /// A rough radius of `centers`, with no time scale known beforehand.
-    fn measure(&self, centers: &[Vec2]) -> Result<Settled, SolveError> {
+    fn measure(&self, centers: &[Vec2]) -> Result<Settled, EngineError> {
         let speeds = self.scene.medium.speeds(centers.iter().map(|&center| (0.0, center)));
         // The region's radius is 1. With no speed to go by, the first wave reports the fault.
         let fastest = speeds.into_iter().filter(|&speed| passable(speed)).reduce(f64::max);
@@ -172,7 +172,7 @@ impl<'a> Run<'a> {
                 }
                 // So few steps prove nothing: one long step outruns even a signal that dies out.
                 Ok(radius) => guess = radius,
-                Err(miss @ SolveError::NeverReached { .. }) => {
+                Err(miss @ EngineError::NeverReached { .. }) => {
                     first_miss.get_or_insert(miss);
                     guess *= STEP_ALLOWANCE;
                 }
@@ -180,16 +180,18 @@ impl<'a> Run<'a> {
             }
         }
         Err(first_miss.unwrap_or_else(|| {
-            SolveError::Unsuited("the speed changes too abruptly for marker fronts".into())
+            EngineError::Unsuited(Limit::Markers(
+                "the speed changes too abruptly for marker fronts".into(),
+            ))
         }))
     }
 }
 
-fn check_scene(scene: &Scene, circles: usize) -> Result<(), SolveError> {
+fn check_scene(scene: &Scene, circles: usize) -> Result<(), EngineError> {
     let refuse = |reason: &str| {
-        Err(SolveError::Unsuited(format!(
+        Err(EngineError::Unsuited(Limit::Markers(format!(
             "`method: paper` needs a convex polygon in the plane, but {reason}; use `method: search`"
-        )))
+        ))))
     };
     if scene.domain.is_some() {
         return refuse("signals are confined to a domain");
@@ -207,14 +209,14 @@ fn check_scene(scene: &Scene, circles: usize) -> Result<(), SolveError> {
         }
     }
     if vertices.len() > MOST_VERTICES || !(1..=MOST_CIRCLES).contains(&circles) {
-        return Err(SolveError::Unsuited(format!(
+        return Err(EngineError::Unsuited(Limit::Markers(format!(
             "`method: paper` takes 1 to {MOST_CIRCLES} circles and at most {MOST_VERTICES} vertices; use `method: search`"
-        )));
+        ))));
     }
     Ok(())
 }
 
-fn check_options(options: PaperOptions) -> Result<(), SolveError> {
+fn check_options(options: PaperOptions) -> Result<(), EngineError> {
     let fault = if let Some(markers) = options.markers.filter(|count| !MARKERS.contains(count)) {
         format!("`markers` must be from {} to {}, not {markers}", MARKERS.start(), MARKERS.end())
     } else if let Some(dt) = options.dt.filter(|dt| !(*dt > 0.0 && dt.is_finite())) {
@@ -224,16 +226,16 @@ fn check_options(options: PaperOptions) -> Result<(), SolveError> {
     } else {
         return Ok(());
     };
-    Err(SolveError::Invalid(fault))
+    Err(EngineError::Invalid(fault))
 }
 
 /// A center in a wall would never send a wave. Inside the region, its wave reports the speed.
-fn check_start(scene: &Scene, start: &[Vec2]) -> Result<(), SolveError> {
+fn check_start(scene: &Scene, start: &[Vec2]) -> Result<(), EngineError> {
     let in_wall = |center: &Vec2| {
         !passable(scene.medium.speed(0.0, *center)) && !scene.region.contains(*center)
     };
     start.iter().position(in_wall).map_or(Ok(()), |index| {
-        Err(SolveError::BadCenter {
+        Err(EngineError::BadCenter {
             number: index + 1,
             point: start[index].into(),
             reason: "stands where the speed is not positive".into(),

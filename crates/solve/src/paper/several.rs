@@ -10,8 +10,8 @@ use super::front::Side;
 use super::single::{self, Circle};
 use super::wave::Scheme;
 use super::zones::Tiling;
-use crate::error::SolveError;
-use crate::region::{Edge, Shape};
+use arrival::EngineError;
+use geometry::region::{Edge, Shape};
 
 /// Small zones may still be moving while the largest is not, so the iteration stops only after
 /// this many rounds in a row without a gain.
@@ -79,7 +79,7 @@ impl Polygon {
         &self,
         scheme: &Scheme,
         centers: &[Vec2],
-    ) -> Result<Vec<Option<Zone>>, SolveError> {
+    ) -> Result<Vec<Option<Zone>>, EngineError> {
         let outlines = match &self.tiling {
             Some(tiling) => tiling.zones(scheme, centers)?,
             None => vec![self.sides.clone()],
@@ -100,7 +100,7 @@ impl Polygon {
         scheme: &Scheme,
         zones: &[Option<Zone>],
         random: &mut ChaCha8Rng,
-    ) -> Result<Vec<Vec2>, SolveError> {
+    ) -> Result<Vec<Vec2>, EngineError> {
         let moved = |zone: &Option<Zone>| match zone {
             Some(zone) => Ok(single::descend(scheme, &zone.sides, zone.circle)?.center),
             None => Ok(self.random_point(random)),
@@ -114,7 +114,7 @@ impl Polygon {
         scheme: &Scheme,
         start: &[Vec2],
         random: &mut ChaCha8Rng,
-    ) -> Result<Settled, SolveError> {
+    ) -> Result<Settled, EngineError> {
         let mut centers = start.to_vec();
         let mut zones = self.split(scheme, &centers)?;
         let mut best = Settled { centers: centers.clone(), radius: radius(&zones) };

@@ -5,7 +5,7 @@ use geometry::plane::Vec2;
 use super::chebyshev;
 use super::front::Side;
 use super::wave::{Scheme, Wave};
-use crate::error::SolveError;
+use arrival::EngineError;
 
 /// Finds α to a millionth of a step, far below the error of the fronts.
 const ALPHA_BISECTIONS: usize = 20;
@@ -28,7 +28,7 @@ pub(super) struct Circle {
 }
 
 /// Steps 1 to 10 from `center`, for the polygon with these `sides`.
-pub(super) fn cover(scheme: &Scheme, sides: &[Side], center: Vec2) -> Result<Circle, SolveError> {
+pub(super) fn cover(scheme: &Scheme, sides: &[Side], center: Vec2) -> Result<Circle, EngineError> {
     let mut wave = Wave::start(scheme, center)?;
     let first = wave.current.clone();
 
@@ -76,7 +76,7 @@ pub(super) fn descend(
     scheme: &Scheme,
     sides: &[Side],
     start: Circle,
-) -> Result<Circle, SolveError> {
+) -> Result<Circle, EngineError> {
     let (mut best, mut latest, mut idle) = (start, start, 0);
     while idle < PATIENCE && !is_settled(scheme, &latest) {
         // A step into a wall or a dying signal ends the descent; a spent budget ends the solve.

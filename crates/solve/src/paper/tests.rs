@@ -3,6 +3,7 @@ use std::f64::consts::SQRT_2;
 use geometry::plane::vec2;
 
 use super::*;
+use crate::SolveError;
 use crate::{Formula, Problem, Region, Settings};
 
 const FIELD_B: &str = "2/((x-2)^2 + (y-1)^2 + 1) + 0.25*t + 0.25";
@@ -17,7 +18,8 @@ fn problem(width: f64, speed: &str) -> Problem {
 }
 
 fn run(problem: &Problem, circles: usize, options: PaperOptions) -> Result<Settled, SolveError> {
-    solve(&Scene::new(problem), circles, &[], options, 0)
+    let scene = problem.scene(1, Default::default());
+    solve(&scene, circles, &[], options, 0).map_err(|error| SolveError::of(error, scene.frame))
 }
 
 fn refusal(problem: &Problem, options: PaperOptions) -> String {
@@ -26,7 +28,7 @@ fn refusal(problem: &Problem, options: PaperOptions) -> String {
 
 /// The covering radius of centers in the solver's frame, by the ray engine.
 fn true_radius(problem: &Problem, centers: &[Vec2]) -> f64 {
-    let frame = Scene::new(problem).frame;
+    let frame = problem.scene(1, Default::default()).frame;
     let centers: Vec<[f64; 2]> = centers.iter().map(|&point| frame.to_user(point).into()).collect();
     problem.evaluate(&centers, &Settings::default()).unwrap().radius
 }
@@ -84,7 +86,7 @@ fn the_error_falls_with_dt_in_a_varying_field() {
 fn no_round_raises_the_radius_by_more_than_a_step() {
     // Theorem 2.1. The last center is so far off that its zone is empty.
     let problem = problem(3.0, FIELD_B);
-    let (scene, budget, dt) = (Scene::new(&problem), Budget::new(4), 0.01);
+    let (scene, budget, dt) = (problem.scene(1, Default::default()), Budget::new(4), 0.01);
     let scheme =
         Scheme { scene: &scene, markers: 128, dt, gamma: 0.5, most_steps: 1000, budget: &budget };
     let mut centers = vec![vec2(0.5, 0.3), vec2(0.4, -0.3), vec2(0.1, 0.0), vec2(-9.0, 0.0)];
@@ -104,7 +106,7 @@ fn no_round_raises_the_radius_by_more_than_a_step() {
 
 #[test]
 fn coinciding_centers_part() {
-    let scene = Scene::new(&problem(2.0, "1"));
+    let scene = problem(2.0, "1").scene(1, Default::default());
     let settled = solve(&scene, 2, &[Vec2::zeros(); 2], PaperOptions::default(), 0).unwrap();
     assert!((settled.radius / 1.25_f64.sqrt() - 1.0).abs() < 0.01, "{}", settled.radius);
 }

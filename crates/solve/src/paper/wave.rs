@@ -7,9 +7,9 @@ use geometry::numbers::short;
 use geometry::plane::{Vec2, left_of, unit_at};
 
 use super::front::Front;
-use crate::error::SolveError;
-use crate::medium::passable;
-use crate::scene::Scene;
+use arrival::medium::passable;
+use arrival::scene::Scene;
+use arrival::{EngineError, Limit};
 
 /// The work that one solve may take, in marker moves: about half a minute, and two seconds more
 /// for each circle. Past it the case fails.
@@ -34,16 +34,16 @@ impl Budget {
     }
 
     /// Once this has failed, it always fails.
-    pub fn spend(&self, moves: usize) -> Result<(), SolveError> {
+    pub fn spend(&self, moves: usize) -> Result<(), EngineError> {
         self.left.set(self.left.get().saturating_sub(moves as u64));
         if self.left.get() > 0 {
             return Ok(());
         }
-        Err(SolveError::Unsuited(
+        Err(EngineError::Unsuited(Limit::Markers(
             "the paper's algorithm did not settle within its work limit; use a larger `dt` or \
              `gamma`, fewer markers or circles, or `method: search`"
                 .into(),
-        ))
+        )))
     }
 }
 
@@ -61,16 +61,16 @@ pub(super) struct Scheme<'a> {
 
 impl Scheme<'_> {
     /// Pays for testing `points` against a front.
-    pub fn spend_tests(&self, points: usize) -> Result<(), SolveError> {
+    pub fn spend_tests(&self, points: usize) -> Result<(), EngineError> {
         self.budget.spend(points * self.markers / TESTS_PER_MOVE)
     }
 
     /// Fails once `wave` has used up its steps without reaching `point`.
-    pub fn check_progress(&self, wave: &Wave, point: Vec2) -> Result<(), SolveError> {
+    pub fn check_progress(&self, wave: &Wave, point: Vec2) -> Result<(), EngineError> {
         if wave.step < self.most_steps {
             return Ok(());
         }
-        Err(SolveError::NeverReached {
+        Err(EngineError::NeverReached {
             point: point.into(),
             reason: format!(
                 "the marker front is still short of it after {} steps of dt = {}",
@@ -81,11 +81,11 @@ impl Scheme<'_> {
     }
 
     /// How far a marker moves in one step. In a wall outside the region it waits.
-    fn stride(&self, speed: f64, time: f64, point: Vec2) -> Result<f64, SolveError> {
+    fn stride(&self, speed: f64, time: f64, point: Vec2) -> Result<f64, EngineError> {
         if passable(speed) {
             Ok((speed * self.dt).min(LONGEST_STEP))
         } else if self.scene.region.contains(point) {
-            Err(SolveError::BadSpeed { point: point.into(), time, value: speed })
+            Err(EngineError::BadSpeed { point: point.into(), time, value: speed })
         } else {
             Ok(0.0)
         }
@@ -102,7 +102,7 @@ pub(super) struct Wave {
 
 impl Wave {
     /// Step 1: a regular polygon of radius f·Δt.
-    pub fn start(scheme: &Scheme, center: Vec2) -> Result<Self, SolveError> {
+    pub fn start(scheme: &Scheme, center: Vec2) -> Result<Self, EngineError> {
         let radius = scheme.stride(scheme.scene.medium.speed(0.0, center), 0.0, center)?;
         let marker = |i: usize| center + unit_at(TAU * i as f64 / scheme.markers as f64) * radius;
         Ok(Self {
@@ -117,7 +117,7 @@ impl Wave {
     }
 
     /// Step 2: every marker moves f·Δt outward along the bisector of its two links.
-    pub fn advance(&mut self, scheme: &Scheme) -> Result<(), SolveError> {
+    pub fn advance(&mut self, scheme: &Scheme) -> Result<(), EngineError> {
         scheme.scene.cancellation.check()?;
         scheme.budget.spend(scheme.markers)?;
         let time = self.time(scheme);

@@ -9,8 +9,8 @@ use smallvec::SmallVec;
 use super::front::Side;
 use super::history::{History, TESTS_PER_ARRIVAL};
 use super::wave::Scheme;
-use crate::error::SolveError;
-use crate::region::Shape;
+use arrival::EngineError;
+use geometry::region::Shape;
 
 /// Bounds the lattice of a sliver, which has next to no area.
 const MOST_CELLS_ACROSS: f64 = 1000.0;
@@ -83,7 +83,7 @@ impl Tiling {
     }
 
     /// The outline of each center's zone. Where centers coincide, the first takes the zone.
-    pub fn zones(&self, scheme: &Scheme, centers: &[Vec2]) -> Result<Vec<Vec<Side>>, SolveError> {
+    pub fn zones(&self, scheme: &Scheme, centers: &[Vec2]) -> Result<Vec<Vec<Side>>, EngineError> {
         let arrivals = self.arrivals(scheme, &self.spread(scheme, centers)?)?;
         let mut zones = vec![Vec::new(); centers.len()];
         for tile in &self.tiles {
@@ -100,7 +100,7 @@ impl Tiling {
     }
 
     /// Advances all waves together until each tile has been touched.
-    fn spread(&self, scheme: &Scheme, centers: &[Vec2]) -> Result<Vec<History>, SolveError> {
+    fn spread(&self, scheme: &Scheme, centers: &[Vec2]) -> Result<Vec<History>, EngineError> {
         let mut waves: Vec<History> = centers
             .iter()
             .map(|&center| History::start(scheme, center))
@@ -114,7 +114,7 @@ impl Tiling {
         Ok(waves)
     }
 
-    fn arrivals(&self, scheme: &Scheme, waves: &[History]) -> Result<Vec<Arrivals>, SolveError> {
+    fn arrivals(&self, scheme: &Scheme, waves: &[History]) -> Result<Vec<Arrivals>, EngineError> {
         let mut arrivals = vec![Arrivals::new(); self.nodes.len()];
         for (center, history) in waves.iter().enumerate() {
             // One diagonal takes in the nodes of a touched tile, and another its neighbours'.

@@ -7,7 +7,7 @@ use geometry::plane::Vec2;
 use smallvec::SmallVec;
 
 use super::tuning::{CONVERGENCE, MARGIN, NODES, SAFETY};
-use crate::arrival::{Mobility, Witness};
+use arrival::{Mobility, Witness};
 
 /// A witness in one scenario. Over several, it is one that is later there than in those beside it.
 #[derive(Clone)]

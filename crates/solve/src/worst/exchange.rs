@@ -10,17 +10,18 @@ use super::tuning::{
     SEARCH_WORK,
 };
 use crate::answer::Covering;
-use crate::arrival::Detail;
-use crate::arrival::clocked::true_time;
-use crate::choice::first_choice;
 use crate::covering::{self, Meter, Optimum};
 use crate::error::SolveError;
 use crate::instance::{Instance, explained};
-use crate::objective::{Member, Objective};
+use crate::objective::{Member, Objective, Radius};
 use crate::problem::Problem;
-use crate::settings::{EngineChoice, Settings};
+use crate::settings::Settings;
 use crate::task::{Method, Task};
 use crate::{discrete, optimise};
+use arrival::Detail;
+use arrival::EngineError;
+use arrival::clocked::true_time;
+use arrival::driver::Driver;
 
 /// For a layout: the worst of all scenarios, and the radius in each of these.
 pub(super) type Judge<'a> =
@@ -204,10 +205,10 @@ impl<'a> Exchange<'a> {
             .map(|values| Instance::new(self.problem.in_scenario(values), self.task))
             .collect::<Result<Vec<_>, _>>()?;
         let first = &each[0];
-        let with = |choice: EngineChoice| {
-            let member = |instance| self.member(instance, choice, each.len() == 1);
+        let with = |driver: Driver| {
+            let member = |instance| self.member(instance, driver, each.len() == 1);
             let objective =
-                &Objective::new(&first.fleet, each.iter().map(member).collect::<Result<_, _>>()?);
+                &Radius::new(&first.fleet, each.iter().map(member).collect::<Result<_, _>>()?);
             let in_time =
                 |time: f64| if each.len() == 1 { true_time(&first.scene, time) } else { time };
             let (start, is_chosen) = (
@@ -237,7 +238,7 @@ impl<'a> Exchange<'a> {
                 Step::Stay => Optimum::chosen(objective.evaluate(start.clone(), Detail::Fine)?),
                 _ => optimise::refine(objective, &start, self.settings)?,
             };
-            let bound = optimum.bound.map(|bound| (in_time(optimum.radius), in_time(bound)));
+            let bound = optimum.bound.map(|bound| (in_time(optimum.value), in_time(bound)));
             Ok(Found {
                 centers: first.user_centers(&optimum.centers, self.task.method),
                 scenarios: active.to_vec(),
@@ -246,23 +247,17 @@ impl<'a> Exchange<'a> {
                 bound,
             })
         };
-        let found = match with(self.settings.engine) {
-            Err(SolveError::Unsuited(_)) if self.settings.engine == EngineChoice::Auto => {
-                with(EngineChoice::Grid)
-            }
-            found => found,
-        };
-        found.map_err(|error| explained(&first.scene, error))
+        Driver::new(self.settings.engine).run(with).map_err(|error| explained(&first.scene, error))
     }
 
     /// A scenario that stands `alone` needs no clock.
     fn member<'s>(
         &self,
         Instance { problem, scene, .. }: &'s Instance,
-        choice: EngineChoice,
+        driver: Driver,
         alone: bool,
-    ) -> Result<Member<'s>, SolveError> {
-        let kind = first_choice(scene, choice)?;
+    ) -> Result<Member<'s>, EngineError> {
+        let kind = driver.kind(scene)?;
         Member::new(
             problem,
             if alone { scene.without_clock() } else { scene },

@@ -8,10 +8,10 @@ use std::collections::VecDeque;
 use geometry::plane::{Rect, Vec2};
 
 use super::tuning::{JUMP, JUMP_CONTEXT, MAX_SURVEYS, Samples};
-use crate::formula::Interval;
-use crate::frame::Frame;
-use crate::medium::{EVERYWHERE, Medium};
 use crate::problem::Problem;
+use arrival::formula::Interval;
+use arrival::medium::{EVERYWHERE, Medium};
+use geometry::frame::Frame;
 
 /// Values among which the radius may change by `impact` within a step of `spacing`.
 struct Feature {
@@ -93,7 +93,7 @@ impl Surveyor<'_> {
         let ([low, high], radius) = (self.interval, self.radius);
         let from_low = Frame { t0: low, ..Frame::IDENTITY };
         let medium = |problem: &Problem| {
-            Medium::paced(problem.speed(), problem.current(), from_low, 1.0, 1.0)
+            Medium::with_factor(problem.speed(), problem.current(), from_low, 1.0, 1.0)
         };
         let Some(name) = self.parameter else {
             let (medium, factors) = medium(self.problem);

@@ -13,15 +13,16 @@ mod tuning;
 use rayon::prelude::*;
 
 use crate::answer::Covering;
-use crate::arrival::Detail;
 use crate::error::SolveError;
 use crate::gap::{state_choice, stated};
 use crate::instance::Instance;
 use crate::placement::{Scenario, Span};
 use crate::problem::Problem;
-use crate::settings::{EngineChoice, EngineKind, Settings};
+use crate::settings::Settings;
 use crate::solver;
 use crate::task::{Method, Task};
+use arrival::Detail;
+use arrival::{EngineChoice, EngineKind};
 use exchange::{Exchange, Found};
 use reading::{Reader, Reading, named};
 use sweep::{Sweep, Worst};
@@ -160,14 +161,14 @@ impl WorstCase<'_> {
             level: f64::INFINITY,
             hints: if on_grid { &[] } else { scenarios },
         };
-        let Worst { mut covering, mut tried, ceiling, tolerance, message, .. } = sweep.worst()?;
+        let Worst { mut covering, mut tried, ceiling, tolerance, shortfall, .. } = sweep.worst()?;
         tried.sort_by(|a, b| a.values.partial_cmp(&b.values).unwrap_or(std::cmp::Ordering::Equal));
         (covering.radius_error, covering.scenarios) =
             (covering.radius_error.max(ceiling - covering.radius), tried);
-        let reason = message
-            .split_once(": ")
-            .map_or("the worst value may lie between those that were tried", |(_, reason)| reason);
-        covering.judge(tolerance, Some(reason.into()));
+        covering.judge(
+            tolerance,
+            shortfall.or(Some("the worst value may lie between those that were tried".into())),
+        );
         Ok(covering)
     }
 

@@ -5,15 +5,16 @@ use geometry::numbers::short;
 use super::crests::Crest;
 use super::tuning::GRID_TOLERANCE;
 use crate::answer::Covering;
-use crate::arrival::{Detail, Query, Witness, latest};
-use crate::choice::first_choice;
 use crate::error::SolveError;
 use crate::instance::{Instance, explained};
-use crate::objective::{Member, Objective};
+use crate::objective::{Member, Objective, Radius};
 use crate::problem::Problem;
-use crate::settings::{EngineChoice, EngineKind, Settings};
+use crate::settings::Settings;
 use crate::solver;
 use crate::task::{Method, Task};
+use arrival::driver::Driver;
+use arrival::{Detail, Query, Witness, latest};
+use arrival::{EngineChoice, EngineKind};
 
 #[derive(Clone)]
 pub(super) struct Reading {
@@ -46,7 +47,7 @@ impl Reader<'_> {
 
     pub fn needs_grid(&self, values: &[f64], settings: &Settings) -> Result<bool, SolveError> {
         let Instance { scene, .. } = Instance::new(self.problem.in_scenario(values), self.task)?;
-        Ok(first_choice(&scene, settings.engine) == Ok(EngineKind::Grid)
+        Ok(Driver::new(settings.engine).kind(&scene) == Ok(EngineKind::Grid)
             || self.evaluate(values, settings)?.engine == EngineKind::Grid)
     }
 
@@ -59,14 +60,14 @@ impl Reader<'_> {
     ) -> Result<Reading, SolveError> {
         let Instance { problem, scene, fleet } =
             &Instance::new(self.problem.in_scenario(values), self.task)?;
-        let kind = first_choice(scene, choice)?;
-        let member = Member::new(problem, scene, kind, kind.default_tolerance())?;
-        let objective = Objective::new(fleet, vec![member]);
+        let failed = |error| named(self.problem, values, explained(scene, error));
+        let kind = Driver::new(choice).kind(scene).map_err(failed)?;
+        let member = Member::new(problem, scene, kind, kind.default_tolerance()).map_err(failed)?;
+        let objective = Radius::new(fleet, vec![member]);
         let witnesses = scene.place_centers(self.centers).and_then(|centers| {
             objective.witnesses(&objective.members[0], &centers, &mut Query::new(detail))
         });
-        let witnesses =
-            witnesses.map_err(|error| named(self.problem, values, explained(scene, error)))?;
+        let witnesses = witnesses.map_err(failed)?;
         let radius = latest(&witnesses);
         let covering =
             |error: f64| Covering::new(self.centers.into(), radius, radius * error, kind);

@@ -18,7 +18,7 @@ use crate::answer::Covering;
 use crate::error::SolveError;
 use crate::placement::{Scenario, Span};
 use crate::problem::Problem;
-use crate::settings::EngineKind;
+use arrival::EngineKind;
 
 pub(super) struct Sweep<'a> {
     pub problem: &'a Problem,
@@ -50,7 +50,7 @@ pub(super) struct Worst {
     pub room: f64,
     pub tolerance: f64,
     /// Why some radius was inexact.
-    pub message: String,
+    pub shortfall: Option<String>,
 }
 
 /// Outcomes along one span, in rising order of its values.
@@ -94,7 +94,7 @@ impl Sweep<'_> {
             ceiling: covering.radius + covering.radius_error,
             room: EXCESS_SHARE * (covering.radius - self.level).max(0.0),
             tolerance: self.tolerance.unwrap_or(covering.engine.default_tolerance()),
-            message: covering.message.clone(),
+            shortfall: covering.shortfall.clone(),
             covering: Covering { worst: values.into(), ..covering },
         })
     }
@@ -266,7 +266,7 @@ fn joined(found: Vec<(f64, Worst)>, crests: Vec<Crest>) -> Worst {
                 .for_each(|(slack, own)| *slack &= own);
         }
         if part.ceiling > worst.ceiling {
-            (worst.ceiling, worst.message) = (part.ceiling, part.message);
+            (worst.ceiling, worst.shortfall) = (part.ceiling, part.shortfall);
         }
         if part.tolerance > worst.tolerance {
             (worst.tolerance, worst.covering.engine) = (part.tolerance, part.covering.engine);

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use geometry::numbers::short;
 
 use super::geography::{Geography, Grid};
-use geodata::sha256;
+use geodata::digest;
 use solve::{Covering, Current, Method, Problem, Settings, Sites, Span, Speed};
 
 /// One problem to solve, and how.
@@ -38,7 +38,7 @@ pub struct Case {
 }
 
 /// Something that may differ between the cases of an experiment.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
 pub enum Variable {
     Name,
     Speed,
@@ -63,7 +63,7 @@ pub enum Variable {
 }
 
 /// Cases that differ in one variable only.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, serde::Serialize)]
 pub struct Series {
     /// What sets it apart from the other series, such as "a = 0.25, method = paper". May be empty.
     pub label: String,
@@ -99,8 +99,7 @@ impl fmt::Display for Value {
 }
 
 impl Case {
-    /// Of all that its outcome depends on. `Debug` text is exact for floats, and takes in any field
-    /// that these types gain. It may change between builds.
+    /// Of all that its outcome depends on.
     pub fn digest(&self) -> String {
         let Self {
             geography,
@@ -113,18 +112,19 @@ impl Case {
             worst_case,
             ..
         } = self;
+        let current = problem.current().into_iter().flat_map(Current::components);
+        let formulas: Vec<_> = current.chain([problem.speed()]).map(Speed::formula).collect();
         let placement = (problem.multiplicity(), deadline, worst_case);
-        let parts = (
+        digest(&(
             &geography.digest,
-            (problem.speed(), problem.current()),
+            formulas,
             problem.t0(),
             circles,
             centers,
             method,
             settings,
             placement,
-        );
-        sha256(format!("{parts:?}").as_bytes())
+        ))
     }
 
     /// The speed and the components of any current, as they were written.

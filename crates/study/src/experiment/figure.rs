@@ -5,7 +5,7 @@ use serde::Deserialize;
 
 use super::case::{Series, Variable};
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, serde::Serialize)]
 pub struct Figure {
     /// A safe file stem: it goes to `figures/<name>.<format>`.
     pub name: String,
@@ -13,7 +13,7 @@ pub struct Figure {
     pub kind: FigureKind,
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, serde::Serialize)]
 pub struct Style {
     /// If it is empty, there is no subtitle either.
     pub title: String,
@@ -25,7 +25,7 @@ pub struct Style {
     pub labels: [Option<String>; 2],
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Deserialize, JsonSchema)]
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize, JsonSchema, serde::Serialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Format {
     Svg,
@@ -34,7 +34,7 @@ pub enum Format {
 }
 
 /// Cases are indices into `Experiment::cases`. Any may have failed.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, serde::Serialize)]
 pub enum FigureKind {
     /// The track of the centers as the numeric variable `along` changes.
     Centers {
@@ -70,7 +70,7 @@ pub enum FigureKind {
 }
 
 /// One of the plots of a figure, which all share their axes.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, serde::Serialize)]
 pub struct Panel {
     /// What its cases have in common. Empty if it is the only one.
     pub label: String,

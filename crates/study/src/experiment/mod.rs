@@ -28,7 +28,7 @@ pub use check::{Check, CheckValue, Quantity, Tolerance};
 pub use earth::Projection;
 pub use export::{Export, ExportKind};
 pub use figure::{Figure, FigureKind, Format, Panel, Style};
-pub use geodata::{Input, decode, sha256};
+pub use geodata::{Input, decode, digest, sha256};
 pub use geography::Geography;
 pub use schema::schema;
 

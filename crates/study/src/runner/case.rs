@@ -31,23 +31,13 @@ fn explained(mut error: SolveError, case: &Case) -> String {
         let scale = map.scales([*point].into_iter())[0];
         (*current, *speed) = (*current / scale, *speed / scale);
     }
-    let mut grids = case.grids();
     let (SolveError::BadSpeed { point, .. }
     | SolveError::NeverReached { point, .. }
     | SolveError::TooLate { point: Some(point), .. }
     | SolveError::StrongCurrent { point, .. }
     | SolveError::BadCenter { point, .. }) = error
     else {
-        let is_cut = grids.any(|grid| {
-            grid.has_later_frames
-                && error.to_string().contains(&format!("outlasts grid `{}`", grid.field.name()))
-        });
-        let advice = if is_cut {
-            ". Its file goes on, but no more of it fits in memory; give a smaller `domain`, or thin its frames"
-        } else {
-            ""
-        };
-        return format!("{error}{advice}");
+        return error.to_string();
     };
     let is_beyond = |(nodes, value): (&[f64], f64)| {
         nodes
@@ -55,7 +45,7 @@ fn explained(mut error: SolveError, case: &Case) -> String {
             .zip(nodes.last())
             .is_some_and(|(&first, &last)| !(first..=last).contains(&value))
     };
-    match grids.find(|grid| grid.field.axes().into_iter().zip(point).any(is_beyond)) {
+    match case.grids().find(|grid| grid.field.axes().into_iter().zip(point).any(is_beyond)) {
         Some(grid)
             if !matches!(error, SolveError::BadCenter { .. } | SolveError::TooLate { .. }) =>
         {

@@ -8,7 +8,8 @@ use geometry::plane::{Rect, Vec2};
 
 use crate::experiment::{Case, Experiment};
 use solve::{
-    Covering, Current, EngineKind, Lattice, Method, Problem, Region, Settings, Speed, Status,
+    Covering, Current, EngineKind, ErrorBudget, Lattice, Method, Problem, Region, Settings, Speed,
+    Status,
 };
 
 /// The error allowed for solver and data together, unless the file sets a tolerance. No map or cut
@@ -33,11 +34,8 @@ pub(super) struct DataError<'a> {
     pub case: &'a Case,
 }
 
-/// How far one cause may move the radius, and what to tell a user if that is too far.
-struct Doubt {
-    time: f64,
-    remark: String,
-}
+/// What to tell a user if a cause moves the radius too far, and how far it may.
+type Doubt = (String, f64);
 
 impl DataError<'_> {
     /// The case's settings, with room in the gap for the error of its map.
@@ -56,14 +54,9 @@ impl DataError<'_> {
             self.of_cut(&covering),
             self.of_window(&covering),
         ];
-        let doubts: Vec<Doubt> = doubts.into_iter().flatten().collect();
-        let Some(worst) = doubts.iter().max_by(|a, b| a.time.total_cmp(&b.time)) else {
-            return covering;
-        };
-        let (error, tolerance) = (
-            doubts.iter().map(|doubt| doubt.time).sum::<f64>(),
-            tolerance(self.case, covering.engine),
-        );
+        let budget: ErrorBudget<String> = doubts.into_iter().flatten().collect();
+        let Some(worst) = budget.largest() else { return covering };
+        let (error, tolerance) = (budget.total(), tolerance(self.case, covering.engine));
         let room = tolerance - error / covering.radius;
         self.make_room(&mut covering, room, tolerance);
         let own = covering.radius_error;
@@ -71,7 +64,7 @@ impl DataError<'_> {
         self.widen_bound(&mut covering, error);
         if covering.radius_error > tolerance * covering.radius {
             if covering.status == Status::Ok || error > own {
-                covering.remark(&worst.remark);
+                covering.remark(worst);
             }
             covering.status = Status::Inexact;
         }
@@ -165,10 +158,10 @@ impl DataError<'_> {
         } else {
             ", and that much may leave the region uncovered"
         };
-        Some(Doubt {
-            time: time.unwrap_or(covering.radius),
-            remark: format!("lengths on the map may be {}% off{advice}", percent(distortion)),
-        })
+        Some((
+            format!("lengths on the map may be {}% off{advice}", percent(distortion)),
+            time.unwrap_or(covering.radius),
+        ))
     }
 
     fn of_resampling(&self, covering: &Covering) -> Option<Doubt> {
@@ -181,7 +174,7 @@ impl DataError<'_> {
             grid.field.name(),
             percent(time / covering.radius)
         );
-        Some(Doubt { time, remark })
+        Some((remark, time))
     }
 
     /// The time that a signal needs to cross what the true outline may have more, where that is longest.
@@ -202,13 +195,8 @@ impl DataError<'_> {
             .filter(|(_, speed)| *speed > 0.0)
             .map(|((_, stray), speed)| stray / speed);
         let time = times.fold(0.0, f64::max);
-        Some(Doubt {
-            time,
-            remark: format!(
-                "the outline that `where` cuts may move the radius by {}%",
-                percent(time / covering.radius)
-            ),
-        })
+        let share = percent(time / covering.radius);
+        Some((format!("the outline that `where` cuts may move the radius by {share}%"), time))
     }
 
     /// How much sooner a path could be that leaves the part of a grid that was read. It must get to the
@@ -242,7 +230,7 @@ impl DataError<'_> {
             rim().map(|(node, point)| times[node] + back(point)).fold(radius, f64::min)
         });
         let remark = "a path that leaves the part of the grids that was read could be sooner; give a `domain` that holds all paths".into();
-        (soonest < radius).then_some(Doubt { time: radius - soonest, remark })
+        (soonest < radius).then_some((remark, radius - soonest))
     }
 }
 

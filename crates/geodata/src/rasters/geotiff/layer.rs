@@ -8,8 +8,12 @@ use tiff_reader::{OpenOptions, TiffFile};
 use crate::rasters::npy;
 use crate::{DataFile, limits};
 
+const LERC: u16 = 34887;
+
 pub(super) fn damaged(error: impl std::fmt::Display) -> String {
-    format!("cannot read this GeoTIFF: {error}")
+    format!(
+        "cannot read this GeoTIFF: {error}; if GDAL can, save it again with `gdal_translate -ot Float32 FILE out.tif`"
+    )
 }
 
 pub(super) fn open(file: &DataFile) -> Result<TiffFile, String> {
@@ -38,6 +42,9 @@ impl Layer {
     ) -> Result<Self, String> {
         let own = tiff.ifd(image).map_err(damaged)?;
         let layout = own.raster_layout().map_err(damaged)?;
+        if own.compression() == LERC && tiff.byte_order() == tiff_reader::ByteOrder::BigEndian {
+            return Err(damaged("it is big-endian LERC"));
+        }
         let kind = [b'u', b'i', b'f'].get(usize::from(layout.sample_format).wrapping_sub(1));
         let convert = kind.and_then(|&kind| npy::converter(kind, layout.bytes_per_sample));
         let convert =

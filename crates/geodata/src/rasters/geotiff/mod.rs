@@ -9,7 +9,7 @@ use std::rc::Rc;
 
 use tiff_reader::Ifd;
 
-use super::pam::{Band, Pam, number};
+use super::pam::{Band, COLOUR_MASK, Pam, number};
 use super::raster::{Dimension, Raster};
 use super::request::Request;
 use crate::{DataFile, limits};
@@ -54,7 +54,10 @@ pub(super) fn open(file: &DataFile, request: &Request, pam: &Pam) -> Result<Rast
     let (own_bands, alpha) = (bands(image)?, alpha_band(image));
     let bands: Vec<Band> =
         own_bands.into_iter().enumerate().map(|(index, own)| pam.band(index).or(own)).collect();
-    let band = pick(&bands, alpha, request.variable)?;
+    let band = {
+        let is_named = bands.iter().any(|band| band.description.as_deref() == Some(request.name));
+        pick(&bands, alpha, request.variable.or(is_named.then_some(request.name)))?
+    };
     let meaning = match bands[band].scale.or(bands[band].offset) {
         None if bands.len() == 1 => bands[band].clone().or(place::heights(image, &keys)?),
         _ => bands[band].clone(),
@@ -99,7 +102,7 @@ fn bands(image: &Ifd) -> Result<Vec<Band>, String> {
     let Some(xml) = text(GDAL_METADATA) else { return Ok(bands) };
     for item in roxmltree::Document::parse(xml).map_err(damaged)?.descendants() {
         if item.attribute("name") == Some("NODATA_VALUES") {
-            return Err("a colour marks its missing pixels; make that a mask with `gdal_translate -mask mask FILE out.tif`".into());
+            return Err(COLOUR_MASK.into());
         }
         let band =
             item.attribute("sample").and_then(|band| bands.get_mut(band.parse::<usize>().ok()?));
@@ -131,7 +134,10 @@ fn pick(bands: &[Band], alpha: Option<usize>, wanted: Option<&str>) -> Result<us
     };
     let named = bands.iter().position(|band| band.description.as_deref() == Some(wanted));
     let numbered = || {
-        let number = wanted.trim_start_matches(['B', 'b', 'a', 'n', 'd', ' ']).parse::<usize>();
+        // Among bands called B3 and B4, B2 is not the second.
+        let has_names = bands.iter().any(|band| band.description.is_some());
+        let number =
+            wanted.trim_start_matches(|c| !has_names && "Bband ".contains(c)).parse::<usize>();
         number.ok()?.checked_sub(1).filter(|&band| band < count)
     };
     named.or_else(numbered).ok_or_else(|| {

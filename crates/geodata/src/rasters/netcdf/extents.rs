@@ -59,7 +59,11 @@ fn extents<'a>(
                 "its axis `{name}` lists places, which form no grid; pick one with `select: {{{name}: ...}}`, or grid them with `gdal_grid` or `cdo remapnn`"
             ));
         }
-        let coordinate = own.or(others.first().copied().filter(|_| !is_list));
+        // A coordinate without a unit may only count, beside one that has degrees or dates.
+        let is_telling = |other: &&Variable| other.is_geographic() || other.dated_unit().is_some();
+        let is_mute = own.is_some_and(|own| own.text("units").is_none() && !is_telling(&own));
+        let telling = others.iter().copied().find(is_telling).filter(|_| is_mute && !is_list);
+        let coordinate = telling.or(own).or(others.first().copied().filter(|_| !is_list));
         let axis = match coordinate {
             Some(own) if own.word("axis") == "z" => None,
             _ => coordinate.and_then(Variable::axis).or_else(|| axis_named(name)),
@@ -144,7 +148,7 @@ fn nodes(
         return Err("it defines a calendar of its own, which is not supported".into());
     }
     let calendar = Calendar::named(&variable.word("calendar"))?;
-    let origin = Date::parse(&origin).and_then(|date| date.seconds(calendar));
+    let origin = Date::parse_origin(&origin).and_then(|date| date.seconds(calendar));
     let (step, origin) = units::seconds_in(&step).zip(origin).ok_or_else(unreadable)?;
     let values = values.iter().map(|time| origin + time * step).collect();
     Ok(Nodes { values, calendar: Some(calendar), unit: None })
@@ -184,8 +188,16 @@ fn date_forecast(
             && other.dated_unit().is_some()
             && other.dimensions().any(|name| name == time.name)
     })?;
-    let start = find(&|other| is(other, "forecast_reference_time"))?;
-    let step = find(&|other| is(other, "forecast_period"))?;
+    let is_one_date = |other: &Variable| {
+        !is_start
+            && other.dated_unit().is_some()
+            && other.dimensions().all(|name| name != time.name)
+    };
+    let start = find(&|other| is(other, "forecast_reference_time"))?
+        .map_or_else(|| find(&is_one_date), |start| Ok(Some(start)))?;
+    let is_axis =
+        |other: &Variable| !is_start && time.coordinate.is_some_and(|own| own.path == other.path);
+    let step = find(&|other| is(other, "forecast_period") || is_axis(other))?;
     let summed = start.zip(step).and_then(|(start, step)| {
         let unit = units::seconds_in(step.unit.as_deref()?)?;
         let both = start.values.iter().cycle().zip(step.values.iter().cycle()).take(time.size);

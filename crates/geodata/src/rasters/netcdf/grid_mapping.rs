@@ -33,6 +33,12 @@ pub(super) fn spelled(mapping: &Variable) -> Option<String> {
     keys.iter().chain(&terms).find_map(|key| mapping.text(key)).or_else(code)
 }
 
+/// Whether GDAL's own attribute turns the grid, which its axes cannot show.
+pub(super) fn is_skewed(mapping: &Variable) -> bool {
+    let numbers = numbers(mapping.own, "GeoTransform").unwrap_or_default();
+    matches!(numbers[..], [_, width, x, _, y, height] if (x / width).abs().max((y / height).abs()) > 1e-6)
+}
+
 /// Whether CF has attributes for all that its projection needs, so that no other description may differ.
 pub(super) fn is_complete(mapping: &Variable) -> bool {
     let count = |key: &str| numbers(mapping.own, key).map_or(0, |numbers| numbers.len());

@@ -6,7 +6,7 @@ use super::contents::{Contents, Variable};
 use super::extents::Extent;
 use super::grid_mapping;
 use crate::rasters::axes;
-use crate::rasters::raster::Raster;
+use crate::rasters::raster::{Landmark, Raster};
 use crate::{Claim, Crs, DEGREES, units};
 
 /// Two descriptions in a grid mapping agree if they put its middle within this many kilometres.
@@ -42,6 +42,9 @@ pub(super) fn locate(
         || mapping.iter().flatten().any(|own| own.word("grid_mapping_name").starts_with("rotated"));
     let is_geographic = own().any(|own| own.is_geographic())
         || (!is_rotated && units.iter().all(|unit| units::turn_in(unit) == Some(360.0)));
+    if mapping.iter().flatten().any(|own| grid_mapping::is_skewed(own)) {
+        return Err("its GeoTransform rotates it; turn it upright with `gdalwarp`, from the file that it was made of".into());
+    }
     let described = mapping.as_ref().ok().copied().flatten().map(|mapping| {
         Ok::<_, String>([
             grid_mapping::spelled(mapping),
@@ -69,14 +72,18 @@ pub(super) fn locate(
             plane.path
         ));
     }
+    let is_odd = |unit: &&String| !unit.is_empty() && units::metres_in(unit).is_none();
+    raster.odd_unit =
+        units.iter().find(is_odd).filter(|unit| !is_geographic && *unit != "1").cloned();
+    if let ([Some(lon), Some(lat)], [Some(x), Some(y)], false) = (planes, along, claim.is_made()) {
+        raster.landmarks = landmarks(contents, [lon, lat], [x, y])?;
+    }
     if claim.is_made() || is_geographic {
         return Ok(());
     }
     let mapping = mapping?;
-    let (Some(crs), [Some(x), Some(y)]) = (parsed, along) else { return Ok(()) };
-    let mut strange =
-        units.iter().filter(|unit| !unit.is_empty() && units::metres_in(unit).is_none());
-    if let Some(unit) = strange.next().filter(|_| crs.metres.is_some()) {
+    let (Some(crs), [Some(_), Some(_)]) = (parsed, along) else { return Ok(()) };
+    if let Some(unit) = units.iter().find(is_odd).filter(|_| crs.metres.is_some()) {
         return Err(format!(
             "its axes are in `{unit}`, which is no known length; if that is the unit of its system, name the system with `crs`"
         ));
@@ -93,24 +100,28 @@ pub(super) fn locate(
             ));
         }
     }
-    if let [Some(lon), Some(lat)] = planes {
-        for node in [
-            [0, 0],
-            [x.size - 1, 0],
-            [0, y.size - 1],
-            [x.size - 1, y.size - 1],
-            [x.size / 2, y.size / 2],
-        ] {
-            let value = |plane: &Variable| {
-                let index = |name: &str| node[usize::from(name == y.name)];
-                let ranges: Vec<_> = plane.dimensions().map(index).map(|at| at..at + 1).collect();
-                contents.read(plane, &ranges).map(|values| values[0])
-            };
-            raster.landmarks.push((node, [value(lon)?, value(lat)?]));
-        }
-        raster.landmarks.retain(|(_, [lon, lat])| lon.is_finite() && lat.abs() <= 90.0);
-    }
     Ok(())
+}
+
+/// The corners and the middle, with the longitude and latitude that the file gives them.
+fn landmarks(
+    contents: &Contents,
+    planes: [&Variable; 2],
+    [x, y]: [&Extent; 2],
+) -> Result<Vec<Landmark>, String> {
+    let (right, top, mut found) = (x.size - 1, y.size - 1, Vec::new());
+    for node in [[0, 0], [right, 0], [0, top], [right, top], [x.size / 2, y.size / 2]] {
+        let index = |name: &str| {
+            [x, y].iter().position(|own| own.name == name).map_or(0, |axis| node[axis])
+        };
+        let [lon, lat] = planes.map(|plane| {
+            let ranges: Vec<_> = plane.dimensions().map(index).map(|at| at..at + 1).collect();
+            contents.read(plane, &ranges).map(|values| values[0])
+        });
+        found.push((node, [lon?, lat?]));
+    }
+    found.retain(|(_, [lon, lat])| lon.is_finite() && lat.abs() <= 90.0);
+    Ok(found)
 }
 
 /// The grid mapping that `variable` names for this `coordinate`.
@@ -145,10 +156,9 @@ fn planes<'a>(
     along: [Option<&Extent>; 2],
 ) -> [Option<&'a Variable<'a>>; 2] {
     let is_plane = |other: &&Variable| {
-        other.own.ndim() == 2
-            && along
-                .iter()
-                .all(|own| other.dimensions().any(|name| own.is_some_and(|own| own.name == name)))
+        along
+            .iter()
+            .all(|own| other.dimensions().any(|name| own.is_some_and(|own| own.name == name)))
     };
     [("lon", 'e'), ("lat", 'n')].map(|(start, way)| {
         let is_named = |name: &str| {

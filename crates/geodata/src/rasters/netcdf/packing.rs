@@ -9,6 +9,8 @@ use crate::rasters::pam::number;
 
 pub(super) struct Packing {
     sign: Option<SignParams>,
+    /// Whether negative bytes stand for 128 and up.
+    wraps: bool,
     scale: f64,
     offset: f64,
     /// In stored numbers.
@@ -53,30 +55,49 @@ impl Packing {
             _ => sign.map_or(value, |sign| sign.reinterpret(value)),
         };
         // CF wants these as stored, but beside packed integers many files have them as values.
+        let packed = |value: f64| ((value - offset) / scale).round();
+        let reach = 2f64.powi(8 * variable.dtype.size().unwrap_or(8) as i32);
         let is_unpacked = |name: &str| {
             let value = variable.attribute(name).map(|attribute| &attribute.value);
             is_packed && matches!(value, Some(NcAttrValue::Floats(_) | NcAttrValue::Doubles(_)))
         };
-        let packed = |value: f64| ((value - offset) / scale).round();
+        // Whole numbers that no stored one unpacks to are stored ones after all.
+        let are_stored = |limits: &[f64]| {
+            limits.iter().all(|limit| limit.fract() == 0.0 && limit.abs() < reach)
+                && limits.iter().any(|&limit| packed(limit).abs() > 2.0 * reach)
+        };
 
         let fill = first("_FillValue")?.or(default_fill(&variable.dtype));
         let mut missing: Vec<f64> = fill.into_iter().map(as_stored).collect();
         for marker in numbers(variable, "missing_value")? {
-            let is_unpacked = is_unpacked("missing_value");
-            missing.extend(is_unpacked.then(|| packed(marker)));
-            missing.extend((!is_unpacked || marker.abs() >= 99.0).then(|| as_stored(marker)));
+            missing.extend(
+                is_unpacked("missing_value")
+                    .then(|| packed(marker))
+                    .into_iter()
+                    .chain([as_stored(marker)]),
+            );
         }
+        let limits = [
+            numbers(variable, "valid_min")?,
+            numbers(variable, "valid_max")?,
+            numbers(variable, "valid_range")?,
+        ];
+        let are_stored = are_stored(&limits.concat());
         let mut valid = [f64::NEG_INFINITY, f64::INFINITY];
         for (name, sides) in [("valid_min", 0..1), ("valid_max", 1..2), ("valid_range", 0..2)] {
             for (side, limit) in sides.zip(numbers(variable, name)?) {
-                if is_unpacked(name) {
+                if is_unpacked(name) && !are_stored {
                     valid[side ^ usize::from(scale < 0.0)] = packed(limit);
                 } else {
                     valid[side] = as_stored(limit);
                 }
             }
         }
-        Ok(Self { sign, scale, offset, missing, valid })
+        // By the NetCDF guide, a range that needs all eight bits makes bytes unsigned.
+        let wraps = variable.dtype == NcType::Byte
+            && (128.0..=255.0).contains(&valid[1])
+            && valid[0] >= 0.0;
+        Ok(Self { wraps, sign, scale, offset, missing, valid })
     }
 
     /// The values in these ranges of the variable at `path`. NaN is missing.
@@ -98,6 +119,7 @@ impl Packing {
         };
         let value = |&stored: &f64| {
             let stored = self.sign.map_or(stored, |sign| sign.reinterpret(stored));
+            let stored = if self.wraps && stored < 0.0 { stored + 256.0 } else { stored };
             let is_valid = (self.valid[0]..=self.valid[1]).contains(&stored);
             if is_valid && !self.missing.contains(&stored) {
                 stored * self.scale + self.offset
@@ -105,7 +127,7 @@ impl Packing {
                 f64::NAN
             }
         };
-        let stored = stored.map_err(|error| format!("cannot read `{path}`: {error}"))?;
+        let stored = stored.map_err(|error| format!("cannot read `{path}`: {error}; if other programs can, save it again with `nccopy -F none`"))?;
         Ok(stored.iter().map(value).collect())
     }
 

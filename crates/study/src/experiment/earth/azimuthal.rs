@@ -10,7 +10,7 @@ use geodata::ellipsoid::{
 };
 
 /// A map of the Earth in kilometres east and north of a middle point.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
 pub(super) struct Azimuthal {
     /// Longitude and latitude of the origin, in degrees.
     pub middle: [f64; 2],

@@ -5,7 +5,7 @@ use geometry::plane::Vec2;
 
 use geodata::ellipsoid::{SQUARED_ECCENTRICITY, isometric, latitude_at, radii, wrapped};
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, serde::Serialize)]
 pub(super) struct Mercator {
     pub middle: [f64; 2],
     /// That of the middle parallel, in kilometres.

@@ -4,10 +4,12 @@ use geometry::plane::{Lattice, Rect, Vec2, vec2};
 
 use geodata::Crs;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, serde::Serialize)]
 pub(super) struct Native {
     pub crs: Crs,
     pub middle: [f64; 2],
+    /// It follows from the middle.
+    #[serde(skip)]
     origin: Vec2,
     units_per_km: f64,
     /// The scale is 1 plus these multiples of x, y, x², xy and y².

@@ -16,10 +16,10 @@ const MAX_REACH: f64 = 10_010.0;
 
 /// The azimuthal map is nearly true to scale. The others keep angles, so that they are exact once the
 /// speed is multiplied by their scale; they are for grids, whose rows and columns they keep straight.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, serde::Serialize)]
 pub struct Projection(Kind);
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, serde::Serialize)]
 enum Kind {
     Azimuthal(Azimuthal),
     Mercator(Mercator),

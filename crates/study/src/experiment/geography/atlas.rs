@@ -24,7 +24,7 @@ use crate::experiment::limits;
 use crate::experiment::spec::{self, Shape};
 use crate::experiment::yaml::{At, TextOr};
 use geodata::units::metres_in;
-use geodata::{Files, sha256};
+use geodata::{Files, digest};
 use solve::{Formula, Region, SampledField};
 
 /// Mercator's map is used up to this latitude.
@@ -118,29 +118,25 @@ impl<'a> Atlas<'a> {
         // Centers matter only to how much of a grid is read.
         let spread = (!self.sources.is_empty())
             .then(|| Rect::around(centers.iter().map(|&center| center.into())));
-        let key = format!(
-            "{:?}",
-            (
-                std::ptr::from_ref(region),
-                [domain, sites].map(|shape| shape.map(std::ptr::from_ref)),
-                sensors.as_ptr_range(),
-                parameters,
-                spread
-            )
+        // Shapes as written are told apart by their addresses.
+        let shapes = (
+            std::ptr::from_ref(region).addr(),
+            [domain, sites].map(|shape| shape.map(|shape| std::ptr::from_ref(shape).addr())),
         );
+        let key = digest(&(
+            shapes,
+            sensors.as_ptr().addr(),
+            sensors.len(),
+            parameters,
+            spread.map(Rect::ranges),
+        ));
         if let Some(known) = self.geographies.get(&key) {
             return Ok(known.clone());
         }
         let geography = self.survey(request).map_err(|fault| fault.or_at(region.offset))?;
-        let shared = self.geographies.entry(format!(
-            "{:?}",
-            (
-                &geography.digest,
-                &geography.words,
-                &geography.stations.words,
-                &geography.stations.names
-            )
-        ));
+        let Stations { words, names, .. } = &geography.stations;
+        let shared =
+            self.geographies.entry(digest(&(&geography.digest, &geography.words, words, names)));
         let shared = shared.or_insert_with(|| {
             self.vertices += [&geography.region]
                 .into_iter()
@@ -230,21 +226,15 @@ impl<'a> Atlas<'a> {
                 .map_err(|fault| fault.or_at(*offset))?;
         }
         Ok(Geography {
-            digest: sha256(
-                format!(
-                    "{:?}",
-                    (
-                        &region,
-                        &domain,
-                        &map.projection,
-                        keys,
-                        is_cut,
-                        &stations.sites,
-                        &stations.sensors
-                    )
-                )
-                .as_bytes(),
-            ),
+            digest: digest(&(
+                &region,
+                &domain,
+                &map.projection,
+                keys,
+                is_cut,
+                &stations.sites,
+                &stations.sensors,
+            )),
             coordinates: self.coordinates(&outlines, map.projection.as_ref())?,
             words: [shape.in_words(), domain_words],
             region,
@@ -302,6 +292,11 @@ impl<'a> Atlas<'a> {
         let is_other = |own: f64, wanted: f64| (own / wanted - 1.0).abs() > 1e-5;
         let mut all = self.sources.iter().flat_map(Source::metres).flatten();
         let Some(wanted) = destination.metres.or(all.next()) else { return Ok(Vec2::repeat(1.0)) };
+        if let Some(unit) =
+            source.raster.odd_unit.as_ref().filter(|_| source.written.planar != Some(true))
+        {
+            return Err(source.file.fault(format!("its axes are in `{unit}`, which is no known length; write `planar: true` to take their numbers as they are")));
+        }
         let factors = source
             .metres()
             .map(|own| own.filter(|&own| is_other(own, wanted)).map(|own| own / wanted));
@@ -405,8 +400,14 @@ impl<'a> Atlas<'a> {
             None
         };
         let mate = turning.as_ref().map(|turning| turning.mate.identity());
-        let placing = (earth, scale, window, window.map(|_| reach.is_open), &spans);
-        let key = sha256(format!("{:?}", (source.identity(), mate, placing)).as_bytes());
+        let placing = (
+            earth,
+            <[f64; 2]>::from(scale),
+            window.map(Rect::ranges),
+            window.map(|_| reach.is_open),
+            &spans,
+        );
+        let key = digest(&(source.identity(), mate, placing));
         if let Some(known) = self.grids.get(&key) {
             return Ok((known.clone(), key));
         }

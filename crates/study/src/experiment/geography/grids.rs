@@ -35,8 +35,6 @@ pub struct Grid {
     pub coarser: Option<Arc<SampledField>>,
     /// The part of the map that was read, if the file has more that signals could get to.
     pub window: Option<Rect>,
-    /// Whether the file goes on after the last frame that was read.
-    pub has_later_frames: bool,
     /// The file's own axes and system, in words.
     pub words: String,
 }
@@ -159,7 +157,9 @@ impl View<'_> {
         let times = Some(spans[2].nodes.clone()).filter(|times| !times.is_empty());
         let field = |([x, y], values): Samples| {
             let field = SampledField::new(self.source.name, x, y, times.clone(), values);
+            let note = "Its file goes on, but no more of it fits in memory; give a smaller `domain`, or thin its frames";
             let field = field.and_then(|field| {
+                let field = if spans[2].is_cut[1] { field.with_note_at_end(note) } else { field };
                 self.source.period.into_iter().try_fold(field, SampledField::with_period)
             });
             field.map(Arc::new).map_err(|error| error.to_string())
@@ -170,7 +170,6 @@ impl View<'_> {
             field: field(placed.remove(0))?,
             coarser: placed.pop().map(field).transpose()?,
             window: window.filter(|_| is_cut && reach.is_open),
-            has_later_frames: spans[2].is_cut[1],
             words: self.in_words(),
         })
     }

@@ -71,7 +71,7 @@ impl<'a> Source<'a> {
     }
 
     /// All that its values depend on, but for which of them are read.
-    pub fn identity(&self) -> impl std::fmt::Debug {
+    pub fn identity(&self) -> impl serde::Serialize {
         let select = self.written.select.0.iter().map(|(name, value)| (&name.value, &value.0));
         let choices =
             (self.written.variable(), select.collect::<Vec<_>>(), &self.nodata, self.period);

@@ -5,7 +5,7 @@ use std::ops::Range;
 use geometry::plane::Rect;
 
 /// Some of the coordinates along one axis, rising, and where they are in the file.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, serde::Serialize)]
 pub(super) struct Span {
     pub nodes: Vec<f64>,
     /// Just 0 along an axis that the raster lacks.

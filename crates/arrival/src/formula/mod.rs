@@ -1,0 +1,151 @@
+//! Speed formulas: text, to a graph with exact derivatives, to a tape that runs over batches.
+
+mod continuation;
+mod enclosure;
+mod error;
+mod factors;
+mod graph;
+mod instruction;
+mod interval;
+mod lexer;
+mod math;
+mod operators;
+mod parser;
+mod program;
+mod quadratic;
+mod tape;
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+pub(crate) use enclosure::{Enclosure, GridBounds};
+pub use enclosure::{Survey, Switches};
+pub use error::FormulaError;
+pub(crate) use graph::{Dependence, Graph, GridKind, NodeId, Variable};
+pub use interval::Interval;
+pub(crate) use tape::{Lanes, Tape};
+
+use crate::error::ArgumentError;
+use geometry::frame::Frame;
+use program::Step;
+
+/// A parsed formula in `t`, `x` and `y`.
+///
+/// It may use `+ - * /`, `^` or `**`, `pi`, `e`, comparisons, `if(condition, a, b)` and
+/// `sqrt exp ln log log10 sin cos tan asin acos atan atan2 sinh cosh tanh abs min max hypot`.
+#[derive(Clone, Debug, serde::Serialize)]
+pub struct Formula {
+    steps: Arc<[Step]>,
+    /// The parameters that it uses, each with its index.
+    parameters: Arc<[(usize, String)]>,
+}
+
+impl Formula {
+    /// Parses `text`, in which each of `parameters` may stand by name.
+    ///
+    /// # Errors
+    /// If the text is not a formula. The error shows the place with a caret.
+    pub fn parse(text: &str, parameters: &[(&str, f64)]) -> Result<Self, FormulaError> {
+        Self::with_grids(text, parameters, &[])
+    }
+
+    /// As [`Formula::parse`], where `grids` name sampled fields, which are known by their index.
+    pub(crate) fn with_grids(
+        text: &str,
+        parameters: &[(&str, f64)],
+        grids: &[&str],
+    ) -> Result<Self, FormulaError> {
+        let steps = parser::parse(text, parser::Scope { variables: true, parameters, grids })?;
+        let used: BTreeSet<usize> = steps
+            .iter()
+            .filter_map(
+                |step| if let Step::Parameter(index, _) = step { Some(*index) } else { None },
+            )
+            .collect();
+        let parameters =
+            used.into_iter().map(|index| (index, parameters[index].0.into())).collect();
+        Ok(Self { steps: steps.into(), parameters })
+    }
+
+    /// The value of a formula without `t`, `x` or `y`, such as `pi/2`. It is finite.
+    ///
+    /// # Errors
+    /// If the text is not such a formula.
+    pub fn constant(text: &str, parameters: &[(&str, f64)]) -> Result<f64, FormulaError> {
+        let steps =
+            parser::parse(text, parser::Scope { variables: false, parameters, grids: &[] })?;
+        let mut graph = Graph::default();
+        let root = program::build(&steps, Frame::IDENTITY, &mut graph);
+        graph
+            .value_of(root)
+            .filter(|value| value.is_finite())
+            .ok_or_else(|| FormulaError::new(text, 0..text.len(), "this is not a finite number"))
+    }
+
+    /// Whether `name` can stand for a parameter or a sampled field.
+    ///
+    /// # Errors
+    /// If it is not a word, or formulas already give it a meaning.
+    pub fn check_name(name: &str) -> Result<(), ArgumentError> {
+        parser::check_name(name).map_err(ArgumentError)
+    }
+
+    pub(crate) fn number(value: f64) -> Self {
+        Self { steps: [Step::Number(value)].into(), parameters: Arc::default() }
+    }
+
+    pub(crate) fn first_grid() -> Self {
+        Self { steps: [Step::Grid(0)].into(), parameters: Arc::default() }
+    }
+
+    /// With each grid known by the index that `indices` gives for its own.
+    pub(crate) fn with_grids_at(&self, indices: &[usize]) -> Self {
+        self.mapped(
+            |step| if let Step::Grid(index) = step { Step::Grid(indices[index]) } else { step },
+        )
+    }
+
+    /// With another value for the parameter `name`.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_parameter(&self, name: &str, value: f64) -> Self {
+        self.mapped(|step| match step {
+            Step::Parameter(index, _) if self.is_named(index, name) => {
+                Step::Parameter(index, value)
+            }
+            _ => step,
+        })
+    }
+
+    /// At the time `t`, with the parameter `name` in the place of time, so that surveys can run along it.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn along(&self, name: &str, t: f64) -> Self {
+        self.mapped(|step| match step {
+            Step::Parameter(index, _) if self.is_named(index, name) => Step::Variable(Variable::T),
+            Step::Variable(Variable::T) => Step::Number(t),
+            _ => step,
+        })
+    }
+
+    fn is_named(&self, index: usize, name: &str) -> bool {
+        self.parameters.iter().any(|own| own.0 == index && own.1 == name)
+    }
+
+    fn mapped(&self, map: impl Fn(Step) -> Step) -> Self {
+        Self {
+            steps: self.steps.iter().copied().map(map).collect(),
+            parameters: self.parameters.clone(),
+        }
+    }
+
+    /// Adds the formula to `graph` as a speed in `frame`. The shift is folded into the constants,
+    /// so that large coordinates cost no digits.
+    pub(crate) fn build(&self, frame: Frame, graph: &mut Graph) -> NodeId {
+        let root = program::build(&self.steps, frame, graph);
+        graph.affine(root, 1.0 / frame.scale, 0.0)
+    }
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,135 @@
+//! The covering radius on ever finer meshes, and its error from how those radii settle.
+
+use std::ops::ControlFlow;
+
+use super::bracket::{Bracket, Pass, Upper};
+use super::level::{Level, conclude, is_above_feature_size, sample_blur};
+use super::mesher::{Mesher, RegionMesh};
+use super::setup::Setup;
+use super::tuning::assess::{MAX_EARLY_WORK, MAX_WORK, MIN_MESHES};
+use crate::error::EngineError;
+use crate::{Assessment, Sources};
+
+/// The final assessment and its reading, or a new setup, if the meshes were laid out for another answer.
+type Outcome<'a, T> = ControlFlow<(Assessment, T), Setup<'a>>;
+
+pub(super) struct Assessor<'a> {
+    pub mesher: &'a Mesher<'a>,
+    pub centers: Sources<'a>,
+    pub tolerance: f64,
+    pub max_nodes: usize,
+}
+
+impl<'a> Assessor<'a> {
+    /// The assessment, and what `read` makes of the last march.
+    pub fn assess<T>(&self, read: impl Fn(&Pass) -> T) -> Result<(Assessment, T), EngineError> {
+        let mut setup = Setup::first(
+            self.mesher,
+            self.centers,
+            self.tolerance,
+            self.max_nodes >> (2 * (MIN_MESHES - 1)),
+        );
+        loop {
+            match self.refine(&mut setup, &read)? {
+                Outcome::Break(found) => return Ok(found),
+                Outcome::Continue(next) => setup = next,
+            }
+        }
+    }
+
+    fn refine<T>(
+        &self,
+        setup: &mut Setup<'a>,
+        read: impl Fn(&Pass) -> T,
+    ) -> Result<Outcome<'a, T>, EngineError> {
+        let (mesher, extent, mut effort) = (self.mesher, setup.extent, setup.effort.clone());
+        let mut window = setup.window(extent);
+        let (mut levels, mut best) = (Vec::<Level>::new(), None);
+        // Whether the last mesh already had every sample, so that this one is finer than they are.
+        let mut finer_than_samples = !mesher.has_samples();
+        loop {
+            let focus = levels.last().and_then(|level| level.focus);
+            let marked =
+                match mesher.mesh(window.clone(), extent.horizon, &effort, &self.centers, focus) {
+                    Err(error @ EngineError::Unsuited(_)) => return best.unwrap_or(Err(error)),
+                    marked => marked?,
+                };
+            window.lines = window.lines.refined(&mesher.knots);
+            let mut is_last = window.lines.nodes() > self.max_nodes;
+            match Bracket::new(mesher, &marked, self.centers) {
+                Ok(bracket) => {
+                    setup.work += bracket.work() + marked.features.work;
+                    if let Some(next) = setup.review(&marked, &bracket, effort.level) {
+                        return Ok(Outcome::Continue(next));
+                    }
+                    levels.push(Level::new(&marked, &bracket, self.centers, mesher));
+                    let enough = levels.len() >= MIN_MESHES;
+                    let most = self.max_nodes * if enough { MAX_WORK } else { MAX_EARLY_WORK };
+                    is_last |= setup.work + 4 * bracket.work() + 2 * marked.features.work > most;
+                    is_last |= !bracket.is_bounded() && finer_than_samples && enough;
+                    let blur = match (finer_than_samples, is_last) {
+                        (true, _) => 0.0,
+                        (false, true) => sample_blur(&marked, &mesher.knots),
+                        (false, false) => 1.0,
+                    };
+                    let assessment = conclude(&levels, blur, marked.mesh.field.law);
+                    is_last |= assessment.meets(self.tolerance) && enough && finer_than_samples;
+                    best = Some(
+                        self.explained(assessment, &marked, &bracket)
+                            .map(|assessment| Outcome::Break((assessment, read(bracket.real())))),
+                    );
+                }
+                // The march ran out of steps.
+                Err(error @ EngineError::Unsuited(_)) => {
+                    return best
+                        .or_else(|| setup.coarser().map(Outcome::Continue).map(Ok))
+                        .unwrap_or(Err(error));
+                }
+                Err(error) => {
+                    if let Some(next) = setup.leap(&error) {
+                        return Ok(Outcome::Continue(next));
+                    }
+                    // A channel a few samples wide only opens on a mesh that has those samples.
+                    is_last |= finer_than_samples;
+                    (levels, best) = (Vec::new(), Some(Err(error)));
+                }
+            }
+            if let Some(outcome) = best.take_if(|_| is_last) {
+                return outcome;
+            }
+            finer_than_samples = !marked.mesh.skips_samples;
+            effort.density.get_or_insert(marked.features.density);
+            effort.level += 1;
+        }
+    }
+
+    /// With the reason why it misses the tolerance, should this mesh be the last. Fails if the mesh
+    /// shows no way to the region.
+    fn explained(
+        &self,
+        assessment: Assessment,
+        marked: &RegionMesh,
+        bracket: &Bracket,
+    ) -> Result<Assessment, EngineError> {
+        let lines = &marked.mesh.lines;
+        let unresolved = bracket.radius().1 > self.tolerance * assessment.radius / 2.0
+            || is_above_feature_size(marked);
+        let cause = match &bracket.upper {
+            // Only the open rim let the fast march through.
+            Upper::CutOff(error) if bracket.has_left_window() => return Err(error.clone()),
+            _ if assessment.meets(self.tolerance) => return Ok(assessment),
+            _ if !bracket.is_bounded() => {
+                let remark = "the speed may fall to zero in places that the grid cannot resolve, so \
+                    the radius could be far larger, or part of the region never be reached";
+                return Ok(Assessment { remark: Some(remark.into()), ..assessment });
+            }
+            _ if unresolved => ", and the speed has details that it cannot resolve",
+            _ if marked.mesh.skips_samples => ", which skips some of the speed's samples",
+            _ => "",
+        };
+        let (columns, rows) = (lines.xs.len(), lines.ys.len());
+        let remark =
+            format!("the grid reached its limit of work at {columns} × {rows} nodes{cause}");
+        Ok(Assessment { remark: Some(remark), ..assessment })
+    }
+}

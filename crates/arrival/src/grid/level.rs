@@ -1,0 +1,190 @@
+//! The radius on one mesh, the errors that finer meshes might not show, and the sum of all errors.
+
+use geometry::plane::{Rect, Vec2, vec2};
+
+use super::bracket::Bracket;
+use super::convergence::{last_with_remaining_change, limit};
+use super::law::SpeedLaw;
+use super::mesh::TOUCHING;
+use super::mesh_speed::finite;
+use super::mesher::{Mesher, RegionMesh};
+use super::route::{Route, own_time, ramp};
+use super::tuning::level::{FASTEST_FALL, FOCUS_ERROR, PATH_SAFETY, ROUNDING};
+use super::tuning::passes::DRAWN_TIE;
+use super::zeros;
+use crate::budget::{Cause, ErrorBudget};
+use crate::medium::passable;
+use crate::{Arrival, Assessment, Sources, deciding};
+
+/// The outcome on one mesh.
+pub(super) struct Level {
+    radius: f64,
+    /// How far unresolved detail could move it either way.
+    bracket: f64,
+    /// The error that this mesh could make without a finer one showing it.
+    hidden_error: ErrorBudget<Cause>,
+    /// The point that is covered last.
+    point: Vec2,
+    deciding: Vec<usize>,
+    paths: Rect,
+    /// A cell about that point, if hollow fronts close on it. The next mesh is finer there.
+    pub focus: Option<Rect>,
+}
+
+impl Level {
+    pub fn new(marked: &RegionMesh, bracket: &Bracket, centers: Sources, mesher: &Mesher) -> Self {
+        let (scene, mesh, (radius, half_gap)) = (mesher.scene, &marked.mesh, bracket.radius());
+        let (last, spacing) = (&bracket.real().last().witness, mesh.lines.spacing);
+        let paths = bracket.real().paths(bracket.real().last(), centers);
+        let march = &bracket.real().march;
+        let routes: Vec<Route> =
+            paths.iter().map(|path| Route::along(path, march, spacing.least)).collect();
+        let hidden_errors = paths.iter().zip(&routes).map(|(path, route)| {
+            let ramp = || {
+                if mesher.has_samples() {
+                    ramp(path, march, spacing.least, &scene.medium)
+                } else {
+                    0.0
+                }
+            };
+            route.hidden_error(marked, bracket, radius, ramp)
+        });
+        let mut hidden_error = hidden_errors.fold(ErrorBudget::default(), ErrorBudget::max);
+        hidden_error.add(Cause::Rounding, (ROUNDING + mesh.field.tuning.dropped) * radius);
+        if mesh.field.law.has_shores() {
+            hidden_error.add(
+                Cause::Shore,
+                scene.medium.grain().powf(1.0 - 1.0 / mesh.field.law.power) * radius,
+            );
+        }
+        if is_above_feature_size(marked) {
+            hidden_error.add(Cause::Unresolved, radius);
+        }
+        let three_zones = matches!(&last.arrivals[..], [a, b, c]
+            if a.center != b.center && b.center != c.center && c.center != a.center);
+        let is_inner = (scene.region.nearest_boundary(last.point) - last.point).norm() > TOUCHING;
+        let is_focus = is_inner && !three_zones && scene.medium.varies_in_space();
+        if !(scene.medium.varies_in_time() || mesh.field.law.has_shores()) {
+            let time = |(path, arrival): (&Vec<Vec2>, &Arrival)| {
+                own_time(path, scene.class(centers.class(arrival.center)))
+            };
+            let times = paths.iter().zip(&last.arrivals).map(time);
+            let saving = last.time - times.fold(0.0, f64::max);
+            // A path is real, so the march is too late by at least what it saves.
+            hidden_error.add(Cause::Path, PATH_SAFETY * saving.max(0.0));
+            let steep = routes.iter().map(|route| route.steep_error(-saving, spacing.least));
+            hidden_error =
+                hidden_error.max(ErrorBudget::of(Cause::Path, steep.fold(0.0, f64::max)));
+        }
+        let slowdown = scene.medium.factor / scene.slowest().factor;
+        hidden_error.add(
+            Cause::Shore,
+            zeros::hidden_time(march, &scene.region, &centers, &paths, radius, slowdown),
+        );
+        if is_focus {
+            let sizes =
+                mesh.faces_near(last.point, TOUCHING).into_iter().map(|face| mesh.size(face));
+            hidden_error.add(
+                Cause::Focus,
+                FOCUS_ERROR * sizes.fold(0.0, f64::max) * last.arrivals[0].point_gradient.norm(),
+            );
+        }
+        let focus = is_focus.then(|| Rect::at(last.point).grown(spacing.least / 2.0));
+        let deciding = deciding(bracket.real().peaks.iter().map(|peak| &peak.witness), DRAWN_TIE);
+        let paths = Rect::around(paths.concat());
+        Self { radius, bracket: half_gap, hidden_error, point: last.point, deciding, paths, focus }
+    }
+}
+
+/// Of a Rust type only the size of its features is known, so the lattice must have that.
+pub(super) fn is_above_feature_size(marked: &RegionMesh) -> bool {
+    let few_cells = Rect::at(Vec2::zeros()).grown(2.0 * marked.mesh.lines.spacing.least);
+    let medium = marked.mesh.field.medium;
+    !medium.has_bounds() && !medium.survey([0.0; 2], few_cells).resolved
+}
+
+/// By what fraction the speed between the nodes departs from what the lattice makes of it.
+pub(super) fn sample_blur(marked: &RegionMesh, knots: &[Vec<f64>; 2]) -> f64 {
+    let (lines, field) = (&marked.mesh.lines, &marked.mesh.field);
+    // A profile is looked at along the lattice's own lines.
+    let [xs, ys] = [(&knots[0], &lines.xs), (&knots[1], &lines.ys)]
+        .map(|(knots, lines)| if knots.is_empty() { lines } else { knots });
+    let mut blur: f64 = 0.0;
+    for time in field.sample_times(marked.horizon) {
+        let flows = |points: &mut dyn Iterator<Item = Vec2>| {
+            let flows = field.medium.flows(points.map(|point| (time, point))).into_iter();
+            flows.map(|flow| flow.drift.push(finite(flow.speed))).collect::<Vec<_>>()
+        };
+        let at_nodes = flows(&mut lines.points());
+        for &y in ys {
+            let points = xs.iter().map(|&x| vec2(x, y));
+            for (point, flow) in points.clone().zip(flows(&mut points.clone())) {
+                let Some(cell) = lines.cells_meeting(Rect::at(point)).next() else { continue };
+                let area = lines.cell(cell);
+                let share = (point - area.min).component_div(&area.size());
+                let [a, b, c, d] = lines.corners(cell).map(|node| at_nodes[node]);
+                let twist = a - b + c - d;
+                let model = a + (b - a) * share.x + (d - a) * share.y + twist * share.x * share.y;
+                let gap = ((flow - model).lp_norm(1) + twist.lp_norm(1) / 4.0)
+                    / (flow.z.min(model.z) - flow.xy().norm());
+                if passable(flow.z) || passable(model.z) {
+                    blur = blur.max(if gap >= 0.0 { gap.min(1.0) } else { 1.0 });
+                }
+            }
+        }
+    }
+    blur
+}
+
+/// `blur` is the fraction by which samples that the last mesh skips could change the speed.
+pub(super) fn conclude(levels: &[Level], blur: f64, law: SpeedLaw) -> Assessment {
+    let Level { radius, point, ref hidden_error, bracket, ref deciding, paths, .. } =
+        levels[levels.len() - 1];
+    let [least, most] = [-1.0, 1.0].map(|side| {
+        let ends: Vec<f64> =
+            levels.iter().map(|level| level.radius + side * level.bracket).collect();
+        // At a shore, an error of lower order takes over on finer meshes.
+        if law.has_shores() { last_with_remaining_change(&ends) } else { limit(&ends) }
+    });
+    // Each end also changes as the bracket closes, which is counted already.
+    let from_last = |(limit, error): (f64, f64), end: f64| error + (limit - end).abs();
+    let change = from_last(least, radius - bracket).min(from_last(most, radius + bracket));
+    let (radius, change) = if least == most { least } else { (radius, change) };
+    let before = levels.iter().nth_back(1).map(|level| {
+        level.hidden_error.clone().scaled_to(level.hidden_error.total() / FASTEST_FALL)
+    });
+    let mut budget = hidden_error.clone().max(before.unwrap_or_default());
+    budget.add(Cause::Convergence, change);
+    budget.add(Cause::Unresolved, bracket);
+    budget.add(Cause::SkippedSamples, blur * radius);
+    Assessment { radius, budget, remark: None, last: point, deciding: deciding.clone(), paths }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_error_reaches_the_limit_whether_or_not_a_bracket_is_left() {
+        for bracket in [0.0, 1e-12] {
+            let level = |radius: f64| Level {
+                radius,
+                bracket,
+                hidden_error: ErrorBudget::default(),
+                point: Vec2::zeros(),
+                deciding: Vec::new(),
+                paths: Rect::default(),
+                focus: None,
+            };
+            let found = conclude(
+                &[64e-5, 16e-5, 4e-5, 1e-5].map(|gap| level(1.0 - gap)),
+                0.0,
+                SpeedLaw::LINEAR,
+            );
+            assert!(
+                (found.radius - 1.0).abs() <= found.error() && found.error() < 2e-5,
+                "{bracket}"
+            );
+        }
+    }
+}

@@ -1,0 +1,112 @@
+//! A current as the engines see it.
+
+use std::sync::Arc;
+
+use geometry::plane::Vec2;
+
+use super::field::{Source, Speed};
+use super::{Current, Drift, Flow, Medium, SampledField, passable};
+use crate::formula::{Enclosure, Formula, Graph, GridBounds, Interval};
+use geometry::frame::Frame;
+
+impl Drift {
+    /// The arguments are those of [`Medium::with_factor`].
+    pub(super) fn new(
+        speed: &Speed,
+        Current([x, y]): &Current,
+        frame: Frame,
+        extent: f64,
+        factor: f64,
+    ) -> Self {
+        let mut grids: Vec<Arc<SampledField>> = Vec::new();
+        let formulas =
+            [(speed, frame.scale), (x, 0.0), (y, 0.0)].map(|(part, constant)| match &part.0 {
+                Source::Formula(formula, own) => {
+                    let mut index = |grid: &Arc<SampledField>| {
+                        grids.iter().position(|known| Arc::ptr_eq(known, grid)).unwrap_or_else(
+                            || {
+                                grids.push(grid.clone());
+                                grids.len() - 1
+                            },
+                        )
+                    };
+                    formula.with_grids_at(&own.iter().map(&mut index).collect::<Vec<_>>())
+                }
+                Source::Custom(_) => Formula::number(constant),
+            });
+        let mut graph = Graph::with_grids(grids.iter().map(|grid| grid.kind()).collect());
+        let [own, by_x, by_y] = formulas.map(|formula| formula.build(frame, &mut graph));
+        let own = graph.affine(own, factor, 0.0);
+        let anywhere: GridBounds = &|index| (grids[index].range([Interval::ANY; 3]), false);
+        let (_, shape) = graph.smooth_power(own, anywhere);
+        let [own, shape, by_x, by_y] = graph.with_squares_completed([own, shape, by_x, by_y]);
+        let enclosure = Enclosure::with_current(&graph, [own, shape], [by_x, by_y]);
+        // Where time runs backward, so does the water.
+        let components =
+            [x, y].map(|part| Medium::in_still_water(part, frame, extent, frame.time_sign()).0);
+        Self { components, enclosure, grids }
+    }
+}
+
+impl Medium {
+    #[inline]
+    pub(crate) fn has_current(&self) -> bool {
+        self.current.is_some()
+    }
+
+    /// The x and the y of the current, if there is one.
+    #[inline]
+    pub fn components(&self) -> Option<&[Self; 2]> {
+        self.current.as_ref().map(|current| &current.components)
+    }
+
+    /// A missing current makes the speed undefined.
+    pub fn flow(&self, t: f64, point: Vec2) -> Flow {
+        let drift = self
+            .components()
+            .map_or([0.0; 2], |parts| parts.each_ref().map(|part| part.own_speed(t, point)));
+        flow(self.own_speed(t, point), drift)
+    }
+
+    /// The same at each (t, point).
+    pub fn flows(&self, places: impl IntoIterator<Item = (f64, Vec2)>) -> Vec<Flow> {
+        let Some(components) = self.components() else {
+            return self
+                .own_speeds(places)
+                .into_iter()
+                .map(|speed| flow(speed, [0.0; 2]))
+                .collect();
+        };
+        let places: Vec<(f64, Vec2)> = places.into_iter().collect();
+        let values = |part: &Self| part.own_speeds(places.iter().copied());
+        let [x, y] = components.each_ref().map(values);
+        let drifts = x.into_iter().zip(y);
+        values(self).into_iter().zip(drifts).map(|(speed, (x, y))| flow(speed, [x, y])).collect()
+    }
+
+    /// About where the water started that is at `point` after `duration`, or as far back as a center could
+    /// stand. A circle that is to have its middle at `point` must start there.
+    pub fn upstream(&self, mut point: Vec2, duration: f64) -> Vec2 {
+        const STEPS: u32 = 6;
+        let step = duration / f64::from(STEPS);
+        for left in (0..STEPS).rev().filter(|_| self.has_current()) {
+            let time = step * (f64::from(left) + 0.5);
+            let earlier = point
+                - self.flow(time, point - self.flow(time, point).drift * (step / 2.0)).drift * step;
+            let flow = self.flow(0.0, earlier);
+            if !passable(flow.speed) || flow.overpowers() {
+                break;
+            }
+            point = earlier;
+        }
+        point
+    }
+}
+
+fn flow(speed: f64, drift: [f64; 2]) -> Flow {
+    if drift.iter().all(|part| part.is_finite()) {
+        Flow { speed, drift: drift.into() }
+    } else {
+        Flow { speed: f64::NAN, drift: Vec2::zeros() }
+    }
+}

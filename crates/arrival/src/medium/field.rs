@@ -1,0 +1,107 @@
+//! What users supply as a speed: a number, a formula, samples, or their own type.
+
+use std::fmt;
+use std::sync::Arc;
+
+use super::SampledField;
+use crate::formula::{Formula, FormulaError};
+
+/// A speed field written in Rust. Only [`SpeedField::speed`] is required.
+pub trait SpeedField: Send + Sync {
+    /// The speed at time `t` and place (`x`, `y`). Zero, negative or NaN is a wall.
+    fn speed(&self, t: f64, x: f64, y: f64) -> f64;
+
+    /// The exact [∂f/∂x, ∂f/∂y]. Without it, finite differences are used, which is slower.
+    fn gradient(&self, t: f64, x: f64, y: f64) -> Option<[f64; 2]> {
+        let _ = (t, x, y);
+        None
+    }
+
+    /// The width of the narrowest lens or ripple. The solver cannot look inside your code, so it
+    /// samples this finely everywhere. The default is a fiftieth of the region's longer side.
+    fn feature_size(&self) -> Option<f64> {
+        None
+    }
+
+    /// Return `false` if the speed has jumps or kinks, which need the grid engine.
+    fn is_smooth(&self) -> bool {
+        true
+    }
+}
+
+/// The speed of a problem: made from an `f64`, a [`Formula`], a [`SampledField`] or any
+/// [`SpeedField`].
+#[derive(Clone, Debug)]
+pub struct Speed(pub(super) Source);
+
+#[derive(Clone)]
+pub(super) enum Source {
+    Formula(Formula, Vec<Arc<SampledField>>),
+    Custom(Arc<dyn SpeedField>),
+}
+
+impl fmt::Debug for Source {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Formula(formula, _) => formula.fmt(out),
+            Self::Custom(_) => out.write_str("SpeedField"),
+        }
+    }
+}
+
+impl Speed {
+    /// A formula in which each of `parameters` and of `fields` may stand by its name.
+    ///
+    /// # Errors
+    /// As for [`Formula::parse`].
+    pub fn with_fields(
+        text: &str,
+        parameters: &[(&str, f64)],
+        fields: &[Arc<SampledField>],
+    ) -> Result<Self, FormulaError> {
+        let names: Vec<&str> = fields.iter().map(|field| field.name()).collect();
+        Ok(Self(Source::Formula(Formula::with_grids(text, parameters, &names)?, fields.to_vec())))
+    }
+
+    /// Without the samples that it reads. A Rust type has none.
+    #[doc(hidden)]
+    pub fn formula(&self) -> Option<&Formula> {
+        if let Source::Formula(formula, _) = &self.0 { Some(formula) } else { None }
+    }
+
+    /// With its formula changed. A Rust type stays as it is.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn rewritten(&self, change: impl FnOnce(&Formula) -> Formula) -> Self {
+        match &self.0 {
+            Source::Formula(formula, grids) => {
+                Self(Source::Formula(change(formula), grids.clone()))
+            }
+            Source::Custom(_) => self.clone(),
+        }
+    }
+}
+
+impl From<SampledField> for Speed {
+    fn from(field: SampledField) -> Self {
+        Self(Source::Formula(Formula::first_grid(), vec![Arc::new(field)]))
+    }
+}
+
+impl From<Formula> for Speed {
+    fn from(formula: Formula) -> Self {
+        Self(Source::Formula(formula, Vec::new()))
+    }
+}
+
+impl From<f64> for Speed {
+    fn from(speed: f64) -> Self {
+        Formula::number(speed).into()
+    }
+}
+
+impl<F: SpeedField + 'static> From<F> for Speed {
+    fn from(field: F) -> Self {
+        Self(Source::Custom(Arc::new(field)))
+    }
+}

@@ -1,0 +1,230 @@
+//! A problem restated in the solver's frame, so that nothing below depends on units.
+
+use std::f64::consts::TAU;
+use std::sync::Arc;
+
+use geometry::numbers::short;
+use geometry::plane::{Vec2, unit_at};
+
+use geometry::frame::Frame;
+use geometry::region::{Region, Shape};
+
+use crate::cancellation::Cancellation;
+use crate::error::EngineError;
+use crate::medium::{Current, Medium, Separated, Speed, passable};
+
+/// A center that is put on a shore stands this far inside it, clear of rounding.
+const SHORE_INSET: f64 = 1e-9;
+/// A center typed onto a shore may miss it by this much of the region's size.
+pub const SHORE_ALLOWANCE: f64 = 1e-6;
+/// Centers may stand this many region sizes away; beyond, the region has no digits left.
+const MAX_CENTER_DISTANCE: f64 = 1e6;
+
+/// All that signals depend on but their sources, in the user's units.
+#[derive(Clone, Debug)]
+pub struct Environment {
+    pub region: Region,
+    /// `None` is the whole plane.
+    pub domain: Option<Region>,
+    pub speed: Speed,
+    pub current: Option<Current>,
+    pub t0: f64,
+    pub multiplicity: usize,
+}
+
+impl Environment {
+    /// In the whole plane and in still water, from time 0.
+    pub fn new(region: Region, speed: impl Into<Speed>) -> Self {
+        Self { region, domain: None, speed: speed.into(), current: None, t0: 0.0, multiplicity: 1 }
+    }
+}
+
+/// The region fits the unit disk about the origin, and signals leave at time 0.
+pub struct Scene {
+    environment: Environment,
+    pub frame: Frame,
+    pub region: Arc<Shape>,
+    /// `None` is the whole plane.
+    pub domain: Option<Arc<Shape>>,
+    /// That of the fastest sources.
+    pub medium: Medium,
+    /// That of each slower class, in falling order.
+    pub slower: Vec<Medium>,
+    pub multiplicity: usize,
+    pub separable: Option<Box<Separable>>,
+    pub cancellation: Cancellation,
+}
+
+/// The parts of a scene whose speed is a(t) · b(x, y).
+pub struct Separable {
+    /// The speed a.
+    pub clock: Medium,
+    /// The scene with the speed b.
+    pub steady: Scene,
+}
+
+impl Scene {
+    /// For sources whose factor is 1.
+    pub fn new(environment: &Environment) -> Self {
+        Self::with_factors(environment, vec![1.0], Cancellation::default())
+    }
+
+    /// With a medium for each different one of `factors`.
+    pub fn with_factors(
+        environment: &Environment,
+        mut factors: Vec<f64>,
+        cancellation: Cancellation,
+    ) -> Self {
+        factors.sort_by(|a, b| b.total_cmp(a));
+        factors.dedup();
+        let frame = Frame::fitting(environment.region.0.bounds(), environment.t0);
+        Self::in_frame(environment, frame, &factors, cancellation)
+    }
+
+    /// For one class, with time running back from `duration` after the start. A signal sent from a
+    /// point then gets to just those centers that reach the point in time.
+    pub fn backward(&self, class: usize, duration: f64) -> Self {
+        let medium = self.class(class);
+        let frame = if medium.is_reversible() { self.frame } else { self.frame.reversed(duration) };
+        let mut scene =
+            Self::in_frame(&self.environment, frame, &[medium.factor], self.cancellation.clone());
+        match scene.separable.take().filter(|_| !medium.varies_in_time()) {
+            Some(parts) => parts.steady,
+            None => scene,
+        }
+    }
+
+    fn in_frame(
+        environment: &Environment,
+        frame: Frame,
+        factors: &[f64],
+        cancellation: Cancellation,
+    ) -> Self {
+        let Environment { region, domain, speed, current, multiplicity, .. } = environment;
+        let extent = region.0.bounds().size().max();
+        let region = Arc::new(region.0.in_frame(frame));
+        let domain = domain.as_ref().map(|domain| Arc::new(domain.0.in_frame(frame)));
+        let with = |mut media: Vec<Medium>, separable| Self {
+            environment: environment.clone(),
+            frame,
+            region: region.clone(),
+            domain: domain.clone(),
+            medium: media.remove(0),
+            slower: media,
+            multiplicity: *multiplicity,
+            separable,
+            cancellation: cancellation.clone(),
+        };
+        let medium =
+            |&factor: &f64| Medium::with_factor(speed, current.as_ref(), frame, extent, factor);
+        let (media, parts): (Vec<_>, Vec<_>) = factors.iter().map(medium).unzip();
+        let parts = parts.into_iter().flatten().map(|Separated { clock, steady }| (clock, steady));
+        let (clocks, steady): (Vec<_>, Vec<_>) = parts.unzip();
+        let separable = |clock| Box::new(Separable { clock, steady: with(steady, None) });
+        with(media, clocks.into_iter().next().map(separable))
+    }
+
+    /// The medium of each class of sources, the fastest first.
+    pub fn classes(&self) -> impl Iterator<Item = &Medium> + Clone {
+        std::iter::once(&self.medium).chain(&self.slower)
+    }
+
+    /// The index of the class with this factor.
+    pub fn class_of(&self, factor: f64) -> usize {
+        self.classes().take_while(|class| class.factor > factor).count()
+    }
+
+    pub fn class(&self, class: usize) -> &Medium {
+        class.checked_sub(1).map_or(&self.medium, |index| &self.slower[index])
+    }
+
+    /// The scene that decides the paths: this one, without any part that only sets the clock.
+    pub fn without_clock(&self) -> &Self {
+        self.separable.as_ref().map_or(self, |parts| &parts.steady)
+    }
+
+    /// The nearest point to `point` that is surely in the domain.
+    pub fn nearest_in_domain(&self, point: Vec2) -> Vec2 {
+        /// Enough to find the way into a sharp corner.
+        const DIRECTIONS: u32 = 360;
+        let Some(domain) = &self.domain else { return point };
+        let shore = domain.nearest_boundary(point);
+        let clear = |point: Vec2| {
+            domain.contains(point)
+                && (domain.nearest_boundary(point) - point).norm() > SHORE_INSET / 1e3
+        };
+        let around =
+            (0..DIRECTIONS).map(|step| unit_at(TAU * f64::from(step) / f64::from(DIRECTIONS)));
+        let inset = (shore - point)
+            .try_normalize(0.0)
+            .into_iter()
+            .chain(around)
+            .map(|direction| shore + direction * SHORE_INSET);
+        std::iter::once(point).chain(inset).find(|&point| clear(point)).unwrap_or(shore)
+    }
+
+    /// The user's centers in this frame. Fails if one stands where it cannot.
+    pub fn place_centers(&self, centers: &[[f64; 2]]) -> Result<Vec<Vec2>, EngineError> {
+        let mut local = Vec::with_capacity(centers.len());
+        for (index, &center) in centers.iter().enumerate() {
+            let point = self.frame.to_local(center.into());
+            let refuse = |reason: String| {
+                Err(EngineError::BadCenter { number: index + 1, point: point.into(), reason })
+            };
+            if !point.iter().all(|value| value.abs() <= MAX_CENTER_DISTANCE) {
+                return refuse("is too far from the region; are both in the same units?".into());
+            }
+            let inside = self.nearest_in_domain(point);
+            if (inside - point).norm() > SHORE_ALLOWANCE {
+                return refuse(format!(
+                    "is outside the domain, by {}",
+                    short((inside - point).norm() * self.frame.scale)
+                ));
+            }
+            local.push(inside);
+        }
+        self.check_centers(&local)?;
+        Ok(local)
+    }
+
+    /// About the Euclidean radius of so many circles that cover the region.
+    pub fn circle_size(&self, circles: usize) -> f64 {
+        /// A hexagon's area, over the square of its radius.
+        const ZONE: f64 = 2.6;
+        (self.multiplicity as f64 * self.region.spread() / (ZONE * circles as f64)).sqrt()
+    }
+
+    /// That of the slowest class, which a current overpowers first.
+    pub fn slowest(&self) -> &Medium {
+        self.slower.last().unwrap_or(&self.medium)
+    }
+
+    /// Fails if the current overpowers one of `centers`, each of its own class.
+    pub fn check_launches(&self, centers: &[Vec2], classes: &[usize]) -> Result<(), EngineError> {
+        centers
+            .iter()
+            .zip(classes)
+            .try_for_each(|(&center, &class)| self.class(class).check_current_at(0.0, center))
+    }
+
+    /// Fails if a center stands where no signal can ever start.
+    pub fn check_centers(&self, centers: &[Vec2]) -> Result<(), EngineError> {
+        let medium = &self.without_clock().medium;
+        if !medium.varies_in_space() {
+            return Ok(());
+        }
+        centers.iter().try_for_each(|&center| medium.check_current_at(0.0, center))?;
+        let speeds = medium.speeds(centers.iter().map(|&center| (0.0, center)));
+        let stuck =
+            |&index: &usize| !passable(speeds[index]) && medium.is_sealed(0.0, centers[index]);
+        let Some(index) = (0..centers.len()).find(stuck) else { return Ok(()) };
+        let speed = self.medium.speed(0.0, centers[index]) * self.frame.scale / self.medium.factor;
+        let (what, speed) = match (speed.is_nan(), self.medium.has_current()) {
+            (true, true) => ("speed or the current", "undefined".into()),
+            (true, false) => ("speed", "undefined".into()),
+            (false, _) => ("speed", short(speed)),
+        };
+        let reason = format!("stands in a wall: the {what} there is {speed} at the start");
+        Err(EngineError::BadCenter { number: index + 1, point: centers[index].into(), reason })
+    }
+}

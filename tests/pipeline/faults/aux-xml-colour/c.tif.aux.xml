@@ -1,0 +1,1 @@
+<PAMDataset><Metadata><MDI key="NODATA_VALUES">7 7 7</MDI></Metadata></PAMDataset>
