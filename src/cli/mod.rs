@@ -74,7 +74,7 @@ fn run(options: &Run) -> Success {
     }
     // A folder that cannot be written is better found before the solving than after it.
     drop(Staging::new(out)?);
-    let (total, unsolved) = (schedule.len(), schedule.unsolved().count());
+    let (total, unsolved) = (schedule.count(), schedule.unsolved().count());
     interrupt::KEPT.store(total - unsolved, Ordering::Relaxed);
     interrupt::TOTAL.store(total, Ordering::Relaxed);
     let outcomes = schedule.solve(&interrupt::KEPT)?;

@@ -40,6 +40,12 @@ pub use task::{Method, PaperOptions, Progress, Task};
 
 /// For `benches/lattice.rs`: the radius from one march with this many columns and rows of nodes.
 #[cfg(feature = "measure")]
-pub fn radius_on_lattice(problem: &Problem, centers: &[[f64; 2]], counts: [u32; 2]) -> Option<f64> {
-    arrival::radius_on_lattice(&problem.scene(1, Cancellation::default()), centers, counts).ok()
+pub fn radius_on_lattice(
+    problem: &Problem,
+    centers: &[[f64; 2]],
+    counts: [u32; 2],
+) -> Result<f64, SolveError> {
+    let scene = problem.scene(1, Cancellation::default());
+    arrival::radius_on_lattice(&scene, centers, counts)
+        .map_err(|error| SolveError::of(error, scene.frame))
 }

@@ -117,10 +117,7 @@ impl Medium {
                 let parts = (on_time || !on_space).then(|| graph.separated(root, anywhere));
                 let mut compile = |root, factor: f64| {
                     let root = if factor == 1.0 { root } else { graph.affine(root, factor, 0.0) };
-                    Self {
-                        factor: factor,
-                        ..Self::compile(&mut graph, root, grids, anywhere, frame)
-                    }
+                    Self { factor, ..Self::compile(&mut graph, root, grids, anywhere, frame) }
                 };
                 let parts = parts.flatten().map(|[clock, steady]| Separated {
                     clock: compile(clock, 1.0),
@@ -138,7 +135,7 @@ impl Medium {
                     feature_size: size.min(extent) / frame.scale,
                 };
                 let dependence = Dependence { on_space: true, on_time: true };
-                (Self { frame, kind, current: None, factor: factor, dependence, power: 1.0 }, None)
+                (Self { frame, kind, current: None, factor, dependence, power: 1.0 }, None)
             }
         }
     }

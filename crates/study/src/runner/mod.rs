@@ -59,7 +59,7 @@ impl<'a> Schedule<'a> {
         Self { jobs, cache }
     }
 
-    pub fn len(&self) -> usize {
+    pub fn count(&self) -> usize {
         self.jobs.len()
     }
 
@@ -71,7 +71,7 @@ impl<'a> Schedule<'a> {
     /// those that go into the cache.
     pub fn solve(self, kept: &AtomicUsize) -> Result<Vec<Outcome>, WriteError> {
         let pending: Vec<usize> =
-            (0..self.len()).filter(|&index| self.jobs[index].outcome.get().is_none()).collect();
+            (0..self.count()).filter(|&index| self.jobs[index].outcome.get().is_none()).collect();
         let progress = RunProgress::new(pending.len());
         for job in &self.jobs {
             if let Some(Err(cause)) = job.outcome.get() {

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 
 use super::grids::{Grid, View};
 use super::outlines::Outlines;
-use super::placed::{Geography, Map};
+use super::placed::{Geography, Map, Stations};
 use super::readings::Destination;
 use super::sources::{Source, set_clock};
 use super::stations::Placing;
