@@ -7,9 +7,9 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import command
 import numpy as np
 import peers
-import product
 from problem import (
     AFFINE_FORMULA,
     EXAMPLE_3_5,
@@ -31,6 +31,7 @@ SWEEP = 1000
 # The seconds that a peer's integer program gets.
 PATIENCE = 60
 GRID = {"engine": "grid"}
+GAP = {"gap": 0.001}
 LATTICE = (801, 601)
 TENFOLD_LATTICE = (2532, 1901)
 
@@ -76,14 +77,14 @@ def error_table(title: str, exact: float, runs: dict[str, Timed]) -> None:
 
 def evaluate(speed: str, centers: Centers, copies: int = 1, **keys: Any) -> Timed:
     return best(
-        lambda: product.solve(
+        lambda: command.solve(
             speed, jobs=1, copies=copies, method="evaluate", centers=centers, **keys
         )
     )
 
 
 def our_engines(speed: str) -> dict[str, Callable[[], Timed]]:
-    run = partial(product.solve, speed, method="evaluate", centers=EXAMPLE_3_5)
+    run = partial(command.solve, speed, method="evaluate", centers=EXAMPLE_3_5)
     return {
         f"isocover, rays, each of {SWEEP:,} cases": partial(run, copies=SWEEP),
         "isocover, grid, with its error estimate": partial(run, copies=10, solver=GRID),
@@ -122,7 +123,7 @@ def current() -> None:
 
 def search() -> None:
     ours, both = (
-        best(partial(product.solve, STATIC_FORMULA, jobs=jobs, circles=3), repeats=10)
+        best(partial(command.solve, STATIC_FORMULA, jobs=jobs, circles=3), repeats=10)
         for jobs in (1, 2)
     )
     centers, seconds = peers.nelder_mead(EXAMPLE_3_6, 401, 301)
@@ -142,7 +143,7 @@ def grid() -> None:
         name, nodes = "{} × {}".format(*lattice), math.prod(lattice)
         # Turn about, so that both meet the same spells of a busy machine.
         trials = [
-            (product.on_lattice(*lattice), peers.scikit_fmm(EXAMPLE_3_5, *lattice))
+            (command.on_lattice(*lattice), peers.scikit_fmm(EXAMPLE_3_5, *lattice))
             for _ in range(repeats)
         ]
         ours, peak = min((trial[0] for trial in trials), key=lambda run: run[0].seconds)
@@ -183,32 +184,13 @@ def threads() -> None:
     }
     rows = []
     for name, (copies, circles) in tasks.items():
-        run = partial(product.solve, FULL_FORMULA, copies=copies, circles=circles)
+        run = partial(command.solve, FULL_FORMULA, copies=copies, circles=circles)
         one, two = (copies * best(partial(run, jobs=n), 2).seconds for n in (1, 2))
         rows.append([name, duration(one), duration(two), f"{one / two:.2f}"])
     table("Two threads", ["task", "one thread", "two threads", "ratio"], rows)
 
 
-def first_release() -> None:
-    one = {"method": "evaluate", "centers": EXAMPLE_3_5}
-    tasks: dict[str, tuple[str, int, dict[str, Any]]] = {
-        "Example 3.1's field, one radius": (AFFINE_FORMULA, SWEEP, one),
-        "Example 3.1's field, a search for one circle": (AFFINE_FORMULA, 100, {}),
-        "Example 3.5, one radius": (FULL_FORMULA, SWEEP, one),
-        "Example 3.5 on the grid": (FULL_FORMULA, 10, one | {"solver": GRID}),
-        "Example 3.6, the whole search": (FULL_FORMULA, 3, {"circles": 3}),
-    }
-    rows = []
-    for name, (speed, copies, keys) in tasks.items():
-        run = partial(product.solve, speed, 1, copies, **keys)
-        runs = turn_about({"old": partial(run, old=True), "new": run}, repeats=7)
-        old, new = (timed.seconds for timed in runs.values())
-        rows.append([name, duration(old), duration(new), f"{new / old:.2f}"])
-    header = ["task", f"commit {product.BASELINE}", "now", "ratio"]
-    table("The paper's fields, beside the first release", header, rows)
-
-
-def island_bay(speed: str) -> dict[str, Any]:
+def island_bay() -> dict[str, Any]:
     data = Path("experiments/data").resolve()
     depth = {"file": str(data / "island-bay-depth.npy"), "x": [-1, 13], "y": [-1, 9]}
     region = {"file": str(data / "island-bay.wkt")}
@@ -216,37 +198,43 @@ def island_bay(speed: str) -> dict[str, Any]:
         "region": region,
         "domain": "region",
         "grids": {"depth": depth},
-        "speed": speed,
     }
 
 
-def curved_searches() -> None:
-    square = {"region": {"rectangle": {"x": [-1, 1], "y": [-1, 1]}}, "circles": 3}
+def release() -> None:
+    one = {"method": "evaluate", "centers": EXAMPLE_3_5}
+    three, drift = {"circles": 3}, {"current": {"x": "0.1*y", "y": "0.1*sin(x + t)"}}
     lens = "1 - 0.7*exp(-((x-0.3)^2 + (y+0.2)^2)/0.1) + 0.1*t"
-    tasks: dict[str, dict[str, Any]] = {
-        "`exp(2*x)`": {"speed": "exp(2*x)"},
-        "A slow lens": {"speed": lens},
-        "The paper's second field, 10 circles": {"speed": FULL_FORMULA, "circles": 10},
-        "Two layers": {"speed": "if(y < 0.2, 1, 2)"},
-        "The island bay": island_bay("0.06*sqrt(9.81*(depth + 2*cos(2*pi*t/745)))"),
+    depth = "0.06*sqrt(9.81*(depth + 2*cos(2*pi*t/745)))"
+    tasks: dict[str, tuple[str, int, dict[str, Any]]] = {
+        "Example 3.1's field, one radius": (AFFINE_FORMULA, SWEEP, one),
+        "Example 3.5, one radius": (FULL_FORMULA, SWEEP, one),
+        "The same in a current": (FULL_FORMULA, SWEEP, one | drift),
+        "Example 3.5 on the grid": (FULL_FORMULA, 10, one | {"solver": GRID}),
+        "The same, in a current": (FULL_FORMULA, 3, one | drift | {"solver": GRID}),
+        "Example 3.6, the whole search": (FULL_FORMULA, 10, three),
+        "The same with a lower bound": (FULL_FORMULA, 1, three | {"solver": GAP}),
+        "A search at constant speed": ("1", 1, {"circles": 10}),
+        "A search round a slow lens": (lens, 1, three),
+        "A search in two layers": ("if(y < 0.2, 1, 2)", 1, three),
+        "A search in the island bay": (depth, 1, island_bay() | three),
     }
-    rows, ratios = [], []
-    for name, keys in tasks.items():
-        old, new = (product.search(square | keys, old=old) for old in (True, False))
-        ratios.append(old.seconds / new.seconds)
-        times = [duration(old.seconds), duration(new.seconds), f"{ratios[-1]:.1f}"]
-        rows.append([name, *times, f"{new.radius / old.radius - 1:+.0e}"])
-    mean = math.prod(ratios) ** (1 / len(ratios))
-    rows.append(["Geometric mean", "", "", f"{mean:.1f}", ""])
-    header = ["search", f"commit {product.BASELINE}", "now", "gain", "change in radius"]
-    table("Searches in curved media, in CPU time", header, rows)
+    rows = []
+    for name, (speed, copies, keys) in tasks.items():
+        run = partial(command.solve, speed, 1, copies, **keys)
+        runs = turn_about({"old": partial(run, old=True), "new": run}, repeats=5)
+        old, new = (timed.seconds for timed in runs.values())
+        rows.append([name, duration(old), duration(new), f"{new / old:.2f}"])
+    header = ["task", f"commit {command.RELEASE}", "now", "ratio"]
+    table("Beside the last release", header, rows)
 
 
 def placement() -> None:
     square = {"rectangle": {"x": [-1, 1], "y": [-1, 1]}}
     tide = {"region": square, "speed": "2 + 0.6*sin(t - x)*cos(y)", "circles": 5}
     whole_tide = {"worst_case": {"t0": {"from": 0, "to": "2*pi"}}}
-    rescue = island_bay("0.5*tanh((depth + 2*cos(2*pi*t/745))/6)") | {
+    rescue = island_bay() | {
+        "speed": "0.5*tanh((depth + 2*cos(2*pi*t/745))/6)",
         "sites": "shore",
         "sensors": [{"at": [10.936, 3.61]}, {"factor": 1.3}],
         "circles": 3,
@@ -266,8 +254,8 @@ def placement() -> None:
     rows = []
     for name, (plain, keys) in pairs.items():
         tasks: dict[str, Callable[[], Timed]] = {
-            "once": partial(product.search, plain, jobs=2),
-            "more": partial(product.search, plain | keys, jobs=2),
+            "once": partial(command.search, plain, jobs=2),
+            "more": partial(command.search, plain | keys, jobs=2),
         }
         once, more = turn_about(tasks, repeats=3).values()
         times = [duration(more.seconds), duration(once.seconds)]
@@ -276,7 +264,7 @@ def placement() -> None:
     generator = np.random.default_rng(0)
     towns, sites = generator.random((2000, 2)), generator.random((200, 2))
     choice = {"region": {"points": towns.tolist()}, "sites": {"points": sites.tolist()}}
-    ours = product.search(choice | {"speed": "1", "circles": 10}, jobs=2)
+    ours = command.search(choice | {"speed": "1", "circles": 10}, jobs=2)
     distances = np.linalg.norm(towns[:, None] - sites[None], axis=2)
     below, above = (ours.radius * share for share in (1 - 1e-9, 1 + 1e-9))
     if (
@@ -304,8 +292,7 @@ TABLES = [
     grid,
     many_centers,
     threads,
-    first_release,
-    curved_searches,
+    release,
     placement,
     changing_radius,
     current,
