@@ -23,7 +23,7 @@ const CENTERS_TO_A_LINE: usize = 3;
 
 pub(super) fn dry_run(schedule: &Schedule) -> String {
     let mut lines: Vec<_> = schedule.unsolved().map(|job| job.describe()).collect();
-    let (unsolved, total) = (lines.len(), schedule.len());
+    let (unsolved, total) = (lines.len(), schedule.count());
     lines.push(format!(
         "would solve {unsolved} of {total} cases; {} are in the cache",
         total - unsolved

@@ -12,6 +12,18 @@ fn the_tables_of_the_first_release_agree() {
     assert_has(&stdout, &["stored tables: all 48 agree"]);
 }
 
+#[test]
+fn results_of_the_first_release_stay_in_the_report() {
+    let study = Study::of(format!("{BOX}speed: 1"));
+    let folder = repository("tests/pipeline/release/results/example-3-1");
+    for file in std::fs::read_dir(folder).unwrap().map(Result::unwrap) {
+        let path = format!("results/example-3-1/{}", file.file_name().display());
+        study.write(&path, std::fs::read(file.path()).unwrap());
+    }
+    study.cases();
+    assert_has(&study.read("results/report.md"), &["example-3-1/cases.csv"]);
+}
+
 /// Changes each cell in a column of a stored table.
 fn edit(study: &Study, table: &str, name: &str, change: impl Fn(&str) -> String) {
     let path = format!("results/a/{table}.csv");

@@ -17,7 +17,7 @@ const FORMAT: u32 = 1;
 
 pub(super) const FILE: &str = "manifest.json";
 
-/// What later runs need of a manifest. One of the first release has only the outputs.
+/// What later runs need of a manifest. All but the outputs may be absent.
 #[derive(Default, PartialEq, Deserialize)]
 #[serde(default)]
 pub(super) struct StoredManifest {

@@ -41,7 +41,7 @@ pub(super) fn sections(
         .collect()
 }
 
-/// For a manifest without a section, as the first release wrote them.
+/// A manifest need not hold its section, and its results must not drop out of the report.
 fn from_tables(out: &Path, name: &str, manifest: &StoredManifest) -> Option<Section> {
     let paths = [CASES, CHECKS].map(|file| format!("{}/{file}", folder(name)));
     let (cases, checks) = (

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::frames::{self, Joined, Side};
+use super::frames::{self, cell, joined};
 use crate::results::solved::{Solved, folder};
 use crate::results::tables;
 
@@ -30,10 +30,11 @@ pub fn changes(solved: &Solved, out: &Path) -> Vec<Change> {
     let names = fresh.columns().iter().map(|column| column.name().to_string());
     let keys: Vec<String> =
         names.filter(|name| is_varied(name) && stored.column(name).is_ok()).collect();
-    let Ok(joined) = Joined::new(&fresh, &stored, &keys) else { return Vec::new() };
-    let change = |row: usize| {
+    let change = |[now, then]: [Option<usize>; 2]| {
+        let (case, then) = now.zip(then)?;
         let numbers = |name| {
-            [Side::Stored, Side::Fresh].map(|side| joined.cell(side, name, row).parse::<f64>().ok())
+            [cell(&stored, name, then), cell(&fresh, name, case)]
+                .map(|cell| cell?.parse::<f64>().ok())
         };
         let (radii, doubt) =
             (numbers("radius"), numbers("radius_error").iter().flatten().sum::<f64>());
@@ -41,8 +42,7 @@ pub fn changes(solved: &Solved, out: &Path) -> Vec<Change> {
             [Some(old), Some(new)] => !super::equivalent::is_within(old, new, doubt),
             [old, new] => old != new,
         };
-        let case = joined.cell(Side::Fresh, "case", row).parse::<usize>().ok()? - 1;
-        (has_changed && joined.has(Side::Stored, row)).then_some(Change { case, radii })
+        has_changed.then_some(Change { case, radii })
     };
-    (0..joined.height()).filter_map(change).collect()
+    joined([&fresh, &stored], &keys).into_iter().filter_map(change).collect()
 }

@@ -15,7 +15,7 @@ use polars::prelude::{DataFrame, PolarsResult};
 use super::fit::FEWEST_POINTS;
 use super::solved::{Solved, folder};
 use super::tables::{self, Table};
-use frames::{Joined, Side};
+use frames::{cell, joined};
 
 pub use changes::{Change, changes};
 
@@ -42,7 +42,7 @@ pub fn compare(solved: &Solved, out: &Path) -> PolarsResult<Comparison> {
     });
     let [cases, centers, fits, _] = stored.each_ref().map(|table| table.as_ref()?.as_ref().ok());
     let outcomes = equivalent::adopt(solved, cases, centers, CENTER_SLACK);
-    // The first release fitted a line through two points too, and did not count them.
+    // A table without that column has a line through two points too.
     let fewest = if fits.is_some_and(|fits| fits.column(tables::FIT_POINTS).is_err()) {
         2
     } else {
@@ -78,25 +78,40 @@ fn differences(table: &Table, stored: &DataFrame, size: f64) -> PolarsResult<Vec
     if !found.is_empty() {
         return Ok(found);
     }
-    let joined = Joined::new(&frames::as_text(&table.frame)?, stored, &table.keys)?;
-    for row in 0..joined.height() {
-        let place = || joined.place(row);
-        if !joined.has(Side::Stored, row) {
-            found.push(format!("{} is missing", place()));
-        } else if !joined.has(Side::Fresh, row) {
-            found.push(format!("{} is stored, but no longer computed", place()));
-        } else {
-            let changes = shared.iter().filter_map(|name| change(&joined, row, name, size));
-            found.extend(changes.map(|change| format!("{}: {change}", place())));
+    let fresh = &frames::as_text(&table.frame)?;
+    // Such as "case 3, circle 1".
+    let place = |frame: &DataFrame, row: usize| {
+        let cells = table.keys.iter().map(|key| (key, cell(frame, key, row).unwrap_or_default()));
+        let parts: Vec<_> = cells
+            .filter(|(_, cell)| !cell.is_empty())
+            .map(|(key, cell)| format!("{key} {cell}"))
+            .collect();
+        if parts.is_empty() { format!("row {}", row + 1) } else { parts.join(", ") }
+    };
+    for rows in joined([fresh, stored], &table.keys) {
+        match rows {
+            [Some(now), Some(then)] => {
+                let quantity = cell(fresh, "quantity", now).unwrap_or_default();
+                let cells = |name| {
+                    [cell(fresh, name, now), cell(stored, name, then)]
+                        .map(Option::unwrap_or_default)
+                };
+                let changes =
+                    shared.iter().filter_map(|name| change(cells(name), name, quantity, size));
+                found.extend(changes.map(|change| format!("{}: {change}", place(fresh, now))));
+            }
+            [Some(now), None] => found.push(format!("{} is missing", place(fresh, now))),
+            [None, then] => found.extend(
+                then.map(|row| format!("{} is stored, but no longer computed", place(stored, row))),
+            ),
         }
     }
     Ok(found)
 }
 
 /// How a cell has changed, if by more than rounding.
-fn change(joined: &Joined, row: usize, name: &str, size: f64) -> Option<String> {
-    let [now, then] = [Side::Fresh, Side::Stored].map(|side| joined.cell(side, name, row));
-    let slack = |number: f64| match (name, joined.cell(Side::Fresh, "quantity", row)) {
+fn change([now, then]: [&str; 2], name: &str, quantity: &str, size: f64) -> Option<String> {
+    let slack = |number: f64| match (name, quantity) {
         // Ten digits are written.
         ("computed", "radius" | "lower_bound") => 1e-9 * number.abs(),
         ("radius_error" | "message", _) => ESTIMATE_SLACK * number.abs(),
