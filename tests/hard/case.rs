@@ -40,9 +40,17 @@ impl Case {
         });
         lines.extend(scene.current.map(|current| format!("current: {}", frame.current(&current))));
         lines.extend(scene.is_on_grid.then(|| "solver: {engine: grid}".into()));
+        let span = |&(name, ends): &(&str, [f64; 2])| {
+            let [from, to] =
+                if name == "t0" { ends.map(|end| frame.t0 + frame.duration(end)) } else { ends };
+            format!("{name}: {{from: {from}, to: {to}}}")
+        };
+        let spans: Vec<String> = scene.spans.iter().map(span).collect();
+        lines.extend((!spans.is_empty()).then(|| format!("worst_case: {{{}}}", spans.join(", "))));
+        let has_starts = scene.spans.iter().any(|span| span.0 == "t0");
+        lines.extend((!has_starts).then(|| format!("t0: {}", frame.t0)));
         lines.extend([
             format!("speed: {}", frame.formula(&scene.speed)),
-            format!("t0: {}", frame.t0),
             format!("centers: {}", frame.points(&scene.centers)),
             "method: evaluate\nfigures: []\n".into(),
         ]);

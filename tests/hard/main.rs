@@ -6,7 +6,7 @@
 //! | variable | meaning |
 //! |---|---|
 //! | `HARD_SEEDS=from..to` | The seeds to run |
-//! | `HARD_FAMILY=name` | Only this family, or this `family/kind` |
+//! | `HARD_FAMILY=name` | Only these families, or these `family/kind`, between commas |
 //! | `HARD_KEEP=dir` | Keeps each case that is not right, or is slow, as `<seed>.yaml` |
 //! | `HARD_JOBS=n` | How many cases run at a time, instead of two |
 //! | `ISOCOVER_BIN=path` | Another build to test |
@@ -44,7 +44,8 @@ fn thousands_of_cases_are_right() {
     let wanted = env::var("HARD_FAMILY").ok();
     let survey = Survey::of((from.parse().unwrap()..to.parse().unwrap()).filter(|&seed| {
         let kind = families::kind_of(seed);
-        wanted.as_ref().is_none_or(|name| name == kind.family || *name == kind.to_string())
+        let is_named = |name: &str| name == kind.family || name == kind.to_string();
+        wanted.as_ref().is_none_or(|names| names.split(',').any(is_named))
     }));
     assert!(survey.total() > 0, "HARD_SEEDS and HARD_FAMILY leave no case");
     assert_eq!((survey.count(Class::Wrong), survey.count(Class::Failed)), (0, 0), "wrong, failed");

@@ -30,6 +30,8 @@ pub struct Scene {
     pub speed: String,
     /// Its components along X and Y, written like the speed.
     pub current: Option<[String; 2]>,
+    /// The intervals of a worst case, of `t0` or of parameters.
+    pub spans: Vec<(&'static str, [f64; 2])>,
     /// Whether the grid engine must solve it.
     pub is_on_grid: bool,
     pub grid: Option<Grid>,
@@ -46,6 +48,7 @@ impl Scene {
             domain: None,
             speed,
             current: None,
+            spans: Vec::new(),
             is_on_grid: false,
             grid: None,
             centers,

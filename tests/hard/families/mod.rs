@@ -4,6 +4,7 @@ mod beaches;
 mod clocks;
 mod currents;
 mod floor_plan;
+mod jumps;
 mod lanes;
 mod layers;
 mod mazes;
@@ -11,6 +12,7 @@ mod mobius;
 mod radial;
 mod spellings;
 mod tides;
+mod worst;
 
 use std::fmt;
 
@@ -20,7 +22,7 @@ use crate::scene::Scene;
 type Draw = fn(&mut Dice) -> Scene;
 type Kinds = &'static [(&'static str, Draw)];
 
-const FAMILIES: [(&str, Kinds); 10] = [
+const FAMILIES: [(&str, Kinds); 12] = [
     ("lanes", lanes::KINDS),
     ("layers", layers::KINDS),
     ("mobius", mobius::KINDS),
@@ -31,6 +33,8 @@ const FAMILIES: [(&str, Kinds); 10] = [
     ("mazes", mazes::KINDS),
     ("spellings", spellings::KINDS),
     ("currents", currents::KINDS),
+    ("jumps", jumps::KINDS),
+    ("worst", worst::KINDS),
 ];
 
 #[derive(Clone, Copy)]

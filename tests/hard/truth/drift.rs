@@ -50,3 +50,46 @@ pub fn beside_jet(jet: impl Fn(f64) -> f64, [height, width]: [f64; 2], to: Point
         peaks(|level| -turning_at(level), &levels, 35).into_iter().map(|peak| -peak.value);
     soonest.fold(turning_at(0.0).min(turning_at(height)), f64::min)
 }
+
+/// A half-plane with one speed, and one current that is slower.
+#[derive(Clone, Copy)]
+pub struct Layer {
+    pub speed: f64,
+    pub current: Point,
+}
+
+impl Layer {
+    /// The slownesses along X that its fronts can have.
+    fn slownesses(self) -> [f64; 2] {
+        let along = (self.speed.powi(2) - self.current.y.powi(2)).sqrt();
+        [-1.0 / (along - self.current.x), 1.0 / (along + self.current.x)]
+    }
+
+    /// What a `rise` adds to the time of a front with this `slowness` along X.
+    fn across(self, slowness: f64, rise: f64) -> f64 {
+        let (rest, square) =
+            (1.0 - self.current.x * slowness, self.speed.powi(2) - self.current.y.powi(2));
+        let root = self.speed * (rest * rest - square * slowness * slowness).max(0.0).sqrt();
+        (root * rise.abs() - self.current.y * rest * rise) / square
+    }
+
+    fn straight(self, run: Point) -> f64 {
+        let (square, along) =
+            (self.speed.powi(2) - self.current.norm_squared(), self.current.dot(&run));
+        ((along * along + square * run.norm_squared()).sqrt() - along) / square
+    }
+}
+
+/// With one layer below Y = 0 and one above. A path by way of that line takes the most of p·X + ∫ q dY
+/// over the slownesses p that both layers allow.
+pub fn beside_jump(layers: [Layer; 2], from: Point, to: Point) -> f64 {
+    let [first, last] = [from, to].map(|end| layers[usize::from(end.y >= 0.0)]);
+    let [below, above] = layers.map(Layer::slownesses);
+    let time = |slowness: f64| {
+        slowness * (to.x - from.x) + first.across(slowness, -from.y) + last.across(slowness, to.y)
+    };
+    let by_line =
+        highest(peaks(time, &spaced([below[0].max(above[0]), below[1].min(above[1])], 4), 40))
+            .value;
+    if (from.y >= 0.0) == (to.y >= 0.0) { by_line.min(first.straight(to - from)) } else { by_line }
+}

@@ -5,7 +5,7 @@ use super::enclosure::{Enclosure, GridBounds};
 use super::graph::{Graph, Node, NodeId, Number};
 use super::operators::{Binary, Unary};
 
-/// Separated are followed this deep, which bounds the work on a graph that shares its nodes. A speed
+/// Factors are followed this deep, which bounds the work on a graph that shares its nodes. A speed
 /// whose factors lie deeper is solved as it stands.
 const MAX_DEPTH: u32 = 12;
 

@@ -17,7 +17,7 @@ const FARTHER: f64 = 16.0;
 
 /// Where jumps cross the outline of a box.
 #[derive(Default)]
-struct SeamPoints {
+struct Crossings {
     /// Anticlockwise, each with the number of its side.
     points: Vec<(usize, Vec2)>,
     /// Which jumps they are, as in [`Switches::interfaces`].
@@ -84,8 +84,8 @@ struct Sides {
     surveys: usize,
 }
 
-fn crossings(search: &FeatureSearch, area: Rect, sides: &mut Sides) -> Option<SeamPoints> {
-    let (corners, mut found) = (area.corners(), SeamPoints::default());
+fn crossings(search: &FeatureSearch, area: Rect, sides: &mut Sides) -> Option<Crossings> {
+    let (corners, mut found) = (area.corners(), Crossings::default());
     for side in 0..4 {
         let line @ Rect { min, max } = Rect::around([corners[side], corners[(side + 1) % 4]]);
         let key = [min.x, min.y, max.x, max.y].map(f64::to_bits);

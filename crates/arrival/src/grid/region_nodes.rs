@@ -39,13 +39,7 @@ impl RegionNodes {
         let inside = nodes_inside(mesh, region);
         let mut needed = inside.clone();
         let at_points = region.points().iter().flat_map(|&point| mesh.faces_for(point));
-        for face in rings
-            .iter()
-            .flatten()
-            .flat_map(|boundary_node| &boundary_node.faces)
-            .copied()
-            .chain(at_points)
-        {
+        for face in rings.iter().flatten().flat_map(|node| &node.faces).copied().chain(at_points) {
             for node in mesh.corners(face) {
                 needed[node] = true;
             }
@@ -63,17 +57,17 @@ impl RegionNodes {
 fn boundary_nodes(mesh: &Mesh, edge: Edge) -> Vec<BoundaryNode> {
     let (length, spacing) = (edge.length(), mesh.lines.spacing.least);
     let widest = spacing.min(BOUNDARY_NODE_ARC / edge.curvature());
-    let (mut boundary_nodes, mut along) = (Vec::new(), 0.0);
+    let (mut nodes, mut along) = (Vec::new(), 0.0);
     while along < length {
         let point = edge.at(along).0;
         let faces = mesh.faces_for(point);
         let sizes = faces.iter().map(|&face| mesh.size(face));
         let step = sizes.fold(widest, f64::min).max(CLOSEST_BOUNDARY_NODES * widest);
         let next = if along + 1.1 * step < length { along + step } else { length };
-        boundary_nodes.push(BoundaryNode { edge, stretch: [along, next], point, faces });
+        nodes.push(BoundaryNode { edge, stretch: [along, next], point, faces });
         along = next;
     }
-    boundary_nodes
+    nodes
 }
 
 fn nodes_inside(mesh: &Mesh, region: &Shape) -> Vec<bool> {

@@ -68,10 +68,10 @@ impl BoundaryPeaks<'_> {
         self.march.mesh.corners(face).iter().any(|&node| self.march.time(node) >= self.cutoff)
     }
 
-    fn sample(&self, boundary_node: &BoundaryNode) -> Result<Front, Vec2> {
-        let probe = self.march.probe_on(boundary_node.point, &boundary_node.faces);
-        let probe = probe.or_else(|| self.march.probe_nearby(boundary_node.point));
-        probe.map(|probe| probe.front).ok_or(boundary_node.point)
+    fn sample(&self, node: &BoundaryNode) -> Result<Front, Vec2> {
+        let probe = self.march.probe_on(node.point, &node.faces);
+        let probe = probe.or_else(|| self.march.probe_nearby(node.point));
+        probe.map(|probe| probe.front).ok_or(node.point)
     }
 
     fn visit(&mut self, points: &[Vec2]) -> Result<(), Vec2> {
@@ -88,10 +88,7 @@ impl BoundaryPeaks<'_> {
         let count = ring.len();
         let late: Vec<bool> = ring
             .iter()
-            .map(|boundary_node| {
-                boundary_node.faces.is_empty()
-                    || boundary_node.faces.iter().any(|&face| self.is_late(face))
-            })
+            .map(|node| node.faces.is_empty() || node.faces.iter().any(|&face| self.is_late(face)))
             .collect();
         let around = |index: usize| [(index + count - 1) % count, index, (index + 1) % count];
         let sample = |index: usize| {
@@ -100,13 +97,13 @@ impl BoundaryPeaks<'_> {
         };
         let fronts = (0..count).map(sample).collect::<Result<Vec<_>, _>>()?;
         for [before, index, after] in (0..count).map(around) {
-            let (boundary_node, Some(front)) = (&ring[index], fronts[index]) else { continue };
+            let (node, Some(front)) = (&ring[index], fronts[index]) else { continue };
             if self.latest.is_none_or(|latest| front.time > latest.time) {
                 self.latest = Some(front);
             }
-            if boundary_node.stretch[0] == 0.0 && front.time >= self.cutoff {
+            if node.stretch[0] == 0.0 && front.time >= self.cutoff {
                 let incoming = ring[before].edge.at(ring[before].stretch[1]).1;
-                let outgoing = boundary_node.edge.at(0.0).1;
+                let outgoing = node.edge.at(0.0).1;
                 let is_peak =
                     front.heading.dot(&incoming) >= 0.0 && front.heading.dot(&outgoing) < 0.0;
                 if is_peak || incoming.perp(&outgoing) > SHARP_CORNER {
@@ -114,17 +111,17 @@ impl BoundaryPeaks<'_> {
                 }
             }
             if let Some(next) = fronts[after] {
-                self.peaks.extend(self.peak_between(boundary_node, [front, next]));
+                self.peaks.extend(self.peak_between(node, [front, next]));
             }
         }
         Ok(())
     }
 
     /// The peak, or the meeting of two zones, between a boundary node and the next.
-    fn peak_between(&self, boundary_node: &BoundaryNode, outer: [Front; 2]) -> Option<Peak> {
-        let edge = boundary_node.edge;
+    fn peak_between(&self, node: &BoundaryNode, outer: [Front; 2]) -> Option<Peak> {
+        let edge = node.edge;
         let slope = |front: &Front, along: f64| front.point_gradient().dot(&edge.at(along).1);
-        let (mut ends, mut stretch) = (outer, boundary_node.stretch);
+        let (mut ends, mut stretch) = (outer, node.stretch);
         let mut slopes = [0, 1].map(|end| slope(&ends[end], stretch[end]));
         let is_peak = slopes[0] >= 0.0 && slopes[1] < 0.0;
         if !is_peak && (ends[0].center == ends[1].center || slopes[0] <= slopes[1]) {
@@ -137,9 +134,7 @@ impl BoundaryPeaks<'_> {
             let width = stretch[1] - stretch[0];
             let reach = (ends[1].time - ends[0].time - slopes[1] * width) / (slopes[0] - slopes[1]);
             let next = stretch[0] + if reach > 0.0 { reach.min(width) } else { 0.0 };
-            if (next - place).abs()
-                < SETTLED * (boundary_node.stretch[1] - boundary_node.stretch[0])
-            {
+            if (next - place).abs() < SETTLED * (node.stretch[1] - node.stretch[0]) {
                 break;
             }
             (top, place) = (self.march.probe(edge.at(next).0)?.front, next);

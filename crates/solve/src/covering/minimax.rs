@@ -124,7 +124,7 @@ impl Minimax<'_> {
         }
     }
 
-    /// Separated the Newton matrix, and sets `objective` to the objective's gradient.
+    /// Factors the Newton matrix, and sets `objective` to the objective's gradient.
     fn assemble(
         &self,
         states: &[ConstraintState],
