@@ -1,6 +1,6 @@
 //! Refining and searching.
 
-use isocover::{Region, Settings};
+use isocover::{Problem, Region, Settings};
 
 use crate::random_case::Case;
 use crate::{SECOND_FIELD, assert_exact, disk, problem, rectangle};
