@@ -39,7 +39,7 @@ pub(super) struct Continuation {
 }
 
 impl Continuation {
-    const SINGULAR: Self = Self { lift: f64::INFINITY, bend: f64::INFINITY, floor: 0.0 };
+    pub const SINGULAR: Self = Self { lift: f64::INFINITY, bend: f64::INFINITY, floor: 0.0 };
 
     /// Of a function that is linear over the box, and has this `range` there.
     #[inline]

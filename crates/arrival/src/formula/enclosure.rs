@@ -7,12 +7,15 @@
 mod hidden;
 mod narrowing;
 mod periodic;
+mod variation;
 
 use super::continuation::Continuation;
 use super::graph::{Dependence, Graph, Node, NodeId, Number};
 use super::interval::Interval;
 use super::operators::{Binary, Unary};
 use periodic::is_periodic;
+pub(super) use variation::Directed;
+pub use variation::Variation;
 
 /// A switch that can change the result by less than this fraction lies in a dead tail.
 const NEGLIGIBLE_SWITCH: f64 = 1e-30;
@@ -198,9 +201,10 @@ impl Enclosure {
         range_of_last(self.nodes[..=self.value].iter().map(|node| node.0), ranges, grids)
     }
 
-    /// Bounds each node over a box, into `storage`, which must hold nothing yet.
+    /// Bounds each node over a box, into `storage`, which must hold nothing yet. `amend` may change
+    /// each bound, given its node's place and the bounds before it.
     #[inline(always)]
-    fn bound_nodes(&self, ranges: [Interval; 3], grids: GridBounds, storage: &mut [Bound]) {
+    fn bound_nodes(&self, ranges: [Interval; 3], grids: GridBounds, storage: &mut [Bound], amend: impl Fn(NodeId, &[Bound], &mut Bound)) {
         let linear = |range: Interval| Bound::smooth(range, Continuation::linear(range));
         for (id, &(node, own)) in self.nodes.iter().enumerate() {
             // Each arm writes in place: to copy its result would take as long as to find it.
@@ -242,6 +246,7 @@ impl Enclosure {
                     *bound = select(found[condition], found[yes], found[no], own);
                 }
             }
+            amend(id, found, bound);
         }
     }
 
@@ -252,7 +257,7 @@ impl Enclosure {
             ..=FEW => &mut [Bound::nothing(); FEW],
             many => &mut vec![Bound::nothing(); many],
         };
-        self.bound_nodes(ranges, grids, storage);
+        self.bound_nodes(ranges, grids, storage, |_, _, _| ());
         let (range, shape) = (storage[self.value].range, storage[self.shape]);
         let dead =
             !shape.range.is_empty() && shape.sensitivity < NEGLIGIBLE_SWITCH * shape.range.low;

@@ -112,6 +112,19 @@ impl Graph {
         })
     }
 
+    /// The same, folded and simplified.
+    pub(super) fn rebuilt(&mut self, node: Node) -> NodeId {
+        match node {
+            Node::Constant(_) | Node::Variable(_) | Node::Grid(_) => self.intern(node),
+            Node::Affine(a, Number(scale), Number(offset)) => self.affine(a, scale, offset),
+            Node::Unary(op, a) => self.unary(op, a),
+            Node::Binary(Binary::Add, a, b) => self.add(a, b),
+            Node::Binary(Binary::Multiply, a, b) => self.multiply(a, b),
+            Node::Binary(op, a, b) => self.binary(op, a, b),
+            Node::Select(condition, yes, no) => self.select(condition, yes, no),
+        }
+    }
+
     pub(super) fn node(&self, id: NodeId) -> Node {
         self.nodes[id]
     }

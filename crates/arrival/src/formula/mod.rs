@@ -2,8 +2,10 @@
 
 mod continuation;
 mod enclosure;
+mod envelope;
 mod error;
 mod factors;
+mod family;
 mod graph;
 mod instruction;
 mod interval;
@@ -19,7 +21,8 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 pub(crate) use enclosure::{Enclosure, GridBounds};
-pub use enclosure::{Survey, Switches};
+pub use enclosure::{Survey, Switches, Variation};
+pub use family::{Along, Cell, Family};
 pub use error::FormulaError;
 pub(crate) use graph::{Dependence, Graph, GridKind, NodeId, Variable};
 pub use interval::Interval;
@@ -113,17 +116,6 @@ impl Formula {
             Step::Parameter(index, _) if self.is_named(index, name) => {
                 Step::Parameter(index, value)
             }
-            _ => step,
-        })
-    }
-
-    /// At the time `t`, with the parameter `name` in the place of time, so that surveys can run along it.
-    #[doc(hidden)]
-    #[must_use]
-    pub fn along(&self, name: &str, t: f64) -> Self {
-        self.mapped(|step| match step {
-            Step::Parameter(index, _) if self.is_named(index, name) => Step::Variable(Variable::T),
-            Step::Variable(Variable::T) => Step::Number(t),
             _ => step,
         })
     }

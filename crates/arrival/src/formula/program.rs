@@ -3,7 +3,7 @@
 use std::f64::consts::LOG10_E;
 
 use super::enclosure::Enclosure;
-use super::graph::{Graph, GridKind, NodeId, Variable};
+use super::graph::{Graph, GridKind, Node, NodeId, Variable};
 use super::interval::Interval;
 use super::operators::{Binary, Unary};
 use geometry::frame::Frame;
@@ -17,6 +17,9 @@ pub(super) enum Step {
     Variable(Variable),
     Grid(usize),
     Apply(Operation),
+    /// In a formula that was made from a graph, every step is one, and its operands are earlier steps.
+    #[serde(skip)]
+    Node(Node),
 }
 
 #[derive(Clone, Copy, Debug, serde::Serialize)]
@@ -138,12 +141,13 @@ fn walled(node: NodeId, other: NodeId, graph: &mut Graph) -> NodeId {
 
 /// Adds a parsed formula to `graph`, whose variables are those of `frame`.
 pub(super) fn build(steps: &[Step], frame: Frame, graph: &mut Graph) -> NodeId {
-    let mut stack = Vec::new();
+    let mut stack: Vec<NodeId> = Vec::new();
     for &step in steps {
         let node = match step {
             Step::Number(value) | Step::Parameter(_, value) => graph.constant(value),
             Step::Grid(index) => grid(index, frame, graph),
-            Step::Variable(variable) => in_user_units(variable, frame, graph),
+            Step::Variable(variable) | Step::Node(Node::Variable(variable)) => in_user_units(variable, frame, graph),
+            Step::Node(node) => graph.rebuilt(node.map_operands(|operand| stack[operand])),
             Step::Apply(operation) => {
                 let first = stack.len() - operation.arity();
                 let node = operation.build(&stack[first..], graph);
@@ -157,7 +161,7 @@ pub(super) fn build(steps: &[Step], frame: Frame, graph: &mut Graph) -> NodeId {
         };
         stack.push(node);
     }
-    stack[0]
+    stack[stack.len() - 1]
 }
 
 fn in_user_units(variable: Variable, frame: Frame, graph: &mut Graph) -> NodeId {

@@ -1,12 +1,10 @@
 //! A current as the engines see it.
 
-use std::sync::Arc;
-
 use geometry::plane::Vec2;
 
-use super::field::{Source, Speed};
-use super::{Current, Drift, Flow, Medium, SampledField, passable};
-use crate::formula::{Enclosure, Formula, Graph, GridBounds, Interval};
+use super::field::{Speed, together};
+use super::{Current, Drift, Flow, Medium, passable};
+use crate::formula::{Enclosure, Graph, GridBounds, Interval};
 use geometry::frame::Frame;
 
 impl Drift {
@@ -18,24 +16,9 @@ impl Drift {
         extent: f64,
         factor: f64,
     ) -> Self {
-        let mut grids: Vec<Arc<SampledField>> = Vec::new();
-        let formulas =
-            [(speed, frame.scale), (x, 0.0), (y, 0.0)].map(|(part, constant)| match &part.0 {
-                Source::Formula(formula, own) => {
-                    let mut index = |grid: &Arc<SampledField>| {
-                        grids.iter().position(|known| Arc::ptr_eq(known, grid)).unwrap_or_else(
-                            || {
-                                grids.push(grid.clone());
-                                grids.len() - 1
-                            },
-                        )
-                    };
-                    formula.with_grids_at(&own.iter().map(&mut index).collect::<Vec<_>>())
-                }
-                Source::Custom(_) => Formula::number(constant),
-            });
+        let (formulas, grids) = together([(speed, frame.scale), (x, 0.0), (y, 0.0)]);
         let mut graph = Graph::with_grids(grids.iter().map(|grid| grid.kind()).collect());
-        let [own, by_x, by_y] = formulas.map(|formula| formula.build(frame, &mut graph));
+        let [own, by_x, by_y] = [0, 1, 2].map(|part| formulas[part].build(frame, &mut graph));
         let own = graph.affine(own, factor, 0.0);
         let anywhere: GridBounds = &|index| (grids[index].range([Interval::ANY; 3]), false);
         let (_, shape) = graph.smooth_power(own, anywhere);

@@ -63,6 +63,10 @@ impl Speed {
         Ok(Self(Source::Formula(Formula::with_grids(text, parameters, &names)?, fields.to_vec())))
     }
 
+    pub(crate) fn of(formula: Formula, grids: Vec<Arc<SampledField>>) -> Self {
+        Self(Source::Formula(formula, grids))
+    }
+
     /// Without the samples that it reads. A Rust type has none.
     #[doc(hidden)]
     pub fn formula(&self) -> Option<&Formula> {
@@ -80,6 +84,26 @@ impl Speed {
             Source::Custom(_) => self.clone(),
         }
     }
+}
+
+/// The formulas of several parts, with one list of grids for them all. A Rust type becomes the constant beside it.
+pub(crate) fn together<'a>(
+    parts: impl IntoIterator<Item = (&'a Speed, f64)>,
+) -> (Vec<Formula>, Vec<Arc<SampledField>>) {
+    let mut grids: Vec<Arc<SampledField>> = Vec::new();
+    let mut index = |grid: &Arc<SampledField>| {
+        grids.iter().position(|known| Arc::ptr_eq(known, grid)).unwrap_or_else(|| {
+            grids.push(grid.clone());
+            grids.len() - 1
+        })
+    };
+    let formula = |(part, constant): (&Speed, f64)| match &part.0 {
+        Source::Formula(formula, own) => {
+            formula.with_grids_at(&own.iter().map(&mut index).collect::<Vec<_>>())
+        }
+        Source::Custom(_) => Formula::number(constant),
+    };
+    (parts.into_iter().map(formula).collect(), grids)
 }
 
 impl From<SampledField> for Speed {

@@ -21,6 +21,7 @@ use smallvec::SmallVec;
 pub use approach::{Approach, Rings};
 pub use bounds::{EVERYWHERE, FOREVER};
 pub use current::{Current, CurrentField};
+pub(crate) use field::together;
 pub use field::{Speed, SpeedField};
 pub use flow::{Flow, passable};
 pub use sampled::SampledField;

@@ -96,8 +96,9 @@ pub(super) struct Ridges<'a> {
 }
 
 impl<'a> Ridges<'a> {
-    /// `samples` are in rising order. `lengths` are those of all the spans.
-    pub fn new(samples: Vec<Sample<'a>>, lengths: &[f64], allowance: Option<f64>) -> Self {
+    /// `samples` are in rising order. `lengths` are those of all the spans. No crest is followed
+    /// across a gap whose entry in `joints` is false.
+    pub fn new(samples: Vec<Sample<'a>>, joints: &[bool], lengths: &[f64], allowance: Option<f64>) -> Self {
         let counterpart = |crest: &Crest, index: usize| {
             let remoteness = |other: &Crest| {
                 let shifts = (crest.values.iter().zip(&other.values).zip(lengths))
@@ -109,7 +110,9 @@ impl<'a> Ridges<'a> {
             (0..others.len()).min_by_key(|&other| remoteness(&others[other]))
         };
         let links = |(index, sample): (usize, &Sample)| {
-            let both = |crest| [index.wrapping_sub(1), index + 1].map(|to| counterpart(crest, to));
+            let across = |gap: usize, crest, to| counterpart(crest, to).filter(|_| joints[gap]);
+            let before = index.wrapping_sub(1);
+            let both = |crest| [across(before, crest, before), across(index, crest, index + 1)];
             sample.crests.iter().map(both).collect()
         };
         Self { links: samples.iter().enumerate().map(links).collect(), samples, allowance }
@@ -291,7 +294,7 @@ mod tests {
         let crests = places.map(|at| [Crest::whole(&[at], curve(at))]);
         let samples =
             places.iter().zip(&crests).map(|(&at, crests)| Sample { at, crests, error: 0.0 });
-        let ridges = Ridges::new(samples.collect(), &[1.0], Some(allowance));
+        let ridges = Ridges::new(samples.collect(), &[true; 5], &[1.0], Some(allowance));
         ridges.outlooks(3, 0.0).max_by(|a, b| a.ceiling.total_cmp(&b.ceiling)).unwrap()
     }
 

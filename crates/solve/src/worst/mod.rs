@@ -5,11 +5,13 @@
 mod active;
 mod crests;
 mod exchange;
-mod features;
+mod interval;
 mod reading;
+mod survey;
 mod sweep;
 mod tuning;
 
+use geometry::plane::{Rect, Vec2};
 use rayon::prelude::*;
 
 use crate::answer::Covering;
@@ -22,6 +24,8 @@ use crate::settings::Settings;
 use crate::solver;
 use crate::task::{Method, Task};
 use arrival::Detail;
+use arrival::driver::Driver;
+use arrival::formula::Family;
 use arrival::{EngineChoice, EngineKind};
 use exchange::{Exchange, Found};
 use reading::{Reader, Reading, named};
@@ -62,7 +66,18 @@ pub(crate) fn solve(
     }
     let instance = Instance::new(problem.in_scenario(&first), task)
         .map_err(|error| named(problem, &first, error))?;
-    let case = WorstCase { problem, task, settings, intervals };
+    let names: Vec<_> = (problem.worst_case.iter())
+        .map(|axis| axis.parameter.as_deref().filter(|_| matches!(axis.span, Span::Interval(_))))
+        .collect();
+    let family = Family::new(problem.speed(), problem.current(), &names);
+    if family.has_unplaced_equality() {
+        return Err(SolveError::Invalid(
+            "over an interval, `==` and `!=` may only set a parameter against a number, as in `a == 0.3`; \
+             elsewhere rounding would decide where they hold"
+                .into(),
+        ));
+    }
+    let case = WorstCase { problem, task, settings, intervals, family };
     let found = if task.method == Method::Evaluate || instance.fleet.free().next().is_none() {
         Found { centers: instance.given(task), ..Found::default() }
     } else {
@@ -87,6 +102,7 @@ struct WorstCase<'a> {
     task: &'a Task<'a>,
     settings: &'a Settings,
     intervals: usize,
+    family: Family,
 }
 
 impl WorstCase<'_> {
@@ -100,6 +116,23 @@ impl WorstCase<'_> {
         (if on_grid { GRID_SAMPLES } else { SAMPLES })[self.intervals.max(1) - 1]
     }
 
+    /// Whether the scenario with these `values` needs the grid, and what holds its region and paths.
+    fn typical(
+        &self,
+        reader: &Reader,
+        values: &[f64],
+        settings: &Settings,
+    ) -> Result<(bool, Rect), SolveError> {
+        let Instance { scene, .. } = Instance::new(self.problem.in_scenario(values), self.task)?;
+        let centers = reader.centers.iter().map(|&center| Rect::at(Vec2::from(center)));
+        let area = centers.fold(self.problem.region.0.bounds(), Rect::union);
+        if Driver::new(settings.engine).kind(&scene) == Ok(EngineKind::Grid) {
+            return Ok((true, area));
+        }
+        let Covering { engine, path_bounds, .. } = reader.evaluate(values, settings)?;
+        Ok((engine == EngineKind::Grid, path_bounds.map(Rect::from_ranges).into_iter().fold(area, Rect::union)))
+    }
+
     /// See [`exchange::Judge`].
     fn judge(
         &self,
@@ -108,7 +141,7 @@ impl WorstCase<'_> {
         detail: Detail,
     ) -> Result<(Worst, Vec<f64>), SolveError> {
         let (reader, settings) = self.reader(centers);
-        let on_grid = reader.needs_grid(&active[0], &settings)?;
+        let (on_grid, area) = self.typical(&reader, &active[0], &settings)?;
         let (choice, detail, tolerance) = match detail {
             _ if on_grid => (EngineChoice::Grid, Detail::Draft, Some(GRID_TOLERANCE)),
             Detail::Draft => (settings.engine, detail, Some(DRAFT_TOLERANCE)),
@@ -116,7 +149,7 @@ impl WorstCase<'_> {
         };
         let read = |values: &[f64]| match reader.trace(values, choice, detail) {
             // It may know of another engine, or of a better cause.
-            Err(_) if !on_grid => Ok(Reading::whole(reader.evaluate(values, &settings)?, values)),
+            Err(_) if !on_grid => reader.whole(values, &settings),
             reading => reading,
         };
         let known: Vec<_> = active.par_iter().with_max_len(1).map(|values| read(values)).collect();
@@ -129,6 +162,12 @@ impl WorstCase<'_> {
                 Some(index) => Ok(known[index].clone()),
                 None => read(values),
             },
+            evaluate: &|problem, may_march| {
+                let share = |tolerance| RADIUS_SHARE * tolerance;
+                bounding(&reader, problem, Settings { tolerance: tolerance.map(share), ..settings.clone() }, may_march)
+            },
+            family: &self.family,
+            area,
             samples: Samples { even: samples.even.min(JUDGE_STEPS), ..samples },
             tolerance,
             level: radii.iter().copied().fold(0.0, f64::max),
@@ -144,7 +183,8 @@ impl WorstCase<'_> {
         typical: &[f64],
     ) -> Result<Covering, SolveError> {
         let (reader, settings) = self.reader(centers);
-        let (on_grid, tolerance) = (reader.needs_grid(typical, &settings)?, settings.tolerance);
+        let (on_grid, area) = self.typical(&reader, typical, &settings)?;
+        let tolerance = settings.tolerance;
         let share = if self.intervals > 0 { RADIUS_SHARE } else { 1.0 };
         let own = tolerance
             .or(on_grid.then_some(EngineKind::Grid.default_tolerance()))
@@ -153,9 +193,12 @@ impl WorstCase<'_> {
         let sweep = Sweep {
             problem: self.problem,
             measure: &|values| match self.intervals {
-                0 => Ok(Reading::whole(reader.evaluate(values, &settings)?, values)),
+                0 => reader.whole(values, &settings),
                 _ => reader.evaluate_and_trace(values, &settings),
             },
+            evaluate: &|problem, may_march| bounding(&reader, problem, settings.clone(), may_march),
+            family: &self.family,
+            area,
             samples: self.samples(on_grid),
             tolerance,
             level: f64::INFINITY,
@@ -165,10 +208,7 @@ impl WorstCase<'_> {
         tried.sort_by(|a, b| a.values.partial_cmp(&b.values).unwrap_or(std::cmp::Ordering::Equal));
         (covering.radius_error, covering.scenarios) =
             (covering.radius_error.max(ceiling - covering.radius), tried);
-        covering.judge(
-            tolerance,
-            shortfall.or(Some("the worst value may lie between those that were tried".into())),
-        );
+        covering.judge(tolerance, shortfall);
         Ok(covering)
     }
 
@@ -187,4 +227,12 @@ impl WorstCase<'_> {
             None => Some(alone.message),
         })
     }
+}
+
+/// See [`Sweep::evaluate`]. A medium that cannot be solved gives no bound.
+fn bounding(reader: &Reader, problem: &Problem, mut settings: Settings, may_march: bool) -> Option<Covering> {
+    if !may_march && problem.scene(1, reader.task.cancellation.clone()).medium.varies_in_space() {
+        settings.engine = EngineChoice::Rays;
+    }
+    reader.evaluate_in(problem, &settings).ok()
 }

@@ -13,6 +13,7 @@ use crate::settings::Settings;
 use crate::solver;
 use crate::task::{Method, Task};
 use arrival::driver::Driver;
+use arrival::scene::Scene;
 use arrival::{Detail, Query, Witness, latest};
 use arrival::{EngineChoice, EngineKind};
 
@@ -22,12 +23,14 @@ pub(super) struct Reading {
     /// Its witnesses that are later than `floor`, or the radius alone if that is the floor.
     pub crests: Vec<Crest>,
     pub floor: f64,
+    /// Whether time only sets the clock of a steady medium, or the medium is the same everywhere.
+    pub is_clocked: bool,
 }
 
 impl Reading {
-    pub fn whole(covering: Covering, values: &[f64]) -> Self {
+    fn whole(covering: Covering, values: &[f64]) -> Self {
         let floor = covering.radius;
-        Self { crests: vec![Crest::whole(values, floor)], floor, covering }
+        Self { crests: vec![Crest::whole(values, floor)], floor, covering, is_clocked: false }
     }
 }
 
@@ -39,16 +42,22 @@ pub(super) struct Reader<'a> {
 
 impl Reader<'_> {
     pub fn evaluate(&self, values: &[f64], settings: &Settings) -> Result<Covering, SolveError> {
-        let free = self.problem.free_centers(self.centers);
-        let task = Task { method: Method::Evaluate, centers: &free, ..self.task.clone() };
-        solver::solve(&self.problem.in_scenario(values), &task, settings)
+        self.evaluate_in(&self.problem.in_scenario(values), settings)
             .map_err(|error| named(self.problem, values, error))
     }
 
-    pub fn needs_grid(&self, values: &[f64], settings: &Settings) -> Result<bool, SolveError> {
-        let Instance { scene, .. } = Instance::new(self.problem.in_scenario(values), self.task)?;
-        Ok(Driver::new(settings.engine).kind(&scene) == Ok(EngineKind::Grid)
-            || self.evaluate(values, settings)?.engine == EngineKind::Grid)
+    /// `problem` has no worst case.
+    pub fn evaluate_in(&self, problem: &Problem, settings: &Settings) -> Result<Covering, SolveError> {
+        let free = self.problem.free_centers(self.centers);
+        let task = Task { method: Method::Evaluate, centers: &free, ..self.task.clone() };
+        solver::solve(problem, &task, settings)
+    }
+
+    /// The same as a reading whose witnesses are not known.
+    pub fn whole(&self, values: &[f64], settings: &Settings) -> Result<Reading, SolveError> {
+        let scene = self.problem.in_scenario(values).scene(1, self.task.cancellation.clone());
+        let reading = Reading::whole(self.evaluate(values, settings)?, values);
+        Ok(Reading { is_clocked: is_clocked(&scene), ..reading })
     }
 
     /// From one pass, which only guesses at its error. The grid's witnesses are too noisy to follow.
@@ -72,7 +81,8 @@ impl Reader<'_> {
         let covering =
             |error: f64| Covering::new(self.centers.into(), radius, radius * error, kind);
         if kind == EngineKind::Grid {
-            return Ok(Reading::whole(covering(GRID_TOLERANCE / 4.0), values));
+            let whole = Reading::whole(covering(GRID_TOLERANCE / 4.0), values);
+            return Ok(Reading { is_clocked: is_clocked(scene), ..whole });
         }
         let followed =
             witnesses.iter().filter(|witness| witness.time == radius || !is_of_twins(witness));
@@ -81,6 +91,7 @@ impl Reader<'_> {
             covering: covering(objective.noise(detail)),
             crests: followed.map(|witness| Crest::new(values, witness, is_round)).collect(),
             floor: radius * (1.0 - detail.band()),
+            is_clocked: is_clocked(scene),
         })
     }
 
@@ -90,7 +101,8 @@ impl Reader<'_> {
         values: &[f64],
         settings: &Settings,
     ) -> Result<Reading, SolveError> {
-        let covering = self.evaluate(values, settings)?;
+        let whole = self.whole(values, settings)?;
+        let covering = &whole.covering;
         let allowed = covering.radius_error + covering.radius * covering.engine.default_tolerance();
         if covering.engine != EngineKind::Grid
             && let Ok(mut traced) = self.trace(values, settings.engine, Detail::Fine)
@@ -98,10 +110,14 @@ impl Reader<'_> {
             && shift.abs() <= allowed
         {
             traced.crests.iter_mut().for_each(|crest| crest.time += shift);
-            return Ok(Reading { covering, ..traced });
+            return Ok(Reading { covering: whole.covering, ..traced });
         }
-        Ok(Reading::whole(covering, values))
+        Ok(whole)
     }
+}
+
+fn is_clocked(scene: &Scene) -> bool {
+    scene.separable.is_some() || !scene.medium.varies_in_space()
 }
 
 /// Centers that all but coincide tie everywhere, so rounding decides where such a witness lies.

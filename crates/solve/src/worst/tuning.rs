@@ -7,26 +7,28 @@ pub(super) const MAX_VALUES: f64 = 10_000.0;
 pub(super) const MAX_INTERVALS: usize = 3;
 
 /// The radii that one interval gets: at even steps; as closely as this many where the steepest slope
-/// could reach the worst; at most for the speed's features; and at most in all.
+/// could reach the worst; and at most, in smooth gaps and in rough ones.
 #[derive(Clone, Copy)]
 pub(super) struct Samples {
     pub even: usize,
     pub close: usize,
-    pub features: usize,
-    pub most: usize,
+    pub smooth: usize,
+    pub rough: usize,
 }
 
 /// By the number of intervals. A radius takes a millisecond on rays, and up to seconds on the grid.
 pub(super) const SAMPLES: [Samples; MAX_INTERVALS] = [
-    Samples { even: 36, close: 512, features: 1500, most: 4000 },
-    Samples { even: 10, close: 80, features: 100, most: 350 },
-    Samples { even: 5, close: 10, features: 10, most: 50 },
+    Samples { even: 16, close: 512, smooth: 4000, rough: 4000 },
+    Samples { even: 8, close: 64, smooth: 350, rough: 200 },
+    Samples { even: 4, close: 8, smooth: 60, rough: 60 },
 ];
 pub(super) const GRID_SAMPLES: [Samples; MAX_INTERVALS] = [
-    Samples { even: 8, close: 16, features: 48, most: 80 },
-    Samples { even: 4, close: 4, features: 8, most: 16 },
-    Samples { even: 3, close: 3, features: 4, most: 8 },
+    Samples { even: 8, close: 16, smooth: 80, rough: 160 },
+    Samples { even: 4, close: 4, smooth: 20, rough: 40 },
+    Samples { even: 4, close: 4, smooth: 12, rough: 20 },
 ];
+/// Between two switches, so many gaps show how a crest runs.
+pub(super) const LEAST_RUN: usize = 4;
 
 /// Drafts tell scenarios apart no better than this, on the grid and off it.
 pub(super) const GRID_TOLERANCE: f64 = 4e-3;
@@ -34,7 +36,7 @@ pub(super) const DRAFT_TOLERANCE: f64 = 3e-4;
 /// A draft is done when its scenarios miss the worst by no more than this many of those.
 pub(super) const DRAFT_TOLERANCES: f64 = 2.0;
 /// While the layout still moves, no more even steps than this are taken.
-pub(super) const JUDGE_STEPS: usize = 12;
+pub(super) const JUDGE_STEPS: usize = 8;
 /// A crest's peak is placed by a polynomial through this many samples, or one fewer, if its last two
 /// terms are below this share of its curve. Those of a kink are a fifth.
 pub(super) const NODES: usize = 6;
@@ -55,14 +57,18 @@ pub(super) const EXCESS_SHARE: f64 = 0.02;
 /// This many gaps are split at once, or one in this many, for the threads' sake.
 pub(super) const BATCH: usize = 4;
 
-/// The places at which the speed is surveyed along an interval, besides the centers and the last point,
-/// are this many across the region. The surveys at each are capped.
-pub(super) const PROBES: usize = 7;
-pub(super) const MAX_SURVEYS: usize = 6000;
-/// A speed that changes by this fraction within an instant has a jump. So has one that changes by less at a
-/// switch, but not twice as much within so many instants to either side.
-pub(super) const JUMP: f64 = 1e-3;
-pub(super) const JUMP_CONTEXT: f64 = 8.0;
+/// A survey covers this many radii of time, and this share more than the area of the paths to each side.
+pub(super) const TIME_MARGIN: f64 = 1.1;
+pub(super) const AREA_MARGIN: f64 = 0.125;
+/// A speed that changes by less than this share in a gap changes only by rounding.
+pub(super) const FLAT: f64 = 1e-14;
+/// A kink that moves hides about the square of the share by which the speed changes in a gap. With this
+/// share that is within the tolerance of the grid, which such kinks need.
+pub(super) const KINK_CHANGE: f64 = 0.03;
+/// Rounding moves a switch by up to this share of the greatest value of its interval.
+pub(super) const BLUR: f64 = 3.0 * f64::EPSILON;
+/// A gap that is smooth after this many halvings is cheaper to sample than to bound.
+pub(super) const SHALLOW: u32 = 3;
 
 /// Held by the closed forms of `tests/solver`. Optimisations of each detail, and global ones among them.
 pub(super) const MAX_ROUNDS: usize = 60;

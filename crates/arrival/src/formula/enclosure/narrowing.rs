@@ -12,7 +12,7 @@ impl Enclosure {
     /// A shorter enclosure with the same surveys, for boxes inside this one.
     pub fn within(&self, ranges: [Interval; 3], grids: GridBounds) -> Self {
         let mut bounds = vec![Bound::nothing(); self.nodes.len()];
-        self.bound_nodes(ranges, grids, &mut bounds);
+        self.bound_nodes(ranges, grids, &mut bounds, |_, _, _| ());
         let simplified = |id: NodeId| match bounds[id] {
             Bound { range, switches, .. }
                 if range == Interval::at(range.low) && switches == Switches::default() =>
