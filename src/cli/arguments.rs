@@ -4,7 +4,6 @@ use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand, ValueHint};
 use clap_complete::Shell;
-
 use study::runner::Shard;
 
 const MOST_THREADS: i64 = 1024;
@@ -98,8 +97,8 @@ pub(super) struct Run {
 
 fn shard(text: &str) -> Result<Shard, &'static str> {
     let numbers = text.split_once('/').and_then(|(i, n)| i.parse().ok().zip(n.parse().ok()));
-    let shard = numbers.map(|(number, count)| Shard { number, count });
-    shard
-        .filter(|shard| (1..=shard.count).contains(&shard.number))
-        .ok_or("write I/N, with I from 1 to N")
+    match numbers {
+        Some((number, count)) if (1..=count).contains(&number) => Ok(Shard { number, count }),
+        _ => Err("write I/N, with I from 1 to N"),
+    }
 }

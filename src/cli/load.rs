@@ -4,9 +4,8 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use rustc_hash::{FxHashMap, FxHashSet};
-
 use study::experiment::Experiment;
-use study::results::solved::folder;
+use study::results::folder;
 use study::runner::tell;
 
 /// The files that `paths` name, each once. A folder gives its YAML files in the order of their names.
@@ -17,10 +16,8 @@ pub(super) fn files(paths: &[PathBuf]) -> Result<Vec<PathBuf>, String> {
     }
     let mut seen = FxHashSet::default();
     let identity = |file: &PathBuf| {
-        (
-            fs::canonicalize(file).unwrap_or_else(|_| file.clone()),
-            file.file_name().map(ToOwned::to_owned),
-        )
+        let real = fs::canonicalize(file).unwrap_or_else(|_| file.clone());
+        (real, file.file_name().map(ToOwned::to_owned))
     };
     files.retain(|file| seen.insert(identity(file)));
     Ok(files)
@@ -67,13 +64,10 @@ pub(super) fn refuse_shared_outputs(
 ) -> Result<(), String> {
     let mut writers: FxHashMap<String, String> =
         report::REPORTS.into_iter().map(|path| (path.into(), "the report".into())).collect();
-    for (file, experiment) in files.iter().zip(experiments) {
+    for (file, experiment) in files.iter().map(|file| file.display()).zip(experiments) {
         for path in [folder(&experiment.name)].into_iter().chain(report::paths(experiment)) {
-            if let Some(other) = writers.insert(path.to_lowercase(), file.display().to_string()) {
-                return Err(format!(
-                    "{other} and {} would both write {path}; rename one",
-                    file.display()
-                ));
+            if let Some(other) = writers.insert(path.to_lowercase(), file.to_string()) {
+                return Err(format!("{other} and {file} would both write {path}; rename one"));
             }
         }
     }

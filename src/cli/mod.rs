@@ -8,18 +8,16 @@ mod load;
 mod summary;
 
 use std::io::{self, ErrorKind, Write};
-use std::path::Path;
 use std::process::ExitCode;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use clap::{CommandFactory, Parser};
 use rayon::prelude::*;
+use study::experiment::{Experiment, FigureKind, schema};
+use study::results::{Solved, stored};
+use study::runner::{Cache, Outcome, Schedule, Staging, WriteError, printable, tell};
 
 use arguments::{Arguments, Command, Run, Study};
-use study::experiment::{Experiment, FigureKind, schema};
-use study::results::solved::Solved;
-use study::results::stored;
-use study::runner::{Cache, Outcome, Schedule, Staging, WriteError, printable, tell};
 use summary::Summary;
 
 /// Whether every case and check passed, or else why the command could not do its work.
@@ -58,8 +56,8 @@ fn run(options: &Run) -> Success {
     let experiments = load::experiments(&files)?;
     load::refuse_shared_outputs(&files, &experiments)?;
     load::refuse_to_replace_inputs(&experiments, out)?;
-    let schedule =
-        Schedule::new(&experiments, (!options.no_cache).then(|| cache(out)), options.shard);
+    let cache = || (!options.no_cache).then(|| Cache::of_build(out, env!("ISOCOVER_BUILD")));
+    let schedule = Schedule::new(&experiments, cache(), options.shard);
     for experiment in &experiments {
         let geography = &experiment.cases[0].geography;
         if experiment.inputs.len() > 1
@@ -84,9 +82,7 @@ fn run(options: &Run) -> Success {
     }
     let mut solved = assemble(&experiments, outcomes);
     if !options.no_figures {
-        solved.iter_mut().try_for_each(|solved| {
-            release_centers(solved, || (!options.no_cache).then(|| cache(out)))
-        })?;
+        solved.iter_mut().try_for_each(|solved| release_centers(solved, cache))?;
     }
     solved
         .par_iter_mut()
@@ -118,18 +114,12 @@ fn release_centers(
             let (values, released) = solved.experiment.released(case, covering.centers.len());
             let outcomes = Schedule::new(std::slice::from_ref(&released), cache(), None)
                 .solve(&AtomicUsize::new(0))?;
-            let radii = values
-                .into_iter()
-                .zip(outcomes)
-                .filter_map(|(value, outcome)| Some([value, outcome.ok()?.radius]));
+            let radii = values.into_iter().zip(outcomes);
+            let radii = radii.filter_map(|(value, outcome)| Some([value, outcome.ok()?.radius]));
             solved.released.insert(case, radii.collect());
         }
     }
     Ok(())
-}
-
-fn cache(out: &Path) -> Cache {
-    Cache::of_build(out, env!("ISOCOVER_BUILD"))
 }
 
 fn check(study: &Study) -> Success {

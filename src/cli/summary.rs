@@ -3,16 +3,12 @@
 use std::path::Path;
 
 use geometry::numbers::{rounded, short};
+use isocover::{Method, Status};
+use study::results::stored::{Change, Comparison, changes};
+use study::results::{CheckRow, Fit, Solved, Verdict, bracketed, counted, place, status_name};
+use study::runner::Schedule;
 
 use super::columns::{aligned, clipped, one_line};
-use isocover::{Method, Status};
-use study::results::checks::{CheckRow, Verdict};
-use study::results::fit::Fit;
-use study::results::solved::Solved;
-use study::results::stored::{Change, Comparison, changes};
-use study::results::tables::status_name;
-use study::results::wording::{counted, place};
-use study::runner::Schedule;
 
 /// The longest list, without and with `--verbose`. The tables have the rest.
 const MOST_ROWS: [usize; 2] = [12, 200];
@@ -24,10 +20,8 @@ const CENTERS_TO_A_LINE: usize = 3;
 pub(super) fn dry_run(schedule: &Schedule) -> String {
     let mut lines: Vec<_> = schedule.unsolved().map(|job| job.describe()).collect();
     let (unsolved, total) = (lines.len(), schedule.count());
-    lines.push(format!(
-        "would solve {unsolved} of {total} cases; {} are in the cache",
-        total - unsolved
-    ));
+    let cached = total - unsolved;
+    lines.push(format!("would solve {unsolved} of {total} cases; {cached} are in the cache"));
     lines.join("\n") + "\n"
 }
 
@@ -50,18 +44,9 @@ impl<'a> Summary<'a> {
     pub fn text(&self) -> String {
         let results = self.run.iter().filter(|_| self.is_whole).map(|solved| self.results(solved));
         let troubles = [self.failed_checks(), self.messages(), self.unmade()].concat();
-        let parts = results.chain([
-            self.slopes(),
-            self.checks(),
-            self.changes(),
-            troubles,
-            vec![self.totals()],
-        ]);
-        parts
-            .filter(|lines| !lines.is_empty())
-            .map(|lines| lines.join("\n") + "\n")
-            .collect::<Vec<_>>()
-            .join("\n")
+        let rest = [self.slopes(), self.checks(), self.changes(), troubles, vec![self.totals()]];
+        let parts = results.chain(rest).filter(|lines| !lines.is_empty());
+        parts.map(|lines| lines.join("\n") + "\n").collect::<Vec<_>>().join("\n")
     }
 
     pub fn comparisons(&self, comparisons: &[Comparison]) -> String {
@@ -85,37 +70,22 @@ impl<'a> Summary<'a> {
         let mut rows = Vec::new();
         for (case, outcome) in outcomes.iter().enumerate() {
             let (covering, geography) = (outcome.as_ref().ok(), &experiment.cases[case].geography);
-            let centers = covering
-                .iter()
-                .flat_map(|covering| &covering.centers)
-                .filter(|_| are_few || self.is_verbose);
+            let shown = covering.filter(|_| are_few || self.is_verbose);
+            let centers = shown.iter().flat_map(|covering| &covering.centers);
             let centers: Vec<String> =
                 centers.map(|&center| place(geography, geography.map.as_written(center))).collect();
             let mut lines = centers.chunks(CENTERS_TO_A_LINE).map(|line| line.join(" "));
             let numbers = covering.map(|found| {
-                [
-                    short(found.radius),
-                    format!("{:.1e}", found.radius_error),
-                    found.lower_bound.map(short).unwrap_or_default(),
-                ]
+                let bound = found.lower_bound.map(short).unwrap_or_default();
+                [short(found.radius), format!("{:.1e}", found.radius_error), bound]
             });
             let [radius, error, bound] = numbers.unwrap_or_default();
             let (number, status) = ((case + 1).to_string(), status_name(outcome).into());
-            rows.push([
-                number,
-                [
-                    experiment.label(case),
-                    covering.map_or(String::new(), |found| experiment.findings(case, found)),
-                ]
-                .join(", ")
-                .trim_matches([',', ' '])
-                .into(),
-                radius,
-                error,
-                bound,
-                status,
-                lines.next().unwrap_or_default(),
-            ]);
+            let findings = covering.map_or(String::new(), |found| experiment.findings(case, found));
+            let label =
+                [experiment.label(case), findings].join(", ").trim_matches([',', ' ']).into();
+            let first = lines.next().unwrap_or_default();
+            rows.push([number, label, radius, error, bound, status, first]);
             rows.extend(lines.map(|line| {
                 std::array::from_fn(|at| if at == 6 { line.clone() } else { String::new() })
             }));
@@ -132,43 +102,30 @@ impl<'a> Summary<'a> {
 
     /// In brief, the published ones stand for all.
     fn slopes(&self) -> Vec<String> {
-        let fits = self
-            .run
-            .iter()
-            .flat_map(|solved| solved.fits.iter().map(|fit| (&solved.experiment.name, fit)));
-        let are_published = fits.clone().any(|(_, fit)| fit.published_slope.is_some());
-        let line = |(name, fit): (&String, &Fit)| {
-            let slope = fit.line.as_ref().map_or_else(
-                |cause| format!("none, as {cause}"),
-                |line| short(rounded(line.slope, 7)),
-            );
-            let published = fit
-                .published_slope
-                .map(|slope| format!("; published: {slope}"))
-                .unwrap_or_default();
-            let series = if fit.series.label.is_empty() {
-                String::new()
-            } else {
-                format!(", {}", fit.series.label)
-            };
-            format!(
-                "slope of the center line in {name}{series}: {slope} ({}{published})",
-                counted(fit.points, "point")
-            )
-        };
-        self.abridged(
-            fits.filter(|(_, fit)| {
-                self.is_whole || !are_published || fit.published_slope.is_some()
-            })
-            .map(line)
-            .collect(),
-        )
+        let is_published = |fit: &Fit| fit.published_slope.is_some();
+        let is_brief =
+            !self.is_whole && self.run.iter().flat_map(|own| &own.fits).any(is_published);
+        let mut lines = Vec::new();
+        for Solved { experiment, fits, .. } in self.run {
+            for fit in fits.iter().filter(|fit| !is_brief || is_published(fit)) {
+                let slope = match &fit.line {
+                    Ok(line) => short(rounded(line.slope, 7)),
+                    Err(cause) => format!("none, as {cause}"),
+                };
+                let mut basis = counted(fit.points, "point");
+                basis.extend(fit.published_slope.map(|slope| format!("; published: {slope}")));
+                let (name, label) = (&experiment.name, &fit.series.label);
+                let comma = if label.is_empty() { "" } else { ", " };
+                lines.push(format!(
+                    "slope of the center line in {name}{comma}{label}: {slope} ({basis})"
+                ));
+            }
+        }
+        self.abridged(lines)
     }
 
     fn rows(&self) -> impl Iterator<Item = (&'a String, &'a CheckRow)> + Clone {
-        self.run
-            .iter()
-            .flat_map(|solved| solved.checks.iter().map(|row| (&solved.experiment.name, row)))
+        self.run.iter().flat_map(|own| own.checks.iter().map(|row| (&own.experiment.name, row)))
     }
 
     /// Each check, or just the verdicts that are not `reproduced`.
@@ -206,10 +163,8 @@ impl<'a> Summary<'a> {
             "verdict",
             "check",
         ];
-        self.table(
-            heads,
-            self.rows().filter(|(_, row)| self.is_whole || is_news(row)).map(cells).collect(),
-        )
+        let shown = self.rows().filter(|(_, row)| self.is_whole || is_news(row));
+        self.table(heads, shown.map(cells).collect())
     }
 
     fn changes(&self) -> Vec<String> {
@@ -229,36 +184,32 @@ impl<'a> Summary<'a> {
 
     fn failed_checks(&self) -> Vec<String> {
         let line = |(name, row): (&String, &CheckRow)| {
-            let place =
-                if row.place.is_empty() { String::new() } else { format!(" ({})", row.place) };
-            format!("FAIL {name}: {}{place} {}", row.quantity, row.fault)
+            format!("FAIL {name}: {}{} {}", row.quantity, bracketed(&row.place), row.fault)
         };
         self.abridged(self.rows().filter(|(_, row)| !row.passed).map(line).collect())
     }
 
     /// Those of inexact cases first. Failed cases were told when they happened.
     fn messages(&self) -> Vec<String> {
-        let mut lines = Vec::new();
-        for Solved { experiment, outcomes, .. } in self.run {
-            let solved = (1..)
-                .zip(outcomes)
-                .filter_map(|(case, outcome)| Some((case, outcome.as_ref().ok()?)));
-            lines.extend(solved.filter(|(_, covering)| !covering.message.is_empty()).map(
-                |(case, covering)| {
-                    let kind = if covering.status == Status::Ok { "note" } else { "inexact" };
-                    format!("{kind}: {}, case {case}: {}", experiment.name, covering.message)
-                },
-            ));
+        let (mut inexact, mut notes) = (Vec::new(), Vec::new());
+        for solved in self.run {
+            for (case, covering) in solved.coverings().filter(|(_, own)| !own.message.is_empty()) {
+                let line =
+                    format!("{}, case {}: {}", solved.experiment.name, case + 1, covering.message);
+                match covering.status {
+                    Status::Ok => notes.push(format!("note: {line}")),
+                    _ => inexact.push(format!("inexact: {line}")),
+                }
+            }
         }
-        lines.sort_by_key(|line| line.starts_with("note"));
-        let inexact = lines.partition_point(|line| !line.starts_with("note"));
-        if !self.is_whole && lines.len() > inexact + 1 {
-            let notes = lines.split_off(inexact).len();
-            lines.push(format!(
-                "note: {notes} cases that are ok have a message; `--verbose` shows them"
-            ));
+        if !self.is_whole
+            && let count @ 2.. = notes.len()
+        {
+            notes = vec![format!(
+                "note: {count} cases that are ok have a message; `--verbose` shows them"
+            )];
         }
-        self.abridged(lines)
+        self.abridged([inexact, notes].concat())
     }
 
     fn unmade(&self) -> Vec<String> {
@@ -279,22 +230,14 @@ impl<'a> Summary<'a> {
         let outcomes = || self.run.iter().flat_map(|solved| &solved.outcomes).map(status_name);
         let cases = ["ok", "inexact", "failed"]
             .map(|status| format!("{} {status}", outcomes().filter(|own| *own == status).count()));
-        let [passed, judged, reproduced] = [
-            |row: &CheckRow| row.passed,
-            |row: &CheckRow| row.verdict.is_some(),
-            |row: &CheckRow| row.verdict == Some(Verdict::Reproduced),
-        ]
-        .map(|is_counted| self.rows().filter(|(_, row)| is_counted(row)).count());
-        let verdicts = if judged > 0 {
-            format!("; published values: {reproduced} of {judged} reproduced")
-        } else {
-            String::new()
-        };
-        format!(
-            "cases: {}; checks: {passed} of {} hold{verdicts}",
-            cases.join(", "),
-            self.rows().count()
-        )
+        let count = |is: fn(&CheckRow) -> bool| self.rows().filter(|(_, row)| is(row)).count();
+        let (passed, all) = (count(|row| row.passed), self.rows().count());
+        let mut totals = format!("cases: {}; checks: {passed} of {all} hold", cases.join(", "));
+        if let judged @ 1.. = count(|row| row.verdict.is_some()) {
+            let reproduced = count(|row| row.verdict == Some(Verdict::Reproduced));
+            totals += &format!("; published values: {reproduced} of {judged} reproduced");
+        }
+        totals
     }
 
     fn table<const N: usize>(&self, heads: [&str; N], rows: Vec<[String; N]>) -> Vec<String> {

@@ -35,11 +35,6 @@ impl Archive {
         Ok(Self { zip, names })
     }
 
-    /// The names that end in `ending`, in any case.
-    pub fn ending_in(&self, ending: &str) -> Vec<String> {
-        self.names.iter().filter(|name| name.to_lowercase().ends_with(ending)).cloned().collect()
-    }
-
     /// The bytes of a member, whose name may differ in case.
     pub fn read(&mut self, name: &str, limit: u64) -> Result<Option<Vec<u8>>, String> {
         let exact = self.names.iter().find(|own| *own == name);
@@ -54,10 +49,7 @@ impl Archive {
             .map_err(|cause| format!("once {name} is unpacked, {cause}"))?;
         // One byte more shows a size that lies, and lets the checksum be tested.
         member.take(size + 1).read_to_end(&mut bytes).map_err(damaged)?;
-        if bytes.len() as u64 == size {
-            Ok(Some(bytes))
-        } else {
-            Err(damaged("a member's size is wrong"))
-        }
+        let is_whole = bytes.len() as u64 == size;
+        is_whole.then_some(Some(bytes)).ok_or_else(|| damaged("a member's size is wrong"))
     }
 }

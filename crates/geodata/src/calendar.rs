@@ -42,6 +42,11 @@ impl Calendar {
         self == other || !(matches!(self, Self::Fixed(_)) || matches!(other, Self::Fixed(_)))
     }
 
+    /// The seconds at a date as it is written, if it is one of this calendar.
+    pub fn seconds_at(self, text: &str) -> Option<f64> {
+        Date::parse(text)?.seconds(self)
+    }
+
     /// The date at so many seconds, to the second.
     pub fn date(self, seconds: f64) -> Option<String> {
         let seconds = seconds.round();
@@ -50,12 +55,8 @@ impl Calendar {
         let (year, month) =
             months.take_while(|&(year, month)| self.day(year, month, 1) <= day).last()?;
         let day = day - self.day(year, month, 1) + 1;
-        Some(format!(
-            "{year:04}-{month:02}-{day:02}T{:02}:{:02}:{:02}Z",
-            time / 3600,
-            time / 60 % 60,
-            time % 60
-        ))
+        let (hour, minute, second) = (time / 3600, time / 60 % 60, time % 60);
+        Some(format!("{year:04}-{month:02}-{day:02}T{hour:02}:{minute:02}:{second:02}Z"))
     }
 
     /// The number of a day, about 0 in 1970. The year is counted from March, so that a leap day ends it.
@@ -79,11 +80,8 @@ impl Calendar {
 impl Date {
     /// From `2024-10-28`, with a time such as `T03:00` or ` 3:00:00.0`, and a zone such as `Z` or `+02:00`.
     pub fn parse(text: &str) -> Option<Self> {
-        let text = text
-            .trim()
-            .trim_end_matches(['Z', 'z'])
-            .trim_end_matches("UTC")
-            .trim_end_matches("GMT");
+        let text = text.trim().trim_end_matches(['Z', 'z']);
+        let text = text.trim_end_matches("UTC").trim_end_matches("GMT");
         let (date, rest) = text.split_once(['T', 't', ' ', '_']).unwrap_or((text, ""));
         let parts: Option<Vec<u16>> = date.split('-').map(|part| part.parse().ok()).collect();
         let [year, month @ 1..=12, day @ 1..=31] = parts?[..] else { return None };
@@ -117,8 +115,8 @@ impl Date {
     /// `None` if the calendar has no such day.
     pub fn seconds(self, calendar: Calendar) -> Option<f64> {
         let Self { year, month, day, time } = self;
-        let (own, next_month) =
-            (calendar.day(year, month, day), calendar.day(year + month / 12, month % 12 + 1, 1));
+        let own = calendar.day(year, month, day);
+        let next_month = calendar.day(year + month / 12, month % 12 + 1, 1);
         (own < next_month).then_some(own as f64 * DAY + time)
     }
 }

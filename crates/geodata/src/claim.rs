@@ -41,9 +41,7 @@ impl Claim {
         let crs = match (self.crs.clone(), own, self.planar) {
             (Some(crs), own, _) => {
                 let crs = placed(crs);
-                own.into_iter()
-                    .flatten()
-                    .for_each(|own| warn_of_override(file, &own, &crs, &middle));
+                own.iter().flatten().for_each(|own| warn_of_override(file, own, &crs, &middle));
                 crs
             }
             (_, Some(Ok(own)), Some(true)) => {

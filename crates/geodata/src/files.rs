@@ -59,13 +59,8 @@ impl Files {
     pub fn open(&self, name: &str) -> Result<DataFile<'_>, String> {
         // Experiments written on Windows run on clusters too.
         let path = self.folder.join(name.trim().replace('\\', "/"));
-        let mut file = DataFile {
-            files: self,
-            name: portable_name(name),
-            path,
-            sha256: String::new(),
-            sidecars: RefCell::default(),
-        };
+        let (name, (sha256, sidecars)) = (portable_name(name), Default::default());
+        let mut file = DataFile { files: self, name, path, sha256, sidecars };
         file.sha256 = file.record().map_err(|message| file.fault(message))?;
         Ok(file)
     }
@@ -184,11 +179,8 @@ impl DataFile<'_> {
             }
         }
         let sha256 = hexadecimal(&digest.finalize());
-        inputs.borrow_mut().push(Input {
-            name: self.name.clone(),
-            path: self.path.clone(),
-            sha256: sha256.clone(),
-        });
+        let (name, path) = (self.name.clone(), self.path.clone());
+        inputs.borrow_mut().push(Input { name, path, sha256: sha256.clone() });
         Ok(sha256)
     }
 }

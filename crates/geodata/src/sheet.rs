@@ -3,7 +3,7 @@
 use csv::{ReaderBuilder, StringRecord};
 
 use super::numerals::Marks;
-use crate::calendar::Date;
+use crate::calendar::{Calendar, Date};
 use crate::words::clipped;
 use crate::{Crs, units};
 
@@ -25,6 +25,10 @@ pub(super) const DEGREES: [&[&str]; 2] =
 /// Whether there is a heading for each of two coordinates.
 pub(super) fn has_both(headings: &[String], names: [&[&str]; 2]) -> bool {
     names.iter().all(|names| headings.iter().any(|heading| names.contains(&heading.as_str())))
+}
+
+pub(super) fn has_places(headings: &[String]) -> bool {
+    has_both(headings, PLANE) || has_both(headings, DEGREES)
 }
 
 /// The system of a table's longitudes and latitudes: that of its `prj`, if that has such.
@@ -151,12 +155,10 @@ impl<'a> Spreadsheet<'a> {
                 let is_time = columns.time == Some(column);
                 reading.has_dates |= is_time && is_first && Date::parse(cell).is_some();
                 let number = if is_time && reading.has_dates {
-                    Date::parse(cell).and_then(|date| date.seconds(Default::default()))
+                    Calendar::default().seconds_at(cell)
                 } else {
-                    let missing = || {
-                        (Some(column) == columns.optional && is_missing(cell)).then_some(f64::NAN)
-                    };
-                    marks.number(cell, line).or_else(missing)
+                    let is_gap = || Some(column) == columns.optional && is_missing(cell);
+                    marks.number(cell, line).or_else(|| is_gap().then_some(f64::NAN))
                 };
                 numbers.push(number.ok_or_else(|| not_a_number(line, name, cell, is_time))?);
             }
@@ -204,21 +206,16 @@ impl<'a> Spreadsheet<'a> {
         let is_row = |text: &str| {
             text.split(char::from(self.delimiter)).filter(|cell| is_number(cell)).count() >= 2
         };
-        if cells.iter().any(|cell| cell.split('\n').skip(1).any(is_row)) {
-            Err(format!(
-                "line {line} opens a quote that takes in the rows after it; close or remove that quote"
-            ))
+        let fault = if cells.iter().any(|cell| cell.split('\n').skip(1).any(is_row)) {
+            "opens a quote that takes in the rows after it; close or remove that quote"
         } else if cells.iter().skip(self.headings.len()).any(|cell| !cell.trim().is_empty()) {
-            Err(format!(
-                "line {line} has more cells than the header; with decimal commas, separate the columns by semicolons"
-            ))
+            "has more cells than the header; with decimal commas, separate the columns by semicolons"
         } else if self.delimiter == b' ' && cells.len() < self.headings.len() {
-            Err(format!(
-                "line {line} has fewer cells than the header, and spaces do not show which is empty; write NaN there, or separate the columns by commas"
-            ))
+            "has fewer cells than the header, and spaces do not show which is empty; write NaN there, or separate the columns by commas"
         } else {
-            Ok(())
-        }
+            return Ok(());
+        };
+        Err(format!("line {line} {fault}"))
     }
 }
 
@@ -314,12 +311,8 @@ impl<'a> Rows<'a> {
     fn new(text: &'a str, delimiter: u8) -> Self {
         let mut builder = ReaderBuilder::new();
         builder.delimiter(delimiter).has_headers(false).flexible(true);
-        Self {
-            text,
-            reader: builder.from_reader(text.as_bytes()),
-            delimiter,
-            cells: StringRecord::new(),
-        }
+        let reader = builder.from_reader(text.as_bytes());
+        Self { text, reader, delimiter, cells: StringRecord::new() }
     }
 
     /// Reads the next row into `cells`, if there is one.

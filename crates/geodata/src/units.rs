@@ -48,6 +48,13 @@ pub fn metres_in(unit: &str) -> Option<f64> {
     Some(count * metres)
 }
 
+/// The factor from a length of `own` metres to one of `wanted`, or 1 unless both are known.
+pub fn conversion(own: Option<f64>, wanted: Option<f64>) -> f64 {
+    let ratio = own.zip(wanted).map(|(own, wanted)| own / wanted);
+    // Files seldom say which foot they mean.
+    ratio.filter(|ratio| (ratio - 1.0).abs() > 1e-5).unwrap_or(1.0)
+}
+
 /// A whole turn in a unit of angle.
 pub(crate) fn turn_in(unit: &str) -> Option<f64> {
     let unit = parts(unit).1;

@@ -6,11 +6,11 @@ use std::path::{Component, Path};
 
 use serde::Deserialize;
 use serde_json::{Map, Value, json};
-
-use crate::seal;
 use solve::Method;
 use study::experiment::{Experiment, Projection, sha256};
-use study::results::solved::OutputFile;
+use study::results::OutputFile;
+
+use crate::seal;
 
 /// Raise it when a field is removed or changes its meaning.
 const FORMAT: u32 = 1;
@@ -45,11 +45,8 @@ impl StoredManifest {
     pub fn output(&self, out: &Path, path: &str) -> Option<Vec<u8>> {
         let is_inside =
             Path::new(path).components().all(|part| matches!(part, Component::Normal(_)));
-        let hash = self
-            .outputs
-            .get(path)
-            .or(self.left.get(path))
-            .filter(|_| is_inside && out.join(path).is_file())?;
+        let hash = self.outputs.get(path).or(self.left.get(path));
+        let hash = hash.filter(|_| is_inside && out.join(path).is_file())?;
         fs::read(out.join(path)).ok().filter(|bytes| sha256(bytes) == *hash)
     }
 }

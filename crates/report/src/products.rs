@@ -3,12 +3,12 @@
 use std::panic::{self, AssertUnwindSafe};
 use std::path::Path;
 
-use rayon::prelude::*;
+use study::experiment::{self, Export, Figure};
+use study::results::{OutputFile, Product, Solved, State, folder};
+use study::runner::in_parallel;
 
 use super::manifest::StoredManifest;
 use super::{exports, figures};
-use study::experiment::{self, Export, Figure};
-use study::results::solved::{OutputFile, Product, Solved, State, folder};
 
 /// Unless it `draws`, figures come from the folder `out`.
 pub fn make_products(solved: &mut Solved, out: &Path, draws: bool) {
@@ -26,24 +26,22 @@ pub fn make_products(solved: &mut Solved, out: &Path, draws: bool) {
     };
     let export = |export: &Export| {
         let path = format!("{}/{}", folder(&experiment.name), export.file);
-        let made = guarded(|| exports::make(experiment, &solved.outcomes, export));
+        let made = guarded(|| exports::make(solved, export));
         let state = made.map_or_else(State::Failed, |bytes| {
             State::Made(vec![OutputFile { path: path.clone(), bytes }])
         });
         Product { name: export.file.clone(), paths: vec![path], state }
     };
-    let (figures, warnings): (Vec<Product>, Vec<Option<String>>) =
-        experiment.figures.par_iter().map(figure).unzip();
-    (solved.figures, solved.exports) =
-        (figures, experiment.exports.par_iter().map(export).collect());
+    let drawn = in_parallel(experiment.figures.len(), |at| figure(&experiment.figures[at]));
+    solved.exports = in_parallel(experiment.exports.len(), |at| export(&experiment.exports[at]));
+    let (figures, warnings): (_, Vec<Option<String>>) = drawn.into_iter().unzip();
+    solved.figures = figures;
     solved.warnings.extend(warnings.into_iter().flatten());
 }
 
 /// Of all that a figure shows. It is current for as long as this stays the same.
-pub(super) fn digest(
-    Solved { experiment, outcomes, fits, .. }: &Solved,
-    figure: &Figure,
-) -> String {
+pub(super) fn digest(solved: &Solved, figure: &Figure) -> String {
+    let Solved { experiment, outcomes, fits, .. } = solved;
     let case =
         |case: usize| (experiment.cases[case].digest(), experiment.label(case), &outcomes[case]);
     let cases: Vec<_> = figure.kind.cases().into_iter().map(case).collect();
@@ -61,11 +59,8 @@ fn kept(solved: &Solved, figure: &Figure, stored: &StoredManifest, out: &Path) -
     let file = |path: String| {
         Some(OutputFile { bytes: stored.output(out, &path).filter(|_| is_current)?, path })
     };
-    figures::paths(figure)
-        .into_iter()
-        .map(file)
-        .collect::<Option<_>>()
-        .map_or(State::Skipped, State::Made)
+    let files: Option<_> = figures::paths(figure).into_iter().map(file).collect();
+    files.map_or(State::Skipped, State::Made)
 }
 
 /// A fault in one figure must not cost a run its tables.

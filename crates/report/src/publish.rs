@@ -6,8 +6,8 @@ use std::fs;
 use std::path::Path;
 
 use study::experiment::{Experiment, sha256};
-use study::results::solved::{OutputFile, Solved, State, folder};
 use study::results::tables::{self, SCENARIOS};
+use study::results::{OutputFile, Solved, State, folder};
 use study::runner::{Staging, WriteError, tell};
 
 use crate::ledger::Ledger;
@@ -80,19 +80,16 @@ impl<'a> Folder<'a> {
                 State::Made(own) => files.extend(own.iter().cloned()),
                 State::Failed(_) => outdated.extend(product.paths.iter().cloned()),
                 State::Skipped => {
-                    (product.paths.iter()).filter(|path| self.out.join(path).is_file()).for_each(
-                        |path| tell(&format!("{path} is out of date, and left out of the report")),
-                    )
+                    for path in product.paths.iter().filter(|path| self.out.join(path).is_file()) {
+                        tell(&format!("{path} is out of date, and left out of the report"));
+                    }
                 }
             }
         }
         let mut left = self.left_by(&experiment.name, &files);
         outdated.iter().try_for_each(|path| self.retire(path, &mut left))?;
-        let drawn = experiment.figures.iter().zip(&solved.figures);
-        let drawn = drawn.filter(|(_, product)| !product.files().is_empty());
-        let digests = drawn
-            .map(|(figure, _)| (figure.name.as_str(), products::digest(solved, figure)))
-            .collect();
+        let drawn = solved.drawn().map(|(figure, _)| figure);
+        let digests = drawn.map(|own| (own.name.as_str(), products::digest(solved, own))).collect();
         let bytes =
             manifest::manifest(experiment, &files, &left, &digests, serde_json::json!(section));
         files.push(OutputFile { path: in_folder(manifest::FILE), bytes });
@@ -154,12 +151,8 @@ impl<'a> Folder<'a> {
         sections: Vec<Section>,
         files: &[OutputFile],
     ) -> Result<BTreeMap<String, StoredManifest>, WriteError> {
-        for (path, text) in REPORTS.into_iter().zip(report::texts(
-            sections,
-            files,
-            &self.ledger.manifests,
-            self.out,
-        )) {
+        let texts = report::texts(sections, files, &self.ledger.manifests, self.out);
+        for (path, text) in REPORTS.into_iter().zip(texts) {
             self.write(path, &seal::sealed(&format!("{text}\n<!-- {} -->\n", seal::BLANK)))?;
         }
         self.staging.commit()?;

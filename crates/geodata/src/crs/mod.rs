@@ -12,10 +12,11 @@ use std::sync::Arc;
 
 use crate::ellipsoid::{radii, wrapped};
 use crate::words::clipped;
-pub(crate) use codes::geographic_terms;
 use datum::Shift;
-pub(crate) use datum::ellipsoid_axes;
 use definition::{Definition, Map};
+
+pub(crate) use codes::geographic_terms;
+pub(crate) use datum::ellipsoid_axes;
 
 /// What a format has for longitude and latitude, unless the file names a system.
 pub const DEGREES: &str = "EPSG:4326";
@@ -102,7 +103,8 @@ impl Crs {
 
     /// If its datum cannot be related to WGS 84: how many kilometres its places may be off.
     pub fn doubt(&self) -> Option<f64> {
-        if let Shift::Unknown(kilometres) = *self.way.as_ref()?.1 { Some(kilometres) } else { None }
+        let Shift::Unknown(kilometres) = *self.way.as_ref()?.1 else { return None };
+        Some(kilometres)
     }
 
     /// What to tell a user of its [`Crs::doubt`].
@@ -171,9 +173,7 @@ impl Crs {
     /// By what factor its lengths at `point` are off, if that is more than a per cent.
     pub fn stretch_at(&self, point: [f64; 2]) -> Option<f64> {
         let per_km = 1e3 / self.metres?;
-        self.units_per_km(point)
-            .into_iter()
-            .map(|units| units / per_km)
-            .rfind(|factor| (factor - 1.0).abs() > 0.01)
+        let factors = self.units_per_km(point).map(|units| units / per_km);
+        factors.into_iter().rfind(|factor| (factor - 1.0).abs() > 0.01)
     }
 }

@@ -31,9 +31,8 @@ impl Reader<'_> {
         };
         let (mut layers, mut doubtful) = (with(&LAYERS), with(&DOUBTFUL));
         let is_wanted = |name: &String| {
-            self.request
-                .layer
-                .is_none_or(|layer| name == layer || stem(name).eq_ignore_ascii_case(layer))
+            let layer = self.request.layer;
+            layer.is_none_or(|layer| name == layer || stem(name).eq_ignore_ascii_case(layer))
         };
         if layers.len() + doubtful.len() > 1 {
             let request = Request { rows_are: RowsAre::Points, ..self.request.clone() };

@@ -50,9 +50,8 @@ impl CodePage {
     /// From the text of a `.cpg`, such as `UTF-8`, `ANSI 1251`, `OEM 850` or `88591`.
     fn named(label: &str) -> Option<Self> {
         let digits = label.trim_start_matches(|c: char| !c.is_ascii_digit());
-        let iso = digits
-            .strip_prefix("8859")
-            .map(|part| format!("iso-8859-{}", part.trim_matches(['-', '_'])));
+        let part = digits.strip_prefix("8859").map(|part| part.trim_matches(['-', '_']));
+        let iso = part.map(|part| format!("iso-8859-{part}"));
         let web = Encoding::for_label(iso.as_deref().unwrap_or(label).as_bytes());
         web.map(Self::Web).or_else(|| Self::numbered(digits.parse().ok()?))
     }
@@ -79,9 +78,9 @@ impl<'a> Table<'a> {
     pub fn new(bytes: &'a [u8], cpg: Option<&str>) -> Result<Self, String> {
         let table = Self::laid_out(bytes).ok_or("its .dbf is damaged")?;
         let named = cpg.and_then(CodePage::named);
-        match cpg
-            .filter(|label| !label.eq_ignore_ascii_case("system") && !label.starts_with("LDID"))
-        {
+        let is_mute =
+            |label: &str| label.eq_ignore_ascii_case("system") || label.starts_with("LDID");
+        match cpg.filter(|label| !is_mute(label)) {
             Some(label) if named.is_none() && str::from_utf8(table.records).is_err() => {
                 Err(format!(
                     "its .cpg names the unknown code page `{}`; write one such as UTF-8 or 1252 there",
@@ -107,11 +106,8 @@ impl<'a> Table<'a> {
             1 + descriptors.clone().map(|field| width(field, true)).sum::<usize>() == word(10)?;
         let field = |field: &'a [u8; 32]| {
             let name = field[..11].split(|&byte| byte == 0).next()?;
-            Some(Field {
-                name,
-                width: width(field, is_long),
-                is_number: b"NF".contains(&field[11]),
-            })
+            let is_number = b"NF".contains(&field[11]);
+            Some(Field { name, width: width(field, is_long), is_number })
         };
         let driver = DRIVERS.iter().find(|known| known.1.contains(&header[29]));
         Some(Self {
@@ -130,10 +126,8 @@ impl<'a> Table<'a> {
         let (&mark, mut rest) = record.split_first()?;
         let property = |field: &Field| {
             let text = self.text(rest.split_off(..field.width)?);
-            Some((
-                self.text(field.name),
-                plain_number(&text).filter(|_| field.is_number).unwrap_or(text),
-            ))
+            let value = plain_number(&text).filter(|_| field.is_number).unwrap_or(text);
+            Some((self.text(field.name), value))
         };
         Some((mark == b'*', self.fields.iter().map(property).collect::<Option<_>>()?))
     }

@@ -15,10 +15,8 @@ impl Reader<'_> {
         for record in text.split('\u{1e}') {
             for object in serde_json::Deserializer::from_str(record).into_iter() {
                 match object.map_err(|error| format!("bad GeoJSON: {error}"))? {
-                    GeoJson::Geometry(geometry) => {
-                        self.feature(Some(geometry), &Properties::new())?
-                    }
-                    GeoJson::Feature(feature) => self.features([feature])?,
+                    GeoJson::Geometry(own) => self.feature(Some(own), &Properties::new())?,
+                    GeoJson::Feature(feature) => self.features(vec![feature])?,
                     GeoJson::FeatureCollection(all) => {
                         self.take_crs(all.foreign_members.as_ref())?;
                         self.features(all.features)?;
@@ -30,10 +28,7 @@ impl Reader<'_> {
         Ok(())
     }
 
-    fn features(
-        &mut self,
-        features: impl IntoIterator<Item = geojson::Feature>,
-    ) -> Result<(), String> {
+    fn features(&mut self, features: Vec<geojson::Feature>) -> Result<(), String> {
         let text = |value: Value| match value {
             Value::String(text) => text,
             other => picker::plain_number(&other.to_string()).unwrap_or_else(|| other.to_string()),
@@ -47,10 +42,8 @@ impl Reader<'_> {
             let id = feature.id.map(|id| ("id".to_owned(), serde_json::json!(id)));
             let properties = feature.properties.into_iter().flatten().chain(id);
             let properties = properties.filter(|(_, value)| !value.is_null());
-            self.feature(
-                feature.geometry,
-                &properties.map(|(name, value)| (name, text(value))).collect(),
-            )?;
+            let properties = properties.map(|(name, value)| (name, text(value))).collect();
+            self.feature(feature.geometry, &properties)?;
         }
         Ok(())
     }
@@ -60,31 +53,28 @@ impl Reader<'_> {
         geometry: Option<Geometry>,
         properties: &Properties,
     ) -> Result<(), String> {
+        use GeometryValue::*;
         let mut pending = Vec::from_iter(geometry.filter(|_| self.picker.picks(properties)));
         while let Some(geometry) = pending.pop() {
             self.take_crs(geometry.foreign_members.as_ref())?;
             let (found, name) = (&mut self.found, picker::name(properties));
             let named = |point| (point, name.clone());
             match geometry.value {
-                GeometryValue::Point { coordinates } => {
-                    found.points.extend(ring(&[coordinates])?.into_iter().map(named))
+                Point { coordinates: at } => {
+                    found.points.extend(ring(&[at])?.into_iter().map(named))
                 }
-                GeometryValue::MultiPoint { coordinates } => {
-                    found.points.extend(ring(&coordinates)?.into_iter().map(named))
+                MultiPoint { coordinates: all } => {
+                    found.points.extend(ring(&all)?.into_iter().map(named))
                 }
-                GeometryValue::LineString { coordinates } => found.lines.push(ring(&coordinates)?),
-                GeometryValue::MultiLineString { coordinates } => {
-                    found.lines.extend(rings(&coordinates)?)
+                LineString { coordinates } => found.lines.push(ring(&coordinates)?),
+                MultiLineString { coordinates } => found.lines.extend(rings(&coordinates)?),
+                Polygon { coordinates } => found.polygons.push(rings(&coordinates)?),
+                MultiPolygon { coordinates } => {
+                    for polygon in &coordinates {
+                        found.polygons.push(rings(polygon)?);
+                    }
                 }
-                GeometryValue::Polygon { coordinates } => found.polygons.push(rings(&coordinates)?),
-                GeometryValue::MultiPolygon { coordinates } => {
-                    coordinates.iter().try_for_each(|polygon| {
-                        rings(polygon).map(|rings| found.polygons.push(rings))
-                    })?;
-                }
-                GeometryValue::GeometryCollection { geometries } => {
-                    pending.extend(geometries.into_iter().rev())
-                }
+                GeometryCollection { geometries } => pending.extend(geometries.into_iter().rev()),
             }
         }
         Ok(())

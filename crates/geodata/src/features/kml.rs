@@ -12,17 +12,19 @@ fn within<'a>(node: Node<'a, 'a>, name: &'static str) -> impl Iterator<Item = No
     node.descendants().filter(move |inner| inner.tag_name().name() == name)
 }
 
+fn is_one_of(node: &Node, names: &[&str]) -> bool {
+    names.contains(&node.tag_name().name())
+}
+
 pub(super) fn is_xml(text: &str) -> bool {
     text.trim_start().starts_with('<')
 }
 
 /// The names of the folders and documents that hold `node`.
 fn folders<'a>(node: Node<'a, 'a>) -> impl Iterator<Item = &'a str> {
-    let holders =
-        node.ancestors().filter(|own| ["Folder", "Document"].contains(&own.tag_name().name()));
-    holders
-        .filter_map(|own| own.children().find(|child| child.tag_name().name() == "name")?.text())
-        .map(str::trim)
+    let holders = node.ancestors().filter(|own| is_one_of(own, &["Folder", "Document"]));
+    let names = holders.filter_map(|own| own.children().find(|child| is_one_of(child, &["name"])));
+    names.filter_map(|name| name.text()).map(str::trim)
 }
 
 impl Reader<'_> {
@@ -33,9 +35,7 @@ impl Reader<'_> {
         };
         let documents = parts.iter().map(|part| parse(part.1)).collect::<Result<Vec<_>, _>>()?;
         let roots = || documents.iter().map(Document::root_element);
-        if roots().any(|root| {
-            !["kml", "Document", "Folder", "Placemark"].contains(&root.tag_name().name())
-        }) {
+        if roots().any(|root| !is_one_of(&root, &["kml", "Document", "Folder", "Placemark"])) {
             return Err(
                 "this is XML, but not KML; convert GML or GPX with `ogr2ogr out.geojson FILE`"
                     .into(),
@@ -58,13 +58,9 @@ impl Reader<'_> {
             folder.is_none_or(|layer| folders(*node).any(|own| own.eq_ignore_ascii_case(layer)))
         };
         let links = roots().flat_map(|root| within(root, "NetworkLink")).filter(is_wanted);
-        let mut targets = links
-            .flat_map(|link| within(link, "href"))
-            .filter_map(|link| link.text())
-            .map(str::trim);
-        if let Some(target) = targets
-            .find(|target| parts.iter().all(|part| part.0 != target.trim_start_matches("./")))
-        {
+        let targets = links.flat_map(|link| within(link, "href")).filter_map(|link| link.text());
+        let is_outside = |to: &&str| parts.iter().all(|part| part.0 != to.trim_start_matches("./"));
+        if let Some(target) = targets.map(str::trim).find(is_outside) {
             let target = clipped(target);
             if self.request.layer.is_none() && !self.picker.is_choosy() {
                 return Err(format!(
@@ -99,12 +95,9 @@ impl Reader<'_> {
         }
         for track in within(placemark, "Track") {
             // A fix that is not known is left empty.
-            let fixes = within(track, "coord")
-                .filter_map(|fix| fix.text())
-                .filter(|text| !text.trim().is_empty());
-            let fixes = fixes.map(|text| {
-                position(track, &text.split_whitespace().collect::<Vec<_>>().join(","))
-            });
+            let texts = within(track, "coord").filter_map(|fix| fix.text());
+            let tuples = texts.map(|text| text.split_whitespace().collect::<Vec<_>>().join(","));
+            let fixes = tuples.filter(|own| !own.is_empty()).map(|own| position(track, &own));
             self.found.lines.push(fixes.collect::<Result<_, _>>()?);
         }
         for point in within(placemark, "Point") {
@@ -112,14 +105,11 @@ impl Reader<'_> {
         }
         let stands_alone =
             |model: &Node| model.ancestors().all(|own| own.tag_name().name() != "Track");
-        for location in within(placemark, "Model")
-            .filter(stands_alone)
-            .flat_map(|model| within(model, "Location"))
-        {
-            let parts = ["longitude", "latitude"]
-                .map(|part| within(location, part).next().and_then(|own| own.text()));
-            let at =
-                position(location, &parts.map(|part| part.unwrap_or_default().trim()).join(","))?;
+        let models = within(placemark, "Model").filter(stands_alone);
+        for location in models.flat_map(|model| within(model, "Location")) {
+            let part = |name| within(location, name).next().and_then(|own| own.text());
+            let parts = ["longitude", "latitude"].map(|name| part(name).unwrap_or_default().trim());
+            let at = position(location, &parts.join(","))?;
             self.found.points.push((at, name.into()));
         }
         Ok(())
@@ -130,9 +120,7 @@ fn properties(placemark: Node) -> Properties {
     let text = |node: Node| {
         node.descendants().filter(Node::is_text).filter_map(|text| text.text()).collect::<String>()
     };
-    let own = placemark
-        .children()
-        .filter(|child| ["name", "description"].contains(&child.tag_name().name()));
+    let own = placemark.children().filter(|child| is_one_of(child, &["name", "description"]));
     let own = own.map(|child| (child.tag_name().name().to_owned(), text(child)));
     let data = within(placemark, "SimpleData").chain(within(placemark, "Data"));
     let data = data.filter_map(|data| {

@@ -14,11 +14,11 @@ use geometry::plane::Rect;
 
 use crate::archive::Archive;
 use crate::format::Format;
-use crate::{DataFile, decode, limits};
+use crate::{DataFile, decode, limits, units};
 use picker::Picker;
 use reader::Reader;
 
-pub use reader::{Features, Polygon, Request, Ring, RowsAre};
+pub use reader::{Features, Polygon, Request, Ring, RowsAre, area, around};
 
 pub fn read(file: &DataFile, request: &Request) -> Result<Features, String> {
     let mut reader = Reader::new(file, request, Picker::new(request.feature.clone()));
@@ -35,13 +35,8 @@ pub fn read(file: &DataFile, request: &Request) -> Result<Features, String> {
     let middle = found.bounds().middle();
     found.crs = request.claim.settle(file, system.as_deref(), |_| middle.into())?;
     let wanted = found.crs.as_ref().map_or(request.plane_metres, |crs| crs.metres);
-    let factors = metres.map(|own| {
-        let ratio = own.zip(wanted).filter(|_| request.claim.planar != Some(true));
-        ratio
-            .map(|(own, wanted)| own / wanted)
-            .filter(|ratio| (ratio - 1.0).abs() > 1e-5)
-            .unwrap_or(1.0)
-    });
+    let wanted = wanted.filter(|_| request.claim.planar != Some(true));
+    let factors = metres.map(|own| units::conversion(own, wanted));
     let Features { polygons, lines, points, .. } = &mut found;
     let vertices = polygons.iter_mut().flatten().chain(lines).flatten();
     for [x, y] in vertices.chain(points.iter_mut().map(|point| &mut point.0)) {
@@ -54,7 +49,7 @@ impl Features {
     /// The box round them all.
     pub fn bounds(&self) -> Rect {
         let vertices = self.polygons.iter().flatten().chain(&self.lines).flatten();
-        Rect::around(vertices.chain(self.points.iter().map(|point| &point.0)).map(|&at| at.into()))
+        around(vertices.chain(self.points.iter().map(|point| &point.0)))
     }
 }
 

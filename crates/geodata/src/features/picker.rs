@@ -25,11 +25,8 @@ fn value<'a>(properties: &'a Properties, name: &str) -> Option<&'a str> {
 
 /// What a point with these properties is called.
 pub(super) fn name(properties: &Properties) -> String {
-    ["name", "station", "label", "id"]
-        .iter()
-        .find_map(|name| value(properties, name))
-        .unwrap_or_default()
-        .into()
+    let keys = ["name", "station", "label", "id"];
+    keys.iter().find_map(|key| value(properties, key)).unwrap_or_default().into()
 }
 
 /// A decimal number without a plus or zeros that say nothing, and with all its digits.
@@ -106,11 +103,8 @@ impl Picker {
             };
             if !values.contains(wanted) {
                 let folded = clipped(wanted).to_lowercase();
-                let mut nearest: Vec<String> = values
-                    .iter()
-                    .filter(|value| !value.is_empty())
-                    .map(|value| clipped(value))
-                    .collect();
+                let mut nearest: Vec<String> = values.iter().map(|value| clipped(value)).collect();
+                nearest.retain(|value| !value.is_empty());
                 nearest.sort_by_cached_key(|value| {
                     let value = value.to_lowercase();
                     (!value.contains(&folded), strsim::damerau_levenshtein(&value, &folded))

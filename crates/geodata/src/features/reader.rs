@@ -1,5 +1,7 @@
 //! What is asked of a file of features, and what each format's reader fills in.
 
+use geometry::plane::{Rect, Vec2};
+
 use super::picker::Picker;
 use super::{kml, wkt};
 use crate::{Claim, Crs, DataFile};
@@ -7,6 +9,17 @@ use crate::{Claim, Crs, DataFile};
 pub type Ring = Vec<[f64; 2]>;
 /// An outline, then its holes.
 pub type Polygon = Vec<Ring>;
+
+/// The box round `points`.
+pub fn around<'a>(points: impl IntoIterator<Item = &'a [f64; 2]>) -> Rect {
+    Rect::around(points.into_iter().map(|&point| point.into()))
+}
+
+/// Positive if the ring runs anticlockwise.
+pub fn area(ring: &[[f64; 2]]) -> f64 {
+    let offset = |point: [f64; 2]| Vec2::from(point) - Vec2::from(ring[0]);
+    ring.windows(2).map(|side| offset(side[0]).perp(&offset(side[1]))).sum::<f64>() / 2.0
+}
 
 #[derive(Clone, Default)]
 pub struct Features {

@@ -7,7 +7,7 @@ use shapefile::{Shape, ShapeReader};
 
 use super::dbase::Table;
 use super::picker;
-use super::reader::{Polygon, Reader, Ring};
+use super::reader::{Features, Polygon, Reader, Ring, area, around};
 use crate::files::text_of;
 
 impl Reader<'_> {
@@ -36,10 +36,10 @@ impl Reader<'_> {
         };
         let mut count = 0;
         for shape in shapes {
-            let record = table
-                .as_ref()
-                .map(|table| table.record(count).ok_or("its .dbf has too few records"));
-            let (is_deleted, properties) = record.transpose()?.unwrap_or_default();
+            let (is_deleted, properties) = match &table {
+                Some(table) => table.record(count).ok_or("its .dbf has too few records")?,
+                None => Default::default(),
+            };
             let shape = shape.map_err(damaged)?;
             if !is_deleted && self.picker.picks(&properties) {
                 self.shape(shape, &picker::name(&properties))?;
@@ -56,6 +56,7 @@ impl Reader<'_> {
     }
 
     fn shape(&mut self, shape: Shape, name: &str) -> Result<(), String> {
+        let Features { polygons, lines, points, .. } = &mut self.found;
         // Each kind has three types: plain, with measures and with heights.
         macro_rules! ring {
             ($points:expr) => {
@@ -64,21 +65,18 @@ impl Reader<'_> {
         }
         macro_rules! polygons {
             ($shape:expr) => {
-                self.found.polygons.extend(nested(
-                    $shape.rings().iter().map(|ring| ring!(ring.points())).collect(),
-                ))
+                polygons
+                    .extend(nested($shape.rings().iter().map(|own| ring!(own.points())).collect()))
             };
         }
         macro_rules! lines {
             ($shape:expr) => {
-                self.found.lines.extend($shape.parts().iter().map(|part| ring!(part)))
+                lines.extend($shape.parts().iter().map(|part| ring!(part)))
             };
         }
         macro_rules! points {
             ($points:expr) => {
-                self.found
-                    .points
-                    .extend(ring!($points).into_iter().map(|point| (point, name.to_owned())))
+                points.extend(ring!($points).into_iter().map(|point| (point, name.to_owned())))
             };
         }
         match shape {
@@ -108,21 +106,16 @@ impl Reader<'_> {
 /// Rings in any order, as polygons. A ring directly inside an outline is its hole, unless both run
 /// clockwise, as only outlines do.
 fn nested(mut rings: Vec<Ring>) -> Vec<Polygon> {
-    let bounds = |ring: &Ring| Rect::around(ring.iter().map(|&point| point.into()));
-    let is_clockwise = |ring: &Ring| {
-        let from_first = |point: [f64; 2]| Vec2::from(point) - Vec2::from(ring[0]);
-        ring.windows(2).map(|ends| from_first(ends[0]).perp(&from_first(ends[1]))).sum::<f64>()
-            < 0.0
-    };
+    let is_clockwise = |ring: &Ring| area(ring) < 0.0;
     rings.retain(|ring| !ring.is_empty());
-    rings.sort_by(|a, b| bounds(b).size().product().total_cmp(&bounds(a).size().product()));
+    let rings = crate::sorted_by(rings, |ring| -around(ring).size().product());
     let mut polygons: Vec<Polygon> = Vec::new();
     // Each ring so far: its box, and where it is in `polygons`.
     let mut placed: Vec<(Rect, usize, usize)> = Vec::new();
     for ring in rings {
         // Rings may share vertices, but not the middle of a side.
         let other = ring.iter().find(|&point| *point != ring[0]).unwrap_or(&ring[0]);
-        let (own, probe) = (bounds(&ring), Vec2::from(ring[0]).lerp(&(*other).into(), 0.382));
+        let (own, probe) = (around(&ring), Vec2::from(ring[0]).lerp(&(*other).into(), 0.382));
         let holds = |&&(area, polygon, index): &&(Rect, usize, usize)| {
             area.contains(own.min)
                 && area.contains(own.max)

@@ -2,7 +2,7 @@
 
 use super::picker::{self, Properties};
 use super::reader::{Reader, Request, RowsAre};
-use crate::sheet::{Columns, DEGREES, PLANE, Row, Spreadsheet, has_both};
+use crate::sheet::{Columns, DEGREES, PLANE, Row, Spreadsheet, has_places};
 use crate::units;
 
 const GEOMETRY: [&str; 7] =
@@ -19,8 +19,6 @@ impl Reader<'_> {
     pub(super) fn table(&mut self, text: &str) -> Result<bool, String> {
         let has_geometry =
             |headings: &[String]| headings.iter().any(|name| GEOMETRY.contains(&name.as_str()));
-        let has_places =
-            |headings: &[String]| has_both(headings, PLANE) || has_both(headings, DEGREES);
         let places =
             Spreadsheet::find(text, has_places).or_else(|| Spreadsheet::bare(text, &["x", "y"]));
         // Beside coordinates, a column of geometry counts only if it has more than points.

@@ -39,11 +39,8 @@ impl Reader<'_> {
             let bad =
                 |cause: &str| format!("bad WKT in the geometry that ends on line {line}: {cause}");
             let (srid, geometry) = geometry.split_once(';').unwrap_or(("SRID=0", &geometry));
-            match srid
-                .replace(' ', "")
-                .strip_prefix("SRID=")
-                .ok_or_else(|| bad("a `;` follows no SRID"))?
-            {
+            let srid = srid.replace(' ', "");
+            match srid.strip_prefix("SRID=").ok_or_else(|| bad("a `;` follows no SRID"))? {
                 "0" | "-1" => {}
                 code => self.declare(code.into())?,
             }

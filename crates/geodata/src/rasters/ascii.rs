@@ -56,9 +56,8 @@ pub(super) fn read(text: &str, request: &Request, pam: &Pam) -> Result<Raster, S
         let (corner, center) = (format!("{name}llcorner"), format!("{name}llcenter"));
         let (start, step) = (entry([&corner, &center])?, entry(["cellsize", &format!("d{name}")])?);
         let inset = if header.contains_key(corner.as_str()) { 0.5 } else { 0.0 };
-        Ok::<Vec<f64>, String>(
-            (0..count as usize).map(|index| start + (index as f64 + inset) * step).collect(),
-        )
+        let nodes = (0..count as usize).map(|index| start + (index as f64 + inset) * step);
+        Ok::<Vec<f64>, String>(nodes.collect())
     };
     let axes = match pam.transform {
         Some(transform) => transform.axes(columns as usize, rows as usize)?,

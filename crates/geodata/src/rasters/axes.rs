@@ -4,6 +4,8 @@ use geometry::numbers::{rounded, short};
 
 use super::raster::Raster;
 use crate::ellipsoid::{distance, wrapped};
+use crate::sorting::ranking;
+use crate::units::conversion;
 use crate::{Claim, Crs, DataFile};
 
 /// A file's own longitudes and latitudes may be this many kilometres off, as on another datum, or
@@ -27,7 +29,7 @@ pub(super) fn settle(raster: &mut Raster, file: &DataFile, claim: &Claim) -> Res
     };
     if let Some(crs) = raster.crs.clone() {
         for axis in 0..2 {
-            let factor = factor(raster, &crs, axis);
+            let factor = conversion(raster.metres[axis], crs.metres);
             raster.axes[axis].iter_mut().for_each(|node| *node *= factor);
         }
         raster.metres = [crs.metres; 2];
@@ -40,16 +42,9 @@ pub(super) fn settle(raster: &mut Raster, file: &DataFile, claim: &Claim) -> Res
     check_order(raster)
 }
 
-/// From the unit of an axis to that of `crs`.
-fn factor(raster: &Raster, crs: &Crs, axis: usize) -> f64 {
-    // Files seldom say which foot they mean.
-    let ratio = raster.metres[axis].zip(crs.metres).map(|(own, wanted)| own / wanted);
-    ratio.filter(|ratio| (ratio - 1.0).abs() > 1e-5).unwrap_or(1.0)
-}
-
 pub(super) fn middle(raster: &Raster, crs: &Crs) -> [f64; 2] {
     let middle = raster.bounds().middle();
-    [0, 1].map(|axis| middle[axis] * factor(raster, crs, axis))
+    [0, 1].map(|axis| middle[axis] * conversion(raster.metres[axis], crs.metres))
 }
 
 /// Makes longitudes run on across the meridian at which their numbers start again.
@@ -68,8 +63,7 @@ fn join_longitudes(raster: &mut Raster) {
         return;
     }
     // Sorted, as 0…10, 350…359: the ends are neighbours, and the grid's true ends face each other.
-    let mut order: Vec<usize> = (0..steps.len()).collect();
-    order.sort_by(|a, b| steps[*b].abs().total_cmp(&steps[*a].abs()));
+    let order = ranking(steps.len(), &|at| -steps[at].abs());
     let (widest, usual) = (order[0], 1.5 * steps[order[1]].abs());
     let seam = 360.0 - (longitudes[count - 1] - longitudes[0]).abs();
     if steps[widest].abs() > 2.0 * usual && (-1e-6..=usual).contains(&seam) {
@@ -94,8 +88,8 @@ fn check_landmarks(raster: &Raster, crs: &Crs) -> Result<(), String> {
     };
     let gap = raster.landmarks.iter().map(gap).fold(0.0, f64::max);
     if gap > LANDMARK_SLACK[0].max(LANDMARK_SLACK[1] * cell.abs()) {
-        let (gap, text) =
-            (short(rounded(gap, 2)), if crs.text.contains('[') { "its WKT" } else { &crs.text });
+        let gap = short(rounded(gap, 2));
+        let text = if crs.text.contains('[') { "its WKT" } else { &crs.text };
         return Err(if crs.is_geographic {
             format!(
                 "this is a curvilinear grid, whose longitudes and latitudes lie up to {gap} km from its axes; resample it with `cdo remapbil` or `gdalwarp -geoloc`"
@@ -114,11 +108,7 @@ fn steady(nodes: &mut [f64]) {
     let [first, .., last] = *nodes else { return };
     let step = (last - first) / (nodes.len() - 1) as f64;
     let even = |index: usize| first + step * index as f64;
-    let jitter = nodes
-        .iter()
-        .enumerate()
-        .map(|(index, node)| (node - even(index)).abs())
-        .fold(0.0, f64::max);
+    let jitter = (0..nodes.len()).map(|at| (nodes[at] - even(at)).abs()).fold(0.0, f64::max);
     let rounding = 4.0 * f64::from(f32::EPSILON) * first.abs().max(last.abs());
     if jitter > 1e-9 * step.abs() && jitter <= rounding.min(0.05 * step.abs()) {
         let inner = nodes.len() - 1;
@@ -129,11 +119,8 @@ fn steady(nodes: &mut [f64]) {
 fn check_order(raster: &Raster) -> Result<(), String> {
     let is_list = raster.axes.iter().filter(|nodes| !nodes.is_empty()).count() == 1;
     for (name, nodes) in ["x", "y", "t"].into_iter().zip(&raster.axes) {
-        let runs = |sign: f64| {
-            nodes
-                .windows(2)
-                .all(|pair| sign * (pair[1] - pair[0]) > 0.0 || (is_list && pair[0] == pair[1]))
-        };
+        let steps = || nodes.windows(2).map(|pair| pair[1] - pair[0]);
+        let runs = |sign: f64| steps().all(|step| sign * step > 0.0 || (is_list && step == 0.0));
         if nodes.len() == 1 || !(runs(1.0) || runs(-1.0)) {
             return Err(format!(
                 "the grid's {name} needs at least two different coordinates, which rise or fall throughout"

@@ -77,6 +77,6 @@ fn blank(values: &mut [f64], is_missing: impl Fn(f64) -> bool) {
 
 /// Whether `value` is `marker`, perhaps in single precision.
 #[inline]
-fn is_marker(value: f64, marker: f64) -> bool {
+pub(super) fn is_marker(value: f64, marker: f64) -> bool {
     value == marker || value == f64::from(marker as f32)
 }

@@ -8,12 +8,10 @@ use npyz::{DType, Endianness, NpyHeader, Order, TypeChar};
 
 use super::raster::{Dimension, Raster, spread};
 use super::request::Request;
-use crate::DEGREES;
 use crate::archive::Archive;
 use crate::files::{self, unreadable};
-use crate::limits;
 use crate::words::unknown;
-use crate::{DataFile, sheet};
+use crate::{DEGREES, DataFile, limits, sheet};
 
 const MAGIC: &[u8] = b"\x93NUMPY";
 
@@ -37,14 +35,10 @@ pub(super) fn open(file: &DataFile, request: &Request) -> Result<Raster, String>
         return array.on_axes(request, request.variable, Default::default());
     }
     let mut archive = Archive::open(&file.path)?;
-    let members: Vec<String> =
-        archive.ending_in(".npy").iter().map(|name| name[..name.len() - 4].into()).collect();
-    let names = [
-        [sheet::PLANE[0], sheet::DEGREES[0]].concat(),
-        [sheet::PLANE[1], sheet::DEGREES[1]].concat(),
-        vec!["t", "time"],
-    ];
-    let axes = names
+    let arrays = archive.names.iter().filter(|name| name.to_lowercase().ends_with(".npy"));
+    let members: Vec<String> = arrays.map(|name| name[..name.len() - 4].into()).collect();
+    let [x, y] = [0, 1].map(|axis| [sheet::PLANE[axis], sheet::DEGREES[axis]].concat());
+    let axes = [x, y, vec!["t", "time"]]
         .map(|names| members.iter().find(|member| names.contains(&member.to_lowercase().as_str())));
     let others: Vec<&str> =
         members.iter().filter(|member| !axes.contains(&Some(member))).map(String::as_str).collect();
@@ -75,10 +69,8 @@ pub(super) fn open(file: &DataFile, request: &Request) -> Result<Raster, String>
     }
     let is_in_degrees = coordinates[1].is_some()
         && axes[1].is_some_and(|name| name.to_lowercase().starts_with("lat"));
-    Ok(Raster {
-        system: is_in_degrees.then(|| DEGREES.into()),
-        ..read(member)?.on_axes(request, None, coordinates)?
-    })
+    let raster = read(member)?.on_axes(request, None, coordinates)?;
+    Ok(Raster { system: is_in_degrees.then(|| DEGREES.into()), ..raster })
 }
 
 impl Array {
@@ -104,8 +96,8 @@ impl Array {
         let convert = converter(letter, item_bytes).ok_or_else(unsupported)?;
         limits::check_grid_size(header.shape().iter().map(|&size| size.max(1) as f64).product())?;
         let shape: Vec<usize> = header.shape().iter().map(|&size| size as usize).collect();
-        let (start, needed) =
-            ((head.len() - rest.len()) as u64, shape.iter().product::<usize>() * item_bytes);
+        let start = (head.len() - rest.len()) as u64;
+        let needed = shape.iter().product::<usize>() * item_bytes;
         let found = source.seek(SeekFrom::End(0)).map_err(unreadable)? - start;
         if found < needed as u64 {
             return Err(format!("the file is cut short: it has {found} of {needed} bytes of data"));
@@ -113,32 +105,29 @@ impl Array {
         if needed == 0 {
             return Err("the array is empty".into());
         }
-        let (is_fortran, big_endian) =
-            (header.order() == Order::Fortran, kind.endianness() == Endianness::Big);
-        Ok(Self {
-            shape,
-            is_fortran,
-            source: RefCell::new(source),
-            start,
-            item_bytes,
-            big_endian,
-            convert,
-        })
+        let is_fortran = header.order() == Order::Fortran;
+        let big_endian = kind.endianness() == Endianness::Big;
+        let source = RefCell::new(source);
+        Ok(Self { shape, is_fortran, source, start, item_bytes, big_endian, convert })
+    }
+
+    /// Its shape, in the order of the file.
+    fn sizes(&self) -> Vec<usize> {
+        if self.is_fortran {
+            self.shape.iter().rev().copied().collect()
+        } else {
+            self.shape.clone()
+        }
     }
 
     /// The items in these ranges of its dimensions, which are in the order of the file.
     fn block(&self, ranges: &[Range<usize>]) -> Result<Vec<f64>, String> {
-        let mut sizes = self.shape.clone();
-        if self.is_fortran {
-            sizes.reverse();
-        }
+        let sizes = self.sizes();
         let Some((line, outer)) = ranges.split_last() else { return Ok(Vec::new()) };
         let mut starts = vec![0];
         for (range, size) in outer.iter().zip(&sizes) {
-            starts = starts
-                .iter()
-                .flat_map(|start| range.clone().map(move |index| start * size + index))
-                .collect();
+            let inner = |start: usize| range.clone().map(move |index| start * size + index);
+            starts = starts.into_iter().flat_map(inner).collect();
         }
         let (mut source, mut bytes, mut values) =
             (self.source.borrow_mut(), vec![0; line.len() * self.item_bytes], Vec::new());
@@ -146,21 +135,15 @@ impl Array {
             let offset = (start * sizes[outer.len()] + line.start) * self.item_bytes;
             source.seek(SeekFrom::Start(self.start + offset as u64)).map_err(unreadable)?;
             source.read_exact(&mut bytes).map_err(unreadable)?;
-            values.extend(
-                bytes
-                    .chunks(self.item_bytes)
-                    .map(|item| (self.convert)(bits(item, self.big_endian))),
-            );
+            let items = bytes.chunks(self.item_bytes);
+            values.extend(items.map(|item| (self.convert)(bits(item, self.big_endian))));
         }
         Ok(values)
     }
 
     /// Its values as the coordinates along x, y or t. It may be a plane from `numpy.meshgrid`.
     fn along(&self, axis: usize) -> Result<Vec<f64>, String> {
-        let mut ranges: Vec<Range<usize>> = self.shape.iter().map(|&size| 0..size).collect();
-        if self.is_fortran {
-            ranges.reverse();
-        }
+        let ranges: Vec<Range<usize>> = self.sizes().into_iter().map(|size| 0..size).collect();
         let values = self.block(&ranges)?;
         let [_, line] = &ranges[..] else { return Ok(values) };
         let mut lines = values.chunks(line.len());
@@ -188,11 +171,8 @@ impl Array {
         let (ranges, shape) = (request.ranges, &self.shape);
         let given: Vec<usize> =
             (0..3).filter(|&axis| ranges[axis].is_some() || coordinates[axis].is_some()).collect();
-        let band = band.map(|band| {
-            band.parse::<usize>()
-                .ok()
-                .filter(|band| shape.len() == 3 && (1..=shape[0]).contains(band))
-        });
+        let is_band = |band: &usize| shape.len() == 3 && (1..=shape[0]).contains(band);
+        let band = band.map(|band| band.parse().ok().filter(is_band));
         let mut dimensions = match (&shape[..], &given[..], band) {
             (_, _, Some(None)) => {
                 return Err(

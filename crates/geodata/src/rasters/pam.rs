@@ -118,11 +118,8 @@ impl Pam {
     }
 
     pub fn band(&self, index: usize) -> Band {
-        self.bands
-            .iter()
-            .find(|band| band.0 == index)
-            .map(|band| band.1.clone())
-            .unwrap_or_default()
+        let found = self.bands.iter().find(|band| band.0 == index);
+        found.map(|band| band.1.clone()).unwrap_or_default()
     }
 
     /// For a format whose samples have their own places.

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use geometry::plane::Rect;
 
+use super::markers::is_marker;
 use super::pam::Band;
 use crate::calendar::Calendar;
 use crate::{Crs, units};
@@ -105,8 +106,7 @@ impl Raster {
         let blocks = move |ranges: &[Range<usize>]| {
             let mut values = stored(ranges)?;
             for value in &mut values {
-                let is_missing = *value == marker || *value == f64::from(marker as f32);
-                *value = if is_missing { f64::NAN } else { *value * scale + offset };
+                *value = if is_marker(*value, marker) { f64::NAN } else { *value * scale + offset };
             }
             Ok(values)
         };
@@ -140,11 +140,10 @@ impl Raster {
                     let (block, offsets) = self.block([some_columns, some_rows, frames])?;
                     for (frame, in_frame) in (first_frame..).zip(&offsets[2]) {
                         for (row, in_row) in (first_row..).zip(&offsets[1]) {
-                            let line = &mut values
-                                [(frame * rows.len() + row) * columns.len() + first_column..];
-                            line.iter_mut()
-                                .zip(&offsets[0])
-                                .for_each(|(value, at)| *value = block[in_frame + in_row + at]);
+                            let start = (frame * rows.len() + row) * columns.len() + first_column;
+                            for (value, at) in values[start..].iter_mut().zip(&offsets[0]) {
+                                *value = block[in_frame + in_row + at];
+                            }
                         }
                     }
                 }
@@ -172,7 +171,7 @@ impl Raster {
             stride *= range.len();
         }
         let block = (self.blocks)(&ranges)?;
-        if block.len() == stride { Ok((block, offsets)) } else { Err("the file is damaged".into()) }
+        (block.len() == stride).then_some((block, offsets)).ok_or("the file is damaged".into())
     }
 }
 

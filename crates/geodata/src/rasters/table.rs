@@ -6,10 +6,9 @@ use rustc_hash::FxHashSet;
 use super::raster::Raster;
 use super::request::{Gaps, Request};
 use crate::calendar::Calendar;
-use crate::limits;
-use crate::sheet::{self, Columns, DEGREES, PLANE, Reading, Spreadsheet, has_both};
+use crate::sheet::{self, Columns, DEGREES, PLANE, Reading, Spreadsheet, has_both, has_places};
 use crate::words::unknown;
-use crate::{DataFile, units};
+use crate::{DataFile, limits, sort, units};
 
 const TIME: [&str; 5] = ["t", "time", "datetime", "date", "timestamp"];
 /// In a table without x and y, this is y.
@@ -48,14 +47,9 @@ impl<'a> Table<'a> {
     /// The table, and whether its coordinates are longitude and latitude.
     fn find(text: &'a str, request: &Request) -> Result<(Self, bool), String> {
         let name = request.name;
-        let has_places =
-            |headings: &[String]| has_both(headings, PLANE) || has_both(headings, DEGREES);
-        let has_an_axis = |headings: &[String]| {
-            let is_axis = |heading: &String| {
-                [&["x", "y"][..], &TIME, &DEPTH].concat().contains(&heading.as_str())
-            };
-            headings.len() > 1 && headings.iter().any(is_axis)
-        };
+        let axes = [&["x", "y"][..], &TIME, &DEPTH].concat();
+        let has_an_axis =
+            |all: &[String]| all.len() > 1 && all.iter().any(|own| axes.contains(&own.as_str()));
         let sheet = (Spreadsheet::find(text, has_places).or_else(|| Spreadsheet::bare(text, &["x", "y", "value"])))
             .or_else(|| Spreadsheet::find(text, has_an_axis))
             .ok_or("found no header row with the columns x, y, optionally t, and the value; or with one of those and the value")?;
@@ -67,13 +61,10 @@ impl<'a> Table<'a> {
             None => [sheet.column(PLANE[0])?, sheet.column(PLANE[1])?],
         };
         let named = match request.variable {
-            Some(wanted) => Some(sheet.column(&[&sheet::heading(wanted)])?.ok_or_else(|| {
-                unknown(
-                    "column",
-                    wanted,
-                    &sheet.headings.iter().map(String::as_str).collect::<Vec<_>>(),
-                )
-            })?),
+            Some(wanted) => match sheet.column(&[&sheet::heading(wanted)])? {
+                None => return Err(unknown("column", wanted, &sheet.headings)),
+                found => found,
+            },
             None => sheet.column(&[&name.to_lowercase(), "value"])?,
         };
         let named = named.filter(|&column| ![x, y].contains(&Some(column)));
@@ -109,12 +100,8 @@ impl<'a> Table<'a> {
         mut take: impl FnMut(u64, [f64; 3], f64) -> Result<(), String>,
     ) -> Result<Reading, String> {
         let needed: Vec<usize> = self.axes.into_iter().flatten().collect();
-        let columns = Columns {
-            needed: &needed,
-            optional: Some(self.value),
-            time: self.axes[2],
-            geometry: None,
-        };
+        let (optional, time) = (Some(self.value), self.axes[2]);
+        let columns = Columns { needed: &needed, optional, time, geometry: None };
         self.sheet.read(columns, |row| {
             let mut numbers = row.numbers.iter().copied();
             let place = self.axes.map(|axis| axis.and_then(|_| numbers.next()).unwrap_or(0.0));
@@ -125,18 +112,13 @@ impl<'a> Table<'a> {
     /// A table in one variable. Its rows keep their order, which tells the two sides of a jump.
     /// `None` if it turns out to be a section, whose depths it then takes as y.
     fn list(&mut self) -> Result<Option<(Raster, Reading)>, String> {
-        let (axis, mut samples) =
-            (self.axes.iter().position(Option::is_some).unwrap_or(0), Vec::new());
+        let axis = self.axes.iter().position(Option::is_some).unwrap_or(0);
+        let mut samples = Vec::new();
         let reading = self.rows(|_, place, value| {
             samples.push([place[axis], value]);
             limits::check_axis(samples.len() as u64)
         })?;
-        if samples
-            .first()
-            .zip(samples.last())
-            .ok_or("the table has no rows")
-            .map(|(first, last)| first[0] > last[0])?
-        {
+        if samples.first().ok_or("the table has no rows")?[0] > samples[samples.len() - 1][0] {
             samples.reverse();
         }
         samples.sort_by(|a, b| a[0].total_cmp(&b[0]));
@@ -162,10 +144,8 @@ impl<'a> Table<'a> {
         }
         let mut axes: [Vec<f64>; 3] = Default::default();
         axes[axis] = samples.iter().map(|sample| sample[0]).collect();
-        Ok(Some((
-            Raster::in_memory(axes, samples.iter().map(|sample| sample[1]).collect()),
-            reading,
-        )))
+        let values = samples.iter().map(|sample| sample[1]).collect();
+        Ok(Some((Raster::in_memory(axes, values), reading)))
     }
 
     /// The text is read once for the axes and once for the values, so that no list of rows is kept.
@@ -199,7 +179,7 @@ impl<'a> Table<'a> {
                     ));
                 }
             }
-            nodes.sort_by(f64::total_cmp);
+            sort(nodes);
             nodes.dedup();
         }
         limits::check_grid_size(nodes.iter().map(|nodes| nodes.len() as f64).product())?;
@@ -242,8 +222,8 @@ fn left_out(nodes: &[f64]) -> Vec<[f64; 2]> {
     if 2 * plain.len() <= steps.len() || !steps.iter().all(is_whole) {
         return Vec::new();
     }
-    let (from, to) =
-        (if first == 1 { 0 } else { first }, if last + 2 == steps.len() { last + 1 } else { last });
+    let from = if first == 1 { 0 } else { first };
+    let to = if last + 2 == steps.len() { last + 1 } else { last };
     let is_far_side = |step: f64| step > 180.0 && seam.abs() < 1.5 * usual;
     let gaps = (from..=to).filter(|&at| steps[at] > 1.5 * usual && !is_far_side(steps[at]));
     let ends = |at: usize| {
@@ -263,7 +243,7 @@ fn slot(nodes: &[Vec<f64>; 3], place: [f64; 3]) -> usize {
 /// count as their lowest.
 fn distinct(coordinates: FxHashSet<u64>) -> Vec<f64> {
     let mut nodes: Vec<f64> = coordinates.into_iter().map(f64::from_bits).collect();
-    nodes.sort_unstable_by(f64::total_cmp);
+    sort(&mut nodes);
     let [first, .., last] = nodes[..] else { return nodes };
     let widest = nodes.windows(2).map(|pair| pair[1] - pair[0]).fold(0.0, f64::max);
     let jitter = (2.0 * f64::from(f32::EPSILON) * first.abs().max(last.abs())).min(1e-3 * widest);

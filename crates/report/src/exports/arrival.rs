@@ -6,9 +6,7 @@ use npyz::WriterBuilder;
 use zip::ZipWriter;
 use zip::write::SimpleFileOptions;
 
-use crate::maps::case_view::CaseView;
-use crate::maps::circles::Circles;
-use crate::maps::field::lattice_over;
+use crate::maps::{CaseView, Circles, lattice_over};
 
 const NODES: usize = 160_000;
 /// Times go up to this many radii, which gets to the corners of a disk's box.
@@ -17,47 +15,32 @@ const HORIZON: f64 = 1.5;
 struct Archive(ZipWriter<Cursor<Vec<u8>>>);
 
 pub(super) fn archive(view: &CaseView) -> Result<Vec<u8>, String> {
-    let (lattice, level) =
-        (lattice_over(view.geography.bounds(), NODES), HORIZON * view.covering.radius);
+    let lattice = lattice_over(view.geography.bounds(), NODES);
+    let level = HORIZON * view.covering.radius;
     let firsts = Circles::trace(view, lattice, level)?.firsts(level);
     let nodes = || lattice.nodes().map(<[f64; 2]>::from);
     // A node on the boundary is inside.
     let hair = 1e-9 * lattice.window.size().max();
     let holds = |region: &solve::Region, [x, y]: [f64; 2]| {
-        [[-hair, -hair], [-hair, hair], [hair, -hair], [hair, hair]]
-            .iter()
-            .any(|by| region.contains([x + by[0], y + by[1]]))
+        let sides = [-hair, hair];
+        sides.iter().any(|across| sides.iter().any(|up| region.contains([x + across, y + up])))
     };
     let is_afloat = |node| view.problem.domain().is_none_or(|domain| holds(domain, node));
-    let firsts: Vec<_> = firsts
-        .into_iter()
-        .zip(nodes())
-        .map(|(first, node)| first.filter(|_| is_afloat(node)))
-        .collect();
-
-    let (columns, rows) = (lattice.columns, lattice.rows);
+    let firsts = firsts.into_iter().zip(nodes());
+    let firsts: Vec<_> = firsts.map(|(first, node)| first.filter(|_| is_afloat(node))).collect();
+    let shape @ [rows, columns] = [lattice.rows, lattice.columns];
     let write = || {
         let mut archive = Archive(ZipWriter::new(Cursor::default()));
         archive.add("x", &[columns], nodes().take(columns).map(|[x, _]| x))?;
         archive.add("y", &[rows], nodes().step_by(columns).map(|[_, y]| y))?;
-        archive.add(
-            "time",
-            &[rows, columns],
-            firsts.iter().map(|first| first.map_or(f64::INFINITY, |first| first.1)),
-        )?;
-        archive.add(
-            "circle",
-            &[rows, columns],
-            firsts.iter().map(|first| first.map_or(0, |first| first.0 as i32 + 1)),
-        )?;
-        archive.add(
-            "inside",
-            &[rows, columns],
-            nodes().map(|node| holds(view.problem.region(), node)),
-        )?;
+        let times = firsts.iter().map(|first| first.map_or(f64::INFINITY, |first| first.1));
+        archive.add("time", &shape, times)?;
+        let circles = firsts.iter().map(|first| first.map_or(0, |first| first.0 as i32 + 1));
+        archive.add("circle", &shape, circles)?;
+        archive.add("inside", &shape, nodes().map(|node| holds(view.problem.region(), node)))?;
         if let Some(map) = &view.geography.map.projection {
-            archive.add("lon", &[rows, columns], nodes().map(|node| map.to_degrees(node)[0]))?;
-            archive.add("lat", &[rows, columns], nodes().map(|node| map.to_degrees(node)[1]))?;
+            archive.add("lon", &shape, nodes().map(|node| map.to_degrees(node)[0]))?;
+            archive.add("lat", &shape, nodes().map(|node| map.to_degrees(node)[1]))?;
         }
         io::Result::Ok(archive.0.finish()?.into_inner())
     };
@@ -71,13 +54,9 @@ impl Archive {
         shape: &[usize],
         values: impl Iterator<Item = T>,
     ) -> io::Result<()> {
-        let (mut bytes, shape) =
-            (Vec::new(), shape.iter().map(|&side| side as u64).collect::<Vec<_>>());
-        let mut array = npyz::WriteOptions::new()
-            .default_dtype()
-            .shape(&shape)
-            .writer(&mut bytes)
-            .begin_nd()?;
+        let shape: Vec<u64> = shape.iter().map(|&side| side as u64).collect();
+        let (options, mut bytes) = (npyz::WriteOptions::new().default_dtype(), Vec::new());
+        let mut array = options.shape(&shape).writer(&mut bytes).begin_nd()?;
         array.extend(values)?;
         array.finish()?;
         self.0.start_file(format!("{name}.npy"), SimpleFileOptions::default())?;

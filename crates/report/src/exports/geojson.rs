@@ -8,15 +8,11 @@ use i_overlay::float::overlay::{FloatOverlay, OverlayOptions};
 use rstar::RTree;
 use rstar::primitives::GeomWithData;
 use serde_json::{Value, json};
+use solve::Region;
+use study::experiment::Variable;
+use study::results::{Solved, status_name};
 
-use crate::maps::case_view::CaseView;
-use crate::maps::circles::Circles;
-use crate::maps::curve::{Curve, simplified};
-use crate::maps::field::lattice_over;
-use solve::{Region, Sensor};
-use study::experiment::{Experiment, Variable};
-use study::results::tables::status_name;
-use study::runner::Outcome;
+use crate::maps::{CaseView, Circles, Curve, lattice_over, simplified};
 
 const NODES: usize = 160_000;
 const NODES_PER_CIRCLE: usize = 1_000;
@@ -34,23 +30,19 @@ type Polygons = Vec<Vec<Vec<[f64; 2]>>>;
 type Feature = (&'static str, Option<usize>, Value);
 
 /// A feature to a line. A failed case has one feature, without geometry.
-pub(super) fn collection(
-    experiment: &Experiment,
-    outcomes: &[Outcome],
-    cases: &[usize],
-) -> Result<Vec<u8>, String> {
+pub(super) fn collection(solved: &Solved, cases: &[usize]) -> Result<Vec<u8>, String> {
+    let Solved { experiment, outcomes, .. } = solved;
     if cases.iter().all(|&case| outcomes[case].is_err()) {
-        CaseView::new(experiment, outcomes, cases[0])?;
+        CaseView::new(solved, cases[0])?;
     }
     let mut lines = Vec::new();
     for &case in cases {
         let features = match &outcomes[case] {
-            Ok(_) => features(&CaseView::new(experiment, outcomes, case)?)?,
+            Ok(_) => features(&CaseView::new(solved, case)?)?,
             Err(_) => vec![("failure", None, Value::Null)],
         };
-        let (covering, stations) =
-            (outcomes[case].as_ref().ok(), &experiment.cases[case].geography.stations);
-        let sensor = |circle: usize| stations.sensors.get(circle).unwrap_or(&Sensor::FREE);
+        let covering = outcomes[case].as_ref().ok();
+        let stations = &experiment.cases[case].geography.stations;
         lines.extend(features.into_iter().map(|(kind, circle, geometry)| {
             let properties = json!({
                 "kind": kind,
@@ -58,9 +50,9 @@ pub(super) fn collection(
                 "label": experiment.label(case),
                 "circle": circle.map(|circle| circle + 1),
                 "name": circle.and_then(|circle| stations.names.get(circle)),
-                "fixed": circle.map(|circle| sensor(circle).at.is_some()),
-                "factor": circle.map(|circle| sensor(circle).factor),
-                "t0": experiment.cases[case].result(Variable::T0, covering).number(),
+                "fixed": circle.map(|circle| stations.sensor(circle).at.is_some()),
+                "factor": circle.map(|circle| stations.sensor(circle).factor),
+                "t0": solved.result(case, Variable::T0).number(),
                 "radius": covering.map(|covering| covering.radius),
                 "radius_error": covering.map(|covering| covering.radius_error),
                 "status": status_name(&outcomes[case]),
@@ -83,27 +75,19 @@ fn features(view: &CaseView) -> Result<Vec<Feature>, String> {
     let [circles, zones] = areas(view)?;
     let mut features = Vec::new();
     for (kind, areas) in [("circle", &circles), ("zone", &zones)] {
-        features.extend(
-            areas.iter().enumerate().map(|(circle, polygons)| (kind, Some(circle), area(polygons))),
-        );
+        features.extend((0..).zip(areas).map(|(circle, own)| (kind, Some(circle), area(own))));
     }
-    let centers = &view.covering.centers;
+    let centers = view.centers();
     for last in view.signals.last_points().map_err(|error| error.to_string())? {
         for path in &last.paths {
-            let circle = nearest(
-                centers.iter().map(|&center| (Vec2::from(center) - Vec2::from(path[0])).norm()),
-            );
-            features.push((
-                "path",
-                Some(circle),
-                json!({"type": "LineString", "coordinates": written(view, path)}),
-            ));
+            let distances = centers.iter().map(|center| (center - Vec2::from(path[0])).norm());
+            let line = json!({"type": "LineString", "coordinates": written(view, path)});
+            features.push(("path", Some(nearest(distances)), line));
         }
         features.push(("last_point", None, point(last.point)));
     }
-    features.extend(
-        centers.iter().enumerate().map(|(circle, &center)| ("center", Some(circle), point(center))),
-    );
+    let centers = (0..).zip(&view.covering.centers);
+    features.extend(centers.map(|(circle, &center)| ("center", Some(circle), point(center))));
     Ok(features)
 }
 
@@ -112,36 +96,24 @@ fn areas(view: &CaseView) -> Result<[Vec<Polygons>; 2], String> {
     let (count, level) = (view.covering.centers.len(), LATER * view.covering.radius);
     let traced =
         Circles::trace(view, lattice_over(window(view)?, NODES + NODES_PER_CIRCLE * count), level)?;
+    let tolerance = traced.lattice.spacing().min() / 200.0;
     let polygons = |rings: &Vec<Curve>| {
-        let ring = |ring: &Curve| {
-            simplified(ring, traced.lattice.spacing().min() / 200.0)
-                .into_iter()
-                .map(Into::into)
-                .collect()
-        };
+        let ring = |ring: &Curve| simplified(ring, tolerance).into_iter().map(Into::into).collect();
         overlay(&vec![rings.iter().map(ring).collect()], Union, &Vec::new(), FillRule::EvenOdd)
     };
-    let (region, domain) =
-        (view.problem.region().polygons(), view.problem.domain().map(Region::polygons));
+    let region = view.problem.region().polygons();
+    let domain = view.problem.domain().map(Region::polygons);
     let cut = |area: Polygons, by: &Polygons| overlay(&area, Intersect, by, FillRule::NonZero);
-    let mut circles: Vec<Polygons> = traced
-        .outlines(level)?
-        .iter()
-        .map(|rings| domain.iter().fold(polygons(rings), cut))
-        .collect();
+    let circle = |rings| domain.iter().fold(polygons(rings), cut);
+    let outlines = traced.outlines(level)?;
+    let mut circles: Vec<Polygons> = outlines.iter().map(circle).collect();
+    let zones = traced.zones()?;
     if region.is_empty() {
-        return Ok([
-            circles.clone(),
-            traced
-                .zones()?
-                .iter()
-                .zip(&circles)
-                .map(|(rings, circle)| cut(polygons(rings), circle))
-                .collect(),
-        ]);
+        let zones = zones.iter().zip(&circles).map(|(rings, circle)| cut(polygons(rings), circle));
+        return Ok([circles.clone(), zones.collect()]);
     }
     let mut zones: Vec<Polygons> =
-        traced.zones()?.iter().map(|rings| cut(polygons(rings), &region)).collect();
+        zones.iter().map(|rings| cut(polygons(rings), &region)).collect();
     for areas in [&mut circles, &mut zones] {
         share_out(overlay(&region, Difference, &areas.concat(), FillRule::NonZero), areas);
     }
@@ -182,13 +154,8 @@ fn window(view: &CaseView) -> Result<Rect, String> {
 }
 
 fn overlay(subject: &Polygons, rule: OverlayRule, other: &Polygons, fill: FillRule) -> Polygons {
-    FloatOverlay::<[f64; 2], i64>::from_subj_and_clip_custom(
-        subject,
-        other,
-        OverlayOptions::ogc(),
-        Solver::default(),
-    )
-    .overlay(rule, fill)
+    let both = FloatOverlay::<[f64; 2], i64>::from_subj_and_clip_custom;
+    both(subject, other, OverlayOptions::ogc(), Solver::default()).overlay(rule, fill)
 }
 
 fn nearest(distances: impl Iterator<Item = f64>) -> usize {

@@ -1,10 +1,9 @@
 //! Cases as a LaTeX table, in which users' text stays text.
 
 use geometry::numbers::{rounded, short};
-
 use solve::{Covering, Status};
-use study::experiment::{Experiment, Export, Value, Variable};
-use study::runner::Outcome;
+use study::experiment::{Export, Value, Variable};
+use study::results::Solved;
 
 /// The fastest engines have more, but no reader does.
 const MOST_DIGITS: i32 = 10;
@@ -19,8 +18,11 @@ struct Column {
     cells: Vec<String>,
 }
 
-pub(super) fn table(experiment: &Experiment, outcomes: &[Outcome], export: &Export) -> String {
-    let columns = columns(experiment, outcomes, &export.cases);
+pub(super) fn table(
+    solved @ Solved { experiment, outcomes, .. }: &Solved,
+    export: &Export,
+) -> String {
+    let columns = columns(solved, &export.cases);
     let wraps = |column: &&Column| {
         column.is_text && column.cells.iter().any(|cell| cell.chars().count() > LONGEST_UNWRAPPED)
     };
@@ -45,11 +47,8 @@ pub(super) fn table(experiment: &Experiment, outcomes: &[Outcome], export: &Expo
     } else {
         ""
     };
-    let plain = |letter: char| if letter.is_ascii_alphanumeric() { letter } else { '-' };
-    let label: String = format!("{}-{}", experiment.name, export.file.trim_end_matches(".tex"))
-        .chars()
-        .map(plain)
-        .collect();
+    let label = format!("{}-{}", experiment.name, export.file.trim_end_matches(".tex"));
+    let label = label.replace(|letter: char| !letter.is_ascii_alphanumeric(), "-");
     let caption = format!("\\caption{{{}{note}}}\n\\label{{tab:{label}}}", escape(&export.title));
     if export.cases.len() > MOST_FLOATED {
         return format!(
@@ -63,34 +62,24 @@ pub(super) fn table(experiment: &Experiment, outcomes: &[Outcome], export: &Expo
     )
 }
 
-fn columns(experiment: &Experiment, outcomes: &[Outcome], cases: &[usize]) -> Vec<Column> {
+fn columns(solved @ Solved { experiment, outcomes, .. }: &Solved, cases: &[usize]) -> Vec<Column> {
     let unit =
         experiment.time_unit().map(|unit| format!(" ({})", escape(unit))).unwrap_or_default();
     let found = experiment.to_be_found(cases.iter().copied());
     let of_variable = |variable: Variable| {
         // The radius is flat about its worst value, which so has few sure digits.
         let digits = if found.contains(&variable) { 4 } else { 10 };
-        let values = || {
-            cases.iter().map(move |&case| {
-                experiment.cases[case].result(variable, outcomes[case].as_ref().ok())
-            })
+        let values = || cases.iter().map(move |&case| solved.result(case, variable));
+        let cell = |value: Value| match value {
+            Value::Number(number) => mathematical(&short(rounded(number, digits))),
+            Value::Text(text) => escape(&text),
         };
-        let cell = |value: Value| {
-            value.number().map_or_else(
-                || escape(&value.to_string()),
-                |number| mathematical(&short(rounded(number, digits))),
-            )
+        let heading = match variable {
+            Variable::T0 => format!("$t_0${unit}"),
+            _ => escape(experiment.name_of(variable)),
         };
-        let heading = if variable == Variable::T0 {
-            format!("$t_0${unit}")
-        } else {
-            escape(experiment.name_of(variable))
-        };
-        Column {
-            heading,
-            is_text: values().all(|value| value.number().is_none()),
-            cells: values().map(cell).collect(),
-        }
+        let is_text = values().all(|value| value.number().is_none());
+        Column { heading, is_text, cells: values().map(cell).collect() }
     };
     let of_result = |heading: String, failed: &str, cell: fn(&Covering) -> String| {
         let cells = cases.iter().map(|&case| outcomes[case].as_ref().map_or(failed.into(), cell));
@@ -113,15 +102,10 @@ fn columns(experiment: &Experiment, outcomes: &[Outcome], cases: &[usize]) -> Ve
             to_place(covering.radius_error, place, f64::ceil)
         }),
         of_result("lower bound".into(), "", |covering| {
+            let Some(bound) = covering.lower_bound else { return String::new() };
             // A bound is only as sharp as its gap.
-            let bound = |bound: f64| {
-                to_place(
-                    bound,
-                    last_place(covering).max((covering.radius - bound).log10().floor() as i32 - 1),
-                    f64::floor,
-                )
-            };
-            covering.lower_bound.map(bound).unwrap_or_default()
+            let sharpest = (covering.radius - bound).log10().floor() as i32 - 1;
+            to_place(bound, last_place(covering).max(sharpest), f64::floor)
         }),
     ]);
     columns.retain(|column| column.cells.iter().any(|cell| !cell.is_empty()));
@@ -185,11 +169,8 @@ mod tests {
     #[test]
     fn a_radius_ends_at_its_last_sure_digit() {
         let written = |radius, error| {
-            to_place(
-                radius,
-                last_place(&Covering::new(Vec::new(), radius, error, EngineKind::Grid)),
-                f64::round,
-            )
+            let covering = Covering::new(Vec::new(), radius, error, EngineKind::Grid);
+            to_place(radius, last_place(&covering), f64::round)
         };
         assert_eq!(written(13.04738, 0.004), "$13.05$");
         assert_eq!(written(2.5, 0.0), "$2.500000000$");

@@ -4,21 +4,16 @@ mod arrival;
 mod geojson;
 mod latex;
 
-use super::maps::case_view::CaseView;
-use study::experiment::{Experiment, Export, ExportKind};
-use study::runner::Outcome;
+use study::experiment::{Export, ExportKind};
+use study::results::Solved;
+
+use crate::maps::CaseView;
 
 /// The bytes of `export`, or why it cannot be made.
-pub(super) fn make(
-    experiment: &Experiment,
-    outcomes: &[Outcome],
-    export: &Export,
-) -> Result<Vec<u8>, String> {
+pub(super) fn make(solved: &Solved, export: &Export) -> Result<Vec<u8>, String> {
     match export.kind {
-        ExportKind::Geojson => geojson::collection(experiment, outcomes, &export.cases),
-        ExportKind::Arrival => {
-            arrival::archive(&CaseView::new(experiment, outcomes, export.cases[0])?)
-        }
-        ExportKind::Latex => Ok(latex::table(experiment, outcomes, export).into()),
+        ExportKind::Geojson => geojson::collection(solved, &export.cases),
+        ExportKind::Arrival => arrival::archive(&CaseView::new(solved, export.cases[0])?),
+        ExportKind::Latex => Ok(latex::table(solved, export).into()),
     }
 }

@@ -1,15 +1,11 @@
 //! One case's arrival times, in bands between isochrones.
 
 use geometry::plane::Rect;
-
-use super::axis::with_unit;
-use super::canvas::Stroke;
-use super::legend::Key;
-use super::overlay::Overlay;
-use super::palette::{ColourScale, INK, PAPER, Ramp};
-use crate::maps::case_view::CaseView;
-use crate::maps::field::lattice_over;
 use study::experiment::Style;
+
+use super::drawing::{ColourScale, INK, Key, PAPER, Ramp, Stroke, with_unit};
+use super::overlay::Overlay;
+use crate::maps::{CaseView, lattice_over};
 
 /// Cells of about two pixels, and finer where there are many small circles.
 const NODES: usize = 60_000;
@@ -29,12 +25,8 @@ pub(super) fn draw(view: &CaseView, style: &Style) -> Result<String, String> {
     let count = (5.0 * MOST_BANDS / (centers.len() as f64).sqrt()).clamp(FEWEST_BANDS, MOST_BANDS);
     // The scale runs past the radius even if that is round, so that the region is filled.
     let latest = 1.01 * view.covering.radius;
-    let colours = ColourScale::banded(
-        with_unit("time since the start", view.experiment.time_unit()),
-        Ramp::VIRIDIS,
-        [0.0, latest],
-        count,
-    );
+    let label = with_unit("time since the start", view.experiment.time_unit());
+    let colours = ColourScale::banded(label, Ramp::VIRIDIS, [0.0, latest], count);
     let lattice =
         lattice_over(overlay.window, MOST_NODES.min(NODES + NODES_PER_CIRCLE * centers.len()));
     let times = view.times(None, colours.range()[1], lattice)?;
@@ -47,9 +39,7 @@ pub(super) fn draw(view: &CaseView, style: &Style) -> Result<String, String> {
         }
         if centers.len() <= MOST_LINED {
             let stroke = Stroke::solid(INK, 0.5);
-            plot.translucent(0.55, |plot| {
-                isochrones.iter().for_each(|rings| plot.lines(rings, stroke))
-            });
+            plot.translucent(0.55, |plot| plot.lines(&isochrones.concat(), stroke));
             plot.legend.add(Key::Line(stroke), "isochrone");
         }
         if !overlay.region.is_empty() {

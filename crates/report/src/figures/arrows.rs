@@ -3,13 +3,8 @@
 use geometry::numbers::rounded;
 use geometry::plane::{Lattice, Rect, Vec2, left_of, vec2};
 
-use super::canvas::Stroke;
-use super::legend::Key;
-use super::palette::WATER;
-use super::plot::Plot;
-use super::text;
-use crate::maps::case_view::CaseView;
-use crate::maps::curve::Curve;
+use super::drawing::{Key, Plot, Stroke, WATER, text};
+use crate::maps::{CaseView, Curve};
 
 /// About so many arrows fill a map. The longest spans this share of the way to the next.
 const COUNT: f64 = 190.0;
@@ -35,19 +30,12 @@ impl Arrows {
         is_met: impl Fn(Vec2) -> bool,
     ) -> Option<Self> {
         let components = view.problem.current()?.components();
-        let counts = window
-            .size()
-            .map(|side| (side * (COUNT / window.size().product()).sqrt()).round().max(2.0));
+        let density = (COUNT / window.size().product()).sqrt();
+        let counts = window.size().map(|side| (side * density).round().max(2.0));
         let cell = window.size().component_div(&counts);
-        let lattice = Lattice {
-            window: Rect { min: window.min + cell / 2.0, max: window.max - cell / 2.0 },
-            columns: counts.x as usize,
-            rows: counts.y as usize,
-        };
-        let places: Vec<Vec2> = lattice
-            .nodes()
-            .filter(|&node| view.problem.domain().is_none_or(|domain| domain.contains(node.into())))
-            .collect();
+        let window = Rect { min: window.min + cell / 2.0, max: window.max - cell / 2.0 };
+        let lattice = Lattice { window, columns: counts.x as usize, rows: counts.y as usize };
+        let places: Vec<Vec2> = lattice.nodes().filter(|&node| view.is_in_domain(node)).collect();
         let points = || places.iter().map(|&place| <[f64; 2]>::from(place));
         let scales = view.geography.map.scales(points());
         let drifts = |&time: &f64| {
@@ -70,28 +58,21 @@ impl Arrows {
             let [left, right] = [0.45, -0.45].map(|side| tip - (run + left_of(run) * side) * HEAD);
             (drift.norm() > SHORTEST * top).then(|| vec![tip - run, tip, left, tip, right])
         };
-        let units = view.experiment.length_unit(view.geography).zip(view.experiment.time_unit());
-        let unit = units.map(|(length, time)| format!(" {length}/{time}")).unwrap_or_default();
-        let moment = match elapsed {
-            [elapsed] if components.iter().any(|part| part.varies_in_time()) => {
-                format!(
-                    " at t = {}",
-                    text::moment(view.problem.t0() + elapsed, view.covering.radius)
-                )
-            }
-            _ => String::new(),
-        };
-        Some(Self {
-            moments: moments
-                .iter()
-                .map(|drifts| drifts.iter().filter_map(arrow).collect())
-                .collect(),
-            label: format!("current{moment}, longest {}{unit}", text::number(rounded(top, 2))),
-        })
+        let unit = view.speed_unit().map(|unit| format!(" {unit}")).unwrap_or_default();
+        let moment = at_moment(view, elapsed, components.iter().any(|part| part.varies_in_time()));
+        let label = format!("current{moment}, longest {}{unit}", text::number(rounded(top, 2)));
+        let moments = moments.iter().map(|drifts| drifts.iter().filter_map(arrow).collect());
+        Some(Self { moments: moments.collect(), label })
     }
 
     pub fn draw(&self, plot: &mut Plot, moment: usize) {
         plot.lines(&self.moments[moment], STROKE);
         plot.legend.add(Key::Arrow(STROKE), &self.label);
     }
+}
+
+/// Such as " at t = 1.5", if just one moment is shown of something that `varies`.
+pub(super) fn at_moment(view: &CaseView, elapsed: &[f64], varies: bool) -> String {
+    let ([elapsed], true) = (elapsed, varies) else { return String::new() };
+    format!(" at t = {}", text::moment(view.problem.t0() + elapsed, view.covering.radius))
 }

@@ -2,16 +2,10 @@
 
 use geometry::plane::{Lattice, Rect};
 
-use super::arrows::Arrows;
-use super::axis::{extent, with_unit};
-use super::legend::Key;
+use super::arrows::{Arrows, at_moment};
+use super::drawing::{ColourScale, Key, LAND, Plot, Ramp, extent, with_unit};
 use super::map;
-use super::palette::{ColourScale, LAND, Ramp};
-use super::plot::Plot;
-use super::text;
-use crate::maps::case_view::CaseView;
-use crate::maps::curve::{Curve, boxed};
-use crate::maps::field::{Field, lattice_over};
+use crate::maps::{CaseView, Curve, Field, boxed, lattice_over};
 
 /// Sampled speeds have layers, and get this many times the nodes.
 const SAMPLED_DETAIL: f64 = 2.3;
@@ -30,7 +24,6 @@ pub(super) struct Backdrop {
     arrows: Option<Arrows>,
 }
 
-#[derive(Default)]
 struct Moment {
     /// For each band, where the speed is in it or lower.
     bands: Vec<Vec<Curve>>,
@@ -50,21 +43,17 @@ impl Backdrop {
         nodes: usize,
     ) -> Result<Self, String> {
         let detail = if view.problem.speed().is_sampled() { SAMPLED_DETAIL } else { 1.0 };
-        let (lattice, domain) =
-            (lattice_over(window, (detail * nodes as f64) as usize), view.problem.domain());
+        let lattice = lattice_over(window, (detail * nodes as f64) as usize);
         let speeds: Vec<Vec<f64>> =
             elapsed.iter().map(|&time| view.true_speeds(time, lattice.nodes())).collect();
-        let in_domain: Vec<bool> = lattice
-            .nodes()
-            .map(|node| domain.is_none_or(|domain| domain.contains(node.into())))
-            .collect();
+        let in_domain: Vec<bool> = lattice.nodes().map(|node| view.is_in_domain(node)).collect();
+        let is_met = |place| reached.nearest(place) <= view.covering.radius;
         let shown = || {
-            let places = speeds
-                .iter()
-                .flat_map(|speeds| lattice.nodes().zip(speeds.iter().copied()).zip(&in_domain));
-            places.filter(|&((_, speed), &inside)| inside && is_open(speed)).map(|(place, _)| place)
+            let places = speeds.iter().flat_map(|own| lattice.nodes().zip(own).zip(&in_domain));
+            let open = places.filter(|&((_, &speed), &inside)| inside && is_open(speed));
+            open.map(|((node, &speed), _)| (node, speed))
         };
-        let met = shown().filter(|&(node, _)| reached.nearest(node) <= view.covering.radius);
+        let met = shown().filter(|&(node, _)| is_met(node));
         let range =
             extent(met.map(|(_, speed)| speed)).filter(|[low, high]| high - low > UNIFORM * high);
         let colours = range.map(|range| {
@@ -74,23 +63,17 @@ impl Backdrop {
             colours.open_ends = [least < low * (1.0 - UNIFORM), most > high * (1.0 + UNIFORM)];
             colours
         });
-        let moment = |speeds: &Vec<f64>| {
-            let banded = colours.as_ref().map(|colours| {
-                banded(lattice, speeds, colours, MOST_POINTS / elapsed.len().min(8))
-            });
-            Ok(Moment {
-                walls: walls(lattice, speeds, &in_domain)?,
-                ..banded.transpose()?.unwrap_or_default()
-            })
-        };
-        let arrows = Arrows::new(view, window, elapsed, |place| {
-            reached.nearest(place) <= view.covering.radius
-        });
-        Ok(Self {
-            moments: speeds.iter().map(moment).collect::<Result<_, String>>()?,
-            colours,
-            arrows,
-        })
+        let mut moments = Vec::new();
+        for speeds in &speeds {
+            let (bands, smoothed) = match &colours {
+                Some(colours) => {
+                    banded(lattice, speeds, colours, MOST_POINTS / elapsed.len().min(8))?
+                }
+                None => (Vec::new(), false),
+            };
+            moments.push(Moment { bands, walls: walls(lattice, speeds, &in_domain)?, smoothed });
+        }
+        Ok(Self { moments, colours, arrows: Arrows::new(view, window, elapsed, is_met) })
     }
 
     pub fn draw(&self, plot: &mut Plot, moment: usize) {
@@ -113,27 +96,17 @@ impl Backdrop {
 }
 
 fn label(view: &CaseView, elapsed: &[f64]) -> String {
-    let units = view.experiment.length_unit(view.geography).zip(view.experiment.time_unit());
-    let label =
-        with_unit("speed", units.map(|(length, time)| format!("{length}/{time}")).as_deref());
-    match elapsed {
-        [elapsed] if view.problem.speed().varies_in_time() => {
-            format!(
-                "{label} at t = {}",
-                text::moment(view.problem.t0() + elapsed, view.covering.radius)
-            )
-        }
-        _ => label,
-    }
+    with_unit("speed", view.speed_unit().as_deref())
+        + &at_moment(view, elapsed, view.problem.speed().varies_in_time())
 }
 
-/// The bands of a moment, averaged until they have at most `most_points`.
+/// The bands of a moment, and whether it had to be averaged to have at most `most_points`.
 fn banded(
     lattice: Lattice,
     speeds: &[f64],
     colours: &ColourScale,
     most_points: usize,
-) -> Result<Moment, String> {
+) -> Result<(Vec<Vec<Curve>>, bool), String> {
     let values = speeds.iter().map(|&speed| if is_open(speed) { speed } else { f64::NAN });
     let mut field = Field { lattice, values: values.collect() };
     field.extend_into(|_| true);
@@ -141,11 +114,7 @@ fn banded(
         let tops = colours.edges[1..colours.bands()].iter();
         let bands = tops.map(|&top| field.below(top)).collect::<Result<Vec<_>, _>>()?;
         if bands.iter().flatten().map(Vec::len).sum::<usize>() <= most_points {
-            return Ok(Moment {
-                bands,
-                walls: Vec::new(),
-                smoothed: field.lattice.columns < lattice.columns,
-            });
+            return Ok((bands, field.lattice.columns < lattice.columns));
         }
         field = field.halved();
     }

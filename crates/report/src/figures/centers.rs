@@ -2,21 +2,16 @@
 
 use geometry::numbers::rounded;
 use geometry::plane::{Rect, Vec2, left_of, vec2};
-use plotters::style::RGBColor;
-use plotters::style::text_anchor::HPos;
-
-use super::axis::extent;
-use super::canvas::{Font, Mark, Stroke, Symbol};
-use super::chart::{Aspect, Chart};
-use super::legend::Key;
-use super::map;
-use super::palette::{ColourScale, DISTINCT, FAINT, MUTED, PURPLE};
-use super::plot::Plot;
-use super::sweep::{Sweep, is_inexact};
-use super::text;
-use crate::maps::curve::Curve;
 use study::experiment::{Figure, Series, Variable};
-use study::results::fit::Fit;
+use study::results::Fit;
+
+use super::drawing::{
+    Aspect, Chart, ColourScale, DISTINCT, FAINT, Font, HPos, Key, MUTED, Mark, PURPLE, Plot,
+    RGBColor, Stroke, Symbol, extent, text,
+};
+use super::map;
+use super::sweep::{Sweep, is_inexact};
+use crate::maps::Curve;
 
 /// A center that moves by less than this much of the region is shown within the whole region.
 /// Zooming in would make the solver's noise look like motion.
@@ -70,28 +65,28 @@ pub(super) fn draw(
     let colours = (!labelled).then(|| ColourScale::continuous(sweep.axis(along, &cases)));
 
     let [x, y] = map::axes(sweep.experiment, geography, window);
-    let subtitle = sweep.common(&cases);
-    Chart { style: &figure.style, subtitle, x, y, aspect: Aspect::Equal, colours: colours.as_ref() }
-        .render(|plot| {
-            plot.lines(&boundary, map::REGION);
-            if boundary_shows {
-                plot.legend.add(Key::Line(map::REGION), "region");
-            }
-            if let Some(colours) = &colours {
-                draw_scatter(plot, &tracks, colours, single);
-            } else {
-                draw_tracks(plot, series, &tracks, fits, size);
-                draw_labels(plot, &tracks);
-                let symbol = sweep.symbol(along);
-                plot.legend.add(Key::Mark(last_mark(Symbol::Disk)), format!("last {symbol}"));
-                plot.legend.note(format!("Numbers beside the centers give {symbol}."));
-            }
-            let [failed, inexact] = sweep.troubles(&cases);
-            plot.legend.add_marks([Mark::new(Symbol::Disk, MUTED, 3.5).hollow(true)], [inexact]);
-            if let Some(failed) = failed {
-                plot.legend.note(format!("Not shown: {failed}."));
-            }
-        })
+    let (style, subtitle) = (&figure.style, sweep.common(&cases));
+    let chart = Chart { style, subtitle, x, y, aspect: Aspect::Equal, colours: colours.as_ref() };
+    chart.render(|plot| {
+        plot.lines(&boundary, map::REGION);
+        if boundary_shows {
+            plot.legend.add(Key::Line(map::REGION), "region");
+        }
+        if let Some(colours) = &colours {
+            draw_scatter(plot, &tracks, colours, single);
+        } else {
+            draw_tracks(plot, series, &tracks, fits, size);
+            draw_labels(plot, &tracks);
+            let symbol = sweep.symbol(along);
+            plot.legend.add(Key::Mark(last_mark(Symbol::Disk)), format!("last {symbol}"));
+            plot.legend.note(format!("Numbers beside the centers give {symbol}."));
+        }
+        let [failed, inexact] = sweep.troubles(&cases);
+        plot.legend.add_marks([Mark::new(Symbol::Disk, MUTED, 3.5).hollow(true)], [inexact]);
+        if let Some(failed) = failed {
+            plot.legend.note(format!("Not shown: {failed}."));
+        }
+    })
 }
 
 fn stops(sweep: Sweep, series: &Series, along: Variable) -> Vec<Stop> {
@@ -129,7 +124,7 @@ fn draw_scatter(plot: &mut Plot, tracks: &[Vec<Stop>], colours: &ColourScale, jo
         let colour = colours.colour(colours.band_of(stop.value));
         (stop.point, Mark::new(Symbol::Disk, colour, map::mark_size(count)).hollow(stop.inexact))
     };
-    plot.scatter(&tracks.iter().flatten().map(mark).collect::<Vec<_>>());
+    plot.scatter(tracks.iter().flatten().map(mark).collect());
 }
 
 /// `size` is the extent of the tracks.
@@ -146,7 +141,7 @@ fn draw_tracks(plot: &mut Plot, series: &[Series], tracks: &[Vec<Stop>], fits: &
             (stop.point, if stop.last { last_mark(mark.shape) } else { mark }.hollow(stop.inexact))
         }));
     }
-    plot.scatter(&marks);
+    plot.scatter(marks);
 }
 
 fn draw_fit(plot: &mut Plot, fit: &Fit, colour: RGBColor, size: f64) {
@@ -155,18 +150,13 @@ fn draw_fit(plot: &mut Plot, fit: &Fit, colour: RGBColor, size: f64) {
     let published = published.unwrap_or_default();
     match &fit.line {
         Ok(line) => {
-            let (through, reach) =
-                (Vec2::from(line.through), Vec2::from(line.direction) * 2.0 * size);
+            let through = Vec2::from(line.through);
+            let reach = Vec2::from(line.direction) * 2.0 * size;
             let stroke = Stroke::dashed(colour, 1.1);
             plot.line(&[through - reach, through + reach], stroke);
-            let slope = match line.slope.is_finite() {
-                true => format!("slope {}", slope_text(line.slope)),
-                false => "vertical".into(),
-            };
-            plot.legend.add(
-                Key::Line(stroke),
-                format!("fitted line, {slope}{published}, through {} centers", fit.points),
-            );
+            let slope = slope_text(line.slope);
+            let label = format!("fitted line, {slope}{published}, through {} centers", fit.points);
+            plot.legend.add(Key::Line(stroke), label);
         }
         Err(reason) => plot.legend.note(format!("No line is fitted{published}: {reason}.")),
     }
@@ -175,7 +165,8 @@ fn draw_fit(plot: &mut Plot, fit: &Fit, colour: RGBColor, size: f64) {
 /// Four decimals, as in the paper.
 fn slope_text(slope: f64) -> String {
     let rounded = (slope * 1e4).round() / 1e4 + 0.0;
-    format!("{rounded:.4}").replace('-', "−")
+    let finite = format!("slope {rounded:.4}").replace('-', "−");
+    if slope.is_finite() { finite } else { "vertical".into() }
 }
 
 /// Enough significant digits to place a value within a thousandth of the track's range.

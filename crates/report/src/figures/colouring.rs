@@ -5,9 +5,7 @@
 
 use std::collections::BTreeSet;
 
-use plotters::style::RGBColor;
-
-use super::palette::DISTINCT;
+use super::drawing::{DISTINCT, RGBColor};
 
 /// `owners` holds the zone of each node of a lattice with so many `columns`.
 pub(super) fn colours(zones: usize, owners: &[Option<usize>], columns: usize) -> Vec<RGBColor> {

@@ -1,16 +1,14 @@
 //! One covering: its circles and zones over the speed.
 
 use geometry::numbers::rounded;
-use geometry::plane::{Rect, Vec2};
+use geometry::plane::Rect;
+use study::experiment::Style;
 
 use super::backdrop::Backdrop;
-use super::canvas::{Mark, Symbol};
-use super::legend::Key;
+use super::drawing::{INK, Key, Mark, Symbol};
 use super::overlay::Overlay;
-use super::palette::INK;
 use super::zones::{self, Zones};
-use crate::maps::case_view::CaseView;
-use study::experiment::Style;
+use crate::maps::{CaseView, curve};
 
 /// Cells of about three pixels for the speed, and two for circles, which keeps their outlines smooth.
 const SPEED_NODES: usize = 30_000;
@@ -22,7 +20,7 @@ pub(super) fn draw(
     published: &[[f64; 2]],
 ) -> Result<String, String> {
     let radius = view.covering.radius;
-    let published: Vec<Vec2> = published.iter().map(|&center| center.into()).collect();
+    let published = curve(published);
     let (reached, wanted) = zones::reach(view)?;
     let overlay = Overlay::new(view, wanted.union(Rect::around(published.iter().copied())))?;
     let backdrop =
@@ -35,7 +33,7 @@ pub(super) fn draw(
         overlay.draw(plot);
         if !published.is_empty() {
             let mark = Mark::new(Symbol::Disk, INK, 7.0).hollow(true);
-            plot.scatter(&published.iter().map(|&center| (center, mark)).collect::<Vec<_>>());
+            plot.marks(&published, mark);
             plot.legend.add(Key::Mark(mark), "published center");
         }
     })

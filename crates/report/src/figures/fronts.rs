@@ -1,16 +1,13 @@
 //! The circles of one case as they grow over the changing speed: an animation, and a strip of snapshots.
 
 use geometry::plane::vec2;
-use plotters::style::text_anchor::HPos;
+use study::experiment::Style;
 
 use super::backdrop::Backdrop;
-use super::canvas::Font;
+use super::drawing::{Font, HPos, Plot, text};
 use super::overlay::Overlay;
-use super::plot::Plot;
-use super::text;
 use super::zones::{self, Zones};
-use crate::maps::case_view::CaseView;
-use study::experiment::Style;
+use crate::maps::CaseView;
 
 /// Evenly spaced in time. The last shows the covering.
 const FRAMES: usize = 24;
@@ -54,11 +51,8 @@ pub(super) fn draw(view: &CaseView, style: &Style) -> Result<[String; 2], String
             if frame + 1 == FRAMES {
                 overlay.draw_paths(plot);
             }
-            plot.canvas.rimmed_text(
-                plot.frame.min + vec2(0.6, 1.0) * CLOCK.size,
-                &clocks[frame],
-                CLOCK,
-            );
+            let corner = plot.frame.min + vec2(0.6, 1.0) * CLOCK.size;
+            plot.canvas.rimmed_text(corner, &clocks[frame], CLOCK);
         });
         overlay.draw_centers(plot);
     })?;

@@ -1,14 +1,11 @@
 //! The radius over two swept values, a cell for each case.
 
 use geometry::plane::{Rect, vec2};
+use study::experiment::{Figure, Panel, Variable, sort};
 
-use super::axis::Axis;
-use super::canvas::{Mark, Symbol};
-use super::chart::{Aspect, Chart};
-use super::palette::{ALERT, ColourScale, FAINT, INK};
+use super::drawing::{ALERT, Axis, ColourScale, FAINT, INK, Mark, Symbol};
 use super::sweep::{self, Sweep, is_inexact};
-use crate::maps::curve::{Curve, boxed};
-use study::experiment::{Figure, Panel, Variable};
+use crate::maps::{Curve, boxed};
 
 /// Cells overlap by this fraction of the plot, a quarter pixel, or seams show in print.
 const OVERLAP: f64 = 5e-4;
@@ -28,18 +25,16 @@ impl Strips {
         let positions: Vec<f64> =
             cases.iter().map(|&case| axis.scale.position(sweep.number(case, variable))).collect();
         let mut distinct = positions.clone();
-        distinct.sort_by(f64::total_cmp);
+        sort(&mut distinct);
         distinct.dedup();
         let inner: Vec<f64> = distinct.windows(2).map(|pair| pair[0].midpoint(pair[1])).collect();
         let range = match (inner.first(), inner.last()) {
             (Some(first), Some(last)) => [2.0 * axis.range[0] - first, 2.0 * axis.range[1] - last],
             _ => axis.range,
         };
+        let strip = |at: &f64| distinct.partition_point(|other| other < at);
         Self {
-            of_case: positions
-                .iter()
-                .map(|at| distinct.partition_point(|other| other < at))
-                .collect(),
+            of_case: positions.iter().map(strip).collect(),
             edges: [&range[..1], &inner, &range[1..]].concat(),
             axis: Axis { range, ..axis },
         }
@@ -68,16 +63,8 @@ pub(super) fn draw(
     };
 
     let headings: Vec<&str> = panels.iter().map(|panel| panel.label.as_str()).collect();
-    let (x_axis, y_axis, subtitle) = (x.axis.clone(), y.axis.clone(), sweep.common(cases));
-    Chart {
-        style: &figure.style,
-        subtitle,
-        x: x_axis,
-        y: y_axis,
-        aspect: Aspect::Free,
-        colours: Some(&colours),
-    }
-    .render_panels(&headings, |panel, plot| {
+    let chart = sweep.graph(figure, [x.axis.clone(), y.axis.clone()], Some(&colours));
+    chart.render_panels(&headings, |panel, plot| {
         let first = panels[..panel].iter().flat_map(Panel::cases).count();
         let own = || (first..).zip(panels[panel].cases());
         let mut cells: Vec<(usize, usize, usize)> =
@@ -107,7 +94,7 @@ pub(super) fn draw(
             };
             Some((area(y.of_case[k], x.of_case[k], x.of_case[k]).middle(), mark))
         };
-        plot.scatter(&own().filter_map(flag).collect::<Vec<_>>());
+        plot.scatter(own().filter_map(flag).collect());
         plot.legend.add_marks(marks(3.5), sweep.troubles(cases));
     })
 }

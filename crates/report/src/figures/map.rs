@@ -1,14 +1,12 @@
 //! What all plots of the plane share: the window, the axes and the region's boundary.
 
 use geometry::plane::{Rect, Vec2};
-
-use super::axis::{Axis, Scale, with_unit};
-use super::canvas::Stroke;
-use super::degrees::{self, Degrees};
-use super::palette::INK;
-use crate::maps::curve::{Curve, traced};
 use solve::Region;
 use study::experiment::{Experiment, Geography};
+
+use super::drawing::degrees::{self, Degrees};
+use super::drawing::{Axis, INK, Scale, Stroke, with_unit};
+use crate::maps::{Curve, traced};
 
 pub(super) const REGION: Stroke = Stroke::solid(INK, 1.3);
 

@@ -1,39 +1,30 @@
 //! Figures, as SVG and from that as PDF and PNG.
 //!
-//! `centers`, `radius`, `heat_map`, `covering`, `arrival`, `fronts` and `scenarios` each make one kind. They
-//! describe a `chart`, which lays out the page and gives them a `plot` on a `canvas`.
+//! `centers`, `radius`, `heat_map`, `covering`, `arrival`, `fronts` and `scenarios` each make one kind,
+//! with the parts in `drawing`.
 
 mod arrival;
 mod arrows;
-mod axis;
 mod backdrop;
-mod canvas;
 mod centers;
-mod chart;
 mod colouring;
 mod covering;
-mod degrees;
+mod drawing;
 mod fronts;
 mod heat_map;
-mod legend;
 mod map;
 mod overlay;
-mod palette;
-mod plot;
-mod print;
 mod radius;
-mod rulers;
 mod scenarios;
 mod sensors;
 mod sweep;
-mod text;
 mod zones;
 
-use super::maps::case_view::CaseView;
-use print::Print;
 use study::experiment::{Figure, FigureKind, Format};
-use study::results::solved::OutputFile;
-use study::results::solved::Solved;
+use study::results::{OutputFile, Solved};
+
+use crate::maps::CaseView;
+use drawing::Print;
 use sweep::Sweep;
 
 /// How the name of an animation's strip of snapshots ends.
@@ -50,32 +41,29 @@ pub(crate) fn paths(figure: &Figure) -> Vec<String> {
 
 /// The files of `figure` and any warning, or why there is nothing to draw. The same input gives the same bytes.
 pub(super) fn draw(
-    Solved { experiment, outcomes, fits, released, .. }: &Solved,
+    solved: &Solved,
     figure: &Figure,
 ) -> Result<(Vec<OutputFile>, Option<String>), String> {
+    let Solved { experiment, outcomes, fits, released, .. } = solved;
     let (sweep, style) = (Sweep { experiment, outcomes }, &figure.style);
-    let view = |case: &usize| CaseView::new(experiment, outcomes, *case);
-    let still = |svg: String| [svg.clone(), svg];
-    let [screen, paper] = match &figure.kind {
-        FigureKind::Centers { along, series } => {
-            still(centers::draw(sweep, figure, *along, series, fits)?)
+    let view = |case: &usize| CaseView::new(solved, *case);
+    let mut strip = None;
+    let screen = match &figure.kind {
+        FigureKind::Centers { along, series } => centers::draw(sweep, figure, *along, series, fits),
+        FigureKind::Radius { along, panels } => radius::draw(sweep, figure, *along, panels),
+        FigureKind::HeatMap { x, y, panels } => heat_map::draw(sweep, figure, [*x, *y], panels),
+        FigureKind::Covering { case, published } => covering::draw(&view(case)?, style, published),
+        FigureKind::Arrival { case } => arrival::draw(&view(case)?, style),
+        FigureKind::Scenarios { case } => {
+            scenarios::draw(sweep, style, *case, released.get(case).map_or(&[], Vec::as_slice))
         }
-        FigureKind::Radius { along, panels } => still(radius::draw(sweep, figure, *along, panels)?),
-        FigureKind::HeatMap { x, y, panels } => {
-            still(heat_map::draw(sweep, figure, [*x, *y], panels)?)
+        FigureKind::Fronts { case } => {
+            let [animation, snapshots] = fronts::draw(&view(case)?, style)?;
+            strip = Some(snapshots);
+            Ok(animation)
         }
-        FigureKind::Covering { case, published } => {
-            still(covering::draw(&view(case)?, style, published)?)
-        }
-        FigureKind::Arrival { case } => still(arrival::draw(&view(case)?, style)?),
-        FigureKind::Scenarios { case } => still(scenarios::draw(
-            sweep,
-            style,
-            *case,
-            released.get(case).map_or(&[], Vec::as_slice),
-        )?),
-        FigureKind::Fronts { case } => fronts::draw(&view(case)?, style)?,
-    };
+    }?;
+    let paper = strip.unwrap_or_else(|| screen.clone());
     let print =
         (style.formats != [Format::Svg]).then(|| Print::new(&paper, style.width)).transpose()?;
     let bytes = |format: &Format| match (format, &print) {
@@ -84,10 +72,8 @@ pub(super) fn draw(
         _ => Ok(screen.clone().into()),
     };
     let contents = style.formats.iter().map(bytes).chain([Ok(paper.into())]);
-    let files = paths(figure)
-        .into_iter()
-        .zip(contents)
-        .map(|(path, bytes)| Ok(OutputFile { path, bytes: bytes? }));
+    let files = paths(figure).into_iter().zip(contents);
+    let files = files.map(|(path, bytes)| Ok(OutputFile { path, bytes: bytes? }));
     let missing = print.iter().flat_map(|print| &print.missing).collect::<String>();
     let warning = format!(
         "the PDF and PNG of figure {} have no font for `{missing}`, nor perhaps for the rest of that text; use the SVG",

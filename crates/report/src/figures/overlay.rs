@@ -1,20 +1,17 @@
 //! What goes over the fields of one case: land, the region, the centers and the last points.
 
 use geometry::plane::{Rect, Vec2};
-
-use super::canvas::{Mark, Stroke, Symbol};
-use super::chart::{Aspect, Chart};
-use super::legend::Key;
-use super::map;
-use super::palette::{ALERT, ColourScale, INK, LAND, MUTED, PAPER, SHORE};
-use super::plot::Plot;
-use super::sensors::{self, draw_points};
-use super::sweep::is_inexact;
-use super::text;
-use crate::maps::case_view::CaseView;
-use crate::maps::curve::{Curve, boxed};
 use solve::Covering;
 use study::experiment::Style;
+
+use super::drawing::{
+    ALERT, Aspect, Chart, ColourScale, INK, Key, LAND, MUTED, Mark, PAPER, Plot, SHORE, Stroke,
+    Symbol, text,
+};
+use super::map;
+use super::sensors::{self, draw_points};
+use super::sweep::is_inexact;
+use crate::maps::{CaseView, Curve, boxed, curve};
 
 /// The shorter side of a map is at least this fraction of the longer, to leave room for its axis.
 const LEAST_SHAPE: f64 = 0.3;
@@ -46,24 +43,15 @@ impl<'a> Overlay<'a> {
     pub fn new(view: &'a CaseView<'a>, wanted: Rect) -> Result<Self, String> {
         let (last_points, paths) = view.last_points()?;
         let points = view.centers().into_iter().chain(paths.iter().flatten().copied());
-        let shown = Rect::around(points)
-            .union(Rect::from_ranges(view.problem.region().bounds()))
-            .union(wanted)
-            .union(sensors::site_bounds(view));
+        let shown = Rect::around(points).union(view.geography.bounds());
+        let shown = shown.union(wanted).union(sensors::site_bounds(view));
         let window = map::shaped(shown.grown(BORDER * shown.size().max()), LEAST_SHAPE);
         let region = map::boundary(view.problem.region(), window);
         let spans = region.iter().map(|ring| Rect::around(ring.iter().copied()).size().norm());
-        Ok(Self {
-            view,
-            window,
-            thickness: spans
-                .reduce(f64::max)
-                .map_or(f64::INFINITY, |length| view.problem.region().area() / length),
-            region,
-            shore: view.problem.domain().map(|domain| map::boundary(domain, window)),
-            last_points,
-            paths,
-        })
+        let area = view.problem.region().area();
+        let thickness = spans.reduce(f64::max).map_or(f64::INFINITY, |length| area / length);
+        let shore = view.problem.domain().map(|domain| map::boundary(domain, window));
+        Ok(Self { view, window, region, thickness, shore, last_points, paths })
     }
 
     pub fn chart<'b>(&self, style: &'b Style, colours: Option<&'b ColourScale>) -> Chart<'b> {
@@ -105,13 +93,11 @@ impl<'a> Overlay<'a> {
         sensors::draw_sites(plot, self.view, self.window);
         if let points @ [_, ..] = &self.view.problem.region().points()[..] {
             let mark = Mark::new(Symbol::Disk, MUTED, 0.6 * map::mark_size(points.len() / 4 + 1));
-            plot.scatter(&points.iter().map(|&point| (point.into(), mark)).collect::<Vec<_>>());
+            plot.marks(&curve(points), mark);
             return plot.legend.add(Key::Mark(Mark { radius: 2.3, ..mark }), "point to cover");
         }
-        plot.lines(
-            &self.region,
-            Stroke { width: map::REGION.width * self.weight(plot), ..map::REGION },
-        );
+        let width = map::REGION.width * self.weight(plot);
+        plot.lines(&self.region, Stroke { width, ..map::REGION });
         plot.legend.add(Key::Line(map::REGION), "region");
     }
 
@@ -119,9 +105,8 @@ impl<'a> Overlay<'a> {
     pub fn draw_paths(&self, plot: &mut Plot) {
         let weight = self.weight(plot);
         if self.paths.len() <= MOST_PATHS {
-            plot.translucent(0.55, |plot| {
-                plot.lines(&self.paths, Stroke::solid(PAPER, 2.4 * weight))
-            });
+            let halo = Stroke::solid(PAPER, 2.4 * weight);
+            plot.translucent(0.55, |plot| plot.lines(&self.paths, halo));
             plot.lines(&self.paths, Stroke::dashed(INK, weight));
             plot.legend.add(Key::Line(Stroke::dashed(INK, 1.0)), "fastest path");
         } else {
@@ -134,11 +119,8 @@ impl<'a> Overlay<'a> {
 
     pub fn draw_centers(&self, plot: &mut Plot) {
         sensors::draw_centers(plot, self.view, self.weight(plot), &self.last_points);
-        if self.view.problem.multiplicity() > 1 {
-            plot.legend.note(format!(
-                "Each point is reached by {} centers.",
-                self.view.problem.multiplicity()
-            ));
+        if let count @ 2.. = self.view.problem.multiplicity() {
+            plot.legend.note(format!("Each point is reached by {count} centers."));
         }
         if is_inexact(self.view.covering) {
             plot.legend.note(format!("Inexact: {}", self.view.covering.message));

@@ -2,15 +2,11 @@
 
 use geometry::plane::{Vec2, vec2};
 use rustc_hash::FxHashMap;
-
-use super::canvas::{Mark, Stroke, Symbol};
-use super::chart::{Aspect, Chart};
-use super::legend::Key;
-use super::palette::{ALERT, DISTINCT, MUTED, Ramp};
-use super::plot::Plot;
-use super::sweep::{self, Sweep, is_inexact};
 use solve::Covering;
-use study::experiment::{Figure, Panel, Series, Variable};
+use study::experiment::{Figure, Panel, Series, Variable, sorted_by};
+
+use super::drawing::{ALERT, DISTINCT, Key, MUTED, Mark, Plot, Ramp, Stroke, Symbol};
+use super::sweep::{self, Sweep, is_inexact};
 
 /// With more cases than this in a series, or in all, marks would only thicken the lines.
 const MOST_MARKED_IN_SERIES: usize = 50;
@@ -52,11 +48,8 @@ pub(super) fn draw(
             inexact: covering.is_some_and(is_inexact),
         }
     };
-    let samples = |series: &Series| {
-        let mut samples: Vec<Sample> = series.cases.iter().map(sample).collect();
-        samples.sort_by(|a, b| a.point.x.total_cmp(&b.point.x));
-        samples
-    };
+    let samples =
+        |series: &Series| sorted_by(series.cases.iter().map(sample).collect(), |own| own.point.x);
     let lines: Vec<Vec<Vec<Sample>>> =
         panels.iter().map(|panel| panel.series.iter().map(samples).collect()).collect();
     let marked = lines.iter().all(|lines| {
@@ -66,32 +59,29 @@ pub(super) fn draw(
     let (labels, looks) = looks(panels);
 
     let headings: Vec<&str> = panels.iter().map(|panel| panel.label.as_str()).collect();
-    let subtitle = sweep.common(&cases);
-    Chart { style: &figure.style, subtitle, x, y, aspect: Aspect::Free, colours: None }
-        .render_panels(&headings, |panel, plot| {
-            let (lines, mut marks) = (&lines[panel], Vec::new());
-            for (line, &look) in lines.iter().zip(&looks[panel]) {
-                marks.extend(draw_series(plot, line, style(look, labels.len()), marked));
-            }
-            let has_bars = draw_error_bars(plot, lines);
-            plot.scatter(&marks);
-            let failures = lines.iter().flatten().filter(|sample| sample.bar.is_none());
-            plot.scatter(&failures.map(|sample| (sample.point, FAILED)).collect::<Vec<_>>());
+    sweep.graph(figure, [x, y], None).render_panels(&headings, |panel, plot| {
+        let (lines, mut marks) = (&lines[panel], Vec::new());
+        for (line, &look) in lines.iter().zip(&looks[panel]) {
+            marks.extend(draw_series(plot, line, style(look, labels.len()), marked));
+        }
+        let has_bars = draw_error_bars(plot, lines);
+        plot.scatter(marks);
+        let failures = lines.iter().flatten().filter(|sample| sample.bar.is_none());
+        plot.scatter(failures.map(|sample| (sample.point, FAILED)).collect());
 
-            if labels.len() > 1 {
-                for index in sweep::named(labels.len(), &mut plot.legend) {
-                    let (stroke, mark) = style(index, labels.len());
-                    let key =
-                        if marked { Key::MarkedLine(stroke, mark) } else { Key::Line(stroke) };
-                    plot.legend.add(key, labels[index]);
-                }
+        if labels.len() > 1 {
+            for index in sweep::named(labels.len(), &mut plot.legend) {
+                let (stroke, mark) = style(index, labels.len());
+                let key = if marked { Key::MarkedLine(stroke, mark) } else { Key::Line(stroke) };
+                plot.legend.add(key, labels[index]);
             }
-            let keys = [FAILED, Mark::new(Symbol::Disk, MUTED, 3.5).hollow(true)];
-            plot.legend.add_marks(keys, sweep.troubles(&cases));
-            if has_bars {
-                plot.legend.note("Bars show the estimated error of the radius.");
-            }
-        })
+        }
+        let keys = [FAILED, Mark::new(Symbol::Disk, MUTED, 3.5).hollow(true)];
+        plot.legend.add_marks(keys, sweep.troubles(&cases));
+        if has_bars {
+            plot.legend.note("Bars show the estimated error of the radius.");
+        }
+    })
 }
 
 /// The entries of the legend, and that of each series. Series with one label look alike in all panels.
@@ -144,12 +134,9 @@ fn draw_series(
 
 /// Returns whether any was long enough to show. Of very many, an even sample is drawn.
 fn draw_error_bars(plot: &mut Plot, lines: &[Vec<Sample>]) -> bool {
-    let bars: Vec<[Vec2; 2]> = lines
-        .iter()
-        .flatten()
-        .filter_map(|sample| Some(sample.bar?.map(|y| plot.pixel(vec2(sample.point.x, y)))))
-        .filter(|[low, high]| low.y - high.y >= 2.0 * SHORTEST_BAR)
-        .collect();
+    let bar = |own: &Sample| Some(own.bar?.map(|y| plot.pixel(vec2(own.point.x, y))));
+    let mut bars: Vec<[Vec2; 2]> = lines.iter().flatten().filter_map(bar).collect();
+    bars.retain(|[low, high]| low.y - high.y >= 2.0 * SHORTEST_BAR);
     let cap = vec2(2.5, 0.0);
     for &[low, high] in bars.iter().step_by(bars.len().div_ceil(MOST_BARS).max(1)) {
         let path = [low - cap, low + cap, low, high, high - cap, high + cap];

@@ -2,15 +2,11 @@
 //! move. The gap between the two is the price of standing still.
 
 use geometry::plane::{Vec2, vec2};
-
-use super::axis::{Axis, Scale};
-use super::canvas::{Mark, Stroke, Symbol};
-use super::chart::{Aspect, Chart};
-use super::legend::Key;
-use super::palette::{ALERT, DISTINCT};
-use super::sweep::{self, Sweep};
 use solve::{Scenario, Span};
 use study::experiment::Style;
+
+use super::drawing::{ALERT, Aspect, Axis, Chart, DISTINCT, Key, Mark, Scale, Stroke, Symbol};
+use super::sweep::{self, Sweep};
 
 const WORST: Mark = Mark::new(Symbol::DIAMOND, ALERT, 4.5);
 
@@ -27,61 +23,42 @@ pub(super) fn draw(
     let worst_of = |alike: &[Scenario]| {
         vec2(alike[0].values[0], alike.iter().map(|own| own.radius).fold(0.0, f64::max))
     };
-    let standing: Vec<Vec2> = covering
-        .scenarios
-        .chunk_by(|one, next| one.values[0] == next.values[0])
-        .map(worst_of)
-        .collect();
+    let alike = covering.scenarios.chunk_by(|one, next| one.values[0] == next.values[0]);
+    let standing: Vec<Vec2> = alike.map(worst_of).collect();
     // A short search may end above the layout itself, which is a candidate too.
-    let own_radius = |value: f64| {
-        standing.iter().find(|own| own.x == value).map_or(covering.radius, |own| own.y)
+    let best = |&[value, radius]: &[f64; 2]| {
+        let own = standing.iter().find(|own| own.x == value);
+        vec2(value, radius.min(own.map_or(covering.radius, |own| own.y)))
     };
-    let moving: Vec<Vec2> = released
-        .iter()
-        .map(|&[value, radius]| vec2(value, radius.min(own_radius(value))))
-        .collect();
+    let moving: Vec<Vec2> = released.iter().map(best).collect();
 
     let x = Axis::new(sweep.label(*variable), Scale::Linear, span.range()).padded(0.04);
     let y = sweep::radius_axis(sweep, &solved, standing.iter().chain(&moving).map(|point| point.y))
         .padded(0.08);
-    Chart { style, subtitle: experiment.label(case), x, y, aspect: Aspect::Free, colours: None }
-        .render(|plot| {
-            let lines = [
-                (
-                    &standing,
-                    Stroke::solid(DISTINCT[0], 1.8),
-                    matches!(span, Span::Values(_)),
-                    "one layout for all",
-                ),
-                (&moving, Stroke::dashed(DISTINCT[1], 1.3), true, "the best layout for each"),
-            ];
-            for (index, (points, stroke, is_marked, label)) in
-                lines.into_iter().enumerate().filter(|(_, line)| !line.0.is_empty())
-            {
-                let mark = Mark::new(Symbol::DISTINCT[index], stroke.colour, 3.2);
-                plot.line(points, stroke);
-                plot.scatter(
-                    &points
-                        .iter()
-                        .filter(|_| is_marked)
-                        .map(|&point| (point, mark))
-                        .collect::<Vec<_>>(),
-                );
-                plot.legend.add(
-                    if is_marked { Key::MarkedLine(stroke, mark) } else { Key::Line(stroke) },
-                    label,
-                );
-            }
-            plot.mark(vec2(covering.worst[0], covering.radius), WORST);
-            plot.legend.add(Key::Mark(WORST), "worst");
-            if spans.len() > 1 {
-                let others: Vec<&str> =
-                    spans[1..].iter().map(|(variable, _)| sweep.symbol(*variable)).collect();
-                plot.legend
-                    .note(format!("Each radius is the worst over {}.", others.join(" and ")));
-            }
-            if sweep::is_inexact(covering) {
-                plot.legend.note(format!("Inexact: {}", covering.message));
-            }
-        })
+    let subtitle = experiment.label(case);
+    Chart { style, subtitle, x, y, aspect: Aspect::Free, colours: None }.render(|plot| {
+        let is_listed = matches!(span, Span::Values(_));
+        let lines = [
+            (0, &standing, Stroke::solid(DISTINCT[0], 1.8), is_listed, "one layout for all"),
+            (1, &moving, Stroke::dashed(DISTINCT[1], 1.3), true, "the best layout for each"),
+        ];
+        for (index, points, stroke, is_marked, label) in
+            lines.into_iter().filter(|line| !line.1.is_empty())
+        {
+            let mark = Mark::new(Symbol::DISTINCT[index], stroke.colour, 3.2);
+            plot.line(points, stroke);
+            plot.marks(if is_marked { points } else { &[] }, mark);
+            let key = if is_marked { Key::MarkedLine(stroke, mark) } else { Key::Line(stroke) };
+            plot.legend.add(key, label);
+        }
+        plot.marks(&[vec2(covering.worst[0], covering.radius)], WORST);
+        plot.legend.add(Key::Mark(WORST), "worst");
+        if spans.len() > 1 {
+            let others: Vec<&str> = spans[1..].iter().map(|span| sweep.symbol(span.0)).collect();
+            plot.legend.note(format!("Each radius is the worst over {}.", others.join(" and ")));
+        }
+        if sweep::is_inexact(covering) {
+            plot.legend.note(format!("Inexact: {}", covering.message));
+        }
+    })
 }

@@ -1,19 +1,14 @@
 //! The marks of a layout: its centers by kind, their numbers, and the sites that they were chosen from.
 
+use std::collections::BTreeMap;
 use std::f64::consts::FRAC_PI_4;
 
 use geometry::plane::{Rect, Vec2, unit_at};
-use plotters::style::text_anchor::HPos;
-
-use super::canvas::{Font, Mark, Stroke, Symbol};
-use super::legend::Key;
-use super::map;
-use super::palette::{INK, SITE};
-use super::plot::Plot;
-use super::text;
-use crate::maps::case_view::CaseView;
-use crate::maps::curve::Curve;
 use solve::{Region, Sensor, Sites};
+
+use super::drawing::{Font, HPos, INK, Key, Mark, Plot, SITE, Stroke, Symbol, text};
+use super::map;
+use crate::maps::{CaseView, Curve, curve};
 
 /// Numbers are no help among more centers than this.
 const MOST_NUMBERED: usize = 80;
@@ -22,15 +17,8 @@ const SITES_LABEL: &str = "allowed sites";
 
 /// The box that the map must take in for the sake of the sites: those near enough to matter.
 pub(super) fn site_bounds(view: &CaseView) -> Rect {
-    let (region, points) = (
-        view.geography.bounds(),
-        match view.problem.sites() {
-            Sites::Within(sites) => Rect::from_ranges(sites.bounds()),
-            Sites::Along(lines) => Rect::around(lines.iter().flatten().map(|&point| point.into())),
-            _ => return Rect::EMPTY,
-        },
-    );
-    let near = Rect::around(view.centers()).union(region);
+    let Some(points) = view.geography.stations.site_bounds() else { return Rect::EMPTY };
+    let near = Rect::around(view.centers()).union(view.geography.bounds());
     points.union(near).within(near.grown(0.5 * near.size().max()))
 }
 
@@ -42,10 +30,9 @@ pub(super) fn draw_sites(plot: &mut Plot, view: &CaseView, window: Rect) {
     };
     let within = |plot: &mut Plot, sites: &Region| {
         if let points @ [_, ..] = &sites.points()[..] {
-            let mark =
-                Mark::new(Symbol::Polygon(4, 45), SITE, map::mark_size(points.len() / 4 + 1) + 0.5)
-                    .hollow(true);
-            plot.scatter(&points.iter().map(|&point| (point.into(), mark)).collect::<Vec<_>>());
+            let radius = map::mark_size(points.len() / 4 + 1) + 0.5;
+            let mark = Mark::new(Symbol::Polygon(4, 45), SITE, radius).hollow(true);
+            plot.marks(&curve(points), mark);
             return plot.legend.add(Key::Mark(Mark { radius: 4.0, ..mark }), SITES_LABEL);
         }
         let (rings, border) = (map::boundary(sites, window), Stroke::dashed(SITE, 1.2));
@@ -59,13 +46,7 @@ pub(super) fn draw_sites(plot: &mut Plot, view: &CaseView, window: Rect) {
         Sites::Shore => {
             along(plot, &map::boundary(problem.domain().unwrap_or(problem.region()), window))
         }
-        Sites::Along(lines) => along(
-            plot,
-            &lines
-                .iter()
-                .map(|line| line.iter().map(|&point| point.into()).collect())
-                .collect::<Vec<_>>(),
-        ),
+        Sites::Along(lines) => along(plot, &Vec::from_iter(lines.iter().map(|line| curve(line)))),
         Sites::Within(sites) => within(plot, sites),
         Sites::Region => plot.legend.note("Centers may stand only in the region."),
         _ => {}
@@ -76,18 +57,12 @@ pub(super) fn draw_sites(plot: &mut Plot, view: &CaseView, window: Rect) {
 pub(super) fn draw_centers(plot: &mut Plot, view: &CaseView, weight: f64, avoid: &[Vec2]) {
     let centers = view.centers();
     let radius = (weight * map::mark_size(centers.len())).max(1.5);
-    let mut kinds: Vec<(String, Mark, Vec<Vec2>)> = Vec::new();
-    for ((&center, sensor), &is_slack) in
-        centers.iter().zip(view.problem.sensors()).zip(&view.covering.slack)
-    {
-        let (label, mark) = kind(sensor, is_slack, radius);
-        match kinds.iter_mut().find(|kind| kind.0 == label) {
-            Some(kind) => kind.2.push(center),
-            None => kinds.push((label, mark, vec![center])),
-        }
+    let mut kinds: BTreeMap<String, (Mark, Vec<Vec2>)> = BTreeMap::new();
+    for (circle, (&center, &is_slack)) in centers.iter().zip(&view.covering.slack).enumerate() {
+        let (label, mark) = kind(*view.geography.stations.sensor(circle), is_slack, radius);
+        kinds.entry(label).or_insert((mark, Vec::new())).1.push(center);
     }
-    kinds.sort_by(|a, b| a.0.cmp(&b.0));
-    kinds.iter().for_each(|(label, mark, points)| draw_points(plot, points, *mark, label));
+    kinds.iter().for_each(|(label, (mark, points))| draw_points(plot, points, *mark, label));
     if (2..=MOST_NUMBERED).contains(&centers.len()) {
         draw_numbers(plot, &centers, radius, avoid);
     }
@@ -101,13 +76,8 @@ fn kind(Sensor { at, factor, .. }: Sensor, is_slack: bool, radius: f64) -> (Stri
         (false, 1.0) => Symbol::Disk,
         (false, _) => Symbol::Polygon(3, if factor > 1.0 { -90 } else { 90 }),
     };
-    let name = if is_fixed {
-        "fixed sensor"
-    } else if is_slack {
-        "slack center"
-    } else {
-        "center"
-    };
+    let free = if is_slack { "slack center" } else { "center" };
+    let name = if is_fixed { "fixed sensor" } else { free };
     let speed =
         if factor == 1.0 { String::new() } else { format!(", speed × {}", text::number(factor)) };
     (format!("{name}{speed}"), Mark::new(symbol, INK, radius).hollow(is_slack))
@@ -119,27 +89,17 @@ fn draw_numbers(plot: &mut Plot, centers: &[Vec2], radius: f64, avoid: &[Vec2]) 
         [-1, -3, 1, 3, -2, 2, 0, 4].map(|eighths| unit_at(f64::from(eighths) * FRAC_PI_4));
     let mut labels: Vec<(Vec2, Vec<String>)> = Vec::new();
     for (number, pixel) in (1..).zip(centers.iter().map(|&center| plot.pixel(center))) {
-        match labels
-            .iter_mut()
-            .find(|(other, numbers)| (other - pixel).norm() < 1.0 && numbers.len() < 4)
-        {
+        match labels.iter_mut().find(|(at, own)| (at - pixel).norm() < 1.0 && own.len() < 4) {
             Some((_, numbers)) => numbers.push(format!("{number}")),
             None => labels.push((pixel, vec![format!("{number}")])),
         }
     }
-    let mut taken: Vec<Rect> = centers
-        .iter()
-        .chain(avoid)
-        .map(|&point| Rect::at(plot.pixel(point)).grown(0.9 * radius))
-        .collect();
+    let room = |&point: &Vec2| Rect::at(plot.pixel(point)).grown(0.9 * radius);
+    let mut taken: Vec<Rect> = centers.iter().chain(avoid).map(room).collect();
+    let gap = (1.3 * radius + 0.5).max(5.0);
     let place = |(pixel, numbers): (Vec2, Vec<String>)| {
         let label = numbers.join(", ");
-        let place = plot.free_place(
-            (&label, NUMBER),
-            (pixel, (1.3 * radius + 0.5).max(5.0)),
-            &directions,
-            &taken,
-        )?;
+        let place = plot.free_place((&label, NUMBER), (pixel, gap), &directions, &taken)?;
         taken.push(place.grown(1.0));
         Some((label, place))
     };
@@ -158,7 +118,7 @@ pub(super) fn draw_points(plot: &mut Plot, points: &[Vec2], mark: Mark, label: &
             plot.canvas.rimmed_mark(plot.pixel(point), mark);
         }
     } else {
-        plot.scatter(&points.iter().map(|&point| (point, mark)).collect::<Vec<_>>());
+        plot.marks(points, mark);
     }
     plot.legend.add(Key::Mark(Mark { radius: 3.8, ..mark }), label);
 }

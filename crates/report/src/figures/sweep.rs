@@ -1,10 +1,12 @@
 //! What the figures over a sweep share: axes for swept values, and notes on cases that went wrong.
 
-use super::axis::{Axis, Scale, at_least, extent, with_unit};
-use super::legend::Legend;
 use solve::{Covering, Status};
-use study::experiment::{Experiment, Variable};
+use study::experiment::{Experiment, Figure, Variable};
 use study::runner::Outcome;
+
+use super::drawing::{
+    Aspect, Axis, Chart, ColourScale, Legend, Scale, at_least, extent, with_unit,
+};
 
 /// The results of an experiment, as far as figures need them.
 #[derive(Clone, Copy)]
@@ -56,6 +58,17 @@ impl<'a> Sweep<'a> {
         let scale = Scale::suiting(&values);
         let range = extent(values.iter().map(|&value| scale.position(value)));
         Axis::new(self.label(variable), scale, range.unwrap_or_default())
+    }
+
+    /// The chart of a figure whose axes are independent.
+    pub fn graph<'b>(
+        self,
+        figure: &'b Figure,
+        [x, y]: [Axis; 2],
+        colours: Option<&'b ColourScale>,
+    ) -> Chart<'b> {
+        let subtitle = self.common(&figure.kind.cases());
+        Chart { style: &figure.style, subtitle, x, y, aspect: Aspect::Free, colours }
     }
 
     /// What `cases` share that other cases of the experiment do not, such as "t0 = 1".
@@ -111,9 +124,6 @@ pub(super) fn radius_axis(
     }
     let errors = coverings.iter().map(|covering| covering.radius_error);
     let noise = errors.fold(range[1], f64::min);
-    Axis::new(
-        label,
-        Scale::Linear,
-        at_least(range, (LEAST_SPREAD * range[1]).max(noise / NOISE_SHARE)),
-    )
+    let span = (LEAST_SPREAD * range[1]).max(noise / NOISE_SHARE);
+    Axis::new(label, Scale::Linear, at_least(range, span))
 }

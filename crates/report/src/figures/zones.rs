@@ -1,18 +1,11 @@
 //! The circles of one case at some moments, with as much of their zones as they have reached.
 
 use geometry::plane::Rect;
-use plotters::style::RGBColor;
 
-use super::canvas::Stroke;
 use super::colouring::colours;
-use super::legend::Key;
+use super::drawing::{DISTINCT, Key, MUTED, Plot, RGBColor, Stroke};
 use super::overlay::Overlay;
-use super::palette::{DISTINCT, MUTED};
-use super::plot::Plot;
-use crate::maps::case_view::CaseView;
-use crate::maps::circles::Circles;
-use crate::maps::curve::Curve;
-use crate::maps::field::{Field, lattice_over};
+use crate::maps::{CaseView, Circles, Curve, Field, lattice_over};
 
 /// Circles are shown up to this fraction of the region's longer side beyond it. In a fast medium
 /// they could dwarf the region.
@@ -52,19 +45,11 @@ impl<'a> Zones<'a> {
     ) -> Result<Self, String> {
         let (count, radius) = (view.covering.centers.len(), view.covering.radius);
         if count > MOST_CIRCLES {
-            return Ok(Self {
-                overlay,
-                colours: Vec::new(),
-                zones: Vec::new(),
-                outlines: Vec::new(),
-                reached: Vec::new(),
-            });
+            let (colours, zones, outlines, reached) = Default::default();
+            return Ok(Self { overlay, colours, zones, outlines, reached });
         }
-        let circles = Circles::trace(
-            view,
-            lattice_over(overlay.window, nodes + NODES_PER_CIRCLE * count),
-            radius,
-        )?;
+        let lattice = lattice_over(overlay.window, nodes + NODES_PER_CIRCLE * count);
+        let circles = Circles::trace(view, lattice, radius)?;
         let owners: Vec<_> =
             circles.firsts(radius).into_iter().map(|first| Some(first?.0)).collect();
         let reached = |&time: &f64| {
@@ -74,10 +59,7 @@ impl<'a> Zones<'a> {
             overlay,
             colours: colours(count, &owners, circles.lattice.columns),
             zones: circles.zones()?,
-            outlines: moments
-                .iter()
-                .map(|&time| circles.outlines(time))
-                .collect::<Result<_, _>>()?,
+            outlines: moments.iter().map(|&at| circles.outlines(at)).collect::<Result<_, _>>()?,
             reached: moments.iter().map(reached).collect::<Result<_, _>>()?,
         })
     }

@@ -1,12 +1,12 @@
 //! One solved case, asked for what its maps show.
 
 use geometry::plane::{Lattice, Vec2};
-
-use super::curve::Curve;
-use super::field::{Field, lattice_over};
 use solve::{Covering, Problem, Signals};
 use study::experiment::{Case, Experiment, Geography};
-use study::runner::Outcome;
+use study::results::Solved;
+
+use super::curve::{Curve, curve};
+use super::field::{Field, lattice_over};
 
 /// Times are asked for this far past the level to be drawn, so that the nodes beyond it have them.
 const OVERRUN: f64 = 1.15;
@@ -22,39 +22,35 @@ pub(crate) struct CaseView<'a> {
 }
 
 impl<'a> CaseView<'a> {
-    pub fn new(
-        experiment: &'a Experiment,
-        outcomes: &'a [Outcome],
-        case: usize,
-    ) -> Result<Self, String> {
-        let covering = outcomes[case]
-            .as_ref()
-            .map_err(|reason| format!("case {} failed: {reason}", case + 1))?;
+    pub fn new(solved: &'a Solved, case: usize) -> Result<Self, String> {
+        let (experiment, outcome) = (solved.experiment, solved.outcomes[case].as_ref());
+        let covering = outcome.map_err(|reason| format!("case {} failed: {reason}", case + 1))?;
         let Case { problem, geography, .. } = &experiment.cases[case];
         let signals = problem.signals(covering).map_err(|error| error.to_string())?;
-        Ok(Self {
-            experiment,
-            case,
-            problem: problem.in_scenario(&covering.worst),
-            geography,
-            covering,
-            signals,
-        })
+        let problem = problem.in_scenario(&covering.worst);
+        Ok(Self { experiment, case, problem, geography, covering, signals })
+    }
+
+    pub fn is_in_domain(&self, point: Vec2) -> bool {
+        self.problem.domain().is_none_or(|domain| domain.contains(point.into()))
+    }
+
+    /// Such as "km/hour", if both units are known.
+    pub fn speed_unit(&self) -> Option<String> {
+        let length = self.experiment.length_unit(self.geography)?;
+        Some(format!("{length}/{}", self.experiment.time_unit()?))
     }
 
     /// A coarse look at the first arrival, out to `margin` times the region's longer side beyond it.
     pub fn surroundings(&self, margin: f64) -> Result<Field, String> {
         const NODES: usize = 10_000;
         let bounds = self.geography.bounds();
-        self.times(
-            None,
-            self.covering.radius,
-            lattice_over(bounds.grown(margin * bounds.size().max()), NODES),
-        )
+        let window = bounds.grown(margin * bounds.size().max());
+        self.times(None, self.covering.radius, lattice_over(window, NODES))
     }
 
     pub fn centers(&self) -> Vec<Vec2> {
-        self.covering.centers.iter().map(|&center| center.into()).collect()
+        curve(&self.covering.centers)
     }
 
     /// The speed at each point, `elapsed` after the start.
@@ -66,11 +62,8 @@ impl<'a> CaseView<'a> {
     pub fn true_speeds(&self, elapsed: f64, points: impl Iterator<Item = Vec2>) -> Vec<f64> {
         let points: Vec<Vec2> = points.collect();
         let scales = self.geography.map.scales(points.iter().map(|&point| point.into()));
-        self.speeds(elapsed, points.into_iter())
-            .iter()
-            .zip(scales)
-            .map(|(speed, scale)| speed / scale)
-            .collect()
+        let speeds = self.speeds(elapsed, points.into_iter());
+        speeds.iter().zip(scales).map(|(speed, scale)| speed / scale).collect()
     }
 
     /// The first arrival from one `center` or from all, known at least up to `level` or else up to
@@ -102,10 +95,7 @@ impl<'a> CaseView<'a> {
     /// The points that are covered last, and the fastest paths to them.
     pub fn last_points(&self) -> Result<(Vec<Vec2>, Vec<Curve>), String> {
         let found = self.signals.last_points().map_err(|error| error.to_string())?;
-        let paths = found.iter().flat_map(|last| &last.paths);
-        Ok((
-            found.iter().map(|last| last.point.into()).collect(),
-            paths.map(|path| path.iter().map(|&point| point.into()).collect()).collect(),
-        ))
+        let paths = found.iter().flat_map(|last| &last.paths).map(|path| curve(path));
+        Ok((found.iter().map(|last| last.point.into()).collect(), paths.collect()))
     }
 }

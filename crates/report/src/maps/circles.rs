@@ -1,7 +1,7 @@
 //! The outline and the zone of each circle of a covering.
 
 use geometry::plane::{Lattice, Rect, Vec2};
-use rayon::prelude::*;
+use study::runner::in_parallel;
 
 use super::case_view::CaseView;
 use super::curve::Curve;
@@ -29,9 +29,8 @@ struct CenterTimes {
 impl Circles {
     /// Follows each center's signal up to the time `level`.
     pub fn trace(view: &CaseView, lattice: Lattice, level: f64) -> Result<Self, String> {
-        let indices = (0..view.covering.centers.len()).into_par_iter();
-        let each_center: Vec<_> =
-            indices.map(|index| CenterTimes::new(view, lattice, index, level)).collect();
+        let trace = |index| CenterTimes::new(view, lattice, index, level);
+        let each_center = in_parallel(view.covering.centers.len(), trace);
         let each_center: Vec<CenterTimes> = each_center.into_iter().collect::<Result<_, _>>()?;
         let late = 2.0 * level;
         let mut earliest = vec![[late; 2]; lattice.columns * lattice.rows];
@@ -85,7 +84,7 @@ impl CenterTimes {
     fn new(view: &CaseView, common: Lattice, index: usize, radius: f64) -> Result<Self, String> {
         let center = Vec2::from(view.covering.centers[index]);
         let cell = common.spacing().max();
-        let factor = view.problem.sensors().nth(index).map_or(1.0, |sensor| sensor.factor);
+        let factor = view.geography.stations.sensor(index).factor;
         let speed = factor * view.speeds(0.0, std::iter::once(center))[0];
         let mut reach = (FIRST_REACH * speed * radius).max(4.0 * cell);
         loop {

@@ -8,6 +8,10 @@ pub(crate) type Curve = Vec<Vec2>;
 /// Douglas and Peucker's method is quadratic at worst, so it gets this many points at a time.
 const LONGEST_RUN: usize = 1024;
 
+pub(crate) fn curve(points: &[[f64; 2]]) -> Curve {
+    points.iter().map(|&point| point.into()).collect()
+}
+
 /// `curve` without the points that move it by less than `tolerance`.
 pub(crate) fn simplified(curve: &[Vec2], tolerance: f64) -> Curve {
     let mut kept: Curve = curve.first().copied().into_iter().collect();
@@ -32,7 +36,7 @@ pub(crate) fn simplified(curve: &[Vec2], tolerance: f64) -> Curve {
 /// A ring of a boundary as a closed curve, cut off at `window`. A domain may be vastly larger
 /// than the picture, and viewers fail on such coordinates.
 pub(crate) fn traced(ring: &[[f64; 2]], window: Rect) -> Curve {
-    let mut curve: Curve = ring.iter().map(|&point| point.into()).collect();
+    let mut curve = curve(ring);
     for axis in 0..2 {
         curve = cut(&curve, |point| point[axis] - window.min[axis]);
         curve = cut(&curve, |point| window.max[axis] - point[axis]);

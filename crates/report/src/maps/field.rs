@@ -20,10 +20,8 @@ pub(crate) fn lattice_over(window: Rect, nodes: usize) -> Lattice {
 /// The column and row of the node nearest to `point`.
 pub(crate) fn nearest_node(lattice: &Lattice, point: Vec2) -> [usize; 2] {
     let cells = (point - lattice.window.min).component_div(&lattice.spacing());
-    [
-        (cells.x.round() as usize).min(lattice.columns - 1),
-        (cells.y.round() as usize).min(lattice.rows - 1),
-    ]
+    let last = [lattice.columns - 1, lattice.rows - 1];
+    [0, 1].map(|axis| (cells[axis].round() as usize).min(last[axis]))
 }
 
 impl Field {
@@ -37,12 +35,10 @@ impl Field {
             let deepest = self.neighbours(index).map(depth).fold(0.0, f64::max);
             -deepest.max(f64::MIN_POSITIVE)
         };
-        let depths: Vec<f64> = (0..self.values.len())
-            .map(|index| if depth(index).is_finite() { depth(index) } else { mirrored(index) })
-            .collect();
-        let lines = ContourBuilder::new(columns, rows, true)
-            .lines(&depths, &[0.0])
-            .map_err(|error| error.to_string())?;
+        let known = |index| if depth(index).is_finite() { depth(index) } else { mirrored(index) };
+        let depths: Vec<f64> = (0..self.values.len()).map(known).collect();
+        let lines = ContourBuilder::new(columns, rows, true).lines(&depths, &[0.0]);
+        let lines = lines.map_err(|error| error.to_string())?;
         // The contour crate puts each value in the middle of a unit cell.
         let place = |x: f64, y: f64| {
             window.min + vec2(x - 0.5, y - 0.5).component_mul(&self.lattice.spacing())

@@ -1,40 +1,26 @@
 //! What each kind of figure shows, in a sentence or two.
 
 use geometry::numbers::{rounded, short};
-
 use study::experiment::{Figure, FigureKind, Panel};
-use study::results::solved::Solved;
+use study::results::{Fit, Solved, bracketed};
 
-pub(super) fn caption(
-    Solved { experiment, outcomes, fits, .. }: &Solved,
-    figure: &Figure,
-) -> String {
+pub(super) fn caption(solved: &Solved, figure: &Figure) -> String {
+    let Solved { experiment, outcomes, fits, .. } = solved;
     let name = |variable: &_| experiment.name_of(*variable);
     let in_panels = |panels: &[Panel]| {
         if panels.len() > 1 { format!(", in {} panels", panels.len()) } else { String::new() }
     };
     let of_case = |&case: &usize| {
-        let label = Some(experiment.label(case))
-            .filter(|label| !label.is_empty())
-            .map(|label| format!(" ({label})"));
+        let label = bracketed(&experiment.label(case));
         let radius = outcomes[case].as_ref().map_or(f64::NAN, |covering| covering.radius);
-        format!(
-            "case {}{}, whose radius is about {}",
-            case + 1,
-            label.unwrap_or_default(),
-            short(rounded(radius, 4))
-        )
+        format!("case {}{label}, whose radius is about {}", case + 1, short(rounded(radius, 4)))
     };
     let shown = match &figure.kind {
         FigureKind::Centers { along, series } => {
-            let is_fitted = fits.iter().any(|fit| {
-                fit.line.is_ok() && series.iter().any(|own| own.cases == fit.series.cases)
-            });
-            format!(
-                "The centers as {} changes{}.",
-                name(along),
-                if is_fitted { ", with the fitted line" } else { "" }
-            )
+            let is_shown = |fit: &&Fit| series.iter().any(|own| own.cases == fit.series.cases);
+            let is_fitted = fits.iter().filter(is_shown).any(|fit| fit.line.is_ok());
+            let line = if is_fitted { ", with the fitted line" } else { "" };
+            format!("The centers as {} changes{line}.", name(along))
         }
         FigureKind::Radius { along, panels } => {
             format!("The radius against {}{}.", name(along), in_panels(panels))

@@ -1,10 +1,10 @@
 //! Tables of checks and verdicts.
 
 use serde::{Deserialize, Serialize};
+use study::results::{CheckRow, Reading, Verdict};
 
 use super::document::{Align, Column, Document};
 use super::inline::escape;
-use study::results::checks::{CheckRow, Reading, Verdict};
 
 /// A check as the report shows it, in plain text.
 #[derive(Clone, Default, Serialize, Deserialize)]
@@ -64,8 +64,8 @@ pub(super) fn published_columns<'a>() -> [Column<'a, Numbered<'a>>; 4] {
     };
     [
         Column::text("Published", |row: &Numbered| &row.1.published),
-        Column::new("Difference", Align::Number, |row: &Numbered| escape(&row.1.difference)),
-        Column::new("Tolerance", Align::Number, |row: &Numbered| escape(&row.1.tolerance)),
+        Column::number("Difference", |row: &Numbered| escape(&row.1.difference)),
+        Column::number("Tolerance", |row: &Numbered| escape(&row.1.tolerance)),
         Column::new("Verdict", Align::Text, verdict),
     ]
 }
@@ -86,7 +86,7 @@ pub(super) fn write(document: &mut Document, checks: &[Finding]) {
     columns.push(Column::new("Passed", Align::Text, |row: &Numbered| {
         if row.1.fault.is_none() { "yes" } else { "**no**" }.into()
     }));
-    columns.push(Column::new("Note", Align::Number, |row: &Numbered| {
+    columns.push(Column::number("Note", |row: &Numbered| {
         if row.0 == 0 { String::new() } else { row.0.to_string() }
     }));
     document.table(&rows, &columns);

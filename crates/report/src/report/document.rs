@@ -58,6 +58,10 @@ impl<'a, Row> Column<'a, Row> {
         Self { heading: escape(heading), align, cell: Box::new(cell) }
     }
 
+    pub fn number(heading: &str, cell: impl Fn(&Row) -> String + 'a) -> Self {
+        Self::new(heading, Align::Number, cell)
+    }
+
     /// A column of users' text.
     pub fn text(heading: &str, cell: impl Fn(&Row) -> &str + 'a) -> Self {
         Self::new(heading, Align::Text, move |row| escape(cell(row)))
@@ -68,6 +72,23 @@ impl<'a, Row> Column<'a, Row> {
 pub(super) struct Document(pub Vec<Block>);
 
 impl Document {
+    /// `paths` are from the output folder.
+    pub fn figure(&mut self, name: &str, caption: &str, paths: Vec<String>) {
+        self.0.push(Block::Figure {
+            name: name.into(),
+            caption: escape(caption),
+            paths,
+            number: 0,
+        });
+    }
+
+    /// The name and the number of each figure.
+    pub fn figures(&self) -> impl Iterator<Item = (&str, usize)> {
+        self.0.iter().filter_map(|block| match block {
+            Block::Figure { name, number, .. } => Some((name.as_str(), *number)),
+            _ => None,
+        })
+    }
     pub fn heading(&mut self, level: usize, text: &str) {
         self.0.push(Block::Heading { level, text: text.into(), anchor: None });
     }

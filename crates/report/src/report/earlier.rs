@@ -3,14 +3,15 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
+use study::results::stored::frames::{self, cell};
+use study::results::tables::{CASES, CHECKS};
+use study::results::{OutputFile, folder};
+
 use super::checks::Finding;
 use super::document::{Align, Block, Column, Document, MOST_ROWS};
 use super::inline::{escape, links};
 use super::section::{Counts, Section};
 use crate::manifest::StoredManifest;
-use study::results::solved::{OutputFile, folder};
-use study::results::stored::frames::{self, cell};
-use study::results::tables::{CASES, CHECKS};
 
 /// All but those that are `fresh`. A figure is left out if it has changed since, or is among `files`.
 pub(super) fn sections(
@@ -34,41 +35,29 @@ pub(super) fn sections(
         });
         Some(Section { name: name.clone(), ..section })
     };
-    manifests
-        .iter()
-        .filter(|(name, _)| fresh.iter().all(|section| section.name != **name))
-        .filter_map(section)
-        .collect()
+    let others = manifests.iter().filter(|(name, _)| fresh.iter().all(|own| own.name != **name));
+    others.filter_map(section).collect()
 }
 
 /// A manifest need not hold its section, and its results must not drop out of the report.
 fn from_tables(out: &Path, name: &str, manifest: &StoredManifest) -> Option<Section> {
     let paths = [CASES, CHECKS].map(|file| format!("{}/{file}", folder(name)));
-    let (cases, checks) = (
-        frames::read(&out.join(&paths[0])).ok()?,
-        frames::read(&out.join(&paths[1])).unwrap_or_default(),
-    );
+    let cases = frames::read(&out.join(&paths[0])).ok()?;
+    let checks = frames::read(&out.join(&paths[1])).unwrap_or_default();
     let mut document = Document::default();
     document
         .aside(format!("From {}. Run the experiment again for its whole section.", links(&paths)));
     for path in manifest.outputs.keys() {
         let stem = path.strip_prefix("figures/").and_then(|file| file.strip_suffix(".svg"));
-        document.0.extend(stem.map(|stem| Block::Figure {
-            name: stem.into(),
-            caption: escape(stem),
-            paths: vec![path.clone()],
-            number: 0,
-        }));
+        stem.into_iter().for_each(|stem| document.figure(stem, stem, vec![path.clone()]));
     }
     for frame in [&cases, &checks].into_iter().filter(|frame| frame.height() > 0) {
-        let names = frame.columns().iter().map(|column| column.name().as_str());
-        let columns: Vec<_> = names
-            .map(|name| {
-                Column::new(name, Align::Text, move |&row: &usize| {
-                    escape(cell(frame, name, row).unwrap_or_default())
-                })
-            })
-            .collect();
+        let column = |name| {
+            let text = move |&row: &usize| escape(cell(frame, name, row).unwrap_or_default());
+            Column::new(name, Align::Text, text)
+        };
+        let columns: Vec<_> =
+            frame.columns().iter().map(|own| column(own.name().as_str())).collect();
         document.table(&(0..frame.height()).collect::<Vec<_>>(), &columns);
     }
     let finding = |row: usize| {

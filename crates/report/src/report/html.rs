@@ -42,23 +42,21 @@ fn block(block: &Block, read: Reader) -> String {
         }
         Block::Text(text) => format!("<p>{}</p>\n", inline(text)),
         Block::Aside(text) => format!("<p class=\"aside\">{}</p>\n", inline(text)),
-        Block::List(items) => format!(
-            "<ul>\n{}</ul>\n",
-            items.iter().map(|item| format!("<li>{}</li>\n", inline(item))).collect::<String>()
-        ),
+        Block::List(items) => {
+            let items = items.iter().map(|item| format!("<li>{}</li>\n", inline(item)));
+            format!("<ul>\n{}</ul>\n", items.collect::<String>())
+        }
         Block::Table { headings, are_numbers, rows } => table(headings, are_numbers, rows),
         Block::Figure { caption, paths, number, .. } => {
             let image = |path: Option<&String>, class: &str| {
                 let source = path.and_then(|path| Some(data_url(path, &read(path)?)))?;
                 Some(format!("<img{class} alt=\"Figure {number}\" src=\"{source}\">\n"))
             };
-            let strip = image(
-                paths.iter().skip(1).find(|path| path.ends_with(STRIP)),
-                " class=\"printed\"",
-            );
+            let strip = paths.iter().skip(1).find(|path| path.ends_with(STRIP));
+            let strip = image(strip, " class=\"printed\"");
             let own = image(picture(paths), if strip.is_some() { " class=\"moving\"" } else { "" });
-            let (images, caption) =
-                (own.into_iter().chain(strip).collect::<String>(), inline(caption));
+            let images = own.into_iter().chain(strip).collect::<String>();
+            let caption = inline(caption);
             format!(
                 "<figure>\n{images}<figcaption><strong>Fig. {number}.</strong> {caption} ({})</figcaption>\n</figure>\n",
                 inline(&links(paths))
@@ -72,11 +70,8 @@ fn table(headings: &str, are_numbers: &[bool], rows: &[String]) -> String {
     let classes =
         || are_numbers.iter().map(|&is_number| if is_number { " class=\"number\"" } else { "" });
     let headings: Vec<String> = headings.split(BETWEEN_CELLS).map(inline).collect();
-    let head: String = headings
-        .iter()
-        .zip(classes())
-        .map(|(heading, class)| format!("<th{class}>{heading}</th>"))
-        .collect();
+    let head = headings.iter().zip(classes());
+    let head: String = head.map(|(text, class)| format!("<th{class}>{text}</th>")).collect();
     let row = |row: &String| {
         let cells = row.split(BETWEEN_CELLS).zip(&headings).zip(classes());
         let cell = |((cell, heading), class): ((&str, &String), &str)| {

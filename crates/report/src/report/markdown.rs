@@ -18,17 +18,10 @@ fn block(block: &Block) -> String {
             items.iter().map(|item| format!("- {item}")).collect::<Vec<_>>().join("\n")
         }
         Block::Table { headings, are_numbers, rows } => {
-            let rule: Vec<&str> = are_numbers
-                .iter()
-                .map(|&is_number| if is_number { "--:" } else { "---" })
-                .collect();
-            let rule = rule.join(BETWEEN_CELLS);
-            [headings, &rule]
-                .into_iter()
-                .chain(rows)
-                .map(|line| format!("| {line} |"))
-                .collect::<Vec<_>>()
-                .join("\n")
+            let rule = are_numbers.iter().map(|&is_number| if is_number { "--:" } else { "---" });
+            let rule = rule.collect::<Vec<_>>().join(BETWEEN_CELLS);
+            let lines = [headings, &rule].into_iter().chain(rows);
+            lines.map(|line| format!("| {line} |")).collect::<Vec<_>>().join("\n")
         }
         Block::Figure { caption, paths, number, .. } => {
             let image =

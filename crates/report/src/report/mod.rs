@@ -17,11 +17,12 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::path::Path;
 
-pub(super) use section::Section;
+use study::results::OutputFile;
 
 use crate::manifest::StoredManifest;
 use document::{Block, Document};
-use study::results::solved::OutputFile;
+
+pub(super) use section::Section;
 
 pub const HTML_REPORT: &str = "results/report.html";
 pub const REPORTS: [&str; 2] = ["results/report.md", HTML_REPORT];
@@ -45,11 +46,8 @@ pub(super) fn texts(
     document.heading(1, TITLE);
     opening::write(&mut document, &sections);
     for (index, section) in sections.into_iter().enumerate() {
-        document.0.push(Block::Heading {
-            level: 2,
-            text: section.title,
-            anchor: Some(opening::anchor(index)),
-        });
+        let anchor = Some(opening::anchor(index));
+        document.0.push(Block::Heading { level: 2, text: section.title, anchor });
         document.0.extend(section.document.0);
     }
     document.aside(format!(
@@ -70,15 +68,13 @@ fn own_number(name: &str) -> Option<usize> {
 }
 
 fn own_numbers(section: &Section) -> impl Iterator<Item = usize> {
-    section.document.0.iter().filter_map(|block| {
-        if let Block::Figure { name, .. } = block { own_number(name) } else { None }
-    })
+    section.document.figures().filter_map(|(name, _)| own_number(name))
 }
 
 /// A figure keeps the number in its name. The others follow the highest of those.
 fn number_figures(sections: &mut [Section]) {
-    let (mut last, mut taken) =
-        (sections.iter().flat_map(own_numbers).max().unwrap_or(0), BTreeSet::new());
+    let mut last = sections.iter().flat_map(own_numbers).max().unwrap_or(0);
+    let mut taken = BTreeSet::new();
     for block in sections.iter_mut().flat_map(|section| &mut section.document.0) {
         if let Block::Figure { name, number, .. } = block {
             *number = own_number(name).filter(|&own| taken.insert(own)).unwrap_or_else(|| {

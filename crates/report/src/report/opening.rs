@@ -1,11 +1,11 @@
 //! The opening of the report: the problem, the findings and the contents.
 
+use study::results::{Verdict, bracketed, counted};
+
 use super::checks::{Finding, Numbered, published_columns, subject_columns};
-use super::document::{Align, Block, Column, Document};
+use super::document::{Align, Column, Document};
 use super::inline::escape;
 use super::section::{Counts, Section};
-use study::results::checks::Verdict;
-use study::results::wording::counted;
 
 const PROBLEM: &str = "Signals leave n centers at the time t0, and spread at a speed f(t, x, y) that varies in space and \
     time. The task is to place the centers so that the radius, which is the time until all of a region is reached, is least.";
@@ -22,14 +22,14 @@ pub(super) fn anchor(index: usize) -> String {
 
 pub(super) fn write(document: &mut Document, sections: &[Section]) {
     let link = |index: usize| format!("[{}](#{})", sections[index].title, anchor(index));
-    let experiment = || Column::new("Experiment", Align::Text, |row: &Numbered| link(row.0));
+    let columns = |more: Vec<_>| {
+        let experiment = Column::new("Experiment", Align::Text, |row: &Numbered| link(row.0));
+        [experiment].into_iter().chain(subject_columns()).chain(more).collect::<Vec<_>>()
+    };
     let picked = |is_wanted: fn(&Finding) -> bool| {
-        let of_section =
-            |index: usize| sections[index].findings.iter().map(move |row| (index, row));
-        (0..sections.len())
-            .flat_map(of_section)
-            .filter(|(_, row)| is_wanted(row))
-            .collect::<Vec<Numbered>>()
+        let of_section = |at: usize| sections[at].findings.iter().map(move |row| (at, row));
+        let all = (0..sections.len()).flat_map(of_section);
+        all.filter(|(_, row)| is_wanted(row)).collect::<Vec<Numbered>>()
     };
     document.text(PROBLEM);
     document.text(REFERENCE);
@@ -44,11 +44,8 @@ pub(super) fn write(document: &mut Document, sections: &[Section]) {
     let news =
         news.into_iter().map(|(index, row)| format!("In {}, {}", link(index), in_words(row)));
     let gaps = (0..sections.len()).filter_map(|index| {
-        Some(format!(
-            "In {}, no layout beats a search by more than {}.",
-            link(index),
-            sections[index].gap.as_ref()?
-        ))
+        let gap = sections[index].gap.as_ref()?;
+        Some(format!("In {}, no layout beats a search by more than {gap}.", link(index)))
     });
     document.list(&news.chain(gaps).collect::<Vec<_>>());
 
@@ -56,10 +53,7 @@ pub(super) fn write(document: &mut Document, sections: &[Section]) {
     if !failed.is_empty() {
         document.heading(3, "Failed checks");
         let why = Column::text("Why", |row: &Numbered| row.1.fault.as_deref().unwrap_or_default());
-        document.table(
-            &failed,
-            &[experiment()].into_iter().chain(subject_columns()).chain([why]).collect::<Vec<_>>(),
-        );
+        document.table(&failed, &columns(vec![why]));
     }
     let judged = picked(|row| !row.verdict.is_empty());
     if !judged.is_empty() {
@@ -69,22 +63,14 @@ pub(super) fn write(document: &mut Document, sections: &[Section]) {
              and otherwise it *differs*. For centers, the difference is the greatest distance between partners. \
              Each experiment's notes say why.",
         );
-        document.table(
-            &judged,
-            &[experiment()]
-                .into_iter()
-                .chain(subject_columns())
-                .chain(published_columns())
-                .collect::<Vec<_>>(),
-        );
+        document.table(&judged, &columns(published_columns().into()));
     }
 
     document.heading(2, "Experiments");
     let count = |heading, count: Count| {
-        Column::new(heading, Align::Number, move |&index: &usize| {
-            Some(count(&sections[index].counts))
-                .filter(|&count| count > 0)
-                .map_or(String::new(), |count| count.to_string())
+        Column::number(heading, move |&index: &usize| match count(&sections[index].counts) {
+            0 => String::new(),
+            count => count.to_string(),
         })
     };
     let columns = [
@@ -102,63 +88,45 @@ pub(super) fn write(document: &mut Document, sections: &[Section]) {
 
 /// Such as "the radius (t0 = 1) is 1.1, against the published 1.27: improved."
 fn in_words(row: &Finding) -> String {
-    let place = if row.place.is_empty() { String::new() } else { format!(" ({})", row.place) };
-    let words = format!(
-        "the {}{place} is {}, against the published {}",
-        row.quantity, row.computed, row.published
-    );
+    let (Finding { quantity, computed, published, .. }, place) = (row, bracketed(&row.place));
+    let words = format!("the {quantity}{place} is {computed}, against the published {published}");
     format!("{}: **{}**.", escape(&words), escape(&row.verdict))
 }
 
 fn figure_numbers(section: &Section) -> String {
-    let numbers = section.document.0.iter().filter_map(|block| {
-        if let Block::Figure { number, .. } = block { Some(*number) } else { None }
-    });
+    let numbers: Vec<usize> = section.document.figures().map(|(_, number)| number).collect();
     let run = |run: &[usize]| match run {
         [first, .., last] => format!("{first}–{last}"),
         _ => run[0].to_string(),
     };
-    numbers
-        .collect::<Vec<_>>()
-        .chunk_by(|one, next| one + 1 == *next)
-        .map(run)
-        .collect::<Vec<_>>()
-        .join(", ")
+    numbers.chunk_by(|one, next| one + 1 == *next).map(run).collect::<Vec<_>>().join(", ")
 }
 
 fn summary(sections: &[Section]) -> String {
-    let tally = |subject: &str, parts: &[(Count, &str)]| {
-        let totals = parts.iter().map(|(count, state)| {
-            (sections.iter().map(|section| count(&section.counts)).sum::<usize>(), state)
-        });
-        let present: Vec<String> = totals
-            .filter(|(total, _)| *total > 0)
-            .map(|(total, state)| format!("{total} {state}"))
-            .collect();
-        if present.is_empty() {
-            String::new()
-        } else {
-            format!(" {subject}: {}.", present.join(", "))
+    let mut summary = format!("This report has {}.", counted(sections.len(), "experiment"));
+    let mut tally = |subject: &str, parts: &[(Count, &str)]| {
+        let part = |(count, state): &(Count, &str)| {
+            let total: usize = sections.iter().map(|section| count(&section.counts)).sum();
+            (total > 0).then(|| format!("{total} {state}"))
+        };
+        let present: Vec<String> = parts.iter().filter_map(part).collect();
+        if !present.is_empty() {
+            summary += &format!(" {subject}: {}.", present.join(", "));
         }
     };
-    let tallies = [
-        tally(
-            "Cases",
-            &[(|of| of.ok, "ok"), (|of| of.inexact, "**inexact**"), (|of| of.failed, "**failed**")],
-        ),
-        tally(
-            "Checks",
-            &[(|of| of.checks_passed, "passed"), (|of| of.checks_failed, "**failed**")],
-        ),
-        tally(
-            "Published values",
-            &[
-                (|of| of.reproduced, "reproduced"),
-                (|of| of.improved, "improved"),
-                (|of| of.different, "different"),
-            ],
-        ),
-        tally("Figures and exports", &[(|of| of.unmade, "**not made**")]),
-    ];
-    format!("This report has {}.{}", counted(sections.len(), "experiment"), tallies.concat())
+    tally(
+        "Cases",
+        &[(|of| of.ok, "ok"), (|of| of.inexact, "**inexact**"), (|of| of.failed, "**failed**")],
+    );
+    tally("Checks", &[(|of| of.checks_passed, "passed"), (|of| of.checks_failed, "**failed**")]);
+    tally(
+        "Published values",
+        &[
+            (|of| of.reproduced, "reproduced"),
+            (|of| of.improved, "improved"),
+            (|of| of.different, "different"),
+        ],
+    );
+    tally("Figures and exports", &[(|of| of.unmade, "**not made**")]);
+    summary
 }

@@ -1,111 +1,65 @@
 //! The list that says what an experiment asks, and how it was solved.
 
-use std::collections::BTreeSet;
-use std::sync::Arc;
-
 use geometry::numbers::short;
+use study::experiment::{Case, Experiment, Value, Variable};
+use study::results::Solved;
+use study::runner::tolerance;
 
 use super::inline::{code, escape};
-use study::experiment::{Experiment, Value, Variable};
-use study::results::solved::Solved;
-use study::runner::tolerance;
 
 /// Longer lists of values are given by their count and range.
 const MOST_LISTED: usize = 6;
 
-pub(super) fn items(Solved { experiment, outcomes, .. }: &Solved) -> Vec<String> {
-    let values = |variable: Variable| values(experiment, variable);
-    let geographies = || {
-        experiment
-            .cases
-            .chunk_by(|a, b| Arc::ptr_eq(&a.geography, &b.geography))
-            .map(|run| &run[0].geography)
-    };
-    let listed = |texts: Vec<&String>| {
-        let distinct: BTreeSet<&String> = texts.into_iter().collect();
-        let more = distinct
-            .len()
-            .checked_sub(MOST_LISTED + 1)
-            .map(|more| format!("; and {} more", more + 1));
-        distinct
-            .into_iter()
-            .take(MOST_LISTED)
-            .map(|text| escape(text))
-            .collect::<Vec<_>>()
-            .join("; ")
-            + &more.unwrap_or_default()
-    };
+pub(super) fn items(solved @ Solved { experiment, .. }: &Solved) -> Vec<String> {
+    let (cases, values) = (&experiment.cases, |variable| values(experiment, variable));
+    let of_cases = |words: fn(&Case) -> &str| listed(cases.iter().map(words).collect());
     let mut items = vec![
-        format!("Region: {}", listed(geographies().map(|geography| &geography.words[0]).collect())),
-        format!("Domain: {}", listed(geographies().map(|geography| &geography.words[1]).collect())),
-        format!(
-            "Coordinates: {}",
-            listed(geographies().map(|geography| &geography.coordinates).collect())
-        ),
+        format!("Region: {}", of_cases(|case| &case.geography.words[0])),
+        format!("Domain: {}", of_cases(|case| &case.geography.words[1])),
+        format!("Coordinates: {}", of_cases(|case| &case.geography.coordinates)),
         format!("Speed: {}", values(Variable::Speed)),
     ];
-    let has_current = experiment.cases.iter().any(|case| case.current.is_some());
+    let has_current = cases.iter().any(|case| case.current.is_some());
     items.extend(has_current.then(|| format!("Current: {}", values(Variable::Current))));
-    items.extend(
-        experiment.cases[0]
-            .geography
-            .map
-            .grids
-            .iter()
-            .map(|grid| format!("Grid: {}: {}", escape(grid.field.name()), escape(&grid.words))),
-    );
-    let found = experiment.to_be_found(0..outcomes.len());
-    let is_given = |variable: &Variable| !found.contains(variable);
-    let named = |variable: Variable| {
-        format!("{} = {}", escape(experiment.name_of(variable)), values(variable))
+    for grid in &cases[0].geography.map.grids {
+        items.push(format!("Grid: {}: {}", escape(grid.field.name()), escape(&grid.words)));
+    }
+    let found = experiment.to_be_found(0..cases.len());
+    let named = |variables: Vec<Variable>| {
+        let given = variables.into_iter().filter(|variable| !found.contains(variable));
+        let named =
+            given.map(|each| format!("{} = {}", escape(experiment.name_of(each)), values(each)));
+        named.collect::<Vec<_>>().join("; ")
     };
-    let parameters: Vec<String> = (0..experiment.parameters.len())
-        .map(Variable::Parameter)
-        .filter(is_given)
-        .map(named)
-        .collect();
-    items
-        .extend((!parameters.is_empty()).then(|| format!("Parameters: {}", parameters.join("; "))));
-    let placements: Vec<String> = experiment
-        .cases
-        .iter()
-        .map(|case| case.placement.to_string())
-        .filter(|words| !words.is_empty())
-        .collect();
-    items.extend(
-        (!placements.is_empty())
-            .then(|| format!("Placement: {}", listed(placements.iter().collect()))),
-    );
-    let optional = [Variable::Multiplicity, Variable::Deadline]
-        .into_iter()
-        .filter(|&variable| experiment.has_column(variable));
-    let given: Vec<String> = [Variable::T0, Variable::Circles]
-        .into_iter()
-        .filter(is_given)
-        .chain(optional)
-        .map(named)
-        .collect();
-    items.extend((!given.is_empty()).then(|| format!("Task: {}", given.join("; "))));
-    let solved = experiment
-        .cases
-        .iter()
-        .zip(outcomes)
-        .filter_map(|(case, outcome)| Some((case, outcome.as_ref().ok()?.engine)));
-    let mut tolerances: Vec<f64> = solved.map(|(case, engine)| tolerance(case, engine)).collect();
-    tolerances.dedup();
-    let tolerances: Vec<String> = tolerances.iter().map(|share| format!("{share:e}")).collect();
-    let tolerances = (!tolerances.is_empty()).then(|| {
-        format!(
-            "; tolerance, as a fraction of the radius: {}",
-            listed(tolerances.iter().collect()).replace(';', ",")
-        )
-    });
+    let parameters = (0..experiment.parameters.len()).map(Variable::Parameter).collect();
+    let placements = cases.iter().map(|case| &*case.placement).filter(|words| !words.is_empty());
+    let mut task = vec![Variable::T0, Variable::Circles];
+    let optional = [Variable::Multiplicity, Variable::Deadline].into_iter();
+    task.extend(optional.filter(|&variable| experiment.has_column(variable)));
+    let lists = [named(parameters), listed(placements.collect()), named(task)];
+    for (heading, list) in ["Parameters", "Placement", "Task"].into_iter().zip(lists) {
+        items.extend((!list.is_empty()).then(|| format!("{heading}: {list}")));
+    }
     let [method, seed, effort] = [Variable::Method, Variable::Seed, Variable::Effort].map(values);
-    items.push(format!(
-        "Method: {method}; seed: {seed}; effort: {effort}{}",
-        tolerances.unwrap_or_default()
-    ));
+    let mut solver = format!("Method: {method}; seed: {seed}; effort: {effort}");
+    let shares = solved.coverings().map(|(case, own)| tolerance(&cases[case], own.engine));
+    let shares: Vec<String> = shares.map(|share| format!("{share:e}")).collect();
+    if !shares.is_empty() {
+        let shares = listed(shares.iter().map(String::as_str).collect()).replace(';', ",");
+        solver += &format!("; tolerance, as a fraction of the radius: {shares}");
+    }
+    items.push(solver);
     items
+}
+
+/// The first few of the different `texts`, in order.
+fn listed(mut texts: Vec<&str>) -> String {
+    texts.sort_unstable();
+    texts.dedup();
+    let mut shown: Vec<String> = texts.iter().take(MOST_LISTED).map(|text| escape(text)).collect();
+    let more = texts.len() - shown.len();
+    shown.extend((more > 0).then(|| format!("and {more} more")));
+    shown.join("; ")
 }
 
 /// The values that `variable` takes, in words.

@@ -1,22 +1,19 @@
 //! One experiment's section: its problem, figures, fitted lines, cases and checks.
 
-use std::collections::BTreeMap;
-
 use geometry::numbers::short;
+use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
+use solve::{Covering, Method};
+use study::experiment::{Geography, Variable};
+use study::results::{
+    Fit, Line, Solved, Verdict, and_others, counted, fixed, folder, places, status_name,
+};
 
 use super::captions::caption;
 use super::checks::{self, Finding};
-use super::document::{Align, Block, Column, Document, MOST_ROWS};
+use super::document::{Align, Column, Document, MOST_ROWS};
 use super::inline::{code, escape, links};
 use super::problem;
-use solve::{Covering, Method, Status};
-use study::experiment::{Geography, Variable};
-use study::results::checks::Verdict;
-use study::results::fit::{Fit, Line};
-use study::results::solved::{Solved, folder};
-use study::results::tables::status_name;
-use study::results::wording::{counted, fixed, places};
 
 /// Larger layouts are left to `centers.csv`.
 const MOST_CENTERS: usize = 3;
@@ -36,7 +33,7 @@ pub(crate) struct Section {
     pub(super) document: Document,
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Default, Serialize, Deserialize)]
 pub(super) struct Counts {
     pub ok: usize,
     pub inexact: usize,
@@ -53,24 +50,19 @@ pub(super) struct Counts {
 
 impl Counts {
     pub fn new<'a>(statuses: impl Iterator<Item = &'a str> + Clone, checks: &[Finding]) -> Self {
-        let [ok, inexact, failed] = ["ok", "inexact", "failed"]
-            .map(|status| statuses.clone().filter(|own| *own == status).count());
-        let [reproduced, improved, different] =
-            [Verdict::Reproduced, Verdict::Improved, Verdict::Differs]
-                .map(|verdict| checks.iter().filter(|row| row.verdict == verdict.name()).count());
+        let cases = |status| statuses.clone().filter(|own| *own == status).count();
+        let judged = |own: Verdict| checks.iter().filter(|row| row.verdict == own.name()).count();
         let checks_failed = checks.iter().filter(|row| row.fault.is_some()).count();
-        let checks_passed = checks.len() - checks_failed;
         Self {
-            ok,
-            inexact,
-            failed,
-            checks_passed,
+            ok: cases("ok"),
+            inexact: cases("inexact"),
+            failed: cases("failed"),
+            checks_passed: checks.len() - checks_failed,
             checks_failed,
-            reproduced,
-            improved,
-            different,
-            warnings: 0,
-            unmade: 0,
+            reproduced: judged(Verdict::Reproduced),
+            improved: judged(Verdict::Improved),
+            different: judged(Verdict::Differs),
+            ..Self::default()
         }
     }
 }
@@ -92,14 +84,8 @@ impl Section {
             });
             findings.truncate(MOST_ROWS);
         }
-        Self {
-            name: experiment.name.clone(),
-            title: escape(&experiment.title),
-            counts,
-            findings,
-            gap,
-            document,
-        }
+        let (name, title) = (experiment.name.clone(), escape(&experiment.title));
+        Self { name, title, counts, findings, gap, document }
     }
 }
 
@@ -109,19 +95,8 @@ fn document(solved: &Solved, checks: &[Finding], gap: Option<&str>) -> Document 
     for warning in experiment.warnings.iter().chain(&solved.warnings) {
         document.text(format!("**Warning:** {}", escape(warning)));
     }
-    for (figure, product) in experiment
-        .figures
-        .iter()
-        .zip(&solved.figures)
-        .filter(|(_, product)| !product.files().is_empty())
-    {
-        let (name, paths) = (figure.name.clone(), product.paths.clone());
-        document.0.push(Block::Figure {
-            name,
-            caption: escape(&caption(solved, figure)),
-            paths,
-            number: 0,
-        });
+    for (figure, product) in solved.drawn() {
+        document.figure(&figure.name, &caption(solved, figure), product.paths.clone());
     }
     for (product, cause) in
         solved.products().filter_map(|product| Some((product, product.failure()?)))
@@ -129,11 +104,8 @@ fn document(solved: &Solved, checks: &[Finding], gap: Option<&str>) -> Document 
         document.text(format!("**Not made:** {}, because {}", code(&product.name), escape(cause)));
     }
     let heading = |document: &mut Document, heading: &str, tables: &[&str], others: Vec<String>| {
-        let paths: Vec<String> = tables
-            .iter()
-            .map(|table| format!("{}/{table}.csv", folder(&experiment.name)))
-            .chain(others)
-            .collect();
+        let paths = tables.iter().map(|table| format!("{}/{table}.csv", folder(&experiment.name)));
+        let paths: Vec<String> = paths.chain(others).collect();
         document.heading(3, heading);
         document.aside(format!("In full: {}.", links(&paths)));
     };
@@ -144,12 +116,8 @@ fn document(solved: &Solved, checks: &[Finding], gap: Option<&str>) -> Document 
     let exports =
         solved.exports.iter().flat_map(|product| product.files()).map(|file| file.path.clone());
     let has_scenarios = experiment.cases.iter().any(|case| !case.worst_case.is_empty());
-    heading(
-        &mut document,
-        "Cases",
-        &["cases", "centers", "scenarios"][..2 + usize::from(has_scenarios)],
-        exports.collect(),
-    );
+    let tables = &["cases", "centers", "scenarios"][..2 + usize::from(has_scenarios)];
+    heading(&mut document, "Cases", tables, exports.collect());
     write_cases(&mut document, solved);
     document.list(&troubles(solved));
     if let Some(gap) = gap {
@@ -167,17 +135,15 @@ fn document(solved: &Solved, checks: &[Finding], gap: Option<&str>) -> Document 
 
 fn write_fits(document: &mut Document, fits: &[Fit]) {
     let of_line = |heading, text: fn(&Line) -> String| {
-        Column::new(heading, Align::Number, move |fit: &Fit| {
-            fit.line.as_ref().map(text).unwrap_or_default()
-        })
+        Column::number(heading, move |fit: &Fit| fit.line.as_ref().map(text).unwrap_or_default())
     };
     let columns = [
         Column::text("Series", |fit: &Fit| &fit.series.label),
-        Column::new("Points", Align::Number, |fit: &Fit| fit.points.to_string()),
+        Column::number("Points", |fit: &Fit| fit.points.to_string()),
         of_line("Slope", |line| {
             if line.slope.is_finite() { fixed(line.slope, 6) } else { "vertical".into() }
         }),
-        Column::new("Published slope", Align::Number, |fit: &Fit| {
+        Column::number("Published slope", |fit: &Fit| {
             fit.published_slope.map(short).unwrap_or_default()
         }),
         of_line("Intercept", |line| {
@@ -194,30 +160,19 @@ fn write_fits(document: &mut Document, fits: &[Fit]) {
 
 fn write_cases(document: &mut Document, solved: &Solved) {
     let experiment = solved.experiment;
-    let mut columns =
-        vec![Column::new("Case", Align::Number, |case: &usize| (case + 1).to_string())];
+    let mut columns = vec![Column::number("Case", |case: &usize| (case + 1).to_string())];
     let found = experiment.to_be_found(0..experiment.cases.len());
-    let given = experiment
-        .varied
-        .iter()
-        .filter(|variable| **variable != Variable::Centers && !found.contains(variable));
-    for &variable in given.chain(&found) {
+    let is_given = |each: &&Variable| **each != Variable::Centers && !found.contains(each);
+    for &variable in experiment.varied.iter().filter(is_given).chain(&found) {
         let numeric = experiment.cases[0].value(variable).number().is_some();
         let align = if numeric { Align::Number } else { Align::Text };
-        columns.push(Column::new(experiment.name_of(variable), align, move |&case: &usize| {
-            escape(
-                &experiment.cases[case]
-                    .result(variable, solved.outcomes[case].as_ref().ok())
-                    .to_string(),
-            )
-        }));
+        let cell = move |&case: &usize| escape(&solved.result(case, variable).to_string());
+        columns.push(Column::new(experiment.name_of(variable), align, cell));
     }
     let of_covering = |heading, align, text: fn(&Geography, &Covering) -> String| {
         Column::new(heading, align, move |&case: &usize| {
-            solved.outcomes[case]
-                .as_ref()
-                .map(|covering| text(&experiment.cases[case].geography, covering))
-                .unwrap_or_default()
+            let geography = &experiment.cases[case].geography;
+            solved.outcomes[case].as_ref().map_or(String::new(), |own| text(geography, own))
         })
     };
     let centers_heading = if experiment.is_geographic() { "Centers (lon, lat)" } else { "Centers" };
@@ -260,35 +215,21 @@ fn centers(geography: &Geography, covering: &Covering) -> String {
     places(geography, covering.centers.iter().map(|&center| geography.map.as_written(center)))
 }
 
-/// The status and message of a case that has a message.
-fn trouble<'a>(solved: &'a Solved, case: usize) -> Option<(&'static str, &'a str)> {
-    match &solved.outcomes[case] {
-        Ok(covering) if covering.message.is_empty() => None,
-        Ok(covering) if covering.status == Status::Ok => Some(("ok", &covering.message)),
-        Ok(covering) => Some(("inexact", &covering.message)),
-        Err(reason) => Some(("failed", reason)),
-    }
-}
-
-/// Each distinct trouble, with the first case that has it.
+/// Each distinct status and message, with the first case that has them.
 fn troubles(solved: &Solved) -> Vec<String> {
-    let mut cases_with: BTreeMap<(&str, &str), Vec<usize>> = BTreeMap::new();
-    for case in 0..solved.outcomes.len() {
-        if let Some(trouble) = trouble(solved, case) {
-            cases_with.entry(trouble).or_default().push(case + 1);
-        }
+    let (mut firsts, mut counts) = (Vec::new(), FxHashMap::default());
+    for (case, outcome) in (1..).zip(&solved.outcomes) {
+        let trouble = match outcome {
+            Ok(covering) if covering.message.is_empty() => continue,
+            Ok(Covering { message, .. }) | Err(message) => (status_name(outcome), message),
+        };
+        let count = counts.entry(trouble).or_insert(0);
+        firsts.extend((*count == 0).then_some((case, trouble)));
+        *count += 1;
     }
-    let mut groups: Vec<_> = cases_with.into_iter().collect();
-    groups.sort_by_key(|(_, cases)| cases[0]);
-    let item = |((status, message), cases): ((&str, &str), Vec<usize>)| {
-        let others =
-            (cases.len() > 1).then(|| format!(" and {}", counted(cases.len() - 1, "other")));
-        format!(
-            "Case {}{}, **{status}**: {}",
-            cases[0],
-            others.unwrap_or_default(),
-            escape(message)
-        )
+    let item = |(case, trouble @ (status, message)): (usize, (&str, &String))| {
+        let others = and_others(counts[&trouble] - 1);
+        format!("Case {case}{others}, **{status}**: {}", escape(message))
     };
-    groups.into_iter().map(item).collect()
+    firsts.into_iter().map(item).collect()
 }

@@ -3,11 +3,11 @@
 use std::fmt;
 use std::sync::Arc;
 
+use geodata::digest;
 use geometry::numbers::short;
+use solve::{Covering, Current, Method, Problem, Settings, Sites, Span, Speed};
 
 use super::geography::{Geography, Grid};
-use geodata::digest;
-use solve::{Covering, Current, Method, Problem, Settings, Sites, Span, Speed};
 
 /// One problem to solve, and how.
 #[derive(Clone, Debug)]
@@ -81,6 +81,10 @@ pub enum Value {
 }
 
 impl Value {
+    /// A number that is absent shows as a blank.
+    fn or_blank(number: Option<f64>) -> Self {
+        number.map_or_else(|| Self::Text(Arc::default()), Self::Number)
+    }
     pub fn number(&self) -> Option<f64> {
         match *self {
             Self::Number(number) => Some(number),
@@ -101,30 +105,17 @@ impl fmt::Display for Value {
 impl Case {
     /// Of all that its outcome depends on.
     pub fn digest(&self) -> String {
-        let Self {
-            geography,
-            problem,
-            circles,
-            centers,
-            method,
-            settings,
-            deadline,
-            worst_case,
-            ..
-        } = self;
-        let current = problem.current().into_iter().flat_map(Current::components);
-        let formulas: Vec<_> = current.chain([problem.speed()]).map(Speed::formula).collect();
-        let placement = (problem.multiplicity(), deadline, worst_case);
-        digest(&(
-            &geography.digest,
-            formulas,
-            problem.t0(),
-            circles,
-            centers,
-            method,
-            settings,
-            placement,
-        ))
+        let Self { geography, problem, circles, centers, method, settings, .. } = self;
+        let formulas: Vec<_> = self.motions().map(Speed::formula).collect();
+        let placement = (problem.multiplicity(), self.deadline, &self.worst_case);
+        let (place, t0) = (&geography.digest, problem.t0());
+        digest(&(place, formulas, t0, circles, centers, method, settings, placement))
+    }
+
+    /// The components of any current, and the speed.
+    fn motions(&self) -> impl Iterator<Item = &Speed> {
+        let current = self.problem.current().into_iter().flat_map(Current::components);
+        current.chain([self.problem.speed()])
     }
 
     /// The speed and the components of any current, as they were written.
@@ -140,8 +131,7 @@ impl Case {
 
     /// Whether its speed or its current may change in time.
     pub fn varies_in_time(&self) -> bool {
-        let current = self.problem.current().into_iter().flat_map(Current::components);
-        current.chain([self.problem.speed()]).any(Speed::varies_in_time)
+        self.motions().any(Speed::varies_in_time)
     }
 
     /// Whether its centers are chosen among finitely many.
@@ -159,6 +149,11 @@ impl Case {
         settings
     }
 
+    /// A mere radius of all its `centers`, fixed ones included, in some variant of its `problem`.
+    pub fn evaluate(&self, problem: &Problem, centers: &[[f64; 2]]) -> Option<Covering> {
+        problem.evaluate(&self.problem.free_centers(centers), &self.without_gap()).ok()
+    }
+
     fn solver_in_words(&self) -> String {
         let Settings { engine, tolerance, gap, .. } = self.settings;
         let paper =
@@ -170,10 +165,8 @@ impl Case {
             ("dt", paper.dt),
             ("gamma", paper.gamma),
         ];
-        let numbers = numbers
-            .into_iter()
-            .filter_map(|(name, number)| Some(format!(" and {name} {}", short(number?))));
-        format!("engine {}{}", engine.name(), numbers.collect::<String>())
+        let words = numbers.map(|(name, own)| Some(format!(" and {name} {}", short(own?))));
+        format!("engine {}{}", engine.name(), words.into_iter().flatten().collect::<String>())
     }
 
     /// What solving has made of `variable`, if it was left to that: the worst value, or the fewest circles.
@@ -187,10 +180,7 @@ impl Case {
 
     /// The value of `variable` in the results.
     pub fn result(&self, variable: Variable, covering: Option<&Covering>) -> Value {
-        match self.found(variable, covering) {
-            Some(found) => found.map_or_else(|| Value::Text(Arc::default()), Value::Number),
-            None => self.value(variable),
-        }
+        self.found(variable, covering).map_or_else(|| self.value(variable), Value::or_blank)
     }
 
     pub fn value(&self, variable: Variable) -> Value {
@@ -207,16 +197,12 @@ impl Case {
             Variable::Region => Value::Text(self.geography.words[0].as_str().into()),
             Variable::Domain => Value::Text(self.geography.words[1].as_str().into()),
             Variable::Multiplicity => Value::Number(self.problem.multiplicity() as f64),
-            Variable::Deadline => {
-                self.deadline.map_or_else(|| Value::Text(Arc::default()), Value::Number)
-            }
+            Variable::Deadline => Value::or_blank(self.deadline),
             Variable::Placement => Value::Text(self.placement.clone()),
             Variable::Seed => Value::Number(self.settings.seed as f64),
             Variable::Effort => Value::Number(self.settings.effort),
             Variable::Solver => Value::Text(self.solver_in_words().into()),
-            Variable::Parameter(index) => {
-                self.parameters[index].map_or_else(|| Value::Text(Arc::default()), Value::Number)
-            }
+            Variable::Parameter(index) => Value::or_blank(self.parameters[index]),
         }
     }
 }

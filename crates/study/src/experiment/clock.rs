@@ -2,8 +2,8 @@
 
 use geodata::calendar::{Calendar, Date};
 
-use super::fault::clipped;
-use super::yaml::{Number, is_date};
+use super::yaml::is_date;
+use super::{Number, clipped};
 
 /// Turns dates into the t of formulas.
 #[derive(Clone, Copy, Debug, Default)]
@@ -20,13 +20,11 @@ impl Clock {
 
     /// A time that is written as a number or a date.
     pub fn parse(self, text: &str) -> Result<f64, String> {
-        match Date::parse(text).filter(|_| self.epoch.is_some() && is_date(text)) {
-            Some(date) => date
-                .seconds(self.calendar)
-                .map(|seconds| self.time_at(seconds))
-                .ok_or_else(|| format!("the calendar has no `{}`", clipped(text))),
-            None => Number::parse(text),
+        if !(self.epoch.is_some() && is_date(text) && Date::parse(text).is_some()) {
+            return Number::parse(text);
         }
+        let time = self.calendar.seconds_at(text).map(|seconds| self.time_at(seconds));
+        time.ok_or_else(|| format!("the calendar has no `{}`", clipped(text)))
     }
 
     /// The date at t = 0, to the second.

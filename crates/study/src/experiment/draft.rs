@@ -4,15 +4,13 @@ use std::sync::Arc;
 
 use geometry::numbers::short;
 use rustc_hash::FxHashSet;
+use solve::{Current, Method, PaperOptions, Problem, Settings, Span};
 
-use super::fault::Fault;
 use super::geography::{Atlas, Request, Stations, points};
 use super::parameters::Parameters;
 use super::spec::{self, Shape};
 use super::sweep::Setting;
-use super::yaml::{At, Count, Place, Scalar, TextOr};
-use super::{Case, Experiment, Variable, sweep};
-use solve::{Current, Method, PaperOptions, Problem, Settings, Span};
+use super::{At, Case, Count, Experiment, Fault, Place, Scalar, TextOr, Variable, sweep};
 
 pub(super) struct Draft<'a> {
     name: Arc<str>,
@@ -57,24 +55,19 @@ impl<'a> Draft<'a> {
                 values[index] = Some(value.0);
             }
         }
-        let (region, domain) = (
-            entry.region.as_ref().unwrap_or(&file.region),
-            entry.domain.as_ref().or(file.domain.as_ref()),
-        );
+        let region = entry.region.as_ref().unwrap_or(&file.region);
+        let domain = entry.domain.as_ref().or(file.domain.as_ref());
         let sites = entry.sites.as_ref().or(file.sites.as_ref());
         let sensors = entry.sensors.as_deref().or(file.sensors.as_deref()).unwrap_or_default();
-        let (centers, method) =
-            (entry.centers.as_ref().or(file.centers.as_ref()), entry.method.or(file.method));
-        let shapes = [&region.value]
-            .into_iter()
-            .chain(domain.into_iter().chain(sites).filter_map(|shape| shape.other()));
-        let formulas = shapes
-            .flat_map(Shape::formulas)
-            .chain(sensors.iter().flat_map(|sensor| sensor.formulas()));
-        let words: FxHashSet<&str> = formulas
-            .chain(centers.into_iter().flat_map(|centers| centers.iter().flatten()))
-            .flat_map(|formula| formula.words())
-            .collect();
+        let centers = entry.centers.as_ref().or(file.centers.as_ref());
+        let method = entry.method.or(file.method);
+        let mut formulas = region.formulas();
+        for shape in domain.into_iter().chain(sites).filter_map(|shape| shape.other()) {
+            formulas.extend(shape.formulas());
+        }
+        formulas.extend(sensors.iter().flat_map(|sensor| sensor.formulas()));
+        formulas.extend(centers.iter().flat_map(|centers| centers.as_flattened()));
+        let words: FxHashSet<&str> = formulas.iter().flat_map(|formula| formula.words()).collect();
         let is_in_shapes: Vec<bool> =
             parameters.names.iter().map(|name| words.contains(name.as_str())).collect();
         let worst_case = experiment.spans(file, entry, &is_in_shapes)?;
@@ -84,32 +77,18 @@ impl<'a> Draft<'a> {
             }
         }
         // A case's own centers or deadline outrank the count at the top of the file, and its own count a deadline there.
-        let circles = entry
-            .circles
-            .or(file.circles.filter(|_| entry.centers.is_none() && entry.deadline.is_none()));
-        let deadline = entry
-            .deadline
-            .or(file.deadline.filter(|_| entry.circles.is_none() && entry.centers.is_none()));
-        let multiplicity = entry.multiplicity.or(file.multiplicity).map(|count| {
-            count
-                .within("multiplicity", 1, Problem::MAX_CIRCLES)
-                .map_err(|message| count.fault(message))
-        });
-        let count = |count: At<Count>| {
-            count.within("circles", 1, Problem::MAX_CIRCLES).map_err(|message| count.fault(message))
+        let has_centers = entry.centers.is_some();
+        let circles =
+            entry.circles.or(file.circles.filter(|_| !has_centers && entry.deadline.is_none()));
+        let deadline =
+            entry.deadline.or(file.deadline.filter(|_| !has_centers && entry.circles.is_none()));
+        let count = |name, count: Option<At<Count>>| {
+            count.map(|count| count.within(name, 1, Problem::MAX_CIRCLES)).transpose()
         };
-        let t0 = entry
-            .t0
-            .as_ref()
-            .or(file.t0.as_ref())
-            .map(|t0| experiment.clock.parse(&t0.0).map_err(|message| t0.fault(message)));
-        let offsets = [
-            deadline.map(|at| at.offset),
-            centers.map(|at| at.offset),
-            method.map(|at| at.offset),
-            circles.map(|at| at.offset),
-        ];
-        let offset = offsets.into_iter().flatten().next();
+        let t0 = entry.t0.as_ref().or(file.t0.as_ref());
+        let current = entry.current.as_ref().or(file.current.as_ref());
+        let offset = (deadline.map(|at| at.offset).or(centers.map(|at| at.offset)))
+            .or(method.map(|at| at.offset).or(circles.map(|at| at.offset)));
         let text =
             |formula: &At<Scalar>| At { offset: formula.offset, value: formula.0.trim().into() };
         let solver = entry.solver.over(file.solver);
@@ -118,25 +97,18 @@ impl<'a> Draft<'a> {
             region,
             domain,
             speed: text(speed),
-            current: entry
-                .current
-                .as_ref()
-                .or(file.current.as_ref())
-                .map(|current| [&current.x, &current.y].map(text)),
+            current: current.map(|current| [&current.x, &current.y].map(text)),
             parameters: values,
             is_in_shapes,
             sites,
             sensors,
             worst_case,
-            multiplicity: multiplicity.transpose()?.unwrap_or(1),
-            deadline: deadline
-                .map(|deadline| {
-                    sweep::deadline(deadline.0).map_err(|message| deadline.fault(message))
-                })
-                .transpose()?,
-            t0: t0.transpose()?.unwrap_or(0.0),
-            circles: circles.map(count).transpose()?,
-            counts_centers: entry.circles.is_some() == entry.centers.is_some(),
+            multiplicity: count("multiplicity", entry.multiplicity.or(file.multiplicity))?
+                .unwrap_or(1),
+            deadline: deadline.map(|at| at.blame(sweep::deadline(at.0))).transpose()?,
+            t0: t0.map_or(Ok(0.0), |t0| t0.blame(experiment.clock.parse(&t0.0)))?,
+            circles: count("circles", circles)?,
+            counts_centers: entry.circles.is_some() == has_centers,
             centers,
             has_used_centers: false,
             method: method.map_or(spec::Method::Search, |method| method.value),
@@ -163,25 +135,18 @@ impl<'a> Draft<'a> {
 
     /// The earliest and the latest start, unless the sweep sets it.
     pub fn starts(&self) -> [f64; 2] {
-        self.worst_case
-            .iter()
-            .find(|(variable, _)| *variable == Variable::T0)
-            .map_or([self.t0; 2], |(_, span)| span.range())
+        let start = self.worst_case.iter().find(|(variable, _)| *variable == Variable::T0);
+        start.map_or([self.t0; 2], |(_, span)| span.range())
     }
 
     /// How many circles, and whether the method gets the centers, of which so many are `given`.
     fn layout(&self, given: usize, stations: &Stations) -> Result<(usize, bool), Fault> {
         let (fixed, sensors, multiplicity) =
             (stations.fixed(), stations.sensors.len(), self.multiplicity);
-        let circles = self.circles.unwrap_or(if given > 0 {
-            sensors.max(fixed + given)
-        } else {
-            sensors.max(multiplicity)
-        });
-        let (free, needs_centers) = (
-            circles.saturating_sub(fixed),
-            matches!(self.method, spec::Method::Evaluate | spec::Method::Refine),
-        );
+        let least = if given > 0 { fixed + given } else { multiplicity };
+        let circles = self.circles.unwrap_or(sensors.max(least));
+        let free = circles.saturating_sub(fixed);
+        let needs_centers = matches!(self.method, spec::Method::Evaluate | spec::Method::Refine);
         let fault = if fixed + given > Problem::MAX_CIRCLES {
             format!("there are {} centers; the limit is {}", fixed + given, Problem::MAX_CIRCLES)
         } else if self.deadline.is_some()
@@ -209,35 +174,26 @@ impl<'a> Draft<'a> {
     }
 
     fn placement_in_words(&self, experiment: &Experiment, stations: &Stations) -> String {
-        let sites = (!stations.words.is_empty()).then(|| format!("sites: {}", stations.words));
-        let fixed =
-            Some(stations.fixed()).filter(|&count| count > 0).map(|count| format!("{count} fixed"));
-        let factors: Vec<f64> = stations
-            .sensors
-            .iter()
-            .map(|sensor| sensor.factor)
-            .filter(|&factor| factor != 1.0)
-            .collect();
-        let factors = factors
-            .chunk_by(|one, next| one == next)
-            .take(4)
-            .map(|run| format!("{} with factor {}", run.len(), short(run[0])));
-        let worst = self
-            .worst_case
-            .iter()
-            .map(|span| format!("worst of {}", experiment.span_in_words(span)));
-        sites.into_iter().chain(fixed).chain(factors).chain(worst).collect::<Vec<_>>().join(", ")
+        let mut parts = Vec::new();
+        parts.extend((!stations.words.is_empty()).then(|| format!("sites: {}", stations.words)));
+        parts.extend((stations.fixed() > 0).then(|| format!("{} fixed", stations.fixed())));
+        let mut factors: Vec<f64> = stations.sensors.iter().map(|sensor| sensor.factor).collect();
+        factors.retain(|&factor| factor != 1.0);
+        for run in factors.chunk_by(|one, next| one == next).take(4) {
+            parts.push(format!("{} with factor {}", run.len(), short(run[0])));
+        }
+        for span in self.worst_case.iter() {
+            parts.push(format!("worst of {}", experiment.span_in_words(span)));
+        }
+        parts.join(", ")
     }
 
     pub fn case(&mut self, experiment: &Experiment, atlas: &mut Atlas<'a>) -> Result<Case, Fault> {
         let parameters = experiment.named(&self.parameters);
         let mut centers =
             self.centers.map_or(Ok(Vec::new()), |centers| points(centers, &parameters))?;
-        let in_shapes = self
-            .parameters
-            .iter()
-            .zip(&self.is_in_shapes)
-            .map(|(value, &is_used)| value.filter(|_| is_used));
+        let values = self.parameters.iter().zip(&self.is_in_shapes);
+        let in_shapes = values.map(|(value, &is_used)| value.filter(|_| is_used));
         let in_shapes = experiment.named(&in_shapes.collect::<Vec<_>>());
         let geography = atlas.geography(Request {
             region: self.region,
@@ -257,9 +213,8 @@ impl<'a> Draft<'a> {
                 && last.parameters == self.parameters
                 && Arc::ptr_eq(&last.geography, &geography)
         });
-        let compile = |text: &At<Arc<str>>| {
-            geography.map.speed(text, &parameters, false).map_err(|error| text.fault(error))
-        };
+        let compile =
+            |text: &At<Arc<str>>| text.blame(geography.map.speed(text, &parameters, false));
         let (speed, current) = match (unchanged, &self.current) {
             (Some(last), _) => (last.problem.speed().clone(), last.problem.current().cloned()),
             (None, Some([x, y])) => {
@@ -269,12 +224,11 @@ impl<'a> Draft<'a> {
         };
         let problem =
             geography.problem(speed, self.starts()[0]).with_multiplicity(self.multiplicity);
+        let problem = current.into_iter().fold(problem, Problem::with_current);
+        let centers = geography.map.to_plane(&centers);
         Ok(Case {
             name: self.name.clone(),
-            problem: experiment.for_all(
-                current.into_iter().fold(problem, Problem::with_current),
-                &self.worst_case,
-            ),
+            problem: experiment.for_all(problem, &self.worst_case),
             current: texts,
             deadline: self.deadline,
             worst_case: self.worst_case.clone(),
@@ -283,11 +237,7 @@ impl<'a> Draft<'a> {
             speed: self.speed.value.clone(),
             parameters: self.parameters.clone(),
             circles,
-            centers: geography
-                .map
-                .to_plane(&centers)
-                .map_err(|message| Fault::at(self.offset, message))?
-                .into(),
+            centers: centers.map_err(|message| Fault::at(self.offset, message))?.into(),
             geography,
             method: match self.method {
                 spec::Method::Search => Method::Search,
@@ -301,10 +251,7 @@ impl<'a> Draft<'a> {
 
     /// Once all its cases are made: that none has used its centers.
     pub fn warning(&self) -> Option<String> {
-        let given = self
-            .centers
-            .map(|centers| centers.len())
-            .filter(|&given| given > 0 && !self.has_used_centers)?;
+        let given = self.centers.filter(|given| !given.is_empty() && !self.has_used_centers)?.len();
         let whose = if self.name.is_empty() {
             "a case".into()
         } else {

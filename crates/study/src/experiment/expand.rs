@@ -1,14 +1,10 @@
 //! Crosses the entries of `cases` with the sweep.
 
-use rustc_hash::FxHashMap;
-
 use super::draft::Draft;
-use super::fault::Fault;
 use super::geography::Atlas;
 use super::parameters::Parameters;
 use super::sweep::{self, Setting};
-use super::yaml::At;
-use super::{Experiment, Variable, limits, spec};
+use super::{At, Experiment, Fault, Variable, limits, spec};
 
 /// Fills in the experiment's cases and varied variables.
 pub(super) fn fill<'a>(
@@ -50,9 +46,8 @@ pub(super) fn fill<'a>(
             check_totals(circles, formula_bytes)?;
             experiment.cases.push(case);
         }
-        experiment
-            .warnings
-            .extend(draft.warning().filter(|warning| !experiment.warnings.contains(warning)));
+        let warning = draft.warning().filter(|warning| !experiment.warnings.contains(warning));
+        experiment.warnings.extend(warning);
     }
     experiment.varied = varied(experiment, file, &axes);
     experiment.implied_by_name = implied_by_name(experiment);
@@ -100,44 +95,22 @@ fn check_not_swept(entry: &At<spec::Case>, file: &spec::File) -> Result<(), Faul
 }
 
 fn varied(experiment: &Experiment, file: &spec::File, axes: &[Vec<Setting>]) -> Vec<Variable> {
-    use Variable::{
-        Centers, Circles, Current, Deadline, Domain, Effort, Method, Multiplicity, Name, Parameter,
-        Placement, Region, Seed, Solver, Speed, T0,
+    use Variable::*;
+    let variable = |axis: &Vec<Setting>| match axis[0] {
+        Setting::T0(_) => T0,
+        Setting::Circles(_) => Circles,
+        Setting::Method(_) => Method,
+        Setting::Seed(_) => Seed,
+        Setting::Effort(_) => Effort,
+        Setting::Multiplicity(_) => Multiplicity,
+        Setting::Deadline(_) => Deadline,
+        Setting::Parameter(index, _) => Parameter(index),
     };
-    let swept: Vec<Variable> = axes
-        .iter()
-        .map(|axis| match axis[0] {
-            Setting::T0(_) => T0,
-            Setting::Circles(_) => Circles,
-            Setting::Method(_) => Method,
-            Setting::Seed(_) => Seed,
-            Setting::Effort(_) => Effort,
-            Setting::Multiplicity(_) => Multiplicity,
-            Setting::Deadline(_) => Deadline,
-            Setting::Parameter(index, _) => Parameter(index),
-        })
-        .collect();
+    let swept: Vec<Variable> = axes.iter().map(variable).collect();
     let all: Vec<usize> = (0..experiment.cases.len()).collect();
-    let others = [
-        Name,
-        Region,
-        Domain,
-        Speed,
-        Current,
-        Placement,
-        Centers,
-        T0,
-        Circles,
-        Multiplicity,
-        Deadline,
-        Method,
-        Solver,
-        Seed,
-        Effort,
-    ]
-    .into_iter()
-    .chain((0..experiment.parameters.len()).map(Parameter))
-    .filter(|variable| !swept.contains(variable));
+    let mut varied = vec![Name, Region, Domain, Speed, Current, Placement, Centers];
+    varied.extend([T0, Circles, Multiplicity, Deadline, Method, Solver, Seed, Effort]);
+    varied.extend((0..experiment.parameters.len()).map(Parameter));
     // These differ of their own only if the entries of `cases` write them differently.
     let differs = |variable: &Variable| match variable {
         Centers => file.cases.iter().any(|entry| entry.centers.is_some()),
@@ -148,29 +121,17 @@ fn varied(experiment: &Experiment, file: &spec::File, axes: &[Vec<Setting>]) -> 
         Solver => file.cases.iter().any(|entry| entry.solver.is_set()),
         _ => true,
     };
-    others
-        .filter(differs)
-        .chain(swept.iter().copied())
-        .filter(|&each| experiment.varies(each, &all))
-        .collect()
+    varied.retain(|variable| !swept.contains(variable) && differs(variable));
+    varied.extend(swept);
+    varied.retain(|&variable| experiment.varies(variable, &all));
+    varied
 }
 
 fn implied_by_name(experiment: &Experiment) -> Vec<Variable> {
-    let mut namesakes: FxHashMap<&str, Vec<usize>> = FxHashMap::default();
-    for (index, case) in
-        experiment.cases.iter().enumerate().filter(|(_, case)| !case.name.is_empty())
-    {
-        namesakes.entry(&case.name).or_default().push(index);
-    }
-    let mut implied = vec![
-        Variable::Speed,
-        Variable::Current,
-        Variable::Method,
-        Variable::Region,
-        Variable::Domain,
-        Variable::Solver,
-        Variable::Placement,
-    ];
-    implied.retain(|&variable| namesakes.values().all(|cases| !experiment.varies(variable, cases)));
+    use Variable::{Current, Domain, Method, Name, Placement, Region, Solver, Speed};
+    let named = experiment.cases_that(|case| !case.name.is_empty());
+    let namesakes = experiment.groups(&[Name], &named);
+    let mut implied = vec![Speed, Current, Method, Region, Domain, Solver, Placement];
+    implied.retain(|&variable| namesakes.iter().all(|cases| !experiment.varies(variable, cases)));
     implied
 }

@@ -3,8 +3,9 @@
 use std::fmt::Display;
 use std::path::Path;
 
-pub(super) use geodata::words::{clipped, unknown};
 use serde::de::{Expected, Unexpected};
+
+pub(super) use geodata::words::{clipped, unknown};
 
 /// A fault in an experiment file.
 #[derive(Debug, thiserror::Error)]

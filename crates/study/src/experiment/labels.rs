@@ -1,10 +1,9 @@
 //! What variables and cases are called.
 
 use geometry::numbers::{rounded, short};
-
-use super::fault::clipped;
-use super::{Case, Experiment, Variable, points_text};
 use solve::{Covering, Method};
+
+use super::{Case, Experiment, Variable, clipped, points_text};
 
 impl Experiment {
     /// The variable's key in experiment files, which is also its column and its axis label.
@@ -47,13 +46,10 @@ impl Experiment {
 
     /// The variables that some of `cases` leave to be found.
     pub fn to_be_found(&self, cases: impl Iterator<Item = usize> + Clone) -> Vec<Variable> {
-        let all = [Variable::Circles, Variable::T0]
-            .into_iter()
-            .chain((0..self.parameters.len()).map(Variable::Parameter));
-        all.filter(|&variable| {
-            cases.clone().any(|case| self.cases[case].found(variable, None).is_some())
-        })
-        .collect()
+        let mut all = vec![Variable::Circles, Variable::T0];
+        all.extend((0..self.parameters.len()).map(Variable::Parameter));
+        all.retain(|&each| cases.clone().any(|case| self.cases[case].found(each, None).is_some()));
+        all
     }
 
     /// What was found besides the radius, such as "circles = 9, worst at t0 = 3.1". Mostly empty.
@@ -74,11 +70,8 @@ impl Experiment {
         let is_implied = |variable| {
             are_named && (variable == Variable::Centers || self.implied_by_name.contains(&variable))
         };
-        self.varied
-            .iter()
-            .copied()
-            .filter(|&variable| self.varies(variable, cases) && !is_implied(variable))
-            .collect()
+        let tells_apart = |&each: &Variable| self.varies(each, cases) && !is_implied(each);
+        self.varied.iter().copied().filter(tells_apart).collect()
     }
 
     /// The values of `variables` in a case. A name stands in for what it implies.

@@ -1,7 +1,7 @@
 //! The limits on experiments. Each is well above real use, and `docs/experiments.md` states them all.
 
+use super::{At, Fault, clipped};
 pub(super) use geodata::limits::{NESTING, check_grid_size};
-use geodata::words::clipped;
 
 pub(super) const EXPERIMENT_BYTES: u64 = 16 << 20;
 /// Summed over all that an experiment reads.
@@ -32,6 +32,11 @@ const NAME_BYTES: usize = 200;
 
 pub(super) const EFFORT: f64 = 10_000.0;
 pub(super) const MARKERS: usize = 10_000;
+
+/// Refuses the first of `written` that is past the `limit` on `what` they are.
+pub(super) fn check_count<T>(written: &[At<T>], limit: usize, what: &str) -> Result<(), Fault> {
+    written.get(limit).map_or(Ok(()), |one| Err(one.fault(format!("the limit is {limit} {what}"))))
+}
 
 /// Whether `name` can be one file's name on every system, so that it cannot lead out of its folder.
 pub(super) fn check_file_name(name: &str) -> Result<(), String> {

@@ -2,12 +2,13 @@
 
 use std::path::Path;
 
-use super::fault::{Fault, InputError};
+use geodata::{Files, decode};
+
+use super::fault::InputError;
 use super::geography::Atlas;
 use super::limits::{EXPERIMENT_BYTES, check_file_name};
 use super::parameters::Parameters;
-use super::{Experiment, expand, resolve, spec, yaml};
-use geodata::{Files, decode};
+use super::{Experiment, Fault, expand, resolve, spec, yaml};
 
 impl Experiment {
     /// Reads and validates an experiment file and its data.
@@ -31,14 +32,17 @@ impl Experiment {
         let title =
             file.title.as_ref().map(|title| title.0.trim()).filter(|title| !title.is_empty());
         let mut experiment = Self {
+            name: name.into(),
             title: title.unwrap_or(name).into(),
             units: [length, time.or_else(|| atlas.clock.epoch.map(|_| "hour".into()))],
-            ..Self::blank(name.into(), atlas.clock, parameters.names.clone())
+            clock: atlas.clock,
+            parameters: parameters.names.clone(),
+            ..Self::default()
         };
         expand::fill(&mut experiment, file, &parameters, atlas)?;
         experiment.inputs = files.inputs.take();
         experiment.warnings.splice(..0, files.warnings.take());
-        experiment.tracks = experiment.tracks()?;
+        experiment.tracks = experiment.tracks();
         experiment.checks = resolve::checks(&experiment, &file.checks)?;
         experiment.figures = resolve::figures(&experiment, file)?;
         experiment.exports = resolve::exports(&experiment, &file.exports)?;

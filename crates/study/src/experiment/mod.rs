@@ -28,14 +28,16 @@ pub use check::{Check, CheckValue, Quantity, Tolerance};
 pub use earth::Projection;
 pub use export::{Export, ExportKind};
 pub use figure::{Figure, FigureKind, Format, Panel, Style};
-pub use geodata::{Input, decode, digest, sha256};
+pub use geodata::{Input, decode, digest, sha256, sort, sorted_by};
 pub use geography::Geography;
 pub use schema::schema;
 
 use clock::Clock;
+use fault::{Fault, clipped, unknown};
+use yaml::{At, Count, Entries, ListOr, Number, Pair, Place, Scalar, TextOr};
 
 /// One experiment file, validated.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct Experiment {
     /// The file's stem, which names its folder of results.
     pub name: String,
@@ -64,25 +66,6 @@ pub struct Experiment {
 }
 
 impl Experiment {
-    fn blank(name: String, clock: Clock, parameters: Vec<String>) -> Self {
-        Self {
-            title: name.clone(),
-            name,
-            units: [None, None],
-            clock,
-            inputs: Vec::new(),
-            parameters,
-            varied: Vec::new(),
-            implied_by_name: Vec::new(),
-            cases: Vec::new(),
-            tracks: Vec::new(),
-            checks: Vec::new(),
-            figures: Vec::new(),
-            exports: Vec::new(),
-            warnings: Vec::new(),
-        }
-    }
-
     /// The longest side of any case's region.
     pub fn size(&self) -> f64 {
         self.cases.iter().map(|case| case.geography.bounds().size().max()).fold(0.0, f64::max)
@@ -104,10 +87,7 @@ impl Experiment {
 
     /// A case's parameters with their names.
     pub fn named(&self, values: &[Option<f64>]) -> Vec<(&str, f64)> {
-        self.parameters
-            .iter()
-            .zip(values)
-            .filter_map(|(name, value)| Some((name.as_str(), (*value)?)))
-            .collect()
+        let pairs = self.parameters.iter().zip(values);
+        pairs.filter_map(|(name, value)| Some((name.as_str(), (*value)?))).collect()
     }
 }

@@ -1,10 +1,9 @@
 //! The names of an experiment's parameters, and their values where no case or sweep sets them.
 
-use super::fault::{Fault, unknown};
-use super::yaml::At;
-use super::{limits, spec, sweep};
 use geodata::Files;
 use solve::Formula;
+
+use super::{At, Fault, limits, spec, sweep, unknown};
 
 /// A parameter gets a column of `cases.csv`, so it cannot share a name with these.
 #[rustfmt::skip]

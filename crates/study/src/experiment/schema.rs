@@ -61,19 +61,12 @@ fn allow_any_case(keywords: &mut Map<String, Value>) {
     let described = own["oneOf"].as_array().into_iter().flatten().flat_map(|choice| {
         [&choice["const"]].into_iter().chain(choice["enum"].as_array().into_iter().flatten())
     });
-    let words: Vec<&str> = own["enum"]
-        .as_array()
-        .into_iter()
-        .flatten()
-        .chain(described)
-        .filter_map(Value::as_str)
-        .collect();
+    let listed = own["enum"].as_array().into_iter().flatten();
+    let words: Vec<&str> = listed.chain(described).filter_map(Value::as_str).collect();
     let words = if is_of(&own, "boolean") { vec!["true", "false", "yes", "no"] } else { words };
     if !words.is_empty() {
-        let exact: Map<String, Value> = ["type", "enum", "oneOf"]
-            .into_iter()
-            .filter_map(|key| keywords.remove_entry(key))
-            .collect();
+        let exact = ["type", "enum", "oneOf"].map(|key| keywords.remove_entry(key));
+        let exact: Map<String, Value> = exact.into_iter().flatten().collect();
         keywords.insert("anyOf".into(), json!([exact, pattern(&words)]));
     }
 }

@@ -2,13 +2,14 @@
 
 use std::sync::Arc;
 
-use polars::prelude::{Column, DataFrame, PolarsResult};
-use rustc_hash::FxHashSet;
-
-use super::fault::{Fault, clipped, unknown};
-use super::yaml::{At, Number, Scalar, TextOr};
-use super::{Case, Experiment, Series, Value, Variable, spec};
+use polars::prelude::Column;
+use rustc_hash::{FxHashMap, FxHashSet};
 use solve::Method;
+
+use super::{
+    At, Case, Experiment, Fault, Number, Scalar, Series, TextOr, Value, Variable, clipped, spec,
+    unknown,
+};
 
 impl Variable {
     /// Some of its values, as a column of a table.
@@ -23,17 +24,18 @@ impl Variable {
 }
 
 impl Experiment {
+    /// The indices of the cases that are `wanted`.
+    pub(super) fn cases_that(&self, wanted: fn(&Case) -> bool) -> Vec<usize> {
+        (0..self.cases.len()).filter(|&case| wanted(&self.cases[case])).collect()
+    }
     /// Whether `variable` differs between some two of `cases`.
     pub(super) fn varies(&self, variable: Variable, cases: &[usize]) -> bool {
         cases.windows(2).any(|pair| {
             let (one, other) = (&self.cases[pair[0]], &self.cases[pair[1]]);
+            let is_shared = Arc::ptr_eq(&one.geography, &other.geography);
             match variable {
                 Variable::Centers => one.centers != other.centers,
-                Variable::Region | Variable::Domain
-                    if Arc::ptr_eq(&one.geography, &other.geography) =>
-                {
-                    false
-                }
+                Variable::Region | Variable::Domain if is_shared => false,
                 _ => one.value(variable) != other.value(variable),
             }
         })
@@ -46,13 +48,8 @@ impl Experiment {
         cases.iter().map(bits).collect::<Option<FxHashSet<u64>>>().map(|values| values.len())
     }
 
-    /// The values of `variable` in `cases`, as a column of a table.
-    pub fn column(&self, name: &str, variable: Variable, cases: &[usize]) -> Column {
-        variable.column(name, cases.iter().map(|&case| self.cases[case].value(variable)))
-    }
-
     /// Groups `cases` so that only `along` differs within a group.
-    pub(super) fn series(&self, along: Variable, cases: &[usize]) -> Result<Vec<Series>, Fault> {
+    pub(super) fn series(&self, along: Variable, cases: &[usize]) -> Vec<Series> {
         let mut named_by = self.varied.clone();
         named_by.retain(|&variable| variable != along && self.varies(variable, cases));
         // Names that label single cases, such as `dawn` and `noon`, do not break a series up.
@@ -60,41 +57,49 @@ impl Experiment {
         if cases.iter().all(|&case| names.insert(&self.cases[case].name)) {
             named_by.retain(|&variable| variable != Variable::Name);
         }
-        let groups = self.groups(&named_by, cases).map_err(Fault::new)?;
         let series = |cases: Vec<usize>| Series {
             label: self.label_by(cases[0], &named_by),
             named_by: named_by.clone(),
             cases,
         };
-        Ok(groups.into_iter().map(series).collect())
+        self.groups(&named_by, cases).into_iter().map(series).collect()
     }
 
     /// The searches that differ only in their number of circles.
     pub fn series_over_circles(&self) -> Vec<Series> {
-        let is_searched = |&case: &usize| {
-            self.cases[case].method == Method::Search && self.cases[case].deadline.is_none()
-        };
-        let searched: Vec<usize> = (0..self.cases.len()).filter(is_searched).collect();
-        let varies = self.varies(Variable::Circles, &searched);
-        varies.then(|| self.series(Variable::Circles, &searched).ok()).flatten().unwrap_or_default()
+        let searched =
+            self.cases_that(|case| case.method == Method::Search && case.deadline.is_none());
+        self.changing_series(Variable::Circles, &searched)
     }
 
-    pub(super) fn groups(
-        &self,
-        keys: &[Variable],
-        cases: &[usize],
-    ) -> PolarsResult<Vec<Vec<usize>>> {
-        if keys.is_empty() {
-            return Ok(vec![cases.to_vec()]);
+    /// Those series of `cases` in which `along` does change.
+    fn changing_series(&self, along: Variable, cases: &[usize]) -> Vec<Series> {
+        if !self.varies(along, cases) {
+            return Vec::new();
         }
-        let column = |&key: &Variable| self.column(&format!("{key:?}"), key, cases);
-        let frame = DataFrame::new(cases.len(), keys.iter().map(column).collect())?;
-        let rows = equal_rows(&frame)?;
-        Ok(rows.iter().map(|rows| rows.iter().map(|&row| cases[row]).collect()).collect())
+        let mut series = self.series(along, cases);
+        series.retain(|series| self.varies(along, &series.cases));
+        series
+    }
+
+    /// `cases` in groups that share the values of `keys`, in the order of first appearance.
+    pub(super) fn groups(&self, keys: &[Variable], cases: &[usize]) -> Vec<Vec<usize>> {
+        let (mut groups, mut known) = (Vec::new(), FxHashMap::default());
+        for &case in cases {
+            let exact = |&key: &Variable| match self.cases[case].value(key) {
+                Value::Number(number) => (number + 0.0).to_string().into(),
+                Value::Text(text) => text,
+            };
+            let values: Vec<Arc<str>> = keys.iter().map(exact).collect();
+            let group = *known.entry(values).or_insert(groups.len());
+            groups.resize(known.len(), Vec::new());
+            groups[group].push(case);
+        }
+        groups
     }
 
     /// The one-circle series over t0, whose centers get a fitted line. Evaluated ones stand still.
-    pub(super) fn tracks(&self) -> Result<Vec<Series>, Fault> {
+    pub(super) fn tracks(&self) -> Vec<Series> {
         let is_tracked = |case: &Case| {
             case.circles == 1
                 && case.method != Method::Evaluate
@@ -102,32 +107,14 @@ impl Experiment {
                 && case.geography.stations.fixed() == 0
                 && case.found(Variable::T0, None).is_none()
         };
-        let single: Vec<usize> =
-            (0..self.cases.len()).filter(|&case| is_tracked(&self.cases[case])).collect();
-        if !self.varies(Variable::T0, &single) {
-            return Ok(Vec::new());
-        }
-        let mut series = self.series(Variable::T0, &single)?;
-        series.retain(|series| self.varies(Variable::T0, &series.cases));
-        Ok(series)
+        self.changing_series(Variable::T0, &self.cases_that(is_tracked))
     }
 
     /// The variable that a key of `where` or `along` names.
     pub(super) fn variable(&self, key: &At<String>) -> Result<Variable, Fault> {
-        use Variable::{
-            Circles, Deadline, Effort, Method, Multiplicity, Name, Parameter, Seed, Speed, T0,
-        };
-        let all = (0..self.parameters.len()).map(Parameter).chain([
-            Name,
-            T0,
-            Circles,
-            Method,
-            Speed,
-            Seed,
-            Effort,
-            Multiplicity,
-            Deadline,
-        ]);
+        use Variable::*;
+        let own = [Name, T0, Circles, Method, Speed, Seed, Effort, Multiplicity, Deadline];
+        let all = (0..self.parameters.len()).map(Parameter).chain(own);
         all.clone().find(|&variable| self.name_of(variable) == key.value).ok_or_else(|| {
             let known: Vec<&str> = all.map(|variable| self.name_of(variable)).collect();
             key.fault(unknown("key", key, &known))
@@ -174,8 +161,8 @@ impl Experiment {
             return Ok(picked);
         }
         let mut seen = FxHashSet::default();
-        let values = cases.iter().map(|&case| value(case).to_string());
-        let values: Vec<String> = values.filter(|value| seen.insert(value.clone())).collect();
+        let mut values: Vec<String> = cases.iter().map(|&case| value(case).to_string()).collect();
+        values.retain(|value| seen.insert(value.clone()));
         Err(wanted.fault(format!(
             "`where` matches no case: `{}` is never {} here, only: {}",
             self.name_of(variable),
@@ -183,11 +170,4 @@ impl Experiment {
             clipped(&values.join(", "))
         )))
     }
-}
-
-/// The indices of the frame's rows, in groups of equal rows, in the order of first appearance.
-fn equal_rows(frame: &DataFrame) -> PolarsResult<Vec<Vec<usize>>> {
-    let grouped = frame.group_by_with_series(frame.columns().to_vec(), false, true)?;
-    let groups = grouped.get_groups().as_ref().clone().into_idx();
-    Ok(groups.all().iter().map(|rows| rows.iter().map(|&row| row as usize).collect()).collect())
 }

@@ -1,11 +1,9 @@
 //! The `solver` key: settings, with their ranges checked.
 
 use geometry::numbers::short;
-
-use super::fault::Fault;
-use super::yaml::{At, Number};
-use super::{limits, spec};
 use solve::{EngineChoice, PaperOptions, Settings};
+
+use super::{At, Fault, Number, limits, spec};
 
 impl spec::Solver {
     /// These settings, with those of `defaults` where it has none.
@@ -45,13 +43,11 @@ impl spec::Solver {
     }
 
     pub fn paper_options(&self) -> Result<PaperOptions, Fault> {
-        let markers = self.markers.map(|count| {
-            count.within("markers", 3, limits::MARKERS).map_err(|message| count.fault(message))
-        });
-        let (dt, gamma) =
-            (positive(self.dt, "dt", f64::INFINITY), positive(self.gamma, "gamma", 1.0));
+        let markers = self.markers.map(|count| count.within("markers", 3, limits::MARKERS));
         let mut options = PaperOptions::default();
-        (options.markers, options.dt, options.gamma) = (markers.transpose()?, dt?, gamma?);
+        options.markers = markers.transpose()?;
+        options.dt = positive(self.dt, "dt", f64::INFINITY)?;
+        options.gamma = positive(self.gamma, "gamma", 1.0)?;
         Ok(options)
     }
 }

@@ -3,12 +3,11 @@
 use geometry::numbers::short;
 use serde::Deserialize;
 use serde::de::IntoDeserializer;
-
-use super::clock::Clock;
-use super::fault::Fault;
-use super::yaml::{At, Count, DECIMAL_COMMA, ListOr, Number, Scalar};
-use super::{limits, spec};
 use solve::{Problem, Span};
+
+use super::limits::{CASES, EFFORT};
+use super::yaml::DECIMAL_COMMA;
+use super::{At, Clock, Count, Fault, ListOr, Number, Scalar, spec};
 
 /// One value of one swept key.
 #[derive(Clone, Copy)]
@@ -38,27 +37,28 @@ pub(super) fn settings(
     clock: Clock,
 ) -> Result<Vec<Setting>, Fault> {
     let parameter = parameters.iter().position(|name| *name == key.value);
+    let count = |number| Count::from_number(number)?.within(key, 1, Problem::MAX_CIRCLES);
     let numeric = |number: f64| match (parameter, key.as_str()) {
         (Some(index), _) => Ok(Setting::Parameter(index, number)),
         (_, "t0") => Ok(Setting::T0(number)),
-        (_, "circles") => Count::from_number(number)?
-            .within("circles", 1, Problem::MAX_CIRCLES)
-            .map(Setting::Circles),
-        (_, "multiplicity") => Count::from_number(number)?
-            .within("multiplicity", 1, Problem::MAX_CIRCLES)
-            .map(Setting::Multiplicity),
+        (_, "circles") => count(number).map(Setting::Circles),
+        (_, "multiplicity") => count(number).map(Setting::Multiplicity),
         (_, "deadline") => deadline(number).map(Setting::Deadline),
         (_, "seed") => Count::from_number(number).map(|seed| Setting::Seed(seed.0)),
-        (_, "effort") if number > 0.0 && number < limits::EFFORT => Ok(Setting::Effort(number)),
-        (_, "effort") => Err(format!(
-            "`effort` must be above 0 and below {}, not {}",
-            limits::EFFORT,
-            short(number)
-        )),
+        (_, "effort") if number > 0.0 && number < EFFORT => Ok(Setting::Effort(number)),
+        (_, "effort") => {
+            Err(format!("`effort` must be above 0 and below {EFFORT}, not {}", short(number)))
+        }
         _ => Err("sweep `method` over a list, such as [search, paper]".to_owned()),
     };
-    let parse = |text: &Scalar| {
-        if key.value == "t0" { clock.parse(&text.0) } else { Number::parse(&text.0) }
+    let ranged = |range: &spec::Range| {
+        let (from, to) = (parse(key, &range.from, clock)?, parse(key, &range.to, clock)?);
+        // A time has no natural step, even between whole numbers.
+        let is_time = ["t0", "deadline"].contains(&key.as_str());
+        let is_whole =
+            !is_time && range.count.is_none() && from.fract() == 0.0 && to.fract() == 0.0;
+        let step = range.step.or(is_whole.then_some(Number(1.0_f64.copysign(to - from))));
+        numbers([from, to], step, range.count)?.into_iter().map(numeric).collect()
     };
     let listed = |item: &At<Scalar>| {
         if key.value == "method" {
@@ -66,7 +66,7 @@ pub(super) fn settings(
             let method = spec::Method::deserialize(word.into_deserializer());
             return method.map(Setting::Method).map_err(|fault: Fault| fault.or_at(item.offset));
         }
-        parse(item).and_then(numeric).map_err(|message| item.fault(message))
+        item.blame(parse(key, item, clock).and_then(numeric))
     };
     match values {
         ListOr::List(items) if items.is_empty() => Err(key.fault("this sweep has no values")),
@@ -74,23 +74,13 @@ pub(super) fn settings(
             check_decimal_commas(items)?;
             items.iter().map(listed).collect()
         }
-        ListOr::Other(range) => parse(&range.from)
-            .and_then(|from| {
-                let to = parse(&range.to)?;
-                // A time has no natural step, even between whole numbers.
-                let is_whole = !["t0", "deadline"].contains(&key.as_str())
-                    && range.count.is_none()
-                    && from.fract() == 0.0
-                    && to.fract() == 0.0;
-                numbers(
-                    [from, to],
-                    range.step.or(is_whole.then_some(Number(1.0_f64.copysign(to - from)))),
-                    range.count,
-                )
-            })
-            .and_then(|numbers| numbers.into_iter().map(numeric).collect())
-            .map_err(|message| key.fault(message)),
+        ListOr::Other(range) => key.blame(ranged(range)),
     }
+}
+
+/// A value of `key`. Only that of t0 may be a date.
+fn parse(key: &str, text: &Scalar, clock: Clock) -> Result<f64, String> {
+    if key == "t0" { clock.parse(&text.0) } else { Number::parse(&text.0) }
 }
 
 pub(super) fn deadline(number: f64) -> Result<f64, String> {
@@ -109,22 +99,15 @@ pub(super) fn span(
     clock: Clock,
 ) -> Result<Span, Fault> {
     if let ListOr::Other(spec::Range { from, to, step: None, count: None }) = values {
-        let [from, to] = [from, to].map(|end| {
-            if key.value == "t0" { clock.parse(&end.0) } else { Number::parse(&end.0) }
-                .map_err(|message| key.fault(message))
-        });
+        let [from, to] = [from, to].map(|end| key.blame(parse(key, end, clock)));
         return Ok(Span::Interval(Span::Interval([from?, to?]).range()));
     }
-    let number = |setting: Setting| {
-        if let Setting::T0(value) | Setting::Parameter(_, value) = setting {
-            Some(value)
-        } else {
-            None
-        }
+    let number = |setting: Setting| match setting {
+        Setting::T0(value) | Setting::Parameter(_, value) => Some(value),
+        _ => None,
     };
-    Ok(Span::Values(
-        settings(key, values, parameters, clock)?.into_iter().filter_map(number).collect(),
-    ))
+    let settings = settings(key, values, parameters, clock)?;
+    Ok(Span::Values(settings.into_iter().filter_map(number).collect()))
 }
 
 /// Without spaces, `[0,1,2]` is three values, but `[0,25]` and `[0,2,0,4]` may well be fractions.
@@ -163,13 +146,13 @@ fn numbers(
             let hair =
                 (4.0 * f64::EPSILON * from.abs().max(to.abs()) / step.abs()).clamp(1e-9, 0.5);
             let steps = (span / step + hair).floor();
-            if steps >= limits::CASES as f64 {
+            if steps >= CASES as f64 {
                 return Err(too_many_cases(steps + 1.0));
             }
             Ok((0..=steps as usize).map(|index| tidy_sum(from, index as f64 * step)).collect())
         }
         (None, Some(count)) => {
-            let steps = count.within("count", 1, limits::CASES)? - 1;
+            let steps = count.within("count", 1, CASES)? - 1;
             if steps == 0 && span != 0.0 {
                 return Err("a range needs a `count` of at least 2 to include both ends".into());
             }
@@ -181,7 +164,7 @@ fn numbers(
 }
 
 pub(super) fn too_many_cases(count: f64) -> String {
-    format!("this makes {} cases; the limit is {} in one file", short(count), limits::CASES)
+    format!("this makes {} cases; the limit is {CASES} in one file", short(count))
 }
 
 /// The sum, or the short decimal that it misses only by rounding: 1.2, not 1.2000000000000002.

@@ -3,11 +3,9 @@
 use std::sync::Arc;
 
 use geometry::numbers::short;
-
-use super::fault::Fault;
-use super::yaml::At;
-use super::{Case, Experiment, Variable, spec, sweep};
 use solve::{Method, Problem, Span};
+
+use super::{At, Case, Experiment, Fault, Variable, spec, sweep};
 
 /// An interval is set beside the best layouts at this many values, each found with this share of the effort.
 const RELEASED_VALUES: usize = 9;
@@ -38,15 +36,15 @@ impl Experiment {
             if parameter.is_some_and(|index| is_in_shapes[index]) {
                 return Err(key.fault(format!("a worst case varies the speed and the start, but `{}` is in a shape, a center or a sensor", key.value)));
             }
-            Ok((
-                parameter.map_or(Variable::T0, Variable::Parameter),
-                sweep::span(key, values, &self.parameters, self.clock)?,
-            ))
+            let span = sweep::span(key, values, &self.parameters, self.clock)?;
+            Ok((parameter.map_or(Variable::T0, Variable::Parameter), span))
         };
         let written = entry.worst_case.as_ref().or(file.worst_case.as_ref());
         let mut spans =
             written.iter().flat_map(|spans| &spans.0).map(span).collect::<Result<Vec<_>, _>>()?;
-        spans.sort_by_key(|(variable, _)| *variable != Variable::T0);
+        if let Some(start) = spans.iter().position(|(variable, _)| *variable == Variable::T0) {
+            spans[..=start].rotate_right(1);
+        }
         Ok(spans.into())
     }
 
@@ -62,10 +60,10 @@ impl Experiment {
     pub(super) fn span_in_words(&self, (variable, span): &(Variable, Span)) -> String {
         let ([low, high], name) = (span.range().map(short), self.name_of(*variable));
         match span {
-            Span::Values(values) if values.len() <= 4 => format!(
-                "{name} = {}",
-                values.iter().map(|&value| short(value)).collect::<Vec<_>>().join(" or ")
-            ),
+            Span::Values(values) if values.len() <= 4 => {
+                let values: Vec<String> = values.iter().copied().map(short).collect();
+                format!("{name} = {}", values.join(" or "))
+            }
             Span::Values(values) => {
                 format!("{} values of {name} from {low} to {high}", values.len())
             }
@@ -77,24 +75,16 @@ impl Experiment {
     pub fn released(&self, case: usize, circles: usize) -> (Vec<f64>, Self) {
         let whole = &self.cases[case];
         let ((variable, span), last) = (&whole.worst_case[0], RELEASED_VALUES - 1);
-        let mut values: Vec<f64> = match (span, span.range()) {
-            (Span::Values(values), _) => {
-                (0..=last).map(|step| values[step * (values.len() - 1) / last]).collect()
-            }
-            (_, [low, high]) => {
-                (0..=last).map(|step| low + (high - low) * step as f64 / last as f64).collect()
-            }
+        let value = |step: usize| match (span, span.range()) {
+            (Span::Values(values), _) => values[step * (values.len() - 1) / last],
+            (_, [low, high]) => low + (high - low) * step as f64 / last as f64,
         };
+        let mut values: Vec<f64> = (0..=last).map(value).collect();
         values.dedup();
         let at = |&value: &f64| {
-            let mut case = Case {
-                circles,
-                deadline: None,
-                centers: Arc::default(),
-                method: Method::Search,
-                settings: whole.without_gap(),
-                ..whole.clone()
-            };
+            let mut case = Case { circles, deadline: None, ..whole.clone() };
+            (case.method, case.centers) = (Method::Search, Arc::default());
+            case.settings.gap = None;
             case.settings.effort *= RELEASED_EFFORT;
             case.settings.tolerance =
                 Some(RELEASED_TOLERANCE.max(whole.settings.tolerance.unwrap_or(0.0)));
@@ -105,8 +95,8 @@ impl Experiment {
             }
             case
         };
-        let (name, cases) =
-            (format!("{}, if its centers could move", self.name), values.iter().map(at).collect());
-        (values, Self { cases, ..Self::blank(name, self.clock, self.parameters.clone()) })
+        let name = format!("{}, if its centers could move", self.name);
+        let (cases, parameters) = (values.iter().map(at).collect(), self.parameters.clone());
+        (values, Self { name, clock: self.clock, parameters, cases, ..Self::default() })
     }
 }

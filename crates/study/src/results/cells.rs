@@ -6,15 +6,11 @@ use polars::prelude::{Column, DataType, PolarsResult};
 
 /// A column as it is written.
 pub fn cells(column: &Column) -> PolarsResult<Vec<Cow<'_, str>>> {
-    Ok(if column.dtype() == &DataType::String {
-        column.str()?.iter().map(|text| inert(text.unwrap_or_default())).collect()
-    } else {
-        column
-            .f64()?
-            .iter()
-            .map(|number| number.map(number_text).unwrap_or_default().into())
-            .collect()
-    })
+    if column.dtype() == &DataType::String {
+        return Ok(column.str()?.iter().map(|text| inert(text.unwrap_or_default())).collect());
+    }
+    let cell = |number: Option<f64>| number.map(number_text).unwrap_or_default().into();
+    Ok(column.f64()?.iter().map(cell).collect())
 }
 
 /// The shortest text that reads back as the same number.

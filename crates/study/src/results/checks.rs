@@ -3,6 +3,7 @@
 use geometry::numbers::{self, short};
 use geometry::plane::Vec2;
 
+use super::cells::number_text;
 use super::fit::Fit;
 use super::matching::{closest_order, pair_off};
 use super::wording::places;
@@ -10,6 +11,8 @@ use crate::experiment::{
     Check, CheckValue, Experiment, Geography, Quantity, Tolerance, points_text,
 };
 use crate::runner::Outcome;
+use CheckValue::{Centers, Number};
+use Tolerance::{Absolute, Relative};
 
 /// How a result stands to a published value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -65,17 +68,16 @@ pub fn judge(experiment: &Experiment, outcomes: &[Outcome], fits: &[Fit]) -> Vec
     let mut rows = Vec::new();
     for check in &experiment.checks {
         for &subject in &check.subjects {
-            let is_slope = check.quantity == Quantity::Slope;
-            let geography = &experiment.cases
-                [if is_slope { fits[subject].series.cases[0] } else { subject }]
-            .geography;
-            let (place, computed) = if is_slope {
+            let (case, place, computed) = if check.quantity == Quantity::Slope {
                 let Fit { series, line, .. } = &fits[subject];
-                (series.label.clone(), line.clone().map(|line| CheckValue::Number(line.slope)))
+                let slope = line.clone().map(|line| Number(line.slope));
+                (series.cases[0], series.label.clone(), slope)
             } else {
-                (experiment.label(subject), of_case(geography, check.quantity, &outcomes[subject]))
+                let geography = &experiment.cases[subject].geography;
+                let computed = of_case(geography, check.quantity, &outcomes[subject]);
+                (subject, experiment.label(subject), computed)
             };
-            rows.push(row(geography, check, place, &computed));
+            rows.push(row(&experiment.cases[case].geography, check, place, &computed));
         }
     }
     rows
@@ -87,17 +89,13 @@ fn of_case(
     outcome: &Outcome,
 ) -> Result<CheckValue, String> {
     let covering = outcome.as_ref().map_err(|_| "the case failed")?;
-    if quantity == Quantity::Radius {
-        return Ok(CheckValue::Number(covering.radius));
-    }
-    if quantity == Quantity::Circles {
-        return Ok(CheckValue::Number(covering.centers.len() as f64));
-    }
-    if quantity == Quantity::LowerBound {
-        return Ok(CheckValue::Number(covering.lower_bound.ok_or("the case has no bound")?));
-    }
     let as_written = |&center| geography.map.as_written(center);
-    Ok(CheckValue::Centers(covering.centers.iter().map(as_written).collect()))
+    Ok(match quantity {
+        Quantity::Radius => Number(covering.radius),
+        Quantity::Circles => Number(covering.centers.len() as f64),
+        Quantity::LowerBound => Number(covering.lower_bound.ok_or("the case has no bound")?),
+        _ => Centers(covering.centers.iter().map(as_written).collect()),
+    })
 }
 
 fn row(
@@ -109,7 +107,7 @@ fn row(
     let published = computed.as_ref().ok().zip(check.published.as_ref());
     let verdict = published.map(|(computed, (published, tolerance))| match (computed, published) {
         _ if is_within(geography, computed, published, *tolerance) => Verdict::Reproduced,
-        (CheckValue::Number(ours), CheckValue::Number(theirs))
+        (Number(ours), Number(theirs))
             if matches!(check.quantity, Quantity::Radius | Quantity::Circles) && ours < theirs =>
         {
             Verdict::Improved
@@ -122,7 +120,8 @@ fn row(
     };
     let expected = check.expected.iter().map(|(expected, _)| text(expected));
     let bounds = [("least", check.at_least), ("most", check.at_most)].into_iter();
-    let bounds = bounds.filter_map(|(side, bound)| Some(format!("at {side} {}", exact(bound?))));
+    let bounds =
+        bounds.filter_map(|(side, bound)| Some(format!("at {side} {}", number_text(bound?))));
     let expected = expected.chain(bounds).collect::<Vec<_>>().join(", ");
     CheckRow {
         reading: Reading::new(geography, check, computed.as_ref().ok(), &expected),
@@ -130,11 +129,7 @@ fn row(
         place,
         computed: computed.as_ref().map(rounded).unwrap_or_default(),
         expected,
-        published: check
-            .published
-            .as_ref()
-            .map(|(published, _)| text(published))
-            .unwrap_or_default(),
+        published: check.published.as_ref().map(|(value, _)| text(value)).unwrap_or_default(),
         verdict,
         passed: fault.is_none(),
         note: check.note.clone(),
@@ -148,33 +143,21 @@ fn fault(
     computed: &CheckValue,
     verdict: Option<Verdict>,
 ) -> Option<String> {
-    let ours = || text(computed);
-    if let Some((expected, tolerance)) = &check.expected
+    let number = if let Number(number) = *computed { number } else { f64::NAN };
+    let fault = if let Some((expected, tolerance)) = &check.expected
         && !is_within(geography, computed, expected, *tolerance)
     {
-        let tolerance = in_words(*tolerance);
-        return Some(format!(
-            "{} is not within {tolerance} of the expected {}",
-            ours(),
-            text(expected)
-        ));
-    }
-    if let (Some(bound), &CheckValue::Number(number)) = (check.at_most, computed)
-        && number > bound
-    {
-        return Some(format!("{} exceeds the bound {}", ours(), exact(bound)));
-    }
-    if let (Some(bound), &CheckValue::Number(number)) = (check.at_least, computed)
-        && number < bound
-    {
-        return Some(format!("{} is below the bound {}", ours(), exact(bound)));
-    }
-    (verdict == Some(Verdict::Differs) && !check.explained).then(|| {
-        format!(
-            "{} differs from the published value; that needs both `expected` and a `note`",
-            ours()
-        )
-    })
+        format!("is not within {} of the expected {}", in_words(*tolerance), text(expected))
+    } else if let Some(bound) = check.at_most.filter(|&bound| number > bound) {
+        format!("exceeds the bound {}", number_text(bound))
+    } else if let Some(bound) = check.at_least.filter(|&bound| number < bound) {
+        format!("is below the bound {}", number_text(bound))
+    } else if verdict == Some(Verdict::Differs) && !check.explained {
+        "differs from the published value; that needs both `expected` and a `note`".into()
+    } else {
+        return None;
+    };
+    Some(format!("{} {fault}", text(computed)))
 }
 
 impl Reading {
@@ -185,49 +168,39 @@ impl Reading {
         expected: &str,
     ) -> Self {
         let shown = |value: &CheckValue| match value {
-            CheckValue::Number(number) => short(*number),
-            CheckValue::Centers(centers) => places(geography, centers.iter().copied()),
+            Number(number) => short(*number),
+            Centers(centers) => places(geography, centers.iter().copied()),
         };
         let reference = check.published.as_ref().or(check.expected.as_ref());
         let in_order = |value: &CheckValue| match (value, reference) {
-            (CheckValue::Centers(ours), Some((CheckValue::Centers(theirs), tolerance))) => {
-                let order = closest_order(ours, theirs, |one, other| {
-                    apart(geography, *one, *other, *tolerance)
-                });
-                order.map_or((shown(value), None), |(ours, greatest)| {
-                    (shown(&CheckValue::Centers(ours)), Some(greatest))
-                })
+            (Centers(ours), Some((Centers(theirs), tolerance))) => {
+                let distance = |one: &_, other: &_| apart(geography, *one, *other, *tolerance);
+                match closest_order(ours, theirs, distance) {
+                    Some((ours, greatest)) => (shown(&Centers(ours)), Some(greatest)),
+                    None => (shown(value), None),
+                }
             }
-            (
-                CheckValue::Number(ours),
-                Some((CheckValue::Number(theirs), Tolerance::Relative(_))),
-            ) => (shown(value), Some((ours - theirs) / theirs.abs())),
-            (CheckValue::Number(ours), Some((CheckValue::Number(theirs), _))) => {
-                (shown(value), Some(ours - theirs))
+            (Number(ours), Some((Number(theirs), Relative(_)))) => {
+                (shown(value), Some((ours - theirs) / theirs.abs()))
             }
+            (Number(ours), Some((Number(theirs), _))) => (shown(value), Some(ours - theirs)),
             _ => (shown(value), None),
         };
         let (computed, difference) = computed.map(in_order).unwrap_or_default();
         let tolerance = check.published.as_ref().map(|published| published.1);
-        let difference = difference.filter(|difference| difference.is_finite()).zip(tolerance);
+        let difference = difference.filter(|difference| difference.is_finite());
+        let difference = difference.zip(tolerance).map(|(difference, tolerance)| match tolerance {
+            Absolute(_) => Absolute(numbers::rounded(difference, 3)),
+            Relative(_) => Relative(numbers::rounded(difference, 3)),
+        });
         Self {
             computed,
             expected: match &check.expected {
-                Some((centers @ CheckValue::Centers(_), _)) => in_order(centers).0,
+                Some((centers @ Centers(_), _)) => in_order(centers).0,
                 _ => expected.into(),
             },
             published: check.published.as_ref().map(|(value, _)| shown(value)).unwrap_or_default(),
-            difference: difference.map_or(
-                String::new(),
-                |(difference, tolerance)| match tolerance {
-                    Tolerance::Absolute(_) => {
-                        in_words(Tolerance::Absolute(numbers::rounded(difference, 3)))
-                    }
-                    Tolerance::Relative(_) => {
-                        in_words(Tolerance::Relative(numbers::rounded(difference, 3)))
-                    }
-                },
-            ),
+            difference: difference.map(in_words).unwrap_or_default(),
             tolerance: tolerance.map(in_words).unwrap_or_default(),
         }
     }
@@ -235,8 +208,8 @@ impl Reading {
 
 fn in_words(tolerance: Tolerance) -> String {
     match tolerance {
-        Tolerance::Absolute(distance) => short(distance),
-        Tolerance::Relative(fraction) => format!("{}%", short(100.0 * fraction)),
+        Absolute(distance) => short(distance),
+        Relative(fraction) => format!("{}%", short(100.0 * fraction)),
     }
 }
 
@@ -247,17 +220,13 @@ fn is_within(
     tolerance: Tolerance,
 ) -> bool {
     match (ours, theirs, tolerance) {
-        (CheckValue::Number(ours), CheckValue::Number(theirs), Tolerance::Absolute(distance)) => {
-            (ours - theirs).abs() <= distance
-        }
-        (CheckValue::Number(ours), CheckValue::Number(theirs), Tolerance::Relative(fraction)) => {
+        (Number(ours), Number(theirs), Absolute(distance)) => (ours - theirs).abs() <= distance,
+        (Number(ours), Number(theirs), Relative(fraction)) => {
             (ours - theirs).abs() <= fraction * theirs.abs()
         }
-        (
-            CheckValue::Centers(ours),
-            CheckValue::Centers(theirs),
-            Tolerance::Absolute(most) | Tolerance::Relative(most),
-        ) => pair_off(ours, theirs, |one, other| apart(geography, *one, *other, tolerance) <= most),
+        (Centers(ours), Centers(theirs), Absolute(most) | Relative(most)) => {
+            pair_off(ours, theirs, |one, other| apart(geography, *one, *other, tolerance) <= most)
+        }
         _ => false,
     }
 }
@@ -266,32 +235,24 @@ fn is_within(
 fn apart(geography: &Geography, one: [f64; 2], other: [f64; 2], tolerance: Tolerance) -> f64 {
     let mut offset = Vec2::from(one) - Vec2::from(other);
     match (&geography.map.projection, tolerance) {
-        (Some(map), Tolerance::Relative(_)) => {
+        (Some(map), Relative(_)) => {
             offset = Vec2::from(map.to_plane(one)) - Vec2::from(map.to_plane(other))
         }
-        (Some(_), Tolerance::Absolute(_)) => offset.x -= 360.0 * (offset.x / 360.0).round(),
+        (Some(_), Absolute(_)) => offset.x -= 360.0 * (offset.x / 360.0).round(),
         (None, _) => {}
     }
-    offset.norm()
-        / if matches!(tolerance, Tolerance::Relative(_)) {
-            geography.bounds().size().max()
-        } else {
-            1.0
-        }
+    let unit = if let Relative(_) = tolerance { geography.bounds().size().max() } else { 1.0 };
+    offset.norm() / unit
 }
 
 /// Every digit, so that a user finds the number in the file that it came from.
-fn exact(number: f64) -> String {
-    super::cells::number_text(number)
-}
-
 fn text(target: &CheckValue) -> String {
     match target {
-        CheckValue::Number(number) => exact(*number),
-        CheckValue::Centers(centers) => points_text(centers),
+        Number(number) => number_text(*number),
+        Centers(centers) => points_text(centers),
     }
 }
 
 fn rounded(target: &CheckValue) -> String {
-    if let CheckValue::Number(number) = target { short(*number) } else { text(target) }
+    if let Number(number) = target { short(*number) } else { text(target) }
 }

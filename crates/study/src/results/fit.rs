@@ -57,10 +57,7 @@ pub fn fits(experiment: &Experiment, outcomes: &[Outcome]) -> Vec<Fit> {
 /// Those of `fits` that have at least `fewest` points, or whose slope a check asks for.
 pub fn meaningful(experiment: &Experiment, fits: Vec<Fit>, fewest: usize) -> Vec<Fit> {
     let is_checked = |track: usize| slope_checks(experiment, track).next().is_some();
-    let kept = fits
-        .into_iter()
-        .enumerate()
-        .filter(|(track, fit)| fit.points >= fewest || is_checked(*track));
+    let kept = (0..).zip(fits).filter(|(track, fit)| fit.points >= fewest || is_checked(*track));
     kept.map(|(_, fit)| fit).collect()
 }
 

@@ -18,7 +18,7 @@ pub fn closest_order<T: Copy>(
     }
     let pairs = ours.iter().flat_map(|one| theirs.iter().map(move |other| (one, other)));
     let mut distances: Vec<f64> = pairs.map(|(one, other)| distance(one, other)).collect();
-    distances.sort_by(f64::total_cmp);
+    geodata::sort(&mut distances);
     let within = |limit: f64| partners(ours, theirs, |one, other| distance(one, other) <= limit);
     let greatest = *distances.get(distances.partition_point(|&limit| within(limit).is_none()))?;
     Some((within(greatest)?.into_iter().map(|one| ours[one]).collect(), greatest))

@@ -1,11 +1,17 @@
 //! What follows from an experiment's outcomes: fits, verdicts and tables, and how they stand to stored ones.
 
 mod cells;
-pub mod checks;
-pub mod fit;
+mod checks;
+mod fit;
 mod matching;
-pub mod solved;
+mod solved;
 pub mod stored;
 pub mod tables;
 mod warnings;
-pub mod wording;
+mod wording;
+
+pub use checks::{CheckRow, Reading, Verdict};
+pub use fit::{Fit, Line};
+pub use solved::{OutputFile, Product, Solved, State, folder};
+pub use tables::status_name;
+pub use wording::{and_others, bracketed, counted, fixed, place, places};

@@ -2,10 +2,12 @@
 
 use std::collections::BTreeMap;
 
+use solve::Covering;
+
 use super::checks::{self, CheckRow};
 use super::fit::{self, Fit};
 use super::warnings::warnings;
-use crate::experiment::Experiment;
+use crate::experiment::{Experiment, Figure, Value, Variable};
 use crate::runner::Outcome;
 
 /// An experiment with everything that follows from solving it.
@@ -60,18 +62,26 @@ impl<'a> Solved<'a> {
         let outcomes: Vec<Outcome> = outcomes.take(experiment.cases.len()).collect();
         let fits = fit::fits(experiment, &outcomes);
         let checks = checks::judge(experiment, &outcomes, &fits);
-        let (fits, warnings) =
-            (fit::meaningful(experiment, fits, fewest), warnings(experiment, &outcomes));
-        Self {
-            experiment,
-            outcomes,
-            fits,
-            checks,
-            warnings,
-            released: BTreeMap::new(),
-            figures: Vec::new(),
-            exports: Vec::new(),
-        }
+        let fits = fit::meaningful(experiment, fits, fewest);
+        let warnings = warnings(experiment, &outcomes);
+        let (released, figures, exports) = Default::default();
+        Self { experiment, outcomes, fits, checks, warnings, released, figures, exports }
+    }
+
+    /// The cases that did not fail, each with its index.
+    pub fn coverings(&self) -> impl Iterator<Item = (usize, &Covering)> {
+        (0..).zip(&self.outcomes).filter_map(|(case, outcome)| Some((case, outcome.as_ref().ok()?)))
+    }
+
+    /// The value of `variable` in the results of a case.
+    pub fn result(&self, case: usize, variable: Variable) -> Value {
+        self.experiment.cases[case].result(variable, self.outcomes[case].as_ref().ok())
+    }
+
+    /// The figures that have files.
+    pub fn drawn(&self) -> impl Iterator<Item = (&Figure, &Product)> {
+        let all = self.experiment.figures.iter().zip(&self.figures);
+        all.filter(|(_, product)| !product.files().is_empty())
     }
 
     pub fn products(&self) -> impl Iterator<Item = &Product> {

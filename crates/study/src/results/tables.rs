@@ -1,6 +1,7 @@
 //! The result tables.
 
 use polars::prelude::{Column, DataFrame, NamedFrom, PolarsResult, Series};
+use solve::{Covering, Scenario, Status};
 
 use super::cells::cells;
 use super::checks::{CheckRow, Verdict};
@@ -8,7 +9,7 @@ use super::fit::Line;
 use super::solved::Solved;
 use crate::experiment::Variable;
 use crate::runner::Outcome;
-use solve::{Covering, Scenario, Sensor, Status};
+use Variable::{Circles, Deadline, Effort, Method, Multiplicity, Name, Parameter, Seed, T0};
 
 pub const CASES: &str = "cases.csv";
 const CENTERS: &str = "centers.csv";
@@ -47,29 +48,21 @@ pub fn status_name(outcome: &Outcome) -> &'static str {
     }
 }
 
-pub fn cases(Solved { experiment, outcomes, .. }: &Solved) -> PolarsResult<Table> {
-    let all: Vec<usize> = (0..outcomes.len()).collect();
-    let variables = [Variable::Name, Variable::T0, Variable::Circles, Variable::Method]
-        .into_iter()
-        .chain((0..experiment.parameters.len()).map(Variable::Parameter))
-        .chain(
-            [Variable::Seed, Variable::Effort, Variable::Multiplicity, Variable::Deadline]
-                .into_iter()
-                .filter(|&variable| experiment.has_column(variable)),
-        );
+pub fn cases(solved: &Solved) -> PolarsResult<Table> {
+    let Solved { experiment, outcomes, .. } = solved;
+    let mut variables = vec![Name, T0, Circles, Method];
+    variables.extend((0..experiment.parameters.len()).map(Parameter));
+    let optional = [Seed, Effort, Multiplicity, Deadline].into_iter();
+    variables.extend(optional.filter(|&variable| experiment.has_column(variable)));
     let coverings = || outcomes.iter().map(|outcome| outcome.as_ref().ok());
     let messages = outcomes.iter().map(|outcome| match outcome {
         Ok(Covering { message, .. }) | Err(message) => message.as_str(),
     });
-    let mut columns = vec![column("case", all.iter().map(|&case| (case + 1) as f64))];
-    let values = |variable| {
-        experiment
-            .cases
-            .iter()
-            .zip(coverings())
-            .map(move |(case, covering)| case.result(variable, covering))
-    };
-    columns.extend(variables.map(|each| each.column(experiment.name_of(each), values(each))));
+    let mut columns = vec![column("case", (1..=outcomes.len()).map(|case| case as f64))];
+    for variable in variables {
+        let values = (0..outcomes.len()).map(|case| solved.result(case, variable));
+        columns.push(variable.column(experiment.name_of(variable), values));
+    }
     columns.extend([
         column("radius", coverings().map(|covering| Some(covering?.radius))),
         column("radius_error", coverings().map(|covering| Some(covering?.radius_error))),
@@ -83,16 +76,11 @@ pub fn cases(Solved { experiment, outcomes, .. }: &Solved) -> PolarsResult<Table
     Table::new(CASES, columns, 1)
 }
 
-fn centers(Solved { experiment, outcomes, .. }: &Solved) -> PolarsResult<Table> {
-    let solved = outcomes
-        .iter()
-        .enumerate()
-        .filter_map(|(case, outcome)| Some((case, outcome.as_ref().ok()?)));
-    let rows: Vec<(usize, usize, &Covering)> = solved
-        .flat_map(|(case, covering)| {
-            (0..covering.centers.len()).map(move |circle| (case, circle, covering))
-        })
-        .collect();
+fn centers(solved @ Solved { experiment, .. }: &Solved) -> PolarsResult<Table> {
+    let mut rows = Vec::new();
+    for (case, covering) in solved.coverings() {
+        rows.extend((0..covering.centers.len()).map(|circle| (case, circle, covering)));
+    }
     let places = || rows.iter().map(|&(_, circle, covering)| covering.centers[circle]);
     let mut columns = vec![
         column("case", rows.iter().map(|row| (row.0 + 1) as f64)),
@@ -108,26 +96,14 @@ fn centers(Solved { experiment, outcomes, .. }: &Solved) -> PolarsResult<Table> 
         };
         columns.extend([column("lon", degrees(0)), column("lat", degrees(1))]);
     }
-    columns.push(column(
-        "slack",
-        rows.iter().map(|&(_, circle, covering)| covering.slack[circle].to_string()),
-    ));
+    let slack = rows.iter().map(|&(_, circle, covering)| covering.slack[circle].to_string());
+    columns.push(column("slack", slack));
     if experiment.cases.iter().any(|case| !case.geography.stations.sensors.is_empty()) {
-        let stations = || {
-            rows.iter()
-                .map(|&(case, circle, _)| (&experiment.cases[case].geography.stations, circle))
-        };
-        let sensors = || {
-            stations()
-                .map(|(stations, circle)| stations.sensors.get(circle).unwrap_or(&Sensor::FREE))
-        };
+        let stations = |case: usize| &experiment.cases[case].geography.stations;
+        let sensors = || rows.iter().map(|&(case, circle, _)| stations(case).sensor(circle));
+        let names = rows.iter().map(|&(case, circle, _)| stations(case).names.get(circle));
         columns.extend([
-            column(
-                "name",
-                stations().map(|(stations, circle)| {
-                    stations.names.get(circle).map_or("", String::as_str)
-                }),
-            ),
+            column("name", names.map(|name| name.map_or("", String::as_str))),
             column("fixed", sensors().map(|sensor| sensor.at.is_some().to_string())),
             column("factor", sensors().map(|sensor| sensor.factor)),
         ]);
@@ -136,23 +112,18 @@ fn centers(Solved { experiment, outcomes, .. }: &Solved) -> PolarsResult<Table> 
 }
 
 /// Only an experiment with a worst case has it. Which values are tried may change, so it is never compared.
-pub fn scenarios(Solved { experiment, outcomes, .. }: &Solved) -> Option<PolarsResult<Table>> {
-    let mut variables = experiment.to_be_found(0..outcomes.len());
+pub fn scenarios(solved @ Solved { experiment, .. }: &Solved) -> Option<PolarsResult<Table>> {
+    let mut variables = experiment.to_be_found(0..experiment.cases.len());
     variables.retain(|&variable| variable != Variable::Circles);
-    let solved = outcomes
-        .iter()
-        .enumerate()
-        .filter_map(|(case, outcome)| Some((case, outcome.as_ref().ok()?)));
-    let rows: Vec<(usize, &Scenario)> = solved
-        .flat_map(|(case, covering)| covering.scenarios.iter().map(move |own| (case, own)))
-        .collect();
+    let mut rows = Vec::new();
+    for (case, covering) in solved.coverings() {
+        rows.extend(covering.scenarios.iter().map(|scenario| (case, scenario)));
+    }
     let of_variable = |&variable: &Variable| {
         let value = |&(case, scenario): &(usize, &Scenario)| {
             let case = &experiment.cases[case];
-            case.worst_case
-                .iter()
-                .position(|(own, _)| *own == variable)
-                .map_or(case.value(variable).number(), |axis| Some(scenario.values[axis]))
+            let axis = case.worst_case.iter().position(|(own, _)| *own == variable);
+            axis.map_or(case.value(variable).number(), |axis| Some(scenario.values[axis]))
         };
         column(experiment.name_of(variable), rows.iter().map(value))
     };
@@ -177,7 +148,6 @@ fn fits(Solved { experiment, fits, .. }: &Solved) -> PolarsResult<Table> {
         column(FIT_POINTS, fits.iter().map(|fit| fit.points as f64)),
     ];
     let named_by = fits.first().map_or(&[][..], |fit| &fit.series.named_by);
-    let firsts: Vec<usize> = fits.iter().map(|fit| fit.series.cases[0]).collect();
     let naming = |&variable: &Variable| {
         let name = experiment.name_of(variable);
         let is_namesake =
@@ -186,7 +156,8 @@ fn fits(Solved { experiment, fits, .. }: &Solved) -> PolarsResult<Table> {
             named_by.iter().any(is_namesake) || measures.iter().any(|m| m.name() == name);
         let prefix =
             if is_taken && matches!(variable, Variable::Parameter(_)) { "parameter " } else { "" };
-        experiment.column(&format!("{prefix}{name}"), variable, &firsts)
+        let values = fits.iter().map(|fit| experiment.cases[fit.series.cases[0]].value(variable));
+        variable.column(&format!("{prefix}{name}"), values)
     };
     let columns = named_by.iter().map(naming).chain(measures.clone()).collect();
     Table::new(FITS, columns, named_by.len())

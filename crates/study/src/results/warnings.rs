@@ -1,17 +1,17 @@
 //! Results that are right for the input as written, but probably not what was meant.
 
+use geodata::features::around;
 use geometry::numbers::{rounded, short};
 use geometry::plane::Rect;
 
-use super::wording::counted;
+use super::wording::and_others;
 use crate::experiment::{Case, Experiment};
 use crate::runner::Outcome;
 
 pub fn warnings(experiment: &Experiment, outcomes: &[Outcome]) -> Vec<String> {
-    rising_radii(experiment, outcomes)
-        .into_iter()
-        .chain(straying_paths(experiment, outcomes))
-        .collect()
+    let mut warnings = rising_radii(experiment, outcomes);
+    warnings.extend(straying_paths(experiment, outcomes));
+    warnings
 }
 
 /// A formula holds everywhere, even above the sea's surface, unless a `domain` keeps signals in.
@@ -22,8 +22,7 @@ fn straying_paths(experiment: &Experiment, outcomes: &[Outcome]) -> Option<Strin
     const SHARE: f64 = 0.02;
     let stray = |(index, (case, outcome)): (usize, (&Case, &Outcome))| {
         let covering = outcome.as_ref().ok().filter(|_| !case.names_domain)?;
-        let near = Rect::around(covering.centers.iter().map(|&center| center.into()))
-            .union(case.geography.bounds());
+        let near = around(&covering.centers).union(case.geography.bounds());
         let paths = Rect::from_ranges(covering.path_bounds?);
         let distance = (near.min - paths.min).max().max((paths.max - near.max).max());
         (distance > (WIDTHS * near.size().min()).max(SHARE * near.size().max()))
@@ -31,13 +30,10 @@ fn straying_paths(experiment: &Experiment, outcomes: &[Outcome]) -> Option<Strin
     };
     let mut strays = experiment.cases.iter().zip(outcomes).enumerate().filter_map(stray);
     let (case, distance) = strays.next()?;
-    let others = Some(strays.count())
-        .filter(|&count| count > 0)
-        .map(|count| format!(" and {}", counted(count, "other")));
     Some(format!(
         "in case {}{}, a path that decides the radius runs {} outside the region; give a `domain` to keep signals in, or `domain: plane` if that is meant",
         case + 1,
-        others.unwrap_or_default(),
+        and_others(strays.count()),
         short(rounded(distance, 2))
     ))
 }
@@ -48,8 +44,7 @@ fn rising_radii(experiment: &Experiment, outcomes: &[Outcome]) -> Vec<String> {
     const CONVERGED: f64 = 1e-7;
     let rise = |cases: &[usize]| {
         let solved = cases.iter().filter_map(|&case| Some((case, outcomes[case].as_ref().ok()?)));
-        let mut solved: Vec<_> = solved.collect();
-        solved.sort_by_key(|(_, covering)| covering.centers.len());
+        let solved = geodata::sorted_by(solved.collect(), |(_, own)| own.centers.len() as f64);
         solved.windows(2).find_map(|pair| {
             let [(_, fewer), (case, more)] = [pair[0], pair[1]];
             let doubt = fewer.radius_error + more.radius_error + CONVERGED * fewer.radius;

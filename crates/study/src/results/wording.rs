@@ -11,6 +11,16 @@ pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
+/// " and 2 others", or nothing for none.
+pub fn and_others(count: usize) -> String {
+    if count == 0 { String::new() } else { format!(" and {}", counted(count, "other")) }
+}
+
+/// " (text)", or nothing for an empty one.
+pub fn bracketed(text: &str) -> String {
+    if text.is_empty() { String::new() } else { format!(" ({text})") }
+}
+
 /// `value` to `decimals` places, with no sign on a zero.
 pub fn fixed(value: f64, decimals: usize) -> String {
     let text = format!("{value:.decimals$}");
@@ -28,8 +38,6 @@ pub fn place(geography: &Geography, written: [f64; 2]) -> String {
 
 /// Such places, in a line that breaks between them but not inside one.
 pub fn places(geography: &Geography, written: impl Iterator<Item = [f64; 2]>) -> String {
-    written
-        .map(|point| place(geography, point).replace(' ', "\u{A0}"))
-        .collect::<Vec<_>>()
-        .join(" ")
+    let places = written.map(|point| place(geography, point).replace(' ', "\u{A0}"));
+    places.collect::<Vec<_>>().join(" ")
 }

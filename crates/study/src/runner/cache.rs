@@ -119,8 +119,8 @@ mod tests {
     #[test]
     fn a_line_of_another_shape_is_solved_again() {
         let (out, keys) = (tempfile::tempdir().unwrap(), [sha256(b"case")]);
-        let (cache, entry) =
-            (Cache::of_build(out.path(), "a"), format!("{} ok rays 1.5,1e-12,3.0,4.0", keys[0]));
+        let cache = Cache::of_build(out.path(), "a");
+        let entry = format!("{} ok rays 1.5,1e-12,3.0,4.0", keys[0]);
         fs::write(cache.new_log().unwrap().path, format!("{} {entry}\n", checksum_of(&entry)))
             .unwrap();
         assert!(cache.find(&keys).is_empty());

@@ -2,11 +2,11 @@
 
 use geometry::numbers::{place, rounded, short};
 use geometry::plane::Rect;
+use solve::{Progress, SolveError, Task};
 
 use super::data_error::DataError;
 use super::job::Outcome;
 use crate::experiment::{Case, Experiment};
-use solve::{Progress, SolveError, Task};
 
 pub(super) fn solve(
     experiment: &Experiment,
@@ -14,10 +14,9 @@ pub(super) fn solve(
     progress: &(dyn Fn(Progress) + Sync),
 ) -> Outcome {
     let case = &experiment.cases[case];
-    let (task, data) = (
-        Task::new(case.method, case.circles).with_centers(&case.centers).on_progress(progress),
-        DataError { experiment, case },
-    );
+    let task =
+        Task::new(case.method, case.circles).with_centers(&case.centers).on_progress(progress);
+    let data = DataError { experiment, case };
     let task = case.deadline.into_iter().fold(task, Task::by_deadline);
     match case.problem.solve(&task, &data.settings()) {
         Ok(covering) => Ok(data.added_to(covering)),
@@ -40,27 +39,18 @@ fn explained(mut error: SolveError, case: &Case) -> String {
         return error.to_string();
     };
     let is_beyond = |(nodes, value): (&[f64], f64)| {
-        nodes
-            .first()
-            .zip(nodes.last())
-            .is_some_and(|(&first, &last)| !(first..=last).contains(&value))
+        !nodes.is_empty() && !(nodes[0]..=nodes[nodes.len() - 1]).contains(&value)
     };
     match case.grids().find(|grid| grid.field.axes().into_iter().zip(point).any(is_beyond)) {
         Some(grid)
             if !matches!(error, SolveError::BadCenter { .. } | SolveError::TooLate { .. }) =>
         {
-            let vertices = [
-                case.geography.region.polygons().concat().concat(),
-                case.geography.region.points(),
-            ]
-            .concat();
-            let ranges =
-                Rect::around(vertices.into_iter().map(|vertex| map.as_written(vertex).into()))
-                    .ranges();
-            let ([[west, east], [south, north]], [x, y]) = (
-                ranges.map(|ends| ends.map(|end| short(rounded(end, 8)))),
-                if map.projection.is_some() { ["lon", "lat"] } else { ["x", "y"] },
-            );
+            let region = &case.geography.region;
+            let vertices = region.polygons().concat().concat().into_iter().chain(region.points());
+            let bounds = Rect::around(vertices.map(|vertex| map.as_written(vertex).into()));
+            let [[west, east], [south, north]] =
+                bounds.ranges().map(|ends| ends.map(|end| short(rounded(end, 8))));
+            let [x, y] = if map.projection.is_some() { ["lon", "lat"] } else { ["x", "y"] };
             format!(
                 "the region reaches outside grid `{}`, where the speed is undefined: the region has {x} from {west} to {east} and {y} from {south} to {north}, and the grid has {}",
                 grid.field.name(),
@@ -68,16 +58,15 @@ fn explained(mut error: SolveError, case: &Case) -> String {
             )
         }
         outside => {
-            let degrees = map.projection.as_ref().map(|projection| {
-                format!(
-                    " (that point is in kilometres; its longitude and latitude are {})",
-                    place(projection.to_degrees(point))
-                )
-            });
-            let outside = outside.map(|grid| {
+            let mut words = error.to_string();
+            if let Some(at) = map.projection.as_ref().map(|map| place(map.to_degrees(point))) {
+                words +=
+                    &format!(" (that point is in kilometres; its longitude and latitude are {at})");
+            }
+            words.extend(outside.map(|grid| {
                 format!("; it is outside grid `{}`, which has {}", grid.field.name(), grid.words)
-            });
-            format!("{error}{}{}", degrees.unwrap_or_default(), outside.unwrap_or_default())
+            }));
+            words
         }
     }
 }

@@ -3,14 +3,15 @@
 
 use std::f64::consts::PI;
 
+use geodata::features::around;
 use geometry::numbers::{rounded, short};
 use geometry::plane::{Rect, Vec2};
-
-use crate::experiment::{Case, Experiment};
 use solve::{
     Covering, Current, EngineKind, ErrorBudget, Lattice, Method, Problem, Region, Settings, Speed,
     Status,
 };
+
+use crate::experiment::{Case, Experiment};
 
 /// The error allowed for solver and data together, unless the file sets a tolerance. No map or cut
 /// keeps the nine digits of the exact engines.
@@ -23,10 +24,8 @@ const RESAMPLING_SAFETY: f64 = 1.7;
 /// The error that a case's radius may have and be `ok`, as a fraction of it.
 pub fn tolerance(case: &Case, engine: EngineKind) -> f64 {
     let is_inexact = case.geography.map.projection.is_some() || case.geography.is_cut;
-    case.settings
-        .tolerance
-        .or(is_inexact.then_some(DATA_TOLERANCE))
-        .unwrap_or(engine.default_tolerance())
+    let default = if is_inexact { DATA_TOLERANCE } else { engine.default_tolerance() };
+    case.settings.tolerance.unwrap_or(default)
 }
 
 pub(super) struct DataError<'a> {
@@ -48,13 +47,9 @@ impl DataError<'_> {
     }
 
     pub fn added_to(&self, mut covering: Covering) -> Covering {
-        let doubts = [
-            self.of_map(&covering),
-            self.of_resampling(&covering),
-            self.of_cut(&covering),
-            self.of_window(&covering),
-        ];
-        let budget: ErrorBudget<String> = doubts.into_iter().flatten().collect();
+        let causes = [Self::of_map, Self::of_resampling, Self::of_cut, Self::of_window];
+        let budget: ErrorBudget<String> =
+            causes.iter().flat_map(|of| of(self, &covering)).collect();
         let Some(worst) = budget.largest() else { return covering };
         let (error, tolerance) = (budget.total(), tolerance(self.case, covering.engine));
         let room = tolerance - error / covering.radius;
@@ -73,16 +68,14 @@ impl DataError<'_> {
 
     /// Where the data leave the solver less room than it took, a finer evaluation may fit.
     fn make_room(&self, covering: &mut Covering, room: f64, tolerance: f64) {
-        let mut finer = self.case.without_gap();
+        let (problem, mut finer) = (&self.case.problem, self.case.without_gap());
         finer.tolerance = Some(room);
         if room >= LEAST_SHARE * tolerance
             && covering.radius_error > room * covering.radius
             && covering.status == Status::Ok
             && !matches!(self.case.method, Method::Paper(_))
-            && let Ok(mut again) = self
-                .case
-                .problem
-                .evaluate(&self.case.problem.free_centers(&covering.centers), &finer)
+            && let Ok(mut again) =
+                problem.evaluate(&problem.free_centers(&covering.centers), &finer)
         {
             again.remark(&covering.message);
             again.lower_bound = covering.lower_bound;
@@ -111,11 +104,8 @@ impl DataError<'_> {
         let projection = geography.map.projection.as_ref()?;
         let parts =
             [problem.region()].into_iter().chain(problem.domain()).flat_map(Region::polygons);
-        let points = parts
-            .flatten()
-            .flatten()
-            .chain(problem.region().points())
-            .chain(centers.iter().copied());
+        let points = parts.flatten().flatten().chain(problem.region().points());
+        let points = points.chain(centers.iter().copied());
         let reach = points.map(|point| Vec2::from(point).norm()).fold(0.0, f64::max);
         // Circles smaller than this could not cover the region's area. Points have no sides to stray.
         let least = (problem.region().area() / (PI * circles as f64)).sqrt();
@@ -125,21 +115,14 @@ impl DataError<'_> {
     /// How far the radius of the same centers is from that of `covering`, at `factor` times the speed and the current.
     fn shift(&self, covering: &Covering, factor: f64, is_coarse: bool) -> Option<f64> {
         let Case { geography, parameters, problem, .. } = self.case;
-        let scaled = |text: &str| {
-            geography
-                .map
-                .speed(&format!("({text})*{factor}"), &self.experiment.named(parameters), is_coarse)
-                .ok()
-        };
+        let named = self.experiment.named(parameters);
+        let scaled =
+            |text| geography.map.speed(&format!("({text})*{factor}"), &named, is_coarse).ok();
         let mut parts = self.case.formulas().map(scaled).collect::<Option<Vec<_>>>()?.into_iter();
         let changed = problem.clone().with_speed(parts.next()?);
         let current = parts.next().zip(parts.next()).map(|(x, y)| Current::new(x, y));
-        let again = current
-            .into_iter()
-            .fold(changed, Problem::with_current)
-            .in_scenario(&covering.worst)
-            .evaluate(&problem.free_centers(&covering.centers), &self.case.without_gap())
-            .ok()?;
+        let changed = current.into_iter().fold(changed, Problem::with_current);
+        let again = self.case.evaluate(&changed.in_scenario(&covering.worst), &covering.centers)?;
         Some((again.radius - covering.radius).abs())
     }
 
@@ -147,28 +130,23 @@ impl DataError<'_> {
     /// magnify that, so the centers are then evaluated again with the speed that much lower and higher.
     fn of_map(&self, covering: &Covering) -> Option<Doubt> {
         let distortion = self.distortion(&covering.centers)?;
-        let factors = [1.0 / (1.0 + distortion), 1.0 + distortion]
-            .into_iter()
-            .filter(|_| self.case.varies_in_time());
-        let time = factors
-            .map(|factor| self.shift(covering, factor, false))
-            .try_fold(distortion * covering.radius, |most, shift| Some(most.max(shift?)));
+        let factors = [1.0 / (1.0 + distortion), 1.0 + distortion];
+        let factors = factors.into_iter().filter(|_| self.case.varies_in_time());
+        let mut shifts = factors.map(|factor| self.shift(covering, factor, false));
+        let time = shifts.try_fold(distortion * covering.radius, |most, own| Some(most.max(own?)));
         let advice = if time.is_some() {
             "; for less, project the region yourself"
         } else {
             ", and that much may leave the region uncovered"
         };
-        Some((
-            format!("lengths on the map may be {}% off{advice}", percent(distortion)),
-            time.unwrap_or(covering.radius),
-        ))
+        let remark = format!("lengths on the map may be {}% off{advice}", percent(distortion));
+        Some((remark, time.unwrap_or(covering.radius)))
     }
 
     fn of_resampling(&self, covering: &Covering) -> Option<Doubt> {
         let grid = self.case.grids().find(|grid| grid.coarser.is_some())?;
-        let time = self
-            .shift(covering, 1.0, true)
-            .map_or(covering.radius, |shift| RESAMPLING_SAFETY * shift);
+        let shift = self.shift(covering, 1.0, true);
+        let time = shift.map_or(covering.radius, |shift| RESAMPLING_SAFETY * shift);
         let remark = format!(
             "resampling grid `{}` onto the map may move the radius by {}%; give all grids in longitude and latitude",
             grid.field.name(),
@@ -179,22 +157,14 @@ impl DataError<'_> {
 
     /// The time that a signal needs to cross what the true outline may have more, where that is longest.
     fn of_cut(&self, covering: &Covering) -> Option<Doubt> {
-        let (geography, problem) =
-            (&self.case.geography, self.case.problem.in_scenario(&covering.worst));
+        let geography = &self.case.geography;
+        let problem = self.case.problem.in_scenario(&covering.worst);
         let end = problem.t0() + covering.radius;
         let doubts = Some(&geography.cut_doubts).filter(|_| geography.is_cut)?;
-        let speeds = over_the_ground(
-            &problem,
-            end,
-            &doubts.iter().map(|doubt| doubt.0).collect::<Vec<_>>(),
-            -1.0,
-        );
-        let times = doubts
-            .iter()
-            .zip(speeds)
-            .filter(|(_, speed)| *speed > 0.0)
-            .map(|((_, stray), speed)| stray / speed);
-        let time = times.fold(0.0, f64::max);
+        let (places, strays): (Vec<_>, Vec<f64>) = doubts.iter().copied().unzip();
+        let speeds = over_the_ground(&problem, end, &places, -1.0);
+        let open = strays.iter().zip(speeds).filter(|(_, speed)| *speed > 0.0);
+        let time = open.map(|(stray, speed)| stray / speed).fold(0.0, f64::max);
         let share = percent(time / covering.radius);
         Some((format!("the outline that `where` cuts may move the radius by {share}%"), time))
     }
@@ -203,8 +173,8 @@ impl DataError<'_> {
     /// rim, and come back at no more than the greatest speed inside.
     fn of_window(&self, covering: &Covering) -> Option<Doubt> {
         const NODES: usize = 150;
-        let (geography, problem) =
-            (&self.case.geography, self.case.problem.in_scenario(&covering.worst));
+        let geography = &self.case.geography;
+        let problem = self.case.problem.in_scenario(&covering.worst);
         let window = self.case.grids().filter_map(|grid| grid.window).reduce(Rect::within)?;
         let ([x, y], radius) = (window.ranges(), covering.radius);
         let lattice = Lattice::new(x, y, NODES, NODES).ok()?;
@@ -218,10 +188,9 @@ impl DataError<'_> {
         let inner = window.grown(-0.001 * window.size().min());
         let rim =
             || lattice.points().enumerate().filter(|(_, point)| !inner.contains((*point).into()));
-        let centers = Rect::around(covering.centers.iter().map(|&center| center.into()));
-        if rim()
-            .all(|(_, point)| Rect::at(point.into()).gap_to(centers) / top + back(point) >= radius)
-        {
+        let centers = around(&covering.centers);
+        let out = |point: [f64; 2]| Rect::at(point.into()).gap_to(centers) / top;
+        if rim().all(|(_, point)| out(point) + back(point) >= radius) {
             return None;
         }
         let times =
@@ -238,13 +207,11 @@ impl DataError<'_> {
 fn over_the_ground(problem: &Problem, t: f64, points: &[[f64; 2]], share: f64) -> Vec<f64> {
     let values = |part: &Speed| part.values(t, points.iter().copied());
     let mut speeds = values(problem.speed());
-    if let Some([x, y]) =
-        problem.current().map(|current| current.components().each_ref().map(values))
-    {
-        speeds
-            .iter_mut()
-            .zip(x.into_iter().zip(y))
-            .for_each(|(speed, (x, y))| *speed += share * x.hypot(y));
+    if let Some(current) = problem.current() {
+        let [x, y] = current.components().each_ref().map(values);
+        for ((speed, x), y) in speeds.iter_mut().zip(x).zip(y) {
+            *speed += share * x.hypot(y);
+        }
     }
     speeds
 }

@@ -2,8 +2,10 @@
 
 use std::sync::OnceLock;
 
-use crate::experiment::Experiment;
 use solve::Covering;
+
+use crate::experiment::Experiment;
+use crate::results::bracketed;
 
 /// A case's covering, in the problem's coordinates, or why it has none.
 pub type Outcome = Result<Covering, String>;
@@ -18,8 +20,7 @@ pub struct Job<'a> {
 impl Job<'_> {
     /// Such as "tide, case 3 (t0 = 0.8)".
     pub fn describe(&self) -> String {
-        let label = self.experiment.label(self.case);
-        let label = if label.is_empty() { label } else { format!(" ({label})") };
+        let label = bracketed(&self.experiment.label(self.case));
         format!("{}, case {}{label}", self.experiment.name, self.case + 1)
     }
 }

@@ -11,16 +11,29 @@ use std::panic::{self, AssertUnwindSafe};
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
+use rayon::prelude::*;
+
+use crate::experiment::Experiment;
+use cache::Key;
+use job::Job;
+use progress::RunProgress;
+
 pub use cache::Cache;
 pub use data_error::tolerance;
 pub use disk::{Staging, WriteError};
 pub use job::Outcome;
 pub use progress::{printable, tell};
 
-use crate::experiment::Experiment;
-use cache::Key;
-use job::Job;
-use progress::RunProgress;
+/// What `make` gives for each index below `count`, worked out on rayon's pool.
+pub fn in_parallel<T: Send + Sync>(count: usize, make: impl Fn(usize) -> T + Sync) -> Vec<T> {
+    /// Rayon's iterators are slow to compile, so all callers share this one.
+    fn each(count: usize, work: &(dyn Fn(usize) + Sync)) {
+        (0..count).into_par_iter().for_each(work);
+    }
+    let made: Vec<OnceLock<T>> = (0..count).map(|_| OnceLock::new()).collect();
+    each(count, &|index| _ = made[index].set(make(index)));
+    made.into_iter().filter_map(OnceLock::into_inner).collect()
+}
 
 /// One of `count` interleaved shares of a run's cases. `number` counts from 1.
 #[derive(Clone, Copy, Debug)]
@@ -39,13 +52,9 @@ pub struct Schedule<'a> {
 impl<'a> Schedule<'a> {
     pub fn new(experiments: &'a [Experiment], cache: Option<Cache>, shard: Option<Shard>) -> Self {
         let Shard { number, count } = shard.unwrap_or(Shard { number: 1, count: 1 });
-        let all = experiments.iter().flat_map(|experiment| {
-            (0..experiment.cases.len()).map(move |case| Job {
-                experiment,
-                case,
-                outcome: OnceLock::new(),
-            })
-        });
+        let job = |experiment, case| Job { experiment, case, outcome: OnceLock::new() };
+        let all =
+            experiments.iter().flat_map(|own| (0..own.cases.len()).map(move |case| job(own, case)));
         let mut jobs: Vec<Job> = all.skip(number - 1).step_by(count).collect();
         let cache = cache.map(|cache| {
             let keys: Vec<Key> =
@@ -93,12 +102,11 @@ impl<'a> Schedule<'a> {
                     || case::solve(job.experiment, job.case, &|progress| meter.update(progress));
                 let outcome = match panic::catch_unwind(AssertUnwindSafe(solve)) {
                     Ok(outcome) => {
-                        let saved =
-                            log.as_ref().map(|(log, keys)| log.append(&keys[index], &outcome));
-                        saved
-                            .transpose()
-                            .inspect_err(|_| next.store(pending.len(), Ordering::Relaxed))?;
-                        kept.fetch_add(usize::from(log.is_some()), Ordering::Relaxed);
+                        if let Some((log, keys)) = &log {
+                            let stop = |_: &_| next.store(pending.len(), Ordering::Relaxed);
+                            log.append(&keys[index], &outcome).inspect_err(stop)?;
+                            kept.fetch_add(1, Ordering::Relaxed);
+                        }
                         outcome
                     }
                     Err(_) => {

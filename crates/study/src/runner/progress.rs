@@ -5,9 +5,9 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
+use solve::Progress;
 
 use super::job::{Job, Outcome};
-use solve::Progress;
 
 /// The bar's steps for one case, so that a long search moves it.
 const STEPS: u64 = 1000;

@@ -146,10 +146,8 @@ impl Keys {
 
     fn datum_terms(&self) -> Result<String, String> {
         let shift = self.0.get_double(TO_WGS84).map(|numbers| {
-            format!(
-                " +towgs84={}",
-                numbers.iter().map(f64::to_string).collect::<Vec<_>>().join(",")
-            )
+            let numbers: Vec<String> = numbers.iter().map(f64::to_string).collect();
+            format!(" +towgs84={}", numbers.join(","))
         });
         if let Some(code) = self.code(GEOGRAPHIC) {
             return Ok(geographic_terms(code.into())? + &shift.unwrap_or_default());

@@ -48,26 +48,25 @@ pub(super) fn open(file: &DataFile, request: &Request, pam: &Pam) -> Result<Rast
     if image.tag(ORIENTATION).and_then(|tag| tag.value.as_u64()).is_some_and(|side| side != 1) {
         return Err("its Orientation tag turns or mirrors it, which programs take in different ways; save it again with `gdal_translate FILE out.tif`, and look at the result".into());
     }
-    let (keys, size) =
-        (Keys::of(image)?, [image.width(), image.height()].map(|count| count as usize));
+    let keys = Keys::of(image)?;
+    let size = [image.width(), image.height()].map(|count| count as usize);
     limits::check_axis(size[0].max(size[1]) as u64)?;
     let (own_bands, alpha) = (bands(image)?, alpha_band(image));
     let bands: Vec<Band> =
         own_bands.into_iter().enumerate().map(|(index, own)| pam.band(index).or(own)).collect();
-    let band = {
-        let is_named = bands.iter().any(|band| band.description.as_deref() == Some(request.name));
-        pick(&bands, alpha, request.variable.or(is_named.then_some(request.name)))?
-    };
+    let is_named = bands.iter().any(|band| band.description.as_deref() == Some(request.name));
+    let band = pick(&bands, alpha, request.variable.or(is_named.then_some(request.name)))?;
     let meaning = match bands[band].scale.or(bands[band].offset) {
         None if bands.len() == 1 => bands[band].clone().or(place::heights(image, &keys)?),
         _ => bands[band].clone(),
     };
 
     let mut masks = Vec::new();
-    for (index, band) in (of_type(MASK).into_iter().map(|mask| (mask, band)))
-        .chain(alpha.filter(|&alpha| alpha != band).map(|alpha| (index, alpha)))
-    {
-        masks.push(Layer::mask(tiff.clone(), index, band, size)?);
+    for mask in of_type(MASK) {
+        masks.push(Layer::mask(tiff.clone(), mask, band, size)?);
+    }
+    if let Some(alpha) = alpha.filter(|&alpha| alpha != band) {
+        masks.push(Layer::mask(tiff.clone(), index, alpha, size)?);
     }
     if let Some(other) = file.sibling(&file.extended("msk"))? {
         let mask = layer::open(&other).and_then(|own| Layer::mask(Rc::new(own), 0, band, size));

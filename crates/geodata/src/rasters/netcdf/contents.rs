@@ -73,9 +73,8 @@ impl Variable<'_> {
         let mut joints = [" since ", " after ", " from ", " ref ", "@"].into_iter();
         let (at, joint) = joints.find_map(|joint| Some((lower.find(joint)?, joint)))?;
         let origin = units[at + joint.len()..].trim();
-        origin
-            .starts_with(|c: char| c.is_ascii_digit())
-            .then(|| (units[..at].into(), origin.into()))
+        let is_date = origin.starts_with(|c: char| c.is_ascii_digit());
+        is_date.then(|| (units[..at].into(), origin.into()))
     }
 
     /// The axis that it runs along as a coordinate, by its attributes or its name.
@@ -125,9 +124,8 @@ impl<'a> Contents<'a> {
         let is_seen = |other: &&Variable| {
             other.path != variable.path && variable.path.starts_with(other.group())
         };
-        let mut others: Vec<&Variable> = self.variables.iter().filter(is_seen).collect();
-        others.sort_by_key(|other| std::cmp::Reverse(other.group().len()));
-        others
+        let others = self.variables.iter().filter(is_seen).collect();
+        crate::sorted_by(others, |other| -(other.group().len() as f64))
     }
 
     /// The one that an attribute of `variable` names, by a path or by a bare name.
@@ -168,10 +166,7 @@ impl<'a> Contents<'a> {
         match (&found[..], &data[..], wanted) {
             (_, [], _) => Err("this NetCDF file has no variable with values on axes".into()),
             ([only], ..) | (_, [only], None) => Ok(only),
-            ([], _, Some(wanted)) => {
-                let paths = paths(&data);
-                Err(unknown("variable", wanted, &Vec::from_iter(paths.iter().map(String::as_str))))
-            }
+            ([], _, Some(wanted)) => Err(unknown("variable", wanted, &paths(&data))),
             ([], all, _) | (all, ..) => {
                 Err(format!("pick one of its variables with `variable`: {}", paths(all).join(", ")))
             }

@@ -138,11 +138,8 @@ fn nodes(
         // Such as CDO's `day as %Y%m%d.%f`, whose numbers are not in proportion to time.
         let spells_dates = variable.axis() == Some(2)
             && ["%", "yy", "since"].iter().any(|mark| variable.word("units").contains(mark));
-        return if spells_dates {
-            Err(unreadable())
-        } else {
-            Ok(Nodes { values, calendar: None, unit })
-        };
+        let nodes = Nodes { values, calendar: None, unit: unit.clone() };
+        return if spells_dates { Err(unreadable()) } else { Ok(nodes) };
     };
     if variable.own.attribute("month_lengths").is_some() {
         return Err("it defines a calendar of its own, which is not supported".into());

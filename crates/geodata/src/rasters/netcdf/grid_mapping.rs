@@ -70,25 +70,17 @@ pub(super) fn from_attributes(
         Ok::<_, String>(all.concat().first().copied())
     };
     let parallels = numbers(mapping.own, "standard_parallel")?;
-    let (first, latitude) =
-        (parallels.first().copied(), number(&["latitude_of_projection_origin"])?);
+    let first = parallels.first().copied();
+    let latitude = number(&["latitude_of_projection_origin"])?;
     let longitude = number(&[
         "straight_vertical_longitude_from_pole",
         "longitude_of_central_meridian",
         "longitude_of_projection_origin",
     ])?;
+    let (last, pole) = (parallels.last().copied(), first.map(|first| 90_f64.copysign(first)));
     let mut terms = match projection {
-        "lcc" | "aea" => {
-            vec![
-                ("lat_1", first),
-                ("lat_2", parallels.last().copied()),
-                ("lat_0", latitude.or(first)),
-            ]
-        }
-        "stere" => vec![
-            ("lat_ts", first),
-            ("lat_0", latitude.or(first.map(|first| 90_f64.copysign(first)))),
-        ],
+        "lcc" | "aea" => vec![("lat_1", first), ("lat_2", last), ("lat_0", latitude.or(first))],
+        "stere" => vec![("lat_ts", first), ("lat_0", latitude.or(pole))],
         "omerc" => {
             let azimuth = number(&["azimuth_of_central_line"])?;
             projection = if azimuth == Some(90.0) { "somerc" } else { projection };

@@ -45,13 +45,10 @@ pub(super) fn locate(
     if mapping.iter().flatten().any(|own| grid_mapping::is_skewed(own)) {
         return Err("its GeoTransform rotates it; turn it upright with `gdalwarp`, from the file that it was made of".into());
     }
-    let described = mapping.as_ref().ok().copied().flatten().map(|mapping| {
-        Ok::<_, String>([
-            grid_mapping::spelled(mapping),
-            grid_mapping::from_attributes(mapping, raster.metres[0])?,
-        ])
-    });
-    let [spelled, from_attributes] = described.transpose()?.unwrap_or_default();
+    let own_mapping = mapping.clone().unwrap_or_default();
+    let spelled = own_mapping.and_then(grid_mapping::spelled);
+    let described = own_mapping.map(|own| grid_mapping::from_attributes(own, raster.metres[0]));
+    let from_attributes = described.transpose()?.flatten();
     raster.system = spelled.clone().or(from_attributes.clone());
     let parsed = raster.system.as_deref().and_then(|text| Crs::parse(text).ok());
     if is_rotated {
@@ -155,11 +152,9 @@ fn planes<'a>(
     variable: &Variable,
     along: [Option<&Extent>; 2],
 ) -> [Option<&'a Variable<'a>>; 2] {
-    let is_plane = |other: &&Variable| {
-        along
-            .iter()
-            .all(|own| other.dimensions().any(|name| own.is_some_and(|own| own.name == name)))
-    };
+    let spans = |other: &Variable, own: &Extent| other.dimensions().any(|name| own.name == name);
+    let is_plane =
+        |other: &&Variable| along.iter().all(|own| own.is_some_and(|own| spans(other, own)));
     [("lon", 'e'), ("lat", 'n')].map(|(start, way)| {
         let is_named = |name: &str| {
             let mut words = name.split(|c: char| !c.is_alphabetic());

@@ -5,16 +5,14 @@ use crate::rasters::raster::Component;
 use crate::units;
 
 pub(super) fn period(variable: &Variable) -> Option<f64> {
-    let is_direction = ["_to_direction", "_from_direction"]
-        .iter()
-        .any(|words| variable.word("standard_name").contains(words));
+    let name = variable.word("standard_name");
+    let is_direction = name.contains("_to_direction") || name.contains("_from_direction");
     units::turn_in(&variable.word("units")).or(is_direction.then_some(360.0))
 }
 
 pub(super) fn component(variable: &Variable) -> Option<Component> {
-    let is_relative = ["GRIB_uvRelativeToGrid", "uvRelativeToGrid"]
-        .iter()
-        .any(|key| variable.own.attribute(key).and_then(|own| own.value.as_f64()) == Some(1.0));
+    let is_set = |key| variable.own.attribute(key).and_then(|own| own.value.as_f64()) == Some(1.0);
+    let is_relative = is_set("GRIB_uvRelativeToGrid") || is_set("uvRelativeToGrid");
     ["standard_name", "long_name"].into_iter().find_map(|key| {
         let name = variable.word(key);
         let mut words: Vec<&str> = name.split(|c: char| !c.is_alphanumeric()).collect();

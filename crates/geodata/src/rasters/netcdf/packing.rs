@@ -70,22 +70,16 @@ impl Packing {
         let fill = first("_FillValue")?.or(default_fill(&variable.dtype));
         let mut missing: Vec<f64> = fill.into_iter().map(as_stored).collect();
         for marker in numbers(variable, "missing_value")? {
-            missing.extend(
-                is_unpacked("missing_value")
-                    .then(|| packed(marker))
-                    .into_iter()
-                    .chain([as_stored(marker)]),
-            );
+            missing.extend(is_unpacked("missing_value").then(|| packed(marker)));
+            missing.push(as_stored(marker));
         }
-        let limits = [
-            numbers(variable, "valid_min")?,
-            numbers(variable, "valid_max")?,
-            numbers(variable, "valid_range")?,
-        ];
+        let keys = [("valid_min", 0..1), ("valid_max", 1..2), ("valid_range", 0..2)];
+        let limits = keys.iter().map(|(name, _)| numbers(variable, name));
+        let limits = limits.collect::<Result<Vec<_>, _>>()?;
         let are_stored = are_stored(&limits.concat());
         let mut valid = [f64::NEG_INFINITY, f64::INFINITY];
-        for (name, sides) in [("valid_min", 0..1), ("valid_max", 1..2), ("valid_range", 0..2)] {
-            for (side, limit) in sides.zip(numbers(variable, name)?) {
+        for ((name, sides), limits) in keys.into_iter().zip(limits) {
+            for (side, limit) in sides.zip(limits) {
                 if is_unpacked(name) && !are_stored {
                     valid[side ^ usize::from(scale < 0.0)] = packed(limit);
                 } else {
@@ -121,11 +115,8 @@ impl Packing {
             let stored = self.sign.map_or(stored, |sign| sign.reinterpret(stored));
             let stored = if self.wraps && stored < 0.0 { stored + 256.0 } else { stored };
             let is_valid = (self.valid[0]..=self.valid[1]).contains(&stored);
-            if is_valid && !self.missing.contains(&stored) {
-                stored * self.scale + self.offset
-            } else {
-                f64::NAN
-            }
+            let is_missing = !is_valid || self.missing.contains(&stored);
+            if is_missing { f64::NAN } else { stored * self.scale + self.offset }
         };
         let stored = stored.map_err(|error| format!("cannot read `{path}`: {error}; if other programs can, save it again with `nccopy -F none`"))?;
         Ok(stored.iter().map(value).collect())

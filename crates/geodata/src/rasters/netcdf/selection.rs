@@ -2,8 +2,9 @@
 
 use geometry::numbers::{rounded, short};
 
-use crate::calendar::{Calendar, Date};
+use crate::calendar::Calendar;
 use crate::rasters::request::Level;
+use crate::sorting::ranking;
 
 /// The coordinates along a dimension.
 pub(super) struct Nodes {
@@ -21,13 +22,13 @@ impl Nodes {
         /// A layer is at the surface if its depth or height is no more than this.
         const SURFACE: f64 = 10.0;
         let wanted = match self.calendar {
-            Some(calendar) => (Date::parse(level.text).and_then(|date| date.seconds(calendar)))
+            Some(calendar) => calendar
+                .seconds_at(level.text)
                 .ok_or("select a time by its date, such as 2024-10-28T03:00Z")?,
             None => level.number.clone()?,
         };
         let gap = |index: usize| (self.values[index] - wanted).abs();
-        let mut order: Vec<usize> = (0..self.values.len()).collect();
-        order.sort_by(|&a, &b| gap(a).total_cmp(&gap(b)));
+        let order = ranking(self.values.len(), &gap);
         let (nearest, [low, high]) = (self.values[order[0]], self.ends());
         let step = order.get(1).map(|&next| (self.values[next] - nearest).abs());
         let allowed = match self.calendar {

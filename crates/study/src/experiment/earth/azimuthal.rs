@@ -3,11 +3,10 @@
 //! The ellipsoid is first mapped to Gauss's conformal sphere, which fits it to third order around
 //! the middle latitude. That sphere is then flattened by the azimuthal equidistant projection.
 
-use geometry::plane::{Vec2, vec2};
-
 use geodata::ellipsoid::{
     EQUATORIAL_RADIUS, SQUARED_ECCENTRICITY, isometric, latitude_at, wrapped,
 };
+use geometry::plane::{Vec2, vec2};
 
 /// A map of the Earth in kilometres east and north of a middle point.
 #[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]

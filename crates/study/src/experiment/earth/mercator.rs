@@ -1,9 +1,8 @@
 //! Mercator's map, true to scale on the middle parallel. Meridians and parallels are its rows and
 //! columns, so samples in longitude and latitude stay where they are.
 
-use geometry::plane::Vec2;
-
 use geodata::ellipsoid::{SQUARED_ECCENTRICITY, isometric, latitude_at, radii, wrapped};
+use geometry::plane::Vec2;
 
 #[derive(Clone, Copy, Debug, serde::Serialize)]
 pub(super) struct Mercator {
@@ -20,11 +19,8 @@ impl Mercator {
 
     pub fn around(middle: Vec2) -> Self {
         let latitude = middle.y.to_radians();
-        Self {
-            middle: [wrapped(middle.x), middle.y],
-            radius: radii(latitude)[0],
-            ordinate: isometric(latitude),
-        }
+        let middle = [wrapped(middle.x), middle.y];
+        Self { middle, radius: radii(latitude)[0], ordinate: isometric(latitude) }
     }
 
     pub fn to_plane(self, [lon, lat]: [f64; 2]) -> [f64; 2] {
@@ -53,8 +49,8 @@ impl Mercator {
     /// Formulas for the longitude and the latitude. The series for the latter is Snyder's (Map
     /// Projections: A Working Manual, 1987, 3-5), and good to 1e-6°.
     pub fn degrees(self) -> [String; 2] {
-        let (squared, conformal) =
-            (SQUARED_ECCENTRICITY, format!("atan(sinh{})", self.ordinate_formula()));
+        let squared = SQUARED_ECCENTRICITY;
+        let conformal = format!("atan(sinh{})", self.ordinate_formula());
         let [first, second] =
             [squared / 2.0 + 5.0 * squared * squared / 24.0, 7.0 * squared * squared / 48.0];
         [

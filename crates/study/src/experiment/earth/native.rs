@@ -1,8 +1,7 @@
 //! A grid's own projection, such as UTM, moved to the region's middle and put in kilometres.
 
-use geometry::plane::{Lattice, Rect, Vec2, vec2};
-
 use geodata::Crs;
+use geometry::plane::{Lattice, Rect, Vec2, vec2};
 
 #[derive(Clone, Debug, serde::Serialize)]
 pub(super) struct Native {

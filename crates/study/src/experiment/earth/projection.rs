@@ -1,13 +1,13 @@
 //! The map on which a geographic problem is solved: kilometres east and north of a middle point.
 
+use geodata::Crs;
+use geodata::ellipsoid::check_degrees;
 use geometry::numbers::place;
 use geometry::plane::Vec2;
 
 use super::azimuthal::Azimuthal;
 use super::mercator::Mercator;
 use super::native::Native;
-use geodata::Crs;
-use geodata::ellipsoid::check_degrees;
 
 /// How far a projected side may stray from its chords, as a fraction of the shape's reach.
 pub const CHORD_ERROR: f64 = 1e-5;
@@ -70,13 +70,12 @@ impl Projection {
     /// As [`Projection::to_plane`], for a point that may be anything.
     pub(in crate::experiment) fn try_to_plane(&self, point: [f64; 2]) -> Result<[f64; 2], String> {
         check_degrees(point)?;
-        Some(self.to_plane(point)).filter(|[x, y]| x.hypot(*y) <= MAX_REACH).ok_or_else(|| {
-            format!(
-                "{} is over a quarter of the globe from the region's middle {}",
-                place(point),
-                place(self.middle())
-            )
-        })
+        let [x, y] = self.to_plane(point);
+        if x.hypot(y) <= MAX_REACH {
+            return Ok([x, y]);
+        }
+        let [point, middle] = [point, self.middle()].map(place);
+        Err(format!("{point} is over a quarter of the globe from the region's middle {middle}"))
     }
 
     /// Rounded to a tenth of a micrometre, so that a center given as 51.85 comes back as that.

@@ -37,17 +37,15 @@ fn bridges(frame: &[f64], columns: usize) -> Vec<Mark> {
     let is_open_before = |node: usize, back: usize| node.checked_sub(back).is_some_and(is_open);
     let steps = [1, columns];
     // Whether a bridge leads from each sample to the next along x, and along y.
-    let mut links: Vec<Mark> = (0..frame.len())
-        .map(|node| {
-            [0, 1].map(|axis| {
-                has(node)
-                    && has(node + steps[axis])
-                    && (axis == 1 || node % columns + 1 < columns)
-                    && !is_open(node)
-                    && !is_open_before(node, steps[1 - axis])
-            })
-        })
-        .collect();
+    let is_link = |node: usize, axis: usize| {
+        has(node)
+            && has(node + steps[axis])
+            && (axis == 1 || node % columns + 1 < columns)
+            && !is_open(node)
+            && !is_open_before(node, steps[1 - axis])
+    };
+    let mut links: Vec<Mark> =
+        (0..frame.len()).map(|node| [is_link(node, 0), is_link(node, 1)]).collect();
     let ends = |node: usize| {
         let before = (0..2).filter_map(move |axis| Some((node.checked_sub(steps[axis])?, axis)));
         before.chain([(node, 0), (node, 1)])

@@ -4,8 +4,7 @@ use std::ops::Deref;
 
 use geodata::{DataFile, Files};
 
-use crate::experiment::fault::Fault;
-use crate::experiment::yaml::At;
+use crate::experiment::{At, Fault};
 
 pub(super) struct Cited<'a> {
     file: DataFile<'a>,

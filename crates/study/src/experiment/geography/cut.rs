@@ -4,12 +4,14 @@
 //! would leave that side, it is bent back in. So a cut at the waterline takes in no land. Bounds on the
 //! condition show what [hides](super::hidden) between the lines, and further lines are drawn through it.
 
+use geodata::features::Ring;
+use geodata::sort;
 use geometry::plane::{Rect, Vec2, left_of, vec2};
 use rustc_hash::FxHashMap;
+use solve::{Region, Speed};
 
 use super::hidden::Hidden;
-use geodata::features::Ring;
-use solve::{Region, Speed};
+use super::window::divided;
 
 /// The lattice has at least this many cells along the region's longer side.
 const CELLS: f64 = 400.0;
@@ -79,43 +81,32 @@ pub(super) fn cut(
 
 fn lines([low, high]: [f64; 2], knots: &[f64], widest: f64) -> Vec<f64> {
     let (low, high) = (low - widest / 8.0, high + widest / 8.0);
-    let mut fixed: Vec<f64> = knots
-        .iter()
-        .copied()
-        .filter(|knot| (low..high).contains(knot))
-        .chain([low, high])
-        .collect();
-    fixed.sort_by(f64::total_cmp);
+    let mut fixed = knots.to_vec();
+    fixed.retain(|knot| (low..high).contains(knot));
+    fixed.extend([low, high]);
+    sort(&mut fixed);
     fixed.dedup_by(|later, kept| *later - *kept < 1e-6 * widest);
-    let divided = fixed.windows(2).flat_map(|pair| {
-        let parts = ((pair[1] - pair[0]) / widest).ceil();
-        (0..parts as usize).map(move |part| pair[0] + (pair[1] - pair[0]) * part as f64 / parts)
-    });
+    let divided = divided(&fixed, |from, to| ((to - from) / widest).ceil());
     [low - widest].into_iter().chain(divided).chain([high, high + widest]).collect()
 }
 
 impl Cutter<'_> {
     fn holds(&self, points: impl Iterator<Item = Vec2>) -> Vec<bool> {
         let points: Vec<Vec2> = points.collect();
-        let within = Rect::from_ranges(
-            self.lines.each_ref().map(|lines| [lines[1], lines[lines.len() - 2]]),
-        );
+        let ranges = self.lines.each_ref().map(|lines| [lines[1], lines[lines.len() - 2]]);
+        let within = Rect::from_ranges(ranges);
         let values = self.condition.values(0.0, points.iter().map(|&point| point.into()));
-        values
-            .into_iter()
-            .zip(points)
-            .map(|(value, point)| value.abs() > 0.0 && within.contains(point))
-            .collect()
+        let holds = |(value, point): (f64, Vec2)| value.abs() > 0.0 && within.contains(point);
+        values.into_iter().zip(points).map(holds).collect()
     }
 
     /// For each pair of a point inside and one outside, the last point inside on the way.
     fn bisect(&self, mut pairs: Vec<[Vec2; 2]>) -> Vec<Vec2> {
         for _ in 0..BISECTIONS {
             let holds = self.holds(pairs.iter().map(|[inner, outer]| (inner + outer) / 2.0));
-            pairs
-                .iter_mut()
-                .zip(holds)
-                .for_each(|(pair, holds)| pair[usize::from(!holds)] = (pair[0] + pair[1]) / 2.0);
+            for (pair, holds) in pairs.iter_mut().zip(holds) {
+                pair[usize::from(!holds)] = (pair[0] + pair[1]) / 2.0;
+            }
         }
         pairs.into_iter().map(|[inner, _]| inner).collect()
     }
@@ -143,10 +134,8 @@ impl Cutter<'_> {
             for leaving in (0..4).filter(|&index| inside[side(index)[0]] && !inside[side(index)[1]])
             {
                 let turns = if is_joined { [1, 2, 3] } else { [3, 2, 1] };
-                let entering = turns
-                    .map(|turn| side(leaving + turn))
-                    .into_iter()
-                    .find(|&[from, to]| !inside[from] && inside[to]);
+                let mut sides = turns.into_iter().map(|turn| side(leaving + turn));
+                let entering = sides.find(|&[from, to]| !inside[from] && inside[to]);
                 links.extend(entering.map(|[outer, inner]| (side(leaving), [inner, outer], cell)));
             }
         }
@@ -154,10 +143,9 @@ impl Cutter<'_> {
         let mut unvisited: FxHashMap<[usize; 2], usize> =
             links.iter().enumerate().map(|(index, link)| (link.0, index)).collect();
         let mut ring_from = |first: [usize; 2]| {
-            let order = std::iter::successors(unvisited.remove(&first), |&index| {
-                unvisited.remove(&links[index].1)
-            })
-            .collect::<Vec<_>>();
+            let start = unvisited.remove(&first);
+            let next = |&index: &usize| unvisited.remove(&links[index].1);
+            let order: Vec<usize> = std::iter::successors(start, next).collect();
             let chord = |(&own, &next): (&usize, &usize)| Chord {
                 from: places[own],
                 to: places[next],
@@ -217,16 +205,9 @@ impl Chord {
     fn rim_toward(&self, side: f64) -> Vec2 {
         let (middle, across) = (self.middle(), left_of(self.to - self.from) * side);
         let room = |axis: usize| {
-            (if across[axis] > 0.0 { self.cell.max[axis] } else { self.cell.min[axis] }
-                - middle[axis])
-                / across[axis]
+            let rim = if across[axis] > 0.0 { self.cell.max } else { self.cell.min };
+            (rim[axis] - middle[axis]) / across[axis]
         };
-        middle
-            + across
-                * [0, 1]
-                    .into_iter()
-                    .filter(|&axis| across[axis] != 0.0)
-                    .map(room)
-                    .fold(1.0, f64::min)
+        middle + across * (0..2).filter(|&axis| across[axis] != 0.0).map(room).fold(1.0, f64::min)
     }
 }

@@ -3,21 +3,20 @@
 
 use std::sync::Arc;
 
+use geodata::Crs;
+use geodata::ellipsoid::wrapped;
+use geodata::rasters::blank_markers;
+use geometry::angles::Turn;
 use geometry::numbers::{place, rounded, short};
 use geometry::plane::{Lattice, Rect, Vec2};
+use solve::SampledField;
 
 use super::bridges::{Samples, widened};
 use super::sources::Source;
 use super::suspicions;
 use super::vectors::Turning;
-use super::window::{Reach, Span, locate};
-use crate::experiment::earth::Projection;
-use crate::experiment::limits;
-use geodata::Crs;
-use geodata::ellipsoid::wrapped;
-use geodata::rasters::blank_markers;
-use geometry::angles::Turn;
-use solve::SampledField;
+use super::window::{Reach, Span, divided, locate};
+use crate::experiment::{Projection, limits};
 
 /// Rows are at most this many kilometres apart, since what is linear in latitude is not so on the map.
 const WIDEST_ROW: f64 = 20.0;
@@ -69,19 +68,15 @@ impl View<'_> {
         let mut spans = [Span::whole(&axes[0]), Span::whole(&axes[1])];
         let Some(window) = window else { return spans };
         let places = Lattice { window, columns: 21, rows: 21 };
-        let mut own = Rect::around(
-            places.nodes().map(|node| self.to_own(node)).filter(|point| point.sum().is_finite()),
-        );
+        let nodes = places.nodes().map(|node| self.to_own(node));
+        let mut own = Rect::around(nodes.filter(|point| point.sum().is_finite()));
         if let Some((_, map)) = self.earth.filter(|(crs, _)| crs.is_geographic) {
             spans[0] = Span::about(&axes[0], map.middle()[0]);
-            for pole in [-90.0, 90.0]
-                .into_iter()
-                .filter(|&pole| window.contains(map.to_plane([0.0, pole]).into()))
-            {
-                own = own.union(Rect::from_ranges([
-                    [map.middle()[0] - 180.0, map.middle()[0] + 180.0],
-                    [pole; 2],
-                ]));
+            let turn = [-180.0, 180.0].map(|half| map.middle()[0] + half);
+            for pole in [-90.0, 90.0] {
+                if window.contains(map.to_plane([0.0, pole]).into()) {
+                    own = own.union(Rect::from_ranges([turn, [pole; 2]]));
+                }
             }
         }
         [0, 1].map(|axis| spans[axis].over(own.ranges()[axis]))
@@ -93,11 +88,10 @@ impl View<'_> {
         let places = Lattice { window: hull, columns: 3, rows: 3 };
         places.nodes().all(|point| {
             let own = self.to_own(point);
-            let apart = Vec2::new(
-                self.to_plane(Vec2::new(own.x, middle.y)).x,
-                self.to_plane(Vec2::new(middle.x, own.y)).y,
-            );
-            (apart - point).norm() <= STRAIGHT * cell.min(hull.size().norm() / RESAMPLED_ACROSS)
+            let x = self.to_plane(Vec2::new(own.x, middle.y)).x;
+            let y = self.to_plane(Vec2::new(middle.x, own.y)).y;
+            (Vec2::new(x, y) - point).norm()
+                <= STRAIGHT * cell.min(hull.size().norm() / RESAMPLED_ACROSS)
         })
     }
 
@@ -115,9 +109,8 @@ impl View<'_> {
     /// The samples that a case with this reach can use, and the window that they span.
     pub fn select(self, reach: Reach) -> (Option<Rect>, [Span; 3]) {
         let raster = &self.source.raster;
-        reach.select(&raster.axes[2], raster.is_lazy, self.earth.is_some(), |window| {
-            self.spans(window)
-        })
+        let spans = |window| self.spans(window);
+        reach.select(&raster.axes[2], raster.is_lazy, self.earth.is_some(), spans)
     }
 
     pub fn read(
@@ -129,16 +122,16 @@ impl View<'_> {
     ) -> Result<Grid, String> {
         limits::check_grid_size(spans.iter().map(|span| span.indices.len() as f64).product())
             .map_err(|cause| format!("where this case needs it, {cause}"))?;
-        let mut values = self.values(self.source, spans)?;
+        let mut values = Self::values(self.source, spans)?;
         if values.iter().all(|value| value.is_nan())
             && spans.iter().any(|span| span.is_cut != [false; 2])
         {
-            return Err(format!("it has no values near the region; it spans {}", self.in_words()));
+            return Err(self.misses_region());
         }
         let mut placed = match turning {
             None => self.placed(reach, window, spans, values)?,
             Some(turning) => {
-                let mut mates = self.values(turning.mate, spans)?;
+                let mut mates = Self::values(turning.mate, spans)?;
                 for (value, mate) in
                     values.iter_mut().zip(&mut mates).filter(|(a, b)| (**a + **b).is_nan())
                 {
@@ -196,18 +189,13 @@ impl View<'_> {
         }
         let cell = self.cell(reach.hull);
         let step = (cell / 2.0).min(reach.hull.size().norm() / RESAMPLED_ACROSS);
-        [step, COARSER * step]
-            .into_iter()
-            .map(|step| self.resampled(window, [step, cell], &own, turn))
-            .collect()
+        let resampled = |step| self.resampled(window, [step, cell], &own, turn);
+        Ok(vec![resampled(step)?, resampled(COARSER * step)?])
     }
 
     /// Those of `source` in `spans`. NaN is missing.
-    fn values(
-        self,
-        source: &Source,
-        spans @ [columns, rows, times]: &[Span; 3],
-    ) -> Result<Vec<f64>, String> {
+    fn values(source: &Source, spans: &[Span; 3]) -> Result<Vec<f64>, String> {
+        let [columns, rows, times] = spans;
         let Source { file, nodata, raster, .. } = source;
         let mut values = raster.read(spans.each_ref().map(|span| &span.indices[..]))?;
         blank_markers(&mut values, nodata.as_deref(), file)?;
@@ -237,11 +225,8 @@ impl View<'_> {
         samples: &Samples,
         turn: Option<Turn>,
     ) -> Result<Samples, String> {
-        let (middle, mut axes, mut cells) = (
-            self.to_own(window.middle()),
-            <[Vec<f64>; 2]>::default(),
-            <[Vec<(usize, f64)>; 2]>::default(),
-        );
+        let middle = self.to_own(window.middle());
+        let (mut axes, mut cells) = ([Vec::new(), Vec::new()], [Vec::new(), Vec::new()]);
         for (axis, nodes) in samples.0.iter().enumerate() {
             let along = |point: Vec2, value: f64| {
                 if axis == 0 { Vec2::new(value, point.y) } else { Vec2::new(point.x, value) }
@@ -253,29 +238,16 @@ impl View<'_> {
             let mut own: Vec<f64> = [first].into_iter().chain(inner).chain([last]).collect();
             own.dedup();
             if first >= last {
-                return Err(format!(
-                    "it has no values near the region; it spans {}",
-                    self.in_words()
-                ));
+                return Err(self.misses_region());
             }
             let on_map = |value: f64| self.to_plane(along(middle, value))[axis];
-            let divided = own.windows(2).flat_map(|pair| {
-                let parts = if axis == 0 {
-                    1.0
-                } else {
-                    ((on_map(pair[1]) - on_map(pair[0])) / WIDEST_ROW).ceil().max(1.0)
-                };
-                (0..parts as usize)
-                    .map(move |part| pair[0] + (pair[1] - pair[0]) * part as f64 / parts)
-            });
-            (axes[axis], cells[axis]) = divided
-                .chain([last])
-                .filter_map(|value| Some((on_map(value), locate(nodes, value)?)))
-                .unzip();
+            let rows = |from, to| ((on_map(to) - on_map(from)) / WIDEST_ROW).ceil().max(1.0);
+            let lines = divided(&own, |from, to| if axis == 0 { 1.0 } else { rows(from, to) });
+            let placed = |value| Some((on_map(value), locate(nodes, value)?));
+            (axes[axis], cells[axis]) = lines.chain([last]).filter_map(placed).unzip();
         }
-        let places = cells[1]
-            .iter()
-            .flat_map(|&row| cells[0].iter().map(move |&column| Some([column, row])));
+        let [columns, rows] = &cells;
+        let places = rows.iter().flat_map(|&row| columns.iter().map(move |&at| Some([at, row])));
         Ok((axes, interpolated(samples, turn, &places.collect::<Vec<_>>(), 0.0)?))
     }
 
@@ -299,34 +271,27 @@ impl View<'_> {
             (0..lattice.columns).map(|column| lattice.node(column, 0).x).collect(),
             (0..lattice.rows).map(|row| lattice.node(0, row).y).collect(),
         ];
+        let places: Vec<_> = lattice.nodes().map(place).collect();
         // A wall spreads by a cell round each missing sample, so this keeps it as wide, and closed.
-        Ok((
-            axes,
-            interpolated(
-                samples,
-                turn,
-                &lattice.nodes().map(place).collect::<Vec<_>>(),
-                0.24 * step / cell,
-            )?,
-        ))
+        Ok((axes, interpolated(samples, turn, &places, 0.24 * step / cell)?))
+    }
+
+    fn misses_region(self) -> String {
+        format!("it has no values near the region; it spans {}", self.in_words())
     }
 
     fn in_words(self) -> String {
         let raster = &self.source.raster;
-        let names = if raster.crs.as_ref().is_some_and(|crs| crs.is_geographic) {
-            ["lon", "lat", "t"]
-        } else {
-            ["x", "y", "t"]
-        };
+        let is_geographic = raster.crs.as_ref().is_some_and(|crs| crs.is_geographic);
+        let names = if is_geographic { ["lon", "lat", "t"] } else { ["x", "y", "t"] };
         let axis = |(name, nodes): (&str, &Vec<f64>)| {
             let (first, last) = (*nodes.first()?, *nodes.last()?);
             let [low, high] = [first.min(last), first.max(last)].map(|end| short(rounded(end, 8)));
             Some(format!("{name} from {low} to {high} in {} samples", nodes.len()))
         };
         let axes = names.into_iter().zip(&raster.axes).filter_map(axis);
-        axes.chain(self.earth.map(|(crs, _)| format!("in {}", crs.name)))
-            .collect::<Vec<_>>()
-            .join(", ")
+        let system = self.earth.map(|(crs, _)| format!("in {}", crs.name));
+        axes.chain(system).collect::<Vec<_>>().join(", ")
     }
 }
 
@@ -358,10 +323,9 @@ fn interpolated(
             [0, 1, columns, columns + 1].map(|corner| frame[row * columns + column + corner]);
         turn.map_or_else(|| mix(corners), |turn| turn.mixed(corners, mix))
     };
-    let frames = values.chunks(columns * rows);
-    Ok(frames
-        .flat_map(|frame| {
-            places.iter().map(move |place| place.map_or(f64::NAN, |place| at(frame, place)))
-        })
-        .collect())
+    let mut found = Vec::with_capacity(places.len() * (values.len() / (columns * rows)));
+    for frame in values.chunks(columns * rows) {
+        found.extend(places.iter().map(|place| place.map_or(f64::NAN, |place| at(frame, place))));
+    }
+    Ok(found)
 }

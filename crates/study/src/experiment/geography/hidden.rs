@@ -7,11 +7,10 @@ use std::collections::VecDeque;
 use std::f64::consts::FRAC_PI_3;
 use std::ops::Range;
 
+use geodata::features::Ring;
 use geometry::plane::{Rect, Vec2, encloses, left_of};
 use rstar::primitives::Line;
 use rstar::{AABB, RTree};
-
-use geodata::features::Ring;
 use solve::{Region, Speed};
 
 /// A limit on time. It binds only where the bounds stay loose, as they do between samples.
@@ -39,21 +38,18 @@ impl Hidden {
         stray: f64,
     ) -> Self {
         let bounds = condition.bounds(0.0);
+        let bounds = |area: &Rect| bounds(area.ranges()[0], area.ranges()[1]);
         let is_open = |area: &Rect| {
-            let [low, high] = bounds(area.ranges()[0], area.ranges()[1]);
+            let [low, high] = bounds(area);
             low <= 0.0 && high >= 0.0 && low < high
         };
         let holds = |points: Vec<Vec2>| -> Vec<bool> {
-            condition
-                .values(0.0, points.into_iter().map(Into::into))
-                .into_iter()
-                .map(|value| value.abs() > 0.0)
-                .collect()
+            let values = condition.values(0.0, points.into_iter().map(Into::into));
+            values.into_iter().map(|value| value.abs() > 0.0).collect()
         };
         let sides = rings.iter().flat_map(|ring| ring.iter().zip(ring.iter().cycle().skip(1)));
-        let sides = RTree::bulk_load(
-            sides.filter(|(from, to)| from != to).map(|(&from, &to)| Line::new(from, to)).collect(),
-        );
+        let sides = sides.filter(|(from, to)| from != to).map(|(&from, &to)| Line::new(from, to));
+        let sides = RTree::bulk_load(sides.collect());
 
         let cells = open_cells(lines, is_open);
         let corners = holds(cells.iter().flat_map(|cell| cell.corners()).collect());
@@ -64,10 +60,8 @@ impl Hidden {
             rings.iter().filter(|_| !condition.is_sampled()).flat_map(|ring| sharp_turns(ring));
         let turns = RTree::bulk_load(turns.collect());
         let has_turn = |area: Rect| {
-            turns
-                .locate_in_envelope(AABB::from_corners(area.min.into(), area.max.into()))
-                .next()
-                .is_some()
+            let envelope = AABB::from_corners(area.min.into(), area.max.into());
+            turns.locate_in_envelope(envelope).next().is_some()
         };
         let is_searched = |cell: &usize| is_plain(cell) || has_turn(cells[*cell].grown(stray));
         let drawn = |cell: usize, point: Vec2| match is_plain(&cell) {
@@ -78,8 +72,8 @@ impl Hidden {
             (0..cells.len()).filter(is_searched).map(|cell| (cell, cells[cell])).collect();
         let (mut hidden, mut is_found, mut spent) = (Self::default(), vec![false; cells.len()], 0);
         while !boxes.is_empty() && spent < MAX_BOXES && hidden.far.len() < MOST_FOUND {
-            let (found, mut parts) =
-                (holds(boxes.iter().map(|(_, area)| area.middle()).collect()), Vec::new());
+            let found = holds(boxes.iter().map(|(_, area)| area.middle()).collect());
+            let mut parts = Vec::new();
             for ((cell, area), holds) in boxes.into_iter().zip(found) {
                 let (point, reach) = (area.middle(), area.size().norm() / 2.0);
                 let side = sides.nearest_neighbor(point.into());
@@ -102,7 +96,7 @@ impl Hidden {
                     spent += 2;
                     // A half may be decided, but the other way.
                     let may_differ = |half: &Rect| {
-                        let [low, high] = bounds(half.ranges()[0], half.ranges()[1]);
+                        let [low, high] = bounds(half);
                         if !is_plain(&cell) {
                             is_open(&area)
                         } else if corners[cell][0] {
@@ -111,12 +105,8 @@ impl Hidden {
                             low < 0.0 || high > 0.0
                         }
                     };
-                    parts.extend(
-                        area.halves(area.size().imax())
-                            .into_iter()
-                            .filter(may_differ)
-                            .map(|half| (cell, half)),
-                    );
+                    let halves = area.halves(area.size().imax()).into_iter();
+                    parts.extend(halves.filter(may_differ).map(|half| (cell, half)));
                 }
             }
             boxes = parts;
@@ -145,15 +135,14 @@ fn open_cells(lines: [&[f64]; 2], is_open: impl Fn(&Rect) -> bool) -> Vec<Rect> 
     let mut pending: VecDeque<[Range<usize>; 2]> = [lines.map(|lines| 0..lines.len() - 1)].into();
     let mut cells = Vec::new();
     while let Some(block) = pending.pop_front() {
-        let area = Rect::from_ranges(
-            [0, 1].map(|axis| [lines[axis][block[axis].start], lines[axis][block[axis].end]]),
-        );
+        let ends = |axis: usize| [block[axis].start, block[axis].end].map(|at| lines[axis][at]);
+        let area = Rect::from_ranges([ends(0), ends(1)]);
         let axis = usize::from(block[1].len() > block[0].len());
         if is_open(&area) && block[axis].len() == 1 {
             cells.push(area);
         } else if is_open(&area) {
-            let (mut halves, middle) =
-                ([block.clone(), block.clone()], block[axis].start + block[axis].len() / 2);
+            let mut halves = [block.clone(), block.clone()];
+            let middle = block[axis].start + block[axis].len() / 2;
             (halves[0][axis].end, halves[1][axis].start) = (middle, middle);
             pending.extend(halves);
         }

@@ -1,11 +1,12 @@
 //! Where a case takes place: its region, domain and grids, all on one map.
 //!
-//! [`atlas`] makes each geography once. It takes [`shapes`] in their own coordinates, chooses the
-//! map, and puts the [`outlines`] and the [`grids`] on it.
+//! [`atlas`] makes each geography once. It takes [`shapes`] in their own coordinates, has
+//! [`coordinates`] choose the map, and puts the [`outlines`] and the [`grids`] on it.
 
 mod atlas;
 mod bridges;
 mod cited;
+mod coordinates;
 mod cut;
 mod grids;
 mod hidden;

@@ -1,14 +1,15 @@
 //! A shape in its own coordinates, and the one step that puts it on the map.
 
-use geometry::numbers::place;
-use geometry::plane::{Rect, Vec2};
-
-use super::polygons::union;
-use crate::experiment::earth::{CHORD_ERROR, Projection};
 use geodata::Crs;
 use geodata::ellipsoid::{check_degrees, wrapped};
 use geodata::features::{Polygon, Ring};
+use geometry::numbers::place;
+use geometry::plane::{Rect, Vec2};
 use solve::Region;
+
+use super::polygons::union;
+use crate::experiment::Projection;
+use crate::experiment::earth::CHORD_ERROR;
 
 const NAME_THE_SYSTEM: &str = "if the file is projected, name its system, as in `crs: 32632`; to take its numbers as they are, write `planar: true`";
 const POLAR: &str =
@@ -45,16 +46,13 @@ impl Outlines {
     }
 
     pub fn of_points(mut points: Vec<[f64; 2]>, crs: Option<Crs>) -> Result<Self, String> {
-        if let Some(&[meridian, _]) =
-            points.first().filter(|_| crs.as_ref().is_some_and(|crs| crs.is_geographic))
+        if crs.as_ref().is_some_and(|crs| crs.is_geographic)
+            && let [[meridian, _], ..] = points[..]
         {
-            points
-                .iter()
-                .try_for_each(|&point| check_degrees(point))
-                .map_err(|cause| format!("{cause}; {NAME_THE_SYSTEM}"))?;
-            points
-                .iter_mut()
-                .for_each(|[lon, _]| *lon -= 360.0 * ((*lon - meridian) / 360.0).round());
+            check_all_degrees(&points)?;
+            for [lon, _] in &mut points {
+                *lon -= 360.0 * ((*lon - meridian) / 360.0).round();
+            }
         }
         Ok(Self { shape: Region::from_points(&points).map_err(|error| error.to_string())?, crs })
     }
@@ -65,8 +63,9 @@ impl Outlines {
         let own = Rect::from_ranges(self.shape.bounds()).middle().into();
         let mut middle = Vec2::from(crs.to_degrees(own));
         // Longitudes that run on across their seam may pass a whole turn.
-        middle.x -=
-            if (360.0..540.0).contains(&middle.x.abs()) { 360_f64.copysign(middle.x) } else { 0.0 };
+        if (360.0..540.0).contains(&middle.x.abs()) {
+            middle.x -= 360_f64.copysign(middle.x);
+        }
         check_degrees(middle.into())
             .map_err(|_| format!("{} is not on the map of {}", place(own), crs.name))?;
         if crs.is_geographic {
@@ -88,10 +87,8 @@ impl Outlines {
         let polygons = self.shape.polygons();
         let placer = Placer::new(crs, projection, self.vertices())?;
         if polygons.is_empty() {
-            let points = self
-                .vertices()
-                .map(|point| placer.point(point.into()).map(Into::into))
-                .collect::<Result<Vec<_>, _>>()?;
+            let points = self.vertices().map(|point| placer.point(point.into()).map(Into::into));
+            let points = points.collect::<Result<Vec<_>, _>>()?;
             return Region::from_points(&points).map_err(|error| error.to_string());
         }
         let polygons =
@@ -136,10 +133,8 @@ impl<'a> Placer<'a> {
         let projection = projection.ok_or_else(|| {
             format!("this is on the Earth, in {}, but the region is not; name the region's `crs`, or write `planar: true` here", crs.name)
         })?;
-        let reach = vertices
-            .map(|at| Vec2::from(projection.to_plane(crs.to_degrees(at))).norm())
-            .fold(0.0, f64::max);
-        Ok(Self { crs, projection, reach })
+        let distance = |at| Vec2::from(projection.to_plane(crs.to_degrees(at))).norm();
+        Ok(Self { crs, projection, reach: vertices.map(distance).fold(0.0, f64::max) })
     }
 
     pub fn point(&self, point: Vec2) -> Result<Vec2, String> {
@@ -163,14 +158,13 @@ impl<'a> Placer<'a> {
         let mut projected = Vec::with_capacity(line.len());
         for (own, ends) in line.windows(2).zip(points.windows(2)) {
             let at = |fraction: f64| self.point(Vec2::from(own[0]).lerp(&own[1].into(), fraction));
-            let (along, mut stray) =
-                ((ends[1] - ends[0]).try_normalize(0.0).unwrap_or_default(), 0.0_f64);
+            let along = (ends[1] - ends[0]).try_normalize(0.0).unwrap_or_default();
+            let mut stray = 0.0_f64;
             // A side shorter than the error allowed cannot stray by that much.
-            for fraction in [0.25, 0.5, 0.75]
-                .into_iter()
-                .filter(|_| (ends[1] - ends[0]).norm() > 10.0 * CHORD_ERROR * self.reach)
-            {
-                stray = stray.max(along.perp(&(at(fraction)? - ends[0])).abs());
+            if (ends[1] - ends[0]).norm() > 10.0 * CHORD_ERROR * self.reach {
+                for fraction in [0.25, 0.5, 0.75] {
+                    stray = stray.max(along.perp(&(at(fraction)? - ends[0])).abs());
+                }
             }
             // A curve strays from a chord as the square of the chord's length.
             let chords = (stray / (CHORD_ERROR * self.reach)).sqrt().ceil().clamp(1.0, 1e4);
@@ -184,13 +178,16 @@ impl<'a> Placer<'a> {
     }
 }
 
+fn check_all_degrees(points: &[[f64; 2]]) -> Result<(), String> {
+    let checked = points.iter().copied().try_for_each(check_degrees);
+    checked.map_err(|cause| format!("{cause}; {NAME_THE_SYSTEM}"))
+}
+
 /// Shifts longitudes by whole turns, so that the ring starts near `meridian` and never jumps.
 fn unwrap(ring: &mut Ring, meridian: f64) -> Result<(), String> {
     /// A side may cross the 180th meridian if that way it spans at most this many degrees.
     const PLAINLY_SHORTER: f64 = 90.0;
-    ring.iter()
-        .try_for_each(|&point| check_degrees(point))
-        .map_err(|cause| format!("{cause}; {NAME_THE_SYSTEM}"))?;
+    check_all_degrees(ring)?;
     let (written, mut previous) = (ring.clone(), meridian);
     for point in ring.iter_mut() {
         let step = point[0] - previous;

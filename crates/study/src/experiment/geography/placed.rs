@@ -2,11 +2,13 @@
 
 use std::sync::Arc;
 
+use geodata::features::around;
 use geometry::plane::Rect;
+use solve::{FormulaError, Problem, Region, SampledField, Sensor, Sites, Speed};
 
 use super::grids::Grid;
-use crate::experiment::earth::Projection;
-use solve::{FormulaError, Problem, Region, SampledField, Sensor, Sites, Speed};
+use super::shapes::Parameters;
+use crate::experiment::{At, Fault, Projection, Scalar};
 
 #[derive(Debug)]
 pub struct Geography {
@@ -42,6 +44,26 @@ impl Stations {
     pub fn fixed(&self) -> usize {
         self.sensors.iter().filter(|sensor| sensor.at.is_some()).count()
     }
+
+    /// The sensor of any circle. Those that are not listed are free.
+    pub fn sensor(&self, circle: usize) -> &Sensor {
+        self.sensors.get(circle).unwrap_or(&Sensor::FREE)
+    }
+
+    /// The box round the sites, if they have a shape of their own.
+    pub fn site_bounds(&self) -> Option<Rect> {
+        match &self.sites {
+            Sites::Within(sites) => Some(Rect::from_ranges(sites.bounds())),
+            Sites::Along(lines) => Some(around(lines.iter().flatten())),
+            _ => None,
+        }
+    }
+
+    /// The box round all that is given.
+    pub(super) fn bounds(&self) -> Rect {
+        let fixed = around(self.sensors.iter().flat_map(|sensor| &sensor.at));
+        fixed.union(self.site_bounds().unwrap_or(Rect::EMPTY))
+    }
 }
 
 /// The coordinates of a problem, and the grids in them.
@@ -58,11 +80,10 @@ impl Map {
     /// A formula in t, x, y, `parameters`, the grids and, on the Earth, lon and lat.
     pub(super) fn formula(
         &self,
-        text: &str,
-        parameters: &[(&str, f64)],
-        is_coarse: bool,
-    ) -> Result<Speed, FormulaError> {
-        self.compile(text, parameters, is_coarse, None)
+        text: &At<Scalar>,
+        parameters: Parameters,
+    ) -> Result<Speed, Fault> {
+        text.blame(self.compile(&text.0, parameters, false, None))
     }
 
     /// A speed from its text, as it is on the map. `is_coarse` takes each grid's coarser resampling.
@@ -72,12 +93,8 @@ impl Map {
         parameters: &[(&str, f64)],
         is_coarse: bool,
     ) -> Result<Speed, FormulaError> {
-        self.compile(
-            text,
-            parameters,
-            is_coarse,
-            self.projection.as_ref().and_then(Projection::scale),
-        )
+        let scale = self.projection.as_ref().and_then(Projection::scale);
+        self.compile(text, parameters, is_coarse, scale)
     }
 
     fn compile(
@@ -101,11 +118,8 @@ impl Map {
         let degrees: Vec<(&str, String)> =
             ["lon", "lat"].into_iter().zip(degrees).filter(|(name, _)| is_free(name)).collect();
         // A fault is shown in the text as it was typed.
-        let typed: Vec<(&str, f64)> = parameters
-            .iter()
-            .copied()
-            .chain(degrees.iter().map(|(name, _)| (*name, 0.0)))
-            .collect();
+        let mut typed = parameters.to_vec();
+        typed.extend(degrees.iter().map(|(name, _)| (*name, 0.0)));
         let speed = Speed::with_fields(text, &typed, &fields)?;
         if scale.is_none() && degrees.is_empty() {
             return Ok(speed);
@@ -113,19 +127,12 @@ impl Map {
         let is_mark = |c: char| !(c.is_alphanumeric() || c == '_') || "²³".contains(c);
         let spelled_out = |piece: &str| {
             let (word, mark) = piece.split_at(piece.trim_end_matches(is_mark).len());
-            degrees
-                .iter()
-                .find(|(name, _)| *name == word)
-                .map_or(word, |(_, formula)| formula)
-                .to_owned()
-                + mark
+            let known = degrees.iter().find(|(name, _)| *name == word);
+            known.map_or(word, |(_, formula)| formula).to_owned() + mark
         };
         let text: String = text.split_inclusive(is_mark).map(spelled_out).collect();
-        Speed::with_fields(
-            &format!("({text})*({})", scale.as_deref().unwrap_or("1")),
-            parameters,
-            &fields,
-        )
+        let scaled = format!("({text})*({})", scale.as_deref().unwrap_or("1"));
+        Speed::with_fields(&scaled, parameters, &fields)
     }
 
     /// The map's length of one true unit of length, at each of `points`.

@@ -1,13 +1,12 @@
 //! Polygons as files have them, made into one valid region.
 
+use geodata::features::{Polygon, Ring, area};
 use geometry::plane::{Vec2, left_of};
 use i_overlay::core::fill_rule::FillRule;
 use i_overlay::core::overlay_rule::OverlayRule;
 use i_overlay::core::solver::Solver;
 use i_overlay::float::overlay::{FloatOverlay, OverlayOptions};
 use i_overlay::float::simplify::SimplifyShape;
-
-use geodata::features::{Polygon, Ring};
 use solve::{Region, RegionError};
 
 /// No ring may cross itself or another of its polygon. Polygons that overlap or share sides are
@@ -33,10 +32,8 @@ pub(super) fn filled_hole(polygons: &[Polygon], union: &Region) -> Option<[f64; 
         Some((from.lerp(&to, 0.382) + left_of(to - from) * 1e-4_f64.copysign(area(hole))).into())
     };
     let holes = polygons.iter().filter(|_| polygons.len() > 1).flat_map(|polygon| &polygon[1..]);
-    holes
-        .filter(|hole| area(hole) != 0.0)
-        .filter_map(just_inside)
-        .find(|&point| union.contains(point))
+    let mut places = holes.filter(|hole| area(hole) != 0.0).filter_map(just_inside);
+    places.find(|&point| union.contains(point))
 }
 
 /// The polygons of what lies both in `region` and within an odd number of `rings`.
@@ -65,11 +62,11 @@ fn region(polygon: &Polygon) -> Result<Region, RegionError> {
         if !wound.iter().flatten().flatten().all(|value| value.abs() < 1e100) {
             return Err(error);
         }
-        let backward = wound
-            .iter_mut()
-            .enumerate()
-            .filter(|(index, ring)| (area(ring) < 0.0) == (*index == 0));
-        backward.for_each(|(_, ring)| ring.reverse());
+        for (index, ring) in wound.iter_mut().enumerate() {
+            if (area(ring) < 0.0) == (index == 0) {
+                ring.reverse();
+            }
+        }
         let turned: f64 = wound.iter().map(|ring| area(ring)).sum();
         let is_whole = |region: &Region| (region.area() - turned).abs() <= 1e-9 * turned;
         assembled(&dissolved(&[wound])).ok().filter(is_whole).ok_or(error)
@@ -77,15 +74,6 @@ fn region(polygon: &Polygon) -> Result<Region, RegionError> {
 }
 
 fn dissolved(polygons: &[Polygon]) -> Vec<Polygon> {
-    polygons.simplify_shape_custom_as::<i64>(
-        FillRule::NonZero,
-        OverlayOptions::ogc(),
-        Solver::default(),
-    )
-}
-
-/// Positive if the ring runs anticlockwise.
-fn area(ring: &[[f64; 2]]) -> f64 {
-    let offset = |point: [f64; 2]| Vec2::from(point) - Vec2::from(ring[0]);
-    ring.windows(2).map(|side| offset(side[0]).perp(&offset(side[1]))).sum::<f64>() / 2.0
+    let (options, solver) = (OverlayOptions::ogc(), Solver::default());
+    polygons.simplify_shape_custom_as::<i64>(FillRule::NonZero, options, solver)
 }

@@ -31,11 +31,10 @@ impl Destination<'_> {
         claim: Claim,
         rows_are: RowsAre,
     ) -> Result<Features, String> {
-        let feature = keys.feature.0.iter();
+        let wanted = keys.feature.0.iter();
+        let wanted = wanted.map(|(name, value)| (name.value.clone(), value.0.trim().into()));
         let request = Request {
-            feature: feature
-                .map(|(name, value)| (name.value.clone(), value.0.trim().into()))
-                .collect(),
+            feature: wanted.collect(),
             layer: keys.layer.map(|layer| layer.0.trim()),
             claim,
             is_for_earth: self.is_earth,
@@ -81,10 +80,8 @@ pub(super) fn outlines_of(
         _ => warn_of_others(file, &found, reading),
     }
     if reading == Reading::Points {
-        return Outlines::of_points(
-            found.points.into_iter().map(|point| point.0).collect(),
-            found.crs,
-        );
+        let points = found.points.into_iter().map(|point| point.0);
+        return Outlines::of_points(points.collect(), found.crs);
     }
     let outlines = Outlines::new(&mut found.polygons, found.crs)?;
     if let Some(point) = filled_hole(&found.polygons, &outlines.shape) {

@@ -1,33 +1,35 @@
 //! A shape as written, to its outlines and to words.
 
+use geodata::ellipsoid::check_degrees;
+use geodata::features::{RowsAre, around};
+use geodata::{Claim, Crs, Files, portable_name};
 use geometry::numbers::short;
-use geometry::plane::Rect;
+use solve::{Region, RegionError};
 
 use super::cited::Cited;
 use super::outlines::Outlines;
 use super::readings::{Destination, outlines_of};
-use crate::experiment::earth::Projection;
-use crate::experiment::fault::{Fault, clipped};
 use crate::experiment::spec::{Reading, Shape};
-use crate::experiment::yaml::{At, Count, Place, Scalar};
-use geodata::ellipsoid::check_degrees;
-use geodata::features::RowsAre;
-use geodata::{Claim, Crs, Files, portable_name};
-use solve::{Region, RegionError};
+use crate::experiment::{At, Fault, Place, Projection, Scalar, TextOr, clipped, unknown};
 
-type Parameters<'a> = &'a [(&'a str, f64)];
+pub(super) type Parameters<'a> = &'a [(&'a str, f64)];
 
-pub(in crate::experiment) fn point(
-    place: &Place,
-    parameters: Parameters,
-) -> Result<[f64; 2], Fault> {
+/// The one of `known` that a `word` in place of a shape is, in any case.
+pub(super) fn one_of(
+    kind: &str,
+    known: &[&'static str],
+    written: &At<TextOr<Shape>>,
+    word: &str,
+) -> Result<&'static str, Fault> {
+    let found = known.iter().copied().find(|own| *own == word.trim().to_lowercase());
+    found.ok_or_else(|| written.fault(unknown(kind, word, known) + ", or a shape"))
+}
+
+pub(super) fn point(place: &Place, parameters: Parameters) -> Result<[f64; 2], Fault> {
     Ok([place[0].value_with(parameters)?, place[1].value_with(parameters)?])
 }
 
-pub(in crate::experiment) fn points(
-    places: &[Place],
-    parameters: Parameters,
-) -> Result<Vec<[f64; 2]>, Fault> {
+pub fn points(places: &[Place], parameters: Parameters) -> Result<Vec<[f64; 2]>, Fault> {
     places.iter().map(|place| point(place, parameters)).collect()
 }
 
@@ -46,7 +48,7 @@ pub(super) fn claim(crs: Option<&At<Scalar>>, planar: Option<bool>) -> Result<Cl
 
 /// The system of typed `points`.
 pub(super) fn typed_crs(crs: Option<Crs>, points: &[[f64; 2]], files: &Files) -> Option<Crs> {
-    let crs = crs?.near(Rect::around(points.iter().map(|&point| point.into())).middle().into());
+    let crs = crs?.near(around(points).middle().into());
     crs.warning().into_iter().for_each(|warning| files.warn(warning));
     Some(crs)
 }
@@ -93,15 +95,11 @@ impl Shape {
             let radius = disk.radius.value_with(parameters)?;
             round(center(&disk.center)?, &|center| Region::disk(center, radius))?
         } else if let Some(regular) = &self.regular_polygon {
-            let sides = Count::from_number(regular.sides.value_with(parameters)?)
-                .and_then(|sides| sides.within("sides", 3, Region::MAX_VERTICES));
-            let (sides, radius) = (
-                sides.map_err(|message| regular.sides.fault(message))?,
-                regular.radius.value_with(parameters)?,
-            );
-            round(center(&regular.center)?, &|center| {
-                Region::regular_polygon(center, sides, radius)
-            })?
+            let sides = regular.sides.count_with(parameters)?;
+            let sides = sides.within("sides", 3, Region::MAX_VERTICES)?;
+            let radius = regular.radius.value_with(parameters)?;
+            let make = |center| Region::regular_polygon(center, sides, radius);
+            round(center(&regular.center)?, &make)?
         } else if let Some(listed) = &self.points {
             let listed = points(listed, parameters)?;
             let crs = near(&listed);
@@ -131,12 +129,8 @@ impl Shape {
             self.file.is_some(),
         ];
         let count = kinds.into_iter().filter(|&is_given| is_given).count();
-        if self.file.is_none()
-            && (self.planar == Some(false)
-                || !self.feature.0.is_empty()
-                || self.layer.is_some()
-                || self.r#as.is_some())
-        {
+        let picks = !self.feature.0.is_empty() || self.layer.is_some() || self.r#as.is_some();
+        if self.file.is_none() && (picks || self.planar == Some(false)) {
             return Err(Fault::new(
                 "`as`, `feature`, `layer` and `planar: false` go with a `file`; for degrees, write `crs: 4326`",
             ));
@@ -171,9 +165,8 @@ impl Shape {
         let Some(written) = &self.holes else { return Ok(whole) };
         let holes =
             written.iter().map(|ring| points(ring, parameters)).collect::<Result<_, _>>()?;
-        let holes =
-            outlines.rings_beside(holes, projection).map_err(|message| written.fault(message))?;
-        whole.with_holes(&holes).map_err(|error| written.fault(error))
+        let holes = written.blame(outlines.rings_beside(holes, projection))?;
+        written.blame(whole.with_holes(&holes))
     }
 
     pub(in crate::experiment) fn in_words(&self) -> String {
@@ -192,10 +185,8 @@ impl Shape {
             format!("disk of radius {} around {}", amount(&disk.radius), at(disk.center.as_ref()))
         } else if let Some(regular) = &self.regular_polygon {
             let (sides, radius) = (amount(&regular.sides), amount(&regular.radius));
-            format!(
-                "regular {sides}-gon of circumradius {radius} around {}",
-                at(regular.center.as_ref())
-            )
+            let center = at(regular.center.as_ref());
+            format!("regular {sides}-gon of circumradius {radius} around {center}")
         } else if let Some(file) = &self.file {
             let kind = match self.r#as {
                 Some(Reading::Points) => "points",
@@ -212,25 +203,17 @@ impl Shape {
         } else {
             "the grid's extent".into()
         };
-        words.extend(
-            self.feature
-                .0
-                .iter()
-                .map(|(name, value)| format!(", {} = {}", name.value, value.0.trim())),
-        );
-        words.extend(self.holes.iter().filter(|holes| !holes.is_empty()).map(|holes| {
-            match holes.len() {
-                1 => ", with a hole".into(),
-                count => format!(", with {count} holes"),
-            }
-        }));
-        words
-            .extend(self.r#where.iter().map(|condition| format!(", where {}", condition.0.trim())));
-        words.extend(
-            self.containing
-                .iter()
-                .map(|point| format!(", the part that holds {}", at(Some(point)))),
-        );
+        for (name, value) in &self.feature.0 {
+            words += &format!(", {} = {}", name.value, value.0.trim());
+        }
+        match self.holes.as_ref().map_or(0, |holes| holes.len()) {
+            0 => {}
+            1 => words += ", with a hole",
+            count => words += &format!(", with {count} holes"),
+        }
+        words.extend(self.r#where.iter().map(|text| format!(", where {}", text.0.trim())));
+        let part = |point| format!(", the part that holds {}", at(Some(point)));
+        words.extend(self.containing.as_deref().map(part));
         words
     }
 }

@@ -1,16 +1,13 @@
 //! The grids of an experiment, opened but not yet read, and the clock that their dates set.
 
-use geodata::calendar::{Calendar, Date};
+use geodata::calendar::Calendar;
 use geodata::rasters::{self, Gaps, Level, Raster, Request};
 use geodata::units::seconds_in;
 use geodata::{Crs, Files};
 
 use super::cited::Cited;
 use super::shapes::claim;
-use crate::experiment::clock::Clock;
-use crate::experiment::fault::{Fault, clipped};
-use crate::experiment::spec;
-use crate::experiment::yaml::{ListOr, Number};
+use crate::experiment::{At, Clock, Fault, ListOr, Number, Scalar, clipped, spec};
 
 pub(super) struct Source<'a> {
     pub name: &'a str,
@@ -25,18 +22,16 @@ pub(super) struct Source<'a> {
 
 impl<'a> Source<'a> {
     pub fn open(files: &'a Files, name: &'a str, written: &'a spec::Grid) -> Result<Self, Fault> {
-        let select = written.select.0.iter();
+        let level = |(axis, value): &'a (At<String>, Scalar)| Level {
+            axis,
+            text: value.0.trim(),
+            number: Number::parse(&value.0),
+        };
         let request = Request {
             name,
             variable: written.variable(),
             ranges: written.ranges(),
-            select: select
-                .map(|(axis, value)| Level {
-                    axis,
-                    text: value.0.trim(),
-                    number: Number::parse(&value.0),
-                })
-                .collect(),
+            select: written.select.0.iter().map(level).collect(),
             claim: claim(written.crs.as_ref(), written.planar)?,
             gaps: written.gaps.map(|gaps| match gaps {
                 spec::Gaps::Missing => Gaps::Missing,
@@ -87,10 +82,8 @@ fn nodata(written: &spec::Grid) -> Result<Option<Vec<f64>>, String> {
     };
     let numbers =
         listed.iter().filter(|value| !value.0.trim_start_matches('.').eq_ignore_ascii_case("nan"));
-    numbers
-        .map(|value| Number::parse(&value.0).map_err(|cause| format!("`nodata`: {cause}")))
-        .collect::<Result<_, _>>()
-        .map(Some)
+    let numbers: Result<_, _> = numbers.map(|value| Number::parse(&value.0)).collect();
+    numbers.map(Some).map_err(|cause| format!("`nodata`: {cause}"))
 }
 
 /// The clock of an experiment. Its dated grids get their times in that.
@@ -103,14 +96,10 @@ pub(super) fn set_clock(file: &spec::File, sources: &mut [Source]) -> Result<Clo
             .fault("its calendar differs from another grid's, so their dates cannot be compared"));
     }
     let epoch = match &file.epoch {
-        Some(written) => Some(
-            Date::parse(&written.0).and_then(|date| date.seconds(calendar)).ok_or_else(|| {
-                written.fault(format!(
-                    "`{}` is not a date, written like 2024-10-28T03:00Z",
-                    clipped(&written.0)
-                ))
-            })?,
-        ),
+        Some(written) => Some(calendar.seconds_at(&written.0).ok_or_else(|| {
+            let text = clipped(&written.0);
+            written.fault(format!("`{text}` is not a date, written like 2024-10-28T03:00Z"))
+        })?),
         None => dated().map(|(source, _)| source.raster.ends(2)[0]).reduce(f64::max),
     };
     let unit = match file.units.time.as_ref().filter(|_| epoch.is_some()) {

@@ -1,20 +1,18 @@
 //! The keys `sites` and `sensors`, on the map.
 
+use geodata::Crs;
+use geodata::features::{Features, RowsAre};
 use geometry::numbers::short;
-use geometry::plane::{Rect, Vec2};
+use solve::{Problem, Region, Sensor, Sites};
 
 use super::cited::Cited;
 use super::outlines::Placer;
 use super::placed::{Map, Stations};
 use super::readings::{Destination, outlines_of, warn_of_others};
-use super::shapes::{claim, point, points, typed_crs};
+use super::shapes::{claim, one_of, point, points, typed_crs};
 use super::trim::trimmed;
-use crate::experiment::fault::{Fault, unknown};
 use crate::experiment::spec::{self, Reading, Shape};
-use crate::experiment::yaml::{At, Count, TextOr};
-use geodata::Crs;
-use geodata::features::{Features, RowsAre};
-use solve::{Problem, Region, Sensor, Sites};
+use crate::experiment::{At, Fault, TextOr};
 
 pub(super) struct Placing<'a> {
     pub destination: Destination<'a>,
@@ -32,17 +30,12 @@ impl Placing<'_> {
         let mut stations = Stations::default();
         match sites {
             Some(written @ At { value: TextOr::Text(word), .. }) => {
-                stations.words = format!("the {}", word.trim().to_lowercase());
-                stations.sites = match word.trim().to_lowercase().as_str() {
+                let word = one_of("kind of sites", &["domain", "region", "shore"], written, word)?;
+                stations.words = format!("the {word}");
+                stations.sites = match word {
                     "domain" => Sites::Domain,
                     "region" => Sites::Region,
-                    "shore" => Sites::Shore,
-                    _ => {
-                        return Err(written.fault(
-                            unknown("kind of sites", word, &["domain", "region", "shore"])
-                                + ", or a shape",
-                        ));
-                    }
+                    _ => Sites::Shore,
                 };
             }
             Some(At { value: TextOr::Other(shape), offset }) => {
@@ -78,13 +71,8 @@ impl Placing<'_> {
             Sites::Domain => ground,
             _ => return Err(Fault::new("`where` and `containing` cannot cut a line")),
         };
-        stations.sites = Sites::Within(trimmed(
-            shape,
-            whole.clone(),
-            self.map,
-            self.parameters,
-            &mut Vec::new(),
-        )?);
+        let part = trimmed(shape, whole.clone(), self.map, self.parameters, &mut Vec::new())?;
+        stations.sites = Sites::Within(part);
         Ok(())
     }
 
@@ -95,22 +83,18 @@ impl Placing<'_> {
 
     fn sites(&self, shape: &Shape) -> Result<Sites, Fault> {
         shape.check_keys()?;
-        let (claim, assumed) =
-            (claim(shape.crs.as_ref(), shape.planar)?, self.assumed_crs(shape.planar));
-        let within = |outlines| {
-            shape
-                .region(&outlines, self.map.projection.as_ref(), self.parameters)
-                .map(Sites::Within)
-        };
+        let claim = claim(shape.crs.as_ref(), shape.planar)?;
+        let assumed = self.assumed_crs(shape.planar);
+        let projection = self.map.projection.as_ref();
+        let within = |own| shape.region(&own, projection, self.parameters).map(Sites::Within);
         if let Some(vertices) = &shape.line {
             let line = points(vertices, self.parameters)?;
             let crs = typed_crs(claim.crs.or(assumed), &line, self.destination.files);
             return self.lines(vec![line], crs.as_ref()).map_err(Fault::new);
         }
         let Some(name) = &shape.file else {
-            return shape
-                .outlines(self.destination, self.parameters, assumed)?
-                .map_or(Ok(Sites::Domain), within);
+            let outlines = shape.outlines(self.destination, self.parameters, assumed)?;
+            return outlines.map_or(Ok(Sites::Domain), within);
         };
         let file = Cited::open(self.destination.files, name)?;
         let rows_are = shape.rows_are(RowsAre::Unknown);
@@ -142,10 +126,8 @@ impl Placing<'_> {
 
     fn lines(&self, mut lines: Vec<Vec<[f64; 2]>>, crs: Option<&Crs>) -> Result<Sites, String> {
         if lines.iter().map(Vec::len).sum::<usize>() > Region::MAX_VERTICES {
-            return Err(format!(
-                "the lines have more than the limit of {} vertices",
-                Region::MAX_VERTICES
-            ));
+            let limit = Region::MAX_VERTICES;
+            return Err(format!("the lines have more than the limit of {limit} vertices"));
         }
         if lines.iter().any(|line| line.iter().all(|point| *point == line[0])) {
             return Err("a line needs two or more different points".into());
@@ -171,45 +153,35 @@ impl Placing<'_> {
                 value => Err(factor
                     .fault(format!("`factor` must be from 1e-6 to 1e6, not {}", short(value)))),
             });
-        let (factor, name) = (
-            factor.transpose()?.unwrap_or(1.0),
-            written.name.as_ref().map_or("", |name| name.0.trim()),
-        );
+        let factor = factor.transpose()?.unwrap_or(1.0);
+        let name = written.name.as_ref().map_or("", |name| name.0.trim());
         let claim = claim(written.crs.as_ref(), written.planar)?;
         let fixed = |(place, own_name): ([f64; 2], String), crs: Option<&Crs>| {
-            let on_map = |crs| {
-                Placer::new(crs, self.map.projection.as_ref(), std::iter::empty())?
-                    .point(place.into())
-                    .map(Into::into)
+            let place = match crs {
+                None => place,
+                Some(crs) => {
+                    let placer =
+                        Placer::new(crs, self.map.projection.as_ref(), std::iter::empty())?;
+                    placer.point(place.into())?.into()
+                }
             };
-            let name = [name, &own_name]
-                .into_iter()
-                .filter(|part| !part.is_empty())
-                .collect::<Vec<_>>()
-                .join(" ");
-            Ok::<_, String>((
-                Sensor::fixed(crs.map_or(Ok(place), on_map)?).with_factor(factor),
-                name,
-            ))
+            let space = if name.is_empty() || own_name.is_empty() { "" } else { " " };
+            let sensor = Sensor::fixed(place).with_factor(factor);
+            Ok::<_, String>((sensor, format!("{name}{space}{own_name}")))
         };
         match (&written.at, &written.file, &written.count) {
             (Some(at), None, None) => {
-                let (at, crs) = (
-                    point(at, self.parameters)?,
-                    claim.crs.or_else(|| self.assumed_crs(written.planar)),
-                );
+                let at = point(at, self.parameters)?;
+                let crs = claim.crs.or_else(|| self.assumed_crs(written.planar));
                 let crs = typed_crs(crs, &[at], self.destination.files);
                 Ok(vec![fixed((at, String::new()), crs.as_ref()).map_err(Fault::new)?])
             }
             (None, Some(name), None) => {
                 let file = Cited::open(self.destination.files, name)?;
                 file.guarded(|| {
-                    let found = self.destination.features_in(
-                        &file,
-                        written.file_keys(),
-                        claim,
-                        RowsAre::Points,
-                    )?;
+                    let keys = written.file_keys();
+                    let found =
+                        self.destination.features_in(&file, keys, claim, RowsAre::Points)?;
                     if found.points.is_empty() {
                         return Err("the file holds no points".into());
                     }
@@ -219,12 +191,9 @@ impl Placing<'_> {
             }
             (None, None, None) => Ok(vec![(Sensor::FREE.with_factor(factor), name.into())]),
             (None, None, Some(count)) => {
-                let number = Count::from_number(count.value_with(self.parameters)?)
-                    .and_then(|count| count.within("count", 0, Problem::MAX_CIRCLES));
-                Ok(vec![
-                    (Sensor::FREE.with_factor(factor), name.into());
-                    number.map_err(|message| count.fault(message))?
-                ])
+                let count = count.count_with(self.parameters)?;
+                let count = count.within("count", 0, Problem::MAX_CIRCLES)?;
+                Ok(vec![(Sensor::FREE.with_factor(factor), name.into()); count])
             }
             _ => Err(Fault::new(
                 "a sensor has at most one of `at`, `file` and `count`, which repeats a free one",
@@ -235,27 +204,10 @@ impl Placing<'_> {
 
 /// A file's lines, or else the rings of its polygons, or else its points joined in order.
 fn lines_of(Features { polygons, lines, points, .. }: Features) -> Vec<Vec<[f64; 2]>> {
-    let rings =
-        polygons.into_iter().flatten().map(|ring| [&ring[..], &ring[..1]].concat()).collect();
-    [lines, rings]
-        .into_iter()
-        .find(|lines| !lines.is_empty())
-        .unwrap_or_else(|| vec![points.into_iter().map(|point| point.0).collect()])
-}
-
-impl Stations {
-    /// The corners of the box round all that is given.
-    pub(super) fn corners(&self) -> Vec<[f64; 2]> {
-        let mut points: Vec<[f64; 2]> =
-            self.sensors.iter().filter_map(|sensor| sensor.at).collect();
-        match &self.sites {
-            Sites::Within(sites) => {
-                points.extend(Rect::from_ranges(sites.bounds()).corners().map(<[f64; 2]>::from))
-            }
-            Sites::Along(lines) => points.extend(lines.iter().flatten()),
-            _ => {}
-        }
-        let bounds = Rect::around(points.iter().copied().map(Vec2::from));
-        if points.is_empty() { points } else { vec![bounds.min.into(), bounds.max.into()] }
+    let closed = |ring: Vec<[f64; 2]>| [&ring[..], &ring[..1]].concat();
+    match (lines.is_empty(), polygons.is_empty()) {
+        (false, _) => lines,
+        (_, false) => polygons.into_iter().flatten().map(closed).collect(),
+        _ => vec![points.into_iter().map(|point| point.0).collect()],
     }
 }

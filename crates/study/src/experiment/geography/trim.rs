@@ -2,14 +2,14 @@
 
 use geometry::numbers::{place, rounded};
 use geometry::plane::encloses;
+use solve::Region;
 
 use super::cut::cut;
 use super::placed::Map;
 use super::polygons::{assembled, intersection};
 use super::shapes::point;
-use crate::experiment::fault::Fault;
+use crate::experiment::Fault;
 use crate::experiment::spec::Shape;
-use solve::Region;
 
 /// The part of `whole` that the shape's `where` and `containing` leave.
 pub(super) fn trimmed(
@@ -24,16 +24,9 @@ pub(super) fn trimmed(
             return Err(written.fault("a set of points has no part to pick"));
         }
         let Some(text) = &shape.r#where else { return Ok(whole) };
-        let holds = map
-            .formula(&text.0, parameters, false)
-            .map_err(|error| text.fault(error))?
-            .values(0.0, points.iter().copied());
-        let kept: Vec<[f64; 2]> = points
-            .iter()
-            .zip(holds)
-            .filter(|(_, holds)| *holds > 0.0)
-            .map(|(&point, _)| point)
-            .collect();
+        let holds = map.formula(text, parameters)?.values(0.0, points.iter().copied());
+        let kept = points.iter().zip(holds).filter(|(_, holds)| *holds > 0.0);
+        let kept: Vec<[f64; 2]> = kept.map(|(&point, _)| point).collect();
         return Region::from_points(&kept)
             .map_err(|_| text.fault("this holds at none of the points"));
     }
@@ -41,11 +34,8 @@ pub(super) fn trimmed(
         None if shape.containing.is_none() => return Ok(whole),
         None => (whole.polygons(), Vec::new()),
         Some(text) => {
-            let condition =
-                map.formula(&text.0, parameters, false).map_err(|error| text.fault(error))?;
-            let read = || {
-                map.grids.iter().filter(|grid| text.words().any(|word| word == grid.field.name()))
-            };
+            let condition = map.formula(text, parameters)?;
+            let read = || map.grids.iter().filter(|grid| text.names(grid.field.name()));
             let knots = [0, 1]
                 .map(|axis| read().flat_map(|grid| grid.field.axes()[axis]).copied().collect());
             let cut = cut(&condition, &whole, knots).map_err(|point| {
@@ -65,9 +55,8 @@ pub(super) fn trimmed(
             polygon.iter().filter(|ring| encloses(ring, probe.into())).count() % 2 == 1
         };
         let part = polygons.iter().position(holds);
-        polygons = vec![polygons.swap_remove(part.ok_or_else(|| {
-            written.fault(format!("{} lies in no part of the shape", place(typed)))
-        })?)];
+        let part = part.ok_or_else(|| format!("{} lies in no part of the shape", place(typed)));
+        polygons = vec![polygons.swap_remove(written.blame(part)?)];
     }
     if is_whole {
         return Ok(whole);

@@ -1,9 +1,10 @@
 //! The two grids of a current that is not stated along the map's own x and y.
 
 use geodata::Crs;
+use geodata::rasters::Component;
 
 use super::sources::Source;
-use crate::experiment::fault::Fault;
+use crate::experiment::Fault;
 
 /// How to get one part of a vector along the map's axes from both parts along other ones.
 #[derive(Clone)]
@@ -33,15 +34,12 @@ impl<'a> Turning<'a> {
         let Some(crs) = crs.filter(|crs| crs.metres.is_some() && source.has_x_and_y()) else {
             return Ok(None);
         };
-        let mut mates: Vec<&Source> = (sources.iter())
-            .filter(|other| {
-                other.raster.component.as_ref().is_some_and(|part| {
-                    part.axis != own.axis
-                        && (part.is_along_grid, &part.quantity)
-                            == (own.is_along_grid, &own.quantity)
-                })
-            })
-            .collect();
+        let is_mate = |part: &Component| {
+            part.axis != own.axis
+                && (part.is_along_grid, &part.quantity) == (own.is_along_grid, &own.quantity)
+        };
+        let mut mates = Vec::from_iter(sources);
+        mates.retain(|other| other.raster.component.as_ref().is_some_and(is_mate));
         let slices = |source: &Source| {
             Vec::from_iter(source.written.select.0.iter().map(|(_, value)| value.0.clone()))
         };

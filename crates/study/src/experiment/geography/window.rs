@@ -20,11 +20,8 @@ impl Span {
         if nodes.first() > nodes.last() {
             indices.reverse();
         }
-        Self {
-            nodes: indices.iter().filter_map(|&index| nodes.get(index).copied()).collect(),
-            indices,
-            is_cut: [false; 2],
-        }
+        let nodes = indices.iter().filter_map(|&index| nodes.get(index).copied()).collect();
+        Self { nodes, indices, is_cut: [false; 2] }
     }
 
     /// Longitudes, turned to lie about `meridian`. If they go all round, they go on across their seam.
@@ -49,21 +46,15 @@ impl Span {
         let Some(last_cell) = self.nodes.len().checked_sub(2) else { return self.clone() };
         // One more at each end is a margin for rounding.
         let first = self.nodes.partition_point(|&node| node < low).saturating_sub(2).min(last_cell);
-        self.part(
-            first
-                ..(self.nodes.partition_point(|&node| node <= high) + 2)
-                    .clamp(first + 2, last_cell + 2),
-        )
+        let end = self.nodes.partition_point(|&node| node <= high) + 2;
+        self.part(first..end.clamp(first + 2, last_cell + 2))
     }
 
     pub fn part(&self, range: Range<usize>) -> Self {
         let is_cut =
             [self.is_cut[0] || range.start > 0, self.is_cut[1] || range.end < self.nodes.len()];
-        Self {
-            nodes: self.nodes[range.clone()].into(),
-            indices: self.indices[range].into(),
-            is_cut,
-        }
+        let nodes = self.nodes[range.clone()].into();
+        Self { nodes, indices: self.indices[range].into(), is_cut }
     }
 }
 
@@ -72,6 +63,14 @@ pub(super) fn locate(nodes: &[f64], value: f64) -> Option<(usize, f64)> {
     let cell = nodes.partition_point(|&node| node <= value).clamp(1, nodes.len() - 1) - 1;
     let fraction = (value - nodes[cell]) / (nodes[cell + 1] - nodes[cell]);
     (0.0..=1.0).contains(&fraction).then_some((cell, fraction))
+}
+
+/// All but the last of `nodes`, with each step between them cut into so many equal `parts`.
+pub(super) fn divided(nodes: &[f64], parts: impl Fn(f64, f64) -> f64) -> impl Iterator<Item = f64> {
+    nodes.windows(2).flat_map(move |pair| {
+        let parts = parts(pair[0], pair[1]);
+        (0..parts as usize).map(move |part| pair[0] + (pair[1] - pair[0]) * part as f64 / parts)
+    })
 }
 
 /// What a case may use of any grid.
@@ -113,11 +112,8 @@ impl Reach {
             let [columns, rows] = spans(window);
             let per_frame = columns.indices.len() * rows.indices.len();
             let fits = per_frame.saturating_mul(all.indices.len()) <= COMFORTABLE;
-            let frames = if fits || per_frame == 1 {
-                all.clone()
-            } else {
-                self.frames(&all, per_frame, is_lazy)
-            };
+            let is_whole = fits || per_frame == 1;
+            let frames = if is_whole { all.clone() } else { self.frames(&all, per_frame, is_lazy) };
             let is_comfortable = per_frame * frames.indices.len() <= COMFORTABLE;
             found = (window, [columns, rows, frames]);
             if is_comfortable {

@@ -1,19 +1,19 @@
 //! Checks as written, to checks on known cases.
 
-use crate::experiment::fault::Fault;
-use crate::experiment::yaml::{At, ListOr, Number, Pair, Scalar};
-use crate::experiment::{Check, CheckValue, Experiment, Quantity, Tolerance, limits, spec};
+use crate::experiment::{
+    At, Check, CheckValue, Experiment, Fault, ListOr, Number, Pair, Quantity, Scalar, Tolerance,
+    limits, spec,
+};
 
 const DEFAULT_TOLERANCE: Tolerance = Tolerance::Relative(1e-6);
 const DEFAULT_PUBLISHED_TOLERANCE: Tolerance = Tolerance::Relative(0.01);
+const NO_TARGET: &str = "a check needs `expected`, `at_least`, `at_most` or `published`";
 
 pub(in crate::experiment) fn checks(
     experiment: &Experiment,
     written: &[At<spec::Check>],
 ) -> Result<Vec<Check>, Fault> {
-    if let Some(extra) = written.get(limits::CHECKS) {
-        return Err(extra.fault(format!("the limit is {} checks", limits::CHECKS)));
-    }
+    limits::check_count(written, limits::CHECKS, "checks")?;
     let mut rows = 0;
     let one = |written: &At<spec::Check>| {
         let check = Check::new(experiment, written)?;
@@ -32,13 +32,9 @@ pub(in crate::experiment) fn checks(
 impl Check {
     fn new(experiment: &Experiment, written: &At<spec::Check>) -> Result<Self, Fault> {
         let (quantity, subjects) = (written.quantity, subjects(experiment, written)?);
-        let target = |value: &Option<At<_>>| {
-            value
-                .as_ref()
-                .map(|value| CheckValue::new(experiment, quantity, &subjects, value))
-                .transpose()
-        };
-        let (expected, published) = (target(&written.expected)?, target(&written.published)?);
+        let value = |written| CheckValue::new(experiment, quantity, &subjects, written);
+        let expected = written.expected.as_ref().map(value).transpose()?;
+        let published = written.published.as_ref().map(value).transpose()?;
         let tolerance = written.tolerance.as_ref().map(Tolerance::new).transpose()?;
         let published_tolerance = (written.published_tolerance.as_ref())
             .map_or(Ok(DEFAULT_PUBLISHED_TOLERANCE), Tolerance::new)?;
@@ -59,11 +55,7 @@ impl Check {
             (None, None, Some(published)) => {
                 Some((published.clone(), tolerance.unwrap_or(published_tolerance)))
             }
-            (None, None, None) => {
-                return Err(
-                    written.fault("a check needs `expected`, `at_least`, `at_most` or `published`")
-                );
-            }
+            (None, None, None) => return Err(written.fault(NO_TARGET)),
         };
         let published = published.map(|published| (published, published_tolerance));
         Ok(Self { quantity, subjects, expected, at_least, at_most, published, note, explained })
@@ -104,8 +96,7 @@ impl CheckValue {
             (Quantity::Centers, ListOr::List(centers)) if !centers.is_empty() => {
                 let centers = spec::pairs(centers);
                 let mut maps = subjects.iter().map(|&case| &experiment.cases[case].geography.map);
-                maps.try_for_each(|map| map.to_plane(&centers).map(drop))
-                    .map_err(|message| written.fault(message))?;
+                written.blame(maps.try_for_each(|map| map.to_plane(&centers).map(drop)))?;
                 Ok(Self::Centers(centers))
             }
             (Quantity::Centers, _) => Err(written.fault("write centers as [[x, y], ...]")),

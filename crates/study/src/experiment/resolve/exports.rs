@@ -2,17 +2,13 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::experiment::fault::Fault;
-use crate::experiment::yaml::At;
-use crate::experiment::{Experiment, Export, ExportKind, limits, spec};
+use crate::experiment::{At, Experiment, Export, ExportKind, Fault, limits, spec};
 
 pub(in crate::experiment) fn exports(
     experiment: &Experiment,
     written: &[At<spec::Export>],
 ) -> Result<Vec<Export>, Fault> {
-    if let Some(extra) = written.get(limits::FIGURES) {
-        return Err(extra.fault(format!("the limit is {} exports", limits::FIGURES)));
-    }
+    limits::check_count(written, limits::FIGURES, "exports")?;
     let mut files = FxHashSet::default();
     let one = |written: &At<spec::Export>| {
         let (default, extension, most) = match written.kind {
@@ -23,8 +19,8 @@ pub(in crate::experiment) fn exports(
         let name = written.name.as_ref().map_or(default, |name| name.0.trim());
         let name = name.strip_suffix(extension).unwrap_or(name);
         limits::check_file_name(name).map_err(|message| written.fault(message))?;
-        let (file, cases) =
-            (format!("{name}{extension}"), experiment.pick(written.r#where.as_ref())?);
+        let file = format!("{name}{extension}");
+        let cases = experiment.pick(written.r#where.as_ref())?;
         if cases.len() > most {
             let most = if most == 1 { "one case".into() } else { format!("up to {most} cases") };
             return Err(written.fault(format!(

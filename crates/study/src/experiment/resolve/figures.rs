@@ -3,10 +3,9 @@
 use rustc_hash::FxHashSet;
 
 use super::panels::{MOST_LINES, radii, swept_numbers};
-use crate::experiment::fault::Fault;
-use crate::experiment::yaml::At;
 use crate::experiment::{
-    CheckValue, Experiment, Figure, FigureKind, Format, Quantity, Style, Variable, limits, spec,
+    At, CheckValue, Experiment, Fault, Figure, FigureKind, Format, Quantity, Style, Variable,
+    limits, spec,
 };
 
 /// By default, up to this many cases that form no curve each get a covering.
@@ -17,10 +16,8 @@ pub(in crate::experiment) fn figures(
     file: &spec::File,
 ) -> Result<Vec<Figure>, Fault> {
     let style = Style::titled(&experiment.title).with(&file.figure_style)?;
-    let Some(written) = &file.figures else { return defaults(experiment, &style) };
-    if let Some(extra) = written.get(limits::FIGURES) {
-        return Err(extra.fault(format!("the limit is {} figures", limits::FIGURES)));
-    }
+    let Some(written) = &file.figures else { return Ok(defaults(experiment, &style)) };
+    limits::check_count(written, limits::FIGURES, "figures")?;
     let mut names = FxHashSet::default();
     let one = |written: &At<spec::Figure>| {
         let mut figure =
@@ -76,13 +73,13 @@ fn requested(experiment: &Experiment, written: &At<spec::Figure>) -> Result<Figu
     match (written.kind, &cases[..], &written.along) {
         (Centers, ..) => {
             let along = along()?;
-            Ok(FigureKind::Centers { along, series: experiment.series(along, &cases)? })
+            Ok(FigureKind::Centers { along, series: experiment.series(along, &cases) })
         }
         (Radius | Scenarios, &[case], None) if !experiment.cases[case].worst_case.is_empty() => {
             Ok(FigureKind::Scenarios { case })
         }
         (Scenarios, &[_], None) => Err(written.fault("this figure needs a `worst_case`")),
-        (Radius, _, key) => radii(experiment, &cases, along()?, key.is_none()),
+        (Radius, _, key) => Ok(radii(experiment, &cases, along()?, key.is_none())),
         (Covering | Arrival | Fronts | Scenarios, _, Some(key)) => {
             Err(key.fault("`along` is for `centers` and `radius` figures"))
         }
@@ -106,7 +103,7 @@ fn covering(experiment: &Experiment, case: usize) -> FigureKind {
 }
 
 /// The figures of a file that asks for none: its curves, and a covering or a few.
-fn defaults(experiment: &Experiment, style: &Style) -> Result<Vec<Figure>, Fault> {
+fn defaults(experiment: &Experiment, style: &Style) -> Vec<Figure> {
     let all: Vec<usize> = (0..experiment.cases.len()).collect();
     let figure = |kind| Figure::new(experiment, style.clone(), kind);
     let mut figures = Vec::new();
@@ -115,9 +112,9 @@ fn defaults(experiment: &Experiment, style: &Style) -> Result<Vec<Figure>, Fault
         figures.push(figure(FigureKind::Centers { along: Variable::T0, series }));
     }
     if let Some(&(along, _)) = swept_numbers(experiment, &all).last()
-        && experiment.series(along, &all)?.len() < all.len()
+        && experiment.series(along, &all).len() < all.len()
     {
-        figures.push(figure(radii(experiment, &all, along, true)?));
+        figures.push(figure(radii(experiment, &all, along, true)));
     }
     if figures.is_empty() && (2..=MOST_COVERINGS).contains(&all.len()) {
         for case in all {
@@ -129,5 +126,5 @@ fn defaults(experiment: &Experiment, style: &Style) -> Result<Vec<Figure>, Fault
     }
     let worst_case = experiment.cases.iter().rposition(|case| !case.worst_case.is_empty());
     figures.extend(worst_case.map(|case| figure(FigureKind::Scenarios { case })));
-    Ok(figures)
+    figures
 }

@@ -2,7 +2,6 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::experiment::fault::Fault;
 use crate::experiment::{Experiment, FigureKind, Panel, Variable};
 
 /// More lines than this cannot be told apart in one plot.
@@ -26,48 +25,39 @@ pub(super) fn radii(
     cases: &[usize],
     along: Variable,
     may_map: bool,
-) -> Result<FigureKind, Fault> {
-    let panels = panels(experiment, cases, along)?;
-    let mut axes =
-        panels.iter().map(|panel| map_axes(experiment, &panel.cases().collect::<Vec<_>>()));
-    Ok(
-        match axes
-            .next()
-            .flatten()
-            .filter(|&first| may_map && axes.all(|other| other == Some(first)))
-        {
-            Some([x, y]) => FigureKind::HeatMap { x, y, panels },
-            None => FigureKind::Radius { along, panels },
-        },
-    )
+) -> FigureKind {
+    let panels = panels(experiment, cases, along);
+    let mut axes = panels.iter().map(|panel| map_axes(experiment, &Vec::from_iter(panel.cases())));
+    match axes.next().flatten() {
+        Some([x, y]) if may_map && axes.all(|other| other == Some([x, y])) => {
+            FigureKind::HeatMap { x, y, panels }
+        }
+        _ => FigureKind::Radius { along, panels },
+    }
 }
 
 /// The variables with the fewest values set the panels apart, as long as each keeps several lines.
-fn panels(experiment: &Experiment, cases: &[usize], along: Variable) -> Result<Vec<Panel>, Fault> {
+fn panels(experiment: &Experiment, cases: &[usize], along: Variable) -> Vec<Panel> {
     let divided_by = |held: &[Variable]| {
-        let groups = experiment.groups(held, cases).map_err(Fault::new)?;
-        let panel = |cases: &Vec<usize>| {
-            Ok(Panel {
-                label: experiment.label_by(cases[0], held),
-                series: experiment.series(along, cases)?,
-            })
+        let groups = experiment.groups(held, cases);
+        let panel = |cases: &Vec<usize>| Panel {
+            label: experiment.label_by(cases[0], held),
+            series: experiment.series(along, cases),
         };
-        (groups.len() <= MOST_PANELS)
-            .then(|| groups.iter().map(panel).collect::<Result<Vec<_>, Fault>>())
-            .transpose()
+        (groups.len() <= MOST_PANELS).then(|| groups.iter().map(panel).collect::<Vec<_>>())
     };
     let mut others = experiment.varied.clone();
     others.retain(|&variable| variable != along && experiment.varies(variable, cases));
     others.sort_by_key(|&variable| experiment.count_numbers(variable, cases));
-    let (mut held, mut panels) = (Vec::new(), divided_by(&[])?.unwrap_or_default());
+    let (mut held, mut panels) = (Vec::new(), divided_by(&[]).unwrap_or_default());
     for variable in others {
         held.push(variable);
-        match divided_by(&held)? {
+        match divided_by(&held) {
             Some(finer) if finer.iter().all(|panel| panel.series.len() > 1) => panels = finer,
             _ => drop(held.pop()),
         }
     }
-    Ok(panels)
+    panels
 }
 
 /// A heat map suits a full grid of two parameters, or of any two numbers that make too many lines.
@@ -79,9 +69,7 @@ fn map_axes(experiment: &Experiment, cases: &[usize]) -> Option<[Variable; 2]> {
     };
     let parameters = matches!((one, other), (Variable::Parameter(_), Variable::Parameter(_)));
     let cell = |&case: &usize| [x, y].map(|axis| experiment.cases[case].value(axis).to_string());
-    let is_grid = || {
-        cases.len() == fewer * more
-            && cases.iter().map(cell).collect::<FxHashSet<_>>().len() == cases.len()
-    };
+    let cells = || cases.iter().map(cell).collect::<FxHashSet<_>>().len();
+    let is_grid = || cases.len() == fewer * more && cells() == cases.len();
     ((fewer > MOST_LINES || (parameters && fewer > 2)) && is_grid()).then_some([x, y])
 }

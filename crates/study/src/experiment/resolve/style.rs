@@ -1,8 +1,6 @@
 //! The keys that say how a figure looks.
 
-use crate::experiment::fault::{Fault, clipped};
-use crate::experiment::yaml::{At, Scalar};
-use crate::experiment::{Format, Style, limits, spec};
+use crate::experiment::{At, Fault, Format, Scalar, Style, clipped, limits, spec};
 
 const MILLIMETRES_TO_THE_INCH: f64 = 25.4;
 const POINTS_TO_THE_INCH: f64 = 72.0;
@@ -35,26 +33,19 @@ impl Style {
 }
 
 fn points(width: &At<Scalar>) -> Result<f64, Fault> {
-    let units = [
-        ("mm", 1.0),
-        ("cm", 10.0),
-        ("in", MILLIMETRES_TO_THE_INCH),
-        ("pt", MILLIMETRES_TO_THE_INCH / POINTS_TO_THE_INCH),
-    ];
+    let inch = MILLIMETRES_TO_THE_INCH;
+    let units = [("mm", 1.0), ("cm", 10.0), ("in", inch), ("pt", inch / POINTS_TO_THE_INCH)];
     let text = width.0.trim().to_lowercase();
     let millimetres = units
         .into_iter()
         .find_map(|(unit, size)| Some(text.strip_suffix(unit)?.trim().parse::<f64>().ok()? * size));
     let [least, most] = limits::MILLIMETRES;
-    match millimetres {
+    let text = clipped(&text);
+    Err(width.fault(match millimetres {
         Some(length) if (least..=most).contains(&length) => {
-            Ok(length * POINTS_TO_THE_INCH / MILLIMETRES_TO_THE_INCH)
+            return Ok(length * POINTS_TO_THE_INCH / inch);
         }
-        Some(_) => Err(width
-            .fault(format!("`width` must be from {least}mm to {most}mm, not {}", clipped(&text)))),
-        None => Err(width.fault(format!(
-            "`width` is a number with mm, cm, in or pt, such as 85mm, not `{}`",
-            clipped(&text)
-        ))),
-    }
+        Some(_) => format!("`width` must be from {least}mm to {most}mm, not {text}"),
+        None => format!("`width` is a number with mm, cm, in or pt, such as 85mm, not `{text}`"),
+    }))
 }

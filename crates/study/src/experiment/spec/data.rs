@@ -3,7 +3,8 @@
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use crate::experiment::yaml::{Amount, At, Entries, ListOr, Number, Pair, Place, Scalar};
+use crate::experiment::yaml::Amount;
+use crate::experiment::{At, Entries, ListOr, Pair, Place, Scalar};
 
 /// Exactly one of `rectangle`, `polygon`, `disk`, `regular_polygon`, `points`, `line` and `file`; or `where` alone, to
 /// cut a shape out of a whole grid. Numbers may be formulas in the parameters.
@@ -158,35 +159,29 @@ impl Shape {
     }
 
     /// All that may name a parameter or a grid.
-    pub fn formulas(&self) -> impl Iterator<Item = &At<Scalar>> {
-        let ranges = self.rectangle.iter().flat_map(|ranges| [&ranges.x, &ranges.y]);
-        let centers = self
-            .disk
-            .iter()
-            .flat_map(|disk| &disk.center)
-            .chain(self.regular_polygon.iter().flat_map(|regular| &regular.center));
-        let vertices = self
-            .polygon
-            .iter()
-            .chain(&self.points)
-            .chain(&self.line)
-            .chain(self.holes.iter().flat_map(|holes| &holes.value))
-            .flatten();
-        let sizes =
-            self.regular_polygon.iter().flat_map(|regular| [&regular.sides, &regular.radius]);
-        let places = ranges.chain(centers).chain(vertices).chain(self.containing.as_deref());
-        places
-            .flatten()
-            .chain(sizes)
-            .chain(self.disk.iter().map(|disk| &disk.radius))
-            .chain(&self.r#where)
+    pub fn formulas(&self) -> Vec<&At<Scalar>> {
+        let (mut places, mut amounts) = (Vec::from_iter(self.containing.as_deref()), Vec::new());
+        if let Some(Rectangle { x, y }) = &self.rectangle {
+            places.extend([x, y]);
+        }
+        if let Some(Disk { center, radius }) = &self.disk {
+            places.extend(center);
+            amounts.push(radius);
+        }
+        if let Some(RegularPolygon { center, sides, radius }) = &self.regular_polygon {
+            places.extend(center);
+            amounts.extend([sides, radius]);
+        }
+        places.extend([&self.polygon, &self.points, &self.line].into_iter().flatten().flatten());
+        places.extend(self.holes.iter().flat_map(|holes| holes.iter().flatten()));
+        places.into_iter().flatten().chain(amounts).chain(&self.r#where).collect()
     }
 }
 
 impl Grid {
     /// Those of x, y and t.
     pub fn ranges(&self) -> [Option<[f64; 2]>; 3] {
-        [self.x, self.y, self.t].map(|range| Some(range?.map(|number: Number| number.0)))
+        [self.x, self.y, self.t].map(|range| range.map(super::pair))
     }
 
     pub fn variable(&self) -> Option<&str> {

@@ -4,14 +4,15 @@ use rustc_hash::FxHashSet;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
+use crate::experiment::{
+    At, Count, Entries, ListOr, Number, Pair, Place, Quantity, Scalar, TextOr,
+};
+
 mod data;
 mod output;
 
 pub(super) use data::{FileKeys, Gaps, Grid, Reading, Sensor, Shape};
 pub(super) use output::{Export, Figure, FigureKind, FigureStyle, Where};
-
-use crate::experiment::check::Quantity;
-use crate::experiment::yaml::{At, Count, Entries, ListOr, Number, Pair, Place, Scalar, TextOr};
 
 /// Some values for each of some keys.
 pub(super) type Spans = Entries<ListOr<At<Scalar>, Range>>;
@@ -211,52 +212,38 @@ impl File {
         if self.cases.is_empty() { &self.sole } else { &self.cases }
     }
 
-    /// The speeds and the currents of the file and of its cases.
-    fn motions(&self) -> impl Iterator<Item = &At<Scalar>> {
-        let speeds =
-            self.speed.iter().chain(self.cases.iter().filter_map(|case| case.speed.as_ref()));
-        speeds.chain(self.currents().flat_map(|current| [&current.x, &current.y]))
+    /// The values of one key: that at the `top` of the file, and the `own` of each case.
+    fn each<'a, T>(&'a self, top: &'a Option<T>, own: fn(&Case) -> &Option<T>) -> Vec<&'a T> {
+        top.iter().chain(self.cases.iter().flat_map(|case| own(case))).collect()
     }
 
-    pub fn currents(&self) -> impl Iterator<Item = &Current> {
-        self.current.iter().chain(self.cases.iter().filter_map(|case| case.current.as_ref()))
-    }
-
-    pub fn shapes(&self) -> impl Iterator<Item = &Shape> {
-        let regions =
-            self.cases.iter().filter_map(|case| case.region.as_deref()).chain([&self.region.value]);
-        let domains = self
-            .cases
-            .iter()
-            .filter_map(|case| case.domain.as_deref())
-            .chain(self.domain.as_deref());
-        let sites =
-            self.cases.iter().filter_map(|case| case.sites.as_deref()).chain(self.sites.as_deref());
-        regions.chain(domains.chain(sites).filter_map(TextOr::other))
+    /// The x and y of every current.
+    pub fn currents(&self) -> Vec<&At<Scalar>> {
+        let currents = self.each(&self.current, |case| &case.current);
+        currents.into_iter().flat_map(|current| [&current.x, &current.y]).collect()
     }
 
     /// The keys of every `worst_case`.
     pub fn worst_keys(&self) -> impl Iterator<Item = &At<String>> {
-        let all = self.worst_case.iter().chain(self.cases.iter().flat_map(|case| &case.worst_case));
-        all.flat_map(|spans| &spans.0).map(|(key, _)| key)
+        let all = self.each(&self.worst_case, |case| &case.worst_case);
+        all.into_iter().flat_map(|spans| &spans.0).map(|(key, _)| key)
     }
 
     /// Every name that some formula uses.
     pub fn names(&self) -> FxHashSet<&str> {
-        let centers = self
-            .cases
-            .iter()
-            .filter_map(|case| case.centers.as_deref())
-            .chain(self.centers.as_deref());
-        let formulas = self
-            .motions()
-            .chain(self.shapes().flat_map(Shape::formulas))
-            .chain(centers.flatten().flatten());
-        let sensors =
-            self.sensors.iter().chain(self.cases.iter().flat_map(|case| &case.sensors)).flatten();
-        formulas
-            .chain(sensors.flat_map(|sensor| sensor.formulas()))
-            .flat_map(|formula| formula.words())
-            .collect()
+        let mut formulas = [self.each(&self.speed, |case| &case.speed), self.currents()].concat();
+        let regions = self.cases.iter().flat_map(|case| &case.region).chain([&self.region]);
+        formulas.extend(regions.flat_map(|region| region.formulas()));
+        let domains = self.each(&self.domain, |case| &case.domain);
+        for shape in [domains, self.each(&self.sites, |case| &case.sites)].concat() {
+            formulas.extend(shape.other().map(Shape::formulas).unwrap_or_default());
+        }
+        for centers in self.each(&self.centers, |case| &case.centers) {
+            formulas.extend(centers.as_flattened());
+        }
+        for sensors in self.each(&self.sensors, |case| &case.sensors) {
+            formulas.extend(sensors.iter().flat_map(|sensor| sensor.formulas()));
+        }
+        formulas.into_iter().flat_map(|formula| formula.words()).collect()
     }
 }

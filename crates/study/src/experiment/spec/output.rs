@@ -3,9 +3,7 @@
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use crate::experiment::export::ExportKind;
-use crate::experiment::figure::Format;
-use crate::experiment::yaml::{At, Entries, Scalar, TextOr};
+use crate::experiment::{At, Entries, ExportKind, Format, Scalar, TextOr};
 
 /// A case's name, or the values that cases must have.
 pub type Where = At<TextOr<Entries<At<Scalar>>>>;

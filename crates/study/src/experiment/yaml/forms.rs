@@ -10,9 +10,9 @@ use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::de::value::{MapAccessDeserializer, SeqAccessDeserializer};
 use serde::de::{Error, IntoDeserializer, MapAccess, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer};
+use solve::Formula;
 
 use crate::experiment::fault::Fault;
-use solve::Formula;
 
 /// Asks the tree for a value together with its offset, as a mapping of one entry.
 pub(super) const LOCATED: &str = "$located";
@@ -27,6 +27,11 @@ pub struct At<T> {
 impl<T> At<T> {
     pub fn fault(&self, message: impl Display) -> Fault {
         Fault::at(self.offset, message)
+    }
+
+    /// `result`, with any error as a fault in this value.
+    pub fn blame<U>(&self, result: Result<U, impl Display>) -> Result<U, Fault> {
+        result.map_err(|message| self.fault(message))
     }
 }
 
@@ -88,12 +93,29 @@ impl Scalar {
         let words = self.0.split(|c: char| !c.is_alphanumeric() && c != '_');
         words.map(|word| word.trim_end_matches(['²', '³']))
     }
+
+    pub fn names(&self, name: &str) -> bool {
+        self.words().any(|word| word == name)
+    }
 }
 
 impl At<Scalar> {
     /// Its value, as a formula in `parameters`.
     pub fn value_with(&self, parameters: &[(&str, f64)]) -> Result<f64, Fault> {
-        Number::evaluate(&self.0, parameters).map_err(|message| self.fault(message))
+        self.blame(Number::evaluate(&self.0, parameters))
+    }
+
+    /// The same as a whole number.
+    pub fn count_with(&self, parameters: &[(&str, f64)]) -> Result<At<Count>, Fault> {
+        let value = self.blame(Count::from_number(self.value_with(parameters)?))?;
+        Ok(At { offset: self.offset, value })
+    }
+}
+
+impl At<Count> {
+    /// The count, if it is from `least` to `most`.
+    pub fn within(self, name: &str, least: usize, most: usize) -> Result<usize, Fault> {
+        self.blame(self.value.within(name, least, most))
     }
 }
 
@@ -126,13 +148,9 @@ impl Number {
 pub fn is_date(text: &str) -> bool {
     let date = text.trim().split(['T', ' ']).next().unwrap_or_default();
     ['-', '/', '.'].into_iter().any(|mark| {
-        let lengths = date
-            .split(mark)
-            .map(|part| part.bytes().all(|c| c.is_ascii_digit()).then_some(part.len()));
-        matches!(
-            lengths.collect::<Option<Vec<_>>>().as_deref(),
-            Some([4, 1 | 2, 1 | 2] | [2, 2, 4])
-        )
+        let length = |part: &str| part.bytes().all(|c| c.is_ascii_digit()).then_some(part.len());
+        let lengths: Option<Vec<usize>> = date.split(mark).map(length).collect();
+        matches!(lengths.as_deref(), Some([4, 1 | 2, 1 | 2] | [2, 2, 4]))
     })
 }
 
@@ -160,10 +178,12 @@ impl Count {
 
     /// The count, if it is from `least` to `most`.
     pub fn within(self, name: &str, least: usize, most: usize) -> Result<usize, String> {
-        let count = usize::try_from(self.0).ok().filter(|count| (least..=most).contains(count));
-        count.ok_or_else(|| {
-            format!("`{name}` must be from {least} to the limit of {most}, not {}", self.0)
-        })
+        match usize::try_from(self.0) {
+            Ok(count) if (least..=most).contains(&count) => Ok(count),
+            _ => {
+                Err(format!("`{name}` must be from {least} to the limit of {most}, not {}", self.0))
+            }
+        }
     }
 }
 

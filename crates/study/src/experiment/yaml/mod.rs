@@ -11,12 +11,12 @@ mod typed;
 
 use serde::de::DeserializeOwned;
 
+use super::fault::Fault;
+
 pub(super) use forms::{
     Amount, At, Count, Entries, ListOr, Number, Pair, Place, Scalar, TextOr, is_date,
 };
 pub(super) use slips::DECIMAL_COMMA;
-
-use super::fault::Fault;
 
 pub(super) fn parse<T: DeserializeOwned>(text: &str) -> Result<T, Fault> {
     let root = tree::parse(&slips::forgiven(text))?;

@@ -32,10 +32,8 @@ pub(super) fn explain(text: &str, error: &serde_yaml::Error) -> Fault {
 /// Bytes that are not UTF-8 do no harm in a comment. In a value, their meaning would be a guess.
 pub(super) fn check_text(scalar: &str, offset: usize) -> Result<(), Fault> {
     if scalar.contains(char::REPLACEMENT_CHARACTER) {
-        return Err(Fault::at(
-            offset,
-            "this text is in a legacy encoding (a code page); save the file as UTF-8",
-        ));
+        let message = "this text is in a legacy encoding (a code page); save the file as UTF-8";
+        return Err(Fault::at(offset, message));
     }
     Ok(())
 }
@@ -86,10 +84,8 @@ pub(super) fn check_entry(key: &str, offset: usize, value: &Node, text: &str) ->
 /// no value, and a closing `---`. Every byte keeps its place.
 pub(super) fn forgiven(text: &str) -> String {
     let is_idle = |line: &str| line.trim_start().chars().next().is_none_or(|first| first == '#');
-    let mut lines: Vec<String> = text
-        .split('\n')
-        .map(|line| if is_idle(line) { line.replace('\t', " ") } else { line.into() })
-        .collect();
+    let untabbed = |line: &str| if is_idle(line) { line.replace('\t', " ") } else { line.into() };
+    let mut lines: Vec<String> = text.split('\n').map(untabbed).collect();
     let ending = lines.iter_mut().rev().filter(|line| !is_idle(line));
     for marker in ending.take_while(|line| {
         line.strip_prefix("---").or(line.strip_prefix("...")).is_some_and(is_idle)

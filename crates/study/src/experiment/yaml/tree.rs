@@ -44,6 +44,10 @@ fn check_brackets(text: &str) -> Result<(), Fault> {
     Ok(())
 }
 
+fn too_large(limit: impl fmt::Display, unit: &str) -> String {
+    format!("with its aliases expanded, the file exceeds the limit of {limit} {unit}")
+}
+
 fn too_deep() -> String {
     format!("the file nests deeper than the limit of {} levels", limits::NESTING)
 }
@@ -70,10 +74,7 @@ impl ShapePass<'_> {
             return Err(E::custom(too_deep()));
         }
         if self.shapes.len() >= limits::VALUES {
-            return Err(E::custom(format!(
-                "with its aliases expanded, the file exceeds the limit of {} values",
-                limits::VALUES
-            )));
+            return Err(E::custom(too_large(limits::VALUES, "values")));
         }
         self.shapes.push(shape);
         Ok(())
@@ -182,10 +183,7 @@ impl<'de> Visitor<'de> for &mut Reader<'de> {
     fn visit_str<E: de::Error>(self, scalar: &str) -> Result<Node, E> {
         self.bytes += scalar.len() as u64;
         if self.bytes > limits::EXPERIMENT_BYTES {
-            return Err(E::custom(format!(
-                "with its aliases expanded, the file exceeds the limit of {} bytes",
-                limits::EXPERIMENT_BYTES
-            )));
+            return Err(E::custom(too_large(limits::EXPERIMENT_BYTES, "bytes")));
         }
         Ok(Node { offset: self.offset, kind: Kind::Text(scalar.into()) })
     }

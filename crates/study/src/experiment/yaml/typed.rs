@@ -1,7 +1,7 @@
 //! Reads serde types from the tree, placing each fault at the value that caused it.
 
 use serde::de::value::{MapDeserializer, SeqDeserializer};
-use serde::de::{Deserializer, IntoDeserializer, Visitor};
+use serde::de::{Deserializer, IntoDeserializer, MapAccess, Visitor};
 
 use super::forms::LOCATED;
 use super::node::{Kind, Node};
@@ -23,6 +23,11 @@ impl Node {
     }
 }
 
+/// Empty and full mappings share this one type, so that each struct's visitor is compiled once.
+fn entries<'de>(entries: &[(Node, Node)]) -> impl MapAccess<'de, Error = Fault> {
+    MapDeserializer::new(entries.iter().map(|(key, value)| (key, value)))
+}
+
 impl IntoDeserializer<'_, Fault> for &Node {
     type Deserializer = Self;
 
@@ -40,8 +45,7 @@ impl<'de> Deserializer<'de> for &Node {
             Kind::Empty => visitor.visit_str(""),
             Kind::Text(text) => visitor.visit_str(text),
             Kind::List(items) => visitor.visit_seq(SeqDeserializer::new(items.iter())),
-            Kind::Map(entries) => visitor
-                .visit_map(MapDeserializer::new(entries.iter().map(|(key, value)| (key, value)))),
+            Kind::Map(own) => visitor.visit_map(entries(own)),
         })
     }
 
@@ -78,7 +82,7 @@ impl<'de> Deserializer<'de> for &Node {
 
     fn deserialize_seq<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
         match self.kind {
-            Kind::Empty => visitor.visit_seq(SeqDeserializer::new(std::iter::empty::<Self>())),
+            Kind::Empty => visitor.visit_seq(SeqDeserializer::new(<&[Node]>::default().iter())),
             Kind::List(_) => self.deserialize_any(visitor),
             _ => Err(self.mismatch("a list")),
         }
@@ -100,9 +104,7 @@ impl<'de> Deserializer<'de> for &Node {
 
     fn deserialize_map<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
         match self.kind {
-            Kind::Empty => self.placed(
-                visitor.visit_map(MapDeserializer::new(std::iter::empty::<(Self, Self)>())),
-            ),
+            Kind::Empty => self.placed(visitor.visit_map(entries(&[]))),
             Kind::Map(_) => self.deserialize_any(visitor),
             _ => Err(self.mismatch("keys and values, written `key: value`")),
         }

@@ -3,8 +3,7 @@
 use std::path::Path;
 
 use super::frames::{self, cell, joined};
-use crate::results::solved::{Solved, folder};
-use crate::results::tables;
+use crate::results::{Solved, folder, tables};
 
 pub struct Change {
     /// An index into the fresh cases.
@@ -21,23 +20,19 @@ pub fn changes(solved: &Solved, out: &Path) -> Vec<Change> {
     let fresh = tables::cases(solved).and_then(|table| frames::as_text(&table.frame));
     let Ok(fresh) = fresh else { return Vec::new() };
     let found = experiment.to_be_found(0..experiment.cases.len());
-    let is_varied = |name: &String| {
-        experiment
-            .varied
-            .iter()
-            .any(|&variable| experiment.name_of(variable) == name && !found.contains(&variable))
-    };
-    let names = fresh.columns().iter().map(|column| column.name().to_string());
-    let keys: Vec<String> =
-        names.filter(|name| is_varied(name) && stored.column(name).is_ok()).collect();
+    let mut varied = experiment.varied.clone();
+    varied.retain(|variable| !found.contains(variable));
+    let mut keys: Vec<String> =
+        varied.iter().map(|&each| experiment.name_of(each).into()).collect();
+    keys.retain(|name| fresh.column(name).is_ok() && stored.column(name).is_ok());
     let change = |[now, then]: [Option<usize>; 2]| {
         let (case, then) = now.zip(then)?;
         let numbers = |name| {
             [cell(&stored, name, then), cell(&fresh, name, case)]
                 .map(|cell| cell?.parse::<f64>().ok())
         };
-        let (radii, doubt) =
-            (numbers("radius"), numbers("radius_error").iter().flatten().sum::<f64>());
+        let radii = numbers("radius");
+        let doubt = numbers("radius_error").iter().flatten().sum::<f64>();
         let has_changed = match radii {
             [Some(old), Some(new)] => !super::equivalent::is_within(old, new, doubt),
             [old, new] => old != new,

@@ -1,13 +1,12 @@
 //! When a stored radius or layout is as good an answer as the fresh one.
 
 use polars::prelude::DataFrame;
-use rayon::prelude::*;
+use solve::{Covering, Method, Status};
 
 use super::frames::cell;
 use crate::experiment::Case;
-use crate::results::solved::Solved;
-use crate::runner::{Outcome, tolerance};
-use solve::{Covering, Method, Status};
+use crate::results::Solved;
+use crate::runner::{Outcome, in_parallel, tolerance};
 
 /// Another processor may round differently, and so move a radius by this fraction of itself.
 const RADIUS_SLACK: f64 = 1e-9;
@@ -36,10 +35,8 @@ pub(super) fn adopt(
         let text = |name| cases.and_then(|cases| cell(cases, name, row)).unwrap_or_default();
         stored[case].radius = Some(radius);
         stored[case].lower_bound = text("lower_bound").parse().ok();
-        let worst = experiment.cases[case]
-            .worst_case
-            .iter()
-            .map(|(variable, _)| text(experiment.name_of(*variable)).parse().ok());
+        let spans = experiment.cases[case].worst_case.iter();
+        let worst = spans.map(|(variable, _)| text(experiment.name_of(*variable)).parse().ok());
         stored[case].worst = worst.collect::<Option<_>>().unwrap_or_default();
         stored[case].has_message = !text("message").is_empty();
     }
@@ -47,8 +44,9 @@ pub(super) fn adopt(
         stored[case].centers.push(center);
     }
     let slack = center_slack * experiment.size();
-    let adopt = |((outcome, case), stored): ((&Outcome, &Case), Stored)| {
-        let mut covering = outcome.clone()?;
+    in_parallel(outcomes.len(), |index| {
+        let (case, stored) = (&experiment.cases[index], stored[index].clone());
+        let mut covering = outcomes[index].clone()?;
         if stored.centers.len() == covering.centers.len() {
             if is_near(&covering, &stored.centers, slack) {
                 covering.centers = stored.centers;
@@ -72,8 +70,7 @@ pub(super) fn adopt(
             adopt_radius(case, &mut covering, radius);
         }
         Ok(covering)
-    };
-    outcomes.par_iter().zip(&experiment.cases).zip(stored).map(adopt).collect()
+    })
 }
 
 /// The numbers in two columns of each row, with the row and the index of its case, if that is below `count`.
@@ -97,19 +94,14 @@ fn is_near(fresh: &Covering, centers: &[[f64; 2]], slack: f64) -> bool {
 /// An optimum does not determine its slack centers, nor which of its mirror images is found.
 fn as_good(case: &Case, fresh: &Covering, centers: &[[f64; 2]]) -> Option<Covering> {
     let is_optimum = matches!(case.method, Method::Search | Method::Refine);
-    let again = is_optimum
-        .then(|| case.problem.evaluate(&case.problem.free_centers(centers), &case.without_gap()))?
-        .ok()?;
+    let again = is_optimum.then(|| case.evaluate(&case.problem, centers))??;
     let is_as_sure = again.status == Status::Ok || fresh.status != Status::Ok;
     (is_as_sure && agrees(fresh, again.radius, again.radius_error)).then_some(again)
 }
 
 fn is_as_bad(case: &Case, fresh: &Covering, values: &[f64]) -> bool {
-    let again = case
-        .problem
-        .in_scenario(values)
-        .evaluate(&case.problem.free_centers(&fresh.centers), &case.without_gap());
-    again.is_ok_and(|again| agrees(fresh, again.radius, again.radius_error + fresh.radius_error))
+    let again = case.evaluate(&case.problem.in_scenario(values), &fresh.centers);
+    again.is_some_and(|again| agrees(fresh, again.radius, again.radius_error + fresh.radius_error))
 }
 
 /// A bound is aimed at a share of the gap below the radius, so it moves with the radius.

@@ -43,11 +43,8 @@ pub fn compare(solved: &Solved, out: &Path) -> PolarsResult<Comparison> {
     let [cases, centers, fits, _] = stored.each_ref().map(|table| table.as_ref()?.as_ref().ok());
     let outcomes = equivalent::adopt(solved, cases, centers, CENTER_SLACK);
     // A table without that column has a line through two points too.
-    let fewest = if fits.is_some_and(|fits| fits.column(tables::FIT_POINTS).is_err()) {
-        2
-    } else {
-        FEWEST_POINTS
-    };
+    let is_old = fits.is_some_and(|fits| fits.column(tables::FIT_POINTS).is_err());
+    let fewest = if is_old { 2 } else { FEWEST_POINTS };
     let fresh = tables::tables(&Solved::fitting(experiment, outcomes.into_iter(), fewest))?;
 
     let mut comparison = Comparison::default();
@@ -82,10 +79,8 @@ fn differences(table: &Table, stored: &DataFrame, size: f64) -> PolarsResult<Vec
     // Such as "case 3, circle 1".
     let place = |frame: &DataFrame, row: usize| {
         let cells = table.keys.iter().map(|key| (key, cell(frame, key, row).unwrap_or_default()));
-        let parts: Vec<_> = cells
-            .filter(|(_, cell)| !cell.is_empty())
-            .map(|(key, cell)| format!("{key} {cell}"))
-            .collect();
+        let cells = cells.filter(|(_, cell)| !cell.is_empty());
+        let parts: Vec<_> = cells.map(|(key, cell)| format!("{key} {cell}")).collect();
         if parts.is_empty() { format!("row {}", row + 1) } else { parts.join(", ") }
     };
     for rows in joined([fresh, stored], &table.keys) {

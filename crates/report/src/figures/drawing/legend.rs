@@ -1,11 +1,9 @@
 //! The legend and the notes, which stand under the plot so that they hide no data.
 
 use geometry::plane::{Rect, Vec2, vec2};
-use plotters::style::RGBColor;
-use plotters::style::text_anchor::HPos;
 
-use super::canvas::{Canvas, Font, Mark, Stroke};
-use super::palette::MUTED;
+use super::canvas::{Canvas, Font, HPos, Mark, Stroke};
+use super::palette::{MUTED, RGBColor};
 use super::text;
 
 const FONT: Font = Font::new(12.0, HPos::Left);
@@ -19,7 +17,7 @@ const MOST_LINES: usize = 5;
 
 /// The sample that stands before an entry.
 #[derive(Clone, Copy)]
-pub(super) enum Key {
+pub enum Key {
     Line(Stroke),
     Arrow(Stroke),
     Mark(Mark),
@@ -28,7 +26,7 @@ pub(super) enum Key {
 }
 
 #[derive(Default)]
-pub(super) struct Legend {
+pub struct Legend {
     entries: Vec<(Key, String)>,
     notes: Vec<String>,
 }
@@ -41,10 +39,8 @@ impl Key {
             canvas.line(&[left, right], stroke);
         }
         if let Self::Arrow(stroke) = self {
-            canvas.line(
-                &[left, right, right - vec2(5.0, 2.5), right, right - vec2(5.0, -2.5)],
-                stroke,
-            );
+            let [upper, lower] = [2.5, -2.5].map(|side| right - vec2(5.0, side));
+            canvas.line(&[left, right, upper, right, lower], stroke);
         }
         if let Self::Mark(mark) | Self::MarkedLine(_, mark) = self {
             canvas.mark((left + right) / 2.0, mark);

@@ -7,7 +7,7 @@ const SMALLEST_PLAIN: i32 = -5;
 const LARGEST_PLAIN: i32 = 7;
 
 /// The width of `text` in ems, erring on the wide side of Helvetica and its substitutes.
-pub(super) fn width(text: &str) -> f64 {
+pub fn width(text: &str) -> f64 {
     let em = |letter: char| match letter {
         ' ' | '.' | ',' | ':' | ';' | 'i' | 'j' | 'l' | 'I' | '|' | '!' | '\'' => 0.29,
         'f' | 'r' | 't' | '(' | ')' | '[' | ']' | '-' | '/' => 0.36,
@@ -21,7 +21,7 @@ pub(super) fn width(text: &str) -> f64 {
 }
 
 /// Breaks `text` into lines of at most `ems`. What does not fit `most_lines` becomes an ellipsis.
-pub(super) fn wrap(text: &str, ems: f64, most_lines: usize) -> Vec<String> {
+pub fn wrap(text: &str, ems: f64, most_lines: usize) -> Vec<String> {
     let mut lines = Vec::new();
     let mut line = String::new();
     for letter in text.split_whitespace().flat_map(|word| word.chars().chain([' '])) {
@@ -43,7 +43,7 @@ pub(super) fn wrap(text: &str, ems: f64, most_lines: usize) -> Vec<String> {
 }
 
 /// A positive `value` written with exactly `digits` significant digits, trailing zeros included.
-pub(super) fn significant(value: f64, digits: usize) -> String {
+pub fn significant(value: f64, digits: usize) -> String {
     let precision = digits.saturating_sub(1);
     let scientific = format!("{value:.precision$e}");
     let Some((mantissa, Ok(exponent))) =
@@ -59,18 +59,18 @@ pub(super) fn significant(value: f64, digits: usize) -> String {
 }
 
 /// `value` as the user gave it, with a true minus sign.
-pub(super) fn number(value: f64) -> String {
+pub fn number(value: f64) -> String {
     geometry::numbers::short(value).replace('-', "−")
 }
 
 /// A `time`, to three digits of the `radius`.
-pub(super) fn moment(time: f64, radius: f64) -> String {
+pub fn moment(time: f64, radius: f64) -> String {
     let decimals = (2.0 - radius.log10().floor()).clamp(0.0, 30.0) as usize;
     format!("{time:.decimals$}").replace('-', "−")
 }
 
 /// "10⁻⁶" for −6.
-pub(super) fn power_of_ten(exponent: i32) -> String {
+pub fn power_of_ten(exponent: i32) -> String {
     const RAISED: [char; 10] = ['⁰', '¹', '²', '³', '⁴', '⁵', '⁶', '⁷', '⁸', '⁹'];
     let raise = |sign: char| sign.to_digit(10).map_or('⁻', |digit| RAISED[digit as usize]);
     "10".chars().chain(exponent.to_string().chars().map(raise)).collect()

@@ -1,26 +1,22 @@
 //! Longitudes along the bottom of a map, and latitudes along its left side.
 
 use geometry::plane::Rect;
-
 use study::experiment::Projection;
 
 const PIECES: usize = 64;
 
 #[derive(Clone)]
-pub(super) struct Degrees {
+pub struct Degrees {
     axis: usize,
     /// At even steps along the side, rising. Longitudes run on past 180.
     angles: Vec<f64>,
 }
 
 /// Such as "12.5° E", for a longitude on `axis` 0 or a latitude on 1.
-pub(super) fn in_words(angle: f64, decimals: usize, axis: usize) -> String {
+pub fn in_words(angle: f64, decimals: usize, axis: usize) -> String {
     let angle = angle - 360.0 * (angle / 360.0).round_ties_even();
-    format!(
-        "{:.decimals$}° {}",
-        angle.abs(),
-        [['E', 'W'], ['N', 'S']][axis][usize::from(angle < 0.0)]
-    )
+    let letter = [['E', 'W'], ['N', 'S']][axis][usize::from(angle < 0.0)];
+    format!("{:.decimals$}° {letter}", angle.abs())
 }
 
 impl Degrees {
@@ -44,9 +40,7 @@ impl Degrees {
     pub fn tick(&self, angle: f64, decimals: usize) -> (f64, String) {
         let piece = self.angles[1..PIECES].partition_point(|&own| own <= angle);
         let share = (angle - self.angles[piece]) / (self.angles[piece + 1] - self.angles[piece]);
-        (
-            (piece as f64 + share) / PIECES as f64,
-            in_words(angle, decimals, self.axis).replace(' ', ""),
-        )
+        let name = in_words(angle, decimals, self.axis).replace(' ', "");
+        ((piece as f64 + share) / PIECES as f64, name)
     }
 }

@@ -1,15 +1,15 @@
 //! The inside of a frame, drawn on in the coordinates of its axes.
 
 use geometry::plane::{Rect, Vec2, vec2};
-use plotters::style::RGBColor;
 
 use super::axis::Axis;
 use super::canvas::{Canvas, Font, Mark, Stroke};
 use super::legend::Legend;
+use super::palette::RGBColor;
 use super::text;
-use crate::maps::curve::Curve;
+use crate::maps::Curve;
 
-pub(super) struct Plot<'a, 'page> {
+pub struct Plot<'a, 'page> {
     pub canvas: &'a mut Canvas<'page>,
     pub legend: Legend,
     /// In pixels.
@@ -20,10 +20,10 @@ pub(super) struct Plot<'a, 'page> {
 impl Plot<'_, '_> {
     pub fn pixel(&self, point: Vec2) -> Vec2 {
         let [x, y] = self.axes;
-        let size = self.frame.size();
+        let Rect { min, max } = self.frame;
         vec2(
-            self.frame.min.x + x.fraction(point.x) * size.x,
-            self.frame.max.y - y.fraction(point.y) * size.y,
+            min.x + x.fraction(point.x) * (max.x - min.x),
+            max.y - y.fraction(point.y) * (max.y - min.y),
         )
     }
 
@@ -49,8 +49,8 @@ impl Plot<'_, '_> {
         self.canvas.fill(&self.all_pixels(rings), colour);
     }
 
-    pub fn mark(&mut self, point: Vec2, mark: Mark) {
-        self.canvas.mark(self.pixel(point), mark);
+    pub fn marks(&mut self, points: &[Vec2], mark: Mark) {
+        self.scatter(points.iter().map(|&point| (point, mark)).collect());
     }
 
     /// Shows what `draw` adds only inside `rings`.
@@ -90,19 +90,18 @@ impl Plot<'_, '_> {
     }
 
     /// Draws the marks that are not hidden by later ones, however many there are.
-    pub fn scatter(&mut self, marks: &[(Vec2, Mark)]) {
+    pub fn scatter(&mut self, mut marks: Vec<(Vec2, Mark)>) {
         /// Each costs over a hundred bytes.
         const MOST_MARKS: usize = 2000;
-        let mut shown: Vec<&(Vec2, Mark)> = marks.iter().rev().collect();
+        marks.reverse();
         let mut cell = 1.0;
-        while shown.len() > MOST_MARKS {
+        while marks.len() > MOST_MARKS {
             let mut taken = rustc_hash::FxHashSet::default();
-            shown
-                .retain(|(point, _)| taken.insert((self.pixel(*point) / cell).map(|at| at as i64)));
+            marks.retain(|(at, _)| taken.insert((self.pixel(*at) / cell).map(|side| side as i64)));
             cell *= 1.5;
         }
-        for &(point, mark) in shown.into_iter().rev() {
-            self.mark(point, mark);
+        for (point, mark) in marks.into_iter().rev() {
+            self.canvas.mark(self.pixel(point), mark);
         }
     }
 }

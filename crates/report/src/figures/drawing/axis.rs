@@ -16,7 +16,7 @@ const LOG_SKEW: f64 = 5.0;
 const NARROWEST: f64 = 1e-12;
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Scale {
+pub enum Scale {
     Linear,
     /// Linear, with ticks no closer than this: the variable takes no values in between.
     Stepped(f64),
@@ -25,7 +25,7 @@ pub(super) enum Scale {
 }
 
 #[derive(Clone)]
-pub(super) struct Axis {
+pub struct Axis {
     pub label: String,
     pub scale: Scale,
     /// The positions of the two ends.
@@ -35,7 +35,7 @@ pub(super) struct Axis {
 }
 
 /// An axis's label, and its ticks as fractions of its length.
-pub(super) struct Ticks {
+pub struct Ticks {
     pub label: String,
     pub marks: Vec<(f64, String)>,
 }
@@ -55,23 +55,23 @@ impl Ticks {
 }
 
 /// Such as "x (km)".
-pub(super) fn with_unit(label: &str, unit: Option<&str>) -> String {
+pub fn with_unit(label: &str, unit: Option<&str>) -> String {
     unit.map_or_else(|| label.into(), |unit| format!("{label} ({unit})"))
 }
 
 /// The least and the greatest of `values`.
-pub(super) fn extent(values: impl IntoIterator<Item = f64>) -> Option<[f64; 2]> {
+pub fn extent(values: impl IntoIterator<Item = f64>) -> Option<[f64; 2]> {
     values.into_iter().map(|value| [value; 2]).reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])])
 }
 
 /// `range`, widened about its middle to at least `span`.
-pub(super) fn at_least([low, high]: [f64; 2], span: f64) -> [f64; 2] {
+pub fn at_least([low, high]: [f64; 2], span: f64) -> [f64; 2] {
     let missing = (span - (high - low)).max(0.0) / 2.0;
     [low - missing, high + missing]
 }
 
 /// The least of 1, 2 or 5 times a power of ten that is not below `step`.
-pub(super) fn round_step(step: f64) -> f64 {
+pub fn round_step(step: f64) -> f64 {
     let decade = 10_f64.powf(step.log10().floor());
     let round = [1.0, 2.0, 5.0].into_iter().find(|factor| factor * decade >= step);
     round.unwrap_or(10.0) * decade
@@ -81,7 +81,7 @@ impl Scale {
     /// The scale that shows swept `values` best.
     pub fn suiting(values: &[f64]) -> Self {
         let mut sorted = values.to_vec();
-        sorted.sort_by(f64::total_cmp);
+        study::experiment::sort(&mut sorted);
         sorted.dedup();
         match sorted[..] {
             [least, _, .., most]
@@ -142,30 +142,23 @@ impl Axis {
         let [first, last] = [(low / step - 1e-6).ceil(), high / step + 1e-6];
         let positions = (first as i64..=last.floor() as i64).map(|k| k as f64 * step);
         let size = self.range[0].abs().max(self.range[1].abs());
-        let exponent =
-            if self.scale == Scale::Log || self.degrees.is_some() || PLAIN.contains(&size) {
-                0
-            } else {
-                size.log10().floor() as i32
-            };
+        let is_plain = self.scale == Scale::Log || self.degrees.is_some() || PLAIN.contains(&size);
+        let exponent = if is_plain { 0 } else { size.log10().floor() as i32 };
         let unit = 10_f64.powi(exponent);
         let decimals = (-(step / unit).log10() - 1e-6).ceil().max(0.0) as usize;
         let name = |position: f64| match self.scale {
             Scale::Log => text::power_of_ten(position.round() as i32),
             _ => format!("{:.decimals$}", position / unit).replace('-', "−"),
         };
-        Ticks {
-            label: match exponent {
-                0 => self.label.clone(),
-                _ => format!("{} (×{})", self.label, text::power_of_ten(exponent)),
-            },
-            marks: positions
-                .map(|position| match &self.degrees {
-                    Some(degrees) => degrees.tick(position, decimals),
-                    None => (self.fraction(position), name(position)),
-                })
-                .collect(),
-        }
+        let mark = |position: f64| match &self.degrees {
+            Some(degrees) => degrees.tick(position, decimals),
+            None => (self.fraction(position), name(position)),
+        };
+        let label = match exponent {
+            0 => self.label.clone(),
+            _ => format!("{} (×{})", self.label, text::power_of_ten(exponent)),
+        };
+        Ticks { label, marks: positions.map(mark).collect() }
     }
 }
 

@@ -9,14 +9,15 @@ use std::fmt::Write;
 use geometry::numbers::{rounded, short};
 use geometry::plane::{Rect, Vec2, unit_at, vec2};
 use plotters::backend::{DrawingBackend, SVGBackend};
-use plotters::style::text_anchor::{HPos, Pos, VPos};
+use plotters::style::text_anchor::{Pos, VPos};
 use plotters::style::{Color, FontStyle, FontTransform, IntoFont, RGBColor};
 
 use super::palette::{INK, PAPER};
-use crate::maps::curve::{Curve, boxed, simplified};
+use crate::maps::{Curve, boxed, simplified};
 
+pub use plotters::style::text_anchor::HPos;
 /// In print. No font has fewer than 11 pixels, so no text is smaller than 7.3 pt.
-pub(super) const PIXELS_TO_THE_POINT: f64 = 1.5;
+pub const PIXELS_TO_THE_POINT: f64 = 1.5;
 
 /// Back-end units to a pixel.
 const UNITS: f64 = 10.0;
@@ -27,7 +28,7 @@ const FONT_SCALE: f64 = 1.24;
 const FONTS: &str = "Helvetica, Arial, sans-serif";
 
 #[derive(Clone, Copy)]
-pub(super) struct Stroke {
+pub struct Stroke {
     pub colour: RGBColor,
     pub width: f64,
     pub dashed: bool,
@@ -44,7 +45,7 @@ impl Stroke {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Symbol {
+pub enum Symbol {
     Disk,
     /// A regular polygon with this many corners, the first this many degrees clockwise from east.
     Polygon(u8, i16),
@@ -65,7 +66,7 @@ impl Symbol {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Mark {
+pub struct Mark {
     pub shape: Symbol,
     pub colour: RGBColor,
     pub radius: f64,
@@ -84,7 +85,7 @@ impl Mark {
 
 /// Text is centred on its position vertically.
 #[derive(Clone, Copy)]
-pub(super) struct Font {
+pub struct Font {
     pub size: f64,
     pub colour: RGBColor,
     pub align: HPos,
@@ -102,7 +103,7 @@ impl Font {
 /// How the back end writes the pixel that serves as a placeholder. It escapes `<` in users' text.
 const PLACEHOLDER: &str = r#"<rect x="-1" y="-1" width="1" height="1""#;
 
-pub(super) struct Canvas<'a> {
+pub struct Canvas<'a> {
     backend: SVGBackend<'a>,
     /// What stands for each placeholder, in order.
     markup: Vec<String>,
@@ -114,7 +115,7 @@ pub(super) struct Canvas<'a> {
 
 /// The SVG text of a white page with what `draw` puts on it. If it `is_sized`, it states its size
 /// in print, and else in pixels.
-pub(super) fn page(
+pub fn page(
     tolerance: f64,
     is_sized: bool,
     draw: impl FnOnce(Canvas) -> Finished,
@@ -145,7 +146,7 @@ pub(super) fn page(
 }
 
 /// What [`Canvas::finish`] leaves for [`page`]: the size, and the markup for the placeholders.
-pub(super) type Finished = Result<(Vec2, Vec<String>), String>;
+pub type Finished = Result<(Vec2, Vec<String>), String>;
 
 fn units(point: Vec2) -> (i32, i32) {
     ((point.x * UNITS).round() as i32, (point.y * UNITS).round() as i32)
@@ -181,9 +182,8 @@ impl Canvas<'_> {
     pub fn begin_clip(&mut self, rings: &[Curve]) {
         self.clips += 1;
         let (id, path) = (self.clips, self.path_data(rings));
-        self.insert(format!(
-            r#"<clipPath id="clip{id}"><path clip-rule="evenodd" d="{path}"/></clipPath>"#
-        ));
+        let shape = format!(r#"<path clip-rule="evenodd" d="{path}"/>"#);
+        self.insert(format!(r#"<clipPath id="clip{id}">{shape}</clipPath>"#));
         self.begin_group(&format!(r#"clip-path="url(#clip{id})""#));
     }
 
@@ -289,10 +289,8 @@ impl Canvas<'_> {
 
     /// Text with a white edge, which shows on any background.
     pub fn rimmed_text(&mut self, at: Vec2, text: &str, font: Font) {
-        self.begin_group(&format!(
-            r#"stroke="white" stroke-width="{}" paint-order="stroke""#,
-            length(2.5)
-        ));
+        let width = length(2.5);
+        self.begin_group(&format!(r#"stroke="white" stroke-width="{width}" paint-order="stroke""#));
         self.text(at, text, font);
         self.end_group();
     }

@@ -1,15 +1,14 @@
 //! What stands round a frame: ticks, numbers, labels and the colour bar.
 
 use geometry::plane::{Rect, Vec2, vec2};
-use plotters::style::text_anchor::HPos;
 
 use super::axis::{Axis, Ticks};
-use super::canvas::{Canvas, Font, Stroke};
+use super::canvas::{Canvas, Font, HPos, Stroke};
 use super::palette::{ColourScale, FAINT, INK};
 use super::text;
 
-pub(super) const RULE: Stroke = Stroke::solid(INK, 0.8);
-pub(super) const GAP: f64 = 5.0;
+pub const RULE: Stroke = Stroke::solid(INK, 0.8);
+pub const GAP: f64 = 5.0;
 /// Room for a label, across its line.
 const LABEL_WIDTH: f64 = 22.0;
 /// Room for the ticks and numbers under a frame.
@@ -26,7 +25,7 @@ const BAR_GAP: f64 = 16.0;
 const BAR_WIDTH: f64 = 13.0;
 
 /// The ticks of both axes of a frame of this `size`. On a map, they are alike on both.
-pub(super) fn ticks([x, y]: [&Axis; 2], size: Vec2, is_map: bool) -> [Ticks; 2] {
+pub fn ticks([x, y]: [&Axis; 2], size: Vec2, is_map: bool) -> [Ticks; 2] {
     let spacing = TICK_SPACING.max(level_spacing(&x.ticks(size.x / TICK_SPACING)));
     let steps = |length: f64, spacing: f64| (length / spacing).max(FEWEST_STEPS);
     let level = x.ticks(steps(size.x, spacing));
@@ -41,16 +40,16 @@ fn level_spacing(ticks: &Ticks) -> f64 {
 }
 
 /// The room that an upright axis takes.
-pub(super) fn flank(ticks: &Ticks) -> f64 {
+pub fn flank(ticks: &Ticks) -> f64 {
     TICK + GAP + ticks.widest() * TICK_LABEL.size + LABEL_WIDTH
 }
 
 /// How far the last number of a level axis may stick out.
-pub(super) fn overhang(ticks: &Ticks) -> f64 {
+pub fn overhang(ticks: &Ticks) -> f64 {
     ticks.widest() * TICK_LABEL.size / 2.0
 }
 
-pub(super) fn draw_grid(canvas: &mut Canvas, frame: Rect, [level, upright]: &[Ticks; 2]) {
+pub fn draw_grid(canvas: &mut Canvas, frame: Rect, [level, upright]: &[Ticks; 2]) {
     let stroke = Stroke::solid(FAINT, 0.6);
     for (fraction, _) in &level.marks {
         let x = frame.min.x + fraction * frame.size().x;
@@ -62,22 +61,19 @@ pub(super) fn draw_grid(canvas: &mut Canvas, frame: Rect, [level, upright]: &[Ti
     }
 }
 
-pub(super) fn draw_level_ticks(canvas: &mut Canvas, frame: Rect, ticks: &Ticks, is_numbered: bool) {
+pub fn draw_level_ticks(canvas: &mut Canvas, frame: Rect, ticks: &Ticks, is_numbered: bool) {
     for (fraction, label) in &ticks.marks {
         let x = frame.min.x + fraction * frame.size().x;
         canvas.line(&[vec2(x, frame.max.y), vec2(x, frame.max.y + TICK)], RULE);
         if is_numbered {
-            canvas.text(
-                vec2(x, frame.max.y + NUMBERS_HEIGHT - TICK_LABEL.size / 2.0),
-                label,
-                TICK_LABEL,
-            );
+            let y = frame.max.y + NUMBERS_HEIGHT - TICK_LABEL.size / 2.0;
+            canvas.text(vec2(x, y), label, TICK_LABEL);
         }
     }
 }
 
 /// Draws the label under `frame`, and returns the height of its lower end.
-pub(super) fn draw_level_label(canvas: &mut Canvas, frame: Rect, ticks: &Ticks) -> f64 {
+pub fn draw_level_label(canvas: &mut Canvas, frame: Rect, ticks: &Ticks) -> f64 {
     let mut bottom = frame.max.y + NUMBERS_HEIGHT + 2.0;
     for line in text::wrap(&ticks.label, (frame.size().x + 2.0 * GAP) / AXIS_LABEL.size, 3) {
         canvas.text(vec2(frame.middle().x, bottom + LABEL_WIDTH / 2.0), &line, AXIS_LABEL);
@@ -91,7 +87,7 @@ fn edge(frame: Rect, side: HPos) -> (f64, f64) {
     if matches!(side, HPos::Left) { (frame.min.x, -1.0) } else { (frame.max.x, 1.0) }
 }
 
-pub(super) fn draw_upright_ticks(
+pub fn draw_upright_ticks(
     canvas: &mut Canvas,
     frame: Rect,
     ticks: &Ticks,
@@ -99,25 +95,21 @@ pub(super) fn draw_upright_ticks(
     is_numbered: bool,
 ) {
     let (edge, outward) = edge(frame, side);
-    let align = if outward < 0.0 { HPos::Right } else { HPos::Left };
+    let font = Font { align: if outward < 0.0 { HPos::Right } else { HPos::Left }, ..TICK_LABEL };
     for (fraction, label) in &ticks.marks {
         let y = frame.max.y - fraction * frame.size().y;
         canvas.line(&[vec2(edge, y), vec2(edge + outward * TICK, y)], RULE);
         if is_numbered {
-            canvas.text(
-                vec2(edge + outward * (TICK + GAP), y),
-                label,
-                Font { align, ..TICK_LABEL },
-            );
+            canvas.text(vec2(edge + outward * (TICK + GAP), y), label, font);
         }
     }
 }
 
 /// A label that is longer than its frame may run on down, beside the level axis.
-pub(super) fn draw_upright_label(canvas: &mut Canvas, frame: Rect, ticks: &Ticks, side: HPos) {
+pub fn draw_upright_label(canvas: &mut Canvas, frame: Rect, ticks: &Ticks, side: HPos) {
     let ((edge, outward), font) = (edge(frame, side), Font { turned: true, ..AXIS_LABEL });
-    let (x, top) =
-        (edge + outward * (flank(ticks) - 0.35 * LABEL_WIDTH), (frame.min.y - 2.0 * GAP).max(0.0));
+    let x = edge + outward * (flank(ticks) - 0.35 * LABEL_WIDTH);
+    let top = (frame.min.y - 2.0 * GAP).max(0.0);
     for line in
         text::wrap(&ticks.label, (frame.max.y + NUMBERS_HEIGHT + LABEL_WIDTH - top) / font.size, 1)
     {
@@ -138,11 +130,11 @@ fn bar_ticks(colours: &ColourScale, length: f64) -> Ticks {
 }
 
 /// The room that a colour bar of up to this `height` takes beside a frame.
-pub(super) fn bar_flank(colours: &ColourScale, height: f64) -> f64 {
+pub fn bar_flank(colours: &ColourScale, height: f64) -> f64 {
     BAR_GAP + BAR_WIDTH + flank(&bar_ticks(colours, height))
 }
 
-pub(super) fn draw_bar_beside(canvas: &mut Canvas, frame: Rect, colours: &ColourScale) {
+pub fn draw_bar_beside(canvas: &mut Canvas, frame: Rect, colours: &ColourScale) {
     let corner = vec2(frame.max.x + BAR_GAP, frame.max.y);
     let bar =
         draw_bar(canvas, colours, frame.size().y, |along, across| corner + vec2(across, -along));
@@ -152,12 +144,7 @@ pub(super) fn draw_bar_beside(canvas: &mut Canvas, frame: Rect, colours: &Colour
 }
 
 /// Draws it under the middle of `frame` from `top` down, and returns the height of its lower end.
-pub(super) fn draw_bar_below(
-    canvas: &mut Canvas,
-    frame: Rect,
-    top: f64,
-    colours: &ColourScale,
-) -> f64 {
+pub fn draw_bar_below(canvas: &mut Canvas, frame: Rect, top: f64, colours: &ColourScale) -> f64 {
     const LONGEST: f64 = 320.0;
     let length = frame.size().x.min(LONGEST);
     let corner = vec2(frame.middle().x - length / 2.0, top);
@@ -178,25 +165,15 @@ fn draw_bar(
 ) -> Rect {
     let [low_tip, high_tip] = colours.open_ends.map(|open| if open { BAR_WIDTH } else { 0.0 });
     let (low, high, middle) = (low_tip, length - high_tip, BAR_WIDTH / 2.0);
-    let corners = [
-        (high, 0.0),
-        (length, middle),
-        (high, BAR_WIDTH),
-        (low, BAR_WIDTH),
-        (0.0, middle),
-        (low, 0.0),
-        (high, 0.0),
-    ];
-    let outline = corners.map(|(along, across)| pixel(along, across)).to_vec();
+    let high_end = [pixel(high, 0.0), pixel(length, middle), pixel(high, BAR_WIDTH)];
+    let low_end = [pixel(low, BAR_WIDTH), pixel(0.0, middle), pixel(low, 0.0)];
+    let outline = [&high_end, &low_end, &high_end[..1]].concat();
     // Each band runs on to the end, under the later ones, so that no seams show.
     canvas.begin_clip(std::slice::from_ref(&outline));
     for band in 0..colours.bands() {
-        let start =
-            if band == 0 { 0.0 } else { low + (high - low) * band as f64 / colours.bands() as f64 };
-        canvas.rectangle(
-            Rect::around([pixel(start, 0.0), pixel(length, BAR_WIDTH)]),
-            colours.colour(band),
-        );
+        let edge = low + (high - low) * band as f64 / colours.bands() as f64;
+        let start = pixel(if band == 0 { 0.0 } else { edge }, 0.0);
+        canvas.rectangle(Rect::around([start, pixel(length, BAR_WIDTH)]), colours.colour(band));
     }
     canvas.end_group();
     canvas.line(&outline, RULE);

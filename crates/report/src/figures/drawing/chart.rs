@@ -4,17 +4,16 @@
 //! layout is done here.
 
 use geometry::plane::{Rect, Vec2, vec2};
-use plotters::style::text_anchor::HPos;
+use study::experiment::Style;
 
 use super::axis::{Axis, Ticks};
-use super::canvas::{self, Canvas, Finished, Font, PIXELS_TO_THE_POINT};
+use super::canvas::{self, Canvas, Finished, Font, HPos, PIXELS_TO_THE_POINT};
 use super::legend::Legend;
 use super::palette::{ColourScale, MUTED};
 use super::plot::Plot;
 use super::rulers::{self, GAP, RULE};
 use super::text;
-use crate::maps::curve::boxed;
-use study::experiment::Style;
+use crate::maps::boxed;
 
 /// That of a figure without a `width`, which prints 150 mm wide.
 const SCREEN_WIDTH: f64 = 640.0;
@@ -38,14 +37,14 @@ const TOLERANCES: [f64; 4] = [0.06, 0.2, 0.6, 2.0];
 const MOST_BYTES: usize = 950_000;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Aspect {
+pub enum Aspect {
     /// The axes are independent, and the plot has a fixed shape.
     Free,
     /// A unit is as long on both axes.
     Equal,
 }
 
-pub(super) struct Chart<'a> {
+pub struct Chart<'a> {
     pub style: &'a Style,
     pub subtitle: String,
     pub x: Axis,
@@ -79,9 +78,8 @@ impl Chart<'_> {
         }
         let (mut svg, is_sized) = (String::new(), self.style.width.is_some());
         for tolerance in TOLERANCES {
-            svg = canvas::page(tolerance, is_sized, |canvas| {
-                self.draw_page(canvas, headings, &draw)
-            })?;
+            let page = |canvas: Canvas| self.draw_page(canvas, headings, &draw);
+            svg = canvas::page(tolerance, is_sized, page)?;
             if svg.len() <= MOST_BYTES {
                 break;
             }
@@ -106,7 +104,7 @@ impl Chart<'_> {
         &self,
         mut canvas: Canvas,
         headings: &[&str],
-        draw: &impl Fn(usize, &mut Plot),
+        draw: &dyn Fn(usize, &mut Plot),
     ) -> Finished {
         let top = self.draw_heading(&mut canvas);
         let Tiling { frames, columns, headings } = self.tiling(top, headings);
@@ -114,29 +112,15 @@ impl Chart<'_> {
         for (index, (&frame, heading)) in frames.iter().zip(&headings).enumerate() {
             rulers::draw_grid(&mut canvas, frame, &ticks);
             canvas.begin_clip(&[boxed(frame)]);
-            let mut plot = Plot {
-                canvas: &mut canvas,
-                legend: Legend::default(),
-                frame,
-                axes: [&self.x, &self.y],
-            };
+            let axes = [&self.x, &self.y];
+            let mut plot = Plot { canvas: &mut canvas, legend: Legend::default(), frame, axes };
             draw(index, &mut plot);
             legend.merge(plot.legend);
             canvas.end_group();
             canvas.frame(frame, RULE);
-            rulers::draw_upright_ticks(
-                &mut canvas,
-                frame,
-                &ticks[1],
-                HPos::Left,
-                index % columns == 0,
-            );
-            rulers::draw_level_ticks(
-                &mut canvas,
-                frame,
-                &ticks[0],
-                index + columns >= frames.len(),
-            );
+            let (is_first, is_lowest) = (index % columns == 0, index + columns >= frames.len());
+            rulers::draw_upright_ticks(&mut canvas, frame, &ticks[1], HPos::Left, is_first);
+            rulers::draw_level_ticks(&mut canvas, frame, &ticks[0], is_lowest);
             let start = frame.min.y - 2.0 - height(heading.len(), PANEL_HEADING);
             draw_lines(&mut canvas, vec2(frame.middle().x, start), heading, PANEL_HEADING);
         }
@@ -173,19 +157,15 @@ impl Chart<'_> {
         // The largest plot has the finest ticks, and so the longest numbers.
         let [level, upright] = self.ticks(self.plot_size(page / (count as f64).sqrt(), count));
         let (left, overhang) = (rulers::flank(&upright), rulers::overhang(&level));
-        let right = self
-            .side_bar(count)
-            .map_or(overhang, |colours| rulers::bar_flank(colours, TALLEST_MAP));
+        let right =
+            self.side_bar(count).map_or(overhang, |bar| rulers::bar_flank(bar, TALLEST_MAP));
         let (room, gap) = ((page - left - right).max(page / 4.0), overhang + GAP);
         let fitting = (((room + gap) / (NARROWEST_PANEL + gap)) as usize).max(1);
         let columns = count.div_ceil(count.div_ceil(fitting));
         let size = self.plot_size((room + gap) / columns as f64 - gap, count);
-        let headings: Vec<Vec<String>> = headings
-            .iter()
-            .map(|heading| {
-                text::wrap(heading, (size.x + GAP) / PANEL_HEADING.size, MOST_HEADING_LINES)
-            })
-            .collect();
+        let ems = (size.x + GAP) / PANEL_HEADING.size;
+        let wrapped = |heading: &&str| text::wrap(heading, ems, MOST_HEADING_LINES);
+        let headings: Vec<Vec<String>> = headings.iter().map(wrapped).collect();
         let above = height(headings.iter().map(Vec::len).fold(0, usize::max), PANEL_HEADING);
         let pitch = size + vec2(gap, above + 2.5 * GAP);
         let first =
@@ -218,11 +198,8 @@ impl Chart<'_> {
             ..axis.clone()
         };
         let [x, y] = &self.style.labels;
-        rulers::ticks(
-            [&labelled(&self.x, x), &labelled(&self.y, y)],
-            size,
-            self.aspect == Aspect::Equal,
-        )
+        let is_map = self.aspect == Aspect::Equal;
+        rulers::ticks([&labelled(&self.x, x), &labelled(&self.y, y)], size, is_map)
     }
 }
 

@@ -27,7 +27,7 @@ static FONTS: LazyLock<Arc<Database>> = LazyLock::new(|| {
     Arc::new(fonts)
 });
 
-pub(super) struct Print {
+pub struct Print {
     tree: Tree,
     /// In points.
     size: [f32; 2],
@@ -38,31 +38,23 @@ pub(super) struct Print {
 impl Print {
     /// `width` is in points.
     pub fn new(svg: &str, width: Option<f64>) -> Result<Self, String> {
-        let (missing, fall_back) =
-            (Mutex::new(BTreeSet::new()), FontResolver::default_fallback_selector());
+        let missing = Mutex::new(BTreeSet::new());
+        let fall_back = FontResolver::default_fallback_selector();
         let font_resolver = FontResolver {
             select_fallback: Box::new(|letter, tried, fonts| {
                 let font = fall_back(letter, tried, fonts);
-                missing
-                    .lock()
-                    .unwrap_or_else(PoisonError::into_inner)
-                    .extend(font.is_none().then_some(letter));
+                let mut missing = missing.lock().unwrap_or_else(PoisonError::into_inner);
+                missing.extend(font.is_none().then_some(letter));
                 font
             }),
             ..FontResolver::default()
         };
-        let tree = Tree::from_str(
-            svg,
-            &Options { fontdb: FONTS.clone(), font_resolver, ..Options::default() },
-        )
-        .map_err(|error| error.to_string())?;
+        let options = Options { fontdb: FONTS.clone(), font_resolver, ..Options::default() };
+        let tree = Tree::from_str(svg, &options).map_err(|error| error.to_string())?;
         let width = width.unwrap_or(f64::from(tree.size().width()) / PIXELS_TO_THE_POINT) as f32;
         let size = [width, width * tree.size().height() / tree.size().width()];
-        Ok(Self {
-            tree,
-            size,
-            missing: missing.into_inner().unwrap_or_else(PoisonError::into_inner),
-        })
+        let missing = missing.lock().unwrap_or_else(PoisonError::into_inner).clone();
+        Ok(Self { tree, size, missing })
     }
 
     pub fn pdf(&self) -> Result<Vec<u8>, String> {
@@ -90,11 +82,9 @@ impl Print {
         let (mut bytes, per_metre) = (Vec::new(), (density / 0.0254).round() as u32);
         let mut encoder = png::Encoder::new(&mut bytes, width, height);
         encoder.set_color(png::ColorType::Rgb);
-        encoder.set_pixel_dims(Some(png::PixelDimensions {
-            xppu: per_metre,
-            yppu: per_metre,
-            unit: png::Unit::Meter,
-        }));
+        let dots =
+            png::PixelDimensions { xppu: per_metre, yppu: per_metre, unit: png::Unit::Meter };
+        encoder.set_pixel_dims(Some(dots));
         let written = encoder.write_header().and_then(|mut writer| {
             writer.write_image_data(&colours).and_then(|()| writer.finish())
         });

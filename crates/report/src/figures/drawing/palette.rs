@@ -1,23 +1,23 @@
 //! Colours that colour-blind readers can tell apart, and scales of them.
 
-use plotters::style::RGBColor;
+pub use plotters::style::RGBColor;
 
 use super::axis::{Axis, Scale, round_step};
 
-pub(super) const INK: RGBColor = RGBColor(0x1A, 0x1A, 0x1A);
-pub(super) const MUTED: RGBColor = RGBColor(0x55, 0x55, 0x55);
-pub(super) const FAINT: RGBColor = RGBColor(0xE4, 0xE4, 0xE4);
-pub(super) const PAPER: RGBColor = RGBColor(0xFF, 0xFF, 0xFF);
-pub(super) const LAND: RGBColor = RGBColor(0xEE, 0xE4, 0xC8);
-pub(super) const WATER: RGBColor = RGBColor(62, 112, 160);
-pub(super) const SHORE: RGBColor = RGBColor(0x8C, 0x7B, 0x52);
-pub(super) const ALERT: RGBColor = RGBColor(0xC0, 0x1C, 0x28);
-pub(super) const SITE: RGBColor = RGBColor(0x5E, 0x3C, 0x99);
+pub const INK: RGBColor = RGBColor(0x1A, 0x1A, 0x1A);
+pub const MUTED: RGBColor = RGBColor(0x55, 0x55, 0x55);
+pub const FAINT: RGBColor = RGBColor(0xE4, 0xE4, 0xE4);
+pub const PAPER: RGBColor = RGBColor(0xFF, 0xFF, 0xFF);
+pub const LAND: RGBColor = RGBColor(0xEE, 0xE4, 0xC8);
+pub const WATER: RGBColor = RGBColor(62, 112, 160);
+pub const SHORE: RGBColor = RGBColor(0x8C, 0x7B, 0x52);
+pub const ALERT: RGBColor = RGBColor(0xC0, 0x1C, 0x28);
+pub const SITE: RGBColor = RGBColor(0x5E, 0x3C, 0x99);
 /// The paper marks the last center of a sweep in purple.
-pub(super) const PURPLE: RGBColor = RGBColor(0x80, 0x00, 0x80);
+pub const PURPLE: RGBColor = RGBColor(0x80, 0x00, 0x80);
 
 /// Okabe and Ito's palette, without the yellow, which is too pale for lines.
-pub(super) const DISTINCT: [RGBColor; 6] = [
+pub const DISTINCT: [RGBColor; 6] = [
     RGBColor(0x00, 0x72, 0xB2),
     RGBColor(0xD5, 0x5E, 0x00),
     RGBColor(0x00, 0x9E, 0x73),
@@ -28,7 +28,7 @@ pub(super) const DISTINCT: [RGBColor; 6] = [
 
 /// Evenly spaced colours to blend between.
 #[derive(Clone, Copy)]
-pub(super) struct Ramp(&'static [u32]);
+pub struct Ramp(&'static [u32]);
 
 impl Ramp {
     /// Viridis, from yellow to purple, so that later is darker.
@@ -55,7 +55,7 @@ impl Ramp {
 const CONTINUOUS_BANDS: usize = 96;
 
 /// Equal bands of values, each with a colour.
-pub(super) struct ColourScale {
+pub struct ColourScale {
     pub label: String,
     pub ramp: Ramp,
     pub scale: Scale,
