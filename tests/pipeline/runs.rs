@@ -122,7 +122,7 @@ fn a_damaged_entry_is_solved_again() {
     let study = Study::of(format!("{BOX}speed: v\nsweep: {{v: [1, 2, 4]}}"));
     let cases = study.cases();
     let (name, mut log) = study.files(&format!("{CACHE}/v1")).pop_first().unwrap();
-    let radius = log.windows(9).position(|word| word == b"straight ").unwrap() + 9;
+    let radius = log.windows(9).position(|word| word == b"\"radius\":").unwrap() + 9;
     log[radius] = b'9';
     log.truncate(log.len() - 5);
     study.write(&format!("{CACHE}/v1/{name}"), log);

@@ -1,5 +1,7 @@
 //! An error as a sum of named terms.
 
+use geometry::numbers::{rounded, short};
+use geometry::plane::Vec2;
 use smallvec::SmallVec;
 
 /// How far each cause may move a result.
@@ -14,6 +16,8 @@ pub enum Cause {
     Convergence,
     /// Detail of the speed for which only bounds are known.
     Unresolved,
+    /// The same, where the lower bound is a wall that cuts the region off.
+    Unbounded,
     SkippedSamples,
     /// A path turns round a corner, or enters a layer, between two nodes.
     Corner,
@@ -26,6 +30,40 @@ pub enum Cause {
     Shore,
     /// The deciding path takes another time when it is timed on its own.
     Path,
+}
+
+impl Cause {
+    /// In plain words, with what would help. `place` is in the user's units.
+    pub fn explained(self, place: Vec2) -> String {
+        const LOOSER: &str = "a looser tolerance, or a `domain` that just holds all paths";
+        let (what, help) = match self {
+            Self::Rounding => ("rounding is most of the error", "a looser tolerance"),
+            Self::Convergence => ("the radius had not settled at the limit of work", LOOSER),
+            Self::Unresolved => (
+                "the speed has details that it cannot resolve",
+                "writing thin walls as holes in the `domain`, or a formula without 0/0",
+            ),
+            Self::Unbounded => (
+                "the speed may fall to zero in places that it cannot resolve, so that the radius could be far larger, or part of the region never be reached",
+                "a floor under the speed, or a `domain` that keeps signals off its zeros",
+            ),
+            Self::SkippedSamples => {
+                ("it skips some of the speed's samples", "a coarser raster, or a smaller region")
+            }
+            Self::Corner => {
+                ("the last path turns a corner or enters a layer between two nodes", LOOSER)
+            }
+            Self::AbruptChange => {
+                ("the speed changes abruptly while the front is between two nodes", LOOSER)
+            }
+            Self::Lane => ("the last path runs along a narrow lane", LOOSER),
+            Self::Focus => ("fronts close in from all sides on the last point", LOOSER),
+            Self::Shore => ("the last path passes a zero of the speed", "a floor under the speed"),
+            Self::Path => ("the last path takes another time when it is timed on its own", LOOSER),
+        };
+        let [x, y] = [place.x, place.y].map(|value| short(rounded(value, 5)));
+        format!("{what}, most of all near ({x}, {y}); {help} would help")
+    }
 }
 
 impl<C> Default for ErrorBudget<C> {

@@ -7,6 +7,7 @@
 mod hidden;
 mod narrowing;
 mod periodic;
+mod sides;
 mod variation;
 
 use super::continuation::Continuation;
@@ -14,6 +15,7 @@ use super::graph::{Dependence, Graph, Node, NodeId, Number};
 use super::interval::Interval;
 use super::operators::{Binary, Unary};
 use periodic::is_periodic;
+pub use sides::Sides;
 pub(super) use variation::Directed;
 pub use variation::Variation;
 
@@ -204,7 +206,13 @@ impl Enclosure {
     /// Bounds each node over a box, into `storage`, which must hold nothing yet. `amend` may change
     /// each bound, given its node's place and the bounds before it.
     #[inline(always)]
-    fn bound_nodes(&self, ranges: [Interval; 3], grids: GridBounds, storage: &mut [Bound], amend: impl Fn(NodeId, &[Bound], &mut Bound)) {
+    fn bound_nodes(
+        &self,
+        ranges: [Interval; 3],
+        grids: GridBounds,
+        storage: &mut [Bound],
+        amend: impl Fn(NodeId, &[Bound], &mut Bound),
+    ) {
         let linear = |range: Interval| Bound::smooth(range, Continuation::linear(range));
         for (id, &(node, own)) in self.nodes.iter().enumerate() {
             // Each arm writes in place: to copy its result would take as long as to find it.
@@ -258,6 +266,18 @@ impl Enclosure {
             many => &mut vec![Bound::nothing(); many],
         };
         self.bound_nodes(ranges, grids, storage, |_, _, _| ());
+        let mut survey = self.surveyed(storage);
+        if self.current.is_some() && survey.switches != Switches::default() {
+            let sides = self.sides(ranges, grids);
+            survey.ground = sides.ground();
+            survey.switches.tangled &= !sides.is_one_jump;
+        }
+        survey
+    }
+
+    /// From the bounds on all nodes.
+    #[inline(always)]
+    fn surveyed(&self, storage: &[Bound]) -> Survey {
         let (range, shape) = (storage[self.value].range, storage[self.shape]);
         let dead =
             !shape.range.is_empty() && shape.sensitivity < NEGLIGIBLE_SWITCH * shape.range.low;

@@ -56,11 +56,13 @@ impl Envelope<'_> {
             }
             Node::Unary(op, a) => self.unary(op, pairs[a], self.ranges[a], range),
             Node::Binary(Binary::Multiply, a, b) => {
-                let ([a, b], ranges) = ([a, b].map(|id| pairs[id]), [a, b].map(|id| self.ranges[id]));
+                let ([a, b], ranges) =
+                    ([a, b].map(|id| pairs[id]), [a, b].map(|id| self.ranges[id]));
                 [0, 1].map(|end| {
                     let corners = ends_for(end, a, ranges[1])
                         .flat_map(|a| ends_for(end, b, ranges[0]).map(move |b| (a, b)));
-                    let products: Vec<_> = corners.map(|(a, b)| self.graph.multiply(a, b)).collect();
+                    let products: Vec<_> =
+                        corners.map(|(a, b)| self.graph.multiply(a, b)).collect();
                     products.iter().fold(products[0], |most, &own| self.extreme(end, most, own))
                 })
             }

@@ -59,7 +59,8 @@ impl Family {
         let build = |formula: &Formula| {
             let opened = formula.mapped(|step| {
                 let Step::Parameter(index, _) = step else { return step };
-                let is_it = |name: &Option<&str>| name.is_some_and(|name| formula.is_named(index, name));
+                let is_it =
+                    |name: &Option<&str>| name.is_some_and(|name| formula.is_named(index, name));
                 names.iter().position(is_it).map_or(step, |axis| Step::Grid(grids.len() + axis))
             });
             opened.build(Frame::IDENTITY, &mut graph)
@@ -76,7 +77,8 @@ impl Family {
                 _ => false,
             })
         };
-        let all = [Along::Time, Along::Space].into_iter().chain((0..names.len()).map(Along::Parameter));
+        let all =
+            [Along::Time, Along::Space].into_iter().chain((0..names.len()).map(Along::Parameter));
         let directed = all.map(directed).collect();
         let (nodes, roots) = graph.extract(&roots);
         let has_bounds = parts().all(|part| part.formula().is_some());
@@ -109,7 +111,8 @@ impl Family {
 
     /// Whether a sampled field has frames, at each of which it has a kink in time.
     pub fn has_series(&self) -> bool {
-        let is_series = |index| self.grids.get(index).is_some_and(|grid: &Arc<SampledField>| grid.t.is_some());
+        let is_series =
+            |index| self.grids.get(index).is_some_and(|grid: &Arc<SampledField>| grid.t.is_some());
         self.nodes.iter().any(|node| matches!(*node, Node::Grid(index) if is_series(index)))
     }
 
@@ -145,9 +148,12 @@ impl Family {
         }
         let mut graph = Graph::with_grids(self.grids.iter().map(|grid| grid.kind()).collect());
         let differs = |index| {
-            self.grids.get(index).is_none_or(|grid: &Arc<SampledField>| grid.t.is_some() && delay > 0.0)
+            self.grids
+                .get(index)
+                .is_none_or(|grid: &Arc<SampledField>| grid.t.is_some() && delay > 0.0)
         };
-        let pairs = Envelope { graph: &mut graph, ranges: &ranges, delay, differs: &differs }.of(&self.nodes);
+        let pairs = Envelope { graph: &mut graph, ranges: &ranges, delay, differs: &differs }
+            .of(&self.nodes);
         // Whatever the current is within its bounds, a signal can spend some speed to make it the middle one.
         let mut speed = pairs[self.roots[0]][0];
         let mut middle = |&root: &NodeId| {
@@ -209,13 +215,17 @@ mod tests {
             "3 + if(x - a, y, 1)*min(a, x) + acos(a*x/2)",
         ];
         let rng = &mut ChaCha8Rng::seed_from_u64(5);
-        let at = |speed: &Speed, t, point| Medium::new(speed, Frame::IDENTITY, 1.0).0.speed(t, point);
-        for (text, width) in texts.iter().flat_map(|text| [1.0, 0.1, 1e-9].map(|width| (text, width))) {
+        let at =
+            |speed: &Speed, t, point| Medium::new(speed, Frame::IDENTITY, 1.0).0.speed(t, point);
+        for (text, width) in
+            texts.iter().flat_map(|text| [1.0, 0.1, 1e-9].map(|width| (text, width)))
+        {
             let formula = Formula::parse(text, &[("a", 0.0)]).unwrap();
             let family = Family::new(&formula.clone().into(), None, &[Some("a")]);
             for _ in 0..100 {
                 let mut draw = || rng.random_range(0.0..1.0);
-                let (low, t, point) = (draw() - 0.7, draw(), vec2(2.0 * draw() - 1.0, draw() - 0.5));
+                let (low, t, point) =
+                    (draw() - 0.7, draw(), vec2(2.0 * draw() - 1.0, draw() - 0.5));
                 let cell = Cell {
                     parameters: vec![Interval::new(low, low + width)],
                     times: Interval::new(0.0, 2.0),
@@ -226,7 +236,10 @@ mod tests {
                 let speed = at(&one, t + width * draw(), point);
                 assert!(bound.is_nan() || bound <= speed + 1e-12, "{text}: {bound} above {speed}");
                 let is_tight = (speed - bound).abs() < 1e-4 || speed.is_nan();
-                assert!(is_tight || width > 1e-6 || text.contains("if(x"), "{text}: {bound} for {speed}");
+                assert!(
+                    is_tight || width > 1e-6 || text.contains("if(x"),
+                    "{text}: {bound} for {speed}"
+                );
             }
         }
     }

@@ -21,9 +21,9 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 pub(crate) use enclosure::{Enclosure, GridBounds};
-pub use enclosure::{Survey, Switches, Variation};
-pub use family::{Along, Cell, Family};
+pub use enclosure::{Sides, Survey, Switches, Variation};
 pub use error::FormulaError;
+pub use family::{Along, Cell, Family};
 pub(crate) use graph::{Dependence, Graph, GridKind, NodeId, Variable};
 pub use interval::Interval;
 pub(crate) use tape::{Lanes, Tape};

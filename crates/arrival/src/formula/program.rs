@@ -146,7 +146,9 @@ pub(super) fn build(steps: &[Step], frame: Frame, graph: &mut Graph) -> NodeId {
         let node = match step {
             Step::Number(value) | Step::Parameter(_, value) => graph.constant(value),
             Step::Grid(index) => grid(index, frame, graph),
-            Step::Variable(variable) | Step::Node(Node::Variable(variable)) => in_user_units(variable, frame, graph),
+            Step::Variable(variable) | Step::Node(Node::Variable(variable)) => {
+                in_user_units(variable, frame, graph)
+            }
             Step::Node(node) => graph.rebuilt(node.map_operands(|operand| stack[operand])),
             Step::Apply(operation) => {
                 let first = stack.len() - operation.arity();

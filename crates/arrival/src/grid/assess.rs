@@ -2,11 +2,14 @@
 
 use std::ops::ControlFlow;
 
+use super::blame;
 use super::bracket::{Bracket, Pass, Upper};
-use super::level::{Level, conclude, is_above_feature_size, sample_blur};
+use super::level::{Level, Pulling, conclude, sample_blur};
 use super::mesher::{Mesher, RegionMesh};
 use super::setup::Setup;
+use super::taut;
 use super::tuning::assess::{MAX_EARLY_WORK, MAX_WORK, MIN_MESHES};
+use crate::budget::Cause;
 use crate::error::EngineError;
 use crate::{Assessment, Sources};
 
@@ -72,7 +75,7 @@ impl<'a> Assessor<'a> {
                         (false, true) => sample_blur(&marked, &mesher.knots),
                         (false, false) => 1.0,
                     };
-                    let assessment = conclude(&levels, blur, marked.mesh.field.law);
+                    let assessment = self.concluded(&mut levels, blur, &marked, &bracket);
                     is_last |= assessment.meets(self.tolerance) && enough && finer_than_samples;
                     best = Some(
                         self.explained(assessment, &marked, &bracket)
@@ -103,6 +106,30 @@ impl<'a> Assessor<'a> {
         }
     }
 
+    /// From all `levels`, the last of which has these marches. Its paths are pulled taut if that may tell.
+    fn concluded(
+        &self,
+        levels: &mut [Level],
+        blur: f64,
+        marked: &RegionMesh,
+        bracket: &Bracket,
+    ) -> Assessment {
+        let (mesh, count) = (&marked.mesh, levels.len());
+        let marched = conclude(levels, blur, mesh.field.law);
+        let last = &mut levels[count - 1];
+        let is_wanted = match last.pulling {
+            Pulling::Never => false,
+            Pulling::IfInexact => count >= MIN_MESHES && !marched.meets(self.tolerance),
+            Pulling::Always => count + 1 >= MIN_MESHES,
+        };
+        if !is_wanted {
+            return marched;
+        }
+        last.taut =
+            taut::radius(self.mesher.scene, bracket, self.centers, mesh.lines.spacing.least);
+        conclude(levels, blur, mesh.field.law)
+    }
+
     /// With the reason why it misses the tolerance, should this mesh be the last. Fails if the mesh
     /// shows no way to the region.
     fn explained(
@@ -111,25 +138,17 @@ impl<'a> Assessor<'a> {
         marked: &RegionMesh,
         bracket: &Bracket,
     ) -> Result<Assessment, EngineError> {
-        let lines = &marked.mesh.lines;
-        let unresolved = bracket.radius().1 > self.tolerance * assessment.radius / 2.0
-            || is_above_feature_size(marked);
-        let cause = match &bracket.upper {
+        match &bracket.upper {
             // Only the open rim let the fast march through.
             Upper::CutOff(error) if bracket.has_left_window() => return Err(error.clone()),
             _ if assessment.meets(self.tolerance) => return Ok(assessment),
-            _ if !bracket.is_bounded() => {
-                let remark = "the speed may fall to zero in places that the grid cannot resolve, so \
-                    the radius could be far larger, or part of the region never be reached";
-                return Ok(Assessment { remark: Some(remark.into()), ..assessment });
-            }
-            _ if unresolved => ", and the speed has details that it cannot resolve",
-            _ if marked.mesh.skips_samples => ", which skips some of the speed's samples",
-            _ => "",
-        };
-        let (columns, rows) = (lines.xs.len(), lines.ys.len());
-        let remark =
-            format!("the grid reached its limit of work at {columns} × {rows} nodes{cause}");
+            _ => {}
+        }
+        let largest = assessment.budget.largest().copied().filter(|_| bracket.is_bounded());
+        let cause = largest.unwrap_or(Cause::Unbounded);
+        let place = self.mesher.scene.frame.to_user(blame::place(cause, bracket, self.centers));
+        let (columns, rows) = (marked.mesh.lines.xs.len(), marked.mesh.lines.ys.len());
+        let remark = format!("on a grid of {columns} × {rows} nodes, {}", cause.explained(place));
         Ok(Assessment { remark: Some(remark), ..assessment })
     }
 }

@@ -10,9 +10,10 @@ use super::mesh_speed::{Bias, finite};
 use super::timeline::Timeline;
 use super::tuning::crossing::{
     GRAIN_IN_SPACE, GRAIN_IN_TIME, IMPATIENCE, LAG, MANY_STEPS, MAX_HALVINGS,
-    MAX_HALVINGS_AT_A_WALL, MAX_STEPS, OPENING_ERROR, POINT_SURVEYS_PER_STEP, STEP_ERROR,
-    SURVEYS_PER_STEP,
+    MAX_HALVINGS_AT_A_WALL, MAX_STEPS, NEAR, OPENING_ERROR, POINT_SURVEYS_PER_STEP, SMOOTH_RISE,
+    STEP_ERROR, SURVEYS_PER_STEP,
 };
+use super::tuning::interfaces::FAINTEST_ROAD;
 use super::tuning::timeline::BLIND_STEP;
 use super::wake::Wake;
 use crate::formula::Survey;
@@ -197,7 +198,7 @@ impl Crossing<'_> {
                 .sampled(stretch, times)
                 .map_or(Try::Shorten, |speeds| Try::Done((speeds, true)));
         }
-        let (speed, duration) = (self.bound(stretch, times, &survey), times[1] - times[0]);
+        let (speed, duration) = (self.bound(stretch, times, area, &survey), times[1] - times[0]);
         let share = survey.ground.high * duration / stretch.length;
         let is_short = share <= GRAIN_IN_TIME
             || duration <= 1e-12 * timeline.end
@@ -225,8 +226,16 @@ impl Crossing<'_> {
         let (medium, beside) = (self.timeline.medium, stretch.area.grown(self.length / 2.0));
         if self.bias == Bias::Fast {
             let survey = medium.survey_step(times, beside);
-            let shows_top =
-                |at: Vec2| 1.05 * medium.top_speed(times, Rect::at(at)) >= survey.ground.high;
+            let shows_top = |at: Vec2| {
+                let top = medium.top_speed(times, Rect::at(at));
+                // The speed may rise across the box as smoothly as it does about this place.
+                let rise = || {
+                    let near = medium.survey_step(times, Rect::at(at).grown(self.length / NEAR));
+                    2.0 * NEAR * (near.ground.high - top)
+                };
+                let hidden = survey.ground.high - (1.0 + FAINTEST_ROAD) * top;
+                hidden <= 0.0 || (hidden <= SMOOTH_RISE * top && hidden <= rise())
+            };
             let mut places = std::iter::once(stretch.place).chain(beside.corners());
             let is_clear = self.timeline.is_clear(&survey);
             if self.is_unresolved
@@ -239,11 +248,22 @@ impl Crossing<'_> {
         (stretch.area, medium.survey_step(times, stretch.area))
     }
 
-    fn bound(&self, stretch: &Stretch, [from, until]: [f64; 2], survey: &Survey) -> f64 {
+    /// `survey` is that of `area`.
+    fn bound(&self, stretch: &Stretch, times: [f64; 2], area: Rect, survey: &Survey) -> f64 {
+        let medium = self.timeline.medium;
+        let ends = || {
+            let [least, most] = [survey.ground.least_speed(), survey.ground.high];
+            // In a current, the speed along the leg is known far better than that in any direction.
+            let direction = (self.ends[1] - self.ends[0]).try_normalize(0.0);
+            let along = direction
+                .filter(|_| !medium.is_isotropic())
+                .and_then(|direction| Some(medium.sides(times, area)?.along(direction)));
+            along.map_or([least, most], |[low, high]| [least.max(low), most.min(high)])
+        };
         match self.bias {
-            Bias::Fast => finite(survey.ground.high),
-            Bias::Slow => survey.ground.least_speed(),
-            Bias::Neutral => (self.speed_at)(from.midpoint(until), stretch.place).max(0.0),
+            Bias::Fast => finite(ends()[1]),
+            Bias::Slow => ends()[0],
+            Bias::Neutral => (self.speed_at)(times[0].midpoint(times[1]), stretch.place).max(0.0),
         }
     }
 

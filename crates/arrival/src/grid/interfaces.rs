@@ -7,8 +7,8 @@ use rustc_hash::FxHashMap;
 
 use super::features::{FeatureSearch, Features};
 use super::tuning::interfaces::{
-    BESIDE_CENTER, BLURRED, CHORD_ERROR, FEW_SIDE_SURVEYS, MANY_FAILURES, MAX_SIDE_SURVEYS,
-    PINPOINT,
+    BESIDE_CENTER, BLURRED, CHORD_ERROR, FAINTEST_ROAD, FEW_SIDE_SURVEYS, MANY_FAILURES,
+    MAX_SIDE_SURVEYS, PINPOINT,
 };
 use crate::formula::{Survey, Switches};
 
@@ -135,6 +135,9 @@ fn along(
             pending.extend(piece.halves(line.size().imax()).into_iter().rev());
         } else if interfaces != 0 {
             all |= interfaces;
+            if holds_road(search, &survey, piece, reach) {
+                return None;
+            }
             if points.last().is_none_or(|last| (piece.min - last).amax() >= BLURRED * pinpoint) {
                 points.push(piece.min);
             } else if (piece.min - behind).amax() > pinpoint.max(search.medium.grain()) {
@@ -166,7 +169,33 @@ fn is_plain(survey: impl Fn(Rect) -> Survey, point: Vec2, reach: Vec2) -> bool {
 /// path can run along it.
 fn is_road(survey: impl Fn(Rect) -> Survey, point: Vec2, reach: Vec2) -> bool {
     let top = |point: Vec2| survey(Rect::at(point)).ground.high;
-    top(point) > (1.0 + 1e-5) * top(point - reach).max(top(point + reach)).max(0.0)
+    top(point) > (1.0 + FAINTEST_ROAD) * top(point - reach).max(top(point + reach)).max(0.0)
+}
+
+/// The same for a `piece` that is as short as jumps are located, in which a road may be thinner still.
+fn holds_road(
+    search: &FeatureSearch,
+    survey: impl Fn(Rect) -> Survey,
+    piece: Rect,
+    reach: Vec2,
+) -> bool {
+    let beside =
+        [piece.min - reach, piece.max + reach].map(|end| survey(Rect::at(end)).ground.high);
+    let limit = (1.0 + FAINTEST_ROAD) * beside[0].max(beside[1]).max(0.0);
+    let is_above = |part: &Rect| {
+        let sides = || search.medium.sides([0.0, search.horizon], *part);
+        survey(*part).ground.high > limit && sides().is_none_or(|sides| sides.ground().high > limit)
+    };
+    let halve = |part: &Rect| part.halves(reach.imax()).into_iter().find(is_above);
+    let least = std::iter::successors(Some(piece).filter(is_above), halve)
+        .take(f64::DIGITS as usize * 4)
+        .last();
+    // Between two doubles, the bounds may join sides of different jumps that never meet.
+    least.is_some_and(|part| {
+        is_above(&Rect::at(part.min))
+            || is_above(&Rect::at(part.max))
+            || survey(part).switches.interfaces.count_ones() == 1
+    })
 }
 
 fn follow_jumps(search: &FeatureSearch, chords: &[[Vec2; 2]], size: f64) -> bool {

@@ -4,13 +4,21 @@
 
 use geometry::plane::{Rect, Vec2};
 
+use super::features::UnresolvedBox;
 use super::marches::Marches;
 use super::mesh::Mesh;
 use super::tuning::islands::{FINEST, MAX_BOXES};
+use crate::medium::{Medium, passable};
 use geometry::region::Shape;
 
-/// The middles of the triangles whose speed the nodes at their corners may not share.
-pub(super) fn standing(mesh: &Mesh, region: &Shape) -> Vec<Vec2> {
+/// The middles of the triangles whose speed the nodes at their corners may not share, and the places
+/// in smaller features still that are slow or closed by the `horizon`.
+pub(super) fn standing(
+    mesh: &Mesh,
+    region: &Shape,
+    unresolved: &[UnresolvedBox],
+    horizon: f64,
+) -> Vec<Vec2> {
     let may_differ = |&index: &usize| {
         let sampling = mesh.samplings[index];
         let is_speck =
@@ -21,7 +29,14 @@ pub(super) fn standing(mesh: &Mesh, region: &Shape) -> Vec<Vec2> {
     };
     let middles =
         (0..mesh.samplings.len()).filter(may_differ).map(|index| mesh.samplings[index].middle);
-    middles.filter(|&point| region.bounds().contains(point) && region.contains(point)).collect()
+    let changing = unresolved.iter().filter(|_| mesh.field.timeline.is_some());
+    let closing = changing
+        .filter(|gap| gap.is_speck && gap.area.meets(region.bounds()))
+        .filter_map(|gap| slowest_in(mesh.field.medium, horizon, gap.area));
+    middles
+        .chain(closing)
+        .filter(|&point| region.bounds().contains(point) && region.contains(point))
+        .collect()
 }
 
 /// Points in and about the small jumps that move, where they are at `time`. A point that is still
@@ -40,8 +55,24 @@ pub(super) fn moving(march: &Marches, region: &Shape, time: f64) -> Vec<Vec2> {
         }
         if switches.moving && switches.tangled && size > FINEST * cell {
             pending.extend(area.quarters().filter(|quarter| quarter.meets(region.bounds())));
+        } else if switches.moving && switches.tangled {
+            points.extend(slowest_in(medium, time, area).filter(|&point| region.contains(point)));
         }
     }
     march.each[0].may_hide_islands.set(!pending.is_empty());
     points
+}
+
+/// Where the bounds lead, if the speed there has fallen since the start. `area` is too small to mesh.
+fn slowest_in(medium: &Medium, time: f64, area: Rect) -> Option<Vec2> {
+    let least = |area: &Rect| medium.survey([time; 2], *area).ground.least_speed();
+    let slowest = |area: &Rect| {
+        let quarters = area.quarters().filter(|_| area.size().x > 1e-16);
+        quarters.min_by(|a, b| least(a).total_cmp(&least(b)))
+    };
+    let has_fallen = |point: &Vec2| {
+        let [before, now] = [0.0, time].map(|time| medium.speed(time, *point));
+        passable(before) && !(passable(now) && now >= before / 2.0)
+    };
+    std::iter::successors(Some(area), slowest).map(|area| area.middle()).find(has_fallen)
 }

@@ -9,16 +9,31 @@ use super::mesh::TOUCHING;
 use super::mesh_speed::finite;
 use super::mesher::{Mesher, RegionMesh};
 use super::route::{Route, own_time, ramp};
-use super::tuning::level::{FASTEST_FALL, FOCUS_ERROR, PATH_SAFETY, ROUNDING};
+use super::tuning::level::{
+    FASTEST_FALL, FOCUS_ERROR, PATH_SAFETY, ROUNDING, TAUT_DOUBT, TAUT_ERROR, TAUT_SPREADS,
+};
 use super::tuning::passes::DRAWN_TIE;
 use super::zeros;
 use crate::budget::{Cause, ErrorBudget};
 use crate::medium::passable;
 use crate::{Arrival, Assessment, Sources, deciding};
 
+/// When a level's paths are pulled taut.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Pulling {
+    Never,
+    /// At corners and layers the march converges, but slowly.
+    IfInexact,
+    /// Along a jump that moves, it may not converge at all.
+    Always,
+}
+
 /// The outcome on one mesh.
 pub(super) struct Level {
     radius: f64,
+    pub pulling: Pulling,
+    /// The radius by [taut](super::taut) paths.
+    pub taut: Option<f64>,
     /// How far unresolved detail could move it either way.
     bracket: f64,
     /// The error that this mesh could make without a finer one showing it.
@@ -92,7 +107,25 @@ impl Level {
         let focus = is_focus.then(|| Rect::at(last.point).grown(spacing.least / 2.0));
         let deciding = deciding(bracket.real().peaks.iter().map(|peak| &peak.witness), DRAWN_TIE);
         let paths = Rect::around(paths.concat());
-        Self { radius, bracket: half_gap, hidden_error, point: last.point, deciding, paths, focus }
+        let moves = scene.medium.survey([0.0, radius], paths.grown(spacing.least)).switches.moving;
+        let is_plain = !(is_focus || mesher.has_samples() || mesh.field.law.has_shores());
+        let pulling = match (moves, mesh.has_corners && is_plain) {
+            _ if !(scene.medium.has_bounds() && bracket.is_bounded()) => Pulling::Never,
+            (true, _) => Pulling::Always,
+            (false, true) => Pulling::IfInexact,
+            (false, false) => Pulling::Never,
+        };
+        Self {
+            radius,
+            pulling,
+            taut: None,
+            bracket: half_gap,
+            hidden_error,
+            point: last.point,
+            deciding,
+            paths,
+            focus,
+        }
     }
 }
 
@@ -155,9 +188,34 @@ pub(super) fn conclude(levels: &[Level], blur: f64, law: SpeedLaw) -> Assessment
     });
     let mut budget = hidden_error.clone().max(before.unwrap_or_default());
     budget.add(Cause::Convergence, change);
+    let (radius, mut budget) = with_taut_paths(levels, radius, budget);
     budget.add(Cause::Unresolved, bracket);
     budget.add(Cause::SkippedSamples, blur * radius);
     Assessment { radius, budget, remark: None, last: point, deciding: deciding.clone(), paths }
+}
+
+/// The better of two estimates: the marches' `radius` with its `budget`, and the taut paths' on the last two meshes.
+fn with_taut_paths(
+    levels: &[Level],
+    radius: f64,
+    mut budget: ErrorBudget<Cause>,
+) -> (f64, ErrorBudget<Cause>) {
+    let [.., before, last] = levels else { return (radius, budget) };
+    let Some(taut) = last.taut else { return (radius, budget) };
+    let least = taut.min(before.taut.unwrap_or(taut));
+    let offset = (least - radius).abs();
+    if last.pulling == Pulling::Always || least < radius {
+        budget.add(Cause::Path, (PATH_SAFETY * offset - budget.total() - last.bracket).max(0.0));
+    }
+    let spread = before.taut.map_or(radius, |other| (taut - other).abs());
+    let own = ErrorBudget::from_iter([
+        (Cause::Convergence, TAUT_SPREADS * spread + TAUT_ERROR * least),
+        (Cause::Path, TAUT_DOUBT * offset),
+        // They are at the slow end of the bracket.
+        (Cause::Unresolved, last.bracket),
+    ]);
+    let is_better = own.total() < budget.total() && offset <= budget.total() + last.bracket;
+    if is_better { (least, own) } else { (radius, budget) }
 }
 
 #[cfg(test)]
@@ -169,6 +227,8 @@ mod tests {
         for bracket in [0.0, 1e-12] {
             let level = |radius: f64| Level {
                 radius,
+                pulling: Pulling::Never,
+                taut: None,
                 bracket,
                 hidden_error: ErrorBudget::default(),
                 point: Vec2::zeros(),

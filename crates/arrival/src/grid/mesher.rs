@@ -264,7 +264,7 @@ impl<'a> Mesher<'a> {
         let mut mesh = Mesh::new(lines, domain, &features, field, horizon, pockets)?;
         self.metric.sample(&mut mesh, !features.interfaces.is_empty(), horizon);
         (mesh.has_open_rim, mesh.skips_samples) = (is_open, !mesh.lines.hold(&self.knots));
-        let region_nodes = RegionNodes::new(&mesh, region);
+        let region_nodes = RegionNodes::new(&mesh, region, &features.unresolved, horizon);
         Ok(RegionMesh {
             mesh,
             region_nodes,

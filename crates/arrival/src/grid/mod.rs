@@ -9,6 +9,7 @@
 //! partly bounded and partly estimated: see `docs/grid-engine.md`.
 
 mod assess;
+mod blame;
 mod bracket;
 mod convergence;
 mod corridor;
@@ -40,6 +41,8 @@ mod shortcut;
 mod smooth_spans;
 pub(crate) mod stencil;
 pub(crate) mod step;
+mod stopwatch;
+mod taut;
 pub(crate) mod timeline;
 pub(crate) mod tracer;
 pub(crate) mod travel;

@@ -2,6 +2,7 @@
 
 use geometry::plane::{Vec2, vec2};
 
+use super::features::UnresolvedBox;
 use super::islands;
 use super::marches::Marches;
 use super::mesh::{CellState, Faces, Mesh, TOUCHING};
@@ -29,7 +30,7 @@ pub(super) struct RegionNodes {
 }
 
 impl RegionNodes {
-    pub fn new(mesh: &Mesh, region: &Shape) -> Self {
+    pub fn new(mesh: &Mesh, region: &Shape, unresolved: &[UnresolvedBox], horizon: f64) -> Self {
         let rings: Vec<Vec<BoundaryNode>> = region
             .parts()
             .iter()
@@ -44,7 +45,12 @@ impl RegionNodes {
                 needed[node] = true;
             }
         }
-        Self { rings, inside, needed, islands: islands::standing(mesh, region) }
+        Self {
+            rings,
+            inside,
+            needed,
+            islands: islands::standing(mesh, region, unresolved, horizon),
+        }
     }
 
     /// The node of the region that is reached last, or one that never is.

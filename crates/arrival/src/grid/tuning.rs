@@ -110,9 +110,39 @@ pub(super) mod level {
     pub const FASTEST_FALL: f64 = 16.0;
     /// A traced path is not quite the fastest, so it shows only part of an error.
     pub const PATH_SAFETY: f64 = 1.5;
+    /// Taut paths are the fastest near their own ways only. Their error is this share of the radius, this share
+    /// of their distance from the march's, and so many times the change in them.
+    pub const TAUT_ERROR: f64 = 2e-4;
+    pub const TAUT_DOUBT: f64 = 0.05;
+    pub const TAUT_SPREADS: f64 = 3.0;
     pub const LEG_HALVINGS: u32 = 8;
     /// Headings and speeds are stored to seven digits.
     pub const ROUNDING: f64 = 3e-7;
+}
+
+/// Limits on time. Any values give a real path.
+pub(super) mod taut {
+    /// The paths to so many peaks are pulled taut. The others keep the march's time.
+    pub const MAX_PEAKS: usize = 4;
+    /// Other ways to a peak are traced from this many cells and this share of its path away.
+    pub const RIVAL_CELLS: f64 = 3.0;
+    pub const RIVAL_SHARE: f64 = 0.02;
+    /// A path keeps the corners that stand out by this many cells.
+    pub const CORNER_CELLS: f64 = 1.0;
+    /// So many corners move together, in up to so many trials for each.
+    pub const WINDOW: usize = 3;
+    pub const TRIALS: usize = 500;
+    /// They have settled once their steps are below this share of a cell.
+    pub const SETTLED: f64 = 1e-3;
+    /// The paths on one mesh are pulled with at most so many steps of quadrature, and each is checked with so many.
+    pub const PULLING_STEPS: usize = 4_000_000;
+    pub const CHECKING_STEPS: usize = 20_000;
+    /// As shares of a path's time: the error of one step, and the most at a jump that the signal rides.
+    pub const STEP_ERROR: f64 = 3e-6;
+    pub const RIDING_ERROR: f64 = 3e-3;
+    /// A step that grazes a jump may be this long, and one whose bounds show nothing this short.
+    pub const GRAZING_STEP: f64 = 1.0 / 256.0;
+    pub const LEAST_STEP: f64 = 1e-8;
 }
 
 /// Trades of nodes for accuracy. The error of a poor choice shows as meshes are refined.
@@ -170,6 +200,8 @@ pub(super) mod interfaces {
     pub const PINPOINT: f64 = 1.0 / (1u64 << 42) as f64;
     /// Jumps within this many times that of each other are taken for one.
     pub const BLURRED: f64 = 16_384.0;
+    /// A road that is faster than its sides by less than this share saves no more than that.
+    pub const FAINTEST_ROAD: f64 = 1e-5;
     /// A side that needs more surveys lies where the bounds are too loose to place a jump.
     pub const MAX_SIDE_SURVEYS: usize = 2000;
     /// After so many such sides they are loose over a whole area, and a side gets enough for two jumps.
@@ -343,6 +375,10 @@ pub(super) mod crossing {
     /// slow march keeps behind a retreating wall.
     pub const OPENING_ERROR: f64 = 0.02;
     pub const LAG: f64 = 0.13;
+    /// Beside a leg, the speed's own slope is read this many times nearer than its length, and explains a
+    /// rise of at most this share.
+    pub const NEAR: f64 = 16.0;
+    pub const SMOOTH_RISE: f64 = 0.05;
     /// After this many steps a leg is over at once for [`Bias::Fast`], and else never.
     pub const MAX_STEPS: usize = 4000;
     /// From profiles: a step costs about as much as this many bare surveys.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use geometry::plane::{Lattice, Rect, Vec2, vec2};
 
 use super::{Flow, Kind, Medium, SampledField, passable};
-use crate::formula::{GridBounds, Interval, Survey, Switches};
+use crate::formula::{GridBounds, Interval, Sides, Survey, Switches};
 
 /// No signal is followed beyond this time. Its powers up to the tenth still fit a double.
 pub const FOREVER: f64 = 1e30;
@@ -74,6 +74,12 @@ impl Medium {
             }
         }
         survey
+    }
+
+    /// The same on each side of the jumps there. A Rust type has no bounds.
+    pub fn sides(&self, times: [f64; 2], window: Rect) -> Option<Sides> {
+        let (enclosure, grids) = self.formulas().filter(|_| self.has_bounds())?;
+        Some(self.over(grids, times, window, |ranges, grids| enclosure.sides(ranges, grids)))
     }
 
     /// [`Medium::survey`] for many boxes inside `area`. It skips the branches that are decided there.

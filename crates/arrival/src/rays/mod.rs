@@ -314,7 +314,10 @@ impl Engine for Rays<'_> {
                 return Ok(found);
             }
             lasts.push(last);
-            let remark = Some("finer fans of rays did not settle the last point".into());
+            let remark = Some(format!(
+                "with finer fans of rays, {}",
+                Cause::Convergence.explained(self.scene.frame.to_user(found.last))
+            ));
             best = Some(Assessment { remark, ..found });
             (previous, guess, level) = (Some(pass.radius), pass.radius, level + stride);
         }

@@ -98,7 +98,12 @@ pub(super) struct Ridges<'a> {
 impl<'a> Ridges<'a> {
     /// `samples` are in rising order. `lengths` are those of all the spans. No crest is followed
     /// across a gap whose entry in `joints` is false.
-    pub fn new(samples: Vec<Sample<'a>>, joints: &[bool], lengths: &[f64], allowance: Option<f64>) -> Self {
+    pub fn new(
+        samples: Vec<Sample<'a>>,
+        joints: &[bool],
+        lengths: &[f64],
+        allowance: Option<f64>,
+    ) -> Self {
         let counterpart = |crest: &Crest, index: usize| {
             let remoteness = |other: &Crest| {
                 let shifts = (crest.values.iter().zip(&other.values).zip(lengths))

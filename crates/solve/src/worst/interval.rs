@@ -146,9 +146,16 @@ impl<'a> Search<'a> {
 
     /// The worst so far, and how far above it an estimate and a bound may be. A bound holds its own error.
     fn top(&self) -> (f64, [f64; 2]) {
-        let (top, tolerance) = (self.most(|own| own.covering.radius), self.most(|own| own.tolerance));
+        let (top, tolerance) =
+            (self.most(|own| own.covering.radius), self.most(|own| own.tolerance));
         let room = |share: f64| self.most(|own| own.room).max(share * top * tolerance);
-        (top, [room(GAP_SHARE), room(GAP_SHARE + RADIUS_SHARE).max(self.most(|own| own.ceiling) - top)])
+        (
+            top,
+            [
+                room(GAP_SHARE),
+                room(GAP_SHARE + RADIUS_SHARE).max(self.most(|own| own.ceiling) - top),
+            ],
+        )
     }
 
     /// Bounds the open ones, unless a few samples will do.
@@ -157,7 +164,8 @@ impl<'a> Search<'a> {
         let is_few = self.found.len() <= BATCH * self.sweep.samples.even;
         let on_grid = self.found.iter().any(|own| own.1.covering.engine == EngineKind::Grid);
         let looked = |(index, gap): (usize, &Gap)| {
-            if gap.character != Character::Rough || gap.splits.is_some() || gap.bound <= top + room {
+            if gap.character != Character::Rough || gap.splits.is_some() || gap.bound <= top + room
+            {
                 return gap.clone();
             }
             let surveyor = self.surveyor([index, index + 1]);
@@ -185,7 +193,8 @@ impl<'a> Search<'a> {
         let floor =
             |own: &Worst| if is_smooth && follows { own.floor } else { own.covering.radius };
         let length = found[found.len() - 1].0 - found[0].0;
-        let [even, close] = [sweep.samples.even, sweep.samples.close].map(|count| length / count as f64);
+        let [even, close] =
+            [sweep.samples.even, sweep.samples.close].map(|count| length / count as f64);
         let level = if follows { sweep.level.min(top) } else { top };
         let ridges = sweep.ridges(found, &self.joints(), follows, allowance.filter(|_| is_smooth));
         let slope = ridges.steepest(close);
@@ -214,7 +223,8 @@ impl<'a> Search<'a> {
                     note(gap.bound, top + room_of_bound, &[middle]);
                 }
                 _ => {
-                    let unseen = if width > 1.01 * close { SAFETY * slope * width / 2.0 } else { 0.0 };
+                    let unseen =
+                        if width > 1.01 * close { SAFETY * slope * width / 2.0 } else { 0.0 };
                     let ceiling = floor(before).midpoint(floor(after)) + unseen;
                     let unfollowed = Outlook { known: top, ceiling, split: middle };
                     for Outlook { known, ceiling, split } in
@@ -231,7 +241,8 @@ impl<'a> Search<'a> {
         let beside = |own: &Opening| {
             found[own.gap].1.covering.radius.max(found[own.gap + 1].1.covering.radius)
         };
-        openings.sort_by(|a, b| b.ceiling.total_cmp(&a.ceiling).then(beside(b).total_cmp(&beside(a))));
+        openings
+            .sort_by(|a, b| b.ceiling.total_cmp(&a.ceiling).then(beside(b).total_cmp(&beside(a))));
         (openings, highest)
     }
 
@@ -250,7 +261,8 @@ impl<'a> Search<'a> {
         let name = self.sweep.problem.worst_case[self.axes[0]].parameter.as_deref().unwrap_or("t0");
         let [from, to] = [gap, gap + 1].map(|index| short(self.found[index].0));
         let is_bound = !is_resolved(&self.gaps[gap]) || self.gaps[gap].bound <= highest;
-        let crests = self.sweep.ridges(&self.found, &self.joints(), true, None).peaks(Some(self.axes[0]));
+        let crests =
+            self.sweep.ridges(&self.found, &self.joints(), true, None).peaks(Some(self.axes[0]));
         let mut worst = joined(self.found, crests);
         let ceiling = if is_bound { highest } else { worst.ceiling + (highest - top) };
         if ceiling - worst.ceiling > worst.ceiling - top {

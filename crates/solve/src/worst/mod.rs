@@ -130,7 +130,10 @@ impl WorstCase<'_> {
             return Ok((true, area));
         }
         let Covering { engine, path_bounds, .. } = reader.evaluate(values, settings)?;
-        Ok((engine == EngineKind::Grid, path_bounds.map(Rect::from_ranges).into_iter().fold(area, Rect::union)))
+        Ok((
+            engine == EngineKind::Grid,
+            path_bounds.map(Rect::from_ranges).into_iter().fold(area, Rect::union),
+        ))
     }
 
     /// See [`exchange::Judge`].
@@ -164,7 +167,12 @@ impl WorstCase<'_> {
             },
             evaluate: &|problem, may_march| {
                 let share = |tolerance| RADIUS_SHARE * tolerance;
-                bounding(&reader, problem, Settings { tolerance: tolerance.map(share), ..settings.clone() }, may_march)
+                bounding(
+                    &reader,
+                    problem,
+                    Settings { tolerance: tolerance.map(share), ..settings.clone() },
+                    may_march,
+                )
             },
             family: &self.family,
             area,
@@ -230,7 +238,12 @@ impl WorstCase<'_> {
 }
 
 /// See [`Sweep::evaluate`]. A medium that cannot be solved gives no bound.
-fn bounding(reader: &Reader, problem: &Problem, mut settings: Settings, may_march: bool) -> Option<Covering> {
+fn bounding(
+    reader: &Reader,
+    problem: &Problem,
+    mut settings: Settings,
+    may_march: bool,
+) -> Option<Covering> {
     if !may_march && problem.scene(1, reader.task.cancellation.clone()).medium.varies_in_space() {
         settings.engine = EngineChoice::Rays;
     }

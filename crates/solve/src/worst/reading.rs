@@ -47,7 +47,11 @@ impl Reader<'_> {
     }
 
     /// `problem` has no worst case.
-    pub fn evaluate_in(&self, problem: &Problem, settings: &Settings) -> Result<Covering, SolveError> {
+    pub fn evaluate_in(
+        &self,
+        problem: &Problem,
+        settings: &Settings,
+    ) -> Result<Covering, SolveError> {
         let free = self.problem.free_centers(self.centers);
         let task = Task { method: Method::Evaluate, centers: &free, ..self.task.clone() };
         solver::solve(problem, &task, settings)

@@ -72,7 +72,7 @@ impl Surveyor<'_> {
         let halved = Splits { values: vec![from.midpoint(to)], are_enough: false };
         // What is rough only at the end of a trip cannot be placed before the trip is known.
         for side in [0, 1].into_iter().filter(|_| is_rough(gap)) {
-            let ([low, high], depth) = self.descend(gap, side);
+            let ([low, high], depth) = self.descend(gap, side, blur);
             if high - low > blur {
                 return Splits { values: vec![low.midpoint(high)], are_enough: depth <= SHALLOW };
             }
@@ -81,17 +81,24 @@ impl Surveyor<'_> {
                 let on = self.on_switch([low, high]);
                 return Splits { values: vec![low - blur, on, high + blur], are_enough: true };
             }
-            if (low - from).min(to - high) > MARGIN * MARGIN * (to - from) {
-                return Splits { values: vec![low], are_enough: false };
+            // This is the edge of a rough stretch, and what lies outside it can be cut off.
+            let edge = [low - blur, high + blur][side];
+            let room = (edge - from).min(to - edge);
+            if room > 4.0 * blur {
+                let middle = (room < MARGIN * (to - from)).then(|| from.midpoint(to));
+                return Splits {
+                    values: middle.into_iter().chain([edge]).collect(),
+                    are_enough: false,
+                };
             }
         }
         halved
     }
 
-    /// The least part that is rough, and how often it was halved. Of two that are as slow, that on `side` is taken.
-    fn descend(&self, mut part: [f64; 2], side: usize) -> ([f64; 2], u32) {
+    /// The least part that is rough, down to the width `finest`, and how often it was halved. Of two that are as slow, that on `side` is taken.
+    fn descend(&self, mut part: [f64; 2], side: usize, finest: f64) -> ([f64; 2], u32) {
         let mut depth = 0;
-        while part[1] - part[0] > self.blur() {
+        while part[1] - part[0] > finest && part[0].next_up() < part[1] {
             let middle = part[0].midpoint(part[1]);
             let halves = [[part[0], middle], [middle, part[1]]];
             let rough = [halves[side], halves[1 - side]].into_iter().filter_map(|half| {
@@ -104,17 +111,16 @@ impl Surveyor<'_> {
         (part, depth)
     }
 
-    /// The value in `part` at which a condition holds alone, as `a == 0.3` does. That is the slowest,
-    /// if it matters, and else the one with the fewest digits.
-    fn on_switch(&self, [low, high]: [f64; 2]) -> f64 {
+    /// The value in `part` at which a condition holds alone, as `a == 0.3` does, or else that with the fewest digits.
+    fn on_switch(&self, part @ [low, high]: [f64; 2]) -> f64 {
         let middle = low.midpoint(high);
         let rounded = (0..17).filter_map(|digits| format!("{middle:.digits$e}").parse().ok());
-        let doubles = std::iter::successors(Some(low), |value| Some(value.next_up())).take(16);
-        let mut values = std::iter::once(0.0).chain(rounded).chain(doubles).filter(|value| (low..=high).contains(value));
+        let doubles = self.descend(part, 0, f64::EPSILON * self.blur()).0;
+        let values = std::iter::once(0.0).chain(rounded).chain(doubles);
+        let mut values = values.filter(|value| (low..=high).contains(value));
         let is_alone = |&value: &f64| {
-            [[value.next_down(), value], [value, value.next_up()]]
-                .into_iter()
-                .all(|part| self.of_part(part, false).0 == Character::Rough)
+            let sides = [[value.next_down(), value], [value, value.next_up()]];
+            sides.into_iter().all(|part| self.of_part(part, false).0 == Character::Rough)
         };
         values.clone().find(is_alone).or_else(|| values.next()).unwrap_or(middle)
     }

@@ -66,7 +66,9 @@ impl Sweep<'_> {
         // Witnesses are followed best along the last axis, so the intervals come last. The start is the
         // very last, since its survey needs the time at which each trip ends.
         let mut axes: Vec<usize> = (0..spans.len()).collect();
-        axes.sort_by_key(|&axis| (matches!(spans[axis].span, Span::Interval(_)), spans[axis].parameter.is_none()));
+        axes.sort_by_key(|&axis| {
+            (matches!(spans[axis].span, Span::Interval(_)), spans[axis].parameter.is_none())
+        });
         self.over(&axes, &vec![f64::NAN; spans.len()])
     }
 
@@ -115,7 +117,13 @@ impl Sweep<'_> {
     }
 
     /// Of the witnesses if it `follows` them, and else of the radius. `joints` are as for [`Ridges::new`].
-    pub fn ridges<'p>(&self, found: &'p Profile, joints: &[bool], follows: bool, allowance: Option<f64>) -> Ridges<'p> {
+    pub fn ridges<'p>(
+        &self,
+        found: &'p Profile,
+        joints: &[bool],
+        follows: bool,
+        allowance: Option<f64>,
+    ) -> Ridges<'p> {
         let sample = |(at, own): &'p (f64, Worst)| Sample {
             at: *at,
             crests: if follows { &own.crests } else { std::slice::from_ref(&own.whole) },

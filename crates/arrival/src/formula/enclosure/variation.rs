@@ -38,11 +38,7 @@ pub(in crate::formula) struct Directed {
 
 impl Directed {
     /// `roots` are a speed and any components of its current. The direction moves the leaves that `is_moved`.
-    pub fn new(
-        graph: &Graph,
-        roots: &[NodeId],
-        is_moved: impl Fn(Node) -> bool,
-    ) -> Self {
+    pub fn new(graph: &Graph, roots: &[NodeId], is_moved: impl Fn(Node) -> bool) -> Self {
         let mut enclosure = Enclosure::of_roots(graph, &[&roots[..1], roots].concat());
         let (mut depends, mut dependences) = (Vec::<bool>::new(), Vec::new());
         for (node, own) in &mut enclosure.nodes {
@@ -69,12 +65,7 @@ impl Directed {
         Self { enclosure, depends }
     }
 
-    pub fn variation(
-        &self,
-        ranges: [Interval; 3],
-        grids: GridBounds,
-        moves: Moves,
-    ) -> Variation {
+    pub fn variation(&self, ranges: [Interval; 3], grids: GridBounds, moves: Moves) -> Variation {
         let Enclosure { nodes, value, current, .. } = &self.enclosure;
         let mut bounds = vec![Bound::nothing(); nodes.len()];
         self.enclosure.bound_nodes(ranges, grids, &mut bounds, |id, found, bound| {

@@ -1,0 +1,97 @@
+//! The time that a signal takes along straight legs, by quadrature and with no mesh.
+
+use std::cell::Cell;
+
+use geometry::plane::{Rect, Vec2};
+use geometry::region::Shape;
+
+use super::tuning::taut::{GRAZING_STEP, LEAST_STEP, RIDING_ERROR, STEP_ERROR};
+use crate::medium::{Medium, passable};
+
+pub(super) struct Stopwatch<'a> {
+    pub medium: &'a Medium,
+    pub domain: Option<&'a Shape>,
+    /// About the time of the whole path.
+    pub duration: f64,
+    /// Whether bounds must show that a step passes over nothing. Samples alone are far quicker.
+    pub is_checked: bool,
+    pub steps_left: &'a Cell<usize>,
+}
+
+impl Stopwatch<'_> {
+    /// When a signal that leaves at `time` gets to the end of `path`. It does not wait at walls, so it may never.
+    pub fn arrival(&self, path: &[Vec2], time: f64) -> f64 {
+        let mut legs = path.array_windows();
+        legs.try_fold(time, |time, &ends| self.leg(ends, time)).unwrap_or(f64::INFINITY)
+    }
+
+    fn leg(&self, ends @ [from, to]: [Vec2; 2], mut time: f64) -> Option<f64> {
+        let length = (to - from).norm();
+        if self.domain.is_some_and(|domain| leaves(domain, ends)) {
+            return None;
+        }
+        let direction = (to - from) / length;
+        let slowness = |time: f64, way: f64| {
+            let speed = self.medium.flow(time, from + direction * way).along(direction);
+            if passable(speed) { 1.0 / speed } else { f64::INFINITY }
+        };
+        let (mut done, mut step, mut allowed) = (0.0, length / 2.0, STEP_ERROR * self.duration);
+        while done < length {
+            self.steps_left.set(self.steps_left.get().checked_sub(1)?);
+            let end = (done + step).min(length);
+            step = end - done;
+            // The classical Runge–Kutta rule.
+            let first = Some(slowness(time, done)).filter(|first| first.is_finite())?;
+            let second = slowness(time + first * step / 2.0, done + step / 2.0);
+            let third = slowness(time + second * step / 2.0, done + step / 2.0);
+            let last = slowness(time + third * step, end);
+            let bend = (first - second - third + last).abs().max((second - third).abs());
+            let (slowest, is_jump) = (first.max(second).max(third).max(last), bend > 0.01 * first);
+            let mean =
+                if is_jump { slowest } else { (first + last) / 6.0 + (second + third) / 3.0 };
+            let area = Rect::around([done, end].map(|way| from + direction * way));
+            let times = [time, time + slowest * step];
+            if slowest.is_finite() && bend * step <= allowed && self.is_plain(times, area) {
+                (time, done, step) = (time + mean * step, end, 2.0 * step);
+                // A signal that rides a jump meets it again and again, and may lose a little more each time.
+                if is_jump {
+                    (step, allowed) =
+                        (16.0 * step, (2.0 * allowed).min(RIDING_ERROR * self.duration));
+                }
+            } else if step > LEAST_STEP {
+                step /= 4.0;
+            } else {
+                let least =
+                    self.medium.survey([time, time + first * step], area).ground.least_speed();
+                (time, done, step) =
+                    (time + step / Some(least).filter(|&least| least > 0.0)?, end, 2.0 * step);
+            }
+        }
+        Some(time)
+    }
+
+    fn is_plain(&self, times: [f64; 2], area: Rect) -> bool {
+        if !self.is_checked {
+            return true;
+        }
+        let survey = self.medium.survey(times, area);
+        (survey.resolved && survey.switches == Default::default())
+            || (area.size().max() <= GRAZING_STEP
+                && self.medium.sides(times, area).is_some_and(|sides| sides.is_one_jump))
+    }
+}
+
+/// Whether a leg crosses a shore, or lies beyond it.
+fn leaves(domain: &Shape, ends @ [from, to]: [Vec2; 2]) -> bool {
+    let parts = |[a, b]: [Vec2; 2], [c, d]: [Vec2; 2]| {
+        let [one, other] = [c, d].map(|end| (b - a).perp(&(end - a)) / (b - a).norm());
+        one * other < 0.0 && one.abs().min(other.abs()) > LEAST_STEP
+    };
+    let crosses = |index: usize| {
+        let edge = domain.edges()[index];
+        let shore = [edge.start(), edge.end()];
+        edge.curvature() == 0.0 && parts(ends, shore) && parts(shore, ends)
+    };
+    domain.segments_near(Rect::around(ends)).any(crosses)
+        || [from.lerp(&to, 0.5), to].into_iter().any(|point| domain.distance(point) > LEAST_STEP)
+}

@@ -1,0 +1,161 @@
+//! A traced path, pulled taut and timed on its own. It is a real path, so no signal is later than that.
+//!
+//! No mesh follows a jump that moves. A march across one is first order and erratic, and along one it can be
+//! early or late on every mesh alike. The taut path measures that error, and takes most of it out.
+
+use std::cell::Cell;
+
+use geometry::plane::{Rect, Vec2};
+use nalgebra::{DMatrix, DVector};
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+use super::bracket::Bracket;
+use super::peak::Peak;
+use super::stopwatch::Stopwatch;
+use super::tuning::taut::{
+    CHECKING_STEPS, CORNER_CELLS, MAX_PEAKS, PULLING_STEPS, RIVAL_CELLS, RIVAL_SHARE, SETTLED,
+    TRIALS, WINDOW,
+};
+use crate::medium::Medium;
+use crate::scene::Scene;
+use crate::{Sources, Witness};
+
+/// The radius by the taut paths to the latest peaks. `None` if one could not be timed.
+pub(super) fn radius(scene: &Scene, bracket: &Bracket, centers: Sources, cell: f64) -> Option<f64> {
+    let (pass, steps_left) = (bracket.real(), &Cell::new(PULLING_STEPS));
+    let time = |peak: &Peak| {
+        let Witness { point, time, arrivals, .. } = &peak.witness;
+        let taut = |center: usize, path: &[Vec2]| {
+            taut_time(scene, scene.class(centers.class(center)), path, *time, cell, steps_left)
+        };
+        let mut paths = pass.paths(peak, centers);
+        let times: Vec<f64> =
+            paths.iter().zip(arrivals).map(|(path, arrival)| taut(arrival.center, path)).collect();
+        // Where fronts tie, the point moves as their times do, and the weights say what that leaves.
+        if arrivals.len() > 1 && arrivals.iter().all(|arrival| arrival.weight > 0.0) {
+            return arrivals.iter().zip(times).map(|(arrival, time)| arrival.weight * time).sum();
+        }
+        // A way that the march takes for a little slower is the first to some point nearby.
+        let mut least = times.into_iter().fold(f64::INFINITY, f64::min);
+        let reach = RIVAL_CELLS * cell + RIVAL_SHARE * (point - paths[0][0]).norm();
+        for beside in Rect::at(*point).grown(reach).corners() {
+            let Some(probe) = pass.march.probe(beside) else { continue };
+            let center = usize::from(probe.front.center);
+            let mut path = pass.march.each[centers.class(center)].path(centers[center], beside);
+            if paths.iter().all(|known| strays(&path, known, 2.0 * reach)) {
+                path.retain(|place| {
+                    (place - point).norm() > 2.0 * reach || *place == centers[center]
+                });
+                path.push(*point);
+                least = least.min(taut(center, &path));
+                paths.push(path);
+            }
+        }
+        least
+    };
+    let mut peaks: Vec<&Peak> = pass.peaks.iter().collect();
+    peaks.sort_by(|a, b| b.witness.time.total_cmp(&a.witness.time));
+    // The march may be as far off at one peak as at another, either way.
+    let (mut radius, mut doubt) = (0.0, RIVAL_SHARE / 2.0 * peaks[0].witness.time);
+    for (index, peak) in peaks.into_iter().enumerate() {
+        let marched = peak.witness.time;
+        if marched + doubt > radius {
+            let own = if index < MAX_PEAKS { time(peak) } else { marched };
+            (radius, doubt) = (own.max(radius), doubt.max(2.0 * (own - marched).abs()));
+        }
+    }
+    radius.is_finite().then_some(radius)
+}
+
+/// Whether some point of `path` is farther than `distance` from all those of another.
+fn strays(path: &[Vec2], other: &[Vec2], distance: f64) -> bool {
+    let is_far = |point: &Vec2| other.iter().all(|own| (own - point).norm() > distance);
+    path.iter().step_by(path.len().div_ceil(32)).any(is_far)
+}
+
+/// `duration` is the march's time for `path`.
+fn taut_time(
+    scene: &Scene,
+    medium: &Medium,
+    path: &[Vec2],
+    duration: f64,
+    cell: f64,
+    steps_left: &Cell<usize>,
+) -> f64 {
+    let checking = &Cell::new(CHECKING_STEPS);
+    let watch = |is_checked, steps_left| Stopwatch {
+        medium,
+        domain: scene.domain.as_deref(),
+        duration,
+        is_checked,
+        steps_left,
+    };
+    let quick = watch(false, steps_left);
+    let mut corners = vec![path[0]];
+    simplify(path, CORNER_CELLS * cell, &mut corners);
+    if corners.len() == 2 {
+        corners.insert(1, corners[0].lerp(&corners[1], 0.5));
+    }
+    let rng = &mut ChaCha8Rng::seed_from_u64(0);
+    // A signal gains nothing by arriving later, so each part of the path can be pulled by itself.
+    for sweep in 0..3 {
+        let (mut first, mut time) = (0, 0.0);
+        while first + 2 < corners.len() {
+            let end = corners.len().min(first + WINDOW + 2);
+            pull(&quick, &mut corners[first..end], time, cell / f64::from(1 << sweep), rng);
+            let next = if end == corners.len() { end - 1 } else { end - 3 };
+            (time, first) = (quick.arrival(&corners[first..=next], time), next);
+        }
+    }
+    // One that is left half pulled would pass for a poor way.
+    if steps_left.get() == 0 { f64::INFINITY } else { watch(true, checking).arrival(&corners, 0.0) }
+}
+
+/// Adds the corners of `path` after its first point, by Douglas and Peucker's rule.
+fn simplify(path: &[Vec2], tolerance: f64, corners: &mut Vec<Vec2>) {
+    let (from, to) = (path[0], path[path.len() - 1]);
+    let along = (to - from).try_normalize(0.0).unwrap_or(Vec2::x());
+    let offset = |&index: &usize| along.perp(&(path[index] - from)).abs();
+    match (1..path.len() - 1).max_by(|a, b| offset(a).total_cmp(&offset(b))) {
+        Some(farthest) if offset(&farthest) > tolerance => {
+            simplify(&path[..=farthest], tolerance, corners);
+            simplify(&path[farthest..], tolerance, corners);
+        }
+        _ => corners.push(to),
+    }
+}
+
+/// Moves the inner points of `path` so that a signal that leaves at `time` arrives sooner. The time has
+/// a crease wherever a corner lies on a jump, so this is the (1+1) evolution strategy that learns its
+/// steps' shape (Igel, Suttorp and Hansen, GECCO 2006), with their constants.
+fn pull(watch: &Stopwatch, path: &mut [Vec2], time: f64, mut reach: f64, rng: &mut ChaCha8Rng) {
+    let (inner, settled) = (path.len() - 2, SETTLED * reach);
+    let size = 2.0 * inner as f64;
+    let (learning, mut successes) = (2.0 / (size * size + 6.0), 2.0 / 11.0);
+    let (mut shape, mut best) =
+        (DMatrix::<f64>::identity(2 * inner, 2 * inner), watch.arrival(path, time));
+    for _ in 0..TRIALS * inner {
+        // A sum of three is near enough to normal.
+        let draw = DVector::from_fn(2 * inner, |_, _| {
+            (0..3).map(|_| rng.random_range(-1.0..1.0)).sum::<f64>()
+        });
+        let (step, mut trial) = (&shape * &draw, path.to_vec());
+        for (point, step) in trial[1..].iter_mut().zip(step.as_slice().chunks(2)) {
+            *point += Vec2::from_row_slice(step) * reach;
+        }
+        let arrival = watch.arrival(&trial, time);
+        successes += (f64::from(arrival < best) - successes) / 12.0;
+        reach *= ((successes - 2.0 / 11.0) / (9.0 / 11.0) / (1.0 + size / 2.0)).exp();
+        if arrival < best {
+            best = arrival;
+            path.copy_from_slice(&trial);
+            let (kept, square) = ((1.0 - learning).sqrt(), draw.norm_squared());
+            let gain = kept / square * ((1.0 + learning * square / (1.0 - learning)).sqrt() - 1.0);
+            shape = shape * kept + step * draw.transpose() * gain;
+        }
+        if reach < settled {
+            break;
+        }
+    }
+}
