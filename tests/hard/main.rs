@@ -1,6 +1,6 @@
 //! Hard cases with exact answers, run through the `isocover` command.
 //!
-//! `cargo test --release --test hard -- --nocapture` runs one case of each kind and the files in
+//! `cargo test --release --test hard -- --nocapture` runs one case of each kind, none of which may be inexact, and the files in
 //! `cases/`. With `--ignored` it runs 5,000 seeds, which the first two variables narrow:
 //!
 //! | variable | meaning |
@@ -33,7 +33,7 @@ use survey::Survey;
 fn one_case_of_each_kind_is_right() {
     let survey = Survey::of(0..families::kinds().count() as u64);
     assert_eq!((survey.count(Class::Wrong), survey.count(Class::Failed)), (0, 0), "wrong, failed");
-    assert!(survey.count(Class::Inexact) <= 3, "too many are inexact");
+    assert_eq!(survey.kinds(Class::Inexact), [""; 0], "these are inexact");
 }
 
 #[test]

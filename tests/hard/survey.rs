@@ -28,6 +28,11 @@ impl Survey {
         self.0.iter().filter(|(_, outcome)| outcome.class == class).count()
     }
 
+    pub fn kinds(&self, class: Class) -> Vec<String> {
+        let own = self.0.iter().filter(|(_, outcome)| outcome.class == class);
+        own.map(|(kind, _)| kind.to_string()).collect()
+    }
+
     fn print(&self) {
         let mut groups = BTreeMap::<_, Vec<_>>::new();
         for (kind, outcome) in &self.0 {

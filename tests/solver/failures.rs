@@ -71,8 +71,33 @@ fn a_logistic_step_does_not_overflow_into_a_wall() {
 
 #[test]
 fn a_road_too_thin_for_triangles_reaches_the_error() {
-    let found = to_point([1.0, 0.0], "if(abs(y) < 1e-11, 1.25, 1)");
-    assert!((found.radius - 0.8).abs() <= found.radius_error, "{found:?}");
+    for road in ["abs(y) < 1e-11", "abs(y) < 1e-15", "y == 0", "(y > -1e-14)*(y < 1e-14)"] {
+        let found = to_point([1.0, 0.0], &format!("if({road}, 1.25, 1)"));
+        assert!((found.radius - 0.8).abs() <= found.radius_error, "{road}: {found:?}");
+        assert!(
+            found.message.contains("near (") && found.message.contains("would help"),
+            "{found:?}"
+        );
+    }
+}
+
+#[test]
+fn a_faint_thin_road_that_moves_reaches_the_error() {
+    for speed in [1.001_f64, 1.04] {
+        // That of a signal that keeps to the road.
+        let time = (speed * speed - 0.01).powf(-0.5);
+        let found = to_point([1.0, 0.1 * time], &format!("if(abs(y - 0.1*t) < 1e-7, {speed}, 1)"));
+        assert!((found.radius - time).abs() <= found.radius_error, "{found:?}");
+    }
+}
+
+#[test]
+fn a_tiny_wall_that_closes_before_the_signal_comes_is_not_passed_over() {
+    for place in ["x - 0.6", "x - 0.6 - 1e-3*min(t, 0.2)"] {
+        let speed = format!("if((hypot({place}, y - 0.3) < 1e-11)*(t > 0.1), 0, 1)");
+        let found = evaluate(square(), &speed, &[[0.0, 0.0]]);
+        assert!(found.as_ref().map_or(true, |found| found.status == Status::Inexact), "{found:?}");
+    }
 }
 
 fn across_a_line(speed: &str) -> Result<Covering, SolveError> {

@@ -1,8 +1,12 @@
-//! Worst cases in which many witnesses take turns, against plain sweeps.
+//! Worst cases that hide, against closed forms and plain sweeps.
 
 use std::f64::consts::{SQRT_2, TAU};
 
-use isocover::{Covering, Current, Formula, Problem, Region, Sensor, Settings, Sites, Span};
+use isocover::{
+    Covering, Current, Formula, Problem, Region, Sensor, Settings, Sites, Span, Status,
+};
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
 
 use crate::{disk, problem, square};
 
@@ -160,4 +164,102 @@ fn a_tide_that_sweeps_across_is_settled_and_refining_never_loses() {
     assert_eq!(found.message, "");
     let again = tide.refine(&found.centers, &Settings::default()).unwrap();
     assert!(again.radius <= found.radius + found.radius_error + again.radius_error);
+}
+
+fn worst(problem: Problem) -> Covering {
+    problem.evaluate(&[[0.0; 2]], &Settings::default()).unwrap()
+}
+
+#[track_caller]
+fn assert_holds(found: &Covering, truth: f64) {
+    let holds = (found.radius - truth).abs() <= found.radius_error + 1e-12;
+    assert!(
+        holds && found.status == Status::Ok,
+        "{} ± {}, not {truth}: {}",
+        found.radius,
+        found.radius_error,
+        found.message
+    );
+}
+
+fn over_a(region: Region, speed: &str) -> Problem {
+    Problem::new(region, in_a(speed)).for_every("a", Span::Interval([0.0, 1.0]))
+}
+
+#[test]
+fn a_storm_on_the_last_day_of_a_year_is_found() {
+    let storm = problem(disk(), "if(abs(t - 8740) < 6, 0.25, 1)");
+    assert_holds(&worst(storm.for_every_start(Span::Interval([0.0, 8760.0]))), 4.0);
+}
+
+/// Only a trip that ends between the two feels them.
+#[test]
+fn a_slow_spell_that_a_fast_one_makes_up_for_is_found() {
+    let spells = problem(disk(), "1 - 0.5*(abs(t - 70) < 1e-4) + 0.5*(abs(t - 70.0005) < 1e-4)");
+    assert_holds(&worst(spells.for_every_start(Span::Interval([0.0, 69.5]))), 1.0001);
+}
+
+#[test]
+fn a_faint_gate_on_a_slope_is_found() {
+    let gate = over_a(disk(), "1 + 1e-5*a - if(abs(a - 0.61) < 1e-7, 1e-4, 0)");
+    assert_holds(&worst(gate), 1.0 / (1.0 + 1e-5 * (0.61 - 1e-7) - 1e-4));
+}
+
+#[test]
+fn a_faint_ripple_in_a_parameter_is_found() {
+    assert_holds(&worst(over_a(disk(), "1 + 1e-7*sin(64*pi*a)^2*cos(pi*a)")), {
+        let speed = |a: f64| 1.0 + 1e-7 * (32.0 * TAU * a).sin().powi(2) * (TAU * a / 2.0).cos();
+        (0..1_000_000).map(|step| 1.0 / speed(1e-6 * f64::from(step))).fold(0.0, f64::max)
+    });
+}
+
+#[test]
+fn a_brief_spike_in_a_small_place_is_found() {
+    let point = Region::from_points(&[[1.0, 0.0]]).unwrap();
+    let slab = over_a(point, "if(abs(x - 0.437) < 0.001, 1 - 0.99*exp(-((a - 0.7)/1e-5)^2), 1)");
+    assert_holds(&worst(slab), 0.998 + 0.002 / 0.01);
+}
+
+#[test]
+fn a_condition_that_holds_at_one_value_is_tried_there_or_refused() {
+    for value in [0.0, 0.3, 0.5, 1.0, 5.574_523_133_157_691e-4] {
+        let found = worst(over_a(disk(), &format!("if(a == {value}, 0.5, 1)")));
+        assert_holds(&found, 2.0);
+        assert_eq!(found.worst, [value]);
+    }
+    assert_holds(&worst(over_a(disk(), "if(abs(a - 0.3) <= 0, 0.5, 1)")), 2.0);
+    let refused =
+        over_a(disk(), "if(a*a == 0.5, 0.5, 1)").evaluate(&[[0.0; 2]], &Settings::default());
+    assert!(refused.unwrap_err().to_string().contains("`a == 0.3`"));
+}
+
+#[test]
+fn no_value_drawn_from_the_intervals_is_worse_than_the_worst() {
+    let rng = &mut ChaCha8Rng::seed_from_u64(25);
+    for _ in 0..12 {
+        let mut term = || {
+            let (place, width) =
+                (rng.random_range(0.0..1.0), 10f64.powf(rng.random_range(-2.0..0.0)));
+            let variable = ["a", "t/3"][rng.random_range(0..2)];
+            let offset = format!("(({variable} - {place})/{width})");
+            let shapes = [
+                format!("exp(-{offset}^2)"),
+                format!("(abs{offset} < 1)"),
+                format!("max(0, 1 - abs{offset})"),
+                format!("sin({offset}/4)"),
+            ];
+            format!("{}*{}", rng.random_range(-0.25..0.25), shapes[rng.random_range(0..4)])
+        };
+        let speed = format!("1 + {} + {} + {}", term(), term(), term());
+        let both = over_a(triangle(), &speed).for_every_start(Span::Interval([0.0, 3.0]));
+        let found = worst(both.clone());
+        for _ in 0..200 {
+            let values = [rng.random_range(0.0..1.0), rng.random_range(0.0..3.0)];
+            let one = worst(both.in_scenario(&values));
+            assert!(
+                one.radius - one.radius_error <= found.radius + found.radius_error,
+                "{speed} at {values:?}"
+            );
+        }
+    }
 }

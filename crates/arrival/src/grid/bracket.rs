@@ -7,6 +7,7 @@ use super::marches::Marches;
 use super::mesh_speed::Bias;
 use super::mesher::{Mesher, RegionMesh};
 use super::peak::Peak;
+use super::tuning::crossing::DILUTION;
 use super::tuning::passes::LATE;
 use crate::error::EngineError;
 use crate::{Sources, Witness};
@@ -105,6 +106,9 @@ impl<'a> Bracket<'a> {
     pub fn radius(&self) -> (f64, f64) {
         let (least, real) = (self.least(), self.real().last().witness.time);
         if self.is_bounded() {
+            let is_diluted = self.fast.march.any(|march| march.travel.passes_road.get());
+            let least =
+                if is_diluted { (real - DILUTION * (real - least)).max(0.0) } else { least };
             (least.midpoint(real), (real - least).abs() / 2.0)
         } else {
             (real, real)

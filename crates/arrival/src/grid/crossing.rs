@@ -38,6 +38,8 @@ pub(super) struct Crossing<'a> {
     pub deadline: f64,
     /// Whether the bias has mattered.
     pub used_bounds: bool,
+    /// Whether a road that moves may run beside the leg, between the nodes.
+    pub passes_road: bool,
     pub steps: usize,
 }
 
@@ -222,7 +224,7 @@ impl Crossing<'_> {
     /// The box that bears on a step, and its survey. Only what is on the leg can hold a signal up,
     /// but a faster way may run beside it. So the fast march also looks there, if the mesh does not
     /// follow the speed and the corners of that box do not show its top.
-    fn survey(&self, stretch: &Stretch, times: [f64; 2]) -> (Rect, Survey) {
+    fn survey(&mut self, stretch: &Stretch, times: [f64; 2]) -> (Rect, Survey) {
         let (medium, beside) = (self.timeline.medium, stretch.area.grown(self.length / 2.0));
         if self.bias == Bias::Fast {
             let survey = medium.survey_step(times, beside);
@@ -238,10 +240,9 @@ impl Crossing<'_> {
             };
             let mut places = std::iter::once(stretch.place).chain(beside.corners());
             let is_clear = self.timeline.is_clear(&survey);
-            if self.is_unresolved
-                || (is_clear && survey.ground.low > 0.0)
-                || !(is_clear || places.any(shows_top))
-            {
+            let hides_top = !(self.is_unresolved || is_clear || places.any(shows_top));
+            self.passes_road |= hides_top && survey.switches.moving;
+            if hides_top || self.is_unresolved || (is_clear && survey.ground.low > 0.0) {
                 return (beside, survey);
             }
         }

@@ -14,8 +14,8 @@ use super::bracket::Bracket;
 use super::peak::Peak;
 use super::stopwatch::Stopwatch;
 use super::tuning::taut::{
-    CHECKING_STEPS, CORNER_CELLS, MAX_PEAKS, PULLING_STEPS, RIVAL_CELLS, RIVAL_SHARE, SETTLED,
-    TRIALS, WINDOW,
+    CHECKING_STEPS, CORNER_CELLS, LEAST_GAIN, MAX_PEAKS, PULLING_STEPS, REACHES, RIVAL_CELLS,
+    RIVAL_SHARE, SETTLED, TRIALS, WINDOW,
 };
 use crate::medium::Medium;
 use crate::scene::Scene;
@@ -99,13 +99,19 @@ fn taut_time(
     }
     let rng = &mut ChaCha8Rng::seed_from_u64(0);
     // A signal gains nothing by arriving later, so each part of the path can be pulled by itself.
-    for sweep in 0..3 {
+    let (mut best, mut idle) = (f64::INFINITY, 0);
+    for reach in REACHES {
         let (mut first, mut time) = (0, 0.0);
         while first + 2 < corners.len() {
             let end = corners.len().min(first + WINDOW + 2);
-            pull(&quick, &mut corners[first..end], time, cell / f64::from(1 << sweep), rng);
+            pull(&quick, &mut corners[first..end], time, reach * cell, rng);
             let next = if end == corners.len() { end - 1 } else { end - 3 };
             (time, first) = (quick.arrival(&corners[first..=next], time), next);
+        }
+        idle = if time < (1.0 - LEAST_GAIN) * best { 0 } else { idle + 1 };
+        best = time;
+        if idle == 2 {
+            break;
         }
     }
     // One that is left half pulled would pass for a poor way.

@@ -21,6 +21,8 @@ pub(crate) struct Travel<'a> {
     pub bias: Bias,
     /// Whether the bias has mattered anywhere.
     pub used_bounds: Cell<bool>,
+    /// See [`Crossing::passes_road`].
+    pub passes_road: Cell<bool>,
     /// The small steps taken so far.
     pub steps: Cell<usize>,
 }
@@ -116,10 +118,12 @@ impl Travel<'_> {
             is_unresolved,
             deadline,
             used_bounds: false,
+            passes_road: false,
             steps: 0,
         };
         let arrival = crossing.run((start, foot.speed));
         self.used_bounds.set(self.used_bounds.get() || crossing.used_bounds);
+        self.passes_road.set(self.passes_road.get() || crossing.passes_road);
         self.steps.set(self.steps.get() + crossing.steps);
         let (time, speed) = arrival.filter(|arrival| arrival.0 < deadline)?;
         // It is lost altogether in waiting at a gate, though not in a rest of the whole medium.

@@ -132,6 +132,9 @@ pub(super) mod taut {
     /// So many corners move together, in up to so many trials for each.
     pub const WINDOW: usize = 3;
     pub const TRIALS: usize = 500;
+    /// Their first steps in each sweep along the path, in cells. Two sweeps that gain less than this share end it.
+    pub const REACHES: [f64; 8] = [1.0, 4.0, 0.25, 2.0, 0.5, 4.0, 0.1, 1.0];
+    pub const LEAST_GAIN: f64 = 1e-5;
     /// They have settled once their steps are below this share of a cell.
     pub const SETTLED: f64 = 1e-3;
     /// The paths on one mesh are pulled with at most so many steps of quadrature, and each is checked with so many.
@@ -379,6 +382,9 @@ pub(super) mod crossing {
     /// rise of at most this share.
     pub const NEAR: f64 = 16.0;
     pub const SMOOTH_RISE: f64 = 0.05;
+    /// Along a road thinner than a cell, the nodes to either side hold the fast march back. It shows a
+    /// third or more of what the road saves.
+    pub const DILUTION: f64 = 4.0;
     /// After this many steps a leg is over at once for [`Bias::Fast`], and else never.
     pub const MAX_STEPS: usize = 4000;
     /// From profiles: a step costs about as much as this many bare surveys.

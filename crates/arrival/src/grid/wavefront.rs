@@ -40,7 +40,13 @@ impl<'a> Wavefront<'a> {
     pub fn new(mesh: &'a Mesh<'a>, bias: Bias) -> Self {
         Self {
             mesh,
-            travel: Travel { field: &mesh.field, bias, used_bounds: false.into(), steps: 0.into() },
+            travel: Travel {
+                field: &mesh.field,
+                bias,
+                used_bounds: false.into(),
+                passes_road: false.into(),
+                steps: 0.into(),
+            },
             nodes: mesh.blank_nodes(),
             queue: Queue::default(),
             smooth_span: NO_SMOOTH_SPAN,

@@ -70,11 +70,19 @@ impl Surveyor<'_> {
         let (gap @ [from, to], blur) = (self.ends.map(|end| end.0), self.blur());
         let is_rough = |part| self.of_part(part, false).0 == Character::Rough;
         let halved = Splits { values: vec![from.midpoint(to)], are_enough: false };
-        // What is rough only at the end of a trip cannot be placed before the trip is known.
-        for side in [0, 1].into_iter().filter(|_| is_rough(gap)) {
+        if !is_rough(gap) {
+            // What is rough only after the start cannot be placed before the trips are known.
+            let (cell, _) = self.cell(gap, TIME_MARGIN * self.radius());
+            let finer =
+                self.family.variation(&cell, Along::Time, (to - from) / f64::from(1 << SHALLOW));
+            return Splits { are_enough: character(finer) < Character::Rough, ..halved };
+        }
+        for side in [0, 1] {
             let ([low, high], depth) = self.descend(gap, side, blur);
             if high - low > blur {
-                return Splits { values: vec![low.midpoint(high)], are_enough: depth <= SHALLOW };
+                let are_enough = depth <= SHALLOW;
+                let values = if are_enough { halved.values } else { vec![low.midpoint(high)] };
+                return Splits { values, are_enough };
             }
             let beside = [[low - 2.0 * blur, low - blur], [high + blur, high + 2.0 * blur]];
             if beside.into_iter().all(|part| part[1] <= from || part[0] >= to || !is_rough(part)) {

@@ -68,7 +68,7 @@ pub(super) const KINK_CHANGE: f64 = 0.03;
 /// Rounding moves a switch by up to this share of the greatest value of its interval.
 pub(super) const BLUR: f64 = 3.0 * f64::EPSILON;
 /// A gap that is smooth after this many halvings is cheaper to sample than to bound.
-pub(super) const SHALLOW: u32 = 3;
+pub(super) const SHALLOW: u32 = 4;
 
 /// Held by the closed forms of `tests/solver`. Optimisations of each detail, and global ones among them.
 pub(super) const MAX_ROUNDS: usize = 60;
