@@ -233,6 +233,21 @@ def placement() -> None:
     square = {"rectangle": {"x": [-1, 1], "y": [-1, 1]}}
     tide = {"region": square, "speed": "2 + 0.6*sin(t - x)*cos(y)", "circles": 5}
     whole_tide = {"worst_case": {"t0": {"from": 0, "to": "2*pi"}}}
+    given = {
+        "speed": f"{tide['speed']} + 0*copy",
+        "sweep": {"copy": list(range(50))},
+        "method": "evaluate",
+        "circles": 3,
+        "centers": [[-0.5, -0.5], [0.5, -0.4], [0, 0.5]],
+    }
+    drift = {
+        "region": square,
+        "speed": "2",
+        "current": {"x": "0.8*cos(a)", "y": "0.8*sin(a)"},
+        "parameters": {"a": 0.4},
+        "circles": 5,
+    }
+    all_round = {"worst_case": {"a": {"from": 0, "to": "2*pi"}}}
     rescue = island_bay() | {
         "speed": "0.5*tanh((depth + 2*cos(2*pi*t/745))/6)",
         "sites": "shore",
@@ -250,6 +265,9 @@ def placement() -> None:
             {"worst_case": {"t0": {"from": 0, "to": 745}}},
         ),
         "The same for 5 circles in a smooth tide, to nine digits": (tide, whole_tide),
+        "The same tide, for three given centers, 50 times": (tide | given, whole_tide),
+        "5 circles in a current, every direction over one": (drift, all_round),
+        "The same for 3 circles": (drift | {"circles": 3}, all_round),
     }
     rows = []
     for name, (plain, keys) in pairs.items():

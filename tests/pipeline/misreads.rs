@@ -139,3 +139,14 @@ fn stations_take_sites_of_their_own_on_every_engine() {
         assert_eq!(places.len(), 3, "{engine}");
     }
 }
+
+#[test]
+fn a_row_of_totals_is_no_place_but_a_place_may_be_called_so() {
+    let study = Study::of(
+        "region: {file: towns.csv, as: points}\nspeed: 1\nmethod: evaluate\ncenters: [[0, 0]]\n",
+    );
+    for (last, radius) in [("Total,6,8", 5.0), ("Total,5,12", 13.0), ("Ely,6,8", 10.0)] {
+        study.write("towns.csv", format!("name,x,y\nA,3,4\nB,3,0\nC,0,4\n{last}\n"));
+        assert_near(study.cases()[0]["radius"].parse().unwrap(), radius, 1e-12);
+    }
+}

@@ -9,6 +9,7 @@ mod archive;
 pub mod calendar;
 mod claim;
 mod crs;
+mod date_column;
 pub mod ellipsoid;
 pub mod features;
 mod files;

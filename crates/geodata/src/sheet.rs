@@ -3,7 +3,8 @@
 use csv::{ReaderBuilder, StringRecord};
 
 use super::numerals::Marks;
-use crate::calendar::{Calendar, Date};
+use crate::calendar::Date;
+use crate::date_column::DateColumn;
 use crate::words::clipped;
 use crate::{Crs, units};
 
@@ -137,6 +138,7 @@ impl<'a> Spreadsheet<'a> {
             (Marks::default(), Vec::new(), Reading::default());
         let (mut rows, mut next_line, mut is_first) =
             (Rows::new(self.text, self.delimiter), 0, true);
+        let (mut dates, mut sums) = (None, vec![0.0; columns.needed.len()]);
         (0..self.skipped).try_for_each(|_| rows.advance().map(drop))?;
         while rows.advance()? {
             let (cells, line) = (&rows.cells, rows.line());
@@ -153,19 +155,33 @@ impl<'a> Spreadsheet<'a> {
                     cells.get(column).ok_or_else(|| format!("line {line} has no `{name}`"))?;
                 let cell = cell.trim().trim_matches('"');
                 let is_time = columns.time == Some(column);
-                reading.has_dates |= is_time && is_first && Date::parse(cell).is_some();
-                let number = if is_time && reading.has_dates {
-                    Calendar::default().seconds_at(cell)
+                if is_time && is_first {
+                    dates = DateColumn::of(cell, self.cells_in(column))?;
+                    reading.has_dates = dates.is_some();
+                }
+                let number = if let Some(dates) = dates.filter(|_| is_time) {
+                    dates.seconds(cell)
                 } else {
                     let is_gap = || Some(column) == columns.optional && is_missing(cell);
                     marks.number(cell, line).or_else(|| is_gap().then_some(f64::NAN))
                 };
                 numbers.push(number.ok_or_else(|| not_a_number(line, name, cell, is_time))?);
             }
+            if is_total(cells, &numbers, &sums) {
+                continue;
+            }
+            sums.iter_mut().zip(&numbers).for_each(|(sum, number)| *sum += number);
             take(Row { line, numbers: &numbers, cells, follows_blank })?;
             is_first = false;
         }
         marks.check(self.delimiter).map(|()| reading)
+    }
+
+    fn cells_in(&self, column: usize) -> impl Iterator<Item = String> {
+        let mut rows = Rows::new(self.text, self.delimiter);
+        let cell =
+            move || rows.advance().ok()?.then(|| rows.cells.get(column).unwrap_or("").into());
+        std::iter::from_fn(cell).skip(self.skipped)
     }
 
     /// Whether a row that starts with `#` is a remark, and not a label or a spreadsheet's error.
@@ -217,6 +233,21 @@ impl<'a> Spreadsheet<'a> {
         };
         Err(format!("line {line} {fault}"))
     }
+}
+
+/// Whether a row says that it is a total, and holds the `sums` of the rows above it. A place may be called so too.
+fn is_total(cells: &StringRecord, numbers: &[f64], sums: &[f64]) -> bool {
+    let is_sum = |(number, sum): (&f64, &f64)| (number - sum).abs() <= 0.01 * sum.abs();
+    let is_label = |cell: &str| {
+        ["total", "sum"].iter().any(|word| {
+            cell.to_lowercase()
+                .split(|c: char| !c.is_alphabetic())
+                .any(|own| own.trim_end_matches('s') == *word)
+        })
+    };
+    sums.iter().any(|&sum| sum != 0.0)
+        && numbers.iter().zip(sums).all(is_sum)
+        && cells.iter().any(is_label)
 }
 
 fn is_number(cell: &str) -> bool {

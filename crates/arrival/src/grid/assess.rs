@@ -9,6 +9,7 @@ use super::mesher::{Mesher, RegionMesh};
 use super::setup::Setup;
 use super::taut;
 use super::tuning::assess::{MAX_EARLY_WORK, MAX_WORK, MIN_MESHES};
+use super::tuning::march::MAX_STEPS;
 use crate::budget::Cause;
 use crate::error::EngineError;
 use crate::{Assessment, Sources};
@@ -117,10 +118,16 @@ impl<'a> Assessor<'a> {
         let (mesh, count) = (&marked.mesh, levels.len());
         let marched = conclude(levels, blur, mesh.field.law);
         let last = &mut levels[count - 1];
+        // Two meshes with taut paths are needed, and each mesh has about four times the steps of the last.
+        let is_due = count + 1 >= MIN_MESHES || 16 * bracket.fast.march.steps() > MAX_STEPS;
+        let will_miss = match MIN_MESHES.checked_sub(count) {
+            Some(left @ 1..) => last.hidden_share() > self.tolerance * f64::from(1 << left) / 2.0,
+            _ => !marched.meets(self.tolerance),
+        };
         let is_wanted = match last.pulling {
             Pulling::Never => false,
-            Pulling::IfInexact => count >= MIN_MESHES && !marched.meets(self.tolerance),
-            Pulling::Always => count + 1 >= MIN_MESHES,
+            Pulling::IfInexact => is_due && will_miss,
+            Pulling::Always => is_due,
         };
         if !is_wanted {
             return marched;

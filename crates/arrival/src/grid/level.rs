@@ -22,7 +22,7 @@ use crate::{Arrival, Assessment, Sources, deciding};
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Pulling {
     Never,
-    /// At corners and layers the march converges, but slowly.
+    /// At corners, layers and abrupt changes the march converges, but slowly.
     IfInexact,
     /// Along a jump that moves, it may not converge at all.
     Always,
@@ -109,7 +109,8 @@ impl Level {
         let paths = Rect::around(paths.concat());
         let moves = scene.medium.survey([0.0, radius], paths.grown(spacing.least)).switches.moving;
         let is_plain = !(is_focus || mesher.has_samples() || mesh.field.law.has_shores());
-        let pulling = match (moves, mesh.has_corners && is_plain) {
+        let is_first_order = mesh.has_corners || march.any(|march| march.has_met_abrupt_change);
+        let pulling = match (moves, is_first_order && is_plain) {
             _ if !(scene.medium.has_bounds() && bracket.is_bounded()) => Pulling::Never,
             (true, _) => Pulling::Always,
             (false, true) => Pulling::IfInexact,
@@ -126,6 +127,11 @@ impl Level {
             paths,
             focus,
         }
+    }
+
+    /// The error that no finer mesh need show, as a share of the radius.
+    pub fn hidden_share(&self) -> f64 {
+        self.hidden_error.total() / self.radius
     }
 }
 
