@@ -222,3 +222,10 @@ fn a_wall_too_thin_to_mesh_is_not_passed_in_silence() {
         "{found:?}"
     );
 }
+
+#[test]
+fn a_point_whose_signal_stalls_just_short_of_it_is_last() {
+    let points = Region::from_points(&[[-1.05, 0.0], [1.0, 0.0]]).unwrap();
+    let found = evaluate(points, "if(x > 0.5, if(t > 0.999, 0.001, 1), 1)", &[[0.0, 0.0]]).unwrap();
+    assert!((found.radius - 1.999).abs() <= found.radius_error, "{found:?}");
+}

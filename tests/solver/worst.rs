@@ -263,3 +263,50 @@ fn no_value_drawn_from_the_intervals_is_worse_than_the_worst() {
         }
     }
 }
+
+/// The point is as far from both centers when the two currents cancel.
+#[test]
+fn a_peak_between_two_steady_currents_is_found() {
+    let current = Current::new(in_a("if(t < 0.7, -0.5, 0.5)"), 0.0);
+    let problem =
+        Problem::new(Region::from_points(&[[0.0, 1.0]]).unwrap(), 1.0).with_current(current);
+    let starts = problem.for_every_start(Span::Interval([0.0, 0.4]));
+    let found = starts.evaluate(&[[-0.5, 0.0], [0.5, 0.0]], &Settings::default()).unwrap();
+    assert_holds(&found, 1.25_f64.sqrt());
+}
+
+#[test]
+fn a_pattern_that_repeats_with_the_samples_is_not_taken_for_level() {
+    for count in [16, 32] {
+        let angle = |step: u32| TAU * f64::from(step) / f64::from(count);
+        let ring: Vec<_> = (0..count).map(|step| [angle(step).cos(), angle(step).sin()]).collect();
+        let problem = adrift(Region::from_points(&[[0.0; 2]]).unwrap(), 1.0);
+        let found = problem
+            .for_every("a", Span::Interval([0.0, TAU]))
+            .evaluate(&ring, &Settings::default());
+        let (across, along) = (angle(1) / 2.0).sin_cos();
+        assert_holds(&found.unwrap(), 1.0 / (along + (4.0 - across * across).sqrt()));
+    }
+}
+
+/// The nearer point lies round a peninsula, whose tip is slow for some values only.
+#[test]
+fn a_change_on_the_detour_to_an_early_point_is_found() {
+    let shore = [
+        [-7.0, -1.0],
+        [0.4, -1.0],
+        [0.4, 2.0],
+        [0.6, 2.0],
+        [0.6, -1.0],
+        [2.0, -1.0],
+        [2.0, 3.0],
+        [-7.0, 3.0],
+    ];
+    let points = Region::from_points(&[[-6.0, 0.0], [1.0, 0.0]]).unwrap();
+    let bay = over_a(points, "if(y > 1.5, 1 - 3.6*a*(1 - a), 1)")
+        .within(Region::polygon(&shore).unwrap());
+    let (found, one) = (worst(bay.clone()), worst(bay.in_scenario(&[0.5])));
+    assert!(
+        one.radius > 10.0 && found.radius + found.radius_error >= one.radius - one.radius_error
+    );
+}

@@ -4,14 +4,14 @@ use std::f64::consts::TAU;
 use std::sync::Arc;
 
 use geometry::numbers::short;
-use geometry::plane::{Vec2, unit_at};
+use geometry::plane::{Rect, Vec2, unit_at};
 
 use geometry::frame::Frame;
 use geometry::region::{Region, Shape};
 
 use crate::cancellation::Cancellation;
 use crate::error::EngineError;
-use crate::medium::{Current, Medium, Separated, Speed, passable};
+use crate::medium::{Approach, Current, Medium, Rings, Separated, Speed, passable};
 
 /// A center that is put on a shore stands this far inside it, clear of rounding.
 const SHORE_INSET: f64 = 1e-9;
@@ -19,6 +19,10 @@ const SHORE_INSET: f64 = 1e-9;
 pub const SHORE_ALLOWANCE: f64 = 1e-6;
 /// Centers may stand this many region sizes away; beyond, the region has no digits left.
 const MAX_CENTER_DISTANCE: f64 = 1e6;
+
+/// How [`Scene::reach`] surveys the way back, and how far out where the speed has no bound.
+const RINGS: Rings = Rings { width: 0.5, sectors: 1 };
+const MAX_REACH: f64 = 32.0;
 
 /// All that signals depend on but their sources, in the user's units.
 #[derive(Clone, Debug)]
@@ -185,6 +189,17 @@ impl Scene {
         }
         self.check_centers(&local)?;
         Ok(local)
+    }
+
+    /// A box that holds every path from `centers` that gets to the region within `time`.
+    pub fn reach(&self, centers: &[Vec2], time: f64) -> Rect {
+        let hull = self.region.bounds().union(Rect::around(centers.iter().copied()));
+        let range = match (&self.domain, self.medium.has_straight_paths()) {
+            (None, true) => Some(0.0),
+            _ => Approach::new(&self.medium, hull, time, RINGS).range_in(time / 2.0),
+        };
+        let area = hull.grown(range.unwrap_or(f64::INFINITY).min(MAX_REACH));
+        self.domain.as_ref().map_or(area, |domain| area.within(domain.bounds()))
     }
 
     /// About the Euclidean radius of so many circles that cover the region.

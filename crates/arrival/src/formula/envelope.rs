@@ -44,6 +44,26 @@ impl Envelope<'_> {
         pairs
     }
 
+    /// The lower bound on the speed at `id`, given the `pairs` of all `nodes`. Below zero any value is a wall, so a
+    /// factor whose sign changes needs no kink.
+    pub fn least_speed(&mut self, id: NodeId, nodes: &[Node], pairs: &[Pair]) -> NodeId {
+        match nodes[id] {
+            _ if pairs[id][0] == pairs[id][1] => pairs[id][0],
+            Node::Affine(a, Number(scale), Number(0.0)) if scale > 0.0 => {
+                let inner = self.least_speed(a, nodes, pairs);
+                self.graph.affine(inner, scale, 0.0)
+            }
+            Node::Binary(Binary::Multiply, a, b)
+                if self.ranges[a].low.max(self.ranges[b].low) >= 0.0 =>
+            {
+                let [signed, positive] = if self.ranges[b].low >= 0.0 { [a, b] } else { [b, a] };
+                let signed = self.least_speed(signed, nodes, pairs);
+                self.graph.multiply(signed, pairs[positive][0])
+            }
+            _ => pairs[id][0],
+        }
+    }
+
     fn constants(&mut self, range: Interval) -> Pair {
         let ends = if range.undefined { [f64::NAN; 2] } else { [range.low, range.high] };
         ends.map(|end| self.graph.constant(end))

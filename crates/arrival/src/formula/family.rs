@@ -152,10 +152,11 @@ impl Family {
                 .get(index)
                 .is_none_or(|grid: &Arc<SampledField>| grid.t.is_some() && delay > 0.0)
         };
-        let pairs = Envelope { graph: &mut graph, ranges: &ranges, delay, differs: &differs }
-            .of(&self.nodes);
+        let mut envelope =
+            Envelope { graph: &mut graph, ranges: &ranges, delay, differs: &differs };
+        let pairs = envelope.of(&self.nodes);
         // Whatever the current is within its bounds, a signal can spend some speed to make it the middle one.
-        let mut speed = pairs[self.roots[0]][0];
+        let mut speed = envelope.least_speed(self.roots[0], &self.nodes, &pairs);
         let mut middle = |&root: &NodeId| {
             let [low, high] = pairs[root];
             if low == high {
@@ -234,7 +235,10 @@ mod tests {
                 let bound = at(&family.slowest(&cell, width, 1.0).0, t, point);
                 let one = formula.with_parameter("a", low + width * draw()).into();
                 let speed = at(&one, t + width * draw(), point);
-                assert!(bound.is_nan() || bound <= speed + 1e-12, "{text}: {bound} above {speed}");
+                assert!(
+                    bound.is_nan() || bound <= speed.max(0.0) + 1e-12,
+                    "{text}: {bound} above {speed}"
+                );
                 let is_tight = (speed - bound).abs() < 1e-4 || speed.is_nan();
                 assert!(
                     is_tight || width > 1e-6 || text.contains("if(x"),

@@ -22,10 +22,34 @@ impl Stopwatch<'_> {
     /// When a signal that leaves at `time` gets to the end of `path`. It does not wait at walls, so it may never.
     pub fn arrival(&self, path: &[Vec2], time: f64) -> f64 {
         let mut legs = path.array_windows();
-        legs.try_fold(time, |time, &ends| self.leg(ends, time)).unwrap_or(f64::INFINITY)
+        legs.try_fold(time, |time, &ends| self.leg(ends, time, |_| ())).unwrap_or(f64::INFINITY)
     }
 
-    fn leg(&self, ends @ [from, to]: [Vec2; 2], mut time: f64) -> Option<f64> {
+    /// `path` with a corner wherever a leg first and last meets a jump, unless one is within `distance`.
+    pub fn with_corners_at_jumps(&self, path: &[Vec2], distance: f64) -> Vec<Vec2> {
+        let (mut corners, mut time) = (vec![path[0]], Some(0.0));
+        for &ends in path.array_windows() {
+            let mut met = Vec::new();
+            time = time.and_then(|time| self.leg(ends, time, |point| met.push(point)));
+            for &point in met.first().into_iter().chain(met.last()) {
+                if [corners[corners.len() - 1], ends[1]]
+                    .iter()
+                    .all(|own| (own - point).norm() > distance)
+                {
+                    corners.push(point);
+                }
+            }
+            corners.push(ends[1]);
+        }
+        corners
+    }
+
+    fn leg(
+        &self,
+        ends @ [from, to]: [Vec2; 2],
+        mut time: f64,
+        mut at_jump: impl FnMut(Vec2),
+    ) -> Option<f64> {
         let length = (to - from).norm();
         if self.domain.is_some_and(|domain| leaves(domain, ends)) {
             return None;
@@ -55,6 +79,7 @@ impl Stopwatch<'_> {
                 (time, done, step) = (time + mean * step, end, 2.0 * step);
                 // A signal that rides a jump meets it again and again, and may lose a little more each time.
                 if is_jump {
+                    at_jump(from + direction * end);
                     (step, allowed) =
                         (16.0 * step, (2.0 * allowed).min(RIDING_ERROR * self.duration));
                 }

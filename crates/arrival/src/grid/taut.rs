@@ -14,8 +14,8 @@ use super::bracket::Bracket;
 use super::peak::Peak;
 use super::stopwatch::Stopwatch;
 use super::tuning::taut::{
-    CHECKING_STEPS, CORNER_CELLS, LEAST_GAIN, MAX_PEAKS, PULLING_STEPS, REACHES, RIVAL_CELLS,
-    RIVAL_SHARE, SETTLED, TRIALS, WINDOW,
+    CHECKING_STEPS, CORNER_CELLS, LEAST_GAIN, LEAST_LEG, MAX_PEAKS, PULLING_STEPS, REACHES,
+    RIVAL_ANGLE, RIVAL_CELLS, RIVAL_SHARE, SETTLED, TRIALS, WINDOW,
 };
 use crate::medium::Medium;
 use crate::scene::Scene;
@@ -38,12 +38,20 @@ pub(super) fn radius(scene: &Scene, bracket: &Bracket, centers: Sources, cell: f
         }
         // A way that the march takes for a little slower is the first to some point nearby.
         let mut least = times.into_iter().fold(f64::INFINITY, f64::min);
-        let reach = RIVAL_CELLS * cell + RIVAL_SHARE * (point - paths[0][0]).norm();
+        let length = (point - paths[0][0]).norm();
+        let reach = RIVAL_CELLS * cell + RIVAL_SHARE * length;
+        let mut headings: Vec<Vec2> =
+            arrivals.iter().map(|arrival| arrival.point_gradient).collect();
         for beside in Rect::at(*point).grown(reach).corners() {
             let Some(probe) = pass.march.probe(beside) else { continue };
             let center = usize::from(probe.front.center);
             let mut path = pass.march.each[centers.class(center)].path(centers[center], beside);
-            if paths.iter().all(|known| strays(&path, known, 2.0 * reach)) {
+            let heading = probe.front.heading;
+            let is_turned = headings
+                .iter()
+                .all(|known| known.angle(&heading) > RIVAL_ANGLE + 2.0 * reach / length);
+            if is_turned || paths.iter().all(|known| strays(&path, known, 2.0 * reach)) {
+                headings.push(heading);
                 path.retain(|place| {
                     (place - point).norm() > 2.0 * reach || *place == centers[center]
                 });
@@ -94,13 +102,17 @@ fn taut_time(
     let quick = watch(false, steps_left);
     let mut corners = vec![path[0]];
     simplify(path, CORNER_CELLS * cell, &mut corners);
-    if corners.len() == 2 {
-        corners.insert(1, corners[0].lerp(&corners[1], 0.5));
-    }
     let rng = &mut ChaCha8Rng::seed_from_u64(0);
     // A signal gains nothing by arriving later, so each part of the path can be pulled by itself.
     let (mut best, mut idle) = (f64::INFINITY, 0);
-    for reach in REACHES {
+    for (sweep, reach) in REACHES.into_iter().enumerate() {
+        // A path bends at each jump, however near that is to another corner.
+        if sweep % 2 == 0 {
+            corners = quick.with_corners_at_jumps(&corners, LEAST_LEG * cell);
+        }
+        if corners.len() == 2 {
+            corners.insert(1, corners[0].lerp(&corners[1], 0.5));
+        }
         let (mut first, mut time) = (0, 0.0);
         while first + 2 < corners.len() {
             let end = corners.len().min(first + WINDOW + 2);

@@ -127,6 +127,10 @@ pub(super) mod taut {
     /// Other ways to a peak are traced from this many cells and this share of its path away.
     pub const RIVAL_CELLS: f64 = 3.0;
     pub const RIVAL_SHARE: f64 = 0.02;
+    /// They are others if they arrive at this angle, in radians, besides what that distance explains.
+    pub const RIVAL_ANGLE: f64 = 0.1;
+    /// A corner is added at a jump that is this many cells from any other.
+    pub const LEAST_LEG: f64 = 0.05;
     /// A path keeps the corners that stand out by this many cells.
     pub const CORNER_CELLS: f64 = 1.0;
     /// So many corners move together, in up to so many trials for each.

@@ -31,6 +31,7 @@ mod seeds;
 mod settle;
 mod sheet;
 mod shot;
+mod stalls;
 pub(crate) mod tracer;
 mod tube;
 mod tube_judge;
@@ -290,6 +291,7 @@ impl Engine for Rays<'_> {
                 None if pass.needs_second_opinion() => pass.error + pass.mesh.margin(),
                 None => pass.error,
             };
+            error += stalls::hidden_time(self.scene, pass.radius, pass.mesh.margin());
             let last = pass.last_point();
             if error <= tolerance * pass.radius && lowest.1 < pass.radius - error {
                 // Either that pass overlooked this point, or it knows a faster path to it.

@@ -4,6 +4,10 @@
 
 /// Tolerances follow from the nine digits that are promised. Work is fitted to profiles.
 pub(super) mod passes {
+    /// The margin of a mesh allows for a sudden fall in the speed by this factor. A greater one is looked for
+    /// at so many places each way.
+    pub const LEAST_STALL: f64 = 2.0;
+    pub const STALL_PLACES: usize = 6;
     /// The relative accuracy of witnesses in draft and fine passes.
     pub const DRAFT_TOLERANCE: f64 = 2e-5;
     pub const FINE_TOLERANCE: f64 = 1e-10;

@@ -172,6 +172,17 @@ impl<'a> Ridges<'a> {
         })
     }
 
+    /// The latest crest at either end of that gap that is of another kind in the samples on both its sides.
+    pub fn highest_without_slope(&self, gap: usize) -> Option<f64> {
+        let is_alone = |&(sample, crest): &(usize, usize)| {
+            [BACK, ON]
+                .into_iter()
+                .all(|way| self.track(sample, crest, way).next().is_none_or(|link| !link.1))
+        };
+        let alone = self.each(gap - 1).chain(self.each(gap)).filter(is_alone);
+        alone.map(|(sample, crest)| self.node(sample, crest).1).reduce(f64::max)
+    }
+
     fn outlook(
         &self,
         sample: usize,

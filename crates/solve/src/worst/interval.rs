@@ -5,15 +5,12 @@
 //! than all of the gap's. What room is left in the end counts as error.
 
 use geometry::numbers::short;
-use geometry::plane::Rect;
 use rayon::prelude::*;
 
 use super::crests::{Crest, Outlook};
-use super::survey::{Character, Surveyor};
+use super::survey::{Character, Surveyor, off_middle};
 use super::sweep::{Sweep, Worst, joined};
-use super::tuning::{
-    AREA_MARGIN, BATCH, BESIDE, GAP_SHARE, GRID_ALLOWANCE, LEAST_RUN, RADIUS_SHARE, SAFETY,
-};
+use super::tuning::{BATCH, BESIDE, GAP_SHARE, GRID_ALLOWANCE, LEAST_RUN, RADIUS_SHARE, SAFETY};
 use crate::error::SolveError;
 use arrival::EngineKind;
 use arrival::formula::Interval;
@@ -22,6 +19,8 @@ use arrival::formula::Interval;
 #[derive(Clone)]
 struct Gap {
     character: Character,
+    /// About the greatest share by which the speed changes across it.
+    change: f64,
     /// No radius in it is above this.
     bound: f64,
     /// For a rough one that has been looked into: where to sample it.
@@ -116,26 +115,25 @@ impl<'a> Search<'a> {
         if self.sweep.problem.worst_case[self.axes[0]].parameter.is_none() {
             bound = bound.min(after.ceiling + (to - from));
         }
-        Gap { character: self.surveyor([index, index + 1]).character(), bound, splits: None }
+        let (character, change) = self.surveyor([index, index + 1]).character();
+        Gap { character, change, bound, splits: None }
     }
 
     /// For all between the samples at these indices.
     fn surveyor(&self, ends: [usize; 2]) -> Surveyor<'_> {
-        let Sweep { problem, family, area, .. } = *self.sweep;
+        let Sweep { problem, family, .. } = *self.sweep;
         let ends = ends.map(|index| &self.found[index]);
         let range = |(axis, &value): (usize, &f64)| {
             let [low, high] = problem.worst_case[axis].span.range();
             if value.is_nan() { Interval::new(low, high) } else { Interval::at(value) }
         };
-        let paths = ends.iter().filter_map(|end| end.1.covering.path_bounds).map(Rect::from_ranges);
-        let area = paths.fold(area, Rect::union);
         Surveyor {
             family,
             problem,
             axis: self.axes[0],
             ranges: self.values.iter().enumerate().map(range).collect(),
             ends: ends.map(|(at, own)| (*at, own.covering.radius)),
-            area: area.grown(AREA_MARGIN * area.size().max()),
+            area: ends[0].1.area.union(ends[1].1.area),
             is_clocked: ends.iter().all(|end| end.1.is_clocked),
         }
     }
@@ -204,7 +202,7 @@ impl<'a> Search<'a> {
         let (mut openings, mut highest) = (Vec::new(), (0, top));
         for (index, (gap, run)) in gaps.iter().zip(runs).enumerate() {
             let ((from, before), (to, after)) = (&found[index], &found[index + 1]);
-            let (width, middle) = (to - from, from.midpoint(*to));
+            let (width, middle) = (to - from, off_middle([*from, *to]));
             let mut open: Option<Opening> = None;
             let mut note = |ceiling: f64, limit: f64, splits: &[f64]| {
                 let ceiling = ceiling.min(gap.bound);
@@ -219,16 +217,21 @@ impl<'a> Search<'a> {
                 Character::Rough => {
                     note(gap.bound, top + room_of_bound, gap.splits.as_deref().unwrap_or_default());
                 }
-                _ if width > 1.01 * even || run < LEAST_RUN.min(sweep.samples.even) => {
+                _ if width > 1.3 * even || run < LEAST_RUN.min(sweep.samples.even) => {
                     note(gap.bound, top + room_of_bound, &[middle]);
                 }
                 _ => {
                     let unseen =
-                        if width > 1.01 * close { SAFETY * slope * width / 2.0 } else { 0.0 };
+                        if width > 1.3 * close { SAFETY * slope * width / 2.0 } else { 0.0 };
                     let ceiling = floor(before).midpoint(floor(after)) + unseen;
                     let unfollowed = Outlook { known: top, ceiling, split: middle };
+                    // Where no sample shows a crest's slope, the bounds on the speed do.
+                    let blind =
+                        ridges.highest_without_slope(index + 1).filter(|_| width > 1.3 * close);
+                    let blind = blind
+                        .map(|time| Outlook { ceiling: time * (1.0 + gap.change), ..unfollowed });
                     for Outlook { known, ceiling, split } in
-                        ridges.outlooks(index + 1, slope).chain([unfollowed])
+                        ridges.outlooks(index + 1, slope).chain([unfollowed]).chain(blind)
                     {
                         let split = if *from < split && split < *to { split } else { middle };
                         note(ceiling, known.max(level) + room, &[split]);

@@ -11,7 +11,7 @@ mod survey;
 mod sweep;
 mod tuning;
 
-use geometry::plane::{Rect, Vec2};
+use geometry::plane::Rect;
 use rayon::prelude::*;
 
 use crate::answer::Covering;
@@ -24,7 +24,6 @@ use crate::settings::Settings;
 use crate::solver;
 use crate::task::{Method, Task};
 use arrival::Detail;
-use arrival::driver::Driver;
 use arrival::formula::Family;
 use arrival::{EngineChoice, EngineKind};
 use exchange::{Exchange, Found};
@@ -116,26 +115,6 @@ impl WorstCase<'_> {
         (if on_grid { GRID_SAMPLES } else { SAMPLES })[self.intervals.max(1) - 1]
     }
 
-    /// Whether the scenario with these `values` needs the grid, and what holds its region and paths.
-    fn typical(
-        &self,
-        reader: &Reader,
-        values: &[f64],
-        settings: &Settings,
-    ) -> Result<(bool, Rect), SolveError> {
-        let Instance { scene, .. } = Instance::new(self.problem.in_scenario(values), self.task)?;
-        let centers = reader.centers.iter().map(|&center| Rect::at(Vec2::from(center)));
-        let area = centers.fold(self.problem.region.0.bounds(), Rect::union);
-        if Driver::new(settings.engine).kind(&scene) == Ok(EngineKind::Grid) {
-            return Ok((true, area));
-        }
-        let Covering { engine, path_bounds, .. } = reader.evaluate(values, settings)?;
-        Ok((
-            engine == EngineKind::Grid,
-            path_bounds.map(Rect::from_ranges).into_iter().fold(area, Rect::union),
-        ))
-    }
-
     /// See [`exchange::Judge`].
     fn judge(
         &self,
@@ -144,7 +123,7 @@ impl WorstCase<'_> {
         detail: Detail,
     ) -> Result<(Worst, Vec<f64>), SolveError> {
         let (reader, settings) = self.reader(centers);
-        let (on_grid, area) = self.typical(&reader, &active[0], &settings)?;
+        let on_grid = reader.needs_grid(&active[0], &settings)?;
         let (choice, detail, tolerance) = match detail {
             _ if on_grid => (EngineChoice::Grid, Detail::Draft, Some(GRID_TOLERANCE)),
             Detail::Draft => (settings.engine, detail, Some(DRAFT_TOLERANCE)),
@@ -175,7 +154,6 @@ impl WorstCase<'_> {
                 )
             },
             family: &self.family,
-            area,
             samples: Samples { even: samples.even.min(JUDGE_STEPS), ..samples },
             tolerance,
             level: radii.iter().copied().fold(0.0, f64::max),
@@ -191,7 +169,7 @@ impl WorstCase<'_> {
         typical: &[f64],
     ) -> Result<Covering, SolveError> {
         let (reader, settings) = self.reader(centers);
-        let (on_grid, area) = self.typical(&reader, typical, &settings)?;
+        let on_grid = reader.needs_grid(typical, &settings)?;
         let tolerance = settings.tolerance;
         let share = if self.intervals > 0 { RADIUS_SHARE } else { 1.0 };
         let own = tolerance
@@ -206,7 +184,6 @@ impl WorstCase<'_> {
             },
             evaluate: &|problem, may_march| bounding(&reader, problem, settings.clone(), may_march),
             family: &self.family,
-            area,
             samples: self.samples(on_grid),
             tolerance,
             level: f64::INFINITY,
@@ -243,9 +220,12 @@ fn bounding(
     problem: &Problem,
     mut settings: Settings,
     may_march: bool,
-) -> Option<Covering> {
-    if !may_march && problem.scene(1, reader.task.cancellation.clone()).medium.varies_in_space() {
+) -> Option<(Covering, Rect)> {
+    let scene = reader.scene(problem);
+    if !may_march && scene.medium.varies_in_space() {
         settings.engine = EngineChoice::Rays;
     }
-    reader.evaluate_in(problem, &settings).ok()
+    let covering = reader.evaluate_in(problem, &settings).ok()?;
+    let area = reading::area(&scene, &covering);
+    Some((covering, area))
 }

@@ -1,6 +1,7 @@
 //! One layout in one scenario: its radius, and the witnesses that can be followed into the next.
 
 use geometry::numbers::short;
+use geometry::plane::Rect;
 
 use super::crests::Crest;
 use super::tuning::GRID_TOLERANCE;
@@ -25,13 +26,23 @@ pub(super) struct Reading {
     pub floor: f64,
     /// Whether time only sets the clock of a steady medium, or the medium is the same everywhere.
     pub is_clocked: bool,
+    /// In the user's units, it holds the paths to all points.
+    pub area: Rect,
 }
 
 impl Reading {
-    fn whole(covering: Covering, values: &[f64]) -> Self {
-        let floor = covering.radius;
-        Self { crests: vec![Crest::whole(values, floor)], floor, covering, is_clocked: false }
+    fn whole(scene: &Scene, covering: Covering, values: &[f64]) -> Self {
+        let (floor, area) = (covering.radius, area(scene, &covering));
+        let is_clocked = scene.separable.is_some() || !scene.medium.varies_in_space();
+        Self { crests: vec![Crest::whole(values, floor)], floor, covering, is_clocked, area }
     }
+}
+
+/// See [`Reading::area`].
+pub(super) fn area(scene: &Scene, covering: &Covering) -> Rect {
+    let centers = covering.centers.iter().map(|&center| scene.frame.to_local(center.into()));
+    let Rect { min, max } = scene.reach(&centers.collect::<Vec<_>>(), covering.radius);
+    Rect { min: scene.frame.to_user(min), max: scene.frame.to_user(max) }
 }
 
 pub(super) struct Reader<'a> {
@@ -59,9 +70,18 @@ impl Reader<'_> {
 
     /// The same as a reading whose witnesses are not known.
     pub fn whole(&self, values: &[f64], settings: &Settings) -> Result<Reading, SolveError> {
-        let scene = self.problem.in_scenario(values).scene(1, self.task.cancellation.clone());
-        let reading = Reading::whole(self.evaluate(values, settings)?, values);
-        Ok(Reading { is_clocked: is_clocked(&scene), ..reading })
+        let covering = self.evaluate(values, settings)?;
+        Ok(Reading::whole(&self.scene(&self.problem.in_scenario(values)), covering, values))
+    }
+
+    pub fn scene(&self, problem: &Problem) -> Scene {
+        problem.sized_for(self.centers).scene(self.centers.len(), self.task.cancellation.clone())
+    }
+
+    pub fn needs_grid(&self, values: &[f64], settings: &Settings) -> Result<bool, SolveError> {
+        let Instance { scene, .. } = Instance::new(self.problem.in_scenario(values), self.task)?;
+        Ok(Driver::new(settings.engine).kind(&scene) == Ok(EngineKind::Grid)
+            || self.evaluate(values, settings)?.engine == EngineKind::Grid)
     }
 
     /// From one pass, which only guesses at its error. The grid's witnesses are too noisy to follow.
@@ -85,17 +105,15 @@ impl Reader<'_> {
         let covering =
             |error: f64| Covering::new(self.centers.into(), radius, radius * error, kind);
         if kind == EngineKind::Grid {
-            let whole = Reading::whole(covering(GRID_TOLERANCE / 4.0), values);
-            return Ok(Reading { is_clocked: is_clocked(scene), ..whole });
+            return Ok(Reading::whole(scene, covering(GRID_TOLERANCE / 4.0), values));
         }
         let followed =
             witnesses.iter().filter(|witness| witness.time == radius || !is_of_twins(witness));
         let is_round = scene.region.edges().iter().any(|edge| edge.curvature() != 0.0);
         Ok(Reading {
-            covering: covering(objective.noise(detail)),
             crests: followed.map(|witness| Crest::new(values, witness, is_round)).collect(),
             floor: radius * (1.0 - detail.band()),
-            is_clocked: is_clocked(scene),
+            ..Reading::whole(scene, covering(objective.noise(detail)), values)
         })
     }
 
@@ -118,10 +136,6 @@ impl Reader<'_> {
         }
         Ok(whole)
     }
-}
-
-fn is_clocked(scene: &Scene) -> bool {
-    scene.separable.is_some() || !scene.medium.varies_in_space()
 }
 
 /// Centers that all but coincide tie everywhere, so rounding decides where such a witness lies.

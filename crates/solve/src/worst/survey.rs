@@ -1,6 +1,6 @@
 //! What bounds on the speed prove about a gap between two samples of an interval.
 //!
-//! Only the places and times that the samples' signals used are surveyed. What lies beyond can open
+//! Only the places and times that the samples' signals could use are surveyed. What lies beyond can open
 //! faster paths, but cannot make those slower.
 
 use geometry::plane::Rect;
@@ -45,22 +45,26 @@ pub(super) struct Surveyor<'a> {
 }
 
 impl Surveyor<'_> {
-    pub fn character(&self) -> Character {
+    /// With about the greatest share by which the speed changes across the gap.
+    pub fn character(&self) -> (Character, f64) {
         match self.ends.map(|end| end.0) {
-            [from, to] if to - from <= 2.5 * self.blur() => Character::Sliver,
-            gap => self.of_part(gap, true).0,
+            [from, to] if to - from <= 2.5 * self.blur() => (Character::Sliver, 0.0),
+            gap => {
+                let (character, variation) = self.of_part(gap, true);
+                (character, variation.change)
+            }
         }
     }
 
     /// A problem whose radius is no less than that of any scenario in the gap, if its paths keep to
-    /// the area and it is covered by the time given with it.
-    pub fn slowest(&self) -> Option<(Problem, f64)> {
+    /// `area` and it is covered by the time given with it.
+    pub fn slowest(&self, area: Rect) -> Option<(Problem, f64)> {
         let gap = self.ends.map(|end| end.0);
         // Far beyond the samples' radii, a bound is of no use.
         let longest = 4.0 * self.radius();
         let (cell, starts) = self.cell(gap, longest);
         let least = self.problem.sensors.iter().fold(1.0, |least, sensor| sensor.factor.min(least));
-        let (speed, current) = self.family.slowest(&cell, starts.width(), least);
+        let (speed, current) = self.family.slowest(&Cell { area, ..cell }, starts.width(), least);
         let plain = self.problem.in_scenario(&[]).starting_at(starts.low);
         self.family.has_bounds.then_some((Problem { speed, current, ..plain }, longest))
     }
@@ -69,7 +73,7 @@ impl Surveyor<'_> {
     pub fn splits(&self) -> Splits {
         let (gap @ [from, to], blur) = (self.ends.map(|end| end.0), self.blur());
         let is_rough = |part| self.of_part(part, false).0 == Character::Rough;
-        let halved = Splits { values: vec![from.midpoint(to)], are_enough: false };
+        let halved = Splits { values: vec![off_middle(gap)], are_enough: false };
         if !is_rough(gap) {
             // What is rough only after the start cannot be placed before the trips are known.
             let (cell, _) = self.cell(gap, TIME_MARGIN * self.radius());
@@ -110,7 +114,7 @@ impl Surveyor<'_> {
             let middle = part[0].midpoint(part[1]);
             let halves = [[part[0], middle], [middle, part[1]]];
             let rough = [halves[side], halves[1 - side]].into_iter().filter_map(|half| {
-                let (character, least) = self.of_part(half, false);
+                let (character, Variation { least, .. }) = self.of_part(half, false);
                 (character == Character::Rough).then_some((half, least))
             });
             let Some((half, _)) = rough.min_by(|a, b| a.1.total_cmp(&b.1)) else { break };
@@ -133,29 +137,38 @@ impl Surveyor<'_> {
         values.clone().find(is_alone).or_else(|| values.next()).unwrap_or(middle)
     }
 
-    /// With the lower bound on the speed. The ends of trips are known only for the `whole` gap.
-    fn of_part(&self, part @ [from, to]: [f64; 2], whole: bool) -> (Character, f64) {
+    /// With the variation at the start. The ends of trips are known only for the `whole` gap.
+    fn of_part(&self, part @ [from, to]: [f64; 2], whole: bool) -> (Character, Variation) {
         let (radius, step) = (self.radius(), to - from);
         let (cell, _) = self.cell(part, TIME_MARGIN * radius);
         if self.problem.worst_case[self.axis].parameter.is_some() {
             let variation = self.family.variation(&cell, Along::Parameter(self.axis), step);
             let known = if self.family.has_bounds { Character::Flat } else { Character::Smooth };
-            return (worse(character(variation), known), variation.least);
+            return (worse(character(variation), known), variation);
         }
         // A trip feels a shift of its start at its two ends, whatever it meets between them.
         let at_end = |[from, to]: [f64; 2]| {
             let cell = Cell { times: Interval::new(from.min(to), from.max(to)), ..cell.clone() };
             let variation = self.family.variation(&cell, Along::Time, cell.times.width());
             let breaks = variation.breaks || (variation.kinks && self.is_clocked);
-            (character(Variation { breaks, ..variation }), variation.least)
+            (character(Variation { breaks, ..variation }), variation)
         };
-        let (mut found, least) = at_end(part);
+        let (mut found, start) = at_end(part);
         if whole {
             found = worse(found, at_end(self.ends.map(|(start, radius)| start + radius)).0);
         }
-        if found == Character::Flat && self.is_clocked {
+        if found == Character::Flat
+            && self.is_clocked
+            && self.family.has_bounds
+            && self.problem.current.is_none()
+        {
             // Between two steady speeds the radius is linear in the start.
-            return (found, least);
+            return (found, start);
+        }
+        if self.is_clocked && whole && found == Character::Flat {
+            // Between two steady currents only the drift is linear, and each point's time is not.
+            let between = character(self.family.variation(&cell, Along::Time, step));
+            found = if between == Character::Flat { between } else { Character::Smooth };
         }
         if !self.is_clocked && whole {
             // It meets each time at another place. So the medium must be smooth in time, or else in space.
@@ -172,7 +185,7 @@ impl Surveyor<'_> {
             (true, false) => Character::Flat,
             _ => Character::Kinked,
         };
-        (worse(found, known), least)
+        (worse(found, known), start)
     }
 
     /// For a part of the gap and trips of this `duration`, with the range of the starts.
@@ -207,4 +220,10 @@ fn character(variation: Variation) -> Character {
 
 fn worse(one: Character, other: Character) -> Character {
     if other > one { other } else { one }
+}
+
+/// A little to either side of a gap's middle. Even steps could all meet a pattern at one phase, and show no slope.
+pub(super) fn off_middle([from, to]: [f64; 2]) -> f64 {
+    let hash = (from.to_bits() ^ to.to_bits().rotate_left(29)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    from + (to - from) * (0.47 + 0.06 * (hash >> 11) as f64 / (1_u64 << 53) as f64)
 }

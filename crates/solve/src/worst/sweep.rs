@@ -10,7 +10,7 @@ use super::crests::{Crest, Ridges, Sample};
 use super::interval::Search;
 use super::reading::Reading;
 use super::survey::Surveyor;
-use super::tuning::{EXCESS_SHARE, Samples};
+use super::tuning::{AREA_MARGIN, EXCESS_SHARE, Samples};
 use crate::answer::Covering;
 use crate::error::SolveError;
 use crate::placement::{Scenario, Span};
@@ -21,11 +21,9 @@ pub(super) struct Sweep<'a> {
     pub problem: &'a Problem,
     /// Reads the layout in the scenario with these values.
     pub measure: &'a (dyn Fn(&[f64]) -> Result<Reading, SolveError> + Sync),
-    /// Its radius in another problem, which may take the grid only if it is told so.
-    pub evaluate: &'a (dyn Fn(&Problem, bool) -> Option<Covering> + Sync),
+    /// Its radius in another problem, and the area of its paths. That may take the grid only if it is told so.
+    pub evaluate: &'a (dyn Fn(&Problem, bool) -> Option<(Covering, Rect)> + Sync),
     pub family: &'a Family,
-    /// Holds the region, the centers and the paths of a typical scenario.
-    pub area: Rect,
     pub samples: Samples,
     /// The error allowed, unless an engine that turns up has a larger one by default.
     pub tolerance: Option<f64>,
@@ -55,6 +53,8 @@ pub(super) struct Worst {
     pub shortfall: Option<String>,
     /// See [`Reading::is_clocked`].
     pub is_clocked: bool,
+    /// See [`Reading::area`].
+    pub area: Rect,
 }
 
 /// Outcomes along one span, in rising order of its values.
@@ -86,12 +86,13 @@ impl Sweep<'_> {
     }
 
     fn single(&self, values: &[f64]) -> Result<Worst, SolveError> {
-        let Reading { covering, crests, floor, is_clocked } = (self.measure)(values)?;
+        let Reading { covering, crests, floor, is_clocked, area } = (self.measure)(values)?;
         Ok(Worst {
             tried: vec![Scenario::new(values.into(), covering.radius, covering.radius_error)],
             crests,
             floor,
             is_clocked,
+            area,
             whole: Crest::whole(values, covering.radius),
             ceiling: covering.radius + covering.radius_error,
             room: EXCESS_SHARE * (covering.radius - self.level).max(0.0),
@@ -137,13 +138,20 @@ impl Sweep<'_> {
 
     /// No radius in the surveyor's gap is above this. Unless it `may_march`, the grid is not tried.
     pub fn bound(&self, surveyor: &Surveyor, may_march: bool) -> f64 {
-        let bound = surveyor.slowest().and_then(|(slowest, longest)| {
-            let covering = (self.evaluate)(&slowest, may_march)?;
-            let paths = covering.path_bounds.map_or(surveyor.area, Rect::from_ranges);
-            (covering.radius <= longest && surveyor.area.union(paths) == surveyor.area)
-                .then_some(covering.radius + covering.radius_error)
-        });
-        bound.unwrap_or(f64::INFINITY)
+        // A slower medium is followed for longer, so its paths may need more room than the samples' did.
+        let mut area = surveyor.area;
+        for _ in 0..2 {
+            area = area.grown(AREA_MARGIN * area.size().max());
+            let Some((slowest, longest)) = surveyor.slowest(area) else { break };
+            match (self.evaluate)(&slowest, may_march).filter(|found| found.0.radius <= longest) {
+                Some((found, used)) if area.union(used) == area => {
+                    return found.radius + found.radius_error;
+                }
+                Some((_, used)) => area = area.union(used),
+                None => break,
+            }
+        }
+        f64::INFINITY
     }
 }
 
@@ -169,6 +177,8 @@ pub(super) fn joined(found: Vec<(f64, Worst)>, crests: Vec<Crest>) -> Worst {
         if part.tolerance > worst.tolerance {
             (worst.tolerance, worst.covering.engine) = (part.tolerance, part.covering.engine);
         }
+        worst.area = worst.area.union(part.area);
+        worst.is_clocked &= part.is_clocked;
         worst.tried.extend(part.tried);
     }
     worst

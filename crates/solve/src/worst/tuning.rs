@@ -57,9 +57,9 @@ pub(super) const EXCESS_SHARE: f64 = 0.02;
 /// This many gaps are split at once, or one in this many, for the threads' sake.
 pub(super) const BATCH: usize = 4;
 
-/// A survey covers this many radii of time, and this share more than the area of the paths to each side.
+/// A survey covers this many radii of time. A bound holds for this share more than the area of the paths, to each side.
 pub(super) const TIME_MARGIN: f64 = 1.1;
-pub(super) const AREA_MARGIN: f64 = 0.125;
+pub(super) const AREA_MARGIN: f64 = 0.25;
 /// A speed that changes by less than this share in a gap changes only by rounding.
 pub(super) const FLAT: f64 = 1e-14;
 /// A kink that moves hides about the square of the share by which the speed changes in a gap. With this
