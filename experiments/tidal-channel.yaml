@@ -18,7 +18,7 @@ sites: shore
 circles: 3
 worst_case:
   t0: {from: 0, to: 12.4}
-solver: {effort: 0.1, tolerance: 0.003}
+solver: {effort: 0.1, tolerance: 0.001}
 
 # Add {kind: scenarios} to see what standing still costs.
 figures:

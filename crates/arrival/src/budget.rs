@@ -24,8 +24,6 @@ pub enum Cause {
     /// The speed changes abruptly while a front is between two nodes.
     AbruptChange,
     Lane,
-    /// Fronts close in on the last point.
-    Focus,
     /// The speed falls to zero.
     Shore,
     /// The deciding path takes another time when it is timed on its own.
@@ -57,7 +55,6 @@ impl Cause {
                 ("the speed changes abruptly while the front is between two nodes", LOOSER)
             }
             Self::Lane => ("the last path runs along a narrow lane", LOOSER),
-            Self::Focus => ("fronts close in from all sides on the last point", LOOSER),
             Self::Shore => ("the last path passes a zero of the speed", "a floor under the speed"),
             Self::Path => ("the last path takes another time when it is timed on its own", LOOSER),
         };

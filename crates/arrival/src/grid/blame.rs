@@ -17,7 +17,7 @@ pub(super) fn place(cause: Cause, bracket: &Bracket, centers: Sources) -> Vec2 {
             let slow = real.march.probe(point).map_or(f64::MAX, |probe| probe.front.time);
             Some(slow - fast.march.probe(point)?.front.time)
         }
-        Cause::Rounding | Cause::Focus | Cause::SkippedSamples => None,
+        Cause::Rounding | Cause::SkippedSamples => None,
         _ => Some(real.march.probe(point)?.front.speed.ln()),
     };
     let levels: Vec<(Vec2, f64)> =

@@ -10,7 +10,7 @@ use super::mesh_speed::finite;
 use super::mesher::{Mesher, RegionMesh};
 use super::route::{Route, own_time, ramp};
 use super::tuning::level::{
-    FASTEST_FALL, FOCUS_ERROR, PATH_SAFETY, ROUNDING, TAUT_DOUBT, TAUT_ERROR, TAUT_SPREADS,
+    FASTEST_FALL, PATH_SAFETY, ROUNDING, TAUT_DOUBT, TAUT_ERROR, TAUT_SPREADS,
 };
 use super::tuning::passes::DRAWN_TIE;
 use super::zeros;
@@ -96,14 +96,6 @@ impl Level {
             Cause::Shore,
             zeros::hidden_time(march, &scene.region, &centers, &paths, radius, slowdown),
         );
-        if is_focus {
-            let sizes =
-                mesh.faces_near(last.point, TOUCHING).into_iter().map(|face| mesh.size(face));
-            hidden_error.add(
-                Cause::Focus,
-                FOCUS_ERROR * sizes.fold(0.0, f64::max) * last.arrivals[0].point_gradient.norm(),
-            );
-        }
         let focus = is_focus.then(|| Rect::at(last.point).grown(spacing.least / 2.0));
         let deciding = deciding(bracket.real().peaks.iter().map(|peak| &peak.witness), DRAWN_TIE);
         let paths = Rect::around(paths.concat());

@@ -9,7 +9,7 @@ use super::mesher::RegionMesh;
 use super::step::Probe;
 use super::tuning::level::{
     CORNER_ERROR, LAYER_ERROR, LEG_HALVINGS, MAX_LAYER_CONTRAST, MAX_REST_CONTRAST,
-    MAX_SHOAL_CONTRAST, MAX_STEEP_LOSS, RAMP_LIKE_A_LAYER, STEEP_LAYER_ERROR, STEEP_LEG, STRAIGHT,
+    MAX_SHOAL_CONTRAST, MAX_STEEP_LOSS, RAMP_LIKE_A_LAYER, STEEP_LEG, STRAIGHT,
 };
 use super::tuning::mesh_speed::MAX_SPEED;
 use crate::budget::{Cause, ErrorBudget};
@@ -81,10 +81,9 @@ impl Route {
             // Each corner that a path turns round adds an error of its own. One made on the way
             // into a fast layer or out of it costs time at the slow speed.
             let corners = CORNER_ERROR * typical * (1.0 + 2.0 * self.turning).sqrt();
-            let cells = if self.is_steep { STEEP_LAYER_ERROR } else { LAYER_ERROR };
             budget.add(
                 Cause::Corner,
-                corners.max(cells * slowest * f64::from(!mesh.field.law.has_shores())),
+                corners.max(LAYER_ERROR * slowest * f64::from(!mesh.field.law.has_shores())),
             );
         } else if !mesh.field.law.has_shores() {
             // Samples kink on the lattice's own lines, where no interface marks it.

@@ -78,13 +78,12 @@ pub(super) mod setup {
 /// The error estimate. Each is large enough for the generated cases of `tests/hard`.
 pub(super) mod level {
     /// Some errors are first order and erratic, so that three meshes can share them by chance: at the
-    /// edge of a corner's shadow, where a path enters a layer between two nodes, where an abrupt change
-    /// catches the front between its nodes, and at a peak on which hollow fronts close. Each is given
-    /// in cells, and is set from the generated cases: an estimate, not a bound.
+    /// edge of a corner's shadow, where a path enters a layer between two nodes, and where an abrupt change
+    /// catches the front between its nodes. Each is given in cells,
+    /// and is set from the generated cases: an estimate, not a bound.
     pub const LAYER_ERROR: f64 = 0.08;
     /// Where the speed changes by this factor along one leg, rays refract too much for the arc.
     pub const STEEP_LEG: f64 = 2.0;
-    pub const STEEP_LAYER_ERROR: f64 = 0.15;
     /// A traced path that loses more than this there has strayed, as into a wall.
     pub const MAX_STEEP_LOSS: f64 = 2.0;
     pub const MAX_LAYER_CONTRAST: f64 = 6.0;
@@ -93,7 +92,6 @@ pub(super) mod level {
     pub const MAX_SHOAL_CONTRAST: f64 = 12.0;
     pub const MAX_REST_CONTRAST: f64 = 3.0;
     pub const CORNER_ERROR: f64 = 0.06;
-    pub const FOCUS_ERROR: f64 = 0.06;
     /// The same for a center by a shore, if its speed is this fraction below that a cell away. It falls with the square.
     pub const ASHORE_ERROR: f64 = 0.04;
     pub const ASHORE_CONTRAST: f64 = 0.3;

@@ -17,12 +17,14 @@ use crate::placement::{Scenario, Span};
 use crate::problem::Problem;
 use arrival::formula::Family;
 
+/// The layout's radius in another problem, and the area of its paths. It takes the grid only if it is told that it may.
+type Evaluate<'a> = &'a (dyn Fn(&Problem, bool) -> Option<(Covering, Rect)> + Sync);
+
 pub(super) struct Sweep<'a> {
     pub problem: &'a Problem,
     /// Reads the layout in the scenario with these values.
     pub measure: &'a (dyn Fn(&[f64]) -> Result<Reading, SolveError> + Sync),
-    /// Its radius in another problem, and the area of its paths. That may take the grid only if it is told so.
-    pub evaluate: &'a (dyn Fn(&Problem, bool) -> Option<(Covering, Rect)> + Sync),
+    pub evaluate: Evaluate<'a>,
     pub family: &'a Family,
     pub samples: Samples,
     /// The error allowed, unless an engine that turns up has a larger one by default.
