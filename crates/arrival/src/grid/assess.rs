@@ -152,7 +152,13 @@ impl<'a> Assessor<'a> {
             _ => {}
         }
         let largest = assessment.budget.largest().copied().filter(|_| bracket.is_bounded());
-        let cause = largest.unwrap_or(Cause::Unbounded);
+        let cause = match largest.unwrap_or(Cause::Unbounded) {
+            // The ends of a wide bracket move from mesh to mesh.
+            Cause::Convergence if bracket.radius().1 > self.tolerance * assessment.radius => {
+                Cause::Unresolved
+            }
+            cause => cause,
+        };
         let place = self.mesher.scene.frame.to_user(blame::place(cause, bracket, self.centers));
         let (columns, rows) = (marked.mesh.lines.xs.len(), marked.mesh.lines.ys.len());
         let remark = format!("on a grid of {columns} × {rows} nodes, {}", cause.explained(place));
