@@ -84,9 +84,11 @@ fn run(options: &Run) -> Success {
     if !options.no_figures {
         solved.iter_mut().try_for_each(|solved| release_centers(solved, cache))?;
     }
+    let drawing = concat!(env!("ISOCOVER_BUILD"), "/drawn-", env!("ISOCOVER_PRESENTATION"));
+    let drawn = (!options.no_cache).then(|| Cache::of_build(out, drawing));
     solved
         .par_iter_mut()
-        .for_each(|solved| report::make_products(solved, out, !options.no_figures));
+        .for_each(|solved| report::make_products(solved, out, !options.no_figures, drawn.as_ref()));
     let summary = Summary::new(&solved, out, *verbose).text();
     {
         let mut written = interrupt::hold_off();

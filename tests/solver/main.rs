@@ -11,6 +11,8 @@ mod failures;
 mod faint;
 mod library;
 mod optimising;
+mod pixel_paths;
+mod pixels;
 mod placement;
 mod placement_mixed;
 mod random_case;

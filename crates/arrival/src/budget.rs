@@ -28,6 +28,10 @@ pub enum Cause {
     Shore,
     /// The deciding path takes another time when it is timed on its own.
     Path,
+    /// The speed varies within pixels.
+    WithinPixels,
+    /// A path could leave the mesh.
+    Detour,
 }
 
 impl Cause {
@@ -57,6 +61,14 @@ impl Cause {
             Self::Lane => ("the last path runs along a narrow lane", LOOSER),
             Self::Shore => ("the last path passes a zero of the speed", "a floor under the speed"),
             Self::Path => ("the last path takes another time when it is timed on its own", LOOSER),
+            Self::WithinPixels => (
+                "the speed varies too much within single pixels",
+                "a looser tolerance, or all rasters on the same pixels",
+            ),
+            Self::Detour => (
+                "a path far outside the rasters could be sooner",
+                "a `domain` that holds all paths",
+            ),
         };
         let [x, y] = [place.x, place.y].map(|value| short(rounded(value, 5)));
         format!("{what}, most of all near ({x}, {y}); {help} would help")

@@ -1,23 +1,41 @@
 //! Stopping a task from another thread.
 
+use std::fmt;
+use std::panic::RefUnwindSafe;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use crate::error::EngineError;
 
 /// Stops the tasks that were given it or a clone of it. Any thread may use it.
-#[derive(Clone, Debug, Default)]
-pub struct Cancellation(Arc<AtomicBool>);
+#[derive(Clone, Default)]
+pub struct Cancellation {
+    is_cancelled: Arc<AtomicBool>,
+    pulse: Option<Arc<dyn Fn() + Send + Sync + RefUnwindSafe>>,
+}
+
+impl fmt::Debug for Cancellation {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_tuple("Cancellation").field(&self.is_cancelled).finish()
+    }
+}
 
 impl Cancellation {
     /// Makes those tasks end with `SolveError::Cancelled`, after the engine's current pass over
     /// the region. That takes milliseconds, or some seconds on the finest grids.
     pub fn cancel(&self) {
-        self.0.store(true, Ordering::Relaxed);
+        self.is_cancelled.store(true, Ordering::Relaxed);
+    }
+
+    /// One that calls `pulse` whenever it is checked, which is between passes.
+    #[doc(hidden)]
+    pub fn with_pulse(pulse: impl Fn() + Send + Sync + RefUnwindSafe + 'static) -> Self {
+        Self { pulse: Some(Arc::new(pulse)), ..Self::default() }
     }
 
     #[doc(hidden)]
     pub fn check(&self) -> Result<(), EngineError> {
-        if self.0.load(Ordering::Relaxed) { Err(EngineError::Cancelled) } else { Ok(()) }
+        self.pulse.iter().for_each(|pulse| pulse());
+        if self.is_cancelled.load(Ordering::Relaxed) { Err(EngineError::Cancelled) } else { Ok(()) }
     }
 }

@@ -2,12 +2,14 @@
 
 use crate::clocked::Clocked;
 use crate::grid::tracer::GridTracer;
+use crate::pixels::tracer::PixelTracer;
 use crate::rays::Rays;
 use crate::rays::tracer::RayTracer;
 use crate::redundant::Redundant;
 use crate::scene::Scene;
 use crate::{
     Engine, EngineChoice, EngineError, EngineKind, FieldRequest, Limit, Tracer, grid, metric,
+    pixels,
 };
 
 /// Rays find out only on the way whether a wall or a kink matters. From then on, this gives the grid
@@ -35,6 +37,7 @@ impl Driver {
             (EngineChoice::Rays, Some(obstacle)) => {
                 Err(Limit::Rays(format!("rays cannot follow {obstacle}")).into())
             }
+            _ if scene.medium.pixels().next().is_some() => Ok(EngineKind::Pixels),
             (EngineChoice::Grid, _) | (EngineChoice::Auto, Some(_)) => Ok(EngineKind::Grid),
             (EngineChoice::Auto, None) if !scene.medium.varies_in_space() => {
                 Ok(EngineKind::Straight)
@@ -82,6 +85,7 @@ pub fn engine(
         EngineKind::Straight => metric.straight(paths),
         EngineKind::Rays => Box::new(Rays::new(paths, metric)),
         EngineKind::Grid | EngineKind::Markers => grid::engine(paths, metric, tolerance)?,
+        EngineKind::Pixels => pixels::engine(paths, tolerance)?,
     };
     let is_plain =
         kind == EngineKind::Straight || (scene.multiplicity == 1 && !scene.region.is_finite());
@@ -107,6 +111,7 @@ pub fn tracer(
         EngineKind::Grid | EngineKind::Markers => {
             Box::new(GridTracer::new(scene, metric, request)?)
         }
+        EngineKind::Pixels => Box::new(PixelTracer::new(scene, request)?),
     })
 }
 
@@ -114,9 +119,9 @@ pub fn tracer(
 pub fn for_maps(scene: &Scene, kind: EngineKind) -> Result<EngineKind, EngineError> {
     let has_jumps = || scene.medium.survey([0.0; 2], scene.region.bounds()).switches.in_space();
     match kind {
-        EngineKind::Grid => Ok(kind),
+        EngineKind::Grid | EngineKind::Pixels => Ok(kind),
         EngineKind::Rays => Driver::new(EngineChoice::Rays).kind(scene),
-        EngineKind::Markers if has_jumps() => Ok(EngineKind::Grid),
+        EngineKind::Markers if has_jumps() => Driver::new(EngineChoice::Grid).kind(scene),
         EngineKind::Markers | EngineKind::Straight => Driver::default().kind(scene),
     }
 }

@@ -11,7 +11,7 @@ pub enum EngineChoice {
     Auto,
     /// Ray shooting, for smooth speeds in the plane.
     Rays,
-    /// Fast marching, for any speed and domain.
+    /// Fast marching, for any speed and domain. On pixels, their own engine does that.
     Grid,
 }
 
@@ -38,6 +38,8 @@ pub enum EngineKind {
     Grid,
     /// The marker fronts of the paper's algorithm.
     Markers,
+    /// Shortest paths over the pixels of a raster, between two bounds.
+    Pixels,
 }
 
 impl EngineKind {
@@ -48,7 +50,14 @@ impl EngineKind {
             Self::Rays => "rays",
             Self::Grid => "grid",
             Self::Markers => "markers",
+            Self::Pixels => "pixels",
         }
+    }
+
+    /// Whether it marches over a mesh, so that its witnesses are noisy.
+    #[doc(hidden)]
+    pub fn marches(self) -> bool {
+        matches!(self, Self::Grid | Self::Pixels)
     }
 
     /// The error allowed in the radius, as a fraction of it, unless `Settings` says otherwise.
@@ -56,7 +65,7 @@ impl EngineKind {
         match self {
             Self::Straight | Self::Rays => 1e-9,
             Self::Grid => 1e-3,
-            Self::Markers => 1e-2,
+            Self::Markers | Self::Pixels => 1e-2,
         }
     }
 }

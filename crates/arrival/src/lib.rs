@@ -19,6 +19,8 @@ pub mod maps;
 pub mod medium;
 mod metric;
 mod odometer;
+mod pixels;
+mod queue;
 mod rays;
 mod redundant;
 pub mod scene;

@@ -7,11 +7,15 @@ pub(super) enum Format {
     Npy,
     NetCdf,
     Tiff,
+    Grib,
+    GeoPackage,
     /// Or anything that is not known.
     Text,
 }
 
-const READ: [(&[u8], Format); 11] = [
+const READ: [(&[u8], Format); 13] = [
+    (b"SQLite format 3", Format::GeoPackage),
+    (b"GRIB", Format::Grib),
     (b"PK\x03\x04", Format::Zip),
     (b"\0\0\x27\x0a", Format::Shapefile),
     (b"\x93NUMPY", Format::Npy),
@@ -29,17 +33,7 @@ const TO_GEOJSON: &str = "convert it with `ogr2ogr out.geojson FILE`";
 const TO_GEOTIFF: &str = "convert it with `gdal_translate FILE out.tif`";
 
 /// Formats that are not read, with what to do about each.
-const OTHERS: [(&[u8], &str, &str); 19] = [
-    (
-        b"SQLite format 3",
-        "a GeoPackage or SQLite file",
-        "convert it with `ogr2ogr out.geojson FILE`, or a raster with `gdal_translate FILE out.tif`",
-    ),
-    (
-        b"GRIB",
-        "a GRIB file",
-        "convert it with `cdo -f nc copy FILE out.nc` or `gdal_translate FILE out.tif`",
-    ),
+const OTHERS: [(&[u8], &str, &str); 17] = [
     (b"fgb\x03", "a FlatGeobuf file", TO_GEOJSON),
     (b"PAR1", "a Parquet file", TO_GEOJSON),
     (b"\x0e\x03\x13\x01", "an HDF4 file", TO_GEOTIFF),

@@ -8,6 +8,7 @@
 mod archive;
 pub mod calendar;
 mod claim;
+mod classes;
 mod crs;
 mod date_column;
 pub mod ellipsoid;
@@ -24,6 +25,7 @@ pub mod units;
 pub mod words;
 
 pub use claim::Claim;
+pub use classes::read_classes;
 pub use crs::{Crs, DEGREES};
 pub use files::{DataFile, Files, Input, digest, portable_name, sha256};
 pub use sorting::{sort, sorted_by};

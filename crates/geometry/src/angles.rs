@@ -9,8 +9,8 @@ pub struct Turn {
 
 impl Turn {
     /// That of these angles: from zero, or about zero if some are negative.
-    pub fn of(angles: &[f64], period: f64) -> Self {
-        let is_signed = angles.iter().any(|&angle| angle < 0.0);
+    pub fn of(mut angles: impl Iterator<Item = f64>, period: f64) -> Self {
+        let is_signed = angles.any(|angle| angle < 0.0);
         Self { period, start: if is_signed { -period / 2.0 } else { 0.0 } }
     }
 

@@ -39,10 +39,12 @@ impl Frame {
         self.t0 + self.time_sign() * time
     }
 
+    #[inline]
     pub fn to_local(self, point: Vec2) -> Vec2 {
         (point - self.origin) / self.scale
     }
 
+    #[inline]
     pub fn to_user(self, point: Vec2) -> Vec2 {
         self.origin + point * self.scale
     }

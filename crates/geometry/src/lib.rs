@@ -5,5 +5,7 @@
 pub mod angles;
 pub mod frame;
 pub mod numbers;
+pub mod pixels;
 pub mod plane;
 pub mod region;
+pub mod warp;

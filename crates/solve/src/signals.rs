@@ -134,6 +134,22 @@ impl Signals {
         self.times(self.sources().only(center), lattice, horizon)
     }
 
+    /// At each of `points`, the center whose signal counts and its time, if that is within `horizon`.
+    #[doc(hidden)]
+    pub fn firsts(
+        &self,
+        points: &[[f64; 2]],
+        horizon: f64,
+    ) -> Result<Vec<Option<(usize, f64)>>, SolveError> {
+        if horizon == 0.0 {
+            return Ok(vec![None; points.len()]);
+        }
+        let local: Vec<Vec2> =
+            points.iter().map(|&point| self.scene.frame.to_local(point.into())).collect();
+        maps::firsts(&self.scene, self.kind, self.sources(), horizon, &local)
+            .map_err(|error| SolveError::of(error, self.scene.frame))
+    }
+
     /// The speed at each point, `elapsed` after the start. Anything but a positive, finite number
     /// is a wall.
     pub fn speeds(&self, elapsed: f64, points: impl IntoIterator<Item = [f64; 2]>) -> Vec<f64> {

@@ -10,6 +10,8 @@ mod periodic;
 mod sides;
 mod variation;
 
+use smallvec::SmallVec;
+
 use super::continuation::Continuation;
 use super::graph::{Dependence, Graph, Node, NodeId, Number};
 use super::interval::Interval;
@@ -201,6 +203,18 @@ impl Enclosure {
     /// The range alone, which takes a third of the time of a survey. It may be empty.
     pub fn range(&self, ranges: [Interval; 3], grids: GridBounds) -> Interval {
         range_of_last(self.nodes[..=self.value].iter().map(|node| node.0), ranges, grids)
+    }
+
+    /// The same, and those of the x and the y of the current.
+    #[inline]
+    pub fn flow_ranges(&self, ranges: [Interval; 3], grids: GridBounds) -> [Interval; 3] {
+        let last = self.current.into_iter().flatten().fold(self.value, usize::max);
+        let mut found = SmallVec::<[Interval; 32]>::new();
+        for &(node, _) in &self.nodes[..=last] {
+            found.push(range_of(node, &found, ranges, grids));
+        }
+        let [x, y] = self.current.map_or([Interval::at(0.0); 2], |[x, y]| [found[x], found[y]]);
+        [found[self.value], x, y]
     }
 
     /// Bounds each node over a box, into `storage`, which must hold nothing yet. `amend` may change

@@ -30,7 +30,7 @@ pub(crate) use tape::{Lanes, Tape};
 
 use crate::error::ArgumentError;
 use geometry::frame::Frame;
-use program::Step;
+use program::{Operation, Step};
 
 /// A parsed formula in `t`, `x` and `y`.
 ///
@@ -91,6 +91,53 @@ impl Formula {
     /// If it is not a word, or formulas already give it a meaning.
     pub fn check_name(name: &str) -> Result<(), ArgumentError> {
         parser::check_name(name).map_err(ArgumentError)
+    }
+
+    /// Refuses `==` and `!=` on a grid that `linear` names, since they would hold only at its samples.
+    pub(crate) fn check_equalities<'n>(
+        &self,
+        text: &str,
+        linear: impl Fn(usize) -> Option<&'n str>,
+    ) -> Result<(), FormulaError> {
+        // For each operand, such a grid that it follows without steps.
+        let mut stack: Vec<Option<&str>> = Vec::new();
+        for &step in self.steps.iter() {
+            let followed = match step {
+                Step::Grid(index) => linear(index),
+                Step::Apply(operation) => {
+                    let operands = stack.split_off(stack.len() - operation.arity());
+                    let followed = operands
+                        .into_iter()
+                        .skip(usize::from(matches!(operation, Operation::If)))
+                        .flatten()
+                        .next();
+                    if let (Operation::Equal | Operation::Unequal, Some(name)) =
+                        (operation, followed)
+                    {
+                        let at = text.find("==").or(text.find("!=")).unwrap_or(0);
+                        return Err(FormulaError::new(
+                            text,
+                            at..at,
+                            format!(
+                                "`{name}` is linear between its samples, so an equality would miss the ground between them; if its values are codes, give it `between: pixels` or `classes`, and else compare with < or >"
+                            ),
+                        ));
+                    }
+                    followed.filter(|_| {
+                        !matches!(
+                            operation,
+                            Operation::Less
+                                | Operation::AtMost
+                                | Operation::Greater
+                                | Operation::AtLeast
+                        )
+                    })
+                }
+                _ => None,
+            };
+            stack.push(followed);
+        }
+        Ok(())
     }
 
     pub(crate) fn number(value: f64) -> Self {

@@ -206,9 +206,11 @@ fn with_taut_paths(
         budget.add(Cause::Path, (PATH_SAFETY * offset - budget.total() - last.bracket).max(0.0));
     }
     let spread = before.taut.map_or(radius, |other| (taut - other).abs());
+    // Where marches converge, a path that is later than they are may be one that was not pulled free.
+    let is_suspect = last.pulling == Pulling::IfInexact && least > radius;
     let own = ErrorBudget::from_iter([
         (Cause::Convergence, TAUT_SPREADS * spread + TAUT_ERROR * least),
-        (Cause::Path, TAUT_DOUBT * offset),
+        (Cause::Path, offset * if is_suspect { PATH_SAFETY } else { TAUT_DOUBT }),
         // They are at the slow end of the bracket.
         (Cause::Unresolved, last.bracket),
     ]);

@@ -32,7 +32,6 @@ mod mesher;
 pub(crate) mod node;
 mod peak;
 mod probe;
-mod queue;
 mod region_nodes;
 mod ribbons;
 mod route;

@@ -307,12 +307,6 @@ pub(super) mod shortcut {
     pub const SLOPE_PER_CONTRAST: f64 = 3.0;
 }
 
-/// Set from profiles.
-pub(super) mod queue {
-    /// One in this many of the waiting entries is sorted at a time.
-    pub const SORTED_SHARE: usize = 3;
-}
-
 /// Held by the closed forms in `grid/tests`.
 pub(crate) mod step {
     /// Rays that converge at an angle with a smaller cosine (0.15 rad) belong to two fronts.

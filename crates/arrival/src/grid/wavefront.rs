@@ -8,13 +8,13 @@ use prefetch_index::prefetch_index;
 use super::mesh::{Face, Mesh};
 use super::mesh_speed::{Bias, Sampling};
 use super::node::Node;
-use super::queue::Queue;
 use super::step::{Front, Leg};
 use super::timeline::{NO_SMOOTH_SPAN, SmoothSpan};
 use super::travel::Travel;
 use super::tuning::march::{BATCH_DEPTH, LEAST_CORRECTION, MAX_SETTLINGS, MAX_STEPS};
 use super::tuning::shortcut::MAX_BATCH;
 use crate::medium::passable;
+use crate::queue::Queue;
 
 pub(crate) struct Wavefront<'a> {
     pub mesh: &'a Mesh<'a>,

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::samples::Samples;
 use crate::formula::Interval;
 
 /// A block with no more samples than this is read, not halved.
@@ -20,13 +21,13 @@ pub(super) struct Extremes {
 const NOTHING: Interval = Interval { undefined: false, ..Interval::EMPTY };
 
 impl Extremes {
-    pub fn new(shape: [usize; 3], values: &[f64]) -> Self {
+    pub fn new(shape: [usize; 3], values: &Samples) -> Self {
         let mut tree = Self { shape, ranges: Vec::new() };
         tree.fill(0, &shape.map(|count| 0..count), values);
         tree
     }
 
-    fn fill(&mut self, node: usize, block: &Block, values: &[f64]) -> Interval {
+    fn fill(&mut self, node: usize, block: &Block, values: &Samples) -> Interval {
         let range = match halves(block) {
             Some([low, high]) => {
                 self.fill(2 * node + 1, &low, values).hull(self.fill(2 * node + 2, &high, values))
@@ -39,7 +40,7 @@ impl Extremes {
     }
 
     /// The range of `values`, those that the tree was made from, over `block`.
-    pub fn over(&self, block: &Block, values: &[f64]) -> Interval {
+    pub fn over(&self, block: &Block, values: &Samples) -> Interval {
         if size(block) <= LEAF {
             return self.read(block, values);
         }
@@ -53,7 +54,7 @@ impl Extremes {
         node: usize,
         own: &Block,
         wanted: &Block,
-        values: &[f64],
+        values: &Samples,
     ) -> Interval {
         let shared: Block = std::array::from_fn(|axis| {
             own[axis].start.max(wanted[axis].start)..own[axis].end.min(wanted[axis].end)
@@ -72,13 +73,13 @@ impl Extremes {
         }
     }
 
-    fn read(&self, [frames, rows, columns]: &Block, values: &[f64]) -> Interval {
+    fn read(&self, [frames, rows, columns]: &Block, values: &Samples) -> Interval {
         let mut range = NOTHING;
         for frame in frames.clone() {
             for row in rows.clone() {
-                let line =
-                    &values[(frame * self.shape[1] + row) * self.shape[2]..][columns.clone()];
-                range = line.iter().fold(range, |range, &value| range.hull(Interval::at(value)));
+                let first = (frame * self.shape[1] + row) * self.shape[2];
+                let line = columns.clone().map(|column| Interval::at(values.at(first + column)));
+                range = line.fold(range, Interval::hull);
             }
         }
         range
@@ -109,6 +110,7 @@ mod tests {
         let (random, shape) = (&mut ChaCha8Rng::seed_from_u64(0), [7, 23, 41]);
         let mut values: Vec<f64> = (0..shape.iter().product()).map(|_| random.random()).collect();
         values[3000] = f64::NAN;
+        let values = Samples::new(values);
         let tree = Extremes::new(shape, &values);
         for _ in 0..500 {
             let block = shape.map(|count| {

@@ -53,14 +53,20 @@ impl Speed {
     /// A formula in which each of `parameters` and of `fields` may stand by its name.
     ///
     /// # Errors
-    /// As for [`Formula::parse`].
+    /// As for [`Formula::parse`], or if `==` or `!=` tests a field that is linear in x and y.
     pub fn with_fields(
         text: &str,
         parameters: &[(&str, f64)],
         fields: &[Arc<SampledField>],
     ) -> Result<Self, FormulaError> {
         let names: Vec<&str> = fields.iter().map(|field| field.name()).collect();
-        Ok(Self(Source::Formula(Formula::with_grids(text, parameters, &names)?, fields.to_vec())))
+        let formula = Formula::with_grids(text, parameters, &names)?;
+        formula.check_equalities(text, |grid| {
+            let field = &fields[grid];
+            (field.pixels().is_none() && field.axes()[..2].iter().all(|axis| !axis.is_empty()))
+                .then(|| field.name())
+        })?;
+        Ok(Self(Source::Formula(formula, fields.to_vec())))
     }
 
     pub(crate) fn of(formula: Formula, grids: Vec<Arc<SampledField>>) -> Self {

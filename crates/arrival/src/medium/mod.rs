@@ -2,6 +2,7 @@
 
 mod approach;
 mod bounds;
+mod cells;
 mod current;
 mod drift;
 mod extremes;
@@ -11,6 +12,7 @@ mod field;
 mod flow;
 mod queries;
 mod sampled;
+mod samples;
 
 use std::sync::Arc;
 
@@ -20,6 +22,7 @@ use smallvec::SmallVec;
 
 pub use approach::{Approach, Rings};
 pub use bounds::{EVERYWHERE, FOREVER};
+pub(crate) use cells::{Cell, CellSurveyor};
 pub use current::{Current, CurrentField};
 pub(crate) use field::together;
 pub use field::{Speed, SpeedField};

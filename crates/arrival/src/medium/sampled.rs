@@ -1,13 +1,17 @@
-//! A field known at the nodes of a grid, and linear between them.
+//! A field known at the nodes of a grid and linear between them, or constant on each of its pixels.
+
+mod pixels;
 
 use std::ops::Range;
 use std::sync::OnceLock;
 
 use geometry::angles::Turn;
 use geometry::numbers::short;
+use geometry::pixels::Pixels;
 use smallvec::SmallVec;
 
 use super::extremes::{Block, Extremes};
+use super::samples::Samples;
 use crate::error::ArgumentError;
 use crate::formula::{Dependence, GridKind, Interval, Variable};
 
@@ -109,7 +113,7 @@ impl Axis {
     }
 }
 
-/// Measured values at the nodes of a grid, taken as linear between them.
+/// Measured values: at the nodes of a grid and linear between them, or [on pixels](Self::of_pixels).
 ///
 /// It is a [`Speed`](super::Speed) by itself, or a name in
 /// [`Speed::with_fields`](super::Speed::with_fields). Outside the grid and beside a missing value it
@@ -122,8 +126,10 @@ pub struct SampledField {
     /// `None` for a static field.
     pub(crate) t: Option<Axis>,
     pub(crate) note_at_end: String,
+    /// If each value holds on a whole pixel. `x` and `y` are then their edges.
+    pixels: Option<Pixels>,
     /// Without the jumps.
-    values: Vec<f64>,
+    values: Samples,
     /// For a field in one variable: each place at which it jumps, and by how much.
     jumps: Vec<(f64, f64)>,
     /// If the values are angles.
@@ -152,17 +158,7 @@ impl SampledField {
         mut values: Vec<f64>,
     ) -> Result<Self, ArgumentError> {
         let mut axes = [x, y, t.clone().unwrap_or_default()];
-        let needed = axes.iter().map(|nodes| nodes.len().max(1) as f64).product();
-        if values.len() as f64 != needed {
-            let (found, needed) = (values.len(), short(needed));
-            return Err(ArgumentError(format!(
-                "the grid has {found} values where its axes need {needed}"
-            )));
-        }
-        values.iter_mut().filter(|value| value.is_infinite()).for_each(|value| *value = f64::NAN);
-        if values.iter().all(|value| value.is_nan()) {
-            return Err(ArgumentError("every value of the grid is missing".into()));
-        }
+        check_values(&mut values, axes.each_ref().map(Vec::len))?;
         let mut present = axes.iter_mut().filter(|nodes| !nodes.is_empty());
         let jumps = match (present.next(), present.next()) {
             (None, _) => return Err(ArgumentError("the grid has no coordinates".into())),
@@ -179,19 +175,23 @@ impl SampledField {
         }
         let (x, y) = (Axis::or_absent("x", x)?, Axis::or_absent("y", y)?);
         let t = t.map(|_| Axis::new("t", times)).transpose()?;
-        let (extremes, bends) = (OnceLock::new(), OnceLock::new());
-        Ok(Self {
+        Ok(Self { jumps, ..Self::on_axes(name, [x, y], t, values) })
+    }
+
+    fn on_axes(name: &str, [x, y]: [Axis; 2], t: Option<Axis>, values: Vec<f64>) -> Self {
+        Self {
             name: name.into(),
             note_at_end: String::new(),
             x,
             y,
             t,
-            values,
-            jumps,
+            pixels: None,
+            values: Samples::new(values),
+            jumps: Vec::new(),
             turn: None,
-            extremes,
-            bends,
-        })
+            extremes: OnceLock::new(),
+            bends: OnceLock::new(),
+        }
     }
 
     /// The same for values that are angles with this `period`, such as 360. Between samples they go
@@ -204,7 +204,7 @@ impl SampledField {
         if !(period > 0.0 && period.is_finite()) {
             return Err(ArgumentError(format!("the period must be positive, not {period}")));
         }
-        Ok(Self { turn: Some(Turn::of(&self.values, period)), ..self })
+        Ok(Self { turn: Some(Turn::of(self.all_values(), period)), ..self })
     }
 
     /// With more to tell whoever needs a time after its last.
@@ -235,7 +235,7 @@ impl SampledField {
             variable,
             jumps: self.jumps.clone(),
             period: self.turn.map(|turn| turn.period),
-            is_total: !self.varies_in_space() && !self.values.iter().any(|value| value.is_nan()),
+            is_total: !self.varies_in_space() && !self.all_values().any(f64::is_nan),
         }
     }
 
@@ -244,7 +244,17 @@ impl SampledField {
         &self.name
     }
 
-    /// The coordinates of the samples along x, y and t. There are none along an axis that it lacks.
+    /// Whether it has a place for `point`, with a value or without.
+    #[doc(hidden)]
+    pub fn spans(&self, point: [f64; 2]) -> bool {
+        let own = self.pixels.as_ref().map_or(point, |pixels| pixels.to_own(point.into()).into());
+        [&self.x, &self.y]
+            .iter()
+            .zip(own)
+            .all(|(axis, at)| (axis.first()..=axis.last()).contains(&at))
+    }
+
+    /// The coordinates of the samples, or of the edges of pixels, along x, y and t. There are none along an axis that it lacks.
     pub fn axes(&self) -> [&[f64]; 3] {
         [self.x.nodes(), self.y.nodes(), self.t.as_ref().map_or(&[], Axis::nodes)]
     }
@@ -253,6 +263,9 @@ impl SampledField {
     /// its nearest frame; `Medium::check_duration` refuses any result that relies on that.
     #[inline]
     pub(crate) fn at(&self, t: f64, x: f64, y: f64) -> f64 {
+        if let Some(pixels) = &self.pixels {
+            return self.on_pixel(pixels, t, pixels.to_own([x, y].into()));
+        }
         let ((column, across), (row, up)) = (self.x.locate(x), self.y.locate(y));
         if !((0.0..=1.0).contains(&across) && (0.0..=1.0).contains(&up)) {
             return f64::NAN;
@@ -263,7 +276,11 @@ impl SampledField {
         }
         let in_frame = |frame: usize| {
             let in_row = |row: usize| {
-                blend(|column| self.values[(frame * rows + row) * columns + column], column, across)
+                blend(
+                    |column| self.values.at((frame * rows + row) * columns + column),
+                    column,
+                    across,
+                )
             };
             blend(in_row, row, up)
         };
@@ -289,7 +306,7 @@ impl SampledField {
         };
         let in_frame = |frame: usize| {
             let sample =
-                |row: usize, column: usize| self.values[(frame * rows + row) * columns + column];
+                |row: usize, column: usize| self.values.at((frame * rows + row) * columns + column);
             between(&|row| between(&|column| sample(row, column), column, across), row, up)
         };
         self.t.as_ref().map_or_else(
@@ -304,7 +321,15 @@ impl SampledField {
     /// Bounds over a box with these ranges of t, x and y. They are exact within two cells each
     /// way, and else those of all the cells that the box meets.
     pub(crate) fn range(&self, ranges: [Interval; 3]) -> Interval {
-        let range = self.linear_range(ranges, |value| value);
+        self.with_turns(match &self.pixels {
+            Some(pixels) => self.range_round(pixels, ranges),
+            None => self.linear_range(ranges, |value| value),
+        })
+    }
+
+    /// `range`, widened to a whole turn if angles in it may cross the end of one.
+    #[inline]
+    fn with_turns(&self, range: Interval) -> Interval {
         match self.turn.filter(|turn| range.width() > turn.period / 2.0) {
             Some(Turn { period, start }) => range.hull(Interval::new(start, start + period)),
             None => range,
@@ -313,7 +338,7 @@ impl SampledField {
 
     /// The same but for whole turns, which is tighter where angles cross the end of one.
     pub(crate) fn range_of_direction(&self, ranges: [Interval; 3]) -> Interval {
-        let Some(turn) = self.turn else { return self.range(ranges) };
+        let (Some(turn), None) = (self.turn, &self.pixels) else { return self.range(ranges) };
         let [t, x, y] = ranges.map(|range| range.low.midpoint(range.high));
         let middle = self.at(t, x, y);
         let range = self.linear_range(ranges, |angle| turn.beside(angle, middle));
@@ -333,10 +358,7 @@ impl SampledField {
         let frames = self.t.as_ref().map_or(0..1, |times| times.span(t).0);
         let mut range = Interval { undefined: beyond_x || beyond_y, ..Interval::EMPTY };
         if frames.len().max(rows.len()).max(columns.len()) > 3 {
-            let shape = [self.frames(), self.y.nodes.len(), self.x.nodes.len()];
-            let extremes = self.extremes.get_or_init(|| Extremes::new(shape, &self.values));
-            let block: Block = [frames, rows, columns];
-            return range.hull(extremes.over(&block, &self.values));
+            return range.hull(self.extremes_over(&[frames, rows, columns]));
         }
         let (xs, ys) = (self.x.breaks(x, &columns), self.y.breaks(y, &rows));
         let times = self.t.as_ref().map(|times| times.breaks(t, &frames));
@@ -348,8 +370,20 @@ impl SampledField {
         range
     }
 
-    fn frames(&self) -> usize {
-        self.t.as_ref().map_or(1, |times| times.nodes.len())
+    fn extremes_over(&self, block: &Block) -> Interval {
+        let extremes = self.extremes.get_or_init(|| Extremes::new(self.shape(), &self.values));
+        extremes.over(block, &self.values)
+    }
+
+    /// Its frames, rows and columns.
+    #[inline]
+    fn shape(&self) -> [usize; 3] {
+        let count = |axis: &Axis| axis.nodes.len() - usize::from(self.pixels.is_some());
+        [self.t.as_ref().map_or(1, |times| times.nodes.len()), count(&self.y), count(&self.x)]
+    }
+
+    fn all_values(&self) -> impl Iterator<Item = f64> {
+        (0..self.shape().iter().product()).map(|index| self.values.at(index))
     }
 
     /// Whether the field has a kink in time after `start + from`, up to `start + until`.
@@ -358,22 +392,38 @@ impl SampledField {
         // The engines for a mere series keep nine digits, and must meet its every kink.
         let on_line = if self.varies_in_space() { ON_LINE } else { ROUNDING };
         let bends = self.bends.get_or_init(|| {
-            let frames: Vec<&[f64]> =
-                self.values.chunks(self.values.len() / self.frames()).collect();
-            let bent = |(times, frames): &(&[f64], &[&[f64]])| {
+            let size = self.shape()[1] * self.shape()[2];
+            let bent = |&(times, first): &(&[f64], usize)| {
                 let share = (times[1] - times[0]) / (times[2] - times[0]);
-                (0..frames[1].len()).any(|sample| {
-                    let [before, now, after] = [0, 1, 2].map(|frame| frames[frame][sample]);
+                (0..size).any(|sample| {
+                    let [before, now, after] =
+                        [0, 1, 2].map(|frame| self.values.at((first + frame) * size + sample));
                     let off = now - before - share * (after - before);
                     off.abs() > on_line * now.abs() || (off.is_nan() && !now.is_nan())
                 })
             };
-            let triples = times.nodes.windows(3).zip(frames.windows(3));
+            let triples = times.nodes.windows(3).zip(0..);
             triples.filter(bent).map(|(times, _)| times[1]).collect()
         });
         let next = bends.partition_point(|bend| bend - start <= from);
         bends.get(next).is_some_and(|bend| bend - start <= until)
     }
+}
+
+/// Marks infinite `values` as missing, and checks them against the `counts` along the axes.
+fn check_values(values: &mut [f64], counts: [usize; 3]) -> Result<(), ArgumentError> {
+    let needed = counts.iter().map(|&count| count.max(1) as f64).product();
+    if values.len() as f64 != needed {
+        let (found, needed) = (values.len(), short(needed));
+        return Err(ArgumentError(format!(
+            "the grid has {found} values where its axes need {needed}"
+        )));
+    }
+    values.iter_mut().filter(|value| value.is_infinite()).for_each(|value| *value = f64::NAN);
+    if values.iter().all(|value| value.is_nan()) {
+        return Err(ArgumentError("every value of the grid is missing".into()));
+    }
+    Ok(())
 }
 
 /// Makes a table in one variable continuous, and returns the jumps that it had.

@@ -54,7 +54,7 @@ impl Reader<'_> {
         properties: &Properties,
     ) -> Result<(), String> {
         use GeometryValue::*;
-        let mut pending = Vec::from_iter(geometry.filter(|_| self.picker.picks(properties)));
+        let mut pending = Vec::from_iter(geometry.filter(|_| self.picks(properties)));
         while let Some(geometry) = pending.pop() {
             self.take_crs(geometry.foreign_members.as_ref())?;
             let (found, name) = (&mut self.found, picker::name(properties));

@@ -71,7 +71,7 @@ impl Reader<'_> {
         }
         for placemark in roots().flat_map(|root| within(root, "Placemark")).filter(is_wanted) {
             let properties = properties(placemark);
-            if self.picker.picks(&properties) {
+            if self.picks(&properties) {
                 self.placemark(placemark, &picker::name(&properties))?;
             }
         }

@@ -3,12 +3,15 @@
 mod archive;
 mod dbase;
 mod geojson;
+mod geopackage;
 mod kml;
 mod picker;
 mod reader;
 mod shapefile;
 mod table;
 mod wkt;
+
+use std::ops::Range;
 
 use geometry::plane::Rect;
 
@@ -18,7 +21,7 @@ use crate::{DataFile, decode, limits, units};
 use picker::Picker;
 use reader::Reader;
 
-pub use reader::{Features, Polygon, Request, Ring, RowsAre, area, around};
+pub use reader::{Feature, Features, Polygon, Request, Ring, RowsAre, area, around};
 
 pub fn read(file: &DataFile, request: &Request) -> Result<Features, String> {
     let mut reader = Reader::new(file, request, Picker::new(request.feature.clone()));
@@ -28,10 +31,13 @@ pub fn read(file: &DataFile, request: &Request) -> Result<Features, String> {
         reader.file()?;
     }
     reader.picker.finish()?;
-    let Reader { mut found, system, metres, .. } = reader;
-    found.polygons.iter_mut().for_each(|polygon| polygon.retain(|ring| !ring.is_empty()));
-    found.polygons.retain(|polygon| !polygon.is_empty());
-    found.lines.retain(|line| !line.is_empty());
+    let Reader { mut found, system, metres, picker, .. } = reader;
+    if let Some(name) =
+        request.property.filter(|_| found.features.iter().all(|own| own.value.is_none()))
+    {
+        return Err(picker.lacks(name));
+    }
+    found.drop_empty();
     let middle = found.bounds().middle();
     found.crs = request.claim.settle(file, system.as_deref(), |_| middle.into())?;
     let wanted = found.crs.as_ref().map_or(request.plane_metres, |crs| crs.metres);
@@ -46,6 +52,37 @@ pub fn read(file: &DataFile, request: &Request) -> Result<Features, String> {
 }
 
 impl Features {
+    /// The indices of the polygons, the lines and the points of each feature.
+    pub fn of_each(&self) -> impl Iterator<Item = [Range<usize>; 3]> {
+        let starts = self.features.iter().map(|feature| feature.starts);
+        let ends = starts.clone().skip(1).chain([[
+            self.polygons.len(),
+            self.lines.len(),
+            self.points.len(),
+        ]]);
+        starts.zip(ends).map(|(starts, ends)| [0, 1, 2].map(|kind| starts[kind]..ends[kind]))
+    }
+
+    /// Makes one line of a file that has only points, with the first one's value.
+    pub fn join_points(&mut self) {
+        if self.polygons.is_empty() && self.lines.is_empty() {
+            self.lines.push(self.points.drain(..).map(|point| point.0).collect());
+            self.features.truncate(1);
+        }
+    }
+
+    fn drop_empty(&mut self) {
+        self.polygons.iter_mut().for_each(|polygon| polygon.retain(|ring| !ring.is_empty()));
+        let (ranges, mut kept): (Vec<_>, _) = (self.of_each().collect(), [0; 2]);
+        for (feature, [polygons, lines, _]) in self.features.iter_mut().zip(ranges) {
+            feature.starts[..2].copy_from_slice(&kept);
+            kept[0] += self.polygons[polygons].iter().filter(|polygon| !polygon.is_empty()).count();
+            kept[1] += self.lines[lines].iter().filter(|line| !line.is_empty()).count();
+        }
+        self.polygons.retain(|polygon| !polygon.is_empty());
+        self.lines.retain(|line| !line.is_empty());
+    }
+
     /// The box round them all.
     pub fn bounds(&self) -> Rect {
         let vertices = self.polygons.iter().flatten().chain(&self.lines).flatten();
@@ -61,6 +98,7 @@ impl Reader<'_> {
         let layer = self.request.layer.filter(|layer| !stem.eq_ignore_ascii_case(layer));
         match Format::of(&file.head()?)? {
             Format::Zip => self.archive(Archive::open(&file.path)?),
+            Format::GeoPackage => self.geopackage(),
             Format::Shapefile => {
                 one_layer(layer)?;
                 self.shapefile(&file.bytes(limits::SHAPEFILE_BYTES)?, |part| file.sidecar(part))
@@ -77,7 +115,7 @@ impl Reader<'_> {
                 one_layer(layer)?;
                 self.text(&text, || file.own_prj())
             }
-            Format::Npy | Format::NetCdf | Format::Tiff => Err(
+            Format::Npy | Format::NetCdf | Format::Tiff | Format::Grib => Err(
                 "this is a raster; name it under `grids`, and cut the shape out of it with `where`"
                     .into(),
             ),
@@ -87,6 +125,6 @@ impl Reader<'_> {
 
 fn one_layer(wanted: Option<&str>) -> Result<(), String> {
     wanted.map_or(Ok(()), |_| {
-        Err("`layer` picks from an archive or from KML's folders, and this file has one layer; pick from it with `feature`".into())
+        Err("`layer` picks from an archive, a GeoPackage or KML's folders, and this file has one layer; pick from it with `feature`".into())
     })
 }

@@ -86,6 +86,22 @@ impl Picker {
         picks
     }
 
+    /// That of a property, unless it is blank.
+    pub fn value(&mut self, properties: &Properties, name: &str) -> Option<String> {
+        let found = value(properties, name);
+        self.names
+            .extend(properties.iter().filter(|_| found.is_none()).map(|(name, _)| name.clone()));
+        found.filter(|found| !found.is_empty()).map(String::from)
+    }
+
+    /// What to say of a property that no feature has.
+    pub fn lacks(&self, name: &str) -> String {
+        match &self.names.iter().map(String::as_str).take(200).collect::<Vec<_>>()[..] {
+            [] => format!("no feature has the property `{}`, or any other", clipped(name)),
+            names => unknown("property", name, names),
+        }
+    }
+
     pub fn finish(&self) -> Result<(), String> {
         /// How many of the nearest values are listed.
         const LISTED: usize = 5;
@@ -94,11 +110,10 @@ impl Picker {
         }
         for (name, wanted) in &self.wanted {
             let Some(values) = self.values.get(name.as_str()) else {
-                let names: Vec<&str> = self.names.iter().map(String::as_str).take(200).collect();
-                return Err(if names.is_empty() {
+                return Err(if self.names.is_empty() {
                     "`feature` picks by properties, and this file has none".into()
                 } else {
-                    unknown("property", name, &names)
+                    self.lacks(name)
                 });
             };
             if !values.contains(wanted) {

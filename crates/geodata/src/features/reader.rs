@@ -2,7 +2,7 @@
 
 use geometry::plane::{Rect, Vec2};
 
-use super::picker::Picker;
+use super::picker::{Picker, Properties};
 use super::{kml, wkt};
 use crate::{Claim, Crs, DataFile};
 
@@ -27,8 +27,18 @@ pub struct Features {
     pub lines: Vec<Ring>,
     /// Each with its name, which may be empty.
     pub points: Vec<([f64; 2], String)>,
+    /// Each feature that was picked, in order.
+    pub features: Vec<Feature>,
     /// `None` if the coordinates are taken as they are.
     pub crs: Option<Crs>,
+}
+
+#[derive(Clone)]
+pub struct Feature {
+    /// The indices of its first polygon, line and point.
+    pub(super) starts: [usize; 3],
+    /// That of the property that was asked for, if it has one.
+    pub value: Option<String>,
 }
 
 /// What is wanted of a file.
@@ -36,7 +46,9 @@ pub struct Features {
 pub struct Request<'a> {
     /// The properties that features must have.
     pub feature: Vec<(String, String)>,
-    /// The member to take from an archive, or the folder from KML.
+    /// The property whose values are wanted.
+    pub property: Option<&'a str>,
+    /// The layer to take from an archive or a GeoPackage, or the folder from KML.
     pub layer: Option<&'a str>,
     pub claim: Claim,
     /// Whether they go on a map of the Earth, so that a table's degrees go before its x and y.
@@ -75,6 +87,21 @@ impl<'a> Reader<'a> {
     pub fn new(file: &'a DataFile<'a>, request: &'a Request<'a>, picker: Picker) -> Self {
         let (found, metres) = (Features::default(), [None; 2]);
         Self { file, request, picker, found, system: None, metres, has_recognised: false }
+    }
+
+    /// Whether a feature with these properties is wanted. If so, its geometry is to follow.
+    pub fn picks(&mut self, properties: &Properties) -> bool {
+        let (picks, Features { polygons, lines, points, features, .. }) =
+            (self.picker.picks(properties), &mut self.found);
+        let value = self
+            .request
+            .property
+            .filter(|_| picks)
+            .and_then(|name| self.picker.value(properties, name));
+        features.extend(
+            picks.then(|| Feature { starts: [polygons.len(), lines.len(), points.len()], value }),
+        );
+        picks
     }
 
     /// Notes the system of some geometry. All must have the same.

@@ -41,7 +41,7 @@ impl Reader<'_> {
                 None => Default::default(),
             };
             let shape = shape.map_err(damaged)?;
-            if !is_deleted && self.picker.picks(&properties) {
+            if !is_deleted && self.picks(&properties) {
                 self.shape(shape, &picker::name(&properties))?;
             }
             count += 1;

@@ -40,7 +40,7 @@ impl Reader<'_> {
         let column = sheet.column(&GEOMETRY)?.unwrap_or(0);
         let reading = sheet.read(Columns { geometry: Some(column), ..Columns::default() }, |row| {
             let properties = properties(sheet, &row);
-            let text = row.cells.get(column).filter(|_| self.picker.picks(&properties));
+            let text = row.cells.get(column).filter(|_| self.picks(&properties));
             self.geometries(text.unwrap_or_default(), row.line, &picker::name(&properties))
         });
         reading?.warning.iter().for_each(|warning| self.file.warn(warning));
@@ -64,11 +64,14 @@ impl Reader<'_> {
         let (mut rows, mut breaks, mut first_group) = (Vec::new(), Vec::new(), None);
         let has_names =
             ["name", "station"].iter().any(|name| sheet.headings.iter().any(|own| own == name));
-        let reads_properties = *rows_are == RowsAre::Points || has_names || self.picker.is_choosy();
+        let reads_properties = *rows_are == RowsAre::Points
+            || has_names
+            || self.picker.is_choosy()
+            || self.request.property.is_some();
         let reading = sheet.read(Columns { needed: &needed, ..Columns::default() }, |row| {
             let (point, group) = ([row.numbers[0], row.numbers[1]], row.numbers.get(2).copied());
             let properties = if reads_properties { properties(sheet, &row) } else { Properties::new() };
-            if !self.picker.picks(&properties) {
+            if !self.picks(&properties) {
                 return Ok(());
             }
             if *first_group.get_or_insert(group) != group {
@@ -81,7 +84,9 @@ impl Reader<'_> {
         reading.warning.iter().for_each(|warning| self.file.warn(warning));
         if self.are_points(&rows, has_names)? {
             self.found.points = rows;
+            (0..).zip(&mut self.found.features).for_each(|(row, feature)| feature.starts[2] = row);
         } else {
+            self.found.features.truncate(1);
             if let Some((_, line)) = breaks.iter().find(|(at, _)| *at >= 3 && at + 3 <= rows.len())
             {
                 self.file.warn(format!(

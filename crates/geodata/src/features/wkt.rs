@@ -30,7 +30,7 @@ pub(super) fn is_wkt(text: &str) -> bool {
 
 impl Reader<'_> {
     pub(super) fn wkt(&mut self, text: &str) -> Result<(), String> {
-        if self.picker.picks(&Properties::new()) { self.geometries(text, 1, "") } else { Ok(()) }
+        if self.picks(&Properties::new()) { self.geometries(text, 1, "") } else { Ok(()) }
     }
 
     /// `text` starts on `line`, and its points get this `name`.

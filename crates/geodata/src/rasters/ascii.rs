@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::pam::Pam;
+use super::pam::{GeoTransform, Pam};
 use super::raster::Raster;
 use super::request::Request;
 use crate::limits;
@@ -77,5 +77,8 @@ pub(super) fn read(text: &str, request: &Request, pam: &Pam) -> Result<Raster, S
         let found = if values.len() > needed { "more".into() } else { values.len().to_string() };
         return Err(format!("its header promises {columns} × {rows} samples, but it has {found}"));
     }
-    Ok(Raster::in_memory(axes, values))
+    let stated =
+        || Some([entry(["cellsize", "dx"]).ok()?.abs(), entry(["cellsize", "dy"]).ok()?.abs()]);
+    let pixel_size = pam.transform.map(GeoTransform::pixel_size).or_else(stated);
+    Ok(Raster { has_pixels: true, pixel_size, ..Raster::in_memory(axes, values) })
 }

@@ -19,6 +19,7 @@ pub(super) fn settle(raster: &mut Raster, file: &DataFile, claim: &Claim) -> Res
     }
     raster.crs = match raster.axes.each_ref().map(Vec::is_empty) {
         [true, true, true] => return Err("it has no axis left to vary along".into()),
+        [false, false, _] if raster.crs.is_some() => raster.crs.take(),
         [false, false, _] => {
             claim.settle(file, raster.system.as_deref(), |crs| middle(raster, crs))?
         }
@@ -31,6 +32,7 @@ pub(super) fn settle(raster: &mut Raster, file: &DataFile, claim: &Claim) -> Res
         for axis in 0..2 {
             let factor = conversion(raster.metres[axis], crs.metres);
             raster.axes[axis].iter_mut().for_each(|node| *node *= factor);
+            raster.pixel_size.iter_mut().for_each(|size| size[axis] *= factor);
         }
         raster.metres = [crs.metres; 2];
         check_landmarks(raster, &crs)?;
@@ -92,7 +94,7 @@ fn check_landmarks(raster: &Raster, crs: &Crs) -> Result<(), String> {
         let text = if crs.text.contains('[') { "its WKT" } else { &crs.text };
         return Err(if crs.is_geographic {
             format!(
-                "this is a curvilinear grid, whose longitudes and latitudes lie up to {gap} km from its axes; resample it with `cdo remapbil` or `gdalwarp -geoloc`"
+                "its longitudes and latitudes lie up to {gap} km from its axes; resample it with `cdo remapbil` or `gdalwarp -geoloc`"
             )
         } else {
             format!(
@@ -121,7 +123,8 @@ fn check_order(raster: &Raster) -> Result<(), String> {
     for (name, nodes) in ["x", "y", "t"].into_iter().zip(&raster.axes) {
         let steps = || nodes.windows(2).map(|pair| pair[1] - pair[0]);
         let runs = |sign: f64| steps().all(|step| sign * step > 0.0 || (is_list && step == 0.0));
-        if nodes.len() == 1 || !(runs(1.0) || runs(-1.0)) {
+        let has_width = raster.pixel_size.is_some_and(|size| size[0] * size[1] > 0.0);
+        if (nodes.len() == 1 && !has_width) || !(runs(1.0) || runs(-1.0)) {
             return Err(format!(
                 "the grid's {name} needs at least two different coordinates, which rise or fall throughout"
             ));

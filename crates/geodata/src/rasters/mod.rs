@@ -2,7 +2,9 @@
 
 mod ascii;
 mod axes;
+mod burn;
 mod geotiff;
+mod grib;
 mod markers;
 mod netcdf;
 mod npy;
@@ -11,6 +13,8 @@ mod raster;
 mod request;
 mod table;
 
+pub use burn::burned;
+pub use geotiff::writer::{Frame, write_geotiff};
 pub use markers::blank_markers;
 pub use raster::{Component, Raster};
 pub use request::{Gaps, Level, Request};
@@ -25,10 +29,9 @@ pub fn open(file: &DataFile, request: &Request) -> Result<Raster, String> {
         Format::Npy | Format::Zip => npy::open(file, request)?,
         Format::NetCdf => pam.unapplied().and_then(|()| netcdf::open(file, request))?,
         Format::Tiff => geotiff::open(file, request, &pam)?,
-        Format::Shapefile => {
-            return Err(
-                "this is a shapefile; a grid needs a raster, as from `gdal_rasterize`".into()
-            );
+        Format::Grib => pam.unapplied().and_then(|()| grib::open(file, request))?,
+        Format::Shapefile | Format::GeoPackage => {
+            return Err("this is a file of features; with `like`, name the grid whose pixels they are to fill".into());
         }
         Format::Text if file.has_extension("npy") => {
             return Err("this is not a NumPy .npy file".into());
@@ -44,8 +47,10 @@ pub fn open(file: &DataFile, request: &Request) -> Result<Raster, String> {
             raster.unpacked(pam.band(0))
         }
     };
-    if let Some(level) = request.select.first().filter(|_| format != Format::NetCdf) {
-        return Err(format!("`select` needs a NetCDF file, with an axis `{}`", level.axis));
+    if let Some(level) =
+        request.select.first().filter(|_| !matches!(format, Format::NetCdf | Format::Grib))
+    {
+        return Err(format!("`select` needs a NetCDF or GRIB file, with an axis `{}`", level.axis));
     }
     if format != Format::Tiff && file.sibling(&file.extended("msk"))?.is_some() {
         return Err(

@@ -31,6 +31,10 @@ pub(super) struct GeoTransform(pub [f64; 6]);
 
 impl GeoTransform {
     /// The middles of the pixels.
+    pub fn pixel_size(self) -> [f64; 2] {
+        [self.0[1].abs(), self.0[5].abs()]
+    }
+
     pub fn axes(self, columns: usize, rows: usize) -> Result<[Vec<f64>; 3], String> {
         let [x, width, x_skew, y, y_skew, height] = self.0;
         // Rounding leaves some upright rasters a skew that moves no pixel.

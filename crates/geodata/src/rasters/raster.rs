@@ -46,6 +46,10 @@ pub struct Raster {
     pub component: Option<Component>,
     /// Whether it has longitudes and latitudes beside the x and y that were read.
     pub has_degrees_too: bool,
+    /// Whether the file means each value to hold on a whole pixel.
+    pub has_pixels: bool,
+    /// The width and the height of a pixel, if the file states them. Only then may it be one pixel wide.
+    pub pixel_size: Option<[f64; 2]>,
     /// Whether the file may be too large to be read whole.
     pub is_lazy: bool,
     pub(super) landmarks: Vec<Landmark>,
@@ -90,6 +94,8 @@ impl Raster {
             period: None,
             component: None,
             has_degrees_too: false,
+            has_pixels: false,
+            pixel_size: None,
             is_lazy: false,
             landmarks: Vec::new(),
             columns: None,
@@ -122,6 +128,17 @@ impl Raster {
     pub fn ends(&self, axis: usize) -> [f64; 2] {
         let wider = |[low, high]: [f64; 2], &node: &f64| [low.min(node), high.max(node)];
         self.axes[axis].iter().fold([f64::INFINITY, f64::NEG_INFINITY], wider)
+    }
+
+    /// The rising edges of the pixels with these rising `middles` along x or y.
+    pub fn edges(&self, axis: usize, middles: &[f64]) -> Vec<f64> {
+        let (first, last) = (middles[0], middles[middles.len() - 1]);
+        let mut edges: Vec<f64> =
+            middles.windows(2).map(|pair| pair[0].midpoint(pair[1])).collect();
+        let half = self.pixel_size.map_or(0.0, |size| size[axis] / 2.0);
+        edges.push(edges.last().map_or(last + half, |edge| 2.0 * last - edge));
+        edges.insert(0, 2.0 * first - edges[0]);
+        edges
     }
 
     /// The samples at these indices along x, y and t, with x running fastest. An axis that the raster

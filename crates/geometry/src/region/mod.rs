@@ -157,6 +157,17 @@ impl Region {
         Self::validated(parts.iter().flat_map(|region| region.0.parts().iter().cloned()).collect())
     }
 
+    /// Polygons as [`Region::polygons`] gives them, which are known to be valid.
+    #[doc(hidden)]
+    pub fn traced(polygons: &[Vec<Vec<[f64; 2]>>]) -> Self {
+        let ring = |ring: &Vec<[f64; 2]>| ring.iter().map(|&point| point.into()).collect();
+        let part = |rings: &Vec<Vec<[f64; 2]>>| Part {
+            outline: Outline::Polygon(ring(&rings[0])),
+            holes: rings[1..].iter().map(ring).collect(),
+        };
+        Self(Arc::new(Shape::assembled(polygons.iter().map(part).collect())))
+    }
+
     /// The area, less that of the holes.
     pub fn area(&self) -> f64 {
         self.0.area()

@@ -141,6 +141,27 @@ impl Shape {
         )
     }
 
+    /// Its image under a smooth `map`, with each side first cut into chords of at most `longest`.
+    pub fn mapped(&self, map: impl Fn(Vec2) -> Vec2, longest: f64) -> Self {
+        /// A circle then strays from its chords by a millionth of its radius.
+        const CHORDS_PER_ARC: f64 = 560.0;
+        let chords = |edge: Edge| {
+            let least = if edge.curvature() == 0.0 { 1.0 } else { CHORDS_PER_ARC };
+            let count = (edge.length() / longest).ceil().max(least);
+            (0..count as usize).map(move |chord| edge.at(edge.length() * chord as f64 / count).0)
+        };
+        let part = |part: &Part| {
+            let mut rings =
+                part.rings().map(|ring| ring.into_iter().flat_map(chords).map(&map).collect());
+            Part {
+                outline: Outline::Polygon(rings.next().unwrap_or_default()),
+                holes: rings.collect(),
+            }
+        };
+        let points = self.points.iter().map(|&point| map(point)).collect();
+        Self::new(self.parts.iter().map(part).collect(), Vec::new(), points)
+    }
+
     pub fn parts(&self) -> &[Part] {
         &self.parts
     }

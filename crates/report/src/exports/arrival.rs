@@ -8,9 +8,9 @@ use zip::write::SimpleFileOptions;
 
 use crate::maps::{CaseView, Circles, lattice_over};
 
-const NODES: usize = 160_000;
+pub(super) const NODES: usize = 160_000;
 /// Times go up to this many radii, which gets to the corners of a disk's box.
-const HORIZON: f64 = 1.5;
+pub(super) const HORIZON: f64 = 1.5;
 
 struct Archive(ZipWriter<Cursor<Vec<u8>>>);
 

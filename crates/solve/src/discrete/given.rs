@@ -6,18 +6,18 @@ use rayon::prelude::*;
 use super::cover::{Column, Cover};
 use super::hole::{Hole, Reach};
 use crate::objective::{Member, Objective, Radius};
-use arrival::EngineError;
-use arrival::EngineKind;
 use arrival::clocked::reading_at;
 use arrival::driver::{Driver, tracer};
 use arrival::scene::Scene;
+use arrival::{EngineError, EngineKind};
 use arrival::{FieldRequest, Purpose, Sources, Tracer};
 
 /// The error that fronts aim for, as a share of the radius. More only costs further layouts tried.
 const RAY_ACCURACY: f64 = 2e-3;
 const GRID_ACCURACY: f64 = 0.03;
-/// They run this far past the radius.
+/// They run this far past the radius, for their error. On pixels they are never late.
 const OVERRUN: f64 = 1.1;
+const PIXEL_OVERRUN: f64 = 1.005;
 
 pub(super) struct GivenSites<'a> {
     objective: &'a Radius<'a>,
@@ -68,8 +68,9 @@ impl<'a> GivenSites<'a> {
         let of_member = |(member, classes): (&Member, &'s Vec<Scene>)| {
             let kind = driver.instead_of(member.kind);
             let (horizon, accuracy) = (
-                OVERRUN * reading_at(member.scene, radius),
-                if kind == EngineKind::Grid { GRID_ACCURACY } else { RAY_ACCURACY },
+                (if kind == EngineKind::Pixels { PIXEL_OVERRUN } else { OVERRUN })
+                    * reading_at(member.scene, radius),
+                if kind.marches() { GRID_ACCURACY } else { RAY_ACCURACY },
             );
             let request = FieldRequest {
                 window,

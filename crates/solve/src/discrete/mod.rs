@@ -27,14 +27,14 @@ use crate::sites::Allowed;
 use arrival::EngineError;
 use arrival::EngineKind;
 use arrival::driver::Driver;
-use arrival::{Detail, Query, latest};
+use arrival::{Detail, Query, Witness, latest};
 use cover::{Cover, OutOfWork, Work};
 use given::{GivenSites, Tracers};
 use hole::Hole;
 pub(crate) use spread::spread;
 use tuning::{
-    DRAFT_DOUBT, FIRST_STEP, HOLES_AT_ONCE, LAST_STEP, LEAST_TIE, MAX_WORK, STARTS, STEP_RATIO,
-    SWAPS,
+    DRAFT_DOUBT, FIRST_STEP, HOLES_AT_ONCE, LAST_STEP, LEAST_PASSES, LEAST_TIE, MAX_WORK, STARTS,
+    STEP_RATIO, SWAPS,
 };
 
 /// Whether [`search`] suits the objective.
@@ -64,6 +64,7 @@ pub(crate) fn search(
     let mut layouts = tried.map(|centers| objective.evaluate(centers, Detail::Fine));
     let first = layouts.next().unwrap_or(Err(EngineError::Cancelled));
     let best = first.or_else(|error| layouts.flatten().next().ok_or(error))?;
+    let pass_work = objective.search_cost(&best.centers).pass_work;
     let mut hunt = Hunt {
         objective,
         sites: objective
@@ -72,10 +73,10 @@ pub(crate) fn search(
             .as_ref()
             .map(|sites| GivenSites::new(objective, sites.shape().points())),
         places: objective.fleet.free().map(|center| best.centers[center]).collect(),
-        pass_work: objective.search_cost(&best.centers).pass_work,
+        pass_work,
         best,
         holes: Vec::new(),
-        work: Work(settings.effort * MAX_WORK),
+        work: Work(settings.effort * MAX_WORK.max(LEAST_PASSES * pass_work)),
         rng: rng.clone(),
     };
     let bound = hunt.run(settings)?;
@@ -230,22 +231,30 @@ impl Hunt<'_> {
         if self.holes.len() > known {
             return Ok(false);
         }
-        self.add_holes(&centers, radius, Detail::Fine)?;
+        let found = self.add_holes(&centers, radius, Detail::Fine)?;
         let is_met = self.holes.len() == known;
-        let layout = if self.sites.is_some() {
-            self.objective.evaluate(centers, Detail::Fine)
-        } else {
-            settle(self.objective, centers)
+        let layout = match self.sites {
+            Some(_) => {
+                found.map(|witnesses| Layout { value: latest(&witnesses), centers, witnesses })
+            }
+            None => settle(self.objective, centers).ok(),
         };
-        if let Some(layout) = layout.ok().filter(|layout| layout.value < self.best.value) {
+        if let Some(layout) = layout.filter(|layout| layout.value < self.best.value) {
             self.best = layout;
         }
         Ok(is_met || self.best.value <= radius)
     }
 
-    /// Adds the points that `centers` are surely late for, one for each center that is to blame.
-    fn add_holes(&mut self, centers: &[Vec2], radius: f64, detail: Detail) -> Result<(), Setback> {
+    /// Adds the points that `centers` are surely late for, one for each center that is to blame. Returns the
+    /// witnesses, if the region is covered.
+    fn add_holes(
+        &mut self,
+        centers: &[Vec2],
+        radius: f64,
+        detail: Detail,
+    ) -> Result<Option<Vec<Witness>>, Setback> {
         self.work.spend(self.pass_work)?;
+        let mut all = Some(Vec::new());
         for (index, member) in self.objective.members.iter().enumerate() {
             let hole = |point: Vec2, time: f64| Hole {
                 point,
@@ -259,15 +268,19 @@ impl Hunt<'_> {
                     Ok(witnesses) => witnesses,
                     Err(EngineError::NeverReached { point, .. }) => {
                         self.holes.push(hole(point.into(), f64::INFINITY));
+                        all = None;
                         continue;
                     }
                     Err(EngineError::Unsuited(_)) if detail == Detail::Draft => continue,
                     Err(error) => return Err(error.into()),
                 };
+            all.iter_mut().for_each(|all| all.extend_from_slice(&witnesses));
             let is_rough = detail == Detail::Draft && member.kind != EngineKind::Straight;
-            let doubt =
-                if is_rough { DRAFT_DOUBT * member.engine.noise(detail) } else { LEAST_TIE / 10.0 }
-                    * latest(&witnesses);
+            let doubt = if is_rough {
+                (DRAFT_DOUBT[0] * member.engine.noise(detail)).min(DRAFT_DOUBT[1])
+            } else {
+                LEAST_TIE / 10.0
+            } * latest(&witnesses);
             witnesses.retain(|witness| witness.time - doubt > radius);
             witnesses.sort_by(|a, b| b.time.total_cmp(&a.time));
             let mut blamed = rustc_hash::FxHashSet::default();
@@ -279,6 +292,6 @@ impl Hunt<'_> {
                     .map(|witness| hole(witness.point, witness.time - doubt)),
             );
         }
-        Ok(())
+        Ok(all)
     }
 }

@@ -197,7 +197,12 @@ impl<'a> Ridges<'a> {
         let behind = self.track(sample, crest, 1 - inward);
         // As high as its slope would carry it across. That allows for a peak that is smooth, sharp or at a jump.
         let lead = change(near, behind, run, steepest);
-        let rise = near.1 + lead.unwrap_or(f64::NEG_INFINITY) - known - self.samples[sample].error;
+        let Some(lead) = lead else {
+            let rise = rise_inside_end(near, far, beyond.map(|link| link.0).next());
+            let ceiling = known + (rise - self.samples[sample].error).max(0.0);
+            return Some(Outlook { known, ceiling, split: near.0 + MARGIN * run });
+        };
+        let rise = near.1 + lead - known - self.samples[sample].error;
         if rise <= 0.0 {
             return Some(Outlook { known, ceiling: known, split: near.0 + run / 2.0 });
         }
@@ -205,8 +210,8 @@ impl<'a> Ridges<'a> {
             return Some(Outlook { known, ceiling: ceiling.max(known), split });
         }
         // A sharp peak is where the slopes from both sides meet.
-        let slopes = lead
-            .zip(change(far, beyond, -run, steepest))
+        let slopes = change(far, beyond, -run, steepest)
+            .map(|trail| (lead, trail))
             .filter(|(lead, trail)| lead.min(*trail) > 0.0);
         let meeting = slopes.map(|(lead, trail)| (far.1 + trail - near.1) / (lead + trail));
         let share = meeting.filter(|share| (0.0..=1.0).contains(share)).unwrap_or(0.5);
@@ -278,6 +283,19 @@ impl<'a> Ridges<'a> {
             Some(peak)
         };
         (0..self.samples.len()).flat_map(|sample| self.each(sample)).filter_map(peak).collect()
+    }
+}
+
+/// How far a crest may peak above an `end` that has no sample beyond it, on the way to the `next` two.
+/// One that climbs to the end may have turned just short of it, and only a sample close by can tell.
+fn rise_inside_end(end: Node, next: Node, third: Option<Node>) -> f64 {
+    let (run, fall) = (next.0 - end.0, end.1 - next.1);
+    match third.filter(|third| run.abs() <= 2.0 * MARGIN * (third.0 - next.0).abs()) {
+        Some(third) if fall >= 0.0 => {
+            let bend = ((third.1 - next.1) / (third.0 - next.0) + fall / run) / (third.0 - end.0);
+            SAFETY * SAFETY * bend.abs() * run * run - fall
+        }
+        _ => fall,
     }
 }
 

@@ -12,7 +12,6 @@ use super::survey::{Character, Surveyor, off_middle};
 use super::sweep::{Sweep, Worst, joined};
 use super::tuning::{BATCH, BESIDE, GAP_SHARE, GRID_ALLOWANCE, LEAST_RUN, RADIUS_SHARE, SAFETY};
 use crate::error::SolveError;
-use arrival::EngineKind;
 use arrival::formula::Interval;
 
 /// Between two neighbouring samples.
@@ -160,7 +159,7 @@ impl<'a> Search<'a> {
     fn look_into_rough_gaps(&mut self) {
         let (top, [_, room]) = self.top();
         let is_few = self.found.len() <= BATCH * self.sweep.samples.even;
-        let on_grid = self.found.iter().any(|own| own.1.covering.engine == EngineKind::Grid);
+        let on_grid = self.found.iter().any(|own| own.1.covering.engine.marches());
         let looked = |(index, gap): (usize, &Gap)| {
             if gap.character != Character::Rough || gap.splits.is_some() || gap.bound <= top + room
             {
@@ -185,7 +184,7 @@ impl<'a> Search<'a> {
         // An inner interval places its lower peaks too roughly for them to be followed.
         let follows =
             axes.len() == 1 && !found.iter().any(|own| own.1.crests.iter().any(Crest::is_whole));
-        let on_grid = found.iter().all(|own| own.1.covering.engine == EngineKind::Grid);
+        let on_grid = found.iter().all(|own| own.1.covering.engine.marches());
         let allowance = if follows { Some(SAFETY) } else { on_grid.then_some(GRID_ALLOWANCE) };
         let is_smooth = gaps.iter().all(|gap| gap.character != Character::Kinked);
         let floor =

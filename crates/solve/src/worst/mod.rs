@@ -123,9 +123,14 @@ impl WorstCase<'_> {
         detail: Detail,
     ) -> Result<(Worst, Vec<f64>), SolveError> {
         let (reader, settings) = self.reader(centers);
-        let on_grid = reader.needs_grid(&active[0], &settings)?;
+        let marching = reader.marching_engine(&active[0], &settings)?;
+        let on_grid = marching.is_some();
         let (choice, detail, tolerance) = match detail {
-            _ if on_grid => (EngineChoice::Grid, Detail::Draft, Some(GRID_TOLERANCE)),
+            _ if let Some(kind) = marching => (
+                EngineChoice::Grid,
+                Detail::Draft,
+                Some(GRID_TOLERANCE.max(kind.default_tolerance())),
+            ),
             Detail::Draft => (settings.engine, detail, Some(DRAFT_TOLERANCE)),
             Detail::Fine => (settings.engine, detail, settings.tolerance),
         };
@@ -169,11 +174,12 @@ impl WorstCase<'_> {
         typical: &[f64],
     ) -> Result<Covering, SolveError> {
         let (reader, settings) = self.reader(centers);
-        let on_grid = reader.needs_grid(typical, &settings)?;
+        let marching = reader.marching_engine(typical, &settings)?;
+        let on_grid = marching.is_some();
         let tolerance = settings.tolerance;
         let share = if self.intervals > 0 { RADIUS_SHARE } else { 1.0 };
         let own = tolerance
-            .or(on_grid.then_some(EngineKind::Grid.default_tolerance()))
+            .or(marching.map(EngineKind::default_tolerance))
             .map(|tolerance| share * tolerance);
         let settings = Settings { tolerance: own, ..settings };
         let sweep = Sweep {

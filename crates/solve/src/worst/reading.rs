@@ -78,10 +78,18 @@ impl Reader<'_> {
         problem.sized_for(self.centers).scene(self.centers.len(), self.task.cancellation.clone())
     }
 
-    pub fn needs_grid(&self, values: &[f64], settings: &Settings) -> Result<bool, SolveError> {
+    /// The engine of a scenario, if that marches.
+    pub fn marching_engine(
+        &self,
+        values: &[f64],
+        settings: &Settings,
+    ) -> Result<Option<EngineKind>, SolveError> {
         let Instance { scene, .. } = Instance::new(self.problem.in_scenario(values), self.task)?;
-        Ok(Driver::new(settings.engine).kind(&scene) == Ok(EngineKind::Grid)
-            || self.evaluate(values, settings)?.engine == EngineKind::Grid)
+        let kind = match Driver::new(settings.engine).kind(&scene) {
+            Ok(kind) if kind.marches() => kind,
+            _ => self.evaluate(values, settings)?.engine,
+        };
+        Ok(kind.marches().then_some(kind))
     }
 
     /// From one pass, which only guesses at its error. The grid's witnesses are too noisy to follow.
@@ -104,7 +112,7 @@ impl Reader<'_> {
         let radius = latest(&witnesses);
         let covering =
             |error: f64| Covering::new(self.centers.into(), radius, radius * error, kind);
-        if kind == EngineKind::Grid {
+        if kind.marches() {
             return Ok(Reading::whole(scene, covering(GRID_TOLERANCE / 4.0), values));
         }
         let followed =
@@ -126,7 +134,7 @@ impl Reader<'_> {
         let whole = self.whole(values, settings)?;
         let covering = &whole.covering;
         let allowed = covering.radius_error + covering.radius * covering.engine.default_tolerance();
-        if covering.engine != EngineKind::Grid
+        if !covering.engine.marches()
             && let Ok(mut traced) = self.trace(values, settings.engine, Detail::Fine)
             && let shift = covering.radius - traced.covering.radius
             && shift.abs() <= allowed

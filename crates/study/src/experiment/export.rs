@@ -20,6 +20,8 @@ pub enum ExportKind {
     Geojson,
     /// The arrival times of one case, as .npz.
     Arrival,
+    /// The arrival times and the zones of one case, as a GeoTIFF.
+    Raster,
     /// The cases as a booktabs table.
     Latex,
 }

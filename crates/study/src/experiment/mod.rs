@@ -29,7 +29,7 @@ pub use earth::Projection;
 pub use export::{Export, ExportKind};
 pub use figure::{Figure, FigureKind, Format, Panel, Style};
 pub use geodata::{Input, decode, digest, sha256, sort, sorted_by};
-pub use geography::Geography;
+pub use geography::{Geography, Grid};
 pub use schema::schema;
 
 use clock::Clock;

@@ -64,6 +64,17 @@ impl Cache {
         found
     }
 
+    /// What was noted under `key`, a digest.
+    pub fn note(&self, key: &str) -> Option<String> {
+        fs::read_to_string(self.folder.join(key)).ok()
+    }
+
+    /// A note only saves work, so one that cannot be written is no fault.
+    pub fn keep_note(&self, key: &str, note: &str) {
+        let _ =
+            fs::create_dir_all(&self.folder).and_then(|()| fs::write(self.folder.join(key), note));
+    }
+
     pub(super) fn new_log(&self) -> Result<Log, WriteError> {
         fs::create_dir_all(&self.folder).map_err(WriteError::at(&self.folder))?;
         disk::hide_from_git(&self.root)?;

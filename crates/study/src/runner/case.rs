@@ -2,20 +2,20 @@
 
 use geometry::numbers::{place, rounded, short};
 use geometry::plane::Rect;
-use solve::{Progress, SolveError, Task};
+use solve::{SolveError, Task};
 
 use super::data_error::DataError;
 use super::job::Outcome;
+use super::progress::Meter;
 use crate::experiment::{Case, Experiment};
 
-pub(super) fn solve(
-    experiment: &Experiment,
-    case: usize,
-    progress: &(dyn Fn(Progress) + Sync),
-) -> Outcome {
+pub(super) fn solve(experiment: &Experiment, case: usize, meter: &Meter) -> Outcome {
     let case = &experiment.cases[case];
-    let task =
-        Task::new(case.method, case.circles).with_centers(&case.centers).on_progress(progress);
+    let (progress, pulse) = (|progress| meter.update(progress), meter.pulse());
+    let task = Task::new(case.method, case.circles)
+        .with_centers(&case.centers)
+        .on_progress(&progress)
+        .cancelled_by(&pulse);
     let data = DataError { experiment, case };
     let task = case.deadline.into_iter().fold(task, Task::by_deadline);
     match case.problem.solve(&task, &data.settings()) {
@@ -38,10 +38,7 @@ fn explained(mut error: SolveError, case: &Case) -> String {
     else {
         return error.to_string();
     };
-    let is_beyond = |(nodes, value): (&[f64], f64)| {
-        !nodes.is_empty() && !(nodes[0]..=nodes[nodes.len() - 1]).contains(&value)
-    };
-    match case.grids().find(|grid| grid.field.axes().into_iter().zip(point).any(is_beyond)) {
+    match case.grids().find(|grid| !grid.field.spans(point)) {
         Some(grid)
             if !matches!(error, SolveError::BadCenter { .. } | SolveError::TooLate { .. }) =>
         {

@@ -24,7 +24,7 @@ const RESAMPLING_SAFETY: f64 = 1.7;
 /// The error that a case's radius may have and be `ok`, as a fraction of it.
 pub fn tolerance(case: &Case, engine: EngineKind) -> f64 {
     let is_inexact = case.geography.map.projection.is_some() || case.geography.is_cut;
-    let default = if is_inexact { DATA_TOLERANCE } else { engine.default_tolerance() };
+    let default = engine.default_tolerance().max(if is_inexact { DATA_TOLERANCE } else { 0.0 });
     case.settings.tolerance.unwrap_or(default)
 }
 

@@ -98,8 +98,7 @@ impl<'a> Schedule<'a> {
             while let Some(&index) = pending.get(next.fetch_add(1, Ordering::Relaxed)) {
                 let job = &self.jobs[index];
                 let meter = progress.start(job);
-                let solve =
-                    || case::solve(job.experiment, job.case, &|progress| meter.update(progress));
+                let solve = || case::solve(job.experiment, job.case, &meter);
                 let outcome = match panic::catch_unwind(AssertUnwindSafe(solve)) {
                     Ok(outcome) => {
                         if let Some((log, keys)) = &log {

@@ -1,16 +1,21 @@
 //! The progress bar, and messages on standard error.
 
 use std::io::{self, IsTerminal, Write};
+use std::panic::AssertUnwindSafe;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
-use solve::Progress;
+use solve::{Cancellation, Progress};
 
 use super::job::{Job, Outcome};
 
 /// The bar's steps for one case, so that a long search moves it.
 const STEPS: u64 = 1000;
+/// Of a case's steps, a search takes this share. Three times so many other passes take half of the rest.
+const SEARCH_SHARE: f64 = 0.75;
+const HALFWAY_PASSES: f64 = 10.0;
 const TEMPLATE: &str = "{bar:24} {percent:>3}% {prefix} {elapsed} {wide_msg}";
 
 /// Users' text without the control characters that would steer a terminal.
@@ -34,7 +39,26 @@ pub(super) struct RunProgress {
 pub(super) struct Meter<'a> {
     progress: &'a RunProgress,
     job: &'a Job<'a>,
-    steps: AtomicU64,
+    share: Option<Arc<Share>>,
+}
+
+/// A search reports how far it is. What follows it, or a case without one, can only count its passes.
+struct Share {
+    bar: ProgressBar,
+    /// The search's fraction, the passes outside it, and the steps that the bar has been given.
+    state: Mutex<(f64, f64, u64)>,
+}
+
+impl Share {
+    fn change(&self, change: impl FnOnce(&mut f64, &mut f64)) {
+        let (searched, passes, steps) =
+            &mut *self.state.lock().unwrap_or_else(PoisonError::into_inner);
+        change(searched, passes);
+        let fraction =
+            1.0 - (1.0 - SEARCH_SHARE * *searched) / (1.0 + *passes / HALFWAY_PASSES).sqrt();
+        let now = ((fraction * STEPS as f64) as u64).clamp(*steps, STEPS);
+        self.bar.inc(now - std::mem::replace(steps, now));
+    }
 }
 
 impl RunProgress {
@@ -54,7 +78,8 @@ impl RunProgress {
         if let Some(bar) = &self.bar {
             bar.set_message(printable(&job.describe()));
         }
-        Meter { progress: self, job, steps: AtomicU64::new(0) }
+        let share = self.bar.clone().map(|bar| Arc::new(Share { bar, state: Mutex::default() }));
+        Meter { progress: self, job, share }
     }
 
     pub fn failed(&self, job: &Job, cause: &str) {
@@ -73,8 +98,8 @@ impl Drop for RunProgress {
 
 impl Meter<'_> {
     pub fn update(&self, Progress { fraction, radius: best_radius, .. }: Progress) {
-        let Some(bar) = &self.progress.bar else { return };
-        self.advance(bar, fraction);
+        let Some(share @ Share { bar, .. }) = self.share.as_deref() else { return };
+        share.change(|searched, _| *searched = fraction);
         if best_radius.is_finite() {
             let name = printable(&self.job.describe());
             bar.set_message(format!("best radius {best_radius:.7} for {name}"));
@@ -85,14 +110,21 @@ impl Meter<'_> {
         if let Err(cause) = outcome {
             self.progress.failed(self.job, cause);
         }
-        let Some(bar) = &self.progress.bar else { return };
-        self.advance(bar, 1.0);
+        let Some(share @ Share { bar, .. }) = self.share.as_deref() else { return };
+        share.change(|_, passes| *passes = f64::INFINITY);
         let finished = self.progress.finished.fetch_add(1, Relaxed) + 1;
         bar.set_prefix(format!("{finished}/{}", self.progress.cases));
     }
 
-    fn advance(&self, bar: &ProgressBar, fraction: f64) {
-        let steps = ((fraction * STEPS as f64) as u64).min(STEPS);
-        bar.inc(steps.saturating_sub(self.steps.fetch_max(steps, Relaxed)));
+    /// For the case's task, so that its passes move the bar.
+    pub fn pulse(&self) -> Cancellation {
+        let Some(share) = self.share.clone().map(AssertUnwindSafe) else {
+            return Cancellation::default();
+        };
+        Cancellation::with_pulse(move || {
+            share.change(|searched, passes| {
+                *passes += f64::from(*searched == 0.0 || *searched >= 0.99)
+            })
+        })
     }
 }

@@ -12,10 +12,10 @@ use super::features::Features;
 use super::lines::Lines;
 use super::mesh_speed::{MeshSpeed, Sampling};
 use super::node::Node;
-use super::queue::CAPACITY;
 use super::triangles::{Pockets, Triangles};
 use crate::error::EngineError;
 use crate::medium::{Flow, passable};
+use crate::queue::CAPACITY;
 use geometry::region::Shape;
 
 /// A point this close to a face is on it.

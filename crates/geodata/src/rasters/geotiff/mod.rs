@@ -3,6 +3,7 @@
 mod keys;
 mod layer;
 mod place;
+pub(super) mod writer;
 
 use std::ops::Range;
 use std::rc::Rc;
@@ -81,12 +82,14 @@ pub(super) fn open(file: &DataFile, request: &Request, pam: &Pam) -> Result<Rast
         }
         Ok(values)
     };
-    let axes = place::axes(file, image, &keys, pam, request)?;
+    let (axes, pixel_size) = place::axes(file, image, &keys, pam, request)?;
     let is_replaced = pam.system.is_some() || request.claim.crs.is_some();
     let raster = Raster::new(axes, vec![Dimension::Axis(1), Dimension::Axis(0)], Box::new(blocks));
     Ok(Raster {
         system: keys.system(),
         metres: [keys.metres().filter(|_| !is_replaced); 2],
+        has_pixels: !keys.is_of_points(),
+        pixel_size,
         is_lazy: true,
         ..raster.unpacked(meaning)
     })

@@ -8,13 +8,16 @@ use crate::rasters::pam::{Band, GeoTransform, Pam, number};
 use crate::rasters::raster::spread;
 use crate::rasters::request::Request;
 
-const PIXEL_SCALE: u16 = 33550;
-const TIE_POINTS: u16 = 33922;
+pub(super) const PIXEL_SCALE: u16 = 33550;
+pub(super) const TIE_POINTS: u16 = 33922;
 const TRANSFORMATION: u16 = 34264;
 
 fn doubles(image: &Ifd, tag: u16) -> Vec<f64> {
     image.tag(tag).and_then(|tag| tag.value.as_f64_vec()).unwrap_or_default()
 }
+
+/// The coordinates along x, y and t, and the size of a pixel if the file states it.
+type Place = ([Vec<f64>; 3], Option<[f64; 2]>);
 
 /// A sample stands at the middle of its pixel. The sources come in GDAL's order.
 pub(super) fn axes(
@@ -23,7 +26,7 @@ pub(super) fn axes(
     keys: &Keys,
     pam: &Pam,
     request: &Request,
-) -> Result<[Vec<f64>; 3], String> {
+) -> Result<Place, String> {
     let [columns, rows] = [image.width(), image.height()].map(|count| count as usize);
     let mut transform =
         pam.transform.map_or_else(|| own_transform(image, keys), |own| Ok(Some(own)))?;
@@ -33,9 +36,9 @@ pub(super) fn axes(
     match (transform, request.ranges) {
         (Some(transform), _) => {
             let axes = transform.axes(columns, rows)?;
-            request.check_ranges(&axes, "a GeoTIFF").map(|()| axes)
+            request.check_ranges(&axes, "a GeoTIFF").map(|()| (axes, Some(transform.pixel_size())))
         }
-        (None, [Some(x), Some(y), _]) => Ok([spread(x, columns), spread(y, rows), Vec::new()]),
+        (None, [Some(x), Some(y), _]) => Ok(([spread(x, columns), spread(y, rows), Vec::new()], None)),
         _ => Err("this TIFF has no place on the Earth, so it needs a world file, or `x` and `y: [first, last]`".into()),
     }
 }

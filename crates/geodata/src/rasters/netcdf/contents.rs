@@ -28,7 +28,7 @@ pub(super) fn damaged(error: impl std::fmt::Display) -> String {
 
 pub(super) struct Contents<'a> {
     file: &'a NcFile,
-    variables: Vec<Variable<'a>>,
+    pub variables: Vec<Variable<'a>>,
 }
 
 pub(super) struct Variable<'a> {

@@ -19,15 +19,24 @@ pub(super) struct Extent<'a> {
     pub axis: Option<usize>,
 }
 
-/// Gives `raster` its dimensions and axes.
+/// Gives `raster` its dimensions and axes. Those of the `planes` of a curvilinear grid count its nodes.
 pub(super) fn lay_out<'a>(
     contents: &'a Contents,
     variable: &'a Variable,
+    planes: Option<[&Variable; 2]>,
     request: &Request,
     raster: &mut Raster,
 ) -> Result<Vec<Extent<'a>>, String> {
     let mut extents = extents(contents, variable, request)?;
+    let counted =
+        planes.map(|[plane, _]| super::curvilinear::columns_and_rows(plane)).unwrap_or_default();
     for extent in &mut extents {
+        if let Some(axis) = counted.iter().position(|&name| name == extent.name) {
+            (extent.axis, extent.coordinate) = (Some(axis), None);
+            raster.axes[axis] = (0..extent.size).map(|index| index as f64).collect();
+            raster.dimensions.push(Dimension::Axis(axis));
+            continue;
+        }
         let dimension = place(contents, extent, request, raster)?;
         raster.dimensions.push(dimension);
         extent.axis = extent.axis.filter(|_| matches!(dimension, Dimension::Axis(_)));

@@ -65,7 +65,7 @@ pub(super) fn locate(
         && !(is_placed && (raster.system.is_some() || claim.is_made()))
     {
         return Err(format!(
-            "this is a curvilinear grid, since `{}` has two dimensions; resample it with `cdo remapbil` or `gdalwarp -geoloc`",
+            "`{}` has two dimensions, but the grid cannot be placed by its longitudes and latitudes; remove `crs` and `planar`, or resample it with `cdo remapbil` or `gdalwarp -geoloc`",
             plane.path
         ));
     }
@@ -122,7 +122,7 @@ fn landmarks(
 }
 
 /// The grid mapping that `variable` names for this `coordinate`.
-fn mapping<'a>(
+pub(super) fn mapping<'a>(
     contents: &'a Contents,
     variable: &Variable,
     coordinate: Option<&Variable>,
@@ -155,6 +155,15 @@ fn planes<'a>(
     let spans = |other: &Variable, own: &Extent| other.dimensions().any(|name| own.name == name);
     let is_plane =
         |other: &&Variable| along.iter().all(|own| own.is_some_and(|own| spans(other, own)));
+    degrees(contents, variable, is_plane)
+}
+
+/// The longitudes and the latitudes that go with `variable`, among those that are `suitable`.
+pub(super) fn degrees<'a>(
+    contents: &'a Contents,
+    variable: &Variable,
+    suitable: impl Fn(&&Variable) -> bool,
+) -> [Option<&'a Variable<'a>>; 2] {
     [("lon", 'e'), ("lat", 'n')].map(|(start, way)| {
         let is_named = |name: &str| {
             let mut words = name.split(|c: char| !c.is_alphabetic());
@@ -164,7 +173,7 @@ fn planes<'a>(
                 word.starts_with(start) && ["", "g", "gitude", "itude"].contains(&&word[3..])
             })
         };
-        let mut planes = contents.around(variable).into_iter().filter(is_plane);
+        let mut planes = contents.around(variable).into_iter().filter(&suitable);
         planes.find(|other| other.compass() == Some(way) || is_named(other.name()))
     })
 }

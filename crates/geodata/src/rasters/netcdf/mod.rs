@@ -1,6 +1,7 @@
 //! A variable of a NetCDF-3 or -4 file, by the CF conventions, and by customary names where a file has none.
 
 mod contents;
+mod curvilinear;
 mod extents;
 mod grid_mapping;
 mod location;
@@ -20,6 +21,7 @@ use super::request::Request;
 use crate::{DataFile, limits};
 use contents::{Contents, damaged};
 use packing::Packing;
+pub(super) use selection::Nodes;
 
 /// The HDF Group's number for the Zstandard filter.
 const ZSTANDARD: u16 = 32015;
@@ -39,12 +41,17 @@ pub(super) fn open(file: &DataFile, request: &Request) -> Result<Raster, String>
     let contents = Contents::of(&netcdf)?;
     let variable = contents.pick(request.name, request.variable)?;
     let mut raster = Raster::new(Default::default(), Vec::new(), Box::new(|_| Ok(Vec::new())));
-    let extents = extents::lay_out(&contents, variable, request, &mut raster)?;
-    location::locate(&contents, variable, &extents, &request.claim, &mut raster)?;
+    let planes = curvilinear::planes(&contents, variable, &request.claim);
+    let extents = extents::lay_out(&contents, variable, planes, request, &mut raster)?;
+    match planes {
+        Some(planes) => curvilinear::locate(&contents, variable, planes, &extents, &mut raster)?,
+        None => location::locate(&contents, variable, &extents, &request.claim, &mut raster)?,
+    }
     if extents.iter().any(|extent| extent.axis.is_some() && extent.coordinate.is_some()) {
         request.check_ranges(&raster.axes, "this NetCDF file")?;
     }
     (raster.period, raster.component) = (meaning::period(variable), meaning::component(variable));
+    raster.has_pixels = variable.own.attribute("flag_values").is_some();
     let (path, packing) = (variable.path.clone(), Packing::of(variable.own)?);
     let blocks = move |ranges: &[Range<usize>]| packing.read(&netcdf, &path, ranges);
     Ok(Raster { is_lazy: true, blocks: Box::new(blocks), ..raster })

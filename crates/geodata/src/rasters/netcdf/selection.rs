@@ -7,7 +7,7 @@ use crate::rasters::request::Level;
 use crate::sorting::ranking;
 
 /// The coordinates along a dimension.
-pub(super) struct Nodes {
+pub(in crate::rasters) struct Nodes {
     pub values: Vec<f64>,
     /// If they are dates, in seconds of this calendar.
     pub calendar: Option<Calendar>,

@@ -68,13 +68,23 @@ impl<'a> Atlas<'a> {
             return Err(extra.fault(format!("the limit is {} grids", limits::NAMES)));
         }
         let (names, mut sources, mut unread) = (file.names(), Vec::new(), Vec::new());
+        let metres = file.units.length.as_ref().and_then(|unit| metres_in(&unit.0));
+        let destination = Destination { files, is_earth: false, metres };
+        let is_model = |name: &str| {
+            file.grids
+                .0
+                .iter()
+                .any(|(_, grid)| grid.like.as_ref().is_some_and(|like| like.trim() == name))
+        };
         for (name, grid) in &file.grids.0 {
             Formula::check_name(name).map_err(|message| name.fault(message))?;
             if names.contains(name.as_str()) {
-                sources.push(Source::open(files, name, grid)?);
+                sources.push(Source::open(destination, name, grid, &file.grids)?);
             } else {
                 let name = name.as_str();
-                files.warn(format!("no formula uses the grid `{name}`, so it was not read"));
+                if !is_model(name) {
+                    files.warn(format!("no formula uses the grid `{name}`, so it was not read"));
+                }
                 let stand_in = SampledField::new(name, vec![0.0, 1.0], vec![], None, vec![0.0; 2]);
                 unread.extend(stand_in.map(Arc::new));
             }
@@ -84,12 +94,11 @@ impl<'a> Atlas<'a> {
                 || file.grids.0.iter().any(|(own, _)| own.value == name)
         };
         let is_named = |name: &&str| names.contains(name) && !is_taken(name);
-        let metres = file.units.length.as_ref().and_then(|unit| metres_in(&unit.0));
         Ok(Self {
             clock: set_clock(file, &mut sources)?,
             needs_degrees: ["lon", "lat"].iter().any(is_named) || !file.currents().is_empty(),
             file,
-            destination: Destination { files, is_earth: false, metres },
+            destination,
             sources,
             unread,
             starts: [f64::NEG_INFINITY, f64::INFINITY],
@@ -235,7 +244,7 @@ impl<'a> Atlas<'a> {
             Some(_) => Vec2::repeat(1.0),
             None => coordinates::scale(source, &self.sources, destination)?,
         };
-        let [x, y] = [0, 1].map(|axis| source.raster.ends(axis).map(|end| end * scale[axis]));
+        let [x, y] = [0, 1].map(|axis| source.ends(axis).map(|end| end * scale[axis]));
         Ok(Outlines { shape: Region::rectangle(x, y).map_err(Fault::new)?, crs })
     }
 

@@ -15,6 +15,8 @@ use crate::experiment::{Clock, Fault, Projection};
 
 /// Mercator's map is used up to this latitude.
 const MAX_LATITUDE: f64 = 86.0;
+/// For pixels, it is also used where lengths on the azimuthal one may be off by this fraction.
+const MAX_DISTORTION: f64 = 1e-3;
 
 /// The length on a plane of one unit of a grid's x and y. Where no unit is given, grids must share theirs.
 pub(super) fn scale(
@@ -46,7 +48,11 @@ pub(super) fn projection(
         return Ok(None);
     };
     let azimuthal = Projection::azimuthal(middle);
-    let first = sources.iter().find_map(|source| Some((source, source.crs()?)));
+    // Pixels lie well on any map.
+    let first = sources
+        .iter()
+        .filter_map(|source| Some((source, source.crs()?)))
+        .min_by_key(|(source, _)| source.has_pixels);
     if first.is_none() && !needs_degrees {
         return Ok(Some(azimuthal));
     }
@@ -64,11 +70,17 @@ pub(super) fn projection(
             });
     };
     let reach = hull(&azimuthal).size().norm() / 2.0;
-    let native = || (!own.is_geographic).then(|| Projection::native(own, middle, reach)).flatten();
+    let native = || {
+        (!own.is_geographic && !own.is_curvilinear())
+            .then(|| Projection::native(own, middle, reach))
+            .flatten()
+    };
     let suits = |map: &Projection| {
         View { source, earth: Some((own, map)), scale: Vec2::repeat(1.0) }.lies_straight(hull(map))
     };
-    Ok(mercator.filter(suits).or_else(|| native().filter(suits)).or(Some(azimuthal)))
+    let is_distorted = source.has_pixels && azimuthal.distortion(reach, reach) > MAX_DISTORTION;
+    let straight = mercator.clone().filter(suits).or_else(|| native().filter(suits));
+    Ok(straight.or(mercator.filter(|_| is_distorted)).or(Some(azimuthal)))
 }
 
 /// Refuses a grid that cannot lie on the map of `region`, and warns of one that may not be meant to.
@@ -84,7 +96,9 @@ pub(super) fn check_grid(
         (None, Some(_)) if raster.has_degrees_too && written.planar.is_none() => {
             return Err(file.fault("it has both x and y, and longitude and latitude; write `crs: 4326` to read the latter, or name the system of the former with `crs`"));
         }
-        (Some(crs), None) if crs.is_geographic && region.planar != Some(true) => {
+        (Some(crs), None)
+            if crs.is_curvilinear() || (crs.is_geographic && region.planar != Some(true)) =>
+        {
             return Err(file.fault("it is in longitude and latitude, but the region is not; write `crs: 4326` beside the region, or `planar: true` here"));
         }
         (Some(crs), None)

@@ -1,11 +1,12 @@
 //! Puts a raster on the map. Where the map keeps its rows and columns straight, its samples stay as
-//! they are. Otherwise it is resampled, twice, so that a result can show how much that matters.
+//! they are, and so do [pixels](super::pixels). Otherwise it is resampled, twice, so that a result can show how
+//! much that matters.
 
 use std::sync::Arc;
 
 use geodata::Crs;
 use geodata::ellipsoid::wrapped;
-use geodata::rasters::blank_markers;
+use geodata::rasters::Frame;
 use geometry::angles::Turn;
 use geometry::numbers::{place, rounded, short};
 use geometry::plane::{Lattice, Rect, Vec2};
@@ -36,6 +37,10 @@ pub struct Grid {
     pub window: Option<Rect>,
     /// The file's own axes and system, in words.
     pub words: String,
+    /// Its pixels as they were read, in its own coordinates, if a GeoTIFF can have them.
+    pub frame: Option<Frame>,
+    /// On a plane, the map's length of one of its own units along x and y.
+    pub scale: Vec2,
 }
 
 /// A raster's coordinates, as seen from a map.
@@ -49,7 +54,7 @@ pub(super) struct View<'a> {
 }
 
 impl View<'_> {
-    fn to_plane(self, point: Vec2) -> Vec2 {
+    pub fn to_plane(self, point: Vec2) -> Vec2 {
         self.earth.map_or(point.component_mul(&self.scale), |(crs, map)| {
             map.to_plane(crs.to_degrees(point.into())).into()
         })
@@ -79,7 +84,8 @@ impl View<'_> {
                 }
             }
         }
-        [0, 1].map(|axis| spans[axis].over(own.ranges()[axis]))
+        let spans = [0, 1].map(|axis| spans[axis].over(own.ranges()[axis]));
+        if self.source.has_pixels { self.untorn(spans) } else { spans }
     }
 
     /// Whether its rows and columns are those of the map, over `hull`.
@@ -100,7 +106,8 @@ impl View<'_> {
         let (middle, steps) = (self.to_own(hull.middle()), self.source.raster.bounds().size());
         let side = |axis: usize| {
             let mut nudge = Vec2::zeros();
-            nudge[axis] = 1e-3 * steps[axis] / (self.source.raster.axes[axis].len() - 1) as f64;
+            nudge[axis] =
+                1e-3 * steps[axis] / (self.source.raster.axes[axis].len() - 1).max(1) as f64;
             1e3 * (self.to_plane(middle + nudge) - self.to_plane(middle)).norm()
         };
         side(0).min(side(1))
@@ -128,8 +135,14 @@ impl View<'_> {
         {
             return Err(self.misses_region());
         }
+        let pixels = self.source.has_pixels.then(|| self.pixels(spans, reach.hull)).transpose()?;
+        let place = |values| match pixels {
+            Some(_) => Ok(vec![([spans[0].nodes.clone(), spans[1].nodes.clone()], values)]),
+            None => self.placed(reach, window, spans, values),
+        };
+        let to_own = |node: Vec2| if pixels.is_some() { node } else { self.to_own(node) };
         let mut placed = match turning {
-            None => self.placed(reach, window, spans, values)?,
+            None => place(values)?,
             Some(turning) => {
                 let mut mates = Self::values(turning.mate, spans)?;
                 for (value, mate) in
@@ -137,19 +150,22 @@ impl View<'_> {
                 {
                     (*value, *mate) = (f64::NAN, f64::NAN);
                 }
-                let mut own = self.placed(reach, window, spans, values)?;
-                for (([xs, ys], own), (_, mates)) in
-                    own.iter_mut().zip(self.placed(reach, window, spans, mates)?)
-                {
+                let mut own = place(values)?;
+                for (([xs, ys], own), (_, mates)) in own.iter_mut().zip(place(mates)?) {
                     let nodes = ys.iter().flat_map(|&y| xs.iter().map(move |&x| Vec2::new(x, y)));
-                    turning.apply(own, &mates, nodes.map(|node| self.to_own(node).into()));
+                    turning.apply(own, &mates, nodes.map(|node| to_own(node).into()));
                 }
                 own
             }
         };
         let times = Some(spans[2].nodes.clone()).filter(|times| !times.is_empty());
         let field = |([x, y], values): Samples| {
-            let field = SampledField::new(self.source.name, x, y, times.clone(), values);
+            let field = match pixels.clone() {
+                Some(pixels) => {
+                    SampledField::on_pixels(self.source.name, pixels, times.clone(), values)
+                }
+                None => SampledField::new(self.source.name, x, y, times.clone(), values),
+            };
             let note = "Its file goes on, but no more of it fits in memory; give a smaller `domain`, or thin its frames";
             let field = field.and_then(|field| {
                 let field = if spans[2].is_cut[1] { field.with_note_at_end(note) } else { field };
@@ -157,13 +173,35 @@ impl View<'_> {
             });
             field.map(Arc::new).map_err(|error| error.to_string())
         };
-        let is_cut =
-            spans[..2].iter().any(|span| span.is_cut != [false; 2]) || self.earth.is_some();
+        let is_cut = spans[..2].iter().any(|span| span.is_cut != [false; 2])
+            || (self.earth.is_some() && pixels.is_none());
         Ok(Grid {
             field: field(placed.remove(0))?,
             coarser: placed.pop().map(field).transpose()?,
             window: window.filter(|_| is_cut && reach.is_open),
             words: self.in_words(),
+            frame: self.frame(spans),
+            scale: self.scale,
+        })
+    }
+
+    fn frame(self, spans: &[Span; 3]) -> Option<Frame> {
+        let raster = &self.source.raster;
+        let named = || {
+            Crs::parse(raster.system.as_ref()?)
+                .ok()
+                .filter(|crs| raster.metres[0].is_none_or(|own| Some(own) == crs.metres))
+        };
+        let is_plain =
+            self.source.has_x_and_y() && !raster.crs.as_ref().is_some_and(Crs::is_curvilinear);
+        let ends = |axis: usize| {
+            let edges = raster.edges(axis, &spans[axis].nodes);
+            [edges[0], edges[edges.len() - 1]]
+        };
+        is_plain.then(|| Frame {
+            extent: Rect::from_ranges([ends(0), ends(1)]),
+            counts: [spans[0].nodes.len(), spans[1].nodes.len()],
+            crs: raster.crs.clone().or_else(named),
         })
     }
 
@@ -175,7 +213,7 @@ impl View<'_> {
         spans: &[Span; 3],
         values: Vec<f64>,
     ) -> Result<Vec<Samples>, String> {
-        let turn = self.source.period.map(|period| Turn::of(&values, period));
+        let turn = self.source.period.map(|period| Turn::of(values.iter().copied(), period));
         let own = widened(([spans[0].nodes.clone(), spans[1].nodes.clone()], values), turn);
         limits::check_grid_size(own.1.len() as f64)?;
         let Some(window) = window.filter(|_| self.earth.is_some()) else {
@@ -196,9 +234,8 @@ impl View<'_> {
     /// Those of `source` in `spans`. NaN is missing.
     fn values(source: &Source, spans: &[Span; 3]) -> Result<Vec<f64>, String> {
         let [columns, rows, times] = spans;
-        let Source { file, nodata, raster, .. } = source;
-        let mut values = raster.read(spans.each_ref().map(|span| &span.indices[..]))?;
-        blank_markers(&mut values, nodata.as_deref(), file)?;
+        let Source { file, raster, .. } = source;
+        let values = source.values(spans.each_ref().map(|span| &span.indices[..]))?;
         if columns.nodes.is_empty()
             && rows.nodes.is_empty()
             && let Some(gap) = values.iter().position(|value| value.is_nan())
@@ -208,11 +245,11 @@ impl View<'_> {
         }
         let frame = &values[..columns.indices.len() * rows.indices.len()];
         let is_signed = source.period.is_some() || raster.component.is_some();
-        if let Some([column, row]) =
-            suspicions::leak(frame, columns.indices.len()).filter(|_| !is_signed)
+        if !(is_signed || source.has_pixels)
+            && let Some([column, row]) = suspicions::leak(frame, columns.indices.len())
         {
             let at = place([columns.nodes[column], rows.nodes[row]]);
-            file.warn(format!("a path can slip between its zeros where they meet only diagonally, as near {at}; if they are a wall, write `nodata: 0`"));
+            file.warn(format!("a path can slip between its zeros where they meet only diagonally, as near {at}; if they are a wall, write `nodata: 0` or `between: pixels`"));
         }
         Ok(values)
     }
@@ -247,8 +284,9 @@ impl View<'_> {
             (axes[axis], cells[axis]) = lines.chain([last]).filter_map(placed).unzip();
         }
         let [columns, rows] = &cells;
-        let places = rows.iter().flat_map(|&row| columns.iter().map(move |&at| Some([at, row])));
-        Ok((axes, interpolated(samples, turn, &places.collect::<Vec<_>>(), 0.0)?))
+        let places = (0..rows.len() * columns.len())
+            .map(|at| Some([columns[at % columns.len()], rows[at / columns.len()]]));
+        Ok((axes, interpolated(samples, turn, places, 0.0)?))
     }
 
     /// The raster on an even lattice with this `step`. `cell` is the size of its own cells.
@@ -271,9 +309,10 @@ impl View<'_> {
             (0..lattice.columns).map(|column| lattice.node(column, 0).x).collect(),
             (0..lattice.rows).map(|row| lattice.node(0, row).y).collect(),
         ];
-        let places: Vec<_> = lattice.nodes().map(place).collect();
+        let places = (0..lattice.columns * lattice.rows)
+            .map(|at| place(lattice.node(at % lattice.columns, at / lattice.columns)));
         // A wall spreads by a cell round each missing sample, so this keeps it as wide, and closed.
-        Ok((axes, interpolated(samples, turn, &places, 0.24 * step / cell)?))
+        Ok((axes, interpolated(samples, turn, places, 0.24 * step / cell)?))
     }
 
     fn misses_region(self) -> String {
@@ -284,12 +323,16 @@ impl View<'_> {
         let raster = &self.source.raster;
         let is_geographic = raster.crs.as_ref().is_some_and(|crs| crs.is_geographic);
         let names = if is_geographic { ["lon", "lat", "t"] } else { ["x", "y", "t"] };
-        let axis = |(name, nodes): (&str, &Vec<f64>)| {
-            let (first, last) = (*nodes.first()?, *nodes.last()?);
-            let [low, high] = [first.min(last), first.max(last)].map(|end| short(rounded(end, 8)));
-            Some(format!("{name} from {low} to {high} in {} samples", nodes.len()))
+        let axis = |axis: usize| {
+            let (count, has_pixels) = (raster.axes[axis].len(), axis < 2 && self.source.has_pixels);
+            let ends = if has_pixels { self.source.ends(axis) } else { raster.ends(axis) };
+            let ([low, high], what) = (
+                ends.map(|end| short(rounded(end, 8))),
+                if has_pixels { "pixels" } else { "samples" },
+            );
+            format!("{} from {low} to {high} in {count} {what}", names[axis])
         };
-        let axes = names.into_iter().zip(&raster.axes).filter_map(axis);
+        let axes = (0..3).filter(|&axis| !raster.axes[axis].is_empty()).map(axis);
         let system = self.earth.map(|(crs, _)| format!("in {}", crs.name));
         axes.chain(system).collect::<Vec<_>>().join(", ")
     }
@@ -300,7 +343,7 @@ impl View<'_> {
 fn interpolated(
     ([xs, ys], values): &Samples,
     turn: Option<Turn>,
-    places: &[Option<[(usize, f64); 2]>],
+    places: impl ExactSizeIterator<Item = Option<[(usize, f64); 2]>>,
     spared: f64,
 ) -> Result<Vec<f64>, String> {
     let (columns, rows) = (xs.len(), ys.len());
@@ -323,9 +366,12 @@ fn interpolated(
             [0, 1, columns, columns + 1].map(|corner| frame[row * columns + column + corner]);
         turn.map_or_else(|| mix(corners), |turn| turn.mixed(corners, mix))
     };
-    let mut found = Vec::with_capacity(places.len() * (values.len() / (columns * rows)));
-    for frame in values.chunks(columns * rows) {
-        found.extend(places.iter().map(|place| place.map_or(f64::NAN, |place| at(frame, place))));
+    let count = places.len();
+    let mut found = vec![f64::NAN; count * (values.len() / (columns * rows))];
+    for (index, place) in places.enumerate().filter_map(|(index, place)| Some((index, place?))) {
+        for (frame, own) in values.chunks(columns * rows).zip(found.chunks_mut(count)) {
+            own[index] = at(frame, place);
+        }
     }
     Ok(found)
 }

@@ -5,12 +5,16 @@
 
 mod atlas;
 mod bridges;
+mod burning;
 mod cited;
+mod classes;
 mod coordinates;
 mod cut;
 mod grids;
 mod hidden;
 mod outlines;
+mod pixel_cut;
+mod pixels;
 mod placed;
 mod polygons;
 mod readings;

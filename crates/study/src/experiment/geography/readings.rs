@@ -36,6 +36,7 @@ impl Destination<'_> {
         let request = Request {
             feature: wanted.collect(),
             layer: keys.layer.map(|layer| layer.0.trim()),
+            property: keys.property,
             claim,
             is_for_earth: self.is_earth,
             plane_metres: self.metres,

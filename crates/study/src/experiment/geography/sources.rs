@@ -1,13 +1,20 @@
 //! The grids of an experiment, opened but not yet read, and the clock that their dates set.
 
 use geodata::calendar::Calendar;
-use geodata::rasters::{self, Gaps, Level, Raster, Request};
+use geodata::rasters::{self, Gaps, Level, Raster, Request, blank_markers};
 use geodata::units::seconds_in;
-use geodata::{Crs, Files};
+use geodata::{Crs, digest};
 
+use super::burning::burn;
 use super::cited::Cited;
+use super::classes::Classes;
+use super::readings::Destination;
 use super::shapes::claim;
-use crate::experiment::{At, Clock, Fault, ListOr, Number, Scalar, clipped, spec};
+use super::window::Span;
+use crate::experiment::spec::Between;
+use crate::experiment::{
+    At, Clock, Entries, Fault, ListOr, Number, Scalar, clipped, spec, unknown,
+};
 
 pub(super) struct Source<'a> {
     pub name: &'a str,
@@ -18,10 +25,22 @@ pub(super) struct Source<'a> {
     pub nodata: Option<Vec<f64>>,
     /// A whole turn, if its values are angles.
     pub period: Option<f64>,
+    /// Whether each value holds on a whole pixel.
+    pub has_pixels: bool,
+    classes: Option<Classes>,
+    /// For a file of features: the digest of the raster that it is burned into, and of the features' values.
+    burn: Option<String>,
 }
 
 impl<'a> Source<'a> {
-    pub fn open(files: &'a Files, name: &'a str, written: &'a spec::Grid) -> Result<Self, Fault> {
+    /// `grids` are all that the experiment has.
+    pub fn open(
+        destination: Destination<'a>,
+        name: &'a str,
+        written: &'a spec::Grid,
+        grids: &'a Entries<At<spec::Grid>>,
+    ) -> Result<Self, Fault> {
+        let files = destination.files;
         let level = |(axis, value): &'a (At<String>, Scalar)| Level {
             axis,
             text: value.0.trim(),
@@ -45,10 +64,79 @@ impl<'a> Source<'a> {
             value => Ok(value),
         });
         let file = Cited::open(files, &written.file)?;
-        let (raster, nodata) =
-            file.guarded(|| Ok((rasters::open(&file, &request)?, nodata(written)?)))?;
+        let mut classes =
+            written.classes.as_ref().map(|own| Classes::new(files, own)).transpose()?;
+        let (raster, burn) = match &written.like {
+            Some(like) => {
+                let model = Self::model(destination, like, grids)?;
+                let destination =
+                    Destination { metres: model.metres()[0].or(destination.metres), ..destination };
+                let (raster, values) = file.guarded(|| {
+                    burn(destination, &file, written, &model, request.claim, classes.take())
+                })?;
+                (raster, Some(digest(&(model.identity(), &model.raster.axes, model.crs(), values))))
+            }
+            None if !written.feature.0.is_empty()
+                || written.layer.is_some()
+                || written.r#as.is_some() =>
+            {
+                return Err(file.fault("`feature`, `layer` and `as` go with `like`"));
+            }
+            None => (file.guarded(|| rasters::open(&file, &request))?, None),
+        };
+        let nodata = file.guarded(|| nodata(written))?;
+        let has_x_and_y = !(raster.axes[0].is_empty() || raster.axes[1].is_empty());
+        let has_pixels = match &written.between {
+            Some(between) if between.value == Between::Pixels && !has_x_and_y => {
+                return Err(between.fault("pixels need both x and y; in a table of one variable, repeat a coordinate for a jump"));
+            }
+            Some(between) => between.value == Between::Pixels,
+            None => has_x_and_y && (raster.has_pixels || classes.is_some()),
+        };
         let period = period.transpose()?.or(raster.period).filter(|&period| period > 0.0);
-        Ok(Self { name, written, file, raster, nodata, period })
+        Ok(Self { name, written, file, raster, nodata, period, has_pixels, classes, burn })
+    }
+
+    /// The raster that `like` names.
+    fn model(
+        destination: Destination<'a>,
+        like: &At<String>,
+        grids: &'a Entries<At<spec::Grid>>,
+    ) -> Result<Self, Fault> {
+        let rasters = || grids.0.iter().filter(|(_, grid)| grid.like.is_none());
+        let Some((name, written)) = rasters().find(|(name, _)| name.value == like.trim()) else {
+            let names: Vec<&str> = rasters().map(|(name, _)| name.as_str()).collect();
+            return Err(like.fault(unknown("raster", like, &names)));
+        };
+        Some(Self::open(destination, name, written, grids)?)
+            .filter(Self::has_x_and_y)
+            .ok_or_else(|| like.fault("this grid has no pixels, since it lacks x or y"))
+    }
+
+    /// The samples at these indices along x, y and t, as formulas see them. NaN is missing.
+    pub fn values(&self, indices: [&[usize]; 3]) -> Result<Vec<f64>, String> {
+        let mut values = self.raster.read(indices)?;
+        // A code that is not listed is refused, so no marker passes unseen among classes.
+        let is_explicit = self.classes.is_some() || self.burn.is_some();
+        blank_markers(
+            &mut values,
+            self.nodata.as_deref().or(is_explicit.then_some(&[])),
+            &self.file,
+        )?;
+        self.classes.iter().try_for_each(|classes| classes.apply(&mut values))?;
+        if let Some(Number(fill)) = self.written.fill {
+            values.iter_mut().filter(|value| value.is_nan()).for_each(|value| *value = fill);
+        }
+        Ok(values)
+    }
+
+    /// The least and the greatest coordinate along x or y at which it may have a value.
+    pub fn ends(&self, axis: usize) -> [f64; 2] {
+        if !self.has_pixels {
+            return self.raster.ends(axis);
+        }
+        let edges = self.raster.edges(axis, &Span::whole(&self.raster.axes[axis]).nodes);
+        [edges[0], edges[edges.len() - 1]]
     }
 
     pub fn has_x_and_y(&self) -> bool {
@@ -70,7 +158,8 @@ impl<'a> Source<'a> {
         let select = self.written.select.0.iter().map(|(name, value)| (&name.value, &value.0));
         let choices =
             (self.written.variable(), select.collect::<Vec<_>>(), &self.nodata, self.period);
-        (self.name, self.file.hashes(), choices)
+        let fill = self.written.fill.map(|fill| fill.0);
+        (self.name, self.file.hashes(), choices, (self.has_pixels, &self.classes, &self.burn, fill))
     }
 }
 

@@ -31,7 +31,9 @@ impl<'a> Turning<'a> {
             return Ok(None);
         };
         let crs = raster.crs.clone().or_else(|| Crs::parse(raster.system.as_ref()?).ok());
-        let Some(crs) = crs.filter(|crs| crs.metres.is_some() && source.has_x_and_y()) else {
+        let Some(crs) = crs
+            .filter(|crs| (crs.metres.is_some() || crs.is_curvilinear()) && source.has_x_and_y())
+        else {
             return Ok(None);
         };
         let is_mate = |part: &Component| {
@@ -54,9 +56,13 @@ impl<'a> Turning<'a> {
         } else {
             ["east or north", "its grid's axes"]
         };
+        let system = |source: &Source| {
+            (source.raster.system.clone(), source.crs().map(|crs| crs.text.clone()))
+        };
         let trouble = match mates[..] {
             [mate]
-                if (&mate.raster.axes, &mate.raster.system) == (&raster.axes, &raster.system) =>
+                if (&mate.raster.axes, system(mate), mate.has_pixels)
+                    == (&raster.axes, system(source), source.has_pixels) =>
             {
                 return Ok(Some(Self { mate, crs, axis: own.axis, is_to_compass: is_on_earth }));
             }

@@ -28,7 +28,7 @@ impl Span {
     pub fn about(longitudes: &[f64], meridian: f64) -> Self {
         let mut span = Self::whole(longitudes);
         let (first, last) = (span.nodes[0], span.nodes[span.nodes.len() - 1]);
-        let step = (last - first) / (span.nodes.len() - 1) as f64;
+        let step = (last - first) / (span.nodes.len() - 1).max(1) as f64;
         let shift = 360.0 * ((meridian - first.midpoint(last)) / 360.0).round();
         if last - first + 1.5 * step < 360.0 {
             span.nodes.iter_mut().for_each(|node| *node += shift);

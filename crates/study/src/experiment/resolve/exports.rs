@@ -14,6 +14,7 @@ pub(in crate::experiment) fn exports(
         let (default, extension, most) = match written.kind {
             ExportKind::Geojson => ("covering", ".geojson", limits::MAPPED_CASES),
             ExportKind::Arrival => ("arrival", ".npz", 1),
+            ExportKind::Raster => ("arrival", ".tif", 1),
             ExportKind::Latex => ("table", ".tex", limits::CASES),
         };
         let name = written.name.as_ref().map_or(default, |name| name.0.trim());

@@ -4,7 +4,7 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 
 use crate::experiment::yaml::Amount;
-use crate::experiment::{At, Entries, ListOr, Pair, Place, Scalar};
+use crate::experiment::{At, Entries, ListOr, Number, Pair, Place, Scalar};
 
 /// Exactly one of `rectangle`, `polygon`, `disk`, `regular_polygon`, `points`, `line` and `file`; or `where` alone, to
 /// cut a shape out of a whole grid. Numbers may be formulas in the parameters.
@@ -20,14 +20,14 @@ pub struct Shape {
     pub points: Option<Vec<Place>>,
     /// For `sites`: the vertices of a line.
     pub line: Option<Vec<Place>>,
-    /// GeoJSON, a shapefile, KML, WKT or CSV, relative to the experiment file.
+    /// GeoJSON, a GeoPackage, a shapefile, KML, WKT or CSV, relative to the experiment file.
     pub file: Option<At<String>>,
     /// What to take from the file. By default its area, and for `sites` whatever it has.
     pub r#as: Option<Reading>,
     /// Only the file's features that have these properties.
     #[serde(default)]
     pub feature: Entries<Scalar>,
-    /// The one to take of an archive's layers, or of KML's folders.
+    /// The one to take of the layers of an archive or a GeoPackage, or of KML's folders.
     pub layer: Option<Scalar>,
     /// Its coordinate system, such as 4326 or EPSG:32632, or as WKT. By default, the file's own.
     pub crs: Option<At<Scalar>>,
@@ -66,7 +66,7 @@ pub struct Sensor {
     /// Only the file's features that have these properties.
     #[serde(default)]
     pub feature: Entries<Scalar>,
-    /// The one to take of an archive's layers, or of KML's folders.
+    /// The one to take of the layers of an archive or a GeoPackage, or of KML's folders.
     pub layer: Option<Scalar>,
     /// The coordinate system of `at` or of the file.
     pub crs: Option<At<Scalar>>,
@@ -79,6 +79,8 @@ pub struct Sensor {
 pub struct FileKeys<'a> {
     pub feature: &'a Entries<Scalar>,
     pub layer: Option<&'a Scalar>,
+    /// The one whose values are wanted.
+    pub property: Option<&'a str>,
 }
 
 #[derive(Deserialize, JsonSchema)]
@@ -111,7 +113,7 @@ pub struct RegularPolygon {
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Grid {
-    /// NetCDF, GeoTIFF, ESRI ASCII, .npy, .npz, or CSV with columns among x, y and t, and the value.
+    /// NetCDF, GeoTIFF, ESRI ASCII, GRIB2, .npy, .npz, or CSV with columns among x, y and t, and the value. With `like`, a file of features.
     pub file: At<String>,
     /// The x of an array's first and last column.
     pub x: Option<Pair>,
@@ -119,8 +121,23 @@ pub struct Grid {
     pub y: Option<Pair>,
     /// The time of an array's first and last frame.
     pub t: Option<Pair>,
-    /// The NetCDF variable, .npz member, CSV column or raster band.
+    /// The NetCDF variable, GRIB quantity, .npz member, CSV column, raster band, or property of features.
     pub variable: Option<Scalar>,
+    /// What holds between samples. By default `pixels` for GeoTIFF, ESRI ASCII and classes, and else `linear`.
+    pub between: Option<At<Between>>,
+    /// A value for each code, or `{file, code, value}` for a table and two of its columns.
+    pub classes: Option<At<Entries<At<Scalar>>>>,
+    /// For a file of features: the grid whose pixels they fill.
+    pub like: Option<At<String>>,
+    /// The value where no feature lies, or the raster has none.
+    pub fill: Option<Number>,
+    /// With `like`: only the features that have these properties.
+    #[serde(default)]
+    pub feature: Entries<Scalar>,
+    /// With `like`: the one to take of the layers of an archive or a GeoPackage, or of KML's folders.
+    pub layer: Option<Scalar>,
+    /// With `like`: what the rows of a table of coordinates are.
+    pub r#as: Option<Reading>,
     /// For each further axis of a NetCDF variable, the value whose nearest slice is taken.
     #[serde(default)]
     pub select: Entries<Scalar>,
@@ -143,9 +160,17 @@ pub enum Gaps {
     Linear,
 }
 
+#[derive(Clone, Copy, PartialEq, Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+pub enum Between {
+    /// Each value holds on its whole pixel.
+    Pixels,
+    Linear,
+}
+
 impl Sensor {
     pub fn file_keys(&self) -> FileKeys<'_> {
-        FileKeys { feature: &self.feature, layer: self.layer.as_ref() }
+        FileKeys { feature: &self.feature, layer: self.layer.as_ref(), property: None }
     }
 
     pub fn formulas(&self) -> impl Iterator<Item = &At<Scalar>> {
@@ -155,7 +180,7 @@ impl Sensor {
 
 impl Shape {
     pub fn file_keys(&self) -> FileKeys<'_> {
-        FileKeys { feature: &self.feature, layer: self.layer.as_ref() }
+        FileKeys { feature: &self.feature, layer: self.layer.as_ref(), property: None }
     }
 
     /// All that may name a parameter or a grid.
@@ -179,6 +204,10 @@ impl Shape {
 }
 
 impl Grid {
+    pub fn file_keys(&self) -> FileKeys<'_> {
+        FileKeys { feature: &self.feature, layer: self.layer.as_ref(), property: self.variable() }
+    }
+
     /// Those of x, y and t.
     pub fn ranges(&self) -> [Option<[f64; 2]>; 3] {
         [self.x, self.y, self.t].map(|range| range.map(super::pair))

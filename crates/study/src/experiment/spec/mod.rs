@@ -11,7 +11,7 @@ use crate::experiment::{
 mod data;
 mod output;
 
-pub(super) use data::{FileKeys, Gaps, Grid, Reading, Sensor, Shape};
+pub(super) use data::{Between, FileKeys, Gaps, Grid, Reading, Sensor, Shape};
 pub(super) use output::{Export, Figure, FigureKind, FigureStyle, Where};
 
 /// Some values for each of some keys.

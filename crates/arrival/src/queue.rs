@@ -3,7 +3,8 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::tuning::queue::SORTED_SHARE;
+/// One in this many of the waiting entries is sorted at a time. Set from profiles.
+const SORTED_SHARE: usize = 3;
 
 /// An entry is one word: the leading bits of a time, which sort as the time does, then this many
 /// bits for the node. That leaves eight digits of the time, and a closer call is corrected anyway.
