@@ -2,12 +2,14 @@
 
 import math
 import sys
+import tempfile
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 import command
+import land
 import numpy as np
 import peers
 from problem import (
@@ -303,6 +305,54 @@ def placement() -> None:
     table("Placement, on two cores", ["task", "time", "set beside", "ratio"], rows)
 
 
+def pixels() -> None:
+    cover, centers = land.landscape(1000), land.places(1000, 20)
+    given = {"method": "evaluate", "centers": land.middles(centers)}
+    with tempfile.TemporaryDirectory() as folder:
+        small = land.experiment(cover, Path(folder))
+        finer = command.search(small | given | {"solver": {"tolerance": 5e-4}}, jobs=2)
+
+        def theirs() -> Timed:
+            times, seconds = land.march(cover, centers)
+            return Timed(float(times.max()), seconds)
+
+        tasks: dict[str, Callable[[], Timed]] = {
+            "isocover, with both bounds": partial(command.search, small | given),
+            "scikit-image, MCP_Geometric": theirs,
+        }
+        runs = turn_about(tasks, repeats=5)
+        ours, peer = runs.values()
+        rows = [
+            [name, f"{abs(own.radius / finer.radius - 1):.1e}", duration(own.seconds)]
+            + [f"{own.seconds / peer.seconds:.2f}"]
+            for name, own in runs.items()
+        ]
+        header = ["solver", "error", "time", "ratio"]
+        table("20 centers on 1000 × 1000 pixels", header, rows)
+
+        many = {"centers": land.middles(land.places(4000, 20))}
+        large = land.experiment(land.landscape(4000), Path(folder)) | given | many
+        sites = land.places(1000, 100)
+        choice = {"circles": 10, "sites": {"points": land.middles(sites)}}
+        [chosen], seconds = command.run(small | choice)
+        gap = 1 - float(chosen["lower_bound"]) / float(chosen["radius"])
+        pairs = {
+            "4000 × 4000 pixels, over 1000 × 1000": (
+                command.search(large).seconds,
+                ours.seconds,
+            ),
+            f"10 of 100 sites, within {gap:.1%} of the best, over the peer's 100 marches": (
+                seconds,
+                10 * sum(land.march(cover, [site])[1] for site in sites[::10]),
+            ),
+        }
+    rows = [
+        [name, duration(own), duration(other), f"{own / other:.2g}"]
+        for name, (own, other) in pairs.items()
+    ]
+    table("Larger tasks on pixels", ["task", "time", "set beside", "ratio"], rows)
+
+
 # JAX leaves threads behind, so its tables come last.
 TABLES = [
     static_radius,
@@ -312,6 +362,7 @@ TABLES = [
     threads,
     release,
     placement,
+    pixels,
     changing_radius,
     current,
 ]

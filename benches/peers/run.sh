@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Sets isocover beside scikit-fmm, eikonalfm, hj-reachability and spopt, and prints Markdown tables.
+# Sets isocover beside scikit-fmm, scikit-image, eikonalfm, hj-reachability and spopt, and prints Markdown tables.
 # Arguments name the tables to print; the default is all of them. Run it on a quiet machine.
 set -euo pipefail
 cd "$(dirname "$0")/../.."

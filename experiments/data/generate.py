@@ -1,4 +1,4 @@
-"""Writes the made-up data of two studies beside this file. It needs NumPy.
+"""Writes the made-up data of three studies beside this file. It needs NumPy.
 
 python3 experiments/data/generate.py
 """
@@ -52,6 +52,26 @@ def write_section() -> None:
     np.save(FOLDER / "sound-section.npy", speed.round().astype(np.int16))
 
 
+def write_valley() -> None:
+    """Land cover in pixels of 100 m, north first, and the roads over it."""
+    x, y = np.meshgrid(np.arange(120) / 10 + 0.05, 7.95 - np.arange(80) / 10)
+    growth = np.sin(0.9 * x + 2 * np.sin(0.7 * y)) * np.cos(1.1 * y + np.sin(1.3 * x))
+    growth += 0.3 * np.sin(3.1 * x + y) * np.sin(2.7 * y - x)
+    off_river = np.abs(x - 6.3 - 1.2 * np.sin(0.8 * y))
+    is_lake = np.hypot(x - 2.6, 1.5 * (y - 5.8)) < 0.9 + 0.2 * growth
+    is_water, is_marsh = is_lake | (off_river < 0.11), off_river < 0.5 + 0.5 * growth
+    cover = np.select([is_water, is_marsh, growth > 0.1], [11, 90, 41], 71)
+    header = "ncols 120\nnrows 80\nxllcorner 0\nyllcorner 0\ncellsize 0.1"
+    np.savetxt(FOLDER / "valley.asc", cover, "%d", header=header, comments="")
+    (FOLDER / "valley-roads.csv").write_text(
+        "wkt,kind\n"
+        '"LINESTRING (0 1.13, 2.8 1.93, 5.4 2.64, 8.7 2.26, 12 3.37)",road\n'
+        '"LINESTRING (8.7 2.26, 9.63 4.8, 9.14 7.96)",road\n'
+        '"LINESTRING (2.8 1.93, 4.2 4.4, 4.35 6.3, 6.6 6.85, 9.3 6.9)",track\n'
+    )
+
+
 if __name__ == "__main__":
     write_bay()
     write_section()
+    write_valley()

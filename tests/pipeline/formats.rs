@@ -72,7 +72,10 @@ fn one_field_gives_one_radius_in_every_format_and_system() {
     for file in files {
         println!("{file}");
         assert_agree(
-            &solved(&study(LAKE, &format!("speed: c\ngrids: {{c: {{file: field{file}}}}}"))),
+            &solved(&study(
+                LAKE,
+                &format!("speed: c\ngrids: {{c: {{file: field{file}, between: linear}}}}"),
+            )),
             &formula,
         );
     }
@@ -104,7 +107,7 @@ fn a_wrong_choice_lists_the_right_ones() {
     study(LAKE, "speed: v\ngrids: {v: {file: field.npz}}").refused(&["`variable`: c, other"]);
     study("file: lake-4326.csv, crs: 999999", "speed: 1")
         .refused(&["unknown coordinate system `EPSG:999999`"]);
-    for (bytes, name) in [(&b"SQLite format 3\0"[..], "GeoPackage"), (b"GRIB\0\0", "GRIB")] {
+    for (bytes, name) in [(&b"SQLite format 3\0"[..], "GeoPackage"), (b"PAR1\0\0", "Parquet")] {
         study("file: other", "speed: 1").write("other", bytes).refused(&[name, "convert it with"]);
     }
 }
@@ -112,7 +115,7 @@ fn a_wrong_choice_lists_the_right_ones() {
 #[test]
 fn where_and_containing_cut_the_water_out_of_a_raster() {
     // That line of the field runs from (10, 54.5) to (10.6, 54.3).
-    let grid = "speed: 1\ngrids: {c: {file: field.tif}}";
+    let grid = "speed: 1\ngrids: {c: {file: field.tif, between: linear}}";
     let typed = solved(&study(
         "polygon: [[10, 54.5], [10.6, 54.3], [10.6, 54.7], [10, 54.7]], crs: 4326",
         "speed: 1",

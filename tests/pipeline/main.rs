@@ -15,6 +15,7 @@ mod misreads;
 mod paper;
 mod placement;
 mod print;
+mod rasters;
 mod report;
 mod runs;
 mod stored;

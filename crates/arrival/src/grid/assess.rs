@@ -73,7 +73,11 @@ impl<'a> Assessor<'a> {
                     is_last |= !bracket.is_bounded() && finer_than_samples && enough;
                     let blur = match (finer_than_samples, is_last) {
                         (true, _) => 0.0,
-                        (false, true) => sample_blur(&marked, &mesher.knots),
+                        (false, true) => sample_blur(
+                            &marked,
+                            &mesher.knots,
+                            &bracket.real().paths(bracket.real().last(), self.centers),
+                        ),
                         (false, false) => 1.0,
                     };
                     let assessment = self.concluded(&mut levels, blur, &marked, &bracket);

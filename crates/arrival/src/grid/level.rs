@@ -1,6 +1,7 @@
 //! The radius on one mesh, the errors that finer meshes might not show, and the sum of all errors.
 
 use geometry::plane::{Rect, Vec2, vec2};
+use rustc_hash::FxHashMap;
 
 use super::bracket::Bracket;
 use super::convergence::{last_with_remaining_change, limit};
@@ -10,7 +11,7 @@ use super::mesh_speed::finite;
 use super::mesher::{Mesher, RegionMesh};
 use super::route::{Route, own_time, ramp};
 use super::tuning::level::{
-    FASTEST_FALL, PATH_SAFETY, ROUNDING, TAUT_DOUBT, TAUT_ERROR, TAUT_SPREADS,
+    FASTEST_FALL, PATH_SAFETY, ROUNDING, SLIGHT_BLUR, TAUT_DOUBT, TAUT_ERROR, TAUT_SPREADS,
 };
 use super::tuning::passes::DRAWN_TIE;
 use super::zeros;
@@ -134,9 +135,13 @@ pub(super) fn is_above_feature_size(marked: &RegionMesh) -> bool {
     !medium.has_bounds() && !medium.survey([0.0; 2], few_cells).resolved
 }
 
-/// By what fraction the speed between the nodes departs from what the lattice makes of it.
-pub(super) fn sample_blur(marked: &RegionMesh, knots: &[Vec<f64>; 2]) -> f64 {
+/// By what fraction the speed between the nodes departs from what the lattice makes of it. If that is slight
+/// everywhere, it opens no other way, and counts only along any `paths`.
+pub(super) fn sample_blur(marked: &RegionMesh, knots: &[Vec<f64>; 2], paths: &[Vec<Vec2>]) -> f64 {
     let (lines, field) = (&marked.mesh.lines, &marked.mesh.field);
+    let near = |&point: &Vec2| lines.cells_meeting(Rect::at(point).grown(lines.spacing.least));
+    let mut on_paths: FxHashMap<usize, f64> =
+        paths.iter().flatten().flat_map(near).map(|cell| (cell, 0.0)).collect();
     // A profile is looked at along the lattice's own lines.
     let [xs, ys] = [(&knots[0], &lines.xs), (&knots[1], &lines.ys)]
         .map(|(knots, lines)| if knots.is_empty() { lines } else { knots });
@@ -160,11 +165,17 @@ pub(super) fn sample_blur(marked: &RegionMesh, knots: &[Vec<f64>; 2]) -> f64 {
                     / (flow.z.min(model.z) - flow.xy().norm());
                 if passable(flow.z) || passable(model.z) {
                     blur = blur.max(if gap >= 0.0 { gap.min(1.0) } else { 1.0 });
+                    on_paths.entry(cell).and_modify(|own| *own = own.max(gap));
                 }
             }
         }
     }
-    blur
+    let mean = |path: &Vec<Vec2>| {
+        let worst = |point| near(point).map(|cell| on_paths[&cell]).fold(0.0, f64::max);
+        path.iter().map(worst).sum::<f64>() / path.len() as f64
+    };
+    let along = paths.iter().map(mean).reduce(f64::max).filter(|_| blur < SLIGHT_BLUR);
+    along.map_or(blur, |along| blur.min(PATH_SAFETY * along))
 }
 
 /// `blur` is the fraction by which samples that the last mesh skips could change the speed.

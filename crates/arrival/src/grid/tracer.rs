@@ -48,7 +48,7 @@ impl<'a> GridTracer<'a> {
                     MAX_LATTICE,
                 )?;
                 let blur = if marked.mesh.skips_samples {
-                    sample_blur(&marked, &mesher.knots)
+                    sample_blur(&marked, &mesher.knots, &[])
                 } else {
                     0.0
                 };

@@ -108,6 +108,8 @@ pub(super) mod level {
     pub const FASTEST_FALL: f64 = 16.0;
     /// A traced path is not quite the fastest, so it shows only part of an error.
     pub const PATH_SAFETY: f64 = 1.5;
+    /// Skipped samples that change the speed by less than this fraction count only along the deciding paths.
+    pub const SLIGHT_BLUR: f64 = 5e-3;
     /// Taut paths are the fastest near their own ways only. Their error is this share of the radius, this share
     /// of their distance from the march's, and so many times the change in them.
     pub const TAUT_ERROR: f64 = 2e-4;

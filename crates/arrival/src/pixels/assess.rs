@@ -13,10 +13,10 @@ use super::targets::{Targets, unreached};
 use super::terrain::Terrain;
 use super::tile::TILE_CELLS;
 use super::tuning::{
-    AIM, FEW_LEGS, GAP, HORIZON_RATIO, HORIZONS, LIKELY, MAX_LEGS, MAX_LEVELS, MAX_NODES,
+    AIM, APART, FEW_LEGS, GAP, HORIZON_RATIO, HORIZONS, LIKELY, MAX_LEGS, MAX_LEVELS, MAX_NODES,
     MAX_STEPS, PEAK_SHARE,
 };
-use super::witness::last_paths;
+use super::witness::{last_paths, peaks};
 use crate::budget::{Cause, ErrorBudget};
 use crate::medium::EVERYWHERE;
 use crate::{Assessment, EngineError, LastPoint, Sources};
@@ -28,17 +28,19 @@ struct Bracket {
     /// The point that seems to be reached last, and the fastest paths to it.
     last: Vec2,
     paths: Vec<Path>,
+    /// The other peaks that tie with it to within the tolerance, as the coarsest mesh has them.
+    rivals: Vec<(Vec2, Vec<Path>)>,
     /// No path that leaves the terrain is back sooner.
     escape: f64,
     cause: Cause,
 }
 
-/// The radius of `sources`, and the point that is covered last.
+/// The radius of `sources`, and the points that are covered last.
 pub(super) fn assess(
     terrain: &Arc<Terrain>,
     sources: Sources,
     tolerance: f64,
-) -> Result<(Assessment, LastPoint), EngineError> {
+) -> Result<(Assessment, Vec<LastPoint>), EngineError> {
     let level = Level::within(terrain, FEW_LEGS / 4.0, [2, 8], terrain.first_horizon());
     let mut mesh = Mesh::whole(terrain, level);
     let mut targets = Targets::of_region(&mesh)?;
@@ -48,6 +50,7 @@ pub(super) fn assess(
         high: f64::INFINITY,
         last: Vec2::zeros(),
         paths: Vec::new(),
+        rivals: Vec::new(),
         escape: f64::INFINITY,
         cause: Cause::Convergence,
     };
@@ -78,6 +81,19 @@ pub(super) fn assess(
         }
         if levels == 0 {
             bracket.escape = escape(&fast, late.ceiling);
+            let peaks = late.time.is_finite().then(|| {
+                peaks(
+                    &slow,
+                    &targets,
+                    late,
+                    tolerance,
+                    sources.len(),
+                    PEAK_SHARE * tolerance.max(1e-3),
+                )
+            });
+            let rival =
+                |peak: Peak| (terrain.to_frame(peak.point), last_paths(&slow, peak.point, sources));
+            bracket.rivals = peaks.into_iter().flatten().map(rival).collect();
         }
         bracket.narrow([(&fast, early), (&slow, late)], sources);
         levels += 1;
@@ -175,7 +191,7 @@ impl Bracket {
         Some(leap).filter(|leap| legs(leap) <= 4.0 * FEW_LEGS).or(Some(step).filter(fits))
     }
 
-    fn stated(self, terrain: &Terrain, tolerance: f64) -> (Assessment, LastPoint) {
+    fn stated(self, terrain: &Terrain, tolerance: f64) -> (Assessment, Vec<LastPoint>) {
         let Self { low, high, last, escape, cause, .. } = self;
         let (radius, error) = match (high - low).max(0.0) {
             f64::INFINITY => (low, low),
@@ -197,19 +213,28 @@ impl Bracket {
         let remark = explained
             .filter(|_| budget.total() > tolerance * radius)
             .map(|words| format!("on pixels, {words}"));
-        let paths: Vec<Vec<Vec2>> = self
-            .paths
+        let mut tied = vec![(last, self.paths)];
+        for (point, paths) in self.rivals {
+            if tied.iter().all(|known| (known.0 - point).norm() > APART) {
+                tied.push((point, paths));
+            }
+        }
+        let places = |path: &Path| path.points.iter().map(|point| point.0).collect();
+        let drawn: Vec<LastPoint> = tied
             .iter()
-            .map(|path| path.points.iter().map(|point| point.0).collect())
+            .map(|(point, paths)| LastPoint {
+                point: *point,
+                paths: paths.iter().map(places).collect(),
+            })
             .collect();
         let assessment = Assessment {
             radius,
             budget,
             remark,
             last,
-            deciding: self.paths.iter().map(|path| path.source).collect(),
-            paths: Rect::around(paths.iter().flatten().copied()).including(last),
+            deciding: tied.iter().flat_map(|own| &own.1).map(|path| path.source).collect(),
+            paths: Rect::around(drawn[0].paths.iter().flatten().copied()).including(last),
         };
-        (assessment, LastPoint { point: last, paths })
+        (assessment, drawn)
     }
 }

@@ -134,6 +134,6 @@ impl Engine for PixelEngine<'_> {
     }
 
     fn last_points(&self, centers: Sources) -> Result<Vec<LastPoint>, EngineError> {
-        assess::assess(&self.terrain, centers, self.tolerance).map(|found| vec![found.1])
+        assess::assess(&self.terrain, centers, self.tolerance).map(|found| found.1)
     }
 }

@@ -39,6 +39,8 @@ pub(super) const MAX_LEVELS: usize = 16;
 pub(super) const AIM: f64 = 0.9;
 /// The truth usually lies about this far from the lower bound to the upper.
 pub(super) const LIKELY: f64 = 0.8;
+/// Peaks that are closer than this, in the solver's frame, are one.
+pub(super) const APART: f64 = 0.03;
 /// The latest point is sought to this share of the tolerance, in up to so many boxes.
 pub(super) const PEAK_SHARE: f64 = 0.05;
 pub(super) const MAX_BOXES: usize = 200_000;

@@ -1,9 +1,11 @@
 //! One case's arrival times, in bands between isochrones.
 
 use geometry::plane::Rect;
+use solve::EngineKind;
 use study::experiment::Style;
 
-use super::drawing::{ColourScale, INK, Key, PAPER, Ramp, Stroke, with_unit};
+use super::drawing::{ColourScale, INK, Key, Ramp, Stroke, with_unit};
+use super::ground::Ground;
 use super::overlay::Overlay;
 use crate::maps::{CaseView, lattice_over};
 
@@ -33,6 +35,10 @@ pub(super) fn draw(view: &CaseView, style: &Style) -> Result<String, String> {
     let isochrones: Vec<_> =
         colours.edges[1..].iter().map(|&time| times.below(time)).collect::<Result<_, _>>()?;
 
+    let ground = (view.covering.engine == EngineKind::Pixels)
+        .then(|| Ground::new(view, overlay.window, latest, NODES / 2).walls())
+        .transpose()?;
+
     overlay.chart(style, Some(&colours)).render(|plot| {
         for (band, rings) in isochrones.iter().enumerate().rev() {
             plot.fill(rings, colours.colour(band));
@@ -42,9 +48,8 @@ pub(super) fn draw(view: &CaseView, style: &Style) -> Result<String, String> {
             plot.translucent(0.55, |plot| plot.lines(&isochrones.concat(), stroke));
             plot.legend.add(Key::Line(stroke), "isochrone");
         }
-        if !overlay.region.is_empty() {
-            plot.translucent(0.65, |plot| plot.fill(&overlay.outside(&overlay.region), PAPER));
-        }
+        overlay.veil(plot, 0.65);
+        ground.iter().for_each(|walls| walls.draw(plot));
         overlay.draw(plot);
     })
 }

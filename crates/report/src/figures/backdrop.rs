@@ -1,9 +1,11 @@
-//! The speed at some moments, in grey bands, and any current, behind a covering.
+//! The speed at some moments, in grey bands or as pixels, and any current, behind a covering.
 
 use geometry::plane::{Lattice, Rect};
+use solve::EngineKind;
 
 use super::arrows::{Arrows, at_moment};
 use super::drawing::{ColourScale, Key, LAND, Plot, Ramp, extent, with_unit};
+use super::ground::{Ground, Picture};
 use super::map;
 use crate::maps::{CaseView, Curve, Field, boxed, lattice_over};
 
@@ -15,6 +17,9 @@ const BANDS: f64 = 10.0;
 /// A rough field is averaged until its bands have no more points than this.
 const MOST_POINTS: usize = 70_000;
 
+/// Over all moments, the pictures of pixels have the dots of so many nodes at most.
+const MOST_PICTURE_NODES: usize = 60_000;
+
 /// A speed that varies by less than this fraction is uniform, and gets no bands.
 const UNIFORM: f64 = 1e-6;
 
@@ -24,7 +29,13 @@ pub(super) struct Backdrop {
     arrows: Option<Arrows>,
 }
 
-struct Moment {
+enum Moment {
+    Banded(Bands),
+    /// All the ground, and the walls alone.
+    Pixels([Picture; 2]),
+}
+
+struct Bands {
     /// For each band, where the speed is in it or lower.
     bands: Vec<Vec<Curve>>,
     walls: Vec<Curve>,
@@ -42,12 +53,23 @@ impl Backdrop {
         elapsed: &[f64],
         nodes: usize,
     ) -> Result<Self, String> {
+        let is_met = |place| reached.nearest(place) <= view.covering.radius;
+        let arrows = Arrows::new(view, window, elapsed, is_met);
+        if view.covering.engine == EngineKind::Pixels {
+            let nodes = nodes.min(MOST_PICTURE_NODES / elapsed.len());
+            let grounds: Vec<Ground> =
+                elapsed.iter().map(|&time| Ground::new(view, window, time, nodes)).collect();
+            let colours = Ground::colours(&grounds, label(view, elapsed));
+            let moments = grounds.iter().map(|ground| {
+                Ok(Moment::Pixels([ground.picture(colours.as_ref())?, ground.walls()?]))
+            });
+            return Ok(Self { moments: moments.collect::<Result<_, String>>()?, colours, arrows });
+        }
         let detail = if view.problem.speed().is_sampled() { SAMPLED_DETAIL } else { 1.0 };
         let lattice = lattice_over(window, (detail * nodes as f64) as usize);
         let speeds: Vec<Vec<f64>> =
             elapsed.iter().map(|&time| view.true_speeds(time, lattice.nodes())).collect();
         let in_domain: Vec<bool> = lattice.nodes().map(|node| view.is_in_domain(node)).collect();
-        let is_met = |place| reached.nearest(place) <= view.covering.radius;
         let shown = || {
             let places = speeds.iter().flat_map(|own| lattice.nodes().zip(own).zip(&in_domain));
             let open = places.filter(|&((_, &speed), &inside)| inside && is_open(speed));
@@ -71,20 +93,39 @@ impl Backdrop {
                 }
                 None => (Vec::new(), false),
             };
-            moments.push(Moment { bands, walls: walls(lattice, speeds, &in_domain)?, smoothed });
+            moments.push(Moment::Banded(Bands {
+                bands,
+                walls: walls(lattice, speeds, &in_domain)?,
+                smoothed,
+            }));
         }
-        Ok(Self { moments, colours, arrows: Arrows::new(view, window, elapsed, is_met) })
+        Ok(Self { moments, colours, arrows })
+    }
+
+    /// On pixels, walls go over the circles too, whose outlines would only trace them.
+    pub fn draw_walls(&self, plot: &mut Plot, moment: usize) {
+        if let Moment::Pixels([_, walls]) = &self.moments[moment] {
+            walls.draw(plot);
+        }
     }
 
     pub fn draw(&self, plot: &mut Plot, moment: usize) {
-        let Moment { bands, walls, smoothed } = &self.moments[moment];
+        let arrows =
+            |plot: &mut Plot| self.arrows.iter().for_each(|arrows| arrows.draw(plot, moment));
+        let Bands { bands, walls, smoothed } = match &self.moments[moment] {
+            Moment::Banded(bands) => bands,
+            Moment::Pixels([picture, _]) => {
+                picture.draw(plot);
+                return arrows(plot);
+            }
+        };
         if let Some(colours) = &self.colours {
             plot.canvas.rectangle(plot.frame, colours.colour(colours.bands() - 1));
             for (band, rings) in bands.iter().enumerate().rev() {
                 plot.fill(rings, colours.colour(band));
             }
         }
-        self.arrows.iter().for_each(|arrows| arrows.draw(plot, moment));
+        arrows(plot);
         if *smoothed {
             plot.legend.note("The speed is too rough to draw in full; local means are shown.");
         }

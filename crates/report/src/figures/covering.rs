@@ -2,6 +2,7 @@
 
 use geometry::numbers::rounded;
 use geometry::plane::Rect;
+use solve::EngineKind;
 use study::experiment::Style;
 
 use super::backdrop::Backdrop;
@@ -29,7 +30,11 @@ pub(super) fn draw(
 
     overlay.chart(style, backdrop.colours.as_ref()).render(|plot| {
         backdrop.draw(plot, 0);
+        if view.covering.engine == EngineKind::Pixels {
+            overlay.veil(plot, 0.4);
+        }
         zones.draw(plot, 0, "circle of radius R");
+        backdrop.draw_walls(plot, 0);
         overlay.draw(plot);
         if !published.is_empty() {
             let mark = Mark::new(Symbol::Disk, INK, 7.0).hollow(true);

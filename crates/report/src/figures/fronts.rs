@@ -46,6 +46,9 @@ pub(super) fn draw(view: &CaseView, style: &Style) -> Result<[String; 2], String
             }
             zones.draw(plot, frame, "front");
         });
+        if !changes {
+            backdrop.draw_walls(plot, 0);
+        }
         overlay.draw_ground(plot);
         each_frame(plot, |plot, frame| {
             if frame + 1 == FRAMES {
@@ -63,6 +66,7 @@ pub(super) fn draw(view: &CaseView, style: &Style) -> Result<[String; 2], String
     let strip = chart.render_panels(&headings, |panel, plot| {
         backdrop.draw(plot, if changes { shown[panel] } else { 0 });
         zones.draw(plot, shown[panel], "front");
+        backdrop.draw_walls(plot, if changes { shown[panel] } else { 0 });
         overlay.draw_ground(plot);
         if panel + 1 == SNAPSHOTS {
             overlay.draw_paths(plot);

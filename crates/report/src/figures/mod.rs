@@ -11,6 +11,7 @@ mod colouring;
 mod covering;
 mod drawing;
 mod fronts;
+mod ground;
 mod heat_map;
 mod map;
 mod overlay;

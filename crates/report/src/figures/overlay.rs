@@ -72,8 +72,15 @@ impl<'a> Overlay<'a> {
     }
 
     /// The rings that enclose everything outside `rings`.
-    pub fn outside(&self, rings: &[Curve]) -> Vec<Curve> {
+    fn outside(&self, rings: &[Curve]) -> Vec<Curve> {
         [rings, &[boxed(map::beyond(self.window))]].concat()
+    }
+
+    /// Pales what lies outside an area.
+    pub fn veil(&self, plot: &mut Plot, opacity: f64) {
+        if !self.region.is_empty() {
+            plot.translucent(opacity, |plot| plot.fill(&self.outside(&self.region), PAPER));
+        }
     }
 
     pub fn draw(&self, plot: &mut Plot) {

@@ -1,5 +1,6 @@
 //! The circles of one case at some moments, with as much of their zones as they have reached.
 
+use geometry::pixels::Pixels;
 use geometry::plane::Rect;
 
 use super::colouring::colours;
@@ -22,6 +23,9 @@ pub(super) fn reach(view: &CaseView) -> Result<(Field, Rect), String> {
     let reached = view.surroundings(FARTHEST_SHOWN)?;
     let shown =
         reached.bounds_below(view.covering.radius).grown(reached.lattice.spacing().max() / 2.0);
+    let rasters = view.experiment.cases[view.case].grids().filter_map(|grid| grid.field.pixels());
+    let shown =
+        rasters.map(Pixels::bounds).reduce(Rect::union).map_or(shown, |all| shown.within(all));
     Ok((reached, shown))
 }
 

@@ -1,7 +1,7 @@
 //! One solved case, asked for what its maps show.
 
 use geometry::plane::{Lattice, Vec2};
-use solve::{Covering, Problem, Signals};
+use solve::{Covering, EngineKind, Problem, Signals};
 use study::experiment::{Case, Experiment, Geography};
 use study::results::Solved;
 
@@ -85,6 +85,10 @@ impl<'a> CaseView<'a> {
         };
         let values = until(OVERRUN * level).or_else(|_| until(self.covering.radius));
         let mut field = Field { lattice, values: values.map_err(|error| error.to_string())? };
+        if self.covering.engine == EngineKind::Pixels {
+            let speeds = self.speeds(0.0, lattice.nodes());
+            field.extend_into(|index| !(speeds[index] > 0.0 && speeds[index].is_finite()));
+        }
         if let Some(domain) = self.problem.domain() {
             let node = |index: usize| lattice.node(index % columns, index / columns);
             field.extend_into(|index| !domain.contains(node(index).into()));

@@ -1,6 +1,7 @@
 //! The outline and the zone of each circle of a covering.
 
 use geometry::plane::{Lattice, Rect, Vec2};
+use solve::EngineKind;
 use study::runner::in_parallel;
 
 use super::case_view::CaseView;
@@ -10,6 +11,8 @@ use super::field::{Field, nearest_node};
 /// A circle is first looked for within this many times the distance that the speed at its center
 /// would cover.
 const FIRST_REACH: f64 = 1.5;
+/// So many circles may each have a field over the whole map.
+const MOST_WHOLE: usize = 100;
 
 pub(crate) struct Circles {
     pub lattice: Lattice,
@@ -86,7 +89,14 @@ impl CenterTimes {
         let cell = common.spacing().max();
         let factor = view.geography.stations.sensor(index).factor;
         let speed = factor * view.speeds(0.0, std::iter::once(center))[0];
-        let mut reach = (FIRST_REACH * speed * radius).max(4.0 * cell);
+        // On pixels, the speed at a center says nothing of the road beside it.
+        let is_whole =
+            view.covering.engine == EngineKind::Pixels && view.covering.centers.len() <= MOST_WHOLE;
+        let mut reach = if is_whole {
+            common.window.size().max()
+        } else {
+            (FIRST_REACH * speed * radius).max(4.0 * cell)
+        };
         loop {
             let [corner, far] =
                 [-reach, reach].map(|by| nearest_node(&common, center.add_scalar(by)));

@@ -69,7 +69,8 @@ impl DataError<'_> {
     /// Where the data leave the solver less room than it took, a finer evaluation may fit.
     fn make_room(&self, covering: &mut Covering, room: f64, tolerance: f64) {
         let (problem, mut finer) = (&self.case.problem, self.case.without_gap());
-        finer.tolerance = Some(room);
+        // A message may quote it.
+        finer.tolerance = Some(rounded(0.995 * room, 3));
         if room >= LEAST_SHARE * tolerance
             && covering.radius_error > room * covering.radius
             && covering.status == Status::Ok

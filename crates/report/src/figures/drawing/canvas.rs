@@ -6,6 +6,7 @@
 
 use std::fmt::Write;
 
+use base64::prelude::{BASE64_STANDARD, Engine};
 use geometry::numbers::{rounded, short};
 use geometry::plane::{Rect, Vec2, unit_at, vec2};
 use plotters::backend::{DrawingBackend, SVGBackend};
@@ -210,6 +211,15 @@ impl Canvas<'_> {
             let colour = format!("#{red:02X}{green:02X}{blue:02X}");
             self.insert(format!(r#"<path fill="{colour}" d="{path}"/>"#));
         }
+    }
+
+    /// Stretches a PNG over `rect`, with its dots kept sharp.
+    pub fn picture(&mut self, rect: Rect, png: &[u8]) {
+        let ((x, y), (width, height)) = (units(rect.min), units(rect.size()));
+        self.insert(format!(
+            r#"<image x="{x}" y="{y}" width="{width}" height="{height}" preserveAspectRatio="none" image-rendering="optimizeSpeed" style="image-rendering:pixelated" href="data:image/png;base64,{}"/>"#,
+            BASE64_STANDARD.encode(png)
+        ));
     }
 
     pub fn rectangle(&mut self, rect: Rect, colour: RGBColor) {

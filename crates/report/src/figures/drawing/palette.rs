@@ -10,6 +10,8 @@ pub const FAINT: RGBColor = RGBColor(0xE4, 0xE4, 0xE4);
 pub const PAPER: RGBColor = RGBColor(0xFF, 0xFF, 0xFF);
 pub const LAND: RGBColor = RGBColor(0xEE, 0xE4, 0xC8);
 pub const WATER: RGBColor = RGBColor(62, 112, 160);
+/// Where a raster has no value.
+pub const NO_DATA: RGBColor = RGBColor(0xA6, 0xDC, 0xE6);
 pub const SHORE: RGBColor = RGBColor(0x8C, 0x7B, 0x52);
 pub const ALERT: RGBColor = RGBColor(0xC0, 0x1C, 0x28);
 pub const SITE: RGBColor = RGBColor(0x5E, 0x3C, 0x99);
@@ -38,6 +40,8 @@ impl Ramp {
     ]);
     /// Light enough to draw over. Slow is dark.
     pub const GREYS: Self = Self(&[0xC9_C9C9, 0xFF_FFFF]);
+    /// For land. Fast is dark, as roads are on a map.
+    pub const GROUND: Self = Self(&[0xFF_FFFF, 0xE2_E2E2, 0xB8_B8B8, 0x48_4848]);
 
     /// The colour of item `index` out of `count`.
     pub fn pick(self, index: usize, count: usize) -> RGBColor {

@@ -7,6 +7,8 @@ use i_overlay::core::overlay_rule::OverlayRule;
 use i_overlay::core::solver::Solver;
 use i_overlay::float::overlay::{FloatOverlay, OverlayOptions};
 use i_overlay::float::simplify::SimplifyShape;
+use rstar::primitives::Line;
+use rstar::{RTree, RTreeObject};
 use solve::{Region, RegionError};
 
 /// No ring may cross itself or another of its polygon. Polygons that overlap or share sides are
@@ -59,7 +61,8 @@ fn strict(polygon: &Polygon) -> Result<Region, RegionError> {
 fn region(polygon: &Polygon) -> Result<Region, RegionError> {
     strict(polygon).or_else(|error| {
         let mut wound = polygon.clone();
-        if !wound.iter().flatten().flatten().all(|value| value.abs() < 1e100) {
+        if !wound.iter().flatten().flatten().all(|value| value.abs() < 1e100) || is_tangled(polygon)
+        {
             return Err(error);
         }
         for (index, ring) in wound.iter_mut().enumerate() {
@@ -71,6 +74,21 @@ fn region(polygon: &Polygon) -> Result<Region, RegionError> {
         let is_whole = |region: &Region| (region.area() - turned).abs() <= 1e-9 * turned;
         assembled(&dissolved(&[wound])).ok().filter(is_whole).ok_or(error)
     })
+}
+
+/// Whether its sides cross so often that dissolving them would take quadratic time, only to fail.
+fn is_tangled(polygon: &Polygon) -> bool {
+    const CROSSINGS: usize = 100;
+    let sides = polygon.iter().flat_map(|ring| ring.iter().zip(ring.iter().cycle().skip(1)));
+    let sides = RTree::bulk_load(sides.map(|(&from, &to)| Line::new(from, to)).collect());
+    let parts = |one: &Line<[f64; 2]>, other: &Line<[f64; 2]>| {
+        let side = |point: [f64; 2]| area(&[one.from, one.to, point]);
+        side(other.from) * side(other.to) < 0.0
+    };
+    let near = sides.iter().flat_map(|one| {
+        sides.locate_in_envelope_intersecting(one.envelope()).map(move |other| (one, other))
+    });
+    near.filter(|(one, other)| parts(one, other) && parts(other, one)).nth(CROSSINGS).is_some()
 }
 
 fn dissolved(polygons: &[Polygon]) -> Vec<Polygon> {
