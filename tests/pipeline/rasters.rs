@@ -103,6 +103,32 @@ fn a_line_fills_what_it_touches_an_area_the_middles_and_the_largest_counts() {
 }
 
 #[test]
+fn features_burn_alike_on_either_side_of_the_seam() {
+    let speed_at = |west: i32, columns: usize, wkt: &str, lon: f64| {
+        let study = study(format!(
+            "region: {{points: [[{}, 0.5]], crs: 4326}}\nmethod: evaluate\ncenters: [[{lon}, 0.5]]\nspeed: road\n\
+             grids: {{v: {{file: v.asc, crs: 4326}}, road: {{file: road.csv, crs: 4326, like: v, variable: kmh, fill: 1}}}}",
+            lon + 1.0
+        ));
+        let row = "1 ".repeat(columns) + "\n";
+        let header =
+            format!("ncols {columns}\nnrows 4\nxllcorner {west}\nyllcorner -2\ncellsize 1\n");
+        let here = format!("\"POINT ({lon} -1.5)\",1");
+        study.write("v.asc", header + &row.repeat(4));
+        study.write("road.csv", format!("wkt,kmh\n{here}\n\"{wkt}\",10"));
+        (111.3 / number(&solved(&study), "radius")).round()
+    };
+    assert_eq!(speed_at(0, 360, "LINESTRING (-70 0.5, -60 0.5)", -65.0), 10.0);
+    assert_eq!(speed_at(0, 360, "LINESTRING (-5 0.5, 5 0.5)", -3.0), 10.0);
+    assert_eq!(speed_at(-180, 360, "LINESTRING (175 0.5, -175 0.5)", -178.0), 10.0);
+    assert_eq!(speed_at(-180, 360, "LINESTRING (175 0.5, -175 0.5)", 9.0), 1.0);
+    let band =
+        |west, east| format!("POLYGON (({west} -9, {east} -9, {east} 9, {west} 9, {west} -9))");
+    assert_eq!(speed_at(8, 4, &band(-175, -165), 9.0), 1.0);
+    assert_eq!(speed_at(8, 4, &band(-180, 180), 9.0), 10.0);
+}
+
+#[test]
 fn pixels_keep_their_corners_and_their_true_lengths_in_a_system_that_distorts() {
     let cover = "cover: {file: albers.tif, classes: {21: 50, 41: 1}}";
     assert_radius(

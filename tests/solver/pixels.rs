@@ -100,6 +100,8 @@ fn a_speed_may_change_in_time() {
         ("v + t", (1.0 + 2.0 * distance).sqrt() - 1.0),
         ("v*(1 + t)", (1.0 + 2.0 * distance).sqrt() - 1.0),
         ("if(t < 5, v, 3)", 5.0 + (distance - 5.0) / 3.0),
+        ("if(t < 5, v, 0.5)", 5.0 + (distance - 5.0) / 0.5),
+        ("v - 0.01*t", (1.0 - (1.0 - 0.02 * distance).sqrt()) / 0.01),
         ("if(abs(x - 6) < 1, if(t < 30, 0, v), v)", 30.0 + 15.0),
     ] {
         assert_right(&evaluate(&Problem::new(whole(), plain(text)), &[[3.0, 3.0]]), truth);
@@ -115,6 +117,33 @@ fn a_current_carries_the_signal() {
                 .radius;
         assert_right(&evaluate(&problem, &[[7.3, 4.1]]), truth);
     }
+}
+
+#[test]
+fn a_current_that_turns_carries_the_signal_off_and_back() {
+    for text in ["if(t < 5, 0.6, -0.6)", "0.6 - 0.12*t"] {
+        let current = Current::new(0.0, Speed::with_fields(text, &[], &[]).unwrap());
+        let problem = Problem::new(point([12.0, 6.0]), plain("v")).with_current(current);
+        assert_right(&evaluate(&problem, &[[2.0, 6.0]]), 10.0);
+    }
+}
+
+#[test]
+fn a_region_may_be_far_smaller_than_a_pixel() {
+    let speck = Problem::new(Region::rectangle([9.9994, 10.0], [6.0, 6.0008]).unwrap(), plain("v"));
+    assert_right(&evaluate(&speck, &[[10.0, 6.0]]), 1e-3);
+}
+
+#[test]
+fn a_hairline_in_the_domain_is_a_wall_or_is_refused() {
+    let across = |width: f64| {
+        let hole = vec![[10.0, 1.0], [10.0 + width, 1.0], [10.0 + width, 11.0], [10.0, 11.0]];
+        Problem::new(point([12.0, 6.0]), plain("v"))
+            .within(whole().with_holes(&[hole]).unwrap())
+            .evaluate(&[[8.0, 6.0]], &Settings::default())
+    };
+    assert_right(&across(1e-4).unwrap(), 2.0 * 29_f64.sqrt());
+    assert!(across(1e-6).unwrap_err().to_string().contains("too thin"));
 }
 
 #[test]

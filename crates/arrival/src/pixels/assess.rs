@@ -13,8 +13,8 @@ use super::targets::{Targets, unreached};
 use super::terrain::Terrain;
 use super::tile::TILE_CELLS;
 use super::tuning::{
-    AIM, APART, FEW_LEGS, GAP, HORIZON_RATIO, HORIZONS, LIKELY, MAX_LEGS, MAX_LEVELS, MAX_NODES,
-    MAX_STEPS, PEAK_SHARE,
+    AIM, APART, FEW_CELLS_CROSSED, FEW_LEGS, GAP, HORIZON_RATIO, HORIZONS, LIKELY, MAX_LEGS,
+    MAX_LEVELS, MAX_NODES, MAX_STEPS, PEAK_SHARE,
 };
 use super::witness::{last_paths, peaks};
 use crate::budget::{Cause, ErrorBudget};
@@ -32,6 +32,8 @@ struct Bracket {
     rivals: Vec<(Vec2, Vec<Path>)>,
     /// No path that leaves the terrain is back sooner.
     escape: f64,
+    /// The most by which a lower bound has been above an upper one.
+    clash: f64,
     cause: Cause,
 }
 
@@ -52,6 +54,7 @@ pub(super) fn assess(
         paths: Vec::new(),
         rivals: Vec::new(),
         escape: f64::INFINITY,
+        clash: 0.0,
         cause: Cause::Convergence,
     };
     loop {
@@ -147,6 +150,7 @@ impl Bracket {
             self.paths = last_paths(fronts, point, sources);
         }
         (self.low, self.high) = (self.low.max(early.time), self.high.min(high));
+        self.clash = self.clash.max(self.low - late.ceiling.min(self.high));
         let is_unresolved =
             self.gap() > 2.0 * GAP / (mesh.level.steps as f64).powi(2) && mesh.has_doubt();
         self.cause = match (self.high.is_finite(), is_unresolved) {
@@ -159,6 +163,11 @@ impl Bracket {
     /// As a fraction of the radius.
     fn gap(&self) -> f64 {
         if self.high > self.low { self.high / self.low - 1.0 } else { 0.0 }
+    }
+
+    /// Those of the longest deciding path.
+    fn legs(&self) -> usize {
+        self.paths.iter().map(|path| path.points.len()).max().unwrap_or(0)
     }
 
     /// That for so many `tiles` of `mesh`, unless it is too much work.
@@ -179,6 +188,7 @@ impl Bracket {
             |next: &Level| cells(next) * next.legs() * if horizon.is_finite() { 4.0 } else { 1.0 };
         let [leap, step] = match self.cause {
             Cause::Convergence if level.steps < 8 => [finer(8 / level.steps, 1), finer(2, 1)],
+            Cause::Convergence if self.legs() < FEW_CELLS_CROSSED => [finer(1, 8), finer(1, 2)],
             Cause::Convergence if level.steps < MAX_STEPS => [finer(2, 1); 2],
             _ => [finer(1, 2); 2],
         };
@@ -188,11 +198,13 @@ impl Bracket {
                 && cells(next) * 4.0 * next.steps as f64 <= MAX_NODES
                 && next.cuts <= 1 << 10
         };
-        Some(leap).filter(|leap| legs(leap) <= 4.0 * FEW_LEGS).or(Some(step).filter(fits))
+        Some(leap)
+            .filter(|leap| legs(leap) <= 4.0 * FEW_LEGS && fits(leap))
+            .or(Some(step).filter(fits))
     }
 
     fn stated(self, terrain: &Terrain, tolerance: f64) -> (Assessment, Vec<LastPoint>) {
-        let Self { low, high, last, escape, cause, .. } = self;
+        let Self { low, high, last, escape, clash, cause, .. } = self;
         let (radius, error) = match (high - low).max(0.0) {
             f64::INFINITY => (low, low),
             width if LIKELY * width <= AIM * tolerance * low => {
@@ -201,10 +213,9 @@ impl Bracket {
             width => (low + width / 2.0, width / 2.0),
         };
         // Each leg is added in single precision.
-        let legs = self.paths.iter().map(|path| path.points.len()).max().unwrap_or(0);
-        let rounding = (legs + 16) as f64 * f64::from(f32::EPSILON) / 2.0 * radius;
+        let rounding = (self.legs() + 16) as f64 * f64::from(f32::EPSILON) / 2.0 * radius;
         let budget = ErrorBudget::from_iter([
-            (cause, error),
+            (cause, error + clash),
             (Cause::Rounding, rounding),
             (Cause::Detour, (low - escape).max(0.0)),
         ]);

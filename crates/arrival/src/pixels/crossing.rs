@@ -1,14 +1,11 @@
 //! Legs across one cell, at a speed that may change from spell to spell.
 
-use geometry::plane::Rect;
-use rustc_hash::FxHashMap;
-use smallvec::{SmallVec, smallvec};
-
 use super::mesh::{CellId, Mesh};
 use super::outline::Shore;
 use super::pace::{Bias, Pace, relax};
 use super::rim::Spot;
-use super::tile::{Speeds, TILE_CELLS};
+use super::spells::Spells;
+use super::tile::TILE_CELLS;
 
 pub(super) struct Crossing<'m> {
     mesh: &'m Mesh<'m>,
@@ -19,15 +16,6 @@ pub(super) struct Crossing<'m> {
 enum Paces {
     Steady(Pace),
     Changing(Box<Spells>),
-}
-
-/// The paces of a cell, found as they are needed.
-struct Spells {
-    class: usize,
-    bias: Bias,
-    area: Rect,
-    /// By their numbers: that of the next spell to differ, and the pace unless the cell is a wall.
-    known: FxHashMap<u32, (u32, Option<Pace>)>,
 }
 
 impl<'m> Crossing<'m> {
@@ -44,10 +32,7 @@ impl<'m> Crossing<'m> {
             (true, None) => {
                 Paces::Steady(Pace::new(speeds, bias, mesh.terrain.sides(tile.lines.area(cell)))?)
             }
-            (false, _) => Paces::Changing(
-                Spells { class, bias, area: tile.lines.area(cell), known: FxHashMap::default() }
-                    .into(),
-            ),
+            (false, _) => Paces::Changing(Spells::new(class, bias, tile.lines.area(cell)).into()),
         };
         Some(Self { mesh, paces, shore: tile.shore(cell) })
     }
@@ -82,7 +67,9 @@ impl<'m> Crossing<'m> {
     #[inline(always)]
     pub fn spread(&mut self, start: f32, node: usize, arrivals: &mut [f32]) {
         match &mut self.paces {
-            Paces::Steady(pace) => relax(pace, &self.mesh.rim, node, start, arrivals),
+            Paces::Steady(pace) => {
+                relax(pace, &self.mesh.rim, (node, self.mesh.rim.spot(node)), start, arrivals)
+            }
             Paces::Changing(spells) => spells.spread(self.mesh, start, node, arrivals),
         }
     }
@@ -97,85 +84,4 @@ impl<'m> Crossing<'m> {
         }
         latest
     }
-}
-
-impl Spells {
-    fn spell(&mut self, mesh: &Mesh, number: u32) -> (u32, Option<Pace>) {
-        let Self { class, bias, area, .. } = *self;
-        let speeds = |count: u32| {
-            let times =
-                [number, number + count].map(|number| f64::from(number) * f64::from(mesh.spell));
-            Speeds::of(&mesh.terrain, class, area, times)
-        };
-        *self.known.entry(number).or_insert_with(|| {
-            let (own, mut count) = (speeds(1), 1);
-            // A long wait is passed in few strides.
-            while own.fast == 0.0
-                && (count as f32) * mesh.spell < mesh.level.horizon as f32
-                && speeds(4 * count).fast == 0.0
-            {
-                count *= 4;
-            }
-            (number + count, Pace::new(own, bias, mesh.terrain.sides(area)))
-        })
-    }
-
-    /// Hands `advance` each stretch of time from `start` in which the cell is open, until it returns false.
-    #[inline(always)]
-    fn follow(
-        &mut self,
-        mesh: &Mesh,
-        start: f32,
-        mut advance: impl FnMut(&Pace, [f32; 2]) -> bool,
-    ) {
-        let (mut number, mut time) = ((start / mesh.spell) as u32, start);
-        while time < mesh.level.horizon as f32 {
-            let (next, pace) = self.spell(mesh, number);
-            let end = (next as f32 * mesh.spell).max(time);
-            if pace.is_some_and(|pace| !advance(&pace, [time, end])) {
-                return;
-            }
-            (number, time) = (next, end);
-        }
-    }
-
-    #[inline(never)]
-    fn arrival(
-        &mut self,
-        mesh: &Mesh,
-        start: f32,
-        [x, y]: [f32; 2],
-        spread: f32,
-        limit: f32,
-    ) -> f32 {
-        let (mut arrival, mut left) = (f32::INFINITY, 1.0);
-        self.follow(mesh, start, |pace, spell| {
-            advance(pace.time(x, y, spread), spell, &mut left, &mut arrival) && spell[1] < limit
-        });
-        arrival
-    }
-
-    #[inline(never)]
-    fn spread(&mut self, mesh: &Mesh, start: f32, node: usize, arrivals: &mut [f32]) {
-        let mut lefts: SmallVec<[f32; 64]> = smallvec![1.0; arrivals.len()];
-        let mut legs: SmallVec<[f32; 64]> = smallvec![0.0; arrivals.len()];
-        self.follow(mesh, start, |pace, spell| {
-            legs.fill(f32::INFINITY);
-            relax(pace, &mesh.rim, node, 0.0, &mut legs);
-            let each = legs.iter().zip(&mut lefts[..]).zip(arrivals.iter_mut());
-            each.fold(false, |goes_on, ((&leg, left), arrival)| {
-                goes_on | advance(leg, spell, left, arrival)
-            })
-        });
-    }
-}
-
-/// Travels for one spell on a leg that takes `whole` at its pace, and of which the share `left` remains.
-/// Returns whether it may yet lower `arrival`.
-#[inline(always)]
-fn advance(whole: f32, [time, end]: [f32; 2], left: &mut f32, arrival: &mut f32) -> bool {
-    let due = time + *left * whole;
-    *arrival = if due <= end && due < *arrival { due } else { *arrival };
-    *left -= (end - time) / whole;
-    *arrival > end
 }

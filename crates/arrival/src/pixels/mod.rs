@@ -16,6 +16,7 @@ mod outline;
 mod pace;
 mod peak;
 mod rim;
+mod spells;
 mod targets;
 mod terrain;
 mod tile;

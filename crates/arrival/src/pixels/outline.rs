@@ -129,3 +129,25 @@ pub(super) fn place(spot: Spot) -> Vec2 {
 pub(super) fn is_same(a: Spot, b: Spot) -> bool {
     (place(a) - place(b)).amax() < SAME_SPOT
 }
+
+/// A place where two sides of a `shape` run together, too close for cells of this `size` to tell them apart.
+pub(super) fn hairline(shape: &Shape, size: Vec2, slack: Vec2) -> Option<Vec2> {
+    /// In cells. A shorter one makes no difference.
+    const SHORTEST: f64 = 0.01;
+    let width = 2.0 * (5.0 * SAME_SPOT).max(slack.component_div(&size).max().min(SHORTEST / 20.0));
+    let ends = |edge: usize| [shape.edges()[edge].start(), shape.edges()[edge].end()];
+    (0..shape.edges().len()).find_map(|edge| {
+        let [start, end] = ends(edge);
+        let run = (end - start).component_div(&size);
+        let (length, side) = (run.norm(), run.try_normalize(SHORTEST)?);
+        let near = Rect::around([start, end]).grown(width * size.max());
+        shape.segments_near(near).filter(|&other| other != edge).find_map(|other| {
+            let seen = ends(other).map(|point| (point - start).component_div(&size));
+            let seen = seen.map(|point| Vec2::new(side.dot(&point), side.perp(&point)));
+            let beside = Rect::from_ranges([[0.0, length], [f64::MIN, f64::MAX]]);
+            let [from, to] = clipped(seen, beside)?;
+            (from.x - to.x > SHORTEST && from.y.abs().max(to.y.abs()) < width)
+                .then(|| start.lerp(&end, from.x.midpoint(to.x) / length))
+        })
+    })
+}

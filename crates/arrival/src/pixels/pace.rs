@@ -2,11 +2,11 @@
 
 use geometry::plane::{Vec2, vec2};
 
-use super::rim::{LANES, Lanes, Rim};
+use super::rim::{LANES, Lanes, Rim, Spot};
 use super::tile::Speeds;
 
 /// A current that is this share of the speed, or more, may overpower it.
-const STRONG: f64 = 0.98;
+const STRONG: f64 = 0.998;
 /// A form that magnifies spreads by less than this is that of a square.
 const SQUARE: f32 = 1.001;
 
@@ -33,6 +33,18 @@ impl Bias {
         }
     }
 
+    /// The radius and the middle of the disk that it takes them to fill. `None` is a wall.
+    #[inline(always)]
+    pub fn velocities(self, speeds: Speeds) -> Option<(f64, Vec2)> {
+        let (speed, drift) =
+            (f64::from(self.speed(speeds)), vec2(speeds.drift[0].into(), speeds.drift[1].into()));
+        if self.is_early() && speed > 0.0 && drift.norm_squared() >= (STRONG * speed).powi(2) {
+            return Some((speed + drift.norm(), Vec2::zeros()));
+        }
+        let drift = if self == Self::Backward { -drift } else { drift };
+        (drift.norm_squared() < speed * speed).then_some((speed, drift))
+    }
+
     #[inline(always)]
     pub fn is_early(self) -> bool {
         matches!(self, Self::Fast | Self::Backward)
@@ -53,15 +65,7 @@ impl Pace {
     /// In a cell with these `sides`. `None` is a wall.
     #[inline]
     pub fn new(speeds: Speeds, bias: Bias, sides: [Vec2; 2]) -> Option<Self> {
-        let (mut speed, mut drift) =
-            (f64::from(bias.speed(speeds)), vec2(speeds.drift[0].into(), speeds.drift[1].into()));
-        if drift.norm_squared() >= (STRONG * speed).powi(2) {
-            if speed == 0.0 || !bias.is_early() {
-                return (drift.norm() < speed).then(|| Self::of(speed, drift, false, sides));
-            }
-            (speed, drift) = (speed + drift.norm(), Vec2::zeros());
-        }
-        let drift = if bias == Bias::Backward { -drift } else { drift };
+        let (speed, drift) = bias.velocities(speeds)?;
         Some(Self::of(speed, drift, bias.is_early(), sides))
     }
 
@@ -121,10 +125,16 @@ impl Pace {
     }
 }
 
-/// Lowers the `arrivals` at the nodes to those by legs that leave a `node` at `start`.
+/// Lowers the `arrivals` at the nodes to those by legs that leave a `node` at `start`, as if it lay at `from`.
 #[inline(always)]
-pub(super) fn relax(pace: &Pace, rim: &Rim, node: usize, start: f32, arrivals: &mut [f32]) {
-    let (from, count) = (rim.spot(node), arrivals.len());
+pub(super) fn relax(
+    pace: &Pace,
+    rim: &Rim,
+    (node, from): (usize, Spot),
+    start: f32,
+    arrivals: &mut [f32],
+) {
+    let count = arrivals.len();
     let (xs, ys) = (rim.xs[..count].as_chunks::<LANES>().0, rim.ys[..count].as_chunks::<LANES>().0);
     let spreads = rim.spreads(node)[..count].as_chunks::<LANES>().0;
     for (((arrivals, xs), ys), spreads) in

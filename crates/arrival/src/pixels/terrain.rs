@@ -1,10 +1,11 @@
 //! A scene as it lies on its finest raster, in that raster's own coordinates.
 
-use geometry::numbers::short;
+use geometry::numbers::{place, short};
 use geometry::pixels::Pixels;
 use geometry::plane::{Rect, Vec2};
 use geometry::region::Shape;
 
+use super::outline::hairline;
 use super::tuning::{CELLS_ACROSS, FEW_CELLS, MARGIN, MAX_ASPECT, MAX_CELLS, MAX_COMMON_PARTS};
 use crate::error::EngineError;
 use crate::medium::{CellSurveyor, EVERYWHERE, FOREVER, passable};
@@ -54,6 +55,13 @@ impl<'a> Terrain<'a> {
         let edges = [0, 1].map(|axis| edges_over(&raster.edges[axis], window.ranges()[axis]));
         let pixels = Pixels { edges, ..raster.clone() };
         let (is_open, parts) = (goes_on && domain.is_none(), parts(scene, &pixels));
+        let size = pixels.mean_size().component_div(&Vec2::from(parts.map(f64::from)));
+        if let Some(own) = domain.as_ref().and_then(|domain| hairline(domain, size, pixels.slack)) {
+            return Err(EngineError::Invalid(format!(
+                "near {}, the domain has a hole or a channel too thin to tell from a line; make it a thousandth of a pixel wide",
+                place(pixels.to_plane(own).into())
+            )));
+        }
         Ok(Self { scene, pixels, is_open, parts, region, domain, surveyors })
     }
 

@@ -25,6 +25,8 @@ pub(super) const MAX_SPELLS: usize = 1 << 14;
 pub(super) const HORIZON_RATIO: f64 = 4.0;
 pub(super) const HORIZONS: usize = 14;
 
+/// The first and last legs are discounted most, so a path across fewer cells than this needs smaller ones.
+pub(super) const FEW_CELLS_CROSSED: usize = 8;
 /// The most steps along a side.
 pub(super) const MAX_STEPS: usize = 64;
 /// On plain ground, the bounds are about this fraction apart, over the square of the steps.

@@ -190,12 +190,17 @@ impl Crs {
 
     /// The directions of its x and y at `point`, each as a unit vector of east and north.
     pub fn axes_at(&self, [x, y]: [f64; 2]) -> [[f64; 2]; 2] {
+        // The lines of a net bend at its nodes, so both sides of one count alike.
         let step = self.metres.map_or(1e-4, |metres| 10.0 / metres);
-        let from = self.to_degrees([x, y]);
-        let [east, north] = radii(from[1].to_radians());
-        [[x + step, y], [x, y + step]].map(|ahead| {
-            let to = self.to_degrees(ahead);
-            let along = [east * wrapped(to[0] - from[0]), north * (to[1] - from[1])];
+        let here = self.to_degrees([x, y]);
+        let [east, north] = radii(here[1].to_radians());
+        [[step, 0.0], [0.0, step]].map(|[dx, dy]| {
+            let [ahead, behind] = [1.0, -1.0].map(|side| {
+                let to = self.to_degrees([x + side * dx, y + side * dy]);
+                let along = [east * wrapped(to[0] - here[0]), north * (to[1] - here[1])];
+                along.map(|part| part / along[0].hypot(along[1]))
+            });
+            let along = [ahead[0] - behind[0], ahead[1] - behind[1]];
             along.map(|part| part / along[0].hypot(along[1]))
         })
     }

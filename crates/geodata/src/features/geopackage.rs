@@ -47,7 +47,7 @@ impl Reader<'_> {
         self.system = layer.system;
         let query = format!(r#"SELECT * FROM "{}""#, layer.name.replace('"', r#""""#));
         let mut statement = database.prepare(&query).map_err(damaged)?;
-        let names: Vec<String> = statement.column_names().into_iter().map(String::from).collect();
+        let names: Vec<String> = statement.column_names().map(String::from).collect();
         let (mut rows, mut number) = (statement.query([]).map_err(damaged)?, 0);
         while let Some(row) = rows.next().map_err(damaged)? {
             number += 1;
@@ -128,15 +128,11 @@ fn collect(geometry: &Wkb, name: &str, found: &mut Features) {
             found.points.extend(all.points().filter_map(|point| point.coord().map(named)))
         }
         GeometryType::LineString(own) => found.lines.push(line(own)),
-        GeometryType::MultiLineString(all) => {
-            found.lines.extend(all.line_strings().map(|own| line(&own)))
-        }
+        GeometryType::MultiLineString(all) => found.lines.extend(all.line_strings().map(line)),
         GeometryType::Polygon(polygon) => found.polygons.push(rings(polygon)),
-        GeometryType::MultiPolygon(all) => {
-            found.polygons.extend(all.polygons().map(|own| rings(&own)))
-        }
+        GeometryType::MultiPolygon(all) => found.polygons.extend(all.polygons().map(rings)),
         GeometryType::GeometryCollection(all) => {
-            all.geometries().for_each(|member| collect(&member, name, found))
+            all.geometries().for_each(|member| collect(member, name, found))
         }
         GeometryType::Rect(_) | GeometryType::Triangle(_) | GeometryType::Line(_) => {}
     }

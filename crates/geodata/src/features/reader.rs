@@ -99,7 +99,7 @@ impl<'a> Reader<'a> {
             .filter(|_| picks)
             .and_then(|name| self.picker.value(properties, name));
         features.extend(
-            picks.then(|| Feature { starts: [polygons.len(), lines.len(), points.len()], value }),
+            picks.then_some(Feature { starts: [polygons.len(), lines.len(), points.len()], value }),
         );
         picks
     }

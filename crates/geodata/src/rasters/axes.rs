@@ -94,7 +94,7 @@ fn check_landmarks(raster: &Raster, crs: &Crs) -> Result<(), String> {
         let text = if crs.text.contains('[') { "its WKT" } else { &crs.text };
         return Err(if crs.is_geographic {
             format!(
-                "its longitudes and latitudes lie up to {gap} km from its axes; resample it with `cdo remapbil` or `gdalwarp -geoloc`"
+                "its longitudes and latitudes lie up to {gap} km from its axes, so it is curvilinear and they are only nominal; resample it with `cdo remapbil` or `gdalwarp -geoloc`"
             )
         } else {
             format!(

@@ -6,6 +6,7 @@ use geometry::pixels::Pixels;
 use geometry::plane::{Rect, Vec2};
 
 use super::raster::{Dimension, Raster};
+use crate::ellipsoid::wrapped;
 use crate::features::{Features, Ring};
 use crate::{Crs, sort};
 
@@ -14,6 +15,8 @@ const ON_EDGE: f64 = 1e-7;
 /// In another system, a side is cut into chords of about this many pixels, and into so many at most.
 const CHORD: f64 = 8.0;
 const MAX_CHORDS: f64 = 1e4;
+/// A side that is at most this many degrees long across the date line goes that way, unless it is a whole turn.
+const ACROSS_SEAM: f64 = 90.0;
 
 /// A raster with the pixels of `like`. A line fills each that it touches, a point the one that holds it, and an
 /// area those whose middles it holds. `values` has one for each feature, and the largest counts.
@@ -30,23 +33,20 @@ pub fn burned(like: &Raster, found: &Features, values: &[f64]) -> Result<Raster,
             .as_ref()
             .zip(like.crs.as_ref())
             .filter(|(own, other)| own.text != other.text),
-        like,
+        is_in_degrees: like.crs.as_ref().is_some_and(|crs| crs.is_geographic),
         pixels: &pixels,
     };
     let (mut areas, mut lines) = (Vec::new(), Vec::new());
     for ([polygons, own_lines, points], &value) in found.of_each().zip(values) {
         for polygon in &found.polygons[polygons] {
-            let closed = |ring: &Ring| placer.line(&[ring, &ring[..ring.len().min(1)]].concat());
-            areas.push((polygon.iter().map(closed).collect::<Vec<_>>(), value));
+            areas.extend(placer.copies(placer.area(polygon)).map(|rings| (rings, value)));
         }
-        lines.extend(found.lines[own_lines].iter().map(|line| (placer.line(line), value)));
-        lines.extend(found.points[points].iter().map(|point| (placer.line(&[point.0; 2]), value)));
+        let dots = found.points[points].iter().map(|point| placer.line(&[point.0; 2]));
+        for line in found.lines[own_lines].iter().map(|line| placer.line(line)).chain(dots) {
+            lines.extend(placer.copies(vec![line]).flatten().map(|line| (line, value)));
+        }
     }
-    let all = areas.iter().flat_map(|area| &area.0).chain(lines.iter().map(|line| &line.0));
-    if !all
-        .map(|line| Rect::around(line.iter().copied()))
-        .any(|bounds| bounds.meets(pixels.extent()))
-    {
+    if areas.is_empty() && lines.is_empty() {
         return Err("none of its features lies on the pixels that `like` names; are both in the same coordinate system?".into());
     }
     let blocks = move |ranges: &[Range<usize>]| {
@@ -82,41 +82,81 @@ pub fn burned(like: &Raster, found: &Features, values: &[f64]) -> Result<Raster,
 struct Placer<'a> {
     /// That of the lines and that of the raster, if they differ.
     systems: Option<(&'a Crs, &'a Crs)>,
-    like: &'a Raster,
+    is_in_degrees: bool,
     pixels: &'a Pixels,
 }
 
 impl Placer<'_> {
-    fn point(&self, point: Vec2) -> Vec2 {
+    /// A longitude goes on from that of the point `before`.
+    fn point(&self, point: Vec2, before: Option<&Vec2>) -> Vec2 {
         let mut point = self
             .systems
             .map_or(point, |(from, to)| to.at_degrees(from.to_degrees(point.into())).into());
-        if self.like.crs.as_ref().is_some_and(|crs| crs.is_geographic)
-            && self.pixels.extent().size().x < 359.0
-        {
-            point.x -= 360.0 * ((point.x - self.pixels.extent().middle().x) / 360.0).round();
+        if let Some(before) = before.filter(|_| self.is_in_degrees) {
+            let short = wrapped(point.x - before.x);
+            let is_projected = self.systems.is_some_and(|(from, _)| !from.is_geographic);
+            if is_projected || (1e-6..=ACROSS_SEAM).contains(&short.abs()) {
+                point.x = before.x + short;
+            }
         }
         point
     }
 
     /// Without what is not on the raster's map.
     fn line(&self, line: &[[f64; 2]]) -> Vec<Vec2> {
-        let mut placed: Vec<Vec2> =
-            line.iter().take(1).map(|&first| self.point(first.into())).collect();
-        for ends in line.windows(2) {
-            let (from, to) = (Vec2::from(ends[0]), Vec2::from(ends[1]));
-            let end = self.point(to);
-            let pixels =
-                (end - placed[placed.len() - 1]).component_div(&self.pixels.mean_size()).norm();
-            let chords =
-                if self.systems.is_some() { (pixels / CHORD).ceil().min(MAX_CHORDS) } else { 1.0 };
-            placed.extend(
-                (1..chords as usize).map(|chord| self.point(from.lerp(&to, chord as f64 / chords))),
-            );
-            placed.push(end);
+        let mut placed: Vec<Vec2> = Vec::new();
+        for (at, &to) in line.iter().enumerate() {
+            let (from, to) = (Vec2::from(line[at.saturating_sub(1)]), Vec2::from(to));
+            let last = placed.last().filter(|_| self.systems.is_some());
+            let run = last.map_or(Vec2::zeros(), |last| self.point(to, Some(last)) - last);
+            let pixels = run.component_div(&self.pixels.mean_size()).norm();
+            let chords = (pixels / CHORD).ceil().clamp(1.0, MAX_CHORDS);
+            // Between two systems in degrees, the chords too take the short way.
+            let is_straight =
+                self.is_in_degrees && self.systems.is_none_or(|own| own.0.is_geographic);
+            let inner = (1..if is_straight { 1 } else { chords as usize })
+                .map(|chord| from.lerp(&to, chord as f64 / chords));
+            for point in inner.chain([to]) {
+                let point = self.point(point, placed.last());
+                placed.extend(Some(point).filter(|point| point.sum().is_finite()));
+            }
         }
-        placed.retain(|point| point.sum().is_finite());
         placed
+    }
+
+    /// Closed rings, with the holes on the same turn of the Earth as the outline.
+    fn area(&self, polygon: &[Ring]) -> Vec<Vec<Vec2>> {
+        let mut middle = None;
+        let ring = |ring: &Ring| {
+            let mut ring = self.line(&[ring, &ring[..ring.len().min(1)]].concat());
+            let (first, last) = (*ring.first()?, *ring.last()?);
+            if self.is_in_degrees {
+                if (last.x - first.x).abs() > 180.0 {
+                    let pole = 90_f64.copysign(ring.iter().map(|point| point.y).sum());
+                    ring.extend([Vec2::new(last.x, pole), Vec2::new(first.x, pole), first]);
+                }
+                let own = Rect::around(ring.iter().copied()).middle().x;
+                let apart = own - *middle.get_or_insert(own);
+                ring.iter_mut().for_each(|point| point.x -= apart - wrapped(apart));
+            }
+            Some(ring)
+        };
+        polygon.iter().filter_map(ring).collect()
+    }
+
+    /// In degrees, a shape lies wherever a whole turn brings it onto the pixels.
+    fn copies(&self, shape: Vec<Vec<Vec2>>) -> impl Iterator<Item = Vec<Vec<Vec2>>> {
+        let (bounds, extent) =
+            (Rect::around(shape.iter().flatten().copied()), self.pixels.extent());
+        let turns = if self.is_in_degrees { -2..=2 } else { 0..=0 };
+        let shifts = turns.map(|turns| Vec2::new(360.0 * f64::from(turns), 0.0));
+        shifts
+            .filter(move |shift| {
+                Rect { min: bounds.min + shift, max: bounds.max + shift }.meets(extent)
+            })
+            .map(move |shift| {
+                shape.iter().map(|line| line.iter().map(|point| point + shift).collect()).collect()
+            })
     }
 }
 

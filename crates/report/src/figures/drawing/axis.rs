@@ -1,5 +1,7 @@
 //! Axes: their ranges, and round ticks whose labels fit.
 
+use geometry::numbers::short;
+
 use super::degrees::Degrees;
 use super::text;
 
@@ -11,6 +13,9 @@ const PLAIN: std::ops::Range<f64> = 1e-3..1e8;
 /// many times their median: a linear axis would crowd half of them into a corner.
 const LOG_SPREAD: f64 = 99.0;
 const LOG_SKEW: f64 = 5.0;
+
+/// Over fewer decades than this, the powers of ten alone are too few ticks.
+const SHORT_LOG: f64 = 1.99;
 
 /// Ranges narrower than this fraction of their ends are rounding, and are widened to it.
 const NARROWEST: f64 = 1e-12;
@@ -131,6 +136,9 @@ impl Axis {
 
     /// Round ticks, no more than `most` steps to the axis.
     pub fn ticks(&self, most: f64) -> Ticks {
+        if self.scale == Scale::Log && self.span() < SHORT_LOG && most >= 3.0 {
+            return self.ticks_within_decades(most);
+        }
         let least_step = match self.scale {
             Scale::Linear => 0.0,
             Scale::Stepped(step) => step,
@@ -160,6 +168,17 @@ impl Axis {
         };
         Ticks { label, marks: positions.map(mark).collect() }
     }
+
+    fn ticks_within_decades(&self, most: f64) -> Ticks {
+        let factors: &[f64] =
+            if 3.0 * self.span() <= most { &[1.0, 2.0, 5.0] } else { &[1.0, 3.0] };
+        let decades = self.range[0].floor() as i32..=self.range[1].floor() as i32;
+        let values =
+            decades.flat_map(|decade| factors.iter().map(move |by| by * 10_f64.powi(decade)));
+        let marks = values.map(|value| (self.fraction(value.log10()), short(value)));
+        let marks = marks.filter(|mark| (-1e-6..=1.0 + 1e-6).contains(&mark.0)).collect();
+        Ticks { label: self.label.clone(), marks }
+    }
 }
 
 #[cfg(test)]
@@ -179,6 +198,7 @@ mod tests {
         assert_eq!(labels(Scale::Linear, [0.0, 3e-7]), "x (×10⁻⁷): 0 1 2 3");
         assert_eq!(labels(Scale::Stepped(1.0), [0.9, 2.1]), "x: 1 2");
         assert_eq!(labels(Scale::Log, [-2.0, 0.5]), "x: 10⁻² 10⁻¹ 10⁰");
+        assert_eq!(labels(Scale::Log, [0.2, 1.4]), "x: 2 5 10 20");
         assert_eq!(labels(Scale::Linear, [0.0, 0.0]), "x: −0.5 0.0 0.5");
     }
 
