@@ -30,7 +30,7 @@ fn these_are_read_rightly_without_a_warning() {
         stations-stacked-on-site swiss-grid-misplaced tiff-internal-mask tiff-sparse-tiles
         tiff-user-defined-system tiff-world-file tiff-z-scale netcdf-start-and-steps
         netcdf-counted-times netcdf-counted-places netcdf-axes-in-100km netcdf-unsigned-by-range
-        shapefile-outline-in-outline tiff-band-by-name";
+        shapefile-outline-in-outline tiff-band-by-name netcdf-moving-grid";
     for fault in faults.split_whitespace() {
         println!("{fault}");
         assert!(!assert_passes(&study(fault)).contains("warning"));
@@ -41,7 +41,6 @@ fn these_are_read_rightly_without_a_warning() {
 fn what_cannot_be_applied_is_refused_with_the_cause() {
     let table = [
         ("netcdf-nominal-axes", "curvilinear"),
-        ("netcdf-moving-grid", "curvilinear"),
         ("netcdf-rotated-transform", "rotates"),
         ("ascii-mask", ".msk"),
         ("aux-xml-colour", "missing pixels"),

@@ -30,6 +30,8 @@ pub enum Cause {
     Path,
     /// The speed varies within pixels.
     WithinPixels,
+    /// Pixels are laid on the map through a table.
+    Warp,
     /// A path could leave the mesh.
     Detour,
 }
@@ -64,6 +66,10 @@ impl Cause {
             Self::WithinPixels => (
                 "the speed varies too much within single pixels",
                 "a looser tolerance, or all rasters on the same pixels",
+            ),
+            Self::Warp => (
+                "the map bends the pixels too much",
+                "a smaller `domain`, or a raster in a local system",
             ),
             Self::Detour => (
                 "a path far outside the rasters could be sooner",

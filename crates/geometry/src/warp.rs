@@ -102,6 +102,18 @@ impl Warp {
         ])
     }
 
+    /// By about what fraction a short `step` at `point` is longer under the map that it stands for.
+    pub fn misfit(&self, point: Vec2, step: Vec2) -> f64 {
+        let (window, cell) = (self.lattice.window, self.lattice.spacing());
+        // Over a cell's width, differences interpolate between the slopes of neighbours.
+        let smooth = [vec2(cell.x, 0.0), vec2(0.0, cell.y)].map(|across| {
+            let [from, to] =
+                [point - across / 2.0, point + across / 2.0].map(|end| window.clamp(end));
+            (self.apply(to) - self.apply(from)) / (to - from).norm()
+        });
+        (Matrix2::from_columns(&smooth) * step).norm() / (self.slopes(point) * step).norm() - 1.0
+    }
+
     /// The point with this `image`. Far outside the window, it is merely some point outside it.
     pub fn invert(&self, image: Vec2) -> Vec2 {
         let window = self.lattice.window;
@@ -145,6 +157,10 @@ mod tests {
             assert!((warp.apply(point) - polar(point)).norm() < 1e-4);
             assert!((warp.invert(warp.apply(point)) - point).norm() < 1e-12);
         }
+        let square = |point: Vec2| vec2(point.x * point.x, point.y);
+        let (coarse, point) = (Warp::of(square, window, 1e-2).unwrap(), vec2(2.51, 0.5));
+        let truth = 2.0 * point.x / coarse.slopes(point)[0] - 1.0;
+        assert!(truth.abs() > 1e-3 && (coarse.misfit(point, Vec2::x()) - truth).abs() < 1e-9);
         assert!(Warp::of(polar, Rect::from_ranges([[-1.0, 3.0], [0.2, 1.0]]), 1e-4).is_none());
     }
 }

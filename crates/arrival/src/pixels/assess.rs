@@ -151,8 +151,11 @@ impl Bracket {
         }
         (self.low, self.high) = (self.low.max(early.time), self.high.min(high));
         self.clash = self.clash.max(self.low - late.ceiling.min(self.high));
-        let is_unresolved =
-            self.gap() > 2.0 * GAP / (mesh.level.steps as f64).powi(2) && mesh.has_doubt();
+        // A current magnifies the discounts of few steps.
+        let is_telling = mesh.level.steps >= 8 || mesh.terrain.scene.medium.is_isotropic();
+        let is_unresolved = is_telling
+            && self.gap() > 2.0 * GAP / (mesh.level.steps as f64).powi(2)
+            && mesh.has_doubt();
         self.cause = match (self.high.is_finite(), is_unresolved) {
             (false, _) => Cause::Unbounded,
             (_, true) => Cause::WithinPixels,
@@ -214,7 +217,9 @@ impl Bracket {
         };
         // Each leg is added in single precision.
         let rounding = (self.legs() + 16) as f64 * f64::from(f32::EPSILON) / 2.0 * radius;
+        let misfits = self.paths.iter().map(|path| terrain.misfit(&path.points));
         let budget = ErrorBudget::from_iter([
+            (Cause::Warp, misfits.fold(0.0, f64::max)),
             (cause, error + clash),
             (Cause::Rounding, rounding),
             (Cause::Detour, (low - escape).max(0.0)),

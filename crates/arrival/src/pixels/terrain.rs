@@ -6,7 +6,9 @@ use geometry::plane::{Rect, Vec2};
 use geometry::region::Shape;
 
 use super::outline::hairline;
-use super::tuning::{CELLS_ACROSS, FEW_CELLS, MARGIN, MAX_ASPECT, MAX_CELLS, MAX_COMMON_PARTS};
+use super::tuning::{
+    CELLS_ACROSS, FEW_CELLS, MARGIN, MAX_ASPECT, MAX_CELLS, MAX_COMMON_PARTS, MISFIT_SAFETY,
+};
 use crate::error::EngineError;
 use crate::medium::{CellSurveyor, EVERYWHERE, FOREVER, passable};
 use crate::scene::Scene;
@@ -79,6 +81,16 @@ impl<'a> Terrain<'a> {
         let (slopes, size) =
             (self.pixels.slopes(cell.middle()), cell.size() / self.scene.frame.scale);
         [slopes.column(0) * size.x, slopes.column(1) * size.y]
+    }
+
+    /// The time that the warp of the pixels may add to a path, given by its places in the frame and its times.
+    pub fn misfit(&self, path: &[(Vec2, f64)]) -> f64 {
+        let Some(warp) = &self.pixels.warp else { return 0.0 };
+        let own: Vec<Vec2> = path.iter().map(|point| self.to_own(point.0)).collect();
+        let legs = own.windows(2).zip(path.windows(2)).map(|(ends, times)| {
+            warp.misfit((ends[0] + ends[1]) / 2.0, ends[1] - ends[0]) * (times[1].1 - times[0].1)
+        });
+        MISFIT_SAFETY * legs.filter(|time| time.is_finite()).sum::<f64>().abs()
     }
 
     /// Those of the coarsest mesh.

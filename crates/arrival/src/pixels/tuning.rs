@@ -14,6 +14,9 @@ pub(super) const FEW_CELLS: f64 = 250e3;
 /// Where signals may leave the rasters, the mesh reaches this far round the region.
 pub(super) const MARGIN: f64 = 2.0;
 
+/// The error of a warp is estimated from its own table, and taken this many times.
+pub(super) const MISFIT_SAFETY: f64 = 2.0;
+
 /// A speed that varies in a cell by less than this fraction is steady there.
 pub(super) const STEADY: f32 = 2e-4;
 /// Cells whose sides differ by less than this fraction share one shape, and their bounds widen by as much.

@@ -190,8 +190,12 @@ impl Crs {
 
     /// The directions of its x and y at `point`, each as a unit vector of east and north.
     pub fn axes_at(&self, [x, y]: [f64; 2]) -> [[f64; 2]; 2] {
-        // The lines of a net bend at its nodes, so both sides of one count alike.
-        let step = self.metres.map_or(1e-4, |metres| 10.0 / metres);
+        // The lines of a net bend at its nodes, so their direction is taken over a whole cell.
+        let step = if self.is_curvilinear() {
+            0.5
+        } else {
+            self.metres.map_or(1e-4, |metres| 10.0 / metres)
+        };
         let here = self.to_degrees([x, y]);
         let [east, north] = radii(here[1].to_radians());
         [[step, 0.0], [0.0, step]].map(|[dx, dy]| {

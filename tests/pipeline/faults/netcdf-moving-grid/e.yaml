@@ -5,3 +5,6 @@ grids: {c: {file: c.nc}}
 speed: c
 centers: [[10,70]]
 method: evaluate
+# The geodesic to a southern corner, at a speed of 4.
+checks:
+  - {quantity: radius, expected: 1.690638, tolerance: 0.1%}

@@ -9,7 +9,7 @@ use super::window::Span;
 use crate::experiment::earth::CHORD_ERROR;
 
 /// A warp aims to place each edge to this fraction of a pixel.
-const ACCURACY: f64 = 1e-3;
+const ACCURACY: f64 = 1e-4;
 /// A map tears half a turn from its middle, and at the poles. Pixels stay within these many degrees.
 const MOST_EAST: f64 = 178.0;
 const MOST_NORTH: f64 = 89.5;
