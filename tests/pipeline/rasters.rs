@@ -129,6 +129,39 @@ fn features_burn_alike_on_either_side_of_the_seam() {
 }
 
 #[test]
+fn the_far_side_of_the_earth_stays_off_a_projected_raster() {
+    let band = |west, east, south, north| {
+        format!(
+            "POLYGON (({west} {south}, {east} {south}, {east} {north}, {west} {north}, {west} {south}))"
+        )
+    };
+    for (crs, wkt, speed) in [
+        (32612, band(68.5, 69.5, -0.5, 0.5), 1.0),
+        (32612, "LINESTRING (69 -0.1, 69 0.1)".into(), 1.0),
+        (32612, band(-180.0, 180.0, 23.5, 66.5), 10.0),
+        (32612, band(-180.0, 180.0, -90.0, 90.0), 10.0),
+        (3857, band(170.0, 190.0, 0.0, 60.0), 1.0),
+    ] {
+        let radius = |speed: &str| {
+            let study = study(format!(
+                "region: {{points: [[508000, 4101500]], crs: {crs}}}\nsensors: [{{file: post.csv, crs: {crs}}}]\ncircles: 1\nspeed: {speed}\n\
+                 grids: {{v: {{file: v.asc, crs: {crs}}}, lake: {{file: lake.csv, crs: 4326, like: v, variable: kmh, fill: 1}}}}"
+            ));
+            let header = "ncols 20\nnrows 3\nxllcorner 490000\nyllcorner 4100000\ncellsize 1000\n";
+            study.write("v.asc", header.to_owned() + &("1 ".repeat(20) + "\n").repeat(3));
+            study.write("post.csv", "x,y\n492000,4101500");
+            let everywhere = [band(-120.0, -100.0, 30.0, 40.0), band(0.0, 9.0, 30.0, 40.0)];
+            study.write(
+                "lake.csv",
+                format!("wkt,kmh\n\"{}\",1\n\"{}\",1\n\"{wkt}\",10", everywhere[0], everywhere[1]),
+            );
+            number(&solved(&study), "radius")
+        };
+        assert_near(radius("v") / radius("lake"), speed, 0.02 * speed);
+    }
+}
+
+#[test]
 fn pixels_keep_their_corners_and_their_true_lengths_in_a_system_that_distorts() {
     let cover = "cover: {file: albers.tif, classes: {21: 50, 41: 1}}";
     assert_radius(

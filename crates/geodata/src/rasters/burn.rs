@@ -5,18 +5,13 @@ use std::ops::Range;
 use geometry::pixels::Pixels;
 use geometry::plane::{Rect, Vec2};
 
+use super::placer::Placer;
 use super::raster::{Dimension, Raster};
-use crate::ellipsoid::wrapped;
-use crate::features::{Features, Ring};
-use crate::{Crs, sort};
+use crate::features::Features;
+use crate::sort;
 
 /// A line this fraction of a pixel from an edge runs along it.
 const ON_EDGE: f64 = 1e-7;
-/// In another system, a side is cut into chords of about this many pixels, and into so many at most.
-const CHORD: f64 = 8.0;
-const MAX_CHORDS: f64 = 1e4;
-/// A side that is at most this many degrees long across the date line goes that way, unless it is a whole turn.
-const ACROSS_SEAM: f64 = 90.0;
 
 /// A raster with the pixels of `like`. A line fills each that it touches, a point the one that holds it, and an
 /// area those whose middles it holds. `values` has one for each feature, and the largest counts.
@@ -27,24 +22,14 @@ pub fn burned(like: &Raster, found: &Features, values: &[f64]) -> Result<Raster,
         middles
     });
     let pixels = Pixels::new([0, 1].map(|axis| like.edges(axis, &rising[axis])));
-    let placer = Placer {
-        systems: found
-            .crs
-            .as_ref()
-            .zip(like.crs.as_ref())
-            .filter(|(own, other)| own.text != other.text),
-        is_in_degrees: like.crs.as_ref().is_some_and(|crs| crs.is_geographic),
-        pixels: &pixels,
-    };
+    let placer = Placer::new(found.crs.as_ref(), like.crs.as_ref(), &pixels);
     let (mut areas, mut lines) = (Vec::new(), Vec::new());
     for ([polygons, own_lines, points], &value) in found.of_each().zip(values) {
-        for polygon in &found.polygons[polygons] {
-            areas.extend(placer.copies(placer.area(polygon)).map(|rings| (rings, value)));
-        }
-        let dots = found.points[points].iter().map(|point| placer.line(&[point.0; 2]));
-        for line in found.lines[own_lines].iter().map(|line| placer.line(line)).chain(dots) {
-            lines.extend(placer.copies(vec![line]).flatten().map(|line| (line, value)));
-        }
+        let polygons = found.polygons[polygons].iter().flat_map(|polygon| placer.areas(polygon));
+        areas.extend(polygons.map(|rings| (rings, value)));
+        let dots = found.points[points].iter().flat_map(|point| placer.lines(&[point.0; 2]));
+        let own_lines = found.lines[own_lines].iter().flat_map(|line| placer.lines(line));
+        lines.extend(own_lines.chain(dots).map(|line| (line, value)));
     }
     if areas.is_empty() && lines.is_empty() {
         return Err("none of its features lies on the pixels that `like` names; are both in the same coordinate system?".into());
@@ -76,88 +61,6 @@ pub fn burned(like: &Raster, found: &Features, values: &[f64]) -> Result<Raster,
             Box::new(blocks),
         )
     })
-}
-
-/// Takes lines into the coordinates of a raster.
-struct Placer<'a> {
-    /// That of the lines and that of the raster, if they differ.
-    systems: Option<(&'a Crs, &'a Crs)>,
-    is_in_degrees: bool,
-    pixels: &'a Pixels,
-}
-
-impl Placer<'_> {
-    /// A longitude goes on from that of the point `before`.
-    fn point(&self, point: Vec2, before: Option<&Vec2>) -> Vec2 {
-        let mut point = self
-            .systems
-            .map_or(point, |(from, to)| to.at_degrees(from.to_degrees(point.into())).into());
-        if let Some(before) = before.filter(|_| self.is_in_degrees) {
-            let short = wrapped(point.x - before.x);
-            let is_projected = self.systems.is_some_and(|(from, _)| !from.is_geographic);
-            if is_projected || (1e-6..=ACROSS_SEAM).contains(&short.abs()) {
-                point.x = before.x + short;
-            }
-        }
-        point
-    }
-
-    /// Without what is not on the raster's map.
-    fn line(&self, line: &[[f64; 2]]) -> Vec<Vec2> {
-        let mut placed: Vec<Vec2> = Vec::new();
-        for (at, &to) in line.iter().enumerate() {
-            let (from, to) = (Vec2::from(line[at.saturating_sub(1)]), Vec2::from(to));
-            let last = placed.last().filter(|_| self.systems.is_some());
-            let run = last.map_or(Vec2::zeros(), |last| self.point(to, Some(last)) - last);
-            let pixels = run.component_div(&self.pixels.mean_size()).norm();
-            let chords = (pixels / CHORD).ceil().clamp(1.0, MAX_CHORDS);
-            // Between two systems in degrees, the chords too take the short way.
-            let is_straight =
-                self.is_in_degrees && self.systems.is_none_or(|own| own.0.is_geographic);
-            let inner = (1..if is_straight { 1 } else { chords as usize })
-                .map(|chord| from.lerp(&to, chord as f64 / chords));
-            for point in inner.chain([to]) {
-                let point = self.point(point, placed.last());
-                placed.extend(Some(point).filter(|point| point.sum().is_finite()));
-            }
-        }
-        placed
-    }
-
-    /// Closed rings, with the holes on the same turn of the Earth as the outline.
-    fn area(&self, polygon: &[Ring]) -> Vec<Vec<Vec2>> {
-        let mut middle = None;
-        let ring = |ring: &Ring| {
-            let mut ring = self.line(&[ring, &ring[..ring.len().min(1)]].concat());
-            let (first, last) = (*ring.first()?, *ring.last()?);
-            if self.is_in_degrees {
-                if (last.x - first.x).abs() > 180.0 {
-                    let pole = 90_f64.copysign(ring.iter().map(|point| point.y).sum());
-                    ring.extend([Vec2::new(last.x, pole), Vec2::new(first.x, pole), first]);
-                }
-                let own = Rect::around(ring.iter().copied()).middle().x;
-                let apart = own - *middle.get_or_insert(own);
-                ring.iter_mut().for_each(|point| point.x -= apart - wrapped(apart));
-            }
-            Some(ring)
-        };
-        polygon.iter().filter_map(ring).collect()
-    }
-
-    /// In degrees, a shape lies wherever a whole turn brings it onto the pixels.
-    fn copies(&self, shape: Vec<Vec<Vec2>>) -> impl Iterator<Item = Vec<Vec<Vec2>>> {
-        let (bounds, extent) =
-            (Rect::around(shape.iter().flatten().copied()), self.pixels.extent());
-        let turns = if self.is_in_degrees { -2..=2 } else { 0..=0 };
-        let shifts = turns.map(|turns| Vec2::new(360.0 * f64::from(turns), 0.0));
-        shifts
-            .filter(move |shift| {
-                Rect { min: bounds.min + shift, max: bounds.max + shift }.meets(extent)
-            })
-            .map(move |shift| {
-                shape.iter().map(|line| line.iter().map(|point| point + shift).collect()).collect()
-            })
-    }
 }
 
 /// Some columns and rows of the pixels.
@@ -226,8 +129,10 @@ impl Canvas<'_> {
         }
         crossings.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
         for &[(row, west), (_, east)] in crossings.as_chunks().0 {
+            // A middle on a side that two areas share must not fall between them by rounding.
+            let nudge = ON_EDGE * self.pixels.mean_size().x;
             let (near, x) =
-                (self.span(0, west, east), |column: usize| self.pixels.middle(column, 0).x);
+                (self.span(0, west, east), |column: usize| self.pixels.middle(column, 0).x + nudge);
             let first = near.clone().find(|&column| x(column) >= west).unwrap_or(near.end);
             let end = near.rev().find(|&column| x(column) < east).map_or(0, |last| last + 1);
             self.paint(first..end, row, value);

@@ -9,6 +9,7 @@ mod markers;
 mod netcdf;
 mod npy;
 mod pam;
+mod placer;
 mod raster;
 mod request;
 mod table;

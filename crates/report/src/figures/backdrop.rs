@@ -116,6 +116,7 @@ impl Backdrop {
             Moment::Banded(bands) => bands,
             Moment::Pixels([picture, _]) => {
                 picture.draw(plot);
+                picture.explain(plot);
                 return arrows(plot);
             }
         };

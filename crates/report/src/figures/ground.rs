@@ -102,6 +102,9 @@ impl Picture {
     /// Over the whole plot, whose window it was made for.
     pub fn draw(&self, plot: &mut Plot) {
         plot.canvas.picture(plot.frame, &self.png);
+    }
+
+    pub fn explain(&self, plot: &mut Plot) {
         if self.has_walls {
             plot.legend.add(Key::Swatch(WATER), "impassable");
         }
