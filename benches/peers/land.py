@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.ndimage import gaussian_filter
+from scipy.ndimage import gaussian_filter  # type: ignore[import-untyped]
 from skimage.draw import line
 from skimage.graph import MCP_Geometric
 
@@ -24,7 +24,7 @@ def landscape(side: int) -> Cover:
     levels = np.quantile(relief, [0.2, 0.5, 0.8])
     cover: Cover = (1 + np.digitize(relief, levels)).astype(np.uint8)
     for _ in range(side // 40):
-        cover[line(*generator.integers(0, side, 4))] = 9
+        cover[line(*generator.integers(0, side, 4))] = 9  # type: ignore[no-untyped-call]
     return cover
 
 

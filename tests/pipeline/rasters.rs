@@ -157,7 +157,7 @@ fn the_far_side_of_the_earth_stays_off_a_projected_raster() {
             );
             number(&solved(&study), "radius")
         };
-        assert_near(radius("v") / radius("lake"), speed, 0.02 * speed);
+        assert_near(radius("min(v, lake)") / radius("lake"), speed, 0.02 * speed);
     }
 }
 

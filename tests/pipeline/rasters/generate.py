@@ -92,7 +92,10 @@ def albers():
         for points in ([(0.5, 0.5), (39.5, 39.5)], corners)
     )
     Path("map.gpkg").unlink(missing_ok=True)
-    for layer, shape in [("roads", shapely.LineString(road)), ("park", shapely.Polygon(park))]:
+    for layer, shape in [
+        ("roads", shapely.LineString(road)),
+        ("park", shapely.Polygon(park)),
+    ]:
         pyogrio.raw.write(
             "map.gpkg",
             np.array([shape.wkb], object),
