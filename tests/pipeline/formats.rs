@@ -18,7 +18,7 @@ fn study(region: &str, rest: &str) -> Study {
 
 /// The one case, which must be `ok` and raise no warning.
 #[track_caller]
-fn solved(study: &Study) -> Row {
+pub fn solved(study: &Study) -> Row {
     let told = study.expect(0, "run a.yaml --no-figures").stderr;
     let case = study.table("a/cases.csv").remove(0);
     assert!(case["status"] == "ok" && !told.contains("warning"), "{told}{}", case["message"]);

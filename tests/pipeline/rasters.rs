@@ -2,7 +2,8 @@
 
 use std::fs;
 
-use crate::study::{Row, Study, assert_has, assert_near, number};
+use crate::formats::solved;
+use crate::study::{Study, assert_has, assert_near, number};
 
 const FIELD: &str = "20 + 10*(lon - 10) + 30*(lat - 54.3)";
 const SEA: &str = "region: {rectangle: {x: [10.2, 10.4], y: [54.45, 54.55]}, crs: 4326}\nmethod: evaluate\ncenters: [[10.25, 54.5]]\n";
@@ -17,14 +18,6 @@ fn study(experiment: String) -> Study {
     let study = Study::with_files("tests/pipeline/rasters/files");
     study.write("a.yaml", experiment).write("strips.asc", STRIPS);
     study
-}
-
-#[track_caller]
-fn solved(study: &Study) -> Row {
-    let told = study.expect(0, "run a.yaml --no-figures").stderr;
-    let case = study.table("a/cases.csv").remove(0);
-    assert!(case["status"] == "ok" && !told.contains("warning"), "{told}{}", case["message"]);
-    case
 }
 
 #[track_caller]

@@ -49,7 +49,10 @@ pub(super) fn draw(view: &CaseView, style: &Style) -> Result<String, String> {
             plot.legend.add(Key::Line(stroke), "isochrone");
         }
         overlay.veil(plot, 0.65);
-        ground.iter().for_each(|walls| walls.draw(plot));
+        if let Some(walls) = &ground {
+            walls.draw(plot);
+            walls.explain(plot);
+        }
         overlay.draw(plot);
     })
 }

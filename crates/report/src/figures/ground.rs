@@ -2,7 +2,7 @@
 
 use geometry::plane::{Lattice, Rect, Vec2};
 
-use super::drawing::{Axis, ColourScale, Key, NO_DATA, Plot, RGBColor, Ramp, Scale, WATER, extent};
+use super::drawing::{Axis, ColourScale, Key, NO_DATA, Plot, RGBColor, Ramp, Scale, WALL, extent};
 use crate::maps::CaseView;
 
 /// A picture has about so many dots for each node that bands would have.
@@ -68,7 +68,7 @@ impl Ground {
             Some(colours) => (0..colours.bands()).map(|band| colours.colour(band)).collect(),
             None => vec![Ramp::GROUND.pick(0, 2)],
         };
-        let palette: Vec<u8> = [NO_DATA, WATER]
+        let palette: Vec<u8> = [NO_DATA, WALL]
             .iter()
             .chain(&shades)
             .flat_map(|&RGBColor(red, green, blue)| [red, green, blue])
@@ -106,7 +106,7 @@ impl Picture {
 
     pub fn explain(&self, plot: &mut Plot) {
         if self.has_walls {
-            plot.legend.add(Key::Swatch(WATER), "impassable");
+            plot.legend.add(Key::Swatch(WALL), "impassable");
         }
         if self.has_gaps {
             plot.legend.add(Key::Swatch(NO_DATA), "no data");

@@ -9,6 +9,8 @@ pub const MUTED: RGBColor = RGBColor(0x55, 0x55, 0x55);
 pub const FAINT: RGBColor = RGBColor(0xE4, 0xE4, 0xE4);
 pub const PAPER: RGBColor = RGBColor(0xFF, 0xFF, 0xFF);
 pub const LAND: RGBColor = RGBColor(0xEE, 0xE4, 0xC8);
+/// A wall among pixels, unlike any grey, zone or band of time.
+pub const WALL: RGBColor = RGBColor(112, 74, 46);
 pub const WATER: RGBColor = RGBColor(62, 112, 160);
 /// Where a raster has no value.
 pub const NO_DATA: RGBColor = RGBColor(0xA6, 0xDC, 0xE6);
