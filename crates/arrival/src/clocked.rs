@@ -1,7 +1,7 @@
 //! Any engine, for a speed a(t) · b(x, y).
 //!
 //! On the clock s = ∫ a dt such a medium is the steady one b. So the engine works there, and time
-//! enters once, through an [`Odometer`]. Rests, gates and spikes in a then cost no accuracy.
+//! enters once, through an `Odometer`. Rests, gates and spikes in a then cost no accuracy.
 
 use geometry::plane::Vec2;
 

@@ -1,6 +1,6 @@
 //! A surrogate of a curved medium, some thirty times cheaper than rays, on which a search can explore.
 //!
-//! Zones come from a weighted [`diagram`], and times from circular [`arcs`]. It is exact where the
+//! Zones come from a weighted `diagram`, and times from circular `arcs`. It is exact where the
 //! medium has constant curvature, and close where the speed is smooth on the scale of a circle. It
 //! sees no lens, wall or current, and so gives no radius: the search measures how far to trust it.
 
