@@ -112,7 +112,7 @@ pub(super) mod level {
     pub const SLIGHT_BLUR: f64 = 5e-3;
     /// Taut paths are the fastest near their own ways only. Their error is this share of the radius, this share
     /// of their distance from the march's, and so many times the change in them.
-    pub const TAUT_ERROR: f64 = 2e-4;
+    pub const TAUT_ERROR: f64 = 3e-4;
     pub const TAUT_DOUBT: f64 = 0.05;
     pub const TAUT_SPREADS: f64 = 3.0;
     pub const LEG_HALVINGS: u32 = 8;
