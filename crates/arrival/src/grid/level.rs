@@ -203,7 +203,7 @@ pub(super) fn conclude(levels: &[Level], blur: f64, law: SpeedLaw) -> Assessment
     Assessment { radius, budget, remark: None, last: point, deciding: deciding.clone(), paths }
 }
 
-/// The better of two estimates: the marches' `radius` with its `budget`, and the taut paths' on the last two meshes.
+/// The better of two estimates: the marches' `radius` with its `budget`, and the taut paths' on the last meshes.
 fn with_taut_paths(
     levels: &[Level],
     radius: f64,
@@ -211,12 +211,15 @@ fn with_taut_paths(
 ) -> (f64, ErrorBudget<Cause>) {
     let [.., before, last] = levels else { return (radius, budget) };
     let Some(taut) = last.taut else { return (radius, budget) };
+    // Pulling can stall in a crease, and two stalls can agree by chance.
+    let tauts = || levels.iter().rev().take(3).filter_map(|level| level.taut);
     let least = taut.min(before.taut.unwrap_or(taut));
     let offset = (least - radius).abs();
     if last.pulling == Pulling::Always || least < radius {
         budget.add(Cause::Path, (PATH_SAFETY * offset - budget.total() - last.bracket).max(0.0));
     }
-    let spread = before.taut.map_or(radius, |other| (taut - other).abs());
+    let range = tauts().fold(0.0, f64::max) - tauts().fold(f64::INFINITY, f64::min);
+    let spread = if before.taut.is_some() { range } else { radius };
     // Where marches converge, a path that is later than they are may be one that was not pulled free.
     let is_suspect = last.pulling == Pulling::IfInexact && least > radius;
     let own = ErrorBudget::from_iter([
@@ -233,20 +236,34 @@ fn with_taut_paths(
 mod tests {
     use super::*;
 
+    fn level(radius: f64) -> Level {
+        Level {
+            radius,
+            pulling: Pulling::Never,
+            taut: None,
+            bracket: 0.0,
+            hidden_error: ErrorBudget::default(),
+            point: Vec2::zeros(),
+            deciding: Vec::new(),
+            paths: Rect::default(),
+            focus: None,
+        }
+    }
+
+    /// As measured on a ride along a moving jump, whose time is 18.74654.
+    #[test]
+    fn taut_paths_that_agree_by_chance_do_not_hide_an_earlier_change() {
+        let levels = [(18.71636, 18.76387), (18.71641, 18.76845), (18.71719, 18.76735)].map(
+            |(radius, taut)| Level { pulling: Pulling::Always, taut: Some(taut), ..level(radius) },
+        );
+        let found = conclude(&levels, 0.0, SpeedLaw::LINEAR);
+        assert!((found.radius - 18.74654).abs() <= found.error());
+    }
+
     #[test]
     fn the_error_reaches_the_limit_whether_or_not_a_bracket_is_left() {
         for bracket in [0.0, 1e-12] {
-            let level = |radius: f64| Level {
-                radius,
-                pulling: Pulling::Never,
-                taut: None,
-                bracket,
-                hidden_error: ErrorBudget::default(),
-                point: Vec2::zeros(),
-                deciding: Vec::new(),
-                paths: Rect::default(),
-                focus: None,
-            };
+            let level = |radius: f64| Level { bracket, ..level(radius) };
             let found = conclude(
                 &[64e-5, 16e-5, 4e-5, 1e-5].map(|gap| level(1.0 - gap)),
                 0.0,
