@@ -43,6 +43,11 @@ pub fn wrapped(longitude: f64) -> f64 {
     longitude - 360.0 * (longitude / 360.0).round_ties_even()
 }
 
+/// The same meridian, within half a turn of another.
+pub fn unwrapped(longitude: f64, near: f64) -> f64 {
+    longitude - 360.0 * ((longitude - near) / 360.0).round()
+}
+
 pub fn check_degrees(point: [f64; 2]) -> Result<(), String> {
     if point[0].abs() <= 360.0 && point[1].abs() <= 90.0 {
         Ok(())

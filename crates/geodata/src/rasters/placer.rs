@@ -6,7 +6,7 @@
 use geometry::pixels::Pixels;
 use geometry::plane::{Lattice, Rect, Vec2, vec2};
 
-use crate::ellipsoid::wrapped;
+use crate::ellipsoid::{unwrapped, wrapped};
 use crate::features::Ring;
 use crate::{Crs, sort};
 
@@ -150,7 +150,7 @@ impl<'a> Placer<'a> {
         let place = |degrees: Vec2| {
             let mut place = Vec2::from(raster.at_degrees(degrees.into()));
             if raster.is_geographic {
-                place.x -= 360.0 * ((place.x - degrees.x) / 360.0).round();
+                place.x = unwrapped(place.x, degrees.x);
             }
             Some(place).filter(|place| place.sum().is_finite())
         };

@@ -1,5 +1,6 @@
 //! Centers, circles, zones, last points and paths, as GeoJSON (RFC 7946).
 
+use geodata::ellipsoid::unwrapped;
 use geometry::plane::{Rect, Vec2};
 use i_overlay::core::fill_rule::FillRule;
 use i_overlay::core::overlay_rule::OverlayRule::{self, Difference, Intersect, Union};
@@ -173,7 +174,7 @@ fn written(view: &CaseView, line: &[[f64; 2]]) -> Vec<[f64; 2]> {
     };
     let degrees = |point: [f64; 2]| {
         let [lon, lat] = map.to_degrees(point);
-        [lon - 360.0 * ((lon - map.middle()[0]) / 360.0).round(), lat]
+        [unwrapped(lon, map.middle()[0]), lat]
     };
     line.windows(2).flat_map(side).chain(line.last().copied()).map(degrees).collect()
 }

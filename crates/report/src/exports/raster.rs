@@ -1,6 +1,7 @@
 //! The first arrival and the zones as a GeoTIFF, on the pixels of the speed's grid if it has one.
 
 use geodata::Crs;
+use geodata::ellipsoid::unwrapped;
 use geodata::rasters::{Frame, write_geotiff};
 use geometry::plane::{Lattice, Rect, Vec2};
 use study::experiment::Grid;
@@ -46,13 +47,11 @@ fn over_region(view: &CaseView) -> Frame {
     let (bounds, map) = (view.geography.bounds(), view.geography.map.projection.as_ref());
     let Lattice { columns, rows, .. } = lattice_over(bounds, NODES);
     let in_degrees = |map: &study::experiment::Projection| {
-        let unwrapped = |[lon, lat]: [f64; 2]| {
-            Vec2::new(lon - 360.0 * ((lon - map.middle()[0]) / 360.0).round(), lat)
-        };
+        let near_middle = |[lon, lat]: [f64; 2]| Vec2::new(unwrapped(lon, map.middle()[0]), lat);
         Rect::around(
             Lattice { window: bounds, columns: 33, rows: 33 }
                 .nodes()
-                .map(|node| unwrapped(map.to_degrees(node.into()))),
+                .map(|node| near_middle(map.to_degrees(node.into()))),
         )
     };
     Frame {

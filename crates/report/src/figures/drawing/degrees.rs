@@ -1,5 +1,6 @@
 //! Longitudes along the bottom of a map, and latitudes along its left side.
 
+use geodata::ellipsoid::unwrapped;
 use geometry::plane::Rect;
 use study::experiment::Projection;
 
@@ -26,7 +27,7 @@ impl Degrees {
             let mut point = window.min;
             point[axis] += window.size()[axis] * piece as f64 / PIECES as f64;
             let angle = map.to_degrees(point.into())[axis];
-            angle - 360.0 * ((angle - map.middle()[axis]) / 360.0).round()
+            unwrapped(angle, map.middle()[axis])
         };
         let angles: Vec<f64> = (0..=PIECES).map(angle).collect();
         angles.is_sorted_by(|a, b| a < b).then_some(Self { axis, angles })

@@ -1,7 +1,7 @@
 //! A shape in its own coordinates, and the one step that puts it on the map.
 
 use geodata::Crs;
-use geodata::ellipsoid::{check_degrees, wrapped};
+use geodata::ellipsoid::{check_degrees, unwrapped, wrapped};
 use geodata::features::{Polygon, Ring};
 use geometry::numbers::place;
 use geometry::plane::{Rect, Vec2};
@@ -51,7 +51,7 @@ impl Outlines {
         {
             check_all_degrees(&points)?;
             for [lon, _] in &mut points {
-                *lon -= 360.0 * ((*lon - meridian) / 360.0).round();
+                *lon = unwrapped(*lon, meridian);
             }
         }
         Ok(Self { shape: Region::from_points(&points).map_err(|error| error.to_string())?, crs })

@@ -1,6 +1,7 @@
 //! The keys `sites` and `sensors`, on the map.
 
 use geodata::Crs;
+use geodata::ellipsoid::unwrapped;
 use geodata::features::{Features, RowsAre};
 use geometry::numbers::short;
 use solve::{Problem, Region, Sensor, Sites};
@@ -134,9 +135,8 @@ impl Placing<'_> {
         }
         if let Some(crs) = crs {
             for line in lines.iter_mut().filter(|_| crs.is_geographic) {
-                (1..line.len()).for_each(|at| {
-                    line[at][0] -= 360.0 * ((line[at][0] - line[at - 1][0]) / 360.0).round()
-                });
+                (1..line.len())
+                    .for_each(|at| line[at][0] = unwrapped(line[at][0], line[at - 1][0]));
             }
             let placer =
                 Placer::new(crs, self.map.projection.as_ref(), lines.iter().flatten().copied())?;
