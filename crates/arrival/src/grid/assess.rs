@@ -137,7 +137,7 @@ impl<'a> Assessor<'a> {
             return marched;
         }
         last.taut =
-            taut::radius(self.mesher.scene, bracket, self.centers, mesh.lines.spacing.least);
+            taut::measure(self.mesher.scene, bracket, self.centers, mesh.lines.spacing.least);
         conclude(levels, blur, mesh.field.law)
     }
 

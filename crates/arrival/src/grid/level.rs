@@ -10,6 +10,7 @@ use super::mesh::TOUCHING;
 use super::mesh_speed::finite;
 use super::mesher::{Mesher, RegionMesh};
 use super::route::{Route, own_time, ramp};
+use super::taut::Taut;
 use super::tuning::level::{
     FASTEST_FALL, PATH_SAFETY, ROUNDING, SLIGHT_BLUR, TAUT_DOUBT, TAUT_ERROR, TAUT_SPREADS,
 };
@@ -33,8 +34,7 @@ pub(super) enum Pulling {
 pub(super) struct Level {
     radius: f64,
     pub pulling: Pulling,
-    /// The radius by [taut](super::taut) paths.
-    pub taut: Option<f64>,
+    pub taut: Option<Taut>,
     /// How far unresolved detail could move it either way.
     bracket: f64,
     /// The error that this mesh could make without a finer one showing it.
@@ -212,8 +212,8 @@ fn with_taut_paths(
     let [.., before, last] = levels else { return (radius, budget) };
     let Some(taut) = last.taut else { return (radius, budget) };
     // Pulling can stall in a crease, and two stalls can agree by chance.
-    let tauts = || levels.iter().rev().take(3).filter_map(|level| level.taut);
-    let least = taut.min(before.taut.unwrap_or(taut));
+    let tauts = || levels.iter().rev().take(3).filter_map(|level| Some(level.taut?.radius));
+    let least = taut.radius.min(before.taut.unwrap_or(taut).radius);
     let offset = (least - radius).abs();
     if last.pulling == Pulling::Always || least < radius {
         budget.add(Cause::Path, (PATH_SAFETY * offset - budget.total() - last.bracket).max(0.0));
@@ -221,7 +221,7 @@ fn with_taut_paths(
     let range = tauts().fold(0.0, f64::max) - tauts().fold(f64::INFINITY, f64::min);
     let spread = if before.taut.is_some() { range } else { radius };
     // Where marches converge, a path that is later than they are may be one that was not pulled free.
-    let is_suspect = last.pulling == Pulling::IfInexact && least > radius;
+    let is_suspect = (last.pulling == Pulling::IfInexact || taut.is_astray) && least > radius;
     let own = ErrorBudget::from_iter([
         (Cause::Convergence, TAUT_SPREADS * spread + TAUT_ERROR * least),
         (Cause::Path, offset * if is_suspect { PATH_SAFETY } else { TAUT_DOUBT }),
@@ -254,10 +254,23 @@ mod tests {
     #[test]
     fn taut_paths_that_agree_by_chance_do_not_hide_an_earlier_change() {
         let levels = [(18.71636, 18.76387), (18.71641, 18.76845), (18.71719, 18.76735)].map(
-            |(radius, taut)| Level { pulling: Pulling::Always, taut: Some(taut), ..level(radius) },
+            |(radius, taut)| Level {
+                pulling: Pulling::Always,
+                taut: Some(Taut { radius: taut, is_astray: false }),
+                ..level(radius)
+            },
         );
         let found = conclude(&levels, 0.0, SpeedLaw::LINEAR);
         assert!((found.radius - 18.74654).abs() <= found.error());
+    }
+
+    #[test]
+    fn late_paths_that_have_left_the_way_of_the_march_do_not_replace_it() {
+        let taut = Some(Taut { radius: 1.01, is_astray: true });
+        let levels =
+            [1.0; 3].map(|radius| Level { pulling: Pulling::Always, taut, ..level(radius) });
+        let found = conclude(&levels, 0.0, SpeedLaw::LINEAR);
+        assert!((found.radius - 1.0).abs() <= found.error() && found.error() >= 0.01);
     }
 
     #[test]

@@ -5,7 +5,7 @@
 
 use std::cell::Cell;
 
-use geometry::plane::{Rect, Vec2};
+use geometry::plane::{Rect, Vec2, left_of};
 use nalgebra::{DMatrix, DVector};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -14,24 +14,44 @@ use super::bracket::Bracket;
 use super::peak::Peak;
 use super::stopwatch::Stopwatch;
 use super::tuning::taut::{
-    CHECKING_STEPS, CORNER_CELLS, LEAST_GAIN, LEAST_LEG, MAX_PEAKS, PULLING_STEPS, REACHES,
-    RIVAL_ANGLE, RIVAL_CELLS, RIVAL_SHARE, SETTLED, TRIALS, WINDOW,
+    ASTRAY, CHECKING_STEPS, CORNER_CELLS, LEAST_GAIN, LEAST_LEG, MAX_PEAKS, PULLING_STEPS, REACHES,
+    RIVAL_ANGLE, RIVAL_CELLS, RIVAL_SHARE, SETTLED, SHIFTS, TRIALS, WINDOW,
 };
 use crate::medium::Medium;
 use crate::scene::Scene;
-use crate::{Sources, Witness};
+use crate::{Arrival, Sources, Witness};
 
-/// The radius by the taut paths to the latest peaks. `None` if one could not be timed.
-pub(super) fn radius(scene: &Scene, bracket: &Bracket, centers: Sources, cell: f64) -> Option<f64> {
+/// The radius by the taut paths to the latest peaks.
+#[derive(Clone, Copy)]
+pub(super) struct Taut {
+    pub radius: f64,
+    /// Whether one that is later than the march has left the march's way, and so says nothing of that.
+    pub is_astray: bool,
+}
+
+/// `None` if a path could not be timed.
+pub(super) fn measure(
+    scene: &Scene,
+    bracket: &Bracket,
+    centers: Sources,
+    cell: f64,
+) -> Option<Taut> {
     let (pass, steps_left) = (bracket.real(), &Cell::new(PULLING_STEPS));
+    let is_astray = Cell::new(false);
     let time = |peak: &Peak| {
         let Witness { point, time, arrivals, .. } = &peak.witness;
         let taut = |center: usize, path: &[Vec2]| {
-            taut_time(scene, scene.class(centers.class(center)), path, *time, cell, steps_left)
+            taut_path(scene, scene.class(centers.class(center)), path, *time, cell, steps_left)
         };
         let mut paths = pass.paths(peak, centers);
-        let times: Vec<f64> =
-            paths.iter().zip(arrivals).map(|(path, arrival)| taut(arrival.center, path)).collect();
+        let reach = RIVAL_CELLS * cell + RIVAL_SHARE * (point - paths[0][0]).norm();
+        let traced = |(path, arrival): (&Vec<Vec2>, &Arrival)| {
+            let (own, corners) = taut(arrival.center, path);
+            is_astray
+                .update(|known| known || (own > *time && strays(&corners, path, ASTRAY * reach)));
+            own
+        };
+        let times: Vec<f64> = paths.iter().zip(arrivals).map(traced).collect();
         // Where fronts tie, the point moves as their times do, and the weights say what that leaves.
         if arrivals.len() > 1 && arrivals.iter().all(|arrival| arrival.weight > 0.0) {
             return arrivals.iter().zip(times).map(|(arrival, time)| arrival.weight * time).sum();
@@ -39,7 +59,6 @@ pub(super) fn radius(scene: &Scene, bracket: &Bracket, centers: Sources, cell: f
         // A way that the march takes for a little slower is the first to some point nearby.
         let mut least = times.into_iter().fold(f64::INFINITY, f64::min);
         let length = (point - paths[0][0]).norm();
-        let reach = RIVAL_CELLS * cell + RIVAL_SHARE * length;
         let mut headings: Vec<Vec2> =
             arrivals.iter().map(|arrival| arrival.point_gradient).collect();
         for beside in Rect::at(*point).grown(reach).corners() {
@@ -56,7 +75,7 @@ pub(super) fn radius(scene: &Scene, bracket: &Bracket, centers: Sources, cell: f
                     (place - point).norm() > 2.0 * reach || *place == centers[center]
                 });
                 path.push(*point);
-                least = least.min(taut(center, &path));
+                least = least.min(taut(center, &path).0);
                 paths.push(path);
             }
         }
@@ -73,7 +92,7 @@ pub(super) fn radius(scene: &Scene, bracket: &Bracket, centers: Sources, cell: f
             (radius, doubt) = (own.max(radius), doubt.max(2.0 * (own - marched).abs()));
         }
     }
-    radius.is_finite().then_some(radius)
+    radius.is_finite().then_some(Taut { radius, is_astray: is_astray.get() })
 }
 
 /// Whether some point of `path` is farther than `distance` from all those of another.
@@ -82,15 +101,15 @@ fn strays(path: &[Vec2], other: &[Vec2], distance: f64) -> bool {
     path.iter().step_by(path.len().div_ceil(32)).any(is_far)
 }
 
-/// `duration` is the march's time for `path`.
-fn taut_time(
+/// Its time and its corners. `duration` is the march's time for `path`.
+fn taut_path(
     scene: &Scene,
     medium: &Medium,
     path: &[Vec2],
     duration: f64,
     cell: f64,
     steps_left: &Cell<usize>,
-) -> f64 {
+) -> (f64, Vec<Vec2>) {
     let checking = &Cell::new(CHECKING_STEPS);
     let watch = |is_checked, steps_left| Stopwatch {
         medium,
@@ -100,8 +119,12 @@ fn taut_time(
         steps_left,
     };
     let quick = watch(false, steps_left);
-    let mut corners = vec![path[0]];
-    simplify(path, CORNER_CELLS * cell, &mut corners);
+    let mut traced = vec![path[0]];
+    simplify(path, CORNER_CELLS * cell, &mut traced);
+    // A signal that keeps just ahead of a jump is overtaken for good if it cuts the least corner.
+    let starts = SHIFTS.map(|shift| shifted(&traced, shift * cell));
+    let timed = starts.into_iter().map(|start| (quick.arrival(&start, 0.0), start));
+    let mut corners = timed.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(traced, |best| best.1);
     let rng = &mut ChaCha8Rng::seed_from_u64(0);
     // A signal gains nothing by arriving later, so each part of the path can be pulled by itself.
     let (mut best, mut idle) = (f64::INFINITY, 0);
@@ -109,6 +132,8 @@ fn taut_time(
         // A path bends at each jump, however near that is to another corner.
         if sweep % 2 == 0 {
             corners = quick.with_corners_at_jumps(&corners, LEAST_LEG * cell);
+        } else {
+            drop_corners(&quick, &mut corners, reach * cell, rng);
         }
         if corners.len() == 2 {
             corners.insert(1, corners[0].lerp(&corners[1], 0.5));
@@ -127,7 +152,40 @@ fn taut_time(
         }
     }
     // One that is left half pulled would pass for a poor way.
-    if steps_left.get() == 0 { f64::INFINITY } else { watch(true, checking).arrival(&corners, 0.0) }
+    let time = if steps_left.get() == 0 {
+        f64::INFINITY
+    } else {
+        watch(true, checking).arrival(&corners, 0.0)
+    };
+    (time, corners)
+}
+
+/// With its inner corners moved `distance` to the left.
+fn shifted(corners: &[Vec2], distance: f64) -> Vec<Vec2> {
+    let mut moved = corners.to_vec();
+    for (corner, [before, _, after]) in moved[1..].iter_mut().zip(corners.array_windows()) {
+        *corner += left_of(after - before).try_normalize(0.0).unwrap_or_default() * distance;
+    }
+    moved
+}
+
+/// Takes out each corner without which the path, pulled again there, is no later. On a ride along a
+/// moving jump the time at a corner is the jump's, so that moving one that is needless gains nothing.
+fn drop_corners(watch: &Stopwatch, corners: &mut Vec<Vec2>, reach: f64, rng: &mut ChaCha8Rng) {
+    let mut index = 1;
+    while index + 1 < corners.len() {
+        let around = index.saturating_sub(2)..corners.len().min(index + 3);
+        let time = watch.arrival(&corners[..=around.start], 0.0);
+        let mut without = corners[around.clone()].to_vec();
+        let before = watch.arrival(&without, time);
+        without.remove(index - around.start);
+        pull(watch, &mut without, time, reach, rng);
+        if watch.arrival(&without, time) <= before {
+            corners.splice(around, without);
+        } else {
+            index += 1;
+        }
+    }
 }
 
 /// Adds the corners of `path` after its first point, by Douglas and Peucker's rule.

@@ -129,10 +129,14 @@ pub(super) mod taut {
     pub const RIVAL_SHARE: f64 = 0.02;
     /// They are others if they arrive at this angle, in radians, besides what that distance explains.
     pub const RIVAL_ANGLE: f64 = 0.1;
+    /// A taut path has left its way once a corner is this many times as far from it.
+    pub const ASTRAY: f64 = 4.0;
     /// A corner is added at a jump that is this many cells from any other.
     pub const LEAST_LEG: f64 = 0.05;
     /// A path keeps the corners that stand out by this many cells.
     pub const CORNER_CELLS: f64 = 1.0;
+    /// It is pulled from the best of these shifts to its left, in cells.
+    pub const SHIFTS: [f64; 9] = [0.0, 1.0, -1.0, 3.0, -3.0, 8.0, -8.0, 20.0, -20.0];
     /// So many corners move together, in up to so many trials for each.
     pub const WINDOW: usize = 3;
     pub const TRIALS: usize = 500;
