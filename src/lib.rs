@@ -5,8 +5,8 @@
 #[doc(hidden)]
 pub use solve::radius_on_lattice;
 pub use solve::{
-    ArgumentError, Cancellation, Covering, Current, CurrentField, EngineChoice, EngineKind,
-    Formula, FormulaError, LastPoint, Lattice, Method, PaperOptions, Problem, Progress, Region,
-    RegionError, SampledField, Scenario, Sensor, Settings, Signals, Sites, SolveError, Span, Speed,
-    SpeedField, Status, Task,
+    ArgumentError, Cancellation, Covering, Current, CurrentField, Demand, Direction, EngineChoice,
+    EngineKind, Estimate, Formula, FormulaError, LastPoint, Lattice, Measures, Method, Objective,
+    PaperOptions, Problem, Progress, Region, RegionError, SampledField, Scenario, Sensor, Settings,
+    Signals, Sites, SolveError, Span, Speed, SpeedField, Status, Task,
 };

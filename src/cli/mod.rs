@@ -117,7 +117,9 @@ fn release_centers(
             let outcomes = Schedule::new(std::slice::from_ref(&released), cache(), None)
                 .solve(&AtomicUsize::new(0))?;
             let radii = values.into_iter().zip(outcomes);
-            let radii = radii.filter_map(|(value, outcome)| Some([value, outcome.ok()?.radius]));
+            let radii = radii.filter_map(|(value, outcome)| {
+                Some([value, solved.experiment.cases[case].objective(&outcome.ok()?)?.value])
+            });
             solved.released.insert(case, radii.collect());
         }
     }

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use geometry::numbers::{rounded, short};
-use isocover::{Method, Status};
+use isocover::{Method, Objective, Status};
 use study::results::stored::{Change, Comparison, changes};
 use study::results::{CheckRow, Fit, Solved, Verdict, bracketed, counted, place, status_name};
 use study::runner::Schedule;
@@ -76,8 +76,12 @@ impl<'a> Summary<'a> {
                 centers.map(|&center| place(geography, geography.map.as_written(center))).collect();
             let mut lines = centers.chunks(CENTERS_TO_A_LINE).map(|line| line.join(" "));
             let numbers = covering.map(|found| {
-                let bound = found.lower_bound.map(short).unwrap_or_default();
-                [short(found.radius), format!("{:.1e}", found.radius_error), bound]
+                let bound = found.lower_bound.or(found.upper_bound).map(short).unwrap_or_default();
+                let own = experiment.cases[case].objective(found);
+                let (value, error) = own
+                    .map(|own| (short(own.value), format!("{:.1e}", own.error)))
+                    .unwrap_or_default();
+                [value, error, bound]
             });
             let [radius, error, bound] = numbers.unwrap_or_default();
             let (number, status) = ((case + 1).to_string(), status_name(outcome).into());
@@ -94,8 +98,16 @@ impl<'a> Summary<'a> {
             if experiment.is_geographic() { "centers found (lon, lat)" } else { "centers found" };
         let is_given = experiment.cases.iter().any(|case| case.method == Method::Evaluate);
         let centers = if is_given { &centers.replace(" found", "") } else { centers };
-        let table =
-            aligned(["case", "", "radius", "error", "lower bound", "status", centers], rows);
+        let objective = experiment.cases[0].problem.objective();
+        let [value, bound] =
+            match experiment.cases.iter().all(|case| case.problem.objective() == objective) {
+                true => [
+                    objective.column(),
+                    if objective == Objective::Share { "upper bound" } else { "lower bound" },
+                ],
+                false => ["objective", "bound"],
+            };
+        let table = aligned(["case", "", value, "error", bound, "status", centers], rows);
         let table = cut_short(table, MOST_ROWS[1]).into_iter().map(|line| format!("  {line}"));
         [one_line(&experiment.title)].into_iter().chain(table).collect()
     }
@@ -179,7 +191,16 @@ impl<'a> Summary<'a> {
         let rows = self.run.iter().flat_map(|solved| {
             changes(solved, self.out).into_iter().map(move |change| row(solved, change))
         });
-        self.table(["radius that changed", "old", "new", "difference"], rows.collect())
+        let is_plain = self.run.iter().all(|own| !own.experiment.has_measures);
+        self.table(
+            [
+                if is_plain { "radius that changed" } else { "objective that changed" },
+                "old",
+                "new",
+                "difference",
+            ],
+            rows.collect(),
+        )
     }
 
     fn failed_checks(&self) -> Vec<String> {

@@ -12,8 +12,7 @@ use super::{
 };
 use crate::error::EngineError;
 use crate::medium::Medium;
-use crate::scene::Scene;
-use geometry::frame::Frame;
+use crate::scene::{Scene, Separable};
 
 /// A bound on the relative rounding in a reading of the clock, and in a time.
 const ROUNDING: f64 = 16.0 * f64::EPSILON;
@@ -23,8 +22,7 @@ const MAX_TIGHTENING: f64 = 30.0;
 pub(crate) struct Clocked<'a> {
     /// For the steady medium. Its times are readings of the clock.
     pub engine: Box<dyn Engine + 'a>,
-    pub clock: &'a Medium,
-    pub frame: Frame,
+    pub parts: &'a Separable,
 }
 
 /// The true time at which the scene's clock first shows `reading`: never, if the signal dies out.
@@ -38,23 +36,7 @@ pub fn reading_at(scene: &Scene, time: f64) -> f64 {
     scene.separable.as_ref().map_or(time, |parts| reading(&parts.clock, time))
 }
 
-/// [`true_time`] for many readings, to the digits that a map needs.
-pub(crate) fn true_times(scene: &Scene, readings: Vec<f64>) -> Vec<f64> {
-    const TABLE: usize = 1024;
-    let Some(parts) = &scene.separable else { return readings };
-    let finite = readings.iter().copied().filter(|reading| reading.is_finite());
-    let step = finite.fold(f64::MIN_POSITIVE, f64::max) / (TABLE - 1) as f64;
-    let odometer = Odometer::run(&parts.clock, step * TABLE as f64);
-    let table: Vec<f64> =
-        (0..=TABLE).map_while(|row| odometer.time_at(step * row as f64)).collect();
-    let time = |rows: f64| match table.get(rows as usize..) {
-        Some([early, late, ..]) => early + (late - early) * rows.fract(),
-        _ => f64::INFINITY,
-    };
-    readings.into_iter().map(|reading| time(reading / step)).collect()
-}
-
-fn reading(clock: &Medium, time: f64) -> f64 {
+pub(crate) fn reading(clock: &Medium, time: f64) -> f64 {
     let mut odometer = Odometer::run(clock, 1.0);
     while odometer.ending == Ending::Arrived && odometer.end().0 < time {
         odometer = Odometer::run(clock, 4.0 * odometer.end().1);
@@ -66,11 +48,11 @@ impl Clocked<'_> {
     fn in_true_time(&self, steady: Assessment, tolerance: f64) -> Result<Assessment, EngineError> {
         let error = steady.error();
         let Assessment { radius: reading, budget, last, remark, .. } = steady;
-        let odometer = Odometer::run(self.clock, (reading + error) * (1.0 + 1e-8));
+        let odometer = Odometer::run(&self.parts.clock, (reading + error) * (1.0 + 1e-8));
         let doubt = error + odometer.error + ROUNDING * reading;
         let times = [-doubt, 0.0, doubt].map(|shift| odometer.time_at(reading + shift));
         let [Some(early), Some(radius), Some(late)] = times else {
-            return Err(odometer.shortfall(reading, last, self.frame));
+            return Err(odometer.shortfall(reading, last, self.parts.steady.frame));
         };
         let error = (late - radius).max(radius - early) + ROUNDING * radius;
         let mut found =
@@ -85,15 +67,17 @@ impl Clocked<'_> {
 
 impl WitnessFinder for Clocked<'_> {
     fn witnesses(&self, centers: Sources, query: &mut Query) -> Result<Vec<Witness>, EngineError> {
-        query.nearby = query.nearby.map(|time| reading(self.clock, time));
-        let mut witnesses = self.engine.witnesses(centers, query)?;
+        query.nearby = query.nearby.map(|time| reading(&self.parts.clock, time));
+        let mut witnesses =
+            self.engine.witnesses(self.parts.steady.own_sources(centers).sources(), query)?;
         let needed = latest(&witnesses);
-        let odometer = Odometer::run(self.clock, needed);
+        let odometer = Odometer::run(&self.parts.clock, needed);
         for witness in &mut witnesses {
             let time = odometer.time_at(witness.time);
-            witness.time =
-                time.ok_or_else(|| odometer.shortfall(needed, witness.point, self.frame))?;
-            let rate = self.clock.speed(witness.time, Vec2::zeros());
+            witness.time = time.ok_or_else(|| {
+                odometer.shortfall(needed, witness.point, self.parts.steady.frame)
+            })?;
+            let rate = self.parts.clock.speed(witness.time, Vec2::zeros());
             for arrival in &mut witness.arrivals {
                 arrival.center_gradient /= rate;
                 arrival.point_gradient /= rate;
@@ -107,12 +91,14 @@ impl WitnessFinder for Clocked<'_> {
     }
 
     fn search_cost(&self, centers: Sources) -> SearchCost {
-        self.engine.search_cost(centers)
+        self.engine.search_cost(self.parts.steady.own_sources(centers).sources())
     }
 }
 
 impl Engine for Clocked<'_> {
     fn assess(&self, centers: Sources, tolerance: f64) -> Result<Assessment, EngineError> {
+        let centers = self.parts.steady.own_sources(centers);
+        let centers = centers.sources();
         let steady = self.engine.assess(centers, tolerance)?;
         let (met, found) = (steady.meets(tolerance), self.in_true_time(steady.clone(), tolerance)?);
         if found.meets(tolerance) || !met {
@@ -125,7 +111,7 @@ impl Engine for Clocked<'_> {
     }
 
     fn last_points(&self, centers: Sources) -> Result<Vec<LastPoint>, EngineError> {
-        self.engine.last_points(centers)
+        self.engine.last_points(self.parts.steady.own_sources(centers).sources())
     }
 }
 

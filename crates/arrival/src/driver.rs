@@ -1,12 +1,18 @@
 //! Which engine suits a scene, how it is made, and when the grid takes over from rays.
 
-use crate::clocked::Clocked;
+use crate::clocked::{Clocked, reading_at};
+use crate::grid::timer::GridTimer;
 use crate::grid::tracer::GridTracer;
+use crate::inward::Inward;
+use crate::pixels::timer::PixelTimer;
 use crate::pixels::tracer::PixelTracer;
 use crate::rays::Rays;
+use crate::rays::timer::RayTimer;
 use crate::rays::tracer::RayTracer;
 use crate::redundant::Redundant;
 use crate::scene::Scene;
+use crate::straight::Straight;
+use crate::timer::{ClockedTimer, InwardTimer, RankedTimer, Request, Timer};
 use crate::{
     Engine, EngineChoice, EngineError, EngineKind, FieldRequest, Limit, Tracer, grid, metric,
     pixels,
@@ -39,7 +45,9 @@ impl Driver {
             }
             _ if scene.medium.pixels().next().is_some() => Ok(EngineKind::Pixels),
             (EngineChoice::Grid, _) | (EngineChoice::Auto, Some(_)) => Ok(EngineKind::Grid),
-            (EngineChoice::Auto, None) if !scene.medium.varies_in_space() => {
+            (EngineChoice::Auto, None)
+                if !(scene.medium.varies_in_space() || scene.has_delays()) =>
+            {
                 Ok(EngineKind::Straight)
             }
             (EngineChoice::Auto | EngineChoice::Rays, None) => {
@@ -80,6 +88,9 @@ pub fn engine(
     kind: EngineKind,
     tolerance: f64,
 ) -> Result<Box<dyn Engine + '_>, EngineError> {
+    if scene.is_inward {
+        return Ok(Box::new(Inward { scene, kind, tolerance }));
+    }
     let (paths, metric) = (scene.without_clock(), metric::of(&scene.medium));
     let engine: Box<dyn Engine> = match kind {
         EngineKind::Straight => metric.straight(paths),
@@ -91,7 +102,7 @@ pub fn engine(
         kind == EngineKind::Straight || (scene.multiplicity == 1 && !scene.region.is_finite());
     let engine = if is_plain { engine } else { Box::new(Redundant { engine, scene: paths }) };
     Ok(match &scene.separable {
-        Some(parts) => Box::new(Clocked { engine, clock: &parts.clock, frame: scene.frame }),
+        Some(parts) => Box::new(Clocked { engine, parts }),
         None => engine,
     })
 }
@@ -112,6 +123,47 @@ pub fn tracer(
             Box::new(GridTracer::new(scene, metric, request)?)
         }
         EngineKind::Pixels => Box::new(PixelTracer::new(scene, request)?),
+    })
+}
+
+/// A timer for `scene`, in its true time.
+pub fn timer<'a>(
+    scene: &'a Scene,
+    kind: EngineKind,
+    request: &Request,
+) -> Result<Box<dyn Timer + 'a>, EngineError> {
+    if scene.multiplicity > 1 {
+        let each =
+            first_timer(scene, kind, &Request { copies: request.circles, ..request.clone() })?;
+        return Ok(Box::new(RankedTimer { each, rank: scene.multiplicity }));
+    }
+    first_timer(scene, kind, request)
+}
+
+/// The same for the first signal, whatever the multiplicity.
+pub fn first_timer<'a>(
+    scene: &'a Scene,
+    kind: EngineKind,
+    request: &Request,
+) -> Result<Box<dyn Timer + 'a>, EngineError> {
+    if scene.is_inward {
+        return Ok(Box::new(InwardTimer::new(scene, kind, request)?));
+    }
+    let (paths, metric) = (scene.without_clock(), metric::of(&scene.medium));
+    let own = Request { horizon: reading_at(scene, request.horizon), ..request.clone() };
+    let timer: Box<dyn Timer> = match kind {
+        EngineKind::Straight | EngineKind::Rays
+            if paths.medium.is_euclidean() && scene.separable.is_some() =>
+        {
+            Box::new(Straight { scene: paths })
+        }
+        EngineKind::Straight | EngineKind::Rays => Box::new(RayTimer::new(paths, metric, &own)),
+        EngineKind::Grid | EngineKind::Markers => Box::new(GridTimer::new(paths, metric, &own)?),
+        EngineKind::Pixels => Box::new(PixelTimer::new(paths, &own)?),
+    };
+    Ok(match &scene.separable {
+        Some(parts) => Box::new(ClockedTimer::new(timer, parts, &own)),
+        None => timer,
     })
 }
 

@@ -1,6 +1,6 @@
-//! The first arrival as a field, which maps, lower bounds and choices among sites all read.
+//! The first arrival as a field, never late by more than its error, for lower bounds and choices among sites.
 
-use geometry::plane::{Lattice, Rect, Vec2};
+use geometry::plane::{Rect, Vec2};
 
 use crate::error::EngineError;
 use crate::source::Sources;
@@ -9,11 +9,6 @@ use crate::source::Sources;
 pub trait ArrivalField: Send {
     /// The time at `point`, or any time from the horizon on if that is later.
     fn at(&self, point: Vec2) -> f64;
-
-    /// The same at each node. For a map, it is infinite where no signal was followed to.
-    fn on(&self, lattice: &Lattice) -> Vec<f64> {
-        lattice.nodes().map(|node| self.at(node)).collect()
-    }
 
     /// False only if no point of `area` has a time of `time` or less.
     fn may_reach(&self, _area: Rect, _time: f64) -> bool {
@@ -40,16 +35,10 @@ pub struct FieldCost {
 pub struct FieldRequest {
     pub window: Rect,
     pub horizon: f64,
-    pub purpose: Purpose,
-}
-
-#[derive(Clone, Copy)]
-pub enum Purpose {
-    /// The best guess, for nodes this far apart, from sources in this box.
-    Map { spacing: f64, sources: Rect },
-    /// Times that are late by no more than their error, which is to be about the fraction `accuracy`
-    /// of the horizon. So many `circles` of that radius cover the region, which tells their size.
-    Bound { accuracy: f64, circles: usize },
+    /// The error is to be about this fraction of the horizon.
+    pub accuracy: f64,
+    /// So many circles of that radius cover the region, which tells their size.
+    pub circles: usize,
 }
 
 /// Makes the fields of one request.

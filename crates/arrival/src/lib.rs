@@ -14,8 +14,8 @@ mod error;
 mod field;
 pub mod formula;
 mod grid;
+mod inward;
 mod kind;
-pub mod maps;
 pub mod medium;
 mod metric;
 mod odometer;
@@ -27,15 +27,16 @@ pub mod scene;
 mod source;
 pub mod straight;
 pub mod surrogate;
+pub mod timer;
 mod witness;
 
 pub use cancellation::Cancellation;
 pub use engine::{Assessment, Detail, Engine, LastPoint, Query, SearchCost, WitnessFinder};
 pub use error::{ArgumentError, EngineError, Limit};
-pub use field::{ArrivalField, FieldCost, FieldRequest, Purpose, Tracer};
+pub use field::{ArrivalField, FieldCost, FieldRequest, Tracer};
 #[cfg(feature = "measure")]
 pub use grid::measure::radius_on_lattice;
 pub use kind::{EngineChoice, EngineKind};
-pub use source::Sources;
+pub use source::{SourceList, Sources};
 pub use witness::{Arrival, Mobility, Witness, last_covered, latest};
 use witness::{DRAWN_TIE, deciding, tie_weights};

@@ -9,8 +9,8 @@ use rustc_hash::FxHashSet;
 use smallvec::smallvec;
 
 use super::{
-    Arrival, Assessment, Detail, Engine, LastPoint, Mobility, Query, SearchCost, Sources, Witness,
-    WitnessFinder, latest,
+    Arrival, Assessment, Detail, Engine, LastPoint, Mobility, Query, SearchCost, SourceList,
+    Sources, Witness, WitnessFinder, latest,
 };
 use crate::budget::{Cause, ErrorBudget};
 use crate::error::EngineError;
@@ -33,21 +33,16 @@ pub(crate) struct Redundant<'a> {
 /// The centers that are left.
 struct Survivors {
     indices: Vec<usize>,
-    points: Vec<Vec2>,
-    classes: Vec<usize>,
+    list: SourceList<'static>,
 }
 
 impl Survivors {
     fn new(centers: Sources, indices: Vec<usize>) -> Self {
-        Self {
-            points: indices.iter().map(|&index| centers[index]).collect(),
-            classes: indices.iter().map(|&index| centers.class(index)).collect(),
-            indices,
-        }
+        Self { list: centers.picked(indices.iter().copied()), indices }
     }
 
     fn centers(&self) -> Sources<'_> {
-        Sources { points: &self.points, classes: &self.classes }
+        self.list.sources()
     }
 }
 
@@ -88,26 +83,31 @@ impl Redundant<'_> {
         choices.par_iter().map(answer).collect::<Vec<_>>().into_iter().collect()
     }
 
-    /// A witness at time 0, if a center stands on each point of a finite region. Engines need some time to pass.
+    /// The witness, if a center stands on each point of a finite region and none is sooner than the last of
+    /// those. Engines need a signal to travel some way.
     fn at_once(&self, survivors: &Survivors) -> Option<Witness> {
-        let holder = |point: &Vec2| {
-            survivors.points.iter().position(|center| (center - point).norm() <= SAME_PLACE)
+        let centers = survivors.centers();
+        let holder = |&point: &Vec2| {
+            let there =
+                (0..centers.len()).filter(|&own| (centers[own] - point).norm() <= SAME_PLACE);
+            Some((there.min_by(|&a, &b| centers.delay(a).total_cmp(&centers.delay(b)))?, point))
         };
-        let points = self.scene.region.points();
-        let center = holder(points.first()?)
-            .filter(|_| points.iter().all(|point| holder(point).is_some()))?;
+        let holders: Vec<_> =
+            self.scene.region.points().iter().map(holder).collect::<Option<_>>()?;
+        let (center, point) = holders[..].iter().copied().reduce(|last, own| {
+            if centers.delay(own.0) > centers.delay(last.0) { own } else { last }
+        })?;
+        let time = centers.delay(center);
+        if (0..centers.len()).any(|other| centers.delay(other) < time) {
+            return None;
+        }
         let arrival = Arrival {
             center,
             weight: 1.0,
             center_gradient: Vec2::zeros(),
             point_gradient: Vec2::zeros(),
         };
-        Some(Witness {
-            point: points[0],
-            time: 0.0,
-            mobility: Mobility::Fixed,
-            arrivals: smallvec![arrival],
-        })
+        Some(Witness { point, time, mobility: Mobility::Fixed, arrivals: smallvec![arrival] })
     }
 
     fn plain_witnesses(
@@ -163,12 +163,12 @@ impl Engine for Redundant<'_> {
     fn assess(&self, centers: Sources, tolerance: f64) -> Result<Assessment, EngineError> {
         let all = self.each(centers, |survivors| {
             let mut found = match self.at_once(survivors) {
-                Some(Witness { point, .. }) => Assessment {
-                    radius: 0.0,
+                Some(Witness { point, time, .. }) => Assessment {
+                    radius: time,
                     budget: ErrorBudget::of(Cause::Rounding, 0.0),
                     remark: None,
                     last: point,
-                    deciding: (0..survivors.points.len()).collect(),
+                    deciding: (0..survivors.indices.len()).collect(),
                     paths: Rect::at(point),
                 },
                 None => self.engine.assess(survivors.centers(), tolerance)?,

@@ -10,8 +10,10 @@ use geometry::frame::Frame;
 use geometry::region::{Region, Shape};
 
 use crate::cancellation::Cancellation;
+use crate::clocked::reading;
 use crate::error::EngineError;
 use crate::medium::{Approach, Current, Medium, Rings, Separated, Speed, passable};
+use crate::source::{SourceList, Sources};
 
 /// A center that is put on a shore stands this far inside it, clear of rounding.
 const SHORE_INSET: f64 = 1e-9;
@@ -34,12 +36,22 @@ pub struct Environment {
     pub current: Option<Current>,
     pub t0: f64,
     pub multiplicity: usize,
+    /// Whether signals travel from the region to the centers.
+    pub is_inward: bool,
 }
 
 impl Environment {
     /// In the whole plane and in still water, from time 0.
     pub fn new(region: Region, speed: impl Into<Speed>) -> Self {
-        Self { region, domain: None, speed: speed.into(), current: None, t0: 0.0, multiplicity: 1 }
+        Self {
+            region,
+            domain: None,
+            speed: speed.into(),
+            current: None,
+            t0: 0.0,
+            multiplicity: 1,
+            is_inward: false,
+        }
     }
 }
 
@@ -56,6 +68,11 @@ pub struct Scene {
     pub slower: Vec<Medium>,
     pub multiplicity: usize,
     pub separable: Option<Box<Separable>>,
+    /// Whether signals travel to the centers in a medium that changes. In any other, the scene
+    /// states that as an outward problem.
+    pub is_inward: bool,
+    /// Each delay that a source may have, rising, and what it is in this scene's own time.
+    delays: Vec<[f64; 2]>,
     pub cancellation: Cancellation,
 }
 
@@ -68,33 +85,80 @@ pub struct Separable {
 }
 
 impl Scene {
-    /// For sources whose factor is 1.
+    /// For sources whose factor is 1, and that leave at once.
     pub fn new(environment: &Environment) -> Self {
-        Self::with_factors(environment, vec![1.0], Cancellation::default())
+        Self::for_sources(environment, vec![1.0], Vec::new(), Cancellation::default())
     }
 
     /// With a medium for each different one of `factors`.
-    pub fn with_factors(
+    pub fn for_sources(
         environment: &Environment,
         mut factors: Vec<f64>,
+        mut delays: Vec<f64>,
         cancellation: Cancellation,
     ) -> Self {
         factors.sort_by(|a, b| b.total_cmp(a));
         factors.dedup();
+        delays.retain(|&delay| delay > 0.0);
+        delays.sort_by(f64::total_cmp);
+        delays.dedup();
         let frame = Frame::fitting(environment.region.0.bounds(), environment.t0);
-        Self::in_frame(environment, frame, &factors, cancellation)
+        let framed =
+            |frame| Self::in_frame(environment, frame, &factors, &delays, cancellation.clone());
+        let scene = framed(frame);
+        let is_symmetric = scene.without_clock().medium.is_reversible()
+            && (delays.is_empty() || !scene.medium.varies_in_time());
+        match (environment.is_inward && !is_symmetric, scene.medium.varies_in_time()) {
+            (false, _) => scene,
+            (true, false) => framed(frame.reversed(0.0)),
+            (true, true) => Self { is_inward: true, separable: None, ..scene },
+        }
     }
 
-    /// For one class, with time running back from `duration` after the start. A signal sent from a
-    /// point then gets to just those centers that reach the point in time.
+    /// For one class, with the signals running the other way for `duration`. One that is sent from a
+    /// point then gets to just those centers that serve the point in time, but for their delays.
     pub fn backward(&self, class: usize, duration: f64) -> Self {
         let medium = self.class(class);
-        let frame = if medium.is_reversible() { self.frame } else { self.frame.reversed(duration) };
-        let mut scene =
-            Self::in_frame(&self.environment, frame, &[medium.factor], self.cancellation.clone());
+        let is_turned = !(medium.is_reversible() || self.is_inward);
+        let frame = if is_turned { self.frame.reversed(duration) } else { self.frame };
+        let mut scene = Self::in_frame(
+            &self.environment,
+            frame,
+            &[medium.factor],
+            &[],
+            self.cancellation.clone(),
+        );
         match scene.separable.take().filter(|_| !medium.varies_in_time()) {
             Some(parts) => parts.steady,
             None => scene,
+        }
+    }
+
+    /// With time running back from `duration` after the start. The signals of its sources then get to just
+    /// those points that they hear by then.
+    pub(crate) fn rewound(&self, duration: f64) -> Self {
+        let factors: Vec<f64> = self.classes().map(|class| class.factor).collect();
+        let delays: Vec<f64> = self.delays.iter().map(|delay| delay[0]).collect();
+        let frame = self.frame.reversed(duration);
+        Self::in_frame(&self.environment, frame, &factors, &delays, self.cancellation.clone())
+    }
+
+    pub fn has_delays(&self) -> bool {
+        !self.delays.is_empty()
+    }
+
+    /// A source's delay in this scene's own time, which for the steady part of another is on that one's clock.
+    pub fn own_delay(&self, delay: f64) -> f64 {
+        let known = self.delays.binary_search_by(|known| known[0].total_cmp(&delay));
+        known.map_or(delay, |index| self.delays[index][1])
+    }
+
+    /// The same for `sources`, whose delays are in true time.
+    pub fn own_sources<'a>(&self, sources: Sources<'a>) -> SourceList<'a> {
+        SourceList {
+            points: sources.points.into(),
+            classes: sources.classes.into(),
+            delays: sources.delays.iter().map(|&delay| self.own_delay(delay)).collect(),
         }
     }
 
@@ -102,13 +166,14 @@ impl Scene {
         environment: &Environment,
         frame: Frame,
         factors: &[f64],
+        delays: &[f64],
         cancellation: Cancellation,
     ) -> Self {
         let Environment { region, domain, speed, current, multiplicity, .. } = environment;
         let extent = region.0.bounds().size().max();
         let region = Arc::new(region.0.in_frame(frame));
         let domain = domain.as_ref().map(|domain| Arc::new(domain.0.in_frame(frame)));
-        let with = |mut media: Vec<Medium>, separable| Self {
+        let with = |mut media: Vec<Medium>, own: &dyn Fn(f64) -> f64, separable| Self {
             environment: environment.clone(),
             frame,
             region: region.clone(),
@@ -117,6 +182,8 @@ impl Scene {
             slower: media,
             multiplicity: *multiplicity,
             separable,
+            is_inward: false,
+            delays: delays.iter().map(|&delay| [delay, own(delay)]).collect(),
             cancellation: cancellation.clone(),
         };
         let medium =
@@ -124,8 +191,11 @@ impl Scene {
         let (media, parts): (Vec<_>, Vec<_>) = factors.iter().map(medium).unzip();
         let parts = parts.into_iter().flatten().map(|Separated { clock, steady }| (clock, steady));
         let (clocks, steady): (Vec<_>, Vec<_>) = parts.unzip();
-        let separable = |clock| Box::new(Separable { clock, steady: with(steady, None) });
-        with(media, clocks.into_iter().next().map(separable))
+        let separable = |clock: Medium| {
+            let steady = with(steady, &|delay| reading(&clock, delay), None);
+            Box::new(Separable { clock, steady })
+        };
+        with(media, &|delay| delay, clocks.into_iter().next().map(separable))
     }
 
     /// The medium of each class of sources, the fastest first.
@@ -215,11 +285,11 @@ impl Scene {
     }
 
     /// Fails if the current overpowers one of `centers`, each of its own class.
-    pub fn check_launches(&self, centers: &[Vec2], classes: &[usize]) -> Result<(), EngineError> {
-        centers
-            .iter()
-            .zip(classes)
-            .try_for_each(|(&center, &class)| self.class(class).check_current_at(0.0, center))
+    pub fn check_launches(&self, centers: Sources) -> Result<(), EngineError> {
+        (0..centers.len()).try_for_each(|center| {
+            self.class(centers.class(center))
+                .check_current_at(centers.delay(center), centers[center])
+        })
     }
 
     /// Fails if a center stands where no signal can ever start.

@@ -41,7 +41,7 @@ pub(super) fn of_degrees(prj: Option<String>) -> String {
 /// A CSV file whose header has been found.
 pub(super) struct Spreadsheet<'a> {
     text: &'a str,
-    delimiter: u8,
+    pub delimiter: u8,
     /// In lower case and without units. Empty where a column has no heading.
     pub headings: Vec<String>,
     /// In lower case, from the headings or from the row under them. Empty where a column has none.

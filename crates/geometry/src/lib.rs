@@ -8,4 +8,5 @@ pub mod numbers;
 pub mod pixels;
 pub mod plane;
 pub mod region;
+pub mod rings;
 pub mod warp;

@@ -1,16 +1,17 @@
 //! What a solve returns.
 
+use crate::demand::Measures;
 use crate::placement::Scenario;
 use arrival::EngineKind;
 use serde::{Deserialize, Serialize};
 
-/// Whether a radius met its tolerance.
+/// Whether the objective met its tolerance.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Status {
-    /// `radius_error` is within the tolerance.
+    /// Its error is within the tolerance.
     Ok,
-    /// It is not; `radius_error` still holds.
+    /// It is not; its error still holds.
     Inexact,
 }
 
@@ -20,7 +21,8 @@ pub enum Status {
 pub struct Covering {
     /// Where the sensors stand, the fixed ones included, in the order of the circles.
     pub centers: Vec<[f64; 2]>,
-    /// The time from the start until the last point is reached.
+    /// The time from the start until the last point is reached. Under another objective it is infinite if that never happens.
+    #[serde(deserialize_with = "or_infinite")]
     pub radius: f64,
     /// An estimate that the true covering radius of `centers` stays within.
     pub radius_error: f64,
@@ -32,17 +34,26 @@ pub struct Covering {
     pub message: String,
     /// For each center, whether it can move a little without changing the radius.
     pub slack: Vec<bool>,
-    /// If [`Settings::gap`](crate::Settings::gap) is set, or the best of given sites were found: no layout has a smaller radius. It is not a formal proof.
+    /// If [`Settings::gap`](crate::Settings::gap) is set, or the best of given sites were found: no layout has a smaller objective. It is not a formal proof.
     pub lower_bound: Option<f64>,
+    /// The same for the objective [`Share`](crate::Objective::Share): no layout has a greater one.
+    pub upper_bound: Option<f64>,
+    /// What the layout does for the demand, if the problem has any.
+    pub measures: Option<Measures>,
     /// The ranges of x and of y in which the paths that decide the radius run, if they are known.
     pub path_bounds: Option<[[f64; 2]; 2]>,
-    /// For a worst case: the values at which the radius is greatest.
+    /// For a worst case: the values at which the objective is worst.
     pub worst: Vec<f64>,
-    /// For a worst case: the radius at all the values tried, in rising order of those.
+    /// For a worst case: the objective at all the values tried, in rising order of those.
     pub scenarios: Vec<Scenario>,
     /// Why the solver missed the tolerance, if it did and knows.
     #[serde(skip)]
     pub(crate) shortfall: Option<String>,
+}
+
+/// JSON has no infinity, and stores nothing in its place.
+fn or_infinite<'de, D: serde::Deserializer<'de>>(input: D) -> Result<f64, D::Error> {
+    Ok(Option::deserialize(input)?.unwrap_or(f64::INFINITY))
 }
 
 impl Covering {
@@ -58,6 +69,8 @@ impl Covering {
             message,
             slack,
             lower_bound: None,
+            upper_bound: None,
+            measures: None,
             path_bounds: None,
             worst: Vec::new(),
             scenarios: Vec::new(),
@@ -82,6 +95,12 @@ impl Covering {
                 ),
             )
         };
+    }
+
+    /// The time by which all that is ever reached has been.
+    pub fn duration(&self) -> f64 {
+        let latest = self.measures.as_ref().map_or(0.0, |measures| measures.latest);
+        if self.radius.is_finite() { self.radius.max(latest) } else { latest }
     }
 
     /// Adds `remark` to the message.

@@ -1,4 +1,4 @@
-//! The fewest circles whose radius meets a deadline.
+//! The fewest circles whose objective meets a deadline. For a share, that is the fraction that may be missed.
 //!
 //! Another circle never raises the best radius, so the answer is bracketed between a number that fails
 //! and one that does not. It is as good as the searches are: only a lower bound shows that one fewer fails.
@@ -9,6 +9,7 @@ use rand_chacha::ChaCha8Rng;
 
 use crate::answer::Covering;
 use crate::covering::Starts;
+use crate::demand::{Estimate, Measures, Objective};
 use crate::error::SolveError;
 use crate::instance::{Instance, explained};
 use crate::placement::Sites;
@@ -40,6 +41,8 @@ struct Counter<'a> {
     settings: &'a Settings,
     deadline: f64,
     solve: Solve,
+    /// The most demand that may be left unreached by a mean that counts.
+    unreached: f64,
 }
 
 pub(crate) fn fewest(
@@ -49,33 +52,43 @@ pub(crate) fn fewest(
     deadline: f64,
     solve: Solve,
 ) -> Result<Covering, SolveError> {
-    let counter = Counter { problem, task, settings, deadline, solve };
+    let mut counter = Counter { problem, task, settings, deadline, solve, unreached: 1.0 };
+    if problem.goal.objective != Objective::Radius {
+        counter.unreached = counter.unreached_by_crowd()?;
+    }
+    let name = problem.goal.objective.in_words();
     let (mut enough, mut too_few) = counter.bracket()?;
     let mut remarks = Vec::new();
     if let Some(fewer) = too_few.as_ref().filter(|fewer| {
-        settings.gap.is_none() && fewer.radius < deadline * (1.0 + CONVERGED) + fewer.radius_error
+        let Estimate { value, error } = counter.loss(fewer);
+        settings.gap.is_none() && value < deadline * (1.0 + CONVERGED) + error
     }) {
         remarks.push(format!(
-            "one circle fewer has the radius {}, which may be the deadline but for errors",
-            short(fewer.radius)
+            "one circle fewer has the {name} {}, which may be the deadline but for errors",
+            short(counter.shown(counter.loss(fewer).value))
         ));
     }
     // The search for a bound may find a layout after all.
     while let Some(fewer) = too_few.take().filter(|_| settings.gap.is_some()) {
-        let (bounded, circles) =
-            (counter.bounded(&fewer, 1.0 - deadline / fewer.radius)?, fewer.centers.len());
+        let (bounded, circles) = (
+            counter.bounded(&fewer, 1.0 - deadline / counter.loss(&fewer).value)?,
+            fewer.centers.len(),
+        );
         if counter.meets(&bounded) {
             enough = bounded;
             too_few = if circles > task.circles { counter.search(circles - 1)? } else { None };
             continue;
         }
-        let is_ruled_out = bounded.lower_bound.is_some_and(|bound| bound > deadline);
+        let is_ruled_out = bounded
+            .lower_bound
+            .or(bounded.upper_bound.map(|share| 1.0 - share))
+            .is_some_and(|bound| bound > deadline);
         let (verdict, radius) = (
             if is_ruled_out { "ruled out" } else { "not ruled out" },
-            short(rounded(bounded.radius, 6)),
+            short(rounded(counter.shown(counter.loss(&bounded).value), 6)),
         );
         remarks.push(format!(
-            "one circle fewer is {verdict}: the best radius found with {circles} is {radius}"
+            "one circle fewer is {verdict}: the best {name} found with {circles} is {radius}"
         ));
     }
     if let Some(gap) = settings.gap {
@@ -89,8 +102,8 @@ pub(crate) fn fewest(
             remarks.push(format!("one circle fewer is {cause}"));
         }
     }
-    if enough.radius + enough.radius_error > deadline * (1.0 + 2.0 * ROUNDING) {
-        remarks.push("the radius is within its error of the deadline, and may miss it".into());
+    if counter.loss(&enough).value + counter.loss(&enough).error > counter.limit(2.0) {
+        remarks.push(format!("the {name} is within its error of the deadline, and may miss it"));
     }
     remarks.iter().for_each(|remark| enough.remark(remark));
     Ok(enough)
@@ -98,7 +111,49 @@ pub(crate) fn fewest(
 
 impl Counter<'_> {
     fn meets(&self, covering: &Covering) -> bool {
-        covering.radius <= self.deadline * (1.0 + ROUNDING)
+        self.loss(covering).value <= self.limit(1.0)
+    }
+
+    /// The deadline with so many times its rounding.
+    fn limit(&self, roundings: f64) -> f64 {
+        self.deadline
+            + roundings * ROUNDING * if self.task.target.is_some() { 1.0 } else { self.deadline }
+    }
+
+    /// What is set against the deadline.
+    fn loss(&self, covering: &Covering) -> Estimate {
+        let objective = self.problem.goal.objective;
+        let is_fair = |own: &Measures| {
+            objective != Objective::Mean
+                || own.unreached.value - own.unreached.error <= self.unreached
+        };
+        let found = covering
+            .objective(objective)
+            .filter(|_| covering.measures.as_ref().is_none_or(is_fair));
+        found.map_or(Estimate { value: f64::INFINITY, error: 0.0 }, |own| Estimate {
+            value: self.shown(own.value),
+            ..own
+        })
+    }
+
+    /// A loss as users know it, or the reverse.
+    fn shown(&self, loss: f64) -> f64 {
+        if self.task.target.is_some() { 1.0 - loss } else { loss }
+    }
+
+    /// The most that no center can reach. Fails if even a center at every given site misses the deadline.
+    fn unreached_by_crowd(&self) -> Result<f64, SolveError> {
+        let (once, crowd) = self.evaluate_crowd()?;
+        let crowd = crowd?;
+        let is_all = matches!(once.sites(), Sites::Within(sites) if crowd.centers.len() >= once.sensors.len() + sites.points().len() && sites.area() == 0.0);
+        let Estimate { value, error } = self.loss(&crowd);
+        if is_all
+            && value - error > self.deadline
+            && once.sensors().take(once.sensors.len()).all(|own| own.at.is_some())
+        {
+            return Err(self.out_of_reach(Some(&crowd), crowd.centers.len()));
+        }
+        Ok(crowd.measures.map_or(1.0, |own| own.unreached.value + own.unreached.error + ROUNDING))
     }
 
     fn plain_settings(&self) -> Settings {
@@ -134,17 +189,19 @@ impl Counter<'_> {
         let (mut circles, mut failing, mut enough) =
             (self.task.circles, None::<(usize, Option<Covering>)>, None::<Covering>);
         loop {
-            let before = failing
-                .as_ref()
-                .and_then(|(circles, covering)| Some((*circles, covering.as_ref()?.radius)));
+            let before = failing.as_ref().and_then(|(circles, covering)| {
+                Some((*circles, self.loss(covering.as_ref()?).value))
+            });
             match self.search(circles)? {
                 Some(covering) if self.meets(&covering) => enough = Some(covering),
                 missed => {
-                    if failing.is_none() {
+                    let is_radius = self.problem.goal.objective == Objective::Radius;
+                    if failing.is_none() && is_radius {
                         self.check_crowd()?;
                     }
                     // A point that sites cannot serve shows up as the last one, once there are circles enough.
-                    let is_limited = enough.is_none()
+                    let is_limited = is_radius
+                        && enough.is_none()
                         && !matches!(self.problem.sites(), Sites::Domain | Sites::Region);
                     if let Some(missed) = missed.as_ref().filter(|_| is_limited)
                         && let Some(point) = last_point(self.problem, missed)
@@ -152,7 +209,9 @@ impl Counter<'_> {
                         self.check_point(point, Some(&missed.worst))?;
                     }
                     let is_stuck = missed.as_ref().zip(before).is_some_and(|(now, before)| {
-                        before.0 >= 12 && circles >= 2 * before.0 && now.radius > 0.999 * before.1
+                        before.0 >= 12
+                            && circles >= 2 * before.0
+                            && self.loss(now).value > 0.999 * before.1
                     });
                     if enough.is_none() && (is_stuck || circles >= MAX_CIRCLES) {
                         return Err(self.out_of_reach(missed.as_ref(), circles));
@@ -182,19 +241,19 @@ impl Counter<'_> {
         before: Option<(usize, f64)>,
         enough: Option<&Covering>,
     ) -> usize {
-        let other = enough.map(|enough| (enough.centers.len(), enough.radius)).or(before);
-        let guess = failed.map_or(2.0, |failed| {
+        let other = enough.map(|enough| (enough.centers.len(), self.loss(enough).value)).or(before);
+        let guess = failed.map(|failed| self.loss(failed).value).map_or(2.0, |failed| {
             let power = other.map_or(1.0, |(circles, radius)| {
-                (failed.radius / radius).ln() / (circles as f64 / low as f64).ln()
+                (failed / radius).ln() / (circles as f64 / low as f64).ln()
             });
-            (failed.radius / self.deadline).powf(1.0 / power.clamp(0.02, 1.0)).min(MAX_GROWTH)
+            (failed / self.deadline).powf(1.0 / power.clamp(0.02, 1.0)).min(MAX_GROWTH)
         });
         let highest = enough.map_or(MAX_CIRCLES, |enough| enough.centers.len() - 1);
         ((low as f64 * guess).round() as usize).clamp(low + 1, highest)
     }
 
-    /// Fails if a crowd of centers shows that the deadline is out of reach.
-    fn check_crowd(&self) -> Result<(), SolveError> {
+    /// The problem without its multiplicity, and what a crowd of centers makes of it.
+    fn evaluate_crowd(&self) -> Result<(Problem, Result<Covering, SolveError>), SolveError> {
         let once = self.problem.clone().with_multiplicity(1);
         let crowd = self.crowd(&once)?;
         let (task, settings) = (
@@ -207,7 +266,14 @@ impl Counter<'_> {
             self.plain_settings(),
         );
         let settings = Settings { tolerance: Some(0.02), ..settings };
-        let covering = match (self.solve)(&once.thinned(), &task, &settings) {
+        let covering = (self.solve)(&once.thinned(), &task, &settings);
+        Ok((once, covering))
+    }
+
+    /// Fails if a crowd of centers shows that the deadline is out of reach.
+    fn check_crowd(&self) -> Result<(), SolveError> {
+        let (once, covering) = self.evaluate_crowd()?;
+        let covering = match covering {
             Err(SolveError::NeverReached { point, .. }) => return self.check_point(point, None),
             Ok(covering) if !self.meets(&covering) => covering,
             _ => return Ok(()),
@@ -216,7 +282,7 @@ impl Counter<'_> {
             self.check_point(point, Some(&covering.worst))?;
         }
         if covering.radius > 2.0 * self.deadline * MAX_CIRCLES as f64 / CROWD as f64 {
-            Err(self.out_of_reach(Some(&covering), crowd.len()))
+            Err(self.out_of_reach(Some(&covering), covering.centers.len()))
         } else {
             Ok(())
         }
@@ -231,7 +297,7 @@ impl Counter<'_> {
                 Vec::new()
             }
         };
-        let ends: Vec<f64> = problem.worst_case.iter().map(|axis| axis.span.range()[0]).collect();
+        let ends = problem.lowest_scenario();
         let instance = |free: usize| {
             Instance::new(
                 problem.in_scenario(&ends),
@@ -282,12 +348,16 @@ impl Counter<'_> {
     }
 
     fn out_of_reach(&self, best: Option<&Covering>, circles: usize) -> SolveError {
-        let outcome = best.map_or("leave a part cut off".into(), |best| {
-            format!("need {}", short(rounded(best.radius, 4)))
+        let loss = best.map(|best| self.loss(best).value).filter(|loss| loss.is_finite());
+        let [goal, verb] =
+            if self.task.target.is_some() { ["target", "reach"] } else { ["deadline", "need"] };
+        let outcome = loss.map_or("leave a part cut off".into(), |loss| {
+            format!("{verb} {}", short(rounded(self.shown(loss), 4)))
         });
+        let best = best.filter(|_| self.problem.goal.objective == Objective::Radius);
         let reason = format!(
-            "the deadline of {} is out of reach of up to {MAX_CIRCLES} circles, since {circles} {outcome}",
-            short(self.deadline)
+            "the {goal} of {} is out of reach of up to {MAX_CIRCLES} circles, since {circles} {outcome}",
+            short(self.shown(self.deadline))
         );
         SolveError::TooLate { point: best.and_then(|best| last_point(self.problem, best)), reason }
     }

@@ -2,6 +2,7 @@
 
 use geometry::plane::Vec2;
 
+use crate::demand::Objective;
 use crate::error::SolveError;
 use crate::fleet::Fleet;
 use crate::placement::{Sensor, Sites};
@@ -23,10 +24,13 @@ impl Instance {
         let scene = problem.scene(task.circles, task.cancellation.clone());
         let checked = || {
             scene.medium.check_duration(0.0)?;
-            scene.medium.check_reachable(&scene.region)?;
             scene.slowest().check_current(&scene.region, 0.0)?;
-            if let Some(parts) = &scene.separable {
-                parts.steady.medium.check_reachable(&scene.region)?;
+            // Demand may lie in walls.
+            let media = [&scene.medium]
+                .into_iter()
+                .chain(scene.separable.iter().map(|parts| &parts.steady.medium));
+            for medium in media.filter(|_| problem.goal.objective == Objective::Radius) {
+                medium.check_reachable(&scene.region)?;
             }
             Fleet::new(&problem, &scene, task.circles)
         };
@@ -59,8 +63,9 @@ impl Instance {
             sensor.at.unwrap_or(nearest.unwrap_or(point).into())
         };
         let mut centers: Vec<[f64; 2]> = centers.iter().zip(problem.sensors()).map(place).collect();
-        for class in (0..scene.classes().count()).filter(|_| method == Method::Search) {
-            let alike = || fleet.free().filter(move |&center| fleet.classes[center] == class);
+        for first in fleet.free_kinds().into_iter().filter(|_| method == Method::Search) {
+            let alike =
+                || fleet.free().filter(move |&center| fleet.kinds[center] == fleet.kinds[first]);
             let mut places: Vec<[f64; 2]> = alike().map(|center| centers[center]).collect();
             places.sort_by(|a, b| a[0].total_cmp(&b[0]).then(a[1].total_cmp(&b[1])));
             alike().zip(places).for_each(|(center, place)| centers[center] = place);

@@ -5,7 +5,7 @@ use geometry::plane::{Lattice, Rect, Vec2};
 use crate::covering::{self, Meter, Optimum, Search};
 use crate::discrete;
 use crate::fleet::Fleet;
-use crate::objective::{Member, Objective, Radius};
+use crate::objective::{Member, Minimax, Radius};
 use crate::settings::Settings;
 use crate::sites::Allowed;
 use arrival::medium::passable;
@@ -143,7 +143,7 @@ fn on_rough_ground(
 }
 
 /// One in each of about so many blocks of `window`. Of equals, that nearest its block's middle.
-fn fastest_places(scene: &Scene, window: Rect, blocks: usize) -> Vec<Vec2> {
+pub(crate) fn fastest_places(scene: &Scene, window: Rect, blocks: usize) -> Vec<Vec2> {
     /// Enough to meet a road that is a pixel wide, in a block of some dozens.
     const SAMPLES: usize = 11;
     let side = (window.size().product() / blocks as f64).sqrt();
@@ -181,11 +181,8 @@ fn among(
     let places: Vec<Vec2> = usable
         .filter(|&place| members.iter().all(|member| member.scene.check_centers(&[place]).is_ok()))
         .collect();
-    let sites = Some(Allowed::Points(
-        Shape::of_points(Some(places).filter(|places| !places.is_empty())?).into(),
-        Vec::new(),
-    ));
-    let fleet = Fleet { fixed: fleet.fixed.clone(), classes: fleet.classes.clone(), sites };
+    let places = Shape::of_points(Some(places).filter(|places| !places.is_empty())?);
+    let fleet = fleet.on(Allowed::Points(places.into(), Vec::new()));
     let settings = Settings { effort: share * settings.effort, gap: None, ..settings.clone() };
     discrete::search(&objective.for_fleet(&fleet), suggestion, &settings)
         .ok()

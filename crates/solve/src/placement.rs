@@ -28,13 +28,15 @@ pub struct Sensor {
     pub at: Option<[f64; 2]>,
     /// Multiplies the speed of its own signal.
     pub factor: f64,
+    /// Its signal leaves this long after the start. Inward, it is added on arrival.
+    pub delay: f64,
 }
 
 impl Sensor {
     pub(crate) const FACTORS: std::ops::RangeInclusive<f64> = 1e-6..=1e6;
 
     /// One that the solver places, with the factor 1.
-    pub const FREE: Self = Self { at: None, factor: 1.0 };
+    pub const FREE: Self = Self { at: None, factor: 1.0, delay: 0.0 };
 
     /// One that stands at `place`, with the factor 1.
     pub fn fixed(place: [f64; 2]) -> Self {
@@ -46,6 +48,35 @@ impl Sensor {
     pub fn with_factor(self, factor: f64) -> Self {
         Self { factor, ..self }
     }
+
+    /// The same with a signal that leaves `delay` later.
+    #[must_use]
+    pub fn with_delay(self, delay: f64) -> Self {
+        Self { delay, ..self }
+    }
+
+    /// Whether both have one factor and one delay.
+    pub(crate) fn is_like(self, other: Self) -> bool {
+        (self.factor, self.delay) == (other.factor, other.delay)
+    }
+
+    /// This one where it stands at `station`.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn at_station(self, station: Self) -> Self {
+        Self { factor: self.factor * station.factor, delay: self.delay + station.delay, ..self }
+    }
+}
+
+/// Which way signals travel.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub enum Direction {
+    /// From the centers.
+    #[default]
+    Outward,
+    /// One leaves every point at the start, for whichever center it reaches first.
+    Inward,
 }
 
 /// The values of a start time or a parameter that one layout must serve.

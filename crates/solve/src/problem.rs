@@ -5,9 +5,11 @@ use std::sync::Arc;
 use arrival::Cancellation;
 use arrival::scene::{Environment, Scene};
 use geometry::plane::Vec2;
+use rustc_hash::FxHashMap;
 
+use crate::demand::Goal;
 use crate::error::SolveError;
-use crate::placement::{Axis, Sensor, Sites, Span};
+use crate::placement::{Axis, Direction, Sensor, Sites, Span};
 use arrival::formula::Formula;
 use arrival::medium::{Current, Speed};
 use geometry::region::{Region, Shape};
@@ -23,6 +25,12 @@ pub struct Problem {
     pub(crate) t0: f64,
     pub(crate) sites: Arc<Sites>,
     pub(crate) sensors: Arc<[Sensor]>,
+    /// Those of the sites that have a factor or a delay.
+    pub(crate) stations: Arc<[Sensor]>,
+    /// For messages: those of the sensors, and of the given sites.
+    pub(crate) names: Arc<[Vec<String>; 2]>,
+    pub(crate) direction: Direction,
+    pub(crate) goal: Goal,
     pub(crate) multiplicity: usize,
     pub(crate) worst_case: Vec<Axis>,
 }
@@ -41,6 +49,10 @@ impl Problem {
             t0: 0.0,
             sites: Arc::default(),
             sensors: Arc::default(),
+            stations: Arc::default(),
+            names: Arc::default(),
+            direction: Direction::Outward,
+            goal: Goal::default(),
             multiplicity: 1,
             worst_case: Vec::new(),
         }
@@ -73,7 +85,50 @@ impl Problem {
     /// Let the centers that are not fixed stand only at `sites`.
     #[must_use]
     pub fn with_sites(self, sites: Sites) -> Self {
-        Self { sites: sites.into(), ..self }
+        Self { sites: sites.into(), stations: Arc::default(), ..self }
+    }
+
+    /// Let them stand only at the places of these [fixed](Sensor::fixed) sensors. A center has the factor of its station
+    /// as well as its own, and both delays.
+    ///
+    /// # Errors
+    /// If one has no place, or two at one place differ.
+    pub fn with_stations(self, stations: &[Sensor]) -> Result<Self, SolveError> {
+        let invalid = |fault: String| SolveError::Invalid(fault);
+        let places: Option<Vec<[f64; 2]>> = stations.iter().map(|station| station.at).collect();
+        let places = places.ok_or_else(|| invalid("each station needs a place".into()))?;
+        let sites = Region::from_points(&places).map_err(|error| invalid(error.to_string()))?;
+        let mut seen = FxHashMap::default();
+        for (index, (place, &station)) in places.iter().zip(stations).enumerate() {
+            let first = *seen.entry(place.map(f64::to_bits)).or_insert(index);
+            if !station.is_like(stations[first]) {
+                return Err(invalid(format!(
+                    "sites {} and {} stand at one place, but differ in factor or delay; move one a little",
+                    first + 1,
+                    index + 1
+                )));
+            }
+        }
+        let stations =
+            stations.iter().copied().filter(|station| !station.is_like(Sensor::FREE)).collect();
+        Ok(Self { stations, ..self.with_sites(Sites::Within(sites)) })
+    }
+
+    /// Have messages call the `sensors` and the given `sites` by these names, in their order.
+    #[must_use]
+    pub fn with_names(self, sensors: Vec<String>, sites: Vec<String>) -> Self {
+        Self { names: [sensors, sites].into(), ..self }
+    }
+
+    /// Let signals travel this way.
+    #[must_use]
+    pub fn with_direction(self, direction: Direction) -> Self {
+        Self { direction, ..self }
+    }
+
+    /// Which way they do.
+    pub fn direction(&self) -> Direction {
+        self.direction
     }
 
     /// Let these be the first circles. Any further ones are [`Sensor::FREE`].
@@ -115,6 +170,11 @@ impl Problem {
             }
         }
         problem
+    }
+
+    /// The least value of each span.
+    pub(crate) fn lowest_scenario(&self) -> Vec<f64> {
+        self.worst_case.iter().map(|axis| axis.span.range()[0]).collect()
     }
 
     /// With the formulas of its speed and its current changed.
@@ -192,7 +252,8 @@ impl Problem {
     }
 
     /// With only `part` of the region to cover, and the same sites.
-    pub(crate) fn for_part(self, part: Region) -> Self {
+    pub(crate) fn for_part(mut self, part: Region) -> Self {
+        self.goal = Goal::default();
         let sites = match &*self.sites {
             Sites::Region => Sites::Within(self.region.clone()),
             Sites::Shore if self.domain.is_none() => Sites::Along(
@@ -243,12 +304,17 @@ impl Problem {
     /// With a class for each factor among the sensors of so many circles.
     pub(crate) fn scene(&self, circles: usize, cancellation: Cancellation) -> Scene {
         let Self { region, domain, speed, current, t0, multiplicity, .. } = self.clone();
-        let factors = self.sensors().take(circles).map(|sensor| sensor.factor).collect();
-        Scene::with_factors(
-            &Environment { region, domain, speed, current, t0, multiplicity },
-            factors,
-            cancellation,
-        )
+        let mut all: Vec<Sensor> = self.sensors().take(circles).collect();
+        all.dedup_by(|one, other| one.is_like(*other) && one.at.is_none() == other.at.is_none());
+        let free = all.iter().filter(|sensor| sensor.at.is_none());
+        let placed =
+            free.flat_map(|sensor| self.stations.iter().map(|&station| sensor.at_station(station)));
+        let (factors, delays) =
+            placed.chain(all.iter().copied()).map(|own| (own.factor, own.delay)).unzip();
+        let is_inward = self.direction == Direction::Inward;
+        let environment =
+            Environment { region, domain, speed, current, t0, multiplicity, is_inward };
+        Scene::for_sources(&environment, factors, delays, cancellation)
     }
 
     pub(crate) fn fixed_sensors(&self) -> usize {
@@ -270,10 +336,22 @@ impl Problem {
                 "the multiplicity must be from 1 to the number of circles, {circles}, not {}",
                 self.multiplicity
             )
-        } else if let Some(odd) =
-            self.sensors.iter().find(|sensor| !Sensor::FACTORS.contains(&sensor.factor))
+        } else if let Some(odd) = self
+            .sensors
+            .iter()
+            .chain(&*self.stations)
+            .find(|sensor| !Sensor::FACTORS.contains(&sensor.factor))
         {
             format!("a sensor's factor must be from 1e-6 to 1e6, not {}", odd.factor)
+        } else if let Some(odd) = self
+            .sensors
+            .iter()
+            .chain(&*self.stations)
+            .find(|sensor| !(0.0..1e30).contains(&sensor.delay))
+        {
+            format!("a sensor's delay must be zero or more, not {}", odd.delay)
+        } else if let Some(fault) = self.goal.fault() {
+            fault
         } else if self.domain.as_ref().is_some_and(|domain| domain.0.is_finite()) {
             "the domain must be an area, not a set of points".into()
         } else if !self.worst_case.iter().all(|axis| axis.span.is_valid()) {

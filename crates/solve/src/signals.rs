@@ -3,13 +3,20 @@
 use geometry::plane::{self, Rect, Vec2};
 
 use crate::answer::Covering;
+use crate::demand::Demand;
 use crate::error::SolveError;
+use crate::fleet::Fleet;
 use crate::problem::Problem;
 use arrival::Cancellation;
 use arrival::EngineKind;
-use arrival::driver::{engine, for_maps};
+use arrival::driver::{engine, first_timer, for_maps, timer};
 use arrival::scene::Scene;
-use arrival::{ArgumentError, Sources, maps};
+use arrival::timer::{Care, Reading, Request, Signal, Times};
+use arrival::{ArgumentError, SourceList, Sources};
+use geometry::region::Shape;
+
+/// A map with more points than this is for more than a picture.
+const FINE_POINTS: usize = 200_000;
 
 /// Evenly spaced points over a rectangle, its corners included. They run row by row from the bottom.
 #[derive(Clone, Copy, Debug)]
@@ -65,8 +72,7 @@ pub struct LastPoint {
 pub struct Signals {
     scene: Scene,
     kind: EngineKind,
-    centers: Vec<Vec2>,
-    classes: Vec<usize>,
+    sources: SourceList<'static>,
 }
 
 impl Problem {
@@ -84,9 +90,9 @@ impl Problem {
         let restated = |error| SolveError::of(error, scene.frame);
         let kind = for_maps(&scene, covering.engine).map_err(restated)?;
         let centers = scene.place_centers(&covering.centers).map_err(restated)?;
-        let classes =
-            self.sensors().take(circles).map(|sensor| scene.class_of(sensor.factor)).collect();
-        Ok(Signals { scene, kind, centers, classes })
+        let fleet = Fleet::new(self, &scene, circles).map_err(restated)?;
+        let sources = fleet.sources(&scene, &centers).sources().copied();
+        Ok(Signals { scene, kind, sources })
     }
 }
 
@@ -127,11 +133,42 @@ impl Signals {
         lattice: &Lattice,
         horizon: f64,
     ) -> Result<Vec<f64>, SolveError> {
-        let count = self.centers.len();
+        let count = self.sources().len();
         if center >= count {
             return Err(SolveError::Invalid(format!("{count} centers have no index {center}")));
         }
         self.times(self.sources().only(center), lattice, horizon)
+    }
+
+    /// At each of `points`, the center whose signal counts, from 0, and its time, if one arrives by `horizon`. Where
+    /// the speed is smooth, those are good to many digits.
+    ///
+    /// # Errors
+    /// As for [`Signals::arrival_times`].
+    pub fn arrivals(
+        &self,
+        points: &[[f64; 2]],
+        horizon: f64,
+    ) -> Result<Vec<Option<(usize, f64)>>, SolveError> {
+        /// Exact rays for more points than this would take seconds.
+        const FEW_POINTS: usize = 20_000;
+        let care = if points.len() <= FEW_POINTS && self.kind != EngineKind::Pixels {
+            Care::Each
+        } else {
+            Care::Bulk
+        };
+        let both = |times: &dyn Times, points: &[Vec2]| {
+            times.signals(points).into_iter().zip(times.readings(points)).collect()
+        };
+        match self.read(self.sources(), points, (horizon, care), both) {
+            Ok(found) if horizon > 0.0 => {
+                let first = |(signal, reading): (Signal, Reading)| {
+                    reading.time.is_finite().then_some((signal.source, reading.time))
+                };
+                Ok(found.into_iter().map(|own| first(own?)).collect())
+            }
+            _ => self.firsts(points, horizon),
+        }
     }
 
     /// At each of `points`, the center whose signal counts and its time, if that is within `horizon`.
@@ -141,13 +178,24 @@ impl Signals {
         points: &[[f64; 2]],
         horizon: f64,
     ) -> Result<Vec<Option<(usize, f64)>>, SolveError> {
-        if horizon == 0.0 {
-            return Ok(vec![None; points.len()]);
-        }
-        let local: Vec<Vec2> =
-            points.iter().map(|&point| self.scene.frame.to_local(point.into())).collect();
-        maps::firsts(&self.scene, self.kind, self.sources(), horizon, &local)
-            .map_err(|error| SolveError::of(error, self.scene.frame))
+        let horizon = horizon.max(f64::MIN_POSITIVE.sqrt());
+        let signals =
+            self.read(self.sources(), points, (horizon, Care::Picture), |times, points| {
+                times.signals(points)
+            })?;
+        let first = |signal: Option<Signal>| {
+            signal.filter(|own| own.time <= horizon).map(|own| (own.source, own.time))
+        };
+        Ok(signals.into_iter().map(first).collect())
+    }
+
+    /// So many places that each stand for an equal share of `demand`, to draw it with.
+    #[doc(hidden)]
+    pub fn dots(&self, demand: &Demand, count: usize) -> Vec<[f64; 2]> {
+        crate::demand::dots(demand, &self.scene, count)
+            .into_iter()
+            .map(|dot| self.scene.frame.to_user(dot).into())
+            .collect()
     }
 
     /// The speed at each point, `elapsed` after the start. Anything but a positive, finite number
@@ -159,7 +207,7 @@ impl Signals {
     }
 
     fn sources(&self) -> Sources<'_> {
-        Sources { points: &self.centers, classes: &self.classes }
+        self.sources.sources()
     }
 
     fn times(
@@ -173,10 +221,40 @@ impl Signals {
                 "the horizon must be positive, not {horizon}"
             )));
         }
-        let [min, max] =
-            [lattice.window.min, lattice.window.max].map(|at| self.scene.frame.to_local(at));
-        let local = plane::Lattice { window: Rect { min, max }, ..*lattice };
-        maps::arrival_times(&self.scene, self.kind, centers, horizon, &local)
-            .map_err(|error| SolveError::of(error, self.scene.frame))
+        let points: Vec<[f64; 2]> = lattice.nodes().map(Into::into).collect();
+        let readings = self.read(centers, &points, (horizon, Care::Picture), |times, points| {
+            times.readings(points)
+        })?;
+        Ok(readings.into_iter().map(|own| own.map_or(f64::INFINITY, |own| own.time)).collect())
+    }
+
+    /// What `ask` finds at those of `points` that a signal may get to.
+    fn read<T>(
+        &self,
+        sources: Sources,
+        points: &[[f64; 2]],
+        (horizon, care): (f64, Care),
+        ask: impl Fn(&dyn Times, &[Vec2]) -> Vec<T>,
+    ) -> Result<Vec<Option<T>>, SolveError> {
+        let scene = &self.scene;
+        let local: Vec<Vec2> =
+            points.iter().map(|&point| scene.frame.to_local(point.into())).collect();
+        let is_finite = |point: &Vec2| point.sum().is_finite();
+        let finite: Vec<Vec2> = local.iter().copied().filter(is_finite).collect();
+        let window = Rect::around(finite.iter().copied()).union(scene.region.bounds());
+        let request = Request {
+            area: Shape::of_points(window.corners().into()).into(),
+            sources: Rect::around(sources.iter().copied()),
+            circles: sources.len(),
+            horizon,
+            care,
+            level: if points.len() > FINE_POINTS || care != Care::Picture { 3 } else { 1 },
+            copies: 1,
+        };
+        let make = if sources.len() == 1 { first_timer } else { timer };
+        let found = make(scene, self.kind, &request)
+            .and_then(|timer| Ok(ask(&*timer.start(sources)?, &finite)));
+        let mut found = found.map_err(|error| SolveError::of(error, scene.frame))?.into_iter();
+        Ok(local.iter().map(|point| is_finite(point).then(|| found.next())?).collect())
     }
 }

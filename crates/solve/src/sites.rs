@@ -11,6 +11,7 @@ use arrival::EngineError;
 use arrival::scene::{SHORE_ALLOWANCE, Scene};
 use geometry::region::Shape;
 
+#[derive(Clone)]
 pub(crate) enum Allowed {
     Area(Arc<Shape>),
     Track(Track),
@@ -19,6 +20,7 @@ pub(crate) enum Allowed {
 }
 
 /// Lines or rings, along which a center has one coordinate: the length from their start.
+#[derive(Clone)]
 pub(crate) struct Track {
     shape: Arc<Shape>,
     /// That coordinate where each edge starts, and at the very end. It runs on from chain to chain.

@@ -1,12 +1,13 @@
 //! The methods of [`Problem`] that solve it.
 
 use crate::answer::Covering;
+use crate::demand::Objective;
 use crate::error::SolveError;
-use crate::placement::{Sensor, Sites};
+use crate::placement::{Direction, Sensor, Sites};
 use crate::problem::Problem;
 use crate::settings::Settings;
 use crate::task::{Method, Task};
-use crate::{deadline, solver, worst};
+use crate::{deadline, demand, solver, worst};
 
 impl Problem {
     /// The covering radius of `centers`, together with any fixed sensors.
@@ -66,7 +67,7 @@ impl Problem {
     /// As for [`Problem::evaluate`], or if the task is cancelled.
     pub fn solve(&self, task: &Task, settings: &Settings) -> Result<Covering, SolveError> {
         check_arguments(self, task, settings)?;
-        let outcome = match task.deadline {
+        let outcome = match task.deadline.or(task.target.map(|share| 1.0 - share)) {
             Some(deadline) => deadline::fewest(self, task, settings, deadline, for_circles),
             None => for_circles(self, task, settings),
         };
@@ -82,6 +83,14 @@ fn for_circles(
     settings: &Settings,
 ) -> Result<Covering, SolveError> {
     let problem = &problem.sized_for(task.centers);
+    if problem.goal.is_measured() {
+        demand::solve(problem, task, settings, for_radius)
+    } else {
+        for_radius(problem, task, settings)
+    }
+}
+
+fn for_radius(problem: &Problem, task: &Task, settings: &Settings) -> Result<Covering, SolveError> {
     if problem.worst_case.is_empty() {
         solver::solve(problem, task, settings)
     } else {
@@ -101,7 +110,16 @@ fn check_arguments(problem: &Problem, task: &Task, settings: &Settings) -> Resul
         task.deadline.filter(|deadline| !(*deadline > 0.0 && deadline.is_finite()))
     {
         format!("the deadline must be positive, not {deadline}")
-    } else if task.deadline.is_some() && (task.method != Method::Search || needs_centers) {
+    } else if let Some(target) = task.target.filter(|target| !(*target > 0.0 && *target <= 1.0)) {
+        format!("the target is a fraction of the demand, above 0 and up to 1, not {target}")
+    } else if (problem.goal.objective == Objective::Share) != task.target.is_some()
+        && task.deadline.or(task.target).is_some()
+    {
+        "the fewest circles need a target for a share, and a deadline for any other objective"
+            .into()
+    } else if task.deadline.or(task.target).is_some()
+        && (task.method != Method::Search || needs_centers)
+    {
         "a deadline needs the method `search`, and no centers".into()
     } else if let Some(key) =
         beyond_the_paper(problem).filter(|_| matches!(task.method, Method::Paper(_)))
@@ -128,6 +146,8 @@ fn beyond_the_paper(problem: &Problem) -> Option<&'static str> {
         (problem.region.0.is_finite(), "a region of points"),
         (!matches!(*problem.sites, Sites::Domain), "sites"),
         (problem.sensors.iter().any(|sensor| *sensor != Sensor::FREE), "fixed or unequal sensors"),
+        (problem.goal.objective != Objective::Radius, "another objective than the radius"),
+        (problem.direction != Direction::Outward, "inward signals"),
         (problem.current.is_some(), "a current"),
         (problem.multiplicity > 1, "a multiplicity"),
         (!problem.worst_case.is_empty(), "a worst case"),

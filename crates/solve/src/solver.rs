@@ -13,7 +13,7 @@ use crate::objective::{Member, Radius};
 use crate::problem::Problem;
 use crate::settings::Settings;
 use crate::task::{Method, PaperOptions, Task};
-use crate::{discrete, optimise, paper};
+use crate::{demand, discrete, optimise, paper};
 use arrival::EngineError;
 use arrival::EngineKind;
 use arrival::budget::{Cause, ErrorBudget};
@@ -56,7 +56,7 @@ impl Solver<'_> {
         };
         self.scene.medium.check_duration(covering.radius)?;
         self.scene.slowest().check_current(&self.scene.region, covering.radius)?;
-        covering.remark(&fleet.remark().unwrap_or_default());
+        covering.remark(&fleet.remark(&self.instance.problem).unwrap_or_default());
         Ok(covering)
     }
 
@@ -92,8 +92,9 @@ impl Solver<'_> {
         // The radius is that of the centers as they are reported, rounding and all.
         let assess = |centers: Vec<[f64; 2]>| {
             let placed = scene.place_centers(&centers)?;
-            scene.check_launches(&placed, &fleet.classes)?;
-            let assessment = engine.assess(fleet.centers(&placed), tolerance)?;
+            let sources = fleet.sources(scene, &placed);
+            scene.check_launches(sources.sources())?;
+            let assessment = engine.assess(sources.sources(), tolerance)?;
             judge(scene.frame, centers, assessment, kind, tolerance)
         };
         if method == Method::Evaluate && settings.gap.is_none() {
@@ -104,6 +105,8 @@ impl Solver<'_> {
             vec![Member::new(problem, scene.without_clock(), kind, tolerance)?],
         );
         let optimum = self.optimise(objective, method, centers)?;
+        let optimum =
+            optimum.map(|optimum| demand::least_mean(self.instance, objective, optimum, settings));
         let found =
             optimum.as_ref().map(|optimum| self.instance.user_centers(&optimum.centers, method));
         let mut covering = assess(found.unwrap_or_else(|| centers.to_vec()))?;

@@ -60,6 +60,7 @@ pub struct Task<'a> {
     pub(crate) circles: usize,
     pub(crate) centers: &'a [[f64; 2]],
     pub(crate) deadline: Option<f64>,
+    pub(crate) target: Option<f64>,
     pub(crate) progress: &'a (dyn Fn(Progress) + Sync),
     pub(crate) cancellation: Cancellation,
 }
@@ -72,6 +73,7 @@ impl<'a> Task<'a> {
             circles,
             centers: &[],
             deadline: None,
+            target: None,
             progress: &|_| {},
             cancellation: Default::default(),
         }
@@ -83,11 +85,17 @@ impl<'a> Task<'a> {
         Self { centers, ..self }
     }
 
-    /// Have a search find the fewest circles whose radius is at most `deadline`. The task's own
+    /// Have a search find the fewest circles whose objective, a time, is at most `deadline`. The task's own
     /// number is then the least that it tries.
     #[must_use]
     pub fn by_deadline(self, deadline: f64) -> Self {
         Self { deadline: Some(deadline), ..self }
+    }
+
+    /// The same for the objective [`Share`](crate::Objective::Share): the fewest that reach this fraction of the demand in time.
+    #[must_use]
+    pub fn for_share(self, target: f64) -> Self {
+        Self { target: Some(target), ..self }
     }
 
     /// Have a search call `progress` after each descent, from any of its threads.

@@ -30,8 +30,7 @@ impl Pass<'_> {
     pub fn paths(&self, peak: &Peak, centers: Sources) -> Vec<Vec<Vec2>> {
         let Witness { point, arrivals, .. } = &peak.witness;
         let paths = arrivals.iter().zip(&peak.approaches).map(|(arrival, &approach)| {
-            let mut path = self.march.each[centers.class(arrival.center)]
-                .path(centers[arrival.center], approach);
+            let mut path = self.march.path(centers, arrival.center, approach);
             path.push(*point);
             path
         });

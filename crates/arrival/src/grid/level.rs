@@ -82,7 +82,8 @@ impl Level {
         let is_focus = is_inner && !three_zones && scene.medium.varies_in_space();
         if !(scene.medium.varies_in_time() || mesh.field.law.has_shores()) {
             let time = |(path, arrival): (&Vec<Vec2>, &Arrival)| {
-                own_time(path, scene.class(centers.class(arrival.center)))
+                centers.delay(arrival.center)
+                    + own_time(path, scene.class(centers.class(arrival.center)))
             };
             let times = paths.iter().zip(&last.arrivals).map(time);
             let saving = last.time - times.fold(0.0, f64::max);

@@ -35,19 +35,19 @@ impl<'a> std::ops::Deref for March<'a> {
 }
 
 impl<'a> March<'a> {
-    /// From some centers of a layout, each with its index.
+    /// From some centers of a layout, each with its index and its delay.
     pub fn start(
         mesh: &'a Mesh<'a>,
         metric: &'static dyn GridMetric,
-        centers: impl IntoIterator<Item = (usize, Vec2)>,
+        centers: impl IntoIterator<Item = (usize, Vec2, f64)>,
         bias: Bias,
     ) -> Result<Self, EngineError> {
         let mut march =
             Self { wave: Wavefront::new(mesh, bias), metric, stencil: metric.stencil(mesh) };
-        for (index, center) in centers {
-            let started = [TOUCHING, mesh.slack(center)]
-                .into_iter()
-                .any(|reach| march.launch(index as u16, center, &mesh.faces_near(center, reach)));
+        for (index, center, delay) in centers {
+            let started = [TOUCHING, mesh.slack(center)].into_iter().any(|reach| {
+                march.launch(index as u16, center, delay, &mesh.faces_near(center, reach))
+            });
             if !started {
                 let reason = "stands where no signal can start".into();
                 return Err(EngineError::BadCenter {
@@ -62,7 +62,7 @@ impl<'a> March<'a> {
     }
 
     /// Sends a center's signal straight to the corners of its faces. False if it reaches none.
-    fn launch(&mut self, index: u16, center: Vec2, faces: &Faces) -> bool {
+    fn launch(&mut self, index: u16, center: Vec2, delay: f64, faces: &Faces) -> bool {
         let (mesh, Self { wave, stencil, .. }) = (self.mesh, self);
         let mut started = false;
         for &face in faces {
@@ -73,7 +73,7 @@ impl<'a> March<'a> {
                 _ => continue,
             };
             started |= mesh.field.timeline.is_some();
-            let source = Front::source(index, center, speed);
+            let source = Front { time: delay, ..Front::source(index, center, speed) };
             wave.sources.push((face, source));
             for (corner, node) in mesh.corners(face).into_iter().enumerate() {
                 match source.leg_to(mesh.point(node)) {

@@ -34,13 +34,20 @@ impl<'a> Marches<'a> {
             let mut march = March::start(
                 mesh,
                 metric,
-                centers.of_class(class).map(|center| (center, centers[center])),
+                centers
+                    .of_class(class)
+                    .map(|center| (center, centers[center], centers.delay(center))),
                 bias,
             )?;
             horizon = march.run(needed.iter().copied(), horizon);
             each.push(march);
         }
         Ok(Self { mesh: meshes[0].0, each })
+    }
+
+    /// The fastest path from one of `centers` to `point`.
+    pub fn path(&self, centers: Sources, center: usize, point: Vec2) -> Vec<Vec2> {
+        self.each[centers.class(center)].path(centers[center], centers.delay(center), point)
     }
 
     pub fn any(&self, test: impl Fn(&March) -> bool) -> bool {

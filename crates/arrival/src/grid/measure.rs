@@ -21,7 +21,7 @@ pub fn radius_on_lattice(
     centers: &[[f64; 2]],
     counts: [u32; 2],
 ) -> Result<f64, EngineError> {
-    let (mesher, core) = (Mesher::new(scene, &Isotropic)?, scene.region.bounds());
+    let (mesher, core) = (Mesher::new(scene, &Isotropic), scene.region.bounds());
     let step = core.size().component_div(&Vec2::from(counts.map(|count| f64::from(count - 1))));
     let [xs, ys] = [0, 1].map(|axis| {
         (0..counts[axis]).map(|line| core.min[axis] + f64::from(line) * step[axis]).collect()

@@ -87,17 +87,19 @@ pub(super) struct Mesher<'a> {
 }
 
 impl<'a> Mesher<'a> {
-    pub fn new(scene: &'a Scene, metric: &'static dyn GridMetric) -> Result<Self, EngineError> {
+    pub fn new(scene: &'a Scene, metric: &'static dyn GridMetric) -> Self {
         let frame = scene.frame;
         let knots = [0, 1].map(|axis| {
             let samples = scene.medium.grids().flat_map(|grid| [&grid.x, &grid.y][axis].nodes());
             distinct(samples.map(|sample| (sample - frame.origin[axis]) / frame.scale).collect())
         });
-        let mesher = Self { scene, metric, knots };
-        match mesher.point_outside_domain() {
-            Some(point) => Err(mesher.never_reached(point, "lies outside the domain there")),
-            None => Ok(mesher),
-        }
+        Self { scene, metric, knots }
+    }
+
+    pub fn check_domain(&self) -> Result<(), EngineError> {
+        let outside = self.point_outside_domain();
+        outside
+            .map_or(Ok(()), |point| Err(self.never_reached(point, "lies outside the domain there")))
     }
 
     pub fn has_samples(&self) -> bool {
@@ -294,17 +296,20 @@ impl<'a> Mesher<'a> {
             }
             Ok(mut peaks) => {
                 for arrival in peaks.iter_mut().flat_map(|peak| &mut peak.witness.arrivals) {
-                    let flow = self
-                        .scene
-                        .class(centers.class(arrival.center))
-                        .flow(0.0, centers[arrival.center]);
                     arrival.center_gradient =
-                        self.metric.center_gradient(flow, arrival.center_gradient);
+                        self.center_gradient(centers, arrival.center, arrival.center_gradient);
                 }
                 Ok((peaks, march))
             }
             Err(point) => Err(self.unreached(&march, point)),
         }
+    }
+
+    /// ∂T/∂c, from what a front says of it.
+    pub fn center_gradient(&self, centers: Sources, center: usize, gradient: Vec2) -> Vec2 {
+        let flow =
+            self.scene.class(centers.class(center)).flow(centers.delay(center), centers[center]);
+        self.metric.center_gradient(flow, gradient)
     }
 
     fn unreached(&self, march: &Marches, point: Vec2) -> EngineError {

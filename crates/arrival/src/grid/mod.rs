@@ -43,6 +43,7 @@ pub(crate) mod step;
 mod stopwatch;
 mod taut;
 pub(crate) mod timeline;
+pub(crate) mod timer;
 pub(crate) mod tracer;
 pub(crate) mod travel;
 mod triangles;
@@ -80,7 +81,8 @@ pub(crate) fn engine<'a>(
     metric: &'static dyn GridMetric,
     tolerance: f64,
 ) -> Result<Box<dyn Engine + 'a>, EngineError> {
-    let (mesher, first_horizon) = (Mesher::new(scene, metric)?, OnceLock::new());
+    let (mesher, first_horizon) = (Mesher::new(scene, metric), OnceLock::new());
+    mesher.check_domain()?;
     Ok(Box::new(Grid { mesher, tolerance, meshes: Default::default(), first_horizon }))
 }
 

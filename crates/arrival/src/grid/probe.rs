@@ -38,7 +38,7 @@ impl March<'_> {
         let mesh = self.mesh;
         let time = self.probe(goal).map_or(f64::MAX, |probe| (1.0 + SLACK) * probe.front.time);
         // The time to the goal may be the time from it.
-        let back = March::start(mesh, self.metric, [(0, goal)], Bias::Fast).ok();
+        let back = March::start(mesh, self.metric, [(0, goal, 0.0)], Bias::Fast).ok();
         let mut back = back.filter(|_| mesh.field.medium.is_reversible());
         if let Some(back) = &mut back {
             back.run([], time);
@@ -47,8 +47,8 @@ impl March<'_> {
         (0..mesh.nodes()).filter(move |&node| total(node) <= time).map(|node| mesh.point(node))
     }
 
-    /// The fastest path from `center` to `point`, traced back leg by leg.
-    pub fn path(&self, center: Vec2, point: Vec2) -> Vec<Vec2> {
+    /// The fastest path from `center`, which it leaves at `start`, to `point`, traced back leg by leg.
+    pub fn path(&self, center: Vec2, start: f64, point: Vec2) -> Vec<Vec2> {
         let earliest_node_by = |point: Vec2| {
             let faces = self.mesh.faces_near(point, TOUCHING);
             let nodes = faces.into_iter().flat_map(|face| self.mesh.corners(face));
@@ -65,7 +65,7 @@ impl March<'_> {
                 last_node = nodes.into_iter().find(|node| node.0 < last_node.0)?;
                 Some(last_node)
             });
-            step.filter(|step| step.0 > 0.0)
+            step.filter(|step| step.0 > start)
         });
         let points = steps.take(self.mesh.nodes()).map(|step| step.1);
         let mut path: Vec<Vec2> = points.chain([center]).collect();

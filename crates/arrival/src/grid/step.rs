@@ -56,14 +56,19 @@ impl Front {
         Self { point, time, speed, heading, ..*self }
     }
 
+    /// Whether a leg of this `length` from here is the launch.
+    #[inline(always)]
+    pub fn is_at_center(&self, length: f64) -> bool {
+        self.time * self.speed < AT_CENTER * length || self.launch == Vec2::zeros()
+    }
+
     /// The straight leg from here to `target`, unless that is this very point.
     #[inline(always)]
     pub fn leg_to(&self, target: Vec2) -> Option<Leg> {
         let ray = target - self.point;
         let length = ray.norm();
         let heading = ray * (1.0 / length);
-        let launch =
-            if self.time * self.speed < AT_CENTER * length { heading } else { self.launch };
+        let launch = if self.is_at_center(length) { heading } else { self.launch };
         let foot = Self { heading, launch, ..*self };
         (length > 1e-14).then_some(Leg::straight(foot, length))
     }

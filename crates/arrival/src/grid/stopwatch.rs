@@ -11,6 +11,8 @@ use crate::medium::{Medium, passable};
 pub(super) struct Stopwatch<'a> {
     pub medium: &'a Medium,
     pub domain: Option<&'a Shape>,
+    /// When the signal leaves its center.
+    pub start: f64,
     /// About the time of the whole path.
     pub duration: f64,
     /// Whether bounds must show that a step passes over nothing. Samples alone are far quicker.
@@ -27,7 +29,7 @@ impl Stopwatch<'_> {
 
     /// `path` with a corner wherever a leg first and last meets a jump, unless one is within `distance`.
     pub fn with_corners_at_jumps(&self, path: &[Vec2], distance: f64) -> Vec<Vec2> {
-        let (mut corners, mut time) = (vec![path[0]], Some(0.0));
+        let (mut corners, mut time) = (vec![path[0]], Some(self.start));
         for &ends in path.array_windows() {
             let mut met = Vec::new();
             time = time.and_then(|time| self.leg(ends, time, |point| met.push(point)));

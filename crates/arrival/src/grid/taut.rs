@@ -14,18 +14,18 @@ use super::bracket::Bracket;
 use super::peak::Peak;
 use super::stopwatch::Stopwatch;
 use super::tuning::taut::{
-    ASTRAY, CHECKING_STEPS, CORNER_CELLS, LEAST_GAIN, LEAST_LEG, MAX_PEAKS, PULLING_STEPS, REACHES,
-    RIVAL_ANGLE, RIVAL_CELLS, RIVAL_SHARE, SETTLED, SHIFTS, TRIALS, WINDOW,
+    ASTRAY, CHECKING_STEPS, CORNER_CELLS, FLANK_CELLS, LEAST_GAIN, LEAST_LEG, MAX_PEAKS,
+    PULLING_STEPS, REACHES, RIVAL_ANGLE, RIVAL_CELLS, RIVAL_SHARE, SETTLED, SHIFTS, TRIALS, WINDOW,
 };
 use crate::medium::Medium;
 use crate::scene::Scene;
-use crate::{Arrival, Sources, Witness};
+use crate::{Arrival, Mobility, Sources, Witness};
 
 /// The radius by the taut paths to the latest peaks.
 #[derive(Clone, Copy)]
 pub(super) struct Taut {
     pub radius: f64,
-    /// Whether one that is later than the march has left the march's way, and so says nothing of that.
+    /// Whether one is far later than the march, or is later and has left the march's way, and so says nothing of that.
     pub is_astray: bool,
 }
 
@@ -41,16 +41,47 @@ pub(super) fn measure(
     let time = |peak: &Peak| {
         let Witness { point, time, arrivals, .. } = &peak.witness;
         let taut = |center: usize, path: &[Vec2]| {
-            taut_path(scene, scene.class(centers.class(center)), path, *time, cell, steps_left)
+            taut_path(
+                scene,
+                scene.class(centers.class(center)),
+                path,
+                [centers.delay(center), *time],
+                cell,
+                steps_left,
+            )
         };
         let mut paths = pass.paths(peak, centers);
         let reach = RIVAL_CELLS * cell + RIVAL_SHARE * (point - paths[0][0]).norm();
         let traced = |(path, arrival): (&Vec<Vec2>, &Arrival)| {
             let (own, corners) = taut(arrival.center, path);
-            is_astray
-                .update(|known| known || (own > *time && strays(&corners, path, ASTRAY * reach)));
+            is_astray.update(|known| {
+                known
+                    || (own > *time * (1.0 + RIVAL_SHARE / 2.0)
+                        || (own > *time && strays(&corners, path, ASTRAY * reach)))
+            });
             own
         };
+        if let (Mobility::Edge(tangent), [one, other]) = (peak.witness.mobility, &arrivals[..]) {
+            let way = |arrival: &Arrival, path: &Vec<Vec2>, steps: f64| {
+                let side =
+                    -(arrival.point_gradient * 2.0 - one.point_gradient - other.point_gradient)
+                        .dot(&tangent)
+                        .signum();
+                let end = point + tangent * (side * steps * FLANK_CELLS * cell);
+                let mut path = path.clone();
+                path.retain(|place| {
+                    (place - point).norm() > 3.0 * FLANK_CELLS * cell
+                        || *place == centers[arrival.center]
+                });
+                path.push(end);
+                traced((&path, arrival))
+            };
+            let flanks = [(one, &paths[0]), (other, &paths[1])]
+                .map(|(arrival, path)| [1.0, 2.0].map(|steps| way(arrival, path, steps)));
+            if let Some(time) = crest(flanks) {
+                return time;
+            }
+        }
         let times: Vec<f64> = paths.iter().zip(arrivals).map(traced).collect();
         // Where fronts tie, the point moves as their times do, and the weights say what that leaves.
         if arrivals.len() > 1 && arrivals.iter().all(|arrival| arrival.weight > 0.0) {
@@ -64,7 +95,7 @@ pub(super) fn measure(
         for beside in Rect::at(*point).grown(reach).corners() {
             let Some(probe) = pass.march.probe(beside) else { continue };
             let center = usize::from(probe.front.center);
-            let mut path = pass.march.each[centers.class(center)].path(centers[center], beside);
+            let mut path = pass.march.path(centers, center, beside);
             let heading = probe.front.heading;
             let is_turned = headings
                 .iter()
@@ -95,18 +126,26 @@ pub(super) fn measure(
     radius.is_finite().then_some(Taut { radius, is_astray: is_astray.get() })
 }
 
+/// The top of a peak, from the times one step and two steps down each of its flanks. At the peak itself both paths
+/// would be pulled into the sooner one. `None` unless both flanks fall.
+fn crest([[near, far], [other_near, other_far]]: [[f64; 2]; 2]) -> Option<f64> {
+    let (rise, other_rise) = (near - far, other_near - other_far);
+    let top = (other_rise * (near + rise) + rise * (other_near + other_rise)) / (rise + other_rise);
+    (rise > 0.0 && other_rise > 0.0 && top.is_finite()).then(|| top.max(near).max(other_near))
+}
+
 /// Whether some point of `path` is farther than `distance` from all those of another.
 fn strays(path: &[Vec2], other: &[Vec2], distance: f64) -> bool {
     let is_far = |point: &Vec2| other.iter().all(|own| (own - point).norm() > distance);
     path.iter().step_by(path.len().div_ceil(32)).any(is_far)
 }
 
-/// Its time and its corners. `duration` is the march's time for `path`.
+/// Its time and its corners. By the march, `path` is left at `start` and ends at `duration`.
 fn taut_path(
     scene: &Scene,
     medium: &Medium,
     path: &[Vec2],
-    duration: f64,
+    [start, duration]: [f64; 2],
     cell: f64,
     steps_left: &Cell<usize>,
 ) -> (f64, Vec<Vec2>) {
@@ -114,6 +153,7 @@ fn taut_path(
     let watch = |is_checked, steps_left| Stopwatch {
         medium,
         domain: scene.domain.as_deref(),
+        start,
         duration,
         is_checked,
         steps_left,
@@ -123,7 +163,7 @@ fn taut_path(
     simplify(path, CORNER_CELLS * cell, &mut traced);
     // A signal that keeps just ahead of a jump is overtaken for good if it cuts the least corner.
     let starts = SHIFTS.map(|shift| shifted(&traced, shift * cell));
-    let timed = starts.into_iter().map(|start| (quick.arrival(&start, 0.0), start));
+    let timed = starts.into_iter().map(|own| (quick.arrival(&own, start), own));
     let mut corners = timed.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(traced, |best| best.1);
     let rng = &mut ChaCha8Rng::seed_from_u64(0);
     // A signal gains nothing by arriving later, so each part of the path can be pulled by itself.
@@ -138,7 +178,7 @@ fn taut_path(
         if corners.len() == 2 {
             corners.insert(1, corners[0].lerp(&corners[1], 0.5));
         }
-        let (mut first, mut time) = (0, 0.0);
+        let (mut first, mut time) = (0, start);
         while first + 2 < corners.len() {
             let end = corners.len().min(first + WINDOW + 2);
             pull(&quick, &mut corners[first..end], time, reach * cell, rng);
@@ -155,7 +195,7 @@ fn taut_path(
     let time = if steps_left.get() == 0 {
         f64::INFINITY
     } else {
-        watch(true, checking).arrival(&corners, 0.0)
+        watch(true, checking).arrival(&corners, start)
     };
     (time, corners)
 }
@@ -175,7 +215,7 @@ fn drop_corners(watch: &Stopwatch, corners: &mut Vec<Vec2>, reach: f64, rng: &mu
     let mut index = 1;
     while index + 1 < corners.len() {
         let around = index.saturating_sub(2)..corners.len().min(index + 3);
-        let time = watch.arrival(&corners[..=around.start], 0.0);
+        let time = watch.arrival(&corners[..=around.start], watch.start);
         let mut without = corners[around.clone()].to_vec();
         let before = watch.arrival(&without, time);
         without.remove(index - around.start);

@@ -1,24 +1,20 @@
-//! Arrival fields from marches. Those for a bound take the upper bound wherever the speed is unresolved.
+//! Arrival fields from marches. They take the upper bound wherever the speed is unresolved.
 
 use geometry::plane::{Rect, Vec2};
 
 use super::level::sample_blur;
-use super::marches::Marches;
-use super::mesh::{Face, Mesh, TOUCHING};
+use super::mesh::{Face, Mesh};
 use super::mesh_speed::Bias;
 use super::mesher::{Extent, Mesher, RegionMesh};
 use super::stencil::GridMetric;
-use super::tuning::assess::MAX_NODES;
-use super::tuning::passes::DRAWING_NODES;
 use super::tuning::tracer::{
     FACE_ERROR, FIELD_NODES, LEAST_ERROR, MARCH_ERROR, MAX_LATTICE, WORK_PER_NODE,
 };
 use crate::scene::Scene;
-use crate::{ArrivalField, EngineError, FieldCost, FieldRequest, Limit, Purpose, Sources, Tracer};
+use crate::{ArrivalField, EngineError, FieldCost, FieldRequest, Limit, Sources, Tracer};
 
 pub(crate) struct GridTracer<'a> {
     marked: RegionMesh<'a>,
-    purpose: Purpose,
     error: f64,
 }
 
@@ -28,47 +24,29 @@ impl<'a> GridTracer<'a> {
         metric: &'static dyn GridMetric,
         request: FieldRequest,
     ) -> Result<Self, EngineError> {
-        let (FieldRequest { window, horizon, purpose }, mesher) =
-            (request, Mesher::new(scene, metric)?);
-        let marked = |extent: Extent, most| {
-            mesher.plain_mesh(Extent { horizon, ..extent }, extent.core.union(window), most)
-        };
-        let (marked, share) = match purpose {
-            Purpose::Map { sources, .. } => {
-                (marked(mesher.extent(&sources.corners(), DRAWING_NODES), MAX_NODES / 4)?, 0.0)
-            }
-            Purpose::Bound { accuracy, circles } => {
-                // A zone is about twice as large as the square of its circle's size.
-                let size = (scene.region.spread() / (2.0 * circles as f64)).sqrt();
-                let cell = size * accuracy / (FACE_ERROR + MARCH_ERROR);
-                let samples = mesher.knots[0].len() * mesher.knots[1].len();
-                let nodes = ((scene.region.spread() / (cell * cell)) as usize).max(samples);
-                let marked = marked(
-                    mesher.extent(&[], nodes.clamp(FIELD_NODES[0], FIELD_NODES[1])),
-                    MAX_LATTICE,
-                )?;
-                let blur = if marked.mesh.skips_samples {
-                    sample_blur(&marked, &mesher.knots, &[])
-                } else {
-                    0.0
-                };
-                let share = blur + MARCH_ERROR * marked.mesh.lines.spacing.least / size;
-                (marked, share)
-            }
-        };
-        Ok(Self { marked, purpose, error: (LEAST_ERROR + share) * horizon })
+        let (FieldRequest { window, horizon, accuracy, circles }, mesher) =
+            (request, Mesher::new(scene, metric));
+        // A zone is about twice as large as the square of its circle's size.
+        let size = (scene.region.spread() / (2.0 * circles as f64)).sqrt();
+        let cell = size * accuracy / (FACE_ERROR + MARCH_ERROR);
+        let samples = mesher.knots[0].len() * mesher.knots[1].len();
+        let nodes = ((scene.region.spread() / (cell * cell)) as usize).max(samples);
+        let extent = mesher.extent(&[], nodes.clamp(FIELD_NODES[0], FIELD_NODES[1]));
+        let marked = mesher.plain_mesh(
+            Extent { horizon, ..extent },
+            extent.core.union(window),
+            MAX_LATTICE,
+        )?;
+        let blur =
+            if marked.mesh.skips_samples { sample_blur(&marked, &mesher.knots, &[]) } else { 0.0 };
+        let share = blur + MARCH_ERROR * marked.mesh.lines.spacing.least / size;
+        Ok(Self { marked, error: (LEAST_ERROR + share) * horizon })
     }
 }
 
 impl Tracer for GridTracer<'_> {
     fn trace(&self, sources: Sources) -> Result<Box<dyn ArrivalField + '_>, EngineError> {
         let (RegionMesh { mesh, horizon, .. }, error) = (&self.marked, self.error);
-        if let Purpose::Map { .. } = self.purpose {
-            return Ok(Box::new(Probed {
-                march: self.marked.march_until(sources, Bias::Neutral, 1.1 * horizon)?,
-                error,
-            }));
-        }
         let march = self.marked.march_until(sources, Bias::Fast, *horizon)?;
         if march.any(|march| march.is_exhausted()) {
             return Err(Limit::GridSteps.into());
@@ -79,23 +57,6 @@ impl Tracer for GridTracer<'_> {
             reached.clone().map(|node| mesh.neighbourhood(node)).fold(Rect::EMPTY, Rect::union);
         let work = WORK_PER_NODE * (reached.count() + march.steps() + mesh.nodes() / 10) as f64;
         Ok(Box::new(NodeTimes { mesh, times, bounds, horizon: *horizon, error, work }))
-    }
-}
-
-/// A whole march, read between its nodes.
-struct Probed<'a> {
-    march: Marches<'a>,
-    error: f64,
-}
-
-impl ArrivalField for Probed<'_> {
-    fn at(&self, point: Vec2) -> f64 {
-        let probe = self.march.probe_on(point, &self.march.mesh.faces_near(point, TOUCHING));
-        probe.map_or(f64::INFINITY, |probe| probe.front.time)
-    }
-
-    fn error(&self) -> f64 {
-        self.error
     }
 }
 

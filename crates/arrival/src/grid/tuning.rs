@@ -129,6 +129,8 @@ pub(super) mod taut {
     pub const RIVAL_SHARE: f64 = 0.02;
     /// They are others if they arrive at this angle, in radians, besides what that distance explains.
     pub const RIVAL_ANGLE: f64 = 0.1;
+    /// Where two ways tie on an edge, each is timed this many cells and twice as many to its own side.
+    pub const FLANK_CELLS: f64 = 2.0;
     /// A taut path has left its way once a corner is this many times as far from it.
     pub const ASTRAY: f64 = 4.0;
     /// A corner is added at a jump that is this many cells from any other.
@@ -456,6 +458,17 @@ pub(super) mod probe {
 }
 
 /// Time fields for lower bounds. The errors are held by the known optima of `tests/solver`.
+pub(super) mod timer {
+    /// At level 0 the region has so many nodes, or so many for each center. Each level has four times as many.
+    pub const NODES: [usize; 2] = [1000, 200];
+    /// The most nodes in all the lattices of one level that are held at once.
+    pub const MAX_NODES: usize = 6_000_000;
+    /// The error is taken as these multiples of the change from the mesh before, and of the change before that.
+    pub const CHANGES: [f64; 2] = [1.5, 0.3];
+    /// Along a jump that moves, marches can be early alike by this fraction.
+    pub const RIDING_ERROR: f64 = 3e-3;
+}
+
 pub(super) mod tracer {
     /// The time in a face may lie below its earliest corner by this share of its corners' spread.
     pub const FACE_ERROR: f64 = 0.3;

@@ -67,6 +67,12 @@ impl Medium {
         values(self).into_iter().zip(drifts).map(|(speed, (x, y))| flow(speed, [x, y])).collect()
     }
 
+    /// How much later a signal arrives for each unit of time by which it leaves `point` later than `time`, given ∂T/∂c.
+    pub fn lag(&self, time: f64, point: Vec2, center_gradient: Vec2) -> f64 {
+        let flow = self.flow(time, point);
+        flow.speed * center_gradient.norm() - flow.drift.dot(&center_gradient)
+    }
+
     /// About where the water started that is at `point` after `duration`, or as far back as a center could
     /// stand. A circle that is to have its middle at `point` must start there.
     pub fn upstream(&self, mut point: Vec2, duration: f64) -> Vec2 {

@@ -1,6 +1,6 @@
 //! The marches of all classes of sources, read anywhere: the time at a point, and the path to it.
 
-use geometry::plane::Vec2;
+use geometry::plane::{Rect, Vec2};
 
 use super::march::{Goal, March, spots};
 use super::mesh::{CellId, Mesh};
@@ -51,7 +51,11 @@ impl<'m> Fronts<'m> {
             sources.of_class(class).next()?;
             let mut march = March::new(mesh, class, bias, end as f32);
             for source in sources.of_class(class) {
-                march.launch(source, mesh.terrain.to_own(sources[source]));
+                march.launch(
+                    source,
+                    mesh.terrain.to_own(sources[source]),
+                    sources.delay(source) as f32,
+                );
             }
             march.run(targets.map_or(Goal::All, Goal::Cover));
             Some(march)
@@ -87,6 +91,18 @@ impl<'m> Fronts<'m> {
         })
     }
 
+    /// The same at a point of the solver's frame.
+    pub fn time_at(&self, point: Vec2) -> f64 {
+        let (own, reach) = (self.mesh.terrain.to_own(point), self.mesh.cell_size() / 4.0);
+        // Ground that no signal came near is not worth surveying.
+        let mut near = self.mesh.cells_in(Rect { min: own - reach, max: own + reach });
+        if near.any(|cell| self.first(cell).is_finite()) {
+            self.time(own).into()
+        } else {
+            f64::INFINITY
+        }
+    }
+
     /// The time at a spot, and one by which all of `area` round it is reached.
     pub fn time_round(&self, cell: CellId, spot: Spot, area: [Spot; 2]) -> [f32; 2] {
         let both = |march: &March| {
@@ -119,30 +135,53 @@ impl<'m> Fronts<'m> {
             .try_normalize(0.0)
     }
 
-    /// The fastest one to a point of the terrain.
-    pub fn path(&self, own: Vec2, sources: Sources) -> Option<Path> {
-        let (march, mut leg) = self.last_leg(own)?;
-        let mut points = vec![(self.mesh.terrain.to_frame(own), leg.arrival.into())];
-        loop {
-            let own = self.mesh.point(leg.cell, leg.spot);
-            if leg.start > 0.0 {
-                points.push((self.mesh.terrain.to_frame(own), leg.start.into()));
-            }
+    /// The legs of the fastest path to a point of the terrain, from the last back, and their class.
+    pub fn legs(&self, own: Vec2) -> Option<(usize, impl Iterator<Item = Leg>)> {
+        let (march, last) = self.last_leg(own)?;
+        let before = move |leg: &Leg| {
             // A cell across a corner may know of an earlier signal that cannot come this way.
             let miss = |before: &Leg| (before.arrival - leg.start).abs();
-            let spots = self.mesh.spots(own).into_iter().filter(|_| leg.source.is_none());
+            let spots = self.mesh.spots(self.mesh.point(leg.cell, leg.spot));
+            let spots = spots.into_iter().filter(|_| leg.source.is_none());
             let legs = spots.filter_map(|(cell, spot)| march.straight_to(cell, spot, leg.start));
-            let Some(before) = legs.min_by(|a, b| miss(a).total_cmp(&miss(b))) else { break };
-            leg = before;
-        }
+            legs.min_by(|a, b| miss(a).total_cmp(&miss(b)))
+        };
+        Some((march.class, std::iter::successors(Some(last), before)))
+    }
+
+    /// The fastest one to a point of the terrain.
+    pub fn path(&self, own: Vec2, sources: Sources) -> Option<Path> {
+        let (class, legs) = self.legs(own)?;
+        self.path_of(own, class, &legs.collect::<Vec<_>>(), sources)
+    }
+
+    /// That which has these [`Fronts::legs`].
+    pub fn path_of(&self, own: Vec2, class: usize, legs: &[Leg], sources: Sources) -> Option<Path> {
+        let terrain = &self.mesh.terrain;
+        let place = |leg: &Leg| terrain.to_frame(self.mesh.point(leg.cell, leg.spot));
         // Legs that are lost in rounding leave no trace.
-        let gap = |&source: &usize| (sources[source] - points[points.len() - 1].0).norm();
-        let source = leg
+        let first = legs.last()?;
+        let gap = |&source: &usize| (sources[source] - place(first)).norm();
+        let source = first
             .source
-            .or_else(|| sources.of_class(march.class).min_by(|a, b| gap(a).total_cmp(&gap(b))))?;
-        points.push((sources[source], 0.0));
-        points.reverse();
+            .or_else(|| sources.of_class(class).min_by(|a, b| gap(a).total_cmp(&gap(b))))?;
+        let delay = sources.delay(source);
+        let corners = legs.iter().rev().filter(|leg| leg.start > delay as f32);
+        let mut points = vec![(sources[source], delay)];
+        points.extend(corners.map(|leg| (place(leg), leg.start.into())));
+        points.push((terrain.to_frame(own), legs[0].arrival.into()));
         Some(Path { source, points })
+    }
+}
+
+impl Leg {
+    pub fn is_first(&self) -> bool {
+        self.source.is_some()
+    }
+
+    /// The same for all legs that start alike.
+    pub fn origin(&self) -> (CellId, [u32; 2]) {
+        (self.cell, self.spot.map(f32::to_bits))
     }
 }
 

@@ -97,6 +97,12 @@ impl<'m> March<'m> {
         time(self.covered[cell as usize])
     }
 
+    /// Whether it has followed every signal to its end.
+    pub fn is_complete(&self) -> bool {
+        let mut entries = self.entries.iter().chain(self.shore_entries.values().flatten());
+        entries.all(|&stamp| time(stamp & !FRESH).is_infinite() || time(stamp & !FRESH) < self.end)
+    }
+
     /// Lets a signal enter a cell at a node.
     pub fn enter(&mut self, cell: CellId, node: usize, time: f32) {
         self.prepare(cell / TILE_CELLS);
@@ -115,15 +121,15 @@ impl<'m> March<'m> {
     }
 
     /// Starts the signal of a `source` at a point of the terrain.
-    pub fn launch(&mut self, source: usize, own: Vec2) {
+    pub fn launch(&mut self, source: usize, own: Vec2, delay: f32) {
         for (cell, spot) in self.mesh.spots(own) {
-            self.sow(cell, Seed { spot, time: 0.0, source });
+            self.sow(cell, Seed { spot, time: delay, source });
             // Close to a side, even the nearest node may be a long detour through slow ground.
             for side in (0..4).filter(|&side| distance_to_side(spot, side) < self.mesh.rim.widest) {
                 let ([near, beyond], next) = (foot(spot, side), self.mesh.neighbour(cell, side));
                 let Some((mut crossing, next)) = self.crossing(cell).zip(next) else { continue };
                 let spread = self.mesh.rim.spread_between(spot, near);
-                let time = crossing.arrival(0.0, [spot, near], spread, f32::INFINITY);
+                let time = crossing.arrival(delay, [spot, near], spread, f32::INFINITY);
                 if time.is_finite() && crossing.allows(spot, near) {
                     self.sow(next, Seed { spot: beyond, time, source });
                 }

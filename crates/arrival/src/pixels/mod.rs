@@ -20,6 +20,7 @@ mod spells;
 mod targets;
 mod terrain;
 mod tile;
+pub(crate) mod timer;
 pub(crate) mod tracer;
 mod tuning;
 mod witness;

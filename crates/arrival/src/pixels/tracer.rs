@@ -1,4 +1,4 @@
-//! Arrival fields on pixels. Those for a bound come from the fast march, and so are never late.
+//! Arrival fields on pixels. They come from the fast march, and so are never late.
 
 use std::sync::Arc;
 
@@ -10,16 +10,13 @@ use super::pace::Bias;
 use super::terrain::Terrain;
 use super::tuning::{FEW_LEGS, GAP};
 use crate::scene::Scene;
-use crate::{ArrivalField, EngineError, FieldCost, FieldRequest, Purpose, Sources, Tracer};
+use crate::{ArrivalField, EngineError, FieldCost, FieldRequest, Sources, Tracer};
 
-/// A map's march has at most so many legs, unless even the fewest steps need more.
-const MAP_LEGS: f64 = 1e9;
 /// Of times in single precision, as a fraction.
 const ROUNDING: f64 = 1e-5;
 
 pub(crate) struct PixelTracer<'a> {
     mesh: Mesh<'a>,
-    bias: Bias,
     horizon: f64,
 }
 
@@ -27,23 +24,15 @@ impl<'a> PixelTracer<'a> {
     pub fn new(scene: &'a Scene, request: FieldRequest) -> Result<Self, EngineError> {
         let terrain = Arc::new(Terrain::new(scene)?);
         let horizon = if scene.medium.varies_in_time() { request.horizon } else { f64::INFINITY };
-        let (bias, level) = match request.purpose {
-            Purpose::Map { .. } => {
-                let fewest = Level::within(&terrain, MAP_LEGS, [2, 4], horizon).steps;
-                (Bias::Neutral, Level::within(&terrain, FEW_LEGS, [fewest, 8], horizon))
-            }
-            Purpose::Bound { accuracy, .. } => {
-                let steps = ((GAP / accuracy).sqrt() as usize).clamp(8, 32).next_power_of_two();
-                (Bias::Fast, Level::within(&terrain, FEW_LEGS, [4, steps], horizon))
-            }
-        };
-        Ok(Self { mesh: Mesh::whole(&terrain, level), bias, horizon: request.horizon })
+        let steps = ((GAP / request.accuracy).sqrt() as usize).clamp(8, 32).next_power_of_two();
+        let level = Level::within(&terrain, FEW_LEGS, [4, steps], horizon);
+        Ok(Self { mesh: Mesh::whole(&terrain, level), horizon: request.horizon })
     }
 }
 
 impl Tracer for PixelTracer<'_> {
     fn trace(&self, sources: Sources) -> Result<Box<dyn ArrivalField + '_>, EngineError> {
-        let fronts = Fronts::until(&self.mesh, sources, self.bias, self.horizon, None);
+        let fronts = Fronts::until(&self.mesh, sources, Bias::Fast, self.horizon, None);
         Ok(Box::new(Field { fronts, horizon: self.horizon }))
     }
 }
@@ -55,11 +44,7 @@ struct Field<'m> {
 
 impl ArrivalField for Field<'_> {
     fn at(&self, point: Vec2) -> f64 {
-        let (mesh, own) = (self.fronts.mesh, self.fronts.mesh.terrain.to_own(point));
-        // Ground that no signal came near is not worth surveying.
-        let near = Rect { min: own - mesh.cell_size() / 4.0, max: own + mesh.cell_size() / 4.0 };
-        let is_reached = mesh.cells_in(near).any(|cell| self.fronts.first(cell).is_finite());
-        if is_reached { self.fronts.time(own).into() } else { f64::INFINITY }
+        self.fronts.time_at(point)
     }
 
     fn may_reach(&self, area: Rect, time: f64) -> bool {

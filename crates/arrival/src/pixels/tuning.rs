@@ -50,6 +50,11 @@ pub(super) const APART: f64 = 0.03;
 pub(super) const PEAK_SHARE: f64 = 0.05;
 pub(super) const MAX_BOXES: usize = 200_000;
 
+/// A slow march is too late by about the first of these multiples of its change from half the steps, and at
+/// most by the second and this share of the gap between the bounds.
+pub(super) const EXTRAPOLATION: [f64; 2] = [0.4, 1.0];
+pub(super) const LEAST_EXCESS: f64 = 0.03;
+
 /// The legs of a pass in a search, for a draft and for a fine one, unless even the fewest steps need more.
 pub(super) const PASS_LEGS: [f64; 2] = [1e6, 1e7];
 /// The relative noise of each.

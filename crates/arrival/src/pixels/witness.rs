@@ -117,7 +117,10 @@ pub(super) fn witness(fronts: &Fronts, peak: Peak, sources: Sources) -> Option<W
 }
 
 /// The gradient of the time at one end of a path, given from that end. One leg alone has too few directions to choose from.
-fn slowness<'p>(medium: &Medium, mut points: impl Iterator<Item = &'p (Vec2, f64)>) -> Vec2 {
+pub(super) fn slowness<'p>(
+    medium: &Medium,
+    mut points: impl Iterator<Item = &'p (Vec2, f64)>,
+) -> Vec2 {
     let Some(&(end, time)) = points.next() else { return Vec2::zeros() };
     let velocities = points.map(|&(point, own)| (point - end) / (own - time));
     let mut velocities = velocities.filter(|velocity| passable(velocity.norm()));

@@ -16,13 +16,16 @@ pub(super) fn top_speed(class: &Class, times: [f64; 2]) -> f64 {
     open.map(Flow::downstream).fold(f64::MIN_POSITIVE, f64::max)
 }
 
-/// For each center: the speed at the start, and a time in which that changes little along any ray.
-pub(super) fn launches(class: &Class, centers: impl Iterator<Item = Vec2>) -> Vec<(f64, f64)> {
+/// For each start and center: the speed at the start, and a time in which that changes little along any ray.
+pub(super) fn launches(
+    class: &Class,
+    centers: impl Iterator<Item = (f64, Vec2)>,
+) -> Vec<(f64, f64)> {
     const NUDGE: f64 = 1e-6;
     const CHANGE: f64 = 0.25;
     const LONGEST: f64 = 0.4;
-    let places = centers.flat_map(|center| {
-        [Vec2::zeros(), Vec2::x(), Vec2::y()].map(|axis| (0.0, center + axis * NUDGE))
+    let places = centers.flat_map(|(time, center)| {
+        [Vec2::zeros(), Vec2::x(), Vec2::y()].map(|axis| (time, center + axis * NUDGE))
     });
     let launch = |&[speed, east, north]: &[f64; 3]| {
         let slope = Vec2::new(east - speed, north - speed).norm() / NUDGE;
@@ -42,7 +45,9 @@ pub(super) fn guess_radius(scene: &Scene, centers: Sources) -> f64 {
         time: f64,
         speed: f64,
     }
-    let launch_speeds = scene.medium.speeds(centers.iter().map(|&center| (0.0, center)));
+    let launch_speeds = scene
+        .medium
+        .speeds((0..centers.len()).map(|center| (centers.delay(center), centers[center])));
     if !launch_speeds.iter().all(|&speed| passable(speed)) {
         return f64::NAN;
     }
@@ -52,7 +57,7 @@ pub(super) fn guess_radius(scene: &Scene, centers: Sources) -> f64 {
         run: target.point - centers[center],
         // A slower sensor has farther to go, in effect.
         stride: target.time * scene.medium.factor / f64::from(PIECES),
-        time: 0.0,
+        time: centers.delay(center),
         speed: launch_speeds[center],
     };
     let mut lines: Vec<Line> = targets

@@ -46,7 +46,7 @@ pub(super) fn headings(tubes: usize) -> Vec<Vec2> {
 impl Fan {
     pub fn new(
         center: usize,
-        point: Vec2,
+        (point, time): (Vec2, f64),
         launch_speed: f64,
         headings: &[Vec2],
         step: f64,
@@ -57,7 +57,7 @@ impl Fan {
         rays.extend(headings.iter().map(|&heading| Ray { point, heading, q: 0.0 }));
         Self {
             center,
-            time: 0.0,
+            time,
             step,
             launch_speed,
             fence,
@@ -305,5 +305,8 @@ fn ray_between(rays: [Ray; 3], half: usize, u: f64) -> (Ray, f64) {
     // On a front, the chord between two rays is square to their mean heading.
     let ahead = |ray: &Ray| (ray.heading + heading).dot(&(point - ray.point)) / 2.0;
     let lead = ahead(&rays[half]).midpoint(ahead(&rays[half + 1]));
-    (Ray { point: point - heading * lead, heading, q: 0.0 }, lead.abs())
+    (
+        Ray { point: point - heading * lead, heading, q: rays[half].q.midpoint(rays[half + 1].q) },
+        lead.abs(),
+    )
 }

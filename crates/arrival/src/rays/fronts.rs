@@ -18,18 +18,29 @@ pub(super) struct Fronts<'a> {
 }
 
 impl<'a> Fronts<'a> {
-    /// The fronts of one class, which have not started yet. Of centers that coincide, the first stands for all.
+    /// The fronts of one class, which have not started yet. Of centers that coincide, the first to leave stands for all.
     pub fn new(class: &'a Class, centers: Sources, index: usize, fineness: Fineness) -> Self {
         let mut order: Vec<usize> = centers.of_class(index).collect();
         order.sort_by(|&a, &b| {
-            centers[a].x.total_cmp(&centers[b].x).then(centers[a].y.total_cmp(&centers[b].y))
+            let key = |center: usize| [centers[center].x, centers[center].y, centers.delay(center)];
+            key(a).partial_cmp(&key(b)).unwrap_or(std::cmp::Ordering::Equal)
         });
         order.dedup_by_key(|center| centers[*center]);
-        let launches = estimates::launches(class, order.iter().map(|&center| centers[center]));
+        let launches = estimates::launches(
+            class,
+            order.iter().map(|&center| (centers.delay(center), centers[center])),
+        );
         let headings = fan::headings(fineness.tubes);
         let fans = order.into_iter().zip(launches).map(|(center, (speed, step))| {
             let (point, step) = (centers[center], step * fineness.scale);
-            Fan::new(center, point, speed, &headings, step, class.fence.including(point))
+            Fan::new(
+                center,
+                (point, centers.delay(center)),
+                speed,
+                &headings,
+                step,
+                class.fence.including(point),
+            )
         });
         Self { mesh: Mesh::new(class, centers.len(), fineness), fans: fans.collect() }
     }

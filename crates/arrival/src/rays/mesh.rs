@@ -2,7 +2,7 @@
 
 use std::cell::LazyCell;
 
-use geometry::plane::{Lattice, Rect, Vec2};
+use geometry::plane::{Rect, Vec2};
 use smallvec::SmallVec;
 
 use super::class::Class;
@@ -155,12 +155,11 @@ impl<'a> Mesh<'a> {
     }
 
     /// Rays show only some paths, so their times are upper bounds. This fails if a path that runs on
-    /// from a wall or kink, or comes back from infinity, could get to `point` before `time`.
-    pub fn check_shortcuts(&self, point: Vec2, time: f64) -> Result<(), Obstacle> {
+    /// from a wall or kink, or comes back from infinity, could get to `area` before `time`.
+    pub fn check_shortcuts(&self, area: Rect, time: f64) -> Result<(), Obstacle> {
         const RINGS: Rings = Rings { width: 0.04, sectors: 12 };
         let deadline = time + self.margin();
-        let approach =
-            LazyCell::new(|| Approach::new(self.class.medium, Rect::at(point), deadline, RINGS));
+        let approach = LazyCell::new(|| Approach::new(self.class.medium, area, deadline, RINGS));
         let matters = |end: &&Obstruction| {
             end.time < deadline
                 && !approach.is_too_late(self.class.medium, end.area, [end.time, deadline], 0.0)
@@ -173,7 +172,7 @@ impl<'a> Mesh<'a> {
 
     /// Whether rays start at `point`, give or take rounding.
     pub fn is_source(&self, point: Vec2) -> bool {
-        let mut first = self.patches.iter().filter(|patch| patch.from == 0.0);
+        let mut first = self.patches.iter().filter(|patch| patch.ancestry.is_none());
         first.any(|patch| (patch.ray(0.0, 0.0).point - point).norm() < 1e-9)
     }
 
@@ -203,31 +202,6 @@ impl<'a> Mesh<'a> {
             return time;
         }
         self.patches[patch].time_at(point).map_or(time, |own| time.min(own))
-    }
-
-    /// The earliest time over each node.
-    pub fn rasterise(&self, lattice: &Lattice) -> Vec<f64> {
-        let mut times = vec![f64::INFINITY; lattice.columns * lattice.rows];
-        let spacing = lattice.spacing();
-        for (patch, footprint) in self
-            .footprints
-            .iter()
-            .enumerate()
-            .filter(|(_, footprint)| footprint.meets(lattice.window))
-        {
-            let nodes = |axis: usize, count: usize| {
-                let index = |value: f64| (value - lattice.window.min[axis]) / spacing[axis];
-                index(footprint.bounds().min[axis]).ceil() as usize
-                    ..(index(footprint.bounds().max[axis]) as usize + 1).min(count)
-            };
-            for row in nodes(1, lattice.rows) {
-                for column in nodes(0, lattice.columns) {
-                    let time = &mut times[row * lattice.columns + column];
-                    *time = self.earlier(patch, lattice.node(column, row), *time);
-                }
-            }
-        }
-        times
     }
 
     /// The spot, and then the same ray at the end of each earlier step, back to the source.

@@ -32,6 +32,7 @@ mod settle;
 mod sheet;
 mod shot;
 mod stalls;
+pub(crate) mod timer;
 pub(crate) mod tracer;
 mod tube;
 mod tube_judge;
@@ -275,7 +276,7 @@ impl Engine for Rays<'_> {
             let pass = pass_at(level, guess, &lasts);
             // No time is too early, so the radius holds if one last point has no shortcut.
             let checked = pass.and_then(|pass| {
-                pass.mesh.check_shortcuts(pass.last_point(), pass.radius).map(|()| pass)
+                pass.mesh.check_shortcuts(Rect::at(pass.last_point()), pass.radius).map(|()| pass)
             });
             let pass = match checked {
                 Ok(pass) => pass,
@@ -341,7 +342,9 @@ impl Engine for Rays<'_> {
             .iter()
             .zip(&findings.errors_and_spots)
             .filter(|(witness, _)| witness.time >= radius * (1.0 - DRAWN_TIE))
-            .filter(|(witness, _)| mesh.check_shortcuts(witness.point, witness.time).is_ok());
+            .filter(|(witness, _)| {
+                mesh.check_shortcuts(Rect::at(witness.point), witness.time).is_ok()
+            });
         let path_to = |point: Vec2, spot| mesh.path(spot).into_iter().chain([point]).collect();
         Ok(last
             .map(|(witness, (_, spots))| LastPoint {

@@ -127,6 +127,8 @@ pub(super) struct Patch {
     pub until: f64,
     pub ancestry: Option<Ancestry>,
     overlap: f64,
+    /// The q of its outer rays, at their starts and at their ends.
+    q: [[f32; 2]; 2],
 }
 
 /// The coefficients of the parabola through values at −1, 0 and 1.
@@ -234,7 +236,9 @@ impl Patch {
             center,
         };
         let terms = hermite([first, last], [leaving, arriving]);
-        let mut patch = Self { terms, headings: None, center, from, until, ancestry, overlap };
+        let q = [[starts[0].q, starts[2].q], [legs[0].ray.q, legs[2].ray.q]]
+            .map(|q| q.map(|q| q as f32));
+        let mut patch = Self { terms, headings: None, center, from, until, ancestry, overlap, q };
         let drifts = legs.iter().any(|leg| leg.drifts);
         let footprint = if drifts { patch.add_current(starts, legs, footprint) } else { footprint };
         (patch, footprint)
@@ -283,6 +287,12 @@ impl Patch {
         let [front, velocity] = self.front(v);
         let heading = self.headings.as_ref().map_or(velocity, |headings| section(headings, v)[0]);
         Ray { point: on_parabola(&front, u), heading: on_parabola(&heading, u).normalize(), q: 0.0 }
+    }
+
+    /// About |∂T/∂c| over |∂T/∂m|.
+    pub fn growth(&self, u: f64, v: f64) -> f64 {
+        let [start, end] = self.q.map(|[a, b]| f64::from(a + b + (b - a) * u as f32) / 2.0);
+        Some((start + (end - start) * v).exp()).filter(|growth| growth.is_finite()).unwrap_or(1.0)
     }
 
     /// The u of the ray through `target`, a point near (u, v) that may lie a little outside.

@@ -114,7 +114,7 @@ impl Shot {
     }
 
     fn end_at(&mut self, time: f64, mesh: &Mesh) {
-        let time = time.max(1e-12 * mesh.horizon);
+        let time = time.max(self.waypoints[0].time + 1e-12 * mesh.horizon);
         let end = self.waypoints.pop().unwrap_or_default();
         self.waypoints.retain(|waypoint| waypoint.time < time);
         let last = self.waypoints[self.waypoints.len() - 1].time;

@@ -22,7 +22,9 @@ fn meshes_of_any_fineness_agree_everywhere() {
         let times = |fineness: Fineness| {
             let mut fronts = AllFronts::new(&rays.classes, centers, fineness);
             fronts.extend_to(horizon, &mut Integrators::new(&rays.classes, centers)).unwrap();
-            (fronts.mesh().rasterise(&lattice), fronts.mesh().margin())
+            let margin = fronts.mesh().margin();
+            let sheets = timer::Sheets::new(fronts.into_mesh(), lattice.window);
+            (lattice.nodes().map(|point| sheets.first(point).0).collect::<Vec<_>>(), margin)
         };
         let (finest, _) = times(Fineness::exact(3.0, 0.0));
         for fineness in [Fineness::DRAFT, Fineness::exact(0.0, 0.0), Fineness::exact(1.0, 0.0)] {

@@ -1,6 +1,6 @@
 //! Arrival fields from fans of rays.
 
-use geometry::plane::{Lattice, Rect, Vec2};
+use geometry::plane::{Rect, Vec2};
 use geometry::region::Region;
 
 use super::Rays;
@@ -12,10 +12,7 @@ use super::mesh::Mesh;
 use super::tuning::passes::{MAX_FIELD_LEVEL, WORK_PER_PATCH, WORK_PER_PATCH_AND_ADDITION};
 use crate::medium::passable;
 use crate::scene::Scene;
-use crate::{ArrivalField, EngineError, FieldCost, FieldRequest, Limit, Purpose, Sources, Tracer};
-
-/// A map with closer nodes than this is for more than a picture, and gets finer fans.
-const FINE_SPACING: f64 = 0.005;
+use crate::{ArrivalField, EngineError, FieldCost, FieldRequest, Limit, Sources, Tracer};
 
 pub(crate) struct RayTracer<'a> {
     rays: Rays<'a>,
@@ -30,18 +27,11 @@ impl<'a> RayTracer<'a> {
         request: FieldRequest,
     ) -> Result<Self, EngineError> {
         let at = |level: u32| Fineness::exact(f64::from(level), 0.0);
-        let (level, region) = match request.purpose {
-            Purpose::Map { spacing, .. } => {
-                (if spacing < FINE_SPACING { 2 } else { 0 }, scene.region.clone())
-            }
-            Purpose::Bound { accuracy, .. } => {
-                let [x, y] = request.window.ranges();
-                let window = Region::rectangle(x, y)
-                    .map_err(|error| EngineError::Numerical(error.to_string()))?;
-                let level = (0..MAX_FIELD_LEVEL).find(|&level| at(level).margin() <= accuracy);
-                (level.unwrap_or(MAX_FIELD_LEVEL), window.0)
-            }
-        };
+        let [x, y] = request.window.ranges();
+        let region =
+            Region::rectangle(x, y).map_err(|error| EngineError::Numerical(error.to_string()))?.0;
+        let level = (0..MAX_FIELD_LEVEL).find(|&level| at(level).margin() <= request.accuracy);
+        let level = level.unwrap_or(MAX_FIELD_LEVEL);
         let rays = Rays { scene, classes: Class::all(scene, metric, &region) };
         Ok(Self { rays, fineness: at(level), request })
     }
@@ -54,10 +44,7 @@ impl Tracer for RayTracer<'_> {
             fronts.extend_to(request.horizon, &mut Integrators::new(&rays.classes, sources))
         };
         let mut fronts = AllFronts::new(&rays.classes, sources, *fineness);
-        if let Purpose::Map { .. } = request.purpose {
-            fronts = fronts.for_drawing();
-            extended(&mut fronts).map_err(|obstacle| rays.explain(obstacle))?;
-        } else if !(sources.iter().all(|&source| passable(rays.scene.medium.speed(0.0, source)))
+        if !(sources.iter().all(|&source| passable(rays.scene.medium.speed(0.0, source)))
             && extended(&mut fronts).is_ok()
             && fronts.mesh().obstructions.is_empty()
             && fronts.mesh().escapes.is_empty())
@@ -71,10 +58,6 @@ impl Tracer for RayTracer<'_> {
 impl ArrivalField for Mesh<'_> {
     fn at(&self, point: Vec2) -> f64 {
         (0..self.patches.len()).fold(self.horizon, |time, patch| self.earlier(patch, point, time))
-    }
-
-    fn on(&self, lattice: &Lattice) -> Vec<f64> {
-        self.rasterise(lattice)
     }
 
     fn may_reach(&self, area: Rect, time: f64) -> bool {

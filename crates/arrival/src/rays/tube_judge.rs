@@ -199,7 +199,7 @@ impl<'a> TubeJudge<'a> {
             }
         }
         let fate = if too_wide && width > FLOOR {
-            let has_room = times[0] == 0.0 || tube_step.first_width() > 1e-5 * FLOOR;
+            let has_room = tube_step.is_first() || tube_step.first_width() > 1e-5 * FLOOR;
             if has_room { Fate::Split } else { Fate::Obstructed }
         } else if resolution != Resolution::Resolved {
             let range = medium.survey_step(times, self.surveyor.padded(bounds)).ground;
@@ -323,9 +323,7 @@ fn runaway_fate(tube_step: &TubeStep, too_wide: bool, clearance: f64) -> Fate {
         && width > DETAIL * (remoteness - 1.0)
         && width.max(tube_step.first_width()) > floor;
     match too_wide {
-        true if tube_step.times()[0] == 0.0 || tube_step.first_width() > 1e-6 * floor => {
-            Fate::Split
-        }
+        true if tube_step.is_first() || tube_step.first_width() > 1e-6 * floor => Fate::Split,
         true => Fate::Escaped,
         false if tube_step.is_inside_out() => Fate::RunawayInverted,
         false => Fate::Runaway,

@@ -88,6 +88,11 @@ impl<'a> TubeStep<'a> {
         self.legs[1].until - self.legs[1].from
     }
 
+    /// Whether it starts at the source.
+    pub fn is_first(&self) -> bool {
+        self.first_width() == 0.0
+    }
+
     pub fn first_width(&self) -> f64 {
         width(self.starts)
     }

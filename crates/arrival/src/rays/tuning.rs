@@ -229,3 +229,15 @@ pub(super) mod candidate {
     /// Rounding in a time, as a fraction of the horizon.
     pub const ROUNDING: f64 = 2e-14;
 }
+
+pub(super) mod timer {
+    /// A mesh's error is this many times the change from a coarser one, and this share of its margin.
+    pub const CHANGE: f64 = 1.0;
+    pub const LEAST_ERROR: f64 = 2e-3;
+    /// An exact ray is integrated to this fraction of the horizon, up to so many times, until its residual is this.
+    pub const EXACT: f64 = 1e-11;
+    pub const INTEGRATIONS: usize = 6;
+    pub const SETTLED: f64 = 3e-6;
+    /// Up to so many are sent to one point.
+    pub const MAX_SHOTS: usize = 4;
+}

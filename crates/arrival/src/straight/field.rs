@@ -1,7 +1,6 @@
 //! Arrival fields at uniform speed.
 
-use geometry::plane::{Lattice, Rect, Vec2};
-use rstar::RTree;
+use geometry::plane::{Rect, Vec2};
 use smallvec::SmallVec;
 
 use super::{ROUNDING, Straight};
@@ -34,23 +33,6 @@ impl Circles {
 impl ArrivalField for Circles {
     fn at(&self, point: Vec2) -> f64 {
         self.meeting(Rect::at(point), Vec2::zeros())
-    }
-
-    fn on(&self, lattice: &Lattice) -> Vec<f64> {
-        let tree = |alike: &[(Vec2, f64)]| {
-            (
-                RTree::<[f64; 2]>::bulk_load(alike.iter().map(|own| own.0.into()).collect()),
-                alike[0].1,
-            )
-        };
-        let trees: Vec<_> = self.0.chunk_by(|a, b| a.1 == b.1).map(tree).collect();
-        let time = |node: Vec2| {
-            let times = trees.iter().filter_map(|(tree, factor)| {
-                Some((Vec2::from(*tree.nearest_neighbor(node.into())?) - node).norm() / factor)
-            });
-            times.fold(f64::INFINITY, f64::min)
-        };
-        lattice.nodes().map(time).collect()
     }
 
     fn may_reach(&self, area: Rect, time: f64) -> bool {

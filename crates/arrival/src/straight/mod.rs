@@ -4,6 +4,7 @@
 pub(crate) mod field;
 pub(crate) mod ranked;
 pub mod ties;
+mod timer;
 mod voronoi;
 
 use geometry::plane::Rect;

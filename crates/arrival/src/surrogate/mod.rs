@@ -38,7 +38,9 @@ impl<'a> Surrogate<'a> {
             speeds.sort_by(f64::total_cmp);
             size / speeds[speeds.len() / 2]
         });
-        (passable(duration) && circles <= MAX_CIRCLES).then_some(Self { scene, duration })
+        let is_plain = !(scene.has_delays() || scene.is_inward);
+        (is_plain && passable(duration) && circles <= MAX_CIRCLES)
+            .then_some(Self { scene, duration })
     }
 
     fn vertices(&self, centers: &[Vec2], weights: &[f64]) -> Vec<Vertex> {

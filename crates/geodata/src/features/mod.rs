@@ -17,6 +17,8 @@ use geometry::plane::Rect;
 
 use crate::archive::Archive;
 use crate::format::Format;
+use crate::numerals::Marks;
+use crate::words::clipped;
 use crate::{DataFile, decode, limits, units};
 use picker::Picker;
 use reader::Reader;
@@ -61,6 +63,40 @@ impl Features {
             self.points.len(),
         ]]);
         starts.zip(ends).map(|(starts, ends)| [0, 1, 2].map(|kind| starts[kind]..ends[kind]))
+    }
+
+    /// The number that each feature has as the property `name`, which `text` picks. They are read as one
+    /// column, so that `1,234` cannot be taken the wrong way.
+    pub fn numbers(
+        &self,
+        name: &str,
+        text: impl Fn(&Feature) -> Option<&String>,
+    ) -> Result<Vec<Option<f64>>, String> {
+        let (mut marks, (delimiter, coordinates)) = (Marks::default(), &self.spelling);
+        let mut numbers = Vec::new();
+        for (number, feature) in (1..).zip(&self.features) {
+            let fault = |text: &String| {
+                format!(
+                    "the `{name}` of feature {number} is `{}`, which is no number",
+                    clipped(text)
+                )
+            };
+            numbers.push(
+                text(feature)
+                    .map(|text| marks.number(text, number).ok_or_else(|| fault(text)))
+                    .transpose()?,
+            );
+        }
+        for cell in coordinates
+            .iter()
+            .filter(|cell| cell.rsplit(['.', ',']).next().is_some_and(|end| end.len() != 3))
+        {
+            marks.number(cell, 0);
+        }
+        marks
+            .check(*delimiter)
+            .map_err(|fault| fault.replacen("line", &format!("the `{name}` of feature"), 1))?;
+        Ok(numbers)
     }
 
     /// Makes one line of a file that has only points, with the first one's value.

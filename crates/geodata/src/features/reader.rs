@@ -31,6 +31,8 @@ pub struct Features {
     pub features: Vec<Feature>,
     /// `None` if the coordinates are taken as they are.
     pub crs: Option<Crs>,
+    /// Of a table: what parts its cells, and some of its coordinates, which show its decimal mark.
+    pub(super) spelling: (u8, Vec<String>),
 }
 
 #[derive(Clone)]
@@ -39,6 +41,8 @@ pub struct Feature {
     pub(super) starts: [usize; 3],
     /// That of the property that was asked for, if it has one.
     pub value: Option<String>,
+    /// Those of the optional ones.
+    pub others: Vec<Option<String>>,
 }
 
 /// What is wanted of a file.
@@ -48,6 +52,8 @@ pub struct Request<'a> {
     pub feature: Vec<(String, String)>,
     /// The property whose values are wanted.
     pub property: Option<&'a str>,
+    /// Further ones, which it need not have.
+    pub optional: &'a [&'a str],
     /// The layer to take from an archive or a GeoPackage, or the folder from KML.
     pub layer: Option<&'a str>,
     pub claim: Claim,
@@ -98,9 +104,12 @@ impl<'a> Reader<'a> {
             .property
             .filter(|_| picks)
             .and_then(|name| self.picker.value(properties, name));
-        features.extend(
-            picks.then_some(Feature { starts: [polygons.len(), lines.len(), points.len()], value }),
-        );
+        let others = self.request.optional.iter().map(|name| self.picker.value(properties, name));
+        features.extend(picks.then(|| Feature {
+            starts: [polygons.len(), lines.len(), points.len()],
+            value,
+            others: others.collect(),
+        }));
         picks
     }
 

@@ -38,6 +38,7 @@ impl Reader<'_> {
 
     fn geometry_rows(&mut self, sheet: &Spreadsheet) -> Result<(), String> {
         let column = sheet.column(&GEOMETRY)?.unwrap_or(0);
+        self.found.spelling.0 = sheet.delimiter;
         let reading = sheet.read(Columns { geometry: Some(column), ..Columns::default() }, |row| {
             let properties = properties(sheet, &row);
             let text = row.cells.get(column).filter(|_| self.picks(&properties));
@@ -56,6 +57,7 @@ impl Reader<'_> {
         if degrees != own_degrees && !claim.is_made() {
             self.file.warn("its x and y were read, and not its longitudes and latitudes; write `planar: false` for those, and `planar: true` for these");
         }
+        self.found.spelling.0 = sheet.delimiter;
         self.metres = places.map(|column| units::metres_in(&sheet.units[column]));
         let grouping = sheet.column(&["ring", "part", "hole", "polygon"])?;
         let grouping = grouping.filter(|_| *rows_are != RowsAre::Points);
@@ -77,6 +79,8 @@ impl Reader<'_> {
             if *first_group.get_or_insert(group) != group {
                 return Err(format!("line {} starts a second ring; a CSV of vertices holds one, so use WKT or GeoJSON", row.line));
             }
+            let cells = places.iter().filter_map(|&column| row.cells.get(column)).filter(|_| rows.len() < 100);
+            self.found.spelling.1.extend(cells.map(String::from));
             breaks.extend(row.follows_blank.then_some((rows.len(), row.line)));
             rows.push((point, picker::name(&properties)));
             Ok(())

@@ -16,7 +16,7 @@ struct Archive(ZipWriter<Cursor<Vec<u8>>>);
 
 pub(super) fn archive(view: &CaseView) -> Result<Vec<u8>, String> {
     let lattice = lattice_over(view.geography.bounds(), NODES);
-    let level = HORIZON * view.covering.radius;
+    let level = HORIZON * view.end;
     let firsts = Circles::trace(view, lattice, level)?.firsts(level);
     let nodes = || lattice.nodes().map(<[f64; 2]>::from);
     // A node on the boundary is inside.

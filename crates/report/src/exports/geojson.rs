@@ -10,6 +10,7 @@ use rstar::RTree;
 use rstar::primitives::GeomWithData;
 use serde_json::{Value, json};
 use solve::Region;
+use study::experiment::Quantity;
 use study::experiment::Variable;
 use study::results::{Solved, status_name};
 
@@ -43,21 +44,28 @@ pub(super) fn collection(solved: &Solved, cases: &[usize]) -> Result<Vec<u8>, St
             Err(_) => vec![("failure", None, Value::Null)],
         };
         let covering = outcomes[case].as_ref().ok();
-        let stations = &experiment.cases[case].geography.stations;
         lines.extend(features.into_iter().map(|(kind, circle, geometry)| {
-            let properties = json!({
+            let station = circle.zip(covering).map(|(circle, covering)| experiment.cases[case].station(covering, circle));
+            let mut properties = json!({
                 "kind": kind,
                 "case": case + 1,
                 "label": experiment.label(case),
                 "circle": circle.map(|circle| circle + 1),
-                "name": circle.and_then(|circle| stations.names.get(circle)),
-                "fixed": circle.map(|circle| stations.sensor(circle).at.is_some()),
-                "factor": circle.map(|circle| stations.sensor(circle).factor),
+                "name": station.as_ref().map(|own| &own.name).filter(|name| !name.is_empty()),
+                "fixed": station.as_ref().map(|own| own.sensor.at.is_some()),
+                "factor": station.as_ref().map(|own| own.sensor.factor),
+ "delay": station.as_ref().map(|own| own.sensor.delay),
                 "t0": solved.result(case, Variable::T0).number(),
                 "radius": covering.map(|covering| covering.radius),
                 "radius_error": covering.map(|covering| covering.radius_error),
                 "status": status_name(&outcomes[case]),
             });
+            if let Some((covering, measures)) = covering.and_then(|own| Some((own, own.measures.as_ref()?))) {
+                properties["demand"] = circle.map(|circle| measures.served[circle]).into();
+                for quantity in Quantity::MEASURES {
+                    properties[quantity.name()] = quantity.estimate(covering).map(|own| own.value).into();
+                }
+            }
             format!(r#"{{"type":"Feature","properties":{properties},"geometry":{geometry}}}"#)
         }));
     }
@@ -94,7 +102,7 @@ fn features(view: &CaseView) -> Result<Vec<Feature>, String> {
 
 /// Each circle within the domain, and each zone within the region, or its circle if that is a set of points.
 fn areas(view: &CaseView) -> Result<[Vec<Polygons>; 2], String> {
-    let (count, level) = (view.covering.centers.len(), LATER * view.covering.radius);
+    let (count, level) = (view.covering.centers.len(), LATER * view.level);
     let traced =
         Circles::trace(view, lattice_over(window(view)?, NODES + NODES_PER_CIRCLE * count), level)?;
     let tolerance = traced.lattice.spacing().min() / 200.0;
@@ -144,8 +152,7 @@ fn window(view: &CaseView) -> Result<Rect, String> {
     let mut window = Rect::around(view.centers()).union(view.geography.bounds());
     for margin in MARGINS {
         let reached = view.surroundings(margin)?;
-        let needed =
-            reached.bounds_below(view.covering.radius).grown(1.5 * reached.lattice.spacing().max());
+        let needed = reached.bounds_below(view.level).grown(1.5 * reached.lattice.spacing().max());
         window = window.union(needed);
         if [needed.min, needed.max].iter().all(|&corner| reached.lattice.window.contains(corner)) {
             break;

@@ -1,8 +1,8 @@
 //! Cases as a LaTeX table, in which users' text stays text.
 
 use geometry::numbers::{rounded, short};
-use solve::{Covering, Status};
-use study::experiment::{Export, Value, Variable};
+use solve::{Covering, Estimate, Objective, Status};
+use study::experiment::{Case, Export, Value, Variable};
 use study::results::Solved;
 
 /// The fastest engines have more, but no reader does.
@@ -81,10 +81,15 @@ fn columns(solved @ Solved { experiment, outcomes, .. }: &Solved, cases: &[usize
         let is_text = values().all(|value| value.number().is_none());
         Column { heading, is_text, cells: values().map(cell).collect() }
     };
-    let of_result = |heading: String, failed: &str, cell: fn(&Covering) -> String| {
-        let cells = cases.iter().map(|&case| outcomes[case].as_ref().map_or(failed.into(), cell));
-        Column { heading, is_text: false, cells: cells.collect() }
-    };
+    let of_result =
+        |heading: String, failed: &str, cell: &dyn Fn(&Case, &Covering) -> Option<String>| {
+            let cell = |&case: &usize| {
+                outcomes[case].as_ref().map_or(failed.into(), |own| {
+                    cell(&experiment.cases[case], own).unwrap_or_default()
+                })
+            };
+            Column { heading, is_text: false, cells: cases.iter().map(cell).collect() }
+        };
     let mut shown = experiment.telling_apart(cases);
     shown.retain(|variable| !found.contains(variable));
     shown.extend(&found);
@@ -92,30 +97,56 @@ fn columns(solved @ Solved { experiment, outcomes, .. }: &Solved, cases: &[usize
         shown.push(Variable::Circles);
     }
     let mut columns: Vec<Column> = shown.into_iter().map(of_variable).collect();
-    columns.extend([
-        of_result(format!("$R${unit}"), "failed", |covering| {
-            let dagger = if covering.status == Status::Ok { "" } else { r"$^\dagger$" };
-            to_place(covering.radius, last_place(covering), f64::round) + dagger
-        }),
-        of_result("error".into(), "", |covering| {
-            let place = covering.radius_error.max(f64::MIN_POSITIVE).log10().floor() as i32;
-            to_place(covering.radius_error, place, f64::ceil)
-        }),
-        of_result("lower bound".into(), "", |covering| {
-            let Some(bound) = covering.lower_bound else { return String::new() };
-            // A bound is only as sharp as its gap.
-            let sharpest = (covering.radius - bound).log10().floor() as i32 - 1;
-            to_place(bound, last_place(covering).max(sharpest), f64::floor)
-        }),
-    ]);
+    let headings = [
+        (Objective::Radius, format!("$R${unit}")),
+        (Objective::Mean, format!("mean{unit}")),
+        (Objective::Share, "share".into()),
+        (Objective::Percentile, format!("percentile{unit}")),
+    ];
+    for (objective, heading) in headings {
+        columns.push(of_result(
+            heading,
+            if objective == Objective::Radius { "failed" } else { "" },
+            &|case, covering| {
+                let dagger =
+                    if covering.status == Status::Ok || objective != case.problem.objective() {
+                        ""
+                    } else {
+                        r"$^\dagger$"
+                    };
+                covering
+                    .objective(objective)
+                    .map(|own| to_place(own.value, last_place(own), f64::round) + dagger)
+            },
+        ));
+    }
+    columns.push(of_result("error".into(), "", &|case, covering| {
+        let error = case.objective(covering)?.error;
+        Some(to_place(error, error.max(f64::MIN_POSITIVE).log10().floor() as i32, f64::ceil))
+    }));
+    // A bound is only as sharp as its gap.
+    let bound = |own: Estimate, bound: f64, round| {
+        to_place(
+            bound,
+            last_place(own)
+                .max((own.value - bound).abs().max(f64::MIN_POSITIVE).log10().floor() as i32 - 1),
+            round,
+        )
+    };
+    columns.push(of_result("lower bound".into(), "", &|case, own| {
+        Some(bound(case.objective(own)?, own.lower_bound?, f64::floor))
+    }));
+    columns.push(of_result("upper bound".into(), "", &|case, own| {
+        Some(bound(case.objective(own)?, own.upper_bound?, f64::ceil))
+    }));
     columns.retain(|column| column.cells.iter().any(|cell| !cell.is_empty()));
     columns
 }
 
-/// The power of ten of the radius's last sure digit: the error is no more than one of that place.
-fn last_place(&Covering { radius, radius_error, .. }: &Covering) -> i32 {
-    let first = radius.max(f64::MIN_POSITIVE).log10().floor() as i32;
-    (radius_error.log10().ceil() as i32).clamp(first + 1 - MOST_DIGITS, first)
+/// The power of ten of a value's last sure digit: the error is no more than one of that place.
+fn last_place(Estimate { value, error, .. }: Estimate) -> i32 {
+    let first = value.max(f64::MIN_POSITIVE).log10().floor() as i32;
+    (error.log10().ceil() as i32).clamp(first + 1 - MOST_DIGITS, first)
 }
 
 /// `value` as a whole multiple of 10 to the power `place`, with no digit after that.

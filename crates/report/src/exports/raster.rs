@@ -17,8 +17,7 @@ pub(super) fn geotiff(view: &CaseView) -> Result<Vec<u8>, String> {
         Some((crs, map)) => map.to_plane(crs.to_degrees(own)),
         None => [own[0] * scale.x, own[1] * scale.y],
     };
-    let (points, radius): (Vec<_>, _) =
-        (frame.middles().map(on_map).collect(), view.covering.radius);
+    let (points, radius): (Vec<_>, _) = (frame.middles().map(on_map).collect(), view.end);
     let firsts = view
         .signals
         .firsts(&points, HORIZON * radius)

@@ -26,7 +26,7 @@ pub(super) fn draw(view: &CaseView, style: &Style) -> Result<String, String> {
     let centers = view.centers();
     let count = (5.0 * MOST_BANDS / (centers.len() as f64).sqrt()).clamp(FEWEST_BANDS, MOST_BANDS);
     // The scale runs past the radius even if that is round, so that the region is filled.
-    let latest = 1.01 * view.covering.radius;
+    let latest = 1.01 * view.end;
     let label = with_unit("time since the start", view.experiment.time_unit());
     let colours = ColourScale::banded(label, Ramp::VIRIDIS, [0.0, latest], count);
     let lattice =

@@ -74,5 +74,5 @@ impl Arrows {
 /// Such as " at t = 1.5", if just one moment is shown of something that `varies`.
 pub(super) fn at_moment(view: &CaseView, elapsed: &[f64], varies: bool) -> String {
     let ([elapsed], true) = (elapsed, varies) else { return String::new() };
-    format!(" at t = {}", text::moment(view.problem.t0() + elapsed, view.covering.radius))
+    format!(" at t = {}", text::moment(view.problem.t0() + elapsed, view.level))
 }

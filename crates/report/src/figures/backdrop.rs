@@ -53,7 +53,7 @@ impl Backdrop {
         elapsed: &[f64],
         nodes: usize,
     ) -> Result<Self, String> {
-        let is_met = |place| reached.nearest(place) <= view.covering.radius;
+        let is_met = |place| reached.nearest(place) <= view.level;
         let arrows = Arrows::new(view, window, elapsed, is_met);
         if view.covering.engine == EngineKind::Pixels {
             let nodes = nodes.min(MOST_PICTURE_NODES / elapsed.len());

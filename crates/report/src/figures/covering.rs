@@ -2,7 +2,7 @@
 
 use geometry::numbers::rounded;
 use geometry::plane::Rect;
-use solve::EngineKind;
+use solve::{EngineKind, Objective};
 use study::experiment::Style;
 
 use super::backdrop::Backdrop;
@@ -20,7 +20,7 @@ pub(super) fn draw(
     style: &Style,
     published: &[[f64; 2]],
 ) -> Result<String, String> {
-    let radius = view.covering.radius;
+    let radius = view.level;
     let published = curve(published);
     let (reached, wanted) = zones::reach(view)?;
     let overlay = Overlay::new(view, wanted.union(Rect::around(published.iter().copied())))?;
@@ -33,7 +33,11 @@ pub(super) fn draw(
         if view.covering.engine == EngineKind::Pixels {
             overlay.veil(plot, 0.4);
         }
-        zones.draw(plot, 0, "circle of radius R");
+        match view.problem.objective() {
+            Objective::Radius => zones.draw(plot, 0, Some("circle of radius R")),
+            Objective::Mean => zones.draw(plot, 0, None),
+            _ => zones.draw(plot, 0, Some("reached in that time")),
+        }
         backdrop.draw_walls(plot, 0);
         overlay.draw(plot);
         if !published.is_empty() {

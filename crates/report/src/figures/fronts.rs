@@ -22,7 +22,7 @@ const CLOCK: Font = Font::new(13.0, HPos::Left);
 
 /// The animation, and then the strip.
 pub(super) fn draw(view: &CaseView, style: &Style) -> Result<[String; 2], String> {
-    let radius = view.covering.radius;
+    let radius = view.level;
     let moments: Vec<f64> =
         (1..=FRAMES).map(|frame| radius * (frame as f64 / FRAMES as f64)).collect();
     let (reached, wanted) = zones::reach(view)?;
@@ -44,7 +44,7 @@ pub(super) fn draw(view: &CaseView, style: &Style) -> Result<[String; 2], String
             if changes {
                 backdrop.draw(plot, frame);
             }
-            zones.draw(plot, frame, "front");
+            zones.draw(plot, frame, Some("front"));
         });
         if !changes {
             backdrop.draw_walls(plot, 0);
@@ -65,7 +65,7 @@ pub(super) fn draw(view: &CaseView, style: &Style) -> Result<[String; 2], String
     let headings: Vec<&str> = shown.iter().map(|&frame| clocks[frame].as_str()).collect();
     let strip = chart.render_panels(&headings, |panel, plot| {
         backdrop.draw(plot, if changes { shown[panel] } else { 0 });
-        zones.draw(plot, shown[panel], "front");
+        zones.draw(plot, shown[panel], Some("front"));
         backdrop.draw_walls(plot, if changes { shown[panel] } else { 0 });
         overlay.draw_ground(plot);
         if panel + 1 == SNAPSHOTS {
@@ -92,5 +92,5 @@ fn each_frame(plot: &mut Plot, draw: impl Fn(&mut Plot, usize)) {
 
 fn clock(view: &CaseView, elapsed: f64) -> String {
     let unit = view.experiment.time_unit().map(|unit| format!(" {unit}")).unwrap_or_default();
-    format!("t = {}{unit}", text::moment(view.problem.t0() + elapsed, view.covering.radius))
+    format!("t = {}{unit}", text::moment(view.problem.t0() + elapsed, view.level))
 }

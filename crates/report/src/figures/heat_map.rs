@@ -49,7 +49,7 @@ pub(super) fn draw(
 ) -> Result<String, String> {
     let cases = &figure.kind.cases();
     let solved = sweep.solved(cases)?;
-    let radii = solved.iter().map(|covering| covering.radius);
+    let radii = solved.iter().map(|covering| sweep.value(covering).value);
     let colours = ColourScale::continuous(sweep::radius_axis(sweep, &solved, radii));
     let [x, y] = variables.map(|variable| Strips::new(sweep, variable, cases));
     let overlap = vec2(x.axis.span(), y.axis.span()) * OVERLAP;
@@ -59,7 +59,9 @@ pub(super) fn draw(
     };
     // Failed cases get a band of their own, after the scale's.
     let band = |case: usize| {
-        sweep.covering(case).map_or(colours.bands(), |covering| colours.band_of(covering.radius))
+        sweep
+            .covering(case)
+            .map_or(colours.bands(), |covering| colours.band_of(sweep.value(covering).value))
     };
 
     let headings: Vec<&str> = panels.iter().map(|panel| panel.label.as_str()).collect();

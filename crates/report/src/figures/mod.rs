@@ -1,6 +1,6 @@
 //! Figures, as SVG and from that as PDF and PNG.
 //!
-//! `centers`, `radius`, `heat_map`, `covering`, `arrival`, `fronts` and `scenarios` each make one kind,
+//! `centers`, `radius`, `heat_map`, `covering`, `arrival`, `fronts`, `share` and `scenarios` each make one kind,
 //! with the parts in `drawing`.
 
 mod arrival;
@@ -9,6 +9,7 @@ mod backdrop;
 mod centers;
 mod colouring;
 mod covering;
+mod demand;
 mod drawing;
 mod fronts;
 mod ground;
@@ -18,6 +19,7 @@ mod overlay;
 mod radius;
 mod scenarios;
 mod sensors;
+mod share;
 mod sweep;
 mod zones;
 
@@ -46,7 +48,7 @@ pub(super) fn draw(
     figure: &Figure,
 ) -> Result<(Vec<OutputFile>, Option<String>), String> {
     let Solved { experiment, outcomes, fits, released, .. } = solved;
-    let (sweep, style) = (Sweep { experiment, outcomes }, &figure.style);
+    let (sweep, style) = (Sweep { experiment, outcomes, quantity: figure.quantity }, &figure.style);
     let view = |case: &usize| CaseView::new(solved, *case);
     let mut strip = None;
     let screen = match &figure.kind {
@@ -55,6 +57,7 @@ pub(super) fn draw(
         FigureKind::HeatMap { x, y, panels } => heat_map::draw(sweep, figure, [*x, *y], panels),
         FigureKind::Covering { case, published } => covering::draw(&view(case)?, style, published),
         FigureKind::Arrival { case } => arrival::draw(&view(case)?, style),
+        FigureKind::Share { cases } => share::draw(sweep, figure, cases),
         FigureKind::Scenarios { case } => {
             scenarios::draw(sweep, style, *case, released.get(case).map_or(&[], Vec::as_slice))
         }

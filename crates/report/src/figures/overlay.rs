@@ -1,9 +1,10 @@
 //! What goes over the fields of one case: land, the region, the centers and the last points.
 
 use geometry::plane::{Rect, Vec2};
-use solve::Covering;
+use solve::{Estimate, Objective};
 use study::experiment::Style;
 
+use super::demand::DemandLayer;
 use super::drawing::{
     ALERT, Aspect, Chart, ColourScale, INK, Key, LAND, MUTED, Mark, PAPER, Plot, SHORE, Stroke,
     Symbol, text,
@@ -36,6 +37,7 @@ pub(super) struct Overlay<'a> {
     shore: Option<Vec<Curve>>,
     last_points: Vec<Vec2>,
     paths: Vec<Curve>,
+    demand: DemandLayer,
 }
 
 impl<'a> Overlay<'a> {
@@ -44,20 +46,21 @@ impl<'a> Overlay<'a> {
         let (last_points, paths) = view.last_points()?;
         let points = view.centers().into_iter().chain(paths.iter().flatten().copied());
         let shown = Rect::around(points).union(view.geography.bounds());
-        let shown = shown.union(wanted).union(sensors::site_bounds(view));
+        let demand = DemandLayer::new(view)?;
+        let shown = shown.union(demand.bounds()).union(wanted).union(sensors::site_bounds(view));
         let window = map::shaped(shown.grown(BORDER * shown.size().max()), LEAST_SHAPE);
         let region = map::boundary(view.problem.region(), window);
         let spans = region.iter().map(|ring| Rect::around(ring.iter().copied()).size().norm());
         let area = view.problem.region().area();
         let thickness = spans.reduce(f64::max).map_or(f64::INFINITY, |length| area / length);
         let shore = view.problem.domain().map(|domain| map::boundary(domain, window));
-        Ok(Self { view, window, region, thickness, shore, last_points, paths })
+        Ok(Self { view, window, region, thickness, shore, last_points, paths, demand })
     }
 
     pub fn chart<'b>(&self, style: &'b Style, colours: Option<&'b ColourScale>) -> Chart<'b> {
         let &CaseView { experiment, case, geography, covering, .. } = self.view;
         let unit = experiment.time_unit().map(|unit| format!(" {unit}")).unwrap_or_default();
-        let result = [radius_text(covering) + &unit, experiment.findings(case, covering)];
+        let result = [result_text(self.view, &unit), experiment.findings(case, covering)];
         let parts = [experiment.label(case), result.join(", ").trim_end_matches(", ").into()];
         let subtitle =
             parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join(": ");
@@ -97,8 +100,12 @@ impl<'a> Overlay<'a> {
             }
             plot.legend.add(Key::Swatch(LAND), "outside the domain");
         }
+        self.demand.draw(plot, &self.region);
         sensors::draw_sites(plot, self.view, self.window);
         if let points @ [_, ..] = &self.view.problem.region().points()[..] {
+            if self.demand.has_marks() {
+                return;
+            }
             let mark = Mark::new(Symbol::Disk, MUTED, 0.6 * map::mark_size(points.len() / 4 + 1));
             plot.marks(&curve(points), mark);
             return plot.legend.add(Key::Mark(Mark { radius: 2.3, ..mark }), "point to cover");
@@ -110,6 +117,9 @@ impl<'a> Overlay<'a> {
 
     /// With the points that they lead to.
     pub fn draw_paths(&self, plot: &mut Plot) {
+        if self.view.problem.objective() != Objective::Radius {
+            return;
+        }
         let weight = self.weight(plot);
         if self.paths.len() <= MOST_PATHS {
             let halo = Stroke::solid(PAPER, 2.4 * weight);
@@ -135,14 +145,32 @@ impl<'a> Overlay<'a> {
     }
 }
 
-/// The radius with its error, or to seven digits where the error does not touch them.
-fn radius_text(covering: &Covering) -> String {
-    const DIGITS: usize = 7;
-    let Covering { radius, radius_error: error, .. } = *covering;
-    // The radius ends at the error's second digit.
-    let digits = (radius.log10().floor() - error.log10().floor() + 2.0).max(2.0) as usize;
-    if digits > DIGITS + 1 {
-        return format!("R = {}", text::significant(radius, DIGITS));
+/// The objective, such as "R = 1.20 ± 0.01". A time is followed by its `unit`.
+fn result_text(view: &CaseView, unit: &str) -> String {
+    let (problem, objective) = (&view.problem, view.problem.objective());
+    let Some(own) = view.covering.objective(objective) else {
+        return format!("no {}", objective.in_words());
+    };
+    match objective {
+        Objective::Radius => format!("R = {}{unit}", with_error(own, 7)),
+        Objective::Share => {
+            format!("{:.1}% within {}{unit}", 100.0 * own.value, text::number(view.level))
+        }
+        Objective::Percentile => format!(
+            "{}% within {}{unit}",
+            text::number(problem.percentile().unwrap_or_default()),
+            with_error(own, 4)
+        ),
+        _ => format!("mean time {}{unit}", with_error(own, 4)),
     }
-    format!("R = {} ± {}", text::significant(radius, digits), text::significant(error, 2))
+}
+
+/// A value with its error, or to the `most` digits where the error does not touch them.
+fn with_error(Estimate { value, error, .. }: Estimate, most: usize) -> String {
+    // It ends at the error's second digit.
+    let digits = (value.log10().floor() - error.log10().floor() + 2.0).max(2.0) as usize;
+    if digits > most + 1 {
+        return text::significant(value, most);
+    }
+    format!("{} ± {}", text::significant(value, digits), text::significant(error, 2))
 }

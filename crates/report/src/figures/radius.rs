@@ -2,7 +2,7 @@
 
 use geometry::plane::{Vec2, vec2};
 use rustc_hash::FxHashMap;
-use solve::Covering;
+use solve::Estimate;
 use study::experiment::{Figure, Panel, Series, Variable, sorted_by};
 
 use super::drawing::{ALERT, DISTINCT, Key, MUTED, Mark, Plot, Ramp, Stroke, Symbol};
@@ -36,15 +36,17 @@ pub(super) fn draw(
     let cases = figure.kind.cases();
     let solved = sweep.solved(&cases)?;
     let x = sweep.axis(along, &cases).padded(0.04);
-    let shown = solved.iter().flat_map(|covering| bar_ends(covering));
+    let shown = solved.iter().flat_map(|covering| bar_ends(sweep.value(covering)));
     let y = sweep::radius_axis(sweep, &solved, shown).padded(0.08);
     let floor = y.range[0] + 0.03 * y.span();
     let sample = |&case: &usize| {
         let covering = sweep.covering(case);
-        let height = covering.map_or(floor, |covering| y.scale.position(covering.radius));
+        let height =
+            covering.map_or(floor, |covering| y.scale.position(sweep.value(covering).value));
         Sample {
             point: vec2(x.scale.position(sweep.number(case, along)), height),
-            bar: covering.map(|covering| bar_ends(covering).map(|end| y.scale.position(end))),
+            bar: covering
+                .map(|covering| bar_ends(sweep.value(covering)).map(|end| y.scale.position(end))),
             inexact: covering.is_some_and(is_inexact),
         }
     };
@@ -79,7 +81,10 @@ pub(super) fn draw(
         let keys = [FAILED, Mark::new(Symbol::Disk, MUTED, 3.5).hollow(true)];
         plot.legend.add_marks(keys, sweep.troubles(&cases));
         if has_bars {
-            plot.legend.note("Bars show the estimated error of the radius.");
+            plot.legend.note(format!(
+                "Bars show the estimated error of the {}.",
+                sweep.quantity.in_words()
+            ));
         }
     })
 }
@@ -100,12 +105,11 @@ fn looks(panels: &[Panel]) -> (Vec<&str>, Vec<Vec<usize>>) {
 }
 
 /// The ends of an error bar. It stops short of zero, which a logarithmic axis does not have.
-fn bar_ends(covering: &Covering) -> [f64; 2] {
-    let Covering { radius, radius_error, .. } = *covering;
-    [(radius - radius_error).max(0.1 * radius), radius + radius_error]
+fn bar_ends(Estimate { value, error, .. }: Estimate) -> [f64; 2] {
+    [(value - error).max(0.1 * value), value + error]
 }
 
-fn style(index: usize, count: usize) -> (Stroke, Mark) {
+pub(super) fn style(index: usize, count: usize) -> (Stroke, Mark) {
     if count <= DISTINCT.len() {
         let colour = DISTINCT[index];
         return (Stroke::solid(colour, 1.6), Mark::new(Symbol::DISTINCT[index], colour, 3.4));

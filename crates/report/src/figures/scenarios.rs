@@ -2,7 +2,7 @@
 //! move. The gap between the two is the price of standing still.
 
 use geometry::plane::{Vec2, vec2};
-use solve::{Scenario, Span};
+use solve::{Objective, Scenario, Span};
 use study::experiment::Style;
 
 use super::drawing::{ALERT, Aspect, Axis, Chart, DISTINCT, Key, Mark, Scale, Stroke, Symbol};
@@ -20,15 +20,21 @@ pub(super) fn draw(
     let (experiment, solved) = (sweep.experiment, sweep.solved(&[case])?);
     let (covering, spans) = (solved[0], &experiment.cases[case].worst_case);
     let (variable, span) = &spans[0];
+    // A share is better the greater it is.
+    let (sign, worst) =
+        (if sweep.quantity == Objective::Share { -1.0 } else { 1.0 }, sweep.value(covering).value);
     let worst_of = |alike: &[Scenario]| {
-        vec2(alike[0].values[0], alike.iter().map(|own| own.radius).fold(0.0, f64::max))
+        vec2(
+            alike[0].values[0],
+            sign * alike.iter().map(|own| sign * own.radius).fold(f64::NEG_INFINITY, f64::max),
+        )
     };
     let alike = covering.scenarios.chunk_by(|one, next| one.values[0] == next.values[0]);
     let standing: Vec<Vec2> = alike.map(worst_of).collect();
     // A short search may end above the layout itself, which is a candidate too.
     let best = |&[value, radius]: &[f64; 2]| {
         let own = standing.iter().find(|own| own.x == value);
-        vec2(value, radius.min(own.map_or(covering.radius, |own| own.y)))
+        vec2(value, sign * (sign * radius).min(sign * own.map_or(worst, |own| own.y)))
     };
     let moving: Vec<Vec2> = released.iter().map(best).collect();
 
@@ -51,11 +57,11 @@ pub(super) fn draw(
             let key = if is_marked { Key::MarkedLine(stroke, mark) } else { Key::Line(stroke) };
             plot.legend.add(key, label);
         }
-        plot.marks(&[vec2(covering.worst[0], covering.radius)], WORST);
+        plot.marks(&[vec2(covering.worst[0], worst)], WORST);
         plot.legend.add(Key::Mark(WORST), "worst");
         if spans.len() > 1 {
             let others: Vec<&str> = spans[1..].iter().map(|span| sweep.symbol(span.0)).collect();
-            plot.legend.note(format!("Each radius is the worst over {}.", others.join(" and ")));
+            plot.legend.note(format!("Each value is the worst over {}.", others.join(" and ")));
         }
         if sweep::is_inexact(covering) {
             plot.legend.note(format!("Inexact: {}", covering.message));

@@ -1,6 +1,6 @@
 //! The marks of a layout: its centers by kind, their numbers, and the sites that they were chosen from.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::f64::consts::FRAC_PI_4;
 
 use geometry::plane::{Rect, Vec2, unit_at};
@@ -12,6 +12,7 @@ use crate::maps::{CaseView, Curve, curve};
 
 /// Numbers are no help among more centers than this.
 const MOST_NUMBERED: usize = 80;
+const MOST_KINDS: usize = 4;
 const NUMBER: Font = Font { bold: true, ..Font::new(11.0, HPos::Center) };
 const SITES_LABEL: &str = "allowed sites";
 
@@ -57,18 +58,43 @@ pub(super) fn draw_sites(plot: &mut Plot, view: &CaseView, window: Rect) {
 pub(super) fn draw_centers(plot: &mut Plot, view: &CaseView, weight: f64, avoid: &[Vec2]) {
     let centers = view.centers();
     let radius = (weight * map::mark_size(centers.len())).max(1.5);
+    let traits = |circle| {
+        Some(view.station(circle).sensor).map(|own| [own.factor, own.delay].map(f64::to_bits))
+    };
+    let is_varied = (0..centers.len()).map(traits).collect::<BTreeSet<_>>().len() > MOST_KINDS;
     let mut kinds: BTreeMap<String, (Mark, Vec<Vec2>)> = BTreeMap::new();
     for (circle, (&center, &is_slack)) in centers.iter().zip(&view.covering.slack).enumerate() {
-        let (label, mark) = kind(*view.geography.stations.sensor(circle), is_slack, radius);
+        let (label, mark) = kind(view.station(circle).sensor, is_slack, radius, is_varied);
         kinds.entry(label).or_insert((mark, Vec::new())).1.push(center);
     }
     kinds.iter().for_each(|(label, (mark, points))| draw_points(plot, points, *mark, label));
-    if (2..=MOST_NUMBERED).contains(&centers.len()) {
-        draw_numbers(plot, &centers, radius, avoid);
+    let names: Vec<String> = (0..centers.len()).map(|circle| view.station(circle).name).collect();
+    let numbers: Vec<String> = (1..=centers.len()).map(|number| number.to_string()).collect();
+    let named: Vec<String> = numbers
+        .iter()
+        .zip(&names)
+        .map(|(number, name)| format!("{number} {name}").trim_end().into())
+        .collect();
+    if centers.len() <= MOST_NUMBERED
+        && named != numbers
+        && !draw_labels(plot, &centers, &named, radius, avoid)
+    {
+        draw_labels(plot, &centers, &numbers, radius, avoid);
+        let listed = named.iter().zip(&numbers).filter(|own| own.0 != own.1).map(|own| &**own.0);
+        plot.legend.note(listed.collect::<Vec<_>>().join(", "));
+    } else if (2..=MOST_NUMBERED).contains(&centers.len()) && named == numbers {
+        draw_labels(plot, &centers, &numbers, radius, avoid);
     }
 }
 
-fn kind(Sensor { at, factor, .. }: Sensor, is_slack: bool, radius: f64) -> (String, Mark) {
+/// Where the centers are `varied`, the legend leaves their factors and delays to the tables.
+fn kind(
+    Sensor { at, factor, delay, .. }: Sensor,
+    is_slack: bool,
+    radius: f64,
+    is_varied: bool,
+) -> (String, Mark) {
+    let (factor, delay) = if is_varied { (1.0, 0.0) } else { (factor, delay) };
     let (is_fixed, is_slack) = (at.is_some(), is_slack && at.is_none());
     let symbol = match (is_fixed, factor) {
         (true, 1.0) => Symbol::Polygon(4, 45),
@@ -80,18 +106,26 @@ fn kind(Sensor { at, factor, .. }: Sensor, is_slack: bool, radius: f64) -> (Stri
     let name = if is_fixed { "fixed sensor" } else { free };
     let speed =
         if factor == 1.0 { String::new() } else { format!(", speed × {}", text::number(factor)) };
-    (format!("{name}{speed}"), Mark::new(symbol, INK, radius).hollow(is_slack))
+    let delay =
+        if delay == 0.0 { String::new() } else { format!(", delay {}", text::number(delay)) };
+    (format!("{name}{speed}{delay}"), Mark::new(symbol, INK, radius).hollow(is_slack))
 }
 
-/// As in `centers.csv`. Centers that coincide share a label. If one has no room, none is drawn.
-fn draw_numbers(plot: &mut Plot, centers: &[Vec2], radius: f64, avoid: &[Vec2]) {
+/// As in `centers.csv`. Centers that coincide share a label. If one has no room, none is drawn, and this returns false.
+fn draw_labels(
+    plot: &mut Plot,
+    centers: &[Vec2],
+    texts: &[String],
+    radius: f64,
+    avoid: &[Vec2],
+) -> bool {
     let directions =
         [-1, -3, 1, 3, -2, 2, 0, 4].map(|eighths| unit_at(f64::from(eighths) * FRAC_PI_4));
     let mut labels: Vec<(Vec2, Vec<String>)> = Vec::new();
-    for (number, pixel) in (1..).zip(centers.iter().map(|&center| plot.pixel(center))) {
+    for (number, pixel) in texts.iter().zip(centers.iter().map(|&center| plot.pixel(center))) {
         match labels.iter_mut().find(|(at, own)| (at - pixel).norm() < 1.0 && own.len() < 4) {
-            Some((_, numbers)) => numbers.push(format!("{number}")),
-            None => labels.push((pixel, vec![format!("{number}")])),
+            Some((_, numbers)) => numbers.push(number.clone()),
+            None => labels.push((pixel, vec![number.clone()])),
         }
     }
     let room = |&point: &Vec2| Rect::at(plot.pixel(point)).grown(0.9 * radius);
@@ -103,11 +137,12 @@ fn draw_numbers(plot: &mut Plot, centers: &[Vec2], radius: f64, avoid: &[Vec2]) 
         taken.push(place.grown(1.0));
         Some((label, place))
     };
-    for (label, place) in
-        labels.into_iter().map(place).collect::<Option<Vec<_>>>().unwrap_or_default()
-    {
-        plot.canvas.rimmed_text(place.middle(), &label, NUMBER);
-    }
+    let placed = labels.into_iter().map(place).collect::<Option<Vec<_>>>();
+    placed
+        .iter()
+        .flatten()
+        .for_each(|(label, place)| plot.canvas.rimmed_text(place.middle(), label, NUMBER));
+    placed.is_some()
 }
 
 pub(super) fn draw_points(plot: &mut Plot, points: &[Vec2], mark: Mark, label: &str) {

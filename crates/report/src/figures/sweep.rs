@@ -1,6 +1,6 @@
 //! What the figures over a sweep share: axes for swept values, and notes on cases that went wrong.
 
-use solve::{Covering, Status};
+use solve::{Covering, Estimate, Objective, Status};
 use study::experiment::{Experiment, Figure, Variable};
 use study::runner::Outcome;
 
@@ -13,6 +13,8 @@ use super::drawing::{
 pub(super) struct Sweep<'a> {
     pub experiment: &'a Experiment,
     pub outcomes: &'a [Outcome],
+    /// What is shown of each case.
+    pub quantity: Objective,
 }
 
 pub(super) fn is_inexact(covering: &Covering) -> bool {
@@ -21,7 +23,15 @@ pub(super) fn is_inexact(covering: &Covering) -> bool {
 
 impl<'a> Sweep<'a> {
     pub fn covering(self, case: usize) -> Option<&'a Covering> {
-        self.outcomes[case].as_ref().ok()
+        self.outcomes[case]
+            .as_ref()
+            .ok()
+            .filter(|covering| covering.objective(self.quantity).is_some())
+    }
+
+    /// That of one of its coverings.
+    pub fn value(self, covering: &Covering) -> Estimate {
+        covering.objective(self.quantity).unwrap_or_default()
     }
 
     /// The solved ones among `cases`, or else why the first failed.
@@ -29,6 +39,9 @@ impl<'a> Sweep<'a> {
         let solved: Vec<_> = cases.iter().filter_map(|&case| self.covering(case)).collect();
         match cases.first().map(|&case| &self.outcomes[case]) {
             Some(Err(reason)) if solved.is_empty() => Err(format!("every case failed: {reason}")),
+            Some(_) if solved.is_empty() => {
+                Err(format!("no case has a {}", self.quantity.in_words()))
+            }
             None => Err("it has no cases".into()),
             Some(_) => Ok(solved),
         }
@@ -47,6 +60,7 @@ impl<'a> Sweep<'a> {
         match variable {
             Variable::T0 => with_unit("start time t₀", self.experiment.time_unit()),
             Variable::Deadline => with_unit("deadline", self.experiment.time_unit()),
+            Variable::Within => with_unit("time allowed", self.experiment.time_unit()),
             Variable::Circles => "number of circles".into(),
             _ => self.symbol(variable).into(),
         }
@@ -116,13 +130,17 @@ pub(super) fn radius_axis(
     const LEAST_SPREAD: f64 = 1e-5;
     /// The smallest error takes at most this fraction of the range.
     const NOISE_SHARE: f64 = 0.25;
-    let label = with_unit("covering radius R", sweep.experiment.time_unit());
+    let label = match sweep.quantity {
+        Objective::Radius => with_unit("covering radius R", sweep.experiment.time_unit()),
+        Objective::Share => "share of the demand reached in time".into(),
+        quantity => with_unit(&quantity.in_words(), sweep.experiment.time_unit()),
+    };
     let range = extent(shown).unwrap_or_default();
-    let radii: Vec<f64> = coverings.iter().map(|covering| covering.radius).collect();
+    let radii: Vec<f64> = coverings.iter().map(|covering| sweep.value(covering).value).collect();
     if Scale::suiting(&radii) == Scale::Log {
         return Axis::new(label, Scale::Log, range.map(f64::log10));
     }
-    let errors = coverings.iter().map(|covering| covering.radius_error);
+    let errors = coverings.iter().map(|covering| sweep.value(covering).error);
     let noise = errors.fold(range[1], f64::min);
     let span = (LEAST_SPREAD * range[1]).max(noise / NOISE_SHARE);
     Axis::new(label, Scale::Linear, at_least(range, span))

@@ -3,6 +3,8 @@
 use geometry::pixels::Pixels;
 use geometry::plane::Rect;
 
+use solve::Objective;
+
 use super::colouring::colours;
 use super::drawing::{DISTINCT, Key, MUTED, Plot, RGBColor, Stroke};
 use super::overlay::Overlay;
@@ -21,8 +23,8 @@ const OPACITY: f64 = 0.2;
 /// A coarse look at the first arrival, and the box in which to show the circles.
 pub(super) fn reach(view: &CaseView) -> Result<(Field, Rect), String> {
     let reached = view.surroundings(FARTHEST_SHOWN)?;
-    let shown =
-        reached.bounds_below(view.covering.radius).grown(reached.lattice.spacing().max() / 2.0);
+    let shown = reached.bounds_below(view.level).grown(reached.lattice.spacing().max() / 2.0);
+    let shown = if view.problem.objective() == Objective::Mean { Rect::EMPTY } else { shown };
     let rasters = view.experiment.cases[view.case].grids().filter_map(|grid| grid.field.pixels());
     let shown =
         rasters.map(Pixels::bounds).reduce(Rect::union).map_or(shown, |all| shown.within(all));
@@ -47,7 +49,7 @@ impl<'a> Zones<'a> {
         nodes: usize,
         moments: &[f64],
     ) -> Result<Self, String> {
-        let (count, radius) = (view.covering.centers.len(), view.covering.radius);
+        let (count, radius) = (view.covering.centers.len(), view.level);
         if count > MOST_CIRCLES {
             let (colours, zones, outlines, reached) = Default::default();
             return Ok(Self { overlay, colours, zones, outlines, reached });
@@ -57,7 +59,9 @@ impl<'a> Zones<'a> {
         let owners: Vec<_> =
             circles.firsts(radius).into_iter().map(|first| Some(first?.0)).collect();
         let reached = |&time: &f64| {
-            (time < radius || overlay.region.is_empty()).then(|| circles.reached(time)).transpose()
+            (time < view.covering.radius || overlay.region.is_empty())
+                .then(|| circles.reached(time))
+                .transpose()
         };
         Ok(Self {
             overlay,
@@ -68,8 +72,8 @@ impl<'a> Zones<'a> {
         })
     }
 
-    /// `name` is what the legend calls a circle.
-    pub fn draw(&self, plot: &mut Plot, moment: usize, name: &str) {
+    /// `name` is what the legend calls a circle. Without one, only zones are drawn.
+    pub fn draw(&self, plot: &mut Plot, moment: usize, name: Option<&str>) {
         if self.zones.is_empty() {
             return plot.legend.note("There are too many circles to draw.");
         }
@@ -82,14 +86,20 @@ impl<'a> Zones<'a> {
         }
         let widest = (plot.frame.size().x / 200.0).clamp(1.0, 1.7);
         let width = (6.0 / (self.zones.len() as f64).sqrt()).clamp(0.5, widest);
-        for (outline, &colour) in self.outlines[moment].iter().zip(&self.colours) {
+        for (outline, &colour) in
+            self.outlines[moment].iter().zip(&self.colours).filter(|_| name.is_some())
+        {
             plot.lines(outline, Stroke::solid(colour, width));
         }
         let RGBColor(red, green, blue) = DISTINCT[0];
         let [red, green, blue] =
             [red, green, blue].map(|level| 255 - (f64::from(255 - level) * OPACITY) as u8);
-        plot.legend.add(Key::Line(Stroke::solid(DISTINCT[0], widest)), name);
-        plot.legend.add(Key::Swatch(RGBColor(red, green, blue)), "its zone");
+        name.into_iter()
+            .for_each(|name| plot.legend.add(Key::Line(Stroke::solid(DISTINCT[0], widest)), name));
+        plot.legend.add(
+            Key::Swatch(RGBColor(red, green, blue)),
+            if name.is_some() { "its zone" } else { "zone of a center" },
+        );
     }
 
     fn shade(&self, plot: &mut Plot) {

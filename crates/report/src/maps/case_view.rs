@@ -1,8 +1,8 @@
 //! One solved case, asked for what its maps show.
 
 use geometry::plane::{Lattice, Vec2};
-use solve::{Covering, EngineKind, Problem, Signals};
-use study::experiment::{Case, Experiment, Geography};
+use solve::{Covering, EngineKind, Objective, Problem, Signals};
+use study::experiment::{Case, Experiment, Geography, Station};
 use study::results::Solved;
 
 use super::curve::{Curve, curve};
@@ -19,6 +19,10 @@ pub(crate) struct CaseView<'a> {
     pub geography: &'a Geography,
     pub covering: &'a Covering,
     pub signals: Signals,
+    /// The time of its circles: that of a share or a percentile, or else `end`.
+    pub level: f64,
+    /// By when all is reached that ever is.
+    pub end: f64,
 }
 
 impl<'a> CaseView<'a> {
@@ -28,7 +32,27 @@ impl<'a> CaseView<'a> {
         let Case { problem, geography, .. } = &experiment.cases[case];
         let signals = problem.signals(covering).map_err(|error| error.to_string())?;
         let problem = problem.in_scenario(&covering.worst);
-        Ok(Self { experiment, case, problem, geography, covering, signals })
+        let end = covering.duration();
+        let level = match problem.objective() {
+            Objective::Share => problem.within_time(),
+            Objective::Percentile => covering.objective(Objective::Percentile).map(|own| own.value),
+            _ => None,
+        };
+        Ok(Self {
+            experiment,
+            case,
+            problem,
+            geography,
+            covering,
+            signals,
+            level: level.unwrap_or(end),
+            end,
+        })
+    }
+
+    /// The record of a circle.
+    pub fn station(&self, circle: usize) -> Station {
+        self.experiment.cases[self.case].station(self.covering, circle)
     }
 
     pub fn is_in_domain(&self, point: Vec2) -> bool {
@@ -46,7 +70,7 @@ impl<'a> CaseView<'a> {
         const NODES: usize = 10_000;
         let bounds = self.geography.bounds();
         let window = bounds.grown(margin * bounds.size().max());
-        self.times(None, self.covering.radius, lattice_over(window, NODES))
+        self.times(None, self.level, lattice_over(window, NODES))
     }
 
     pub fn centers(&self) -> Vec<Vec2> {
@@ -76,14 +100,14 @@ impl<'a> CaseView<'a> {
     ) -> Result<Field, String> {
         let ([x, y], Lattice { columns, rows, .. }) = (lattice.window.ranges(), lattice);
         let points = solve::Lattice::new(x, y, columns, rows).map_err(|error| error.to_string())?;
-        if self.covering.radius == 0.0 {
+        if self.end.max(self.level) == 0.0 {
             return Ok(Field { lattice, values: vec![f64::INFINITY; columns * rows] });
         }
         let until = |horizon: f64| match center {
             Some(center) => self.signals.arrival_times_from(center, &points, horizon),
             None => self.signals.arrival_times(&points, horizon),
         };
-        let values = until(OVERRUN * level).or_else(|_| until(self.covering.radius));
+        let values = until(OVERRUN * level).or_else(|_| until(self.level.min(level)));
         let mut field = Field { lattice, values: values.map_err(|error| error.to_string())? };
         if self.covering.engine == EngineKind::Pixels {
             let speeds = self.speeds(0.0, lattice.nodes());
@@ -98,6 +122,9 @@ impl<'a> CaseView<'a> {
 
     /// The points that are covered last, and the fastest paths to them.
     pub fn last_points(&self) -> Result<(Vec<Vec2>, Vec<Curve>), String> {
+        if self.problem.objective() != Objective::Radius {
+            return Ok(Default::default());
+        }
         let found = self.signals.last_points().map_err(|error| error.to_string())?;
         let paths = found.iter().flat_map(|last| &last.paths).map(|path| curve(path));
         Ok((found.iter().map(|last| last.point.into()).collect(), paths.collect()))

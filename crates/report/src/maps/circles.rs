@@ -87,7 +87,7 @@ impl CenterTimes {
     fn new(view: &CaseView, common: Lattice, index: usize, radius: f64) -> Result<Self, String> {
         let center = Vec2::from(view.covering.centers[index]);
         let cell = common.spacing().max();
-        let factor = view.geography.stations.sensor(index).factor;
+        let factor = view.station(index).sensor.factor;
         let speed = factor * view.speeds(0.0, std::iter::once(center))[0];
         // On pixels, the speed at a center says nothing of the road beside it.
         let is_whole =

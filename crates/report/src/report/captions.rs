@@ -1,19 +1,23 @@
 //! What each kind of figure shows, in a sentence or two.
 
 use geometry::numbers::{rounded, short};
+use solve::Objective;
 use study::experiment::{Figure, FigureKind, Panel};
 use study::results::{Fit, Solved, bracketed};
 
 pub(super) fn caption(solved: &Solved, figure: &Figure) -> String {
     let Solved { experiment, outcomes, fits, .. } = solved;
+    let quantity = figure.quantity.in_words();
     let name = |variable: &_| experiment.name_of(*variable);
     let in_panels = |panels: &[Panel]| {
         if panels.len() > 1 { format!(", in {} panels", panels.len()) } else { String::new() }
     };
     let of_case = |&case: &usize| {
         let label = bracketed(&experiment.label(case));
-        let radius = outcomes[case].as_ref().map_or(f64::NAN, |covering| covering.radius);
-        format!("case {}{label}, whose radius is about {}", case + 1, short(rounded(radius, 4)))
+        let value = outcomes[case].as_ref().ok().and_then(|own| own.objective(figure.quantity));
+        let value = value
+            .map(|own| format!(", whose {quantity} is about {}", short(rounded(own.value, 4))));
+        format!("case {}{label}{}", case + 1, value.unwrap_or_default())
     };
     let shown = match &figure.kind {
         FigureKind::Centers { along, series } => {
@@ -23,10 +27,14 @@ pub(super) fn caption(solved: &Solved, figure: &Figure) -> String {
             format!("The centers as {} changes{line}.", name(along))
         }
         FigureKind::Radius { along, panels } => {
-            format!("The radius against {}{}.", name(along), in_panels(panels))
+            format!("The {quantity} against {}{}.", name(along), in_panels(panels))
         }
         FigureKind::HeatMap { x, y, panels } => {
-            format!("The radius over {} and {}{}.", name(x), name(y), in_panels(panels))
+            format!("The {quantity} over {} and {}{}.", name(x), name(y), in_panels(panels))
+        }
+        FigureKind::Share { .. } => "The share of the demand that is reached by each time.".into(),
+        FigureKind::Covering { case, .. } if figure.quantity != Objective::Radius => {
+            format!("The zones and the demand of {}.", of_case(case))
         }
         FigureKind::Covering { case, .. } => format!(
             "The circles and zones of {}, with the fastest paths to the points covered last.",
@@ -34,7 +42,7 @@ pub(super) fn caption(solved: &Solved, figure: &Figure) -> String {
         ),
         FigureKind::Arrival { case } => format!("The time of first arrival in {}.", of_case(case)),
         FigureKind::Scenarios { case } => format!(
-            "The radius of one layout as {} changes, in {}, beside the best radius if the centers could move.",
+            "The {quantity} of one layout as {} changes, in {}, beside the best if the centers could move.",
             name(&experiment.cases[*case].worst_case[0].0),
             of_case(case)
         ),

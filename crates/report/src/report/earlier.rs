@@ -73,5 +73,14 @@ fn from_tables(out: &Path, name: &str, manifest: &StoredManifest) -> Option<Sect
         Counts::new((0..cases.height()).filter_map(|row| cell(&cases, "status", row)), &findings);
     findings.retain(Finding::is_notable);
     findings.truncate(MOST_ROWS);
-    Some(Section { name: name.into(), title: escape(name), counts, findings, gap: None, document })
+    Some(Section {
+        name: name.into(),
+        title: escape(name),
+        file: String::new(),
+        answer: String::new(),
+        counts,
+        findings,
+        gap: None,
+        document,
+    })
 }

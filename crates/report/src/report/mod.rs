@@ -2,6 +2,7 @@
 //!
 //! Each experiment's [`Section`] is kept in its manifest, so the report is the same whichever ran last.
 
+mod answer;
 mod captions;
 mod checks;
 mod document;

@@ -8,7 +8,8 @@ use super::inline::escape;
 use super::section::{Counts, Section};
 
 const PROBLEM: &str = "Signals leave n centers at the time t0, and spread at a speed f(t, x, y) that varies in space and \
-    time. The task is to place the centers so that the radius, which is the time until all of a region is reached, is least.";
+    time. The task is to place the centers so that the radius, which is the time until all of a region is reached, is least. \
+    A study with demand may ask for the least mean time, or the greatest share within a time, instead.";
 const REFERENCE: &str = "The problem is that of P. D. Lebedev, A. A. Lempert and A. L. Kazakov, “Algorithms of optimal \
     covering of 2D sets with dynamical metrics”, *Izv. IMI UdGU* 60 (2022), 58–72, \
     [doi:10.35634/2226-3594-2022-60-04](https://doi.org/10.35634/2226-3594-2022-60-04).";
@@ -31,6 +32,12 @@ pub(super) fn write(document: &mut Document, sections: &[Section]) {
         let all = (0..sections.len()).flat_map(of_section);
         all.filter(|(_, row)| is_wanted(row)).collect::<Vec<Numbered>>()
     };
+    let answered = (0..sections.len()).filter(|&index| !sections[index].answer.is_empty());
+    document.list(
+        &answered
+            .map(|index| format!("{}: {}", link(index), sections[index].answer))
+            .collect::<Vec<_>>(),
+    );
     document.text(PROBLEM);
     document.text(REFERENCE);
 
@@ -75,6 +82,7 @@ pub(super) fn write(document: &mut Document, sections: &[Section]) {
     };
     let columns = [
         Column::new("Experiment", Align::Text, |&index| link(index)),
+        Column::new("File", Align::Text, |&index: &usize| sections[index].file.clone()),
         Column::new("Figures", Align::Text, |&index: &usize| figure_numbers(&sections[index])),
         count("Cases", |counts| counts.ok + counts.inexact + counts.failed),
         count("Inexact", |counts| counts.inexact),

@@ -9,6 +9,7 @@ use super::inline::{code, escape};
 
 /// Longer lists of values are given by their count and range.
 const MOST_LISTED: usize = 6;
+const MOST_MOVES: usize = 500;
 
 pub(super) fn items(solved @ Solved { experiment, .. }: &Solved) -> Vec<String> {
     let (cases, values) = (&experiment.cases, |variable| values(experiment, variable));
@@ -19,6 +20,12 @@ pub(super) fn items(solved @ Solved { experiment, .. }: &Solved) -> Vec<String> 
         format!("Coordinates: {}", of_cases(|case| &case.geography.coordinates)),
         format!("Speed: {}", values(Variable::Speed)),
     ];
+    items.extend(
+        cases
+            .iter()
+            .any(|case| !case.geography.words[2].is_empty())
+            .then(|| format!("Demand: {}", of_cases(|case| &case.geography.words[2]))),
+    );
     let has_current = cases.iter().any(|case| case.current.is_some());
     items.extend(has_current.then(|| format!("Current: {}", values(Variable::Current))));
     for grid in &cases[0].geography.map.grids {
@@ -34,19 +41,44 @@ pub(super) fn items(solved @ Solved { experiment, .. }: &Solved) -> Vec<String> 
     let parameters = (0..experiment.parameters.len()).map(Variable::Parameter).collect();
     let placements = cases.iter().map(|case| &*case.placement).filter(|words| !words.is_empty());
     let mut task = vec![Variable::T0, Variable::Circles];
-    let optional = [Variable::Multiplicity, Variable::Deadline].into_iter();
+    let optional = [
+        Variable::Multiplicity,
+        Variable::Direction,
+        Variable::Objective,
+        Variable::Within,
+        Variable::Percentile,
+        Variable::Deadline,
+        Variable::Target,
+    ]
+    .into_iter();
     task.extend(optional.filter(|&variable| experiment.has_column(variable)));
     let lists = [named(parameters), listed(placements.collect()), named(task)];
     for (heading, list) in ["Parameters", "Placement", "Task"].into_iter().zip(lists) {
         items.extend((!list.is_empty()).then(|| format!("{heading}: {list}")));
     }
+    let mut moves: Vec<&[String]> = cases.iter().map(|case| &case.records.moves[..]).collect();
+    moves.dedup();
+    let mut moves: Vec<String> = moves.concat();
+    let more = moves.len().saturating_sub(MOST_MOVES);
+    moves.truncate(MOST_MOVES);
+    moves.extend((more > 0).then(|| format!("and {more} more")));
+    items.extend(
+        (!moves.is_empty()).then(|| format!("Moved by `snap`: {}", escape(&moves.join("; ")))),
+    );
     let [method, seed, effort] = [Variable::Method, Variable::Seed, Variable::Effort].map(values);
     let mut solver = format!("Method: {method}; seed: {seed}; effort: {effort}");
-    let shares = solved.coverings().map(|(case, own)| tolerance(&cases[case], own.engine));
+    let shares = solved
+        .coverings()
+        .map(|(case, own)| tolerance(&cases[case], cases[case].problem.objective(), own.engine));
     let shares: Vec<String> = shares.map(|share| format!("{share:e}")).collect();
     if !shares.is_empty() {
         let shares = listed(shares.iter().map(String::as_str).collect()).replace(';', ",");
-        solver += &format!("; tolerance, as a fraction of the radius: {shares}");
+        let whole = if experiment.has_measures {
+            "objective, or for a share of all demand"
+        } else {
+            "radius"
+        };
+        solver += &format!("; tolerance, as a fraction of the {whole}: {shares}");
     }
     items.push(solver);
     items

@@ -1,10 +1,10 @@
 //! One experiment's section: its problem, figures, fitted lines, cases and checks.
 
-use geometry::numbers::short;
+use geometry::numbers::{rounded, short};
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 use solve::{Covering, Method};
-use study::experiment::{Geography, Variable};
+use study::experiment::{Geography, Quantity, Variable};
 use study::results::{
     Fit, Line, Solved, Verdict, and_others, counted, fixed, folder, places, status_name,
 };
@@ -25,6 +25,11 @@ pub(crate) struct Section {
     pub(super) name: String,
     /// Inline Markdown.
     pub(super) title: String,
+    /// The name of its experiment file, and its answer in a sentence. Both are inline Markdown.
+    #[serde(default)]
+    pub(super) file: String,
+    #[serde(default)]
+    pub(super) answer: String,
     pub(super) counts: Counts,
     /// Those that the opening shows.
     pub(super) findings: Vec<Finding>,
@@ -85,7 +90,17 @@ impl Section {
             findings.truncate(MOST_ROWS);
         }
         let (name, title) = (experiment.name.clone(), escape(&experiment.title));
-        Self { name, title, counts, findings, gap, document }
+        let file = experiment.inputs.first().map_or(String::new(), |own| code(&own.name));
+        Self {
+            name,
+            title,
+            file,
+            answer: escape(&super::answer::sentence(solved)),
+            counts,
+            findings,
+            gap,
+            document,
+        }
     }
 }
 
@@ -122,7 +137,7 @@ fn document(solved: &Solved, checks: &[Finding], gap: Option<&str>) -> Document 
     document.list(&troubles(solved));
     if let Some(gap) = gap {
         document.text(format!(
-            "No layout beats the radius of a search here by more than {gap}. That rests on the \
+            "No layout beats a search here by more than {gap}. That rests on the \
              engine's estimate of its error, and is not a formal proof."
         ));
     }
@@ -176,11 +191,32 @@ fn write_cases(document: &mut Document, solved: &Solved) {
         })
     };
     let centers_heading = if experiment.is_geographic() { "Centers (lon, lat)" } else { "Centers" };
+    let headings = ["Radius", "Mean time", "Share", "Percentile time", "Unreached"];
+    for (quantity, heading) in
+        [Quantity::Radius].into_iter().chain(Quantity::MEASURES).zip(headings)
+    {
+        let estimate = move |case: usize| quantity.estimate(solved.outcomes[case].as_ref().ok()?);
+        let shown = move |&case: &usize| {
+            estimate(case).filter(|own| own.value > 0.0 || quantity != Quantity::Unreached)
+        };
+        let digits = if experiment.has_measures { 6 } else { 10 };
+        columns.push(Column::number(heading, move |case| {
+            shown(case).map_or(String::new(), |own| short(rounded(own.value, digits)))
+        }));
+    }
     columns.extend([
-        of_covering("Radius", Align::Number, |_, covering| short(covering.radius)),
-        of_covering("Error", Align::Number, |_, covering| format!("{:.1e}", covering.radius_error)),
+        Column::number("Error", |&case: &usize| {
+            let own = solved.outcomes[case]
+                .as_ref()
+                .ok()
+                .and_then(|own| experiment.cases[case].objective(own));
+            own.map_or(String::new(), |own| format!("{:.1e}", own.error))
+        }),
         of_covering("Lower bound", Align::Number, |_, covering| {
             covering.lower_bound.map(short).unwrap_or_default()
+        }),
+        of_covering("Upper bound", Align::Number, |_, covering| {
+            covering.upper_bound.map(short).unwrap_or_default()
         }),
         of_covering(centers_heading, Align::Text, centers),
         of_covering("Engine", Align::Text, |_, covering| covering.engine.name().into()),
@@ -200,7 +236,12 @@ fn gap(Solved { experiment, outcomes, .. }: &Solved) -> Option<String> {
         experiment.cases.iter().zip(outcomes).filter(|(case, _)| case.method == Method::Search);
     let gaps = searches.map(|(case, outcome)| {
         let covering = outcome.as_ref().ok()?;
-        Some((1.0 - covering.lower_bound? / covering.radius).max(case.settings.gap.unwrap_or(1e-6)))
+        let value = case.objective(covering)?.value;
+        let gap = covering.upper_bound.map_or_else(
+            || Some(1.0 - covering.lower_bound? / value),
+            |bound| Some(bound / value - 1.0),
+        )?;
+        Some(gap.min(1.0).max(case.settings.gap.unwrap_or(1e-6)))
     });
     let gap = gaps.collect::<Option<Vec<f64>>>()?.into_iter().reduce(f64::max)?;
     // Rounded up, to three digits.

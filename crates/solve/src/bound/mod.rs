@@ -14,12 +14,12 @@ use geometry::plane::{Rect, Vec2};
 
 use crate::covering;
 use crate::error::SolveError;
-use crate::objective::{Layout, Objective, Radius};
+use crate::objective::{Layout, Minimax, Radius};
 use arrival::EngineError;
 use arrival::EngineKind;
 use arrival::driver::{Driver, tracer};
 use arrival::medium::{Approach, Rings};
-use arrival::{Detail, FieldRequest, Purpose, last_covered};
+use arrival::{Detail, FieldRequest, last_covered};
 use cells::{Cells, Deadlines};
 use proof::{Limits, Proof, Setback};
 use tuning::{
@@ -49,6 +49,8 @@ impl Bounder<'_> {
         let Radius { scene, fleet, .. } = self.objective;
         let obstacles = [
             (scene.multiplicity > 1, "a multiplicity above 1"),
+            (scene.has_delays(), "sensors with delays"),
+            (scene.is_inward, "inward signals in a medium that changes"),
             (fleet.is_mixed(), "free sensors with different factors"),
         ];
         obstacles.into_iter().find_map(|(is_there, name)| is_there.then_some(name))
@@ -127,11 +129,13 @@ impl Bounder<'_> {
         let (objective, circles, gap) =
             (self.objective, self.objective.fleet.free().count(), best.value - radius);
         let (horizon, (window, is_open)) = (OVERRUN * radius, self.window(radius));
-        let purpose = Purpose::Bound { accuracy: AIMED_ERROR * gap / horizon, circles };
+        let accuracy = AIMED_ERROR * gap / horizon;
         let class =
-            objective.fleet.free().next().map_or(0, |center| objective.fleet.classes[center]);
+            objective.fleet.free().next().map_or(0, |center| {
+                objective.fleet.source(objective.scene, center, Vec2::zeros()).0
+            });
         let backward = objective.scene.backward(class, radius);
-        let tracer = tracer(&backward, kind, FieldRequest { window, horizon, purpose })
+        let tracer = tracer(&backward, kind, FieldRequest { window, horizon, accuracy, circles })
             .map_err(Setback::Failed)?;
         let deadlines = Deadlines { radius, leeway: LEEWAY * gap, horizon };
         // A hole must be plainly out of the fixed sensors' reach, since no cell stands for those.

@@ -13,7 +13,7 @@ use geometry::plane::Vec2;
 use super::cells::Cells;
 use super::points::Points;
 use super::tuning::{KEPT_FAILURES, MAX_BYTES, MAX_POINTS, SMALLEST_CELL, WORK_PER_STEP};
-use crate::objective::{Layout, Objective, Radius};
+use crate::objective::{Layout, Minimax, Radius};
 use arrival::EngineError;
 use arrival::{Detail, Sources, Tracer, last_covered};
 

@@ -2,12 +2,12 @@
 
 use geometry::plane::Vec2;
 
-use crate::objective::{Layout, Objective};
+use crate::objective::{Layout, Minimax};
 use arrival::EngineError;
 use arrival::{Detail, Query};
 
 pub(super) struct Evaluator<'a> {
-    pub objective: &'a dyn Objective,
+    pub objective: &'a dyn Minimax,
     pub detail: Detail,
     /// Nominal microseconds spent so far.
     pub work: f64,
@@ -19,7 +19,7 @@ pub(super) struct Evaluator<'a> {
 }
 
 impl<'a> Evaluator<'a> {
-    pub fn new(objective: &'a dyn Objective, detail: Detail) -> Self {
+    pub fn new(objective: &'a dyn Minimax, detail: Detail) -> Self {
         Self { objective, detail, work: 0.0, pass_work: 0.0, evaluations: 0, failures: 0 }
     }
 

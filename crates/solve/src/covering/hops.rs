@@ -9,11 +9,11 @@ use rand_chacha::ChaCha8Rng;
 
 use super::geodesic::Geodesics;
 use crate::fleet::Fleet;
-use crate::objective::{Layout, Objective};
+use crate::objective::{Layout, Minimax};
 use arrival::Arrival;
 use arrival::medium::Medium;
 
-pub(super) fn hop(objective: &dyn Objective, layout: &Layout, rng: &mut ChaCha8Rng) -> Vec<Vec2> {
+pub(super) fn hop(objective: &dyn Minimax, layout: &Layout, rng: &mut ChaCha8Rng) -> Vec<Vec2> {
     let (scene, fleet) = (objective.scene(), objective.fleet());
     let (sizes, free) = (circle_sizes(layout), fleet.free().collect::<Vec<_>>());
     let geodesics = Geodesics::from_each(&scene.medium, &layout.centers, &sizes);
@@ -88,10 +88,8 @@ impl Hop<'_> {
 
     /// Lets the focus change places with a center of another speed.
     fn swap_kinds(&mut self, fleet: &Fleet) {
-        let others: Vec<usize> = fleet
-            .free()
-            .filter(|&other| fleet.classes[other] != fleet.classes[self.focus])
-            .collect();
+        let others: Vec<usize> =
+            fleet.free().filter(|&other| fleet.kinds[other] != fleet.kinds[self.focus]).collect();
         self.centers.swap(self.focus, others[self.rng.random_range(0..others.len())]);
     }
 

@@ -22,7 +22,7 @@ impl<'a> Meter<'a> {
     }
 
     /// Notes a descent that took this `share` of all the work, and ended at `radius`.
-    pub(super) fn add(&self, share: f64, radius: f64) {
+    pub fn add(&self, share: f64, radius: f64) {
         let (progress, best) = &mut *self.state.lock().unwrap_or_else(PoisonError::into_inner);
         progress.fraction = (progress.fraction + share).min(0.99);
         if radius < *best {

@@ -22,5 +22,6 @@ mod walker;
 pub(crate) use meter::Meter;
 pub(crate) use optimum::Optimum;
 pub(crate) use refine::{nearest_optimum, refine, rough_optimum, settle};
+pub(crate) use rounds::stream;
 pub(crate) use search::Search;
 pub(crate) use starts::Starts;

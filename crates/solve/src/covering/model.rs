@@ -6,7 +6,7 @@ use nalgebra::{Matrix2, SMatrix, SVector};
 use super::geodesic::Geodesics;
 use super::skyline::Skyline;
 use super::tuning::model::{MAX_MOVE, MAX_RESPONSE};
-use crate::objective::{Layout, Objective};
+use crate::objective::{Layout, Minimax};
 use crate::sites::Limit;
 use arrival::{Mobility, Witness};
 
@@ -17,7 +17,7 @@ pub(super) type LocalMoves = SVector<f64, 6>;
 /// numbered along the region's longer side, which keeps neighbours close in the matrix. A fixed
 /// center has no length to move by, and one on a track moves by its first variable alone.
 pub(super) struct Scaling<'a> {
-    objective: &'a dyn Objective,
+    objective: &'a dyn Minimax,
     slots: Vec<usize>,
     lengths: Vec<f64>,
     geodesics: Vec<Geodesics>,
@@ -109,7 +109,7 @@ pub(super) fn limit_moves(step: &mut [f64]) -> f64 {
 }
 
 impl<'a> Scaling<'a> {
-    pub fn new(objective: &'a dyn Objective, layout: &Layout) -> Self {
+    pub fn new(objective: &'a dyn Minimax, layout: &Layout) -> Self {
         let (scene, count) = (objective.scene(), layout.centers.len());
         let axis = scene.region.bounds().size().imax();
         let mut order: Vec<usize> = (0..count).collect();

@@ -12,6 +12,8 @@ pub(crate) struct Optimum {
     pub value: f64,
     /// No layout has a smaller radius, if the method could show that.
     pub bound: Option<f64>,
+    /// Whether other layouts of the same value were left uncompared.
+    pub has_open_ties: bool,
     ending: Ending,
     evaluations: usize,
     failures: usize,
@@ -40,6 +42,7 @@ impl Optimum {
             centers: layout.centers,
             value: layout.value,
             bound: None,
+            has_open_ties: false,
             ending,
             evaluations,
             failures,
@@ -48,7 +51,15 @@ impl Optimum {
 
     /// One that was chosen, not descended to.
     pub fn chosen(Layout { centers, value, .. }: Layout) -> Self {
-        Self { centers, value, bound: None, ending: Ending::Converged, evaluations: 1, failures: 0 }
+        Self {
+            centers,
+            value,
+            bound: None,
+            has_open_ties: false,
+            ending: Ending::Converged,
+            evaluations: 1,
+            failures: 0,
+        }
     }
 
     /// A draft that could not be evaluated in full.
@@ -57,6 +68,7 @@ impl Optimum {
             centers,
             value: f64::INFINITY,
             bound: None,
+            has_open_ties: false,
             ending: Ending::Blocked,
             evaluations: 1,
             failures: 1,
@@ -81,7 +93,8 @@ impl Optimum {
             stall.map(|why| format!("refining stalled, perhaps short of a local optimum: {why}"));
         let failed = (failures > 0)
             .then(|| format!("the engine failed on {failures} of the {evaluations} layouts tried"));
-        stall.into_iter().chain(failed).collect()
+        let ties = self.has_open_ties.then(|| "another choice with this radius may have a smaller mean time; a higher effort would compare them".into());
+        stall.into_iter().chain(failed).chain(ties).collect()
     }
 }
 

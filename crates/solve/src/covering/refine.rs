@@ -8,12 +8,12 @@ use super::descend::descend;
 use super::evaluator::Evaluator;
 use super::hops;
 use super::optimum::Optimum;
-use crate::objective::{Layout, Objective};
+use crate::objective::{Layout, Minimax};
 use arrival::EngineError;
 use arrival::{Detail, last_covered};
 
 /// The local optimum that `centers` leads to. The centers keep their order.
-pub(crate) fn refine(objective: &dyn Objective, centers: &[Vec2]) -> Result<Optimum, EngineError> {
+pub(crate) fn refine(objective: &dyn Minimax, centers: &[Vec2]) -> Result<Optimum, EngineError> {
     let mut fine = Evaluator::new(objective, Detail::Fine);
     let mut start = fine.evaluate(centers.to_vec())?;
     let mut draft = Evaluator::new(objective, Detail::Draft);
@@ -29,7 +29,7 @@ pub(crate) fn refine(objective: &dyn Objective, centers: &[Vec2]) -> Result<Opti
 
 /// The local optimum straight downhill of `centers`.
 pub(crate) fn nearest_optimum(
-    objective: &dyn Objective,
+    objective: &dyn Minimax,
     centers: &[Vec2],
 ) -> Result<Optimum, EngineError> {
     let mut fine = Evaluator::new(objective, Detail::Fine);
@@ -39,7 +39,7 @@ pub(crate) fn nearest_optimum(
 
 /// The same, to the accuracy of a draft, past idle centers and perhaps `past_saddles`.
 pub(crate) fn rough_optimum(
-    objective: &dyn Objective,
+    objective: &dyn Minimax,
     centers: &[Vec2],
     past_saddles: bool,
 ) -> Result<Optimum, EngineError> {
@@ -59,7 +59,7 @@ fn in_drafts(
 }
 
 /// The layout at which a plain descent from `centers` ends.
-pub(crate) fn settle(objective: &dyn Objective, centers: Vec<Vec2>) -> Result<Layout, EngineError> {
+pub(crate) fn settle(objective: &dyn Minimax, centers: Vec<Vec2>) -> Result<Layout, EngineError> {
     let mut evaluator = Evaluator::new(objective, Detail::Fine);
     let start = evaluator.evaluate(centers)?;
     Ok(descend(&mut evaluator, start, f64::INFINITY).0)

@@ -19,11 +19,11 @@ use super::tuning::search::{
     SOLVES_PER_DESCENT, STARTING_SHARE, WALKERS, WORK_PER_CIRCLE,
 };
 use super::walker::{Outcomes, Walker};
-use crate::objective::{Layout, Objective};
+use crate::objective::{Layout, Minimax};
 use arrival::EngineError;
 use arrival::{Detail, SearchCost};
 
-pub(super) fn stream(seed: u64, index: usize) -> ChaCha8Rng {
+pub(crate) fn stream(seed: u64, index: usize) -> ChaCha8Rng {
     let mut rng = ChaCha8Rng::seed_from_u64(seed);
     rng.set_stream(index as u64);
     rng
@@ -77,7 +77,7 @@ pub(super) struct Pool<'a> {
 }
 
 impl<'a> Pool<'a> {
-    pub fn new(objective: &'a dyn Objective) -> Self {
+    pub fn new(objective: &'a dyn Minimax) -> Self {
         Self { optima: Vec::new(), totals: Evaluator::new(objective, Detail::Draft) }
     }
 

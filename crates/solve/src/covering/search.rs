@@ -17,12 +17,12 @@ use super::tuning::surrogate::{
     CONTENDERS, LEAST_SAVING, PROGRESS, SURROGATE_SHARE, USELESS_MODEL_ERROR,
 };
 use super::tuning::walker::MAX_FAILURES;
-use crate::objective::{Layout, Objective};
+use crate::objective::{Layout, Minimax};
 use arrival::Detail;
 use arrival::EngineError;
 
 pub(crate) struct Search<'a> {
-    pub objective: &'a dyn Objective,
+    pub objective: &'a dyn Minimax,
     /// A layout to try besides the search's own, or nothing.
     pub suggestion: &'a [Vec2],
     pub seed: u64,

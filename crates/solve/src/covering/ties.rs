@@ -10,7 +10,7 @@ use geometry::plane::{Vec2, left_of, unit_at};
 use nalgebra::Matrix2;
 
 use super::tuning::ties::{SAME_RANK, SYMMETRY};
-use crate::objective::{Layout, Objective};
+use crate::objective::{Layout, Minimax};
 use arrival::Detail;
 use arrival::scene::Scene;
 use geometry::region::{Outline, Shape};
@@ -28,7 +28,7 @@ pub(super) fn rank(centers: &[Vec2]) -> f64 {
 }
 
 /// The image of `centers` that has the lowest rank, among those with their `radius`.
-pub(super) fn preferred(objective: &dyn Objective, centers: Vec<Vec2>, radius: f64) -> Vec<Vec2> {
+pub(super) fn preferred(objective: &dyn Minimax, centers: Vec<Vec2>, radius: f64) -> Vec<Vec2> {
     let scene = objective.scene();
     if scene.region.is_finite() {
         return centers;

@@ -20,7 +20,9 @@ pub(super) fn cover(Radius { scene, fleet, .. }: &Radius, holes: &[Hole], radius
     let reaches = |class: usize, place: Vec2, point: Vec2| {
         (point - place).norm_squared() <= (RIM * range(class)).powi(2)
     };
-    let slots: Vec<usize> = fleet.free().map(|center| fleet.classes[center]).collect();
+    let classes: Vec<usize> =
+        (0..fleet.fixed.len()).map(|center| fleet.source(scene, center, Vec2::zeros()).0).collect();
+    let slots: Vec<usize> = fleet.free().map(|center| classes[center]).collect();
     let mut columns = Vec::new();
     for class in (0..scene.classes().count()).filter(|class| slots.contains(class)) {
         for &pivot in &points {
@@ -38,11 +40,27 @@ pub(super) fn cover(Radius { scene, fleet, .. }: &Radius, holes: &[Hole], radius
         let fixed = fleet
             .fixed
             .iter()
-            .zip(&fleet.classes)
+            .zip(&classes)
             .filter(|(fixed, class)| fixed.is_some_and(|place| reaches(**class, place, point)));
         scene.multiplicity.saturating_sub(fixed.count())
     };
     Cover { slots, columns, demands: points.iter().map(demand).collect() }
+}
+
+/// Places among which is one for each greatest set of `points` that a circle of this `range` holds. `None` if
+/// there are more than `most`.
+pub(crate) fn fullest_places(points: &[Vec2], range: f64, most: usize) -> Option<Vec<Vec2>> {
+    let mut places = Vec::new();
+    for &pivot in points {
+        let near = (0..)
+            .zip(points.iter().copied())
+            .filter(|(_, point)| (point - pivot).norm() <= 2.0 * range);
+        places.extend(places_about(pivot, &near.collect::<Vec<_>>(), range));
+        if places.len() > most {
+            return None;
+        }
+    }
+    Some(places)
 }
 
 /// The places, with `pivot` on the rim, at which a point has just come in and one is next to leave.

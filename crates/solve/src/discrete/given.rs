@@ -5,12 +5,13 @@ use rayon::prelude::*;
 
 use super::cover::{Column, Cover};
 use super::hole::{Hole, Reach};
-use crate::objective::{Member, Objective, Radius};
+use crate::fleet::Fleet;
+use crate::objective::{Member, Minimax, Radius};
 use arrival::clocked::reading_at;
 use arrival::driver::{Driver, tracer};
 use arrival::scene::Scene;
 use arrival::{EngineError, EngineKind};
-use arrival::{FieldRequest, Purpose, Sources, Tracer};
+use arrival::{FieldRequest, Sources, Tracer};
 
 /// The error that fronts aim for, as a share of the radius. More only costs further layouts tried.
 const RAY_ACCURACY: f64 = 2e-3;
@@ -21,7 +22,7 @@ const PIXEL_OVERRUN: f64 = 1.005;
 
 pub(super) struct GivenSites<'a> {
     objective: &'a Radius<'a>,
-    /// A class and a place: each site for each class of the free centers, and then the fixed centers.
+    /// A center and a place: each site for one free center of each kind, and then the fixed centers.
     entries: Vec<(usize, Vec2)>,
     columns: usize,
 }
@@ -32,17 +33,12 @@ pub(super) type Tracers<'a> = Vec<Vec<Box<dyn Tracer + 'a>>>;
 impl<'a> GivenSites<'a> {
     pub fn new(objective: &'a Radius<'a>, sites: &[Vec2]) -> Self {
         let fleet = objective.fleet;
-        let classes = (0..objective.scene.classes().count())
-            .filter(|&class| fleet.free().any(|center| fleet.classes[center] == class));
+        let kinds = fleet.free_kinds().into_iter();
         let mut entries: Vec<(usize, Vec2)> =
-            classes.flat_map(|class| sites.iter().map(move |&site| (class, site))).collect();
+            kinds.flat_map(|center| sites.iter().map(move |&site| (center, site))).collect();
         let columns = entries.len();
         entries.extend(
-            fleet
-                .classes
-                .iter()
-                .zip(&fleet.fixed)
-                .filter_map(|(&class, fixed)| Some((class, (*fixed)?))),
+            (0..).zip(&fleet.fixed).filter_map(|(center, fixed)| Some((center, (*fixed)?))),
         );
         Self { objective, entries, columns }
     }
@@ -72,11 +68,8 @@ impl<'a> GivenSites<'a> {
                     * reading_at(member.scene, radius),
                 if kind.marches() { GRID_ACCURACY } else { RAY_ACCURACY },
             );
-            let request = FieldRequest {
-                window,
-                horizon,
-                purpose: Purpose::Bound { accuracy, circles: self.objective.circles() },
-            };
+            let request =
+                FieldRequest { window, horizon, accuracy, circles: self.objective.circles() };
             classes.iter().map(|scene| tracer(scene, kind, request)).collect()
         };
         self.objective.members.iter().zip(scenes).map(of_member).collect()
@@ -104,11 +97,12 @@ impl<'a> GivenSites<'a> {
                 .iter()
                 .map(|tracer| tracer.trace(Sources::alike(&[source])))
                 .collect::<Result<Vec<_>, _>>()?;
-            let times: Vec<f64> = self
-                .entries
-                .iter()
-                .map(|&(class, place)| fields[class].at(place) - fields[class].error())
-                .collect();
+            let scene = self.objective.members[hole.member].scene.without_clock();
+            let time = |&(center, place): &(usize, Vec2)| {
+                let (class, delay) = self.objective.fleet.source(scene, center, place);
+                delay + fields[class].at(place) - fields[class].error()
+            };
+            let times: Vec<f64> = self.entries.iter().map(time).collect();
             let error = fields.iter().map(|field| field.error()).fold(0.0, f64::max);
             let (late, doubt) = self.late_entries(hole, &times, 3.0 * error);
             hole.reach = Some(Reach { radius, times, late, doubt });
@@ -122,9 +116,10 @@ impl<'a> GivenSites<'a> {
 
     /// Those of the hole's layout but for the first k − 1, and `blur` if the last of those is no surer.
     fn late_entries(&self, hole: &Hole, times: &[f64], blur: f64) -> (Vec<usize>, f64) {
-        let classes = &self.objective.fleet.classes;
+        let Fleet { kinds, fixed, .. } = self.objective.fleet;
         let holds = |entry: usize, center: usize| {
-            self.entries[entry].0 == classes[center]
+            let own = self.entries[entry].0;
+            (kinds[own], fixed[own].is_some()) == (kinds[center], fixed[center].is_some())
                 && (self.entries[entry].1 - hole.centers[center]).norm() < 1e-8
         };
         let entries_of =
@@ -132,7 +127,7 @@ impl<'a> GivenSites<'a> {
         let time =
             |center: usize| entries_of(center).next().map_or(f64::INFINITY, |entry| times[entry]);
         let mut order: Vec<(f64, usize)> =
-            (0..classes.len()).map(|center| (time(center), center)).collect();
+            (0..kinds.len()).map(|center| (time(center), center)).collect();
         order.sort_by(|a, b| a.0.total_cmp(&b.0));
         let (early, late) = order.split_at(self.objective.scene.multiplicity - 1);
         let is_close = early.last().is_some_and(|last| {
@@ -156,7 +151,7 @@ impl<'a> GivenSites<'a> {
         let mut columns: Vec<Column> = self
             .entries
             .iter()
-            .map(|&(class, place)| Column { place, class, rows: Vec::new() })
+            .map(|&(center, place)| Column { place, class: fleet.kinds[center], rows: Vec::new() })
             .collect();
         for (row, (hole, reach)) in
             (0..).zip(holes.iter().filter_map(|hole| Some((hole, hole.reach.as_ref()?))))
@@ -176,10 +171,6 @@ impl<'a> GivenSites<'a> {
         for row in columns.split_off(self.columns).into_iter().flat_map(|fixed| fixed.rows) {
             demands[row as usize] = demands[row as usize].saturating_sub(1);
         }
-        Cover {
-            slots: fleet.free().map(|center| fleet.classes[center]).collect(),
-            columns,
-            demands,
-        }
+        Cover { slots: fleet.free().map(|center| fleet.kinds[center]).collect(), columns, demands }
     }
 }

@@ -21,7 +21,7 @@ use rand_chacha::ChaCha8Rng;
 
 use crate::covering::{Optimum, Starts, settle};
 use crate::gap::AIM;
-use crate::objective::{Layout, Objective, Radius};
+use crate::objective::{Layout, Minimax, Radius};
 use crate::settings::Settings;
 use crate::sites::Allowed;
 use arrival::EngineError;
@@ -29,6 +29,7 @@ use arrival::EngineKind;
 use arrival::driver::Driver;
 use arrival::{Detail, Query, Witness, latest};
 use cover::{Cover, OutOfWork, Work};
+pub(crate) use crossings::fullest_places;
 use given::{GivenSites, Tracers};
 use hole::Hole;
 pub(crate) use spread::spread;

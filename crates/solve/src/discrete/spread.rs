@@ -3,7 +3,7 @@
 use geometry::plane::Vec2;
 
 use crate::covering::Optimum;
-use crate::objective::{Objective, Radius};
+use crate::objective::{Minimax, Radius};
 use crate::sites::Allowed;
 use arrival::Detail;
 
@@ -32,7 +32,7 @@ pub(crate) fn spread(objective: &Radius, mut optimum: Optimum) -> Optimum {
         // One whose twin is as fast has no point to itself, unless each point needs several.
         let is_twin = |other: usize| {
             other != center
-                && objective.fleet.classes[other] == objective.fleet.classes[center]
+                && objective.fleet.kinds[other] == objective.fleet.kinds[center]
                 && (centers[other] - place).norm() <= SAME_SITE
         };
         let is_spare = objective.scene.multiplicity == 1 && (0..centers.len()).any(is_twin);

@@ -1,4 +1,4 @@
-//! What the optimiser lowers. It knows engines only through an [`Objective`].
+//! What the optimiser lowers. It knows engines only through a [`Minimax`].
 
 mod radius;
 
@@ -32,8 +32,8 @@ impl Layout {
     }
 }
 
-/// A layout in; its value and a local model out.
-pub(crate) trait Objective: Sync {
+/// An objective that is the greatest of smooth pieces. A layout in; its value and a local model out.
+pub(crate) trait Minimax: Sync {
     /// For the frame, the region and the domain.
     fn scene(&self) -> &Scene;
 
@@ -49,7 +49,7 @@ pub(crate) trait Objective: Sync {
     fn search_cost(&self, centers: &[Vec2]) -> SearchCost;
 
     /// A far cheaper objective that may resemble this one.
-    fn surrogate(&self) -> Option<Box<dyn Objective + '_>>;
+    fn surrogate(&self) -> Option<Box<dyn Minimax + '_>>;
 
     fn circles(&self) -> usize {
         self.fleet().fixed.len()

@@ -6,7 +6,7 @@ use geometry::plane::Vec2;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::Objective;
+use super::Minimax;
 use crate::fleet::Fleet;
 use crate::problem::Problem;
 use arrival::EngineError;
@@ -63,14 +63,16 @@ impl<'a> Radius<'a> {
         query: &mut Query,
     ) -> Result<Vec<Witness>, EngineError> {
         member.scene.check_centers(centers)?;
-        member.scene.check_launches(centers, &self.fleet.classes)?;
-        let mut witnesses = member.engine.witnesses(self.fleet.centers(centers), query)?;
+        let centers = self.fleet.sources(member.scene, centers);
+        let centers = centers.sources();
+        member.scene.check_launches(centers)?;
+        let mut witnesses = member.engine.witnesses(centers, query)?;
         thin_out(&mut witnesses, centers.len());
         Ok(witnesses)
     }
 }
 
-impl<'a> Objective for Radius<'a> {
+impl<'a> Minimax for Radius<'a> {
     fn scene(&self) -> &Scene {
         self.scene
     }
@@ -98,10 +100,9 @@ impl<'a> Objective for Radius<'a> {
     }
 
     fn search_cost(&self, centers: &[Vec2]) -> SearchCost {
-        let costs = self
-            .members
-            .iter()
-            .map(|member| member.engine.search_cost(self.fleet.centers(centers)));
+        let costs = self.members.iter().map(|member| {
+            member.engine.search_cost(self.fleet.sources(member.scene, centers).sources())
+        });
         let none = SearchCost { pass_work: 0.0, has_many_optima: !self.fleet.is_plain() };
         costs.fold(none, |sum, own| SearchCost {
             pass_work: sum.pass_work + own.pass_work,
@@ -109,7 +110,7 @@ impl<'a> Objective for Radius<'a> {
         })
     }
 
-    fn surrogate(&self) -> Option<Box<dyn Objective + '_>> {
+    fn surrogate(&self) -> Option<Box<dyn Minimax + '_>> {
         let is_plain = |member: &Member| {
             !member.scene.medium.varies_in_space() && member.scene.domain.is_none()
         };

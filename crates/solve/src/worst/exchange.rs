@@ -13,7 +13,7 @@ use crate::answer::Covering;
 use crate::covering::{self, Meter, Optimum};
 use crate::error::SolveError;
 use crate::instance::{Instance, explained};
-use crate::objective::{Member, Objective, Radius};
+use crate::objective::{Member, Minimax, Radius};
 use crate::problem::Problem;
 use crate::settings::Settings;
 use crate::task::{Method, Task};

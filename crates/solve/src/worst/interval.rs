@@ -111,7 +111,7 @@ impl<'a> Search<'a> {
     fn gap(&self, index: usize, mut bound: f64) -> Gap {
         let ((from, _), (to, after)) = (&self.found[index], &self.found[index + 1]);
         // A later start never ends sooner.
-        if self.sweep.problem.worst_case[self.axes[0]].parameter.is_none() {
+        if self.sweep.problem.worst_case[self.axes[0]].parameter.is_none() && self.sweep.is_time {
             bound = bound.min(after.ceiling + (to - from));
         }
         let (character, change) = self.surveyor([index, index + 1]).character();
@@ -131,7 +131,7 @@ impl<'a> Search<'a> {
             problem,
             axis: self.axes[0],
             ranges: self.values.iter().enumerate().map(range).collect(),
-            ends: ends.map(|(at, own)| (*at, own.covering.radius)),
+            ends: ends.map(|(at, own)| (*at, own.duration)),
             area: ends[0].1.area.union(ends[1].1.area),
             is_clocked: ends.iter().all(|end| end.1.is_clocked),
         }

@@ -6,12 +6,12 @@ mod active;
 mod crests;
 mod exchange;
 mod interval;
+mod measures;
 mod reading;
 mod survey;
 mod sweep;
 mod tuning;
 
-use geometry::plane::Rect;
 use rayon::prelude::*;
 
 use crate::answer::Covering;
@@ -27,6 +27,7 @@ use arrival::Detail;
 use arrival::formula::Family;
 use arrival::{EngineChoice, EngineKind};
 use exchange::{Exchange, Found};
+pub(crate) use measures::{measured, serve};
 use reading::{Reader, Reading, named};
 use sweep::{Sweep, Worst};
 use tuning::{
@@ -40,15 +41,7 @@ pub(crate) fn solve(
     settings: &Settings,
 ) -> Result<Covering, SolveError> {
     let spans = || problem.worst_case.iter().map(|axis| &axis.span);
-    let intervals = spans().filter(|span| matches!(span, Span::Interval(_))).count();
-    let lists: f64 = spans()
-        .map(|span| if let Span::Values(values) = span { values.len() as f64 } else { 1.0 })
-        .product();
-    if intervals > MAX_INTERVALS || lists > MAX_VALUES {
-        return Err(SolveError::Invalid(format!(
-            "a worst case may have up to {MAX_INTERVALS} intervals, and {MAX_VALUES} combinations of listed values"
-        )));
-    }
+    let case = WorstCase::new(problem, task, settings)?;
     let middle = |span: &Span| {
         if let Span::Values(values) = span {
             values[values.len() / 2]
@@ -65,18 +58,6 @@ pub(crate) fn solve(
     }
     let instance = Instance::new(problem.in_scenario(&first), task)
         .map_err(|error| named(problem, &first, error))?;
-    let names: Vec<_> = (problem.worst_case.iter())
-        .map(|axis| axis.parameter.as_deref().filter(|_| matches!(axis.span, Span::Interval(_))))
-        .collect();
-    let family = Family::new(problem.speed(), problem.current(), &names);
-    if family.has_unplaced_equality() {
-        return Err(SolveError::Invalid(
-            "over an interval, `==` and `!=` may only set a parameter against a number, as in `a == 0.3`; \
-             elsewhere rounding would decide where they hold"
-                .into(),
-        ));
-    }
-    let case = WorstCase { problem, task, settings, intervals, family };
     let found = if task.method == Method::Evaluate || instance.fleet.free().next().is_none() {
         Found { centers: instance.given(task), ..Found::default() }
     } else {
@@ -91,7 +72,7 @@ pub(crate) fn solve(
         .remarks
         .iter()
         .chain(&remark)
-        .chain(&instance.fleet.remark())
+        .chain(&instance.fleet.remark(problem))
         .for_each(|remark| covering.remark(remark));
     Ok(covering)
 }
@@ -104,7 +85,38 @@ struct WorstCase<'a> {
     family: Family,
 }
 
-impl WorstCase<'_> {
+impl<'a> WorstCase<'a> {
+    fn new(
+        problem: &'a Problem,
+        task: &'a Task<'a>,
+        settings: &'a Settings,
+    ) -> Result<Self, SolveError> {
+        let spans = || problem.worst_case.iter().map(|axis| &axis.span);
+        let intervals = spans().filter(|span| matches!(span, Span::Interval(_))).count();
+        let lists: f64 = spans()
+            .map(|span| if let Span::Values(values) = span { values.len() as f64 } else { 1.0 })
+            .product();
+        if intervals > MAX_INTERVALS || lists > MAX_VALUES {
+            return Err(SolveError::Invalid(format!(
+                "a worst case may have up to {MAX_INTERVALS} intervals, and {MAX_VALUES} combinations of listed values"
+            )));
+        }
+        let names: Vec<_> = (problem.worst_case.iter())
+            .map(|axis| {
+                axis.parameter.as_deref().filter(|_| matches!(axis.span, Span::Interval(_)))
+            })
+            .collect();
+        let family = Family::new(problem.speed(), problem.current(), &names);
+        if family.has_unplaced_equality() {
+            return Err(SolveError::Invalid(
+            "over an interval, `==` and `!=` may only set a parameter against a number, as in `a == 0.3`; \
+             elsewhere rounding would decide where they hold"
+                .into(),
+        ));
+        }
+        Ok(Self { problem, task, settings, intervals, family })
+    }
+
     /// With the settings for a mere radius.
     fn reader<'c>(&'c self, centers: &'c [[f64; 2]]) -> (Reader<'c>, Settings) {
         let Self { problem, task, settings, .. } = *self;
@@ -158,6 +170,7 @@ impl WorstCase<'_> {
                     may_march,
                 )
             },
+            is_time: true,
             family: &self.family,
             samples: Samples { even: samples.even.min(JUDGE_STEPS), ..samples },
             tolerance,
@@ -189,6 +202,7 @@ impl WorstCase<'_> {
                 _ => reader.evaluate_and_trace(values, &settings),
             },
             evaluate: &|problem, may_march| bounding(&reader, problem, settings.clone(), may_march),
+            is_time: true,
             family: &self.family,
             samples: self.samples(on_grid),
             tolerance,
@@ -226,12 +240,11 @@ fn bounding(
     problem: &Problem,
     mut settings: Settings,
     may_march: bool,
-) -> Option<(Covering, Rect)> {
+) -> Option<Reading> {
     let scene = reader.scene(problem);
     if !may_march && scene.medium.varies_in_space() {
         settings.engine = EngineChoice::Rays;
     }
     let covering = reader.evaluate_in(problem, &settings).ok()?;
-    let area = reading::area(&scene, &covering);
-    Some((covering, area))
+    Some(Reading::whole(&scene, covering, &[]))
 }

@@ -8,7 +8,7 @@ use super::tuning::GRID_TOLERANCE;
 use crate::answer::Covering;
 use crate::error::SolveError;
 use crate::instance::{Instance, explained};
-use crate::objective::{Member, Objective, Radius};
+use crate::objective::{Member, Minimax, Radius};
 use crate::problem::Problem;
 use crate::settings::Settings;
 use crate::solver;
@@ -24,6 +24,8 @@ pub(super) struct Reading {
     /// Its witnesses that are later than `floor`, or the radius alone if that is the floor.
     pub crests: Vec<Crest>,
     pub floor: f64,
+    /// For how long signals matter.
+    pub duration: f64,
     /// Whether time only sets the clock of a steady medium, or the medium is the same everywhere.
     pub is_clocked: bool,
     /// In the user's units, it holds the paths to all points.
@@ -31,17 +33,25 @@ pub(super) struct Reading {
 }
 
 impl Reading {
-    fn whole(scene: &Scene, covering: Covering, values: &[f64]) -> Self {
-        let (floor, area) = (covering.radius, area(scene, &covering));
-        let is_clocked = scene.separable.is_some() || !scene.medium.varies_in_space();
-        Self { crests: vec![Crest::whole(values, floor)], floor, covering, is_clocked, area }
+    pub fn whole(scene: &Scene, covering: Covering, values: &[f64]) -> Self {
+        let (floor, area) = (covering.radius, area(scene, &covering.centers, covering.radius));
+        let is_clocked =
+            (scene.separable.is_some() || !scene.medium.varies_in_space()) && !scene.has_delays();
+        Self {
+            crests: vec![Crest::whole(values, floor)],
+            floor,
+            duration: floor,
+            covering,
+            is_clocked,
+            area,
+        }
     }
 }
 
 /// See [`Reading::area`].
-pub(super) fn area(scene: &Scene, covering: &Covering) -> Rect {
-    let centers = covering.centers.iter().map(|&center| scene.frame.to_local(center.into()));
-    let Rect { min, max } = scene.reach(&centers.collect::<Vec<_>>(), covering.radius);
+pub(super) fn area(scene: &Scene, centers: &[[f64; 2]], duration: f64) -> Rect {
+    let centers = centers.iter().map(|&center| scene.frame.to_local(center.into()));
+    let Rect { min, max } = scene.reach(&centers.collect::<Vec<_>>(), duration);
     Rect { min: scene.frame.to_user(min), max: scene.frame.to_user(max) }
 }
 

@@ -17,14 +17,16 @@ use crate::placement::{Scenario, Span};
 use crate::problem::Problem;
 use arrival::formula::Family;
 
-/// The layout's radius in another problem, and the area of its paths. It takes the grid only if it is told that it may.
-type Evaluate<'a> = &'a (dyn Fn(&Problem, bool) -> Option<(Covering, Rect)> + Sync);
+/// The layout's radius in another problem. It takes the grid only if it is told that it may.
+type Evaluate<'a> = &'a (dyn Fn(&Problem, bool) -> Option<Reading> + Sync);
 
 pub(super) struct Sweep<'a> {
     pub problem: &'a Problem,
     /// Reads the layout in the scenario with these values.
     pub measure: &'a (dyn Fn(&[f64]) -> Result<Reading, SolveError> + Sync),
     pub evaluate: Evaluate<'a>,
+    /// Whether what stands as the radius is a time, so that a later start never ends sooner.
+    pub is_time: bool,
     pub family: &'a Family,
     pub samples: Samples,
     /// The error allowed, unless an engine that turns up has a larger one by default.
@@ -53,6 +55,8 @@ pub(super) struct Worst {
     pub tolerance: f64,
     /// Why some radius was inexact.
     pub shortfall: Option<String>,
+    /// See [`Reading::duration`].
+    pub duration: f64,
     /// See [`Reading::is_clocked`].
     pub is_clocked: bool,
     /// See [`Reading::area`].
@@ -88,11 +92,13 @@ impl Sweep<'_> {
     }
 
     fn single(&self, values: &[f64]) -> Result<Worst, SolveError> {
-        let Reading { covering, crests, floor, is_clocked, area } = (self.measure)(values)?;
+        let Reading { covering, crests, floor, duration, is_clocked, area } =
+            (self.measure)(values)?;
         Ok(Worst {
             tried: vec![Scenario::new(values.into(), covering.radius, covering.radius_error)],
             crests,
             floor,
+            duration,
             is_clocked,
             area,
             whole: Crest::whole(values, covering.radius),
@@ -145,11 +151,11 @@ impl Sweep<'_> {
         for _ in 0..2 {
             area = area.grown(AREA_MARGIN * area.size().max());
             let Some((slowest, longest)) = surveyor.slowest(area) else { break };
-            match (self.evaluate)(&slowest, may_march).filter(|found| found.0.radius <= longest) {
-                Some((found, used)) if area.union(used) == area => {
-                    return found.radius + found.radius_error;
+            match (self.evaluate)(&slowest, may_march).filter(|found| found.duration <= longest) {
+                Some(found) if area.union(found.area) == area => {
+                    return found.covering.radius + found.covering.radius_error;
                 }
-                Some((_, used)) => area = area.union(used),
+                Some(found) => area = area.union(found.area),
                 None => break,
             }
         }
@@ -180,6 +186,7 @@ pub(super) fn joined(found: Vec<(f64, Worst)>, crests: Vec<Crest>) -> Worst {
             (worst.tolerance, worst.covering.engine) = (part.tolerance, part.covering.engine);
         }
         worst.area = worst.area.union(part.area);
+        worst.duration = worst.duration.max(part.duration);
         worst.is_clocked &= part.is_clocked;
         worst.tried.extend(part.tried);
     }

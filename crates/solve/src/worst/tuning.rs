@@ -95,3 +95,7 @@ pub(super) const BINDING: f64 = 0.9;
 pub(super) const NEAR: f64 = 0.03;
 /// Between two scenarios whose distance is in this range, a search gets a third.
 pub(super) const WIDE: Range<f64> = 0.08..0.25;
+
+/// For demand: a layout is first planned for up to so many scenarios, and up to so many more are added.
+pub(super) const MAX_ACTIVE: usize = 8;
+pub(super) const MAX_EXCHANGES: usize = 12;

@@ -5,9 +5,12 @@ use std::sync::Arc;
 
 use geodata::digest;
 use geometry::numbers::short;
-use solve::{Covering, Current, Method, Problem, Settings, Sites, Span, Speed};
+use solve::{
+    Covering, Current, Demand, Direction, Estimate, Method, Problem, Settings, Sites, Span, Speed,
+};
 
 use super::geography::{Geography, Grid};
+use super::records::{Records, Station};
 
 /// One problem to solve, and how.
 #[derive(Clone, Debug)]
@@ -27,6 +30,9 @@ pub struct Case {
     /// Under a deadline, the fewest that are allowed.
     pub circles: usize,
     pub deadline: Option<f64>,
+    /// The same for a share.
+    pub target: Option<f64>,
+    pub records: Arc<Records>,
     /// The spans of the problem, in its order: of t0 first, and of parameters.
     pub worst_case: Arc<[(Variable, Span)]>,
     /// The layout to evaluate or start from, in the problem's coordinates. May be empty.
@@ -54,6 +60,12 @@ pub enum Variable {
     Effort,
     Multiplicity,
     Deadline,
+    Target,
+    Demand,
+    Objective,
+    Within,
+    Percentile,
+    Direction,
     /// The sites, the sensors and the worst case.
     Placement,
     /// The solver's other settings.
@@ -105,11 +117,63 @@ impl fmt::Display for Value {
 impl Case {
     /// Of all that its outcome depends on.
     pub fn digest(&self) -> String {
-        let Self { geography, problem, circles, centers, method, settings, .. } = self;
-        let formulas: Vec<_> = self.motions().map(Speed::formula).collect();
+        let tolerance = self.settings.tolerance.map(|tolerance| tolerance.to_string());
+        format!("{}@{}", self.digest_but_tolerance(), tolerance.unwrap_or_default())
+    }
+
+    fn digest_but_tolerance(&self) -> String {
+        let Self { geography, problem, circles, centers, method, .. } = self;
+        let mut settings = self.settings.clone();
+        settings.tolerance = None;
+        let (has_demand, density) = match problem.demand() {
+            Some(Demand::Density(density)) => (true, Some(density)),
+            demand => (demand.is_some(), None),
+        };
+        let goal = (
+            has_demand,
+            problem.objective(),
+            problem.within_time(),
+            problem.percentile(),
+            self.target,
+            problem.direction(),
+        );
+        let formulas: Vec<_> = self.motions().chain(density).map(Speed::formula).collect();
         let placement = (problem.multiplicity(), self.deadline, &self.worst_case);
         let (place, t0) = (&geography.digest, problem.t0());
-        digest(&(place, formulas, t0, circles, centers, method, settings, placement))
+        digest(&(place, formulas, t0, circles, centers, method, settings, placement, goal))
+    }
+
+    /// Whether the number of circles is to be found.
+    pub fn counts_circles(&self) -> bool {
+        self.deadline.or(self.target).is_some()
+    }
+
+    /// The record of a `circle` of a covering.
+    pub fn station(&self, covering: &Covering, circle: usize) -> Station {
+        self.records.of_circle(circle, covering.centers[circle])
+    }
+
+    /// Those of the demand, or else of the region, if it is points.
+    pub fn demand_points(&self) -> Vec<Station> {
+        let points = self.problem.region().points();
+        let weights = match self.problem.demand() {
+            Some(Demand::Points(_)) => return self.records.demand.clone(),
+            Some(Demand::Density(density)) => {
+                density.values(self.problem.t0(), points.iter().copied())
+            }
+            None | Some(Demand::Even) => vec![1.0; points.len()],
+            _ => Vec::new(),
+        };
+        points
+            .into_iter()
+            .zip(weights)
+            .map(|(place, weight)| Station { weight, ..Station::at(place) })
+            .collect()
+    }
+
+    /// The value of its objective in a covering.
+    pub fn objective(&self, covering: &Covering) -> Option<Estimate> {
+        covering.objective(self.problem.objective())
     }
 
     /// The components of any current, and the speed.
@@ -149,7 +213,7 @@ impl Case {
         settings
     }
 
-    /// A mere radius of all its `centers`, fixed ones included, in some variant of its `problem`.
+    /// A mere evaluation of all its `centers`, fixed ones included, in some variant of its `problem`.
     pub fn evaluate(&self, problem: &Problem, centers: &[[f64; 2]]) -> Option<Covering> {
         problem.evaluate(&self.problem.free_centers(centers), &self.without_gap()).ok()
     }
@@ -173,7 +237,7 @@ impl Case {
     pub fn found(&self, variable: Variable, covering: Option<&Covering>) -> Option<Option<f64>> {
         match self.worst_case.iter().position(|(own, _)| *own == variable) {
             Some(axis) => Some(covering.and_then(|covering| covering.worst.get(axis).copied())),
-            None => (variable == Variable::Circles && self.deadline.is_some())
+            None => (variable == Variable::Circles && self.counts_circles())
                 .then(|| covering.map(|covering| covering.centers.len() as f64)),
         }
     }
@@ -198,6 +262,17 @@ impl Case {
             Variable::Domain => Value::Text(self.geography.words[1].as_str().into()),
             Variable::Multiplicity => Value::Number(self.problem.multiplicity() as f64),
             Variable::Deadline => Value::or_blank(self.deadline),
+            Variable::Target => Value::or_blank(self.target),
+            Variable::Demand => Value::Text(self.geography.words[2].as_str().into()),
+            Variable::Objective => {
+                Value::Text(self.problem.objective().column().trim_end_matches("_time").into())
+            }
+            Variable::Within => Value::or_blank(self.problem.within_time()),
+            Variable::Percentile => Value::or_blank(self.problem.percentile()),
+            Variable::Direction => Value::Text(
+                if self.problem.direction() == Direction::Inward { "inward" } else { "outward" }
+                    .into(),
+            ),
             Variable::Placement => Value::Text(self.placement.clone()),
             Variable::Seed => Value::Number(self.settings.seed as f64),
             Variable::Effort => Value::Number(self.settings.effort),

@@ -4,13 +4,14 @@ use std::sync::Arc;
 
 use geometry::numbers::short;
 use rustc_hash::FxHashSet;
-use solve::{Current, Method, PaperOptions, Problem, Settings, Span};
+use solve::{Current, Demand, Method, PaperOptions, Problem, Settings, Span};
 
-use super::geography::{Atlas, Request, Stations, points};
+use super::geography::{Atlas, Geography, Request, Stations, points};
+use super::goal::Goal;
 use super::parameters::Parameters;
 use super::spec::{self, Shape};
 use super::sweep::Setting;
-use super::{At, Case, Count, Experiment, Fault, Place, Scalar, TextOr, Variable, sweep};
+use super::{At, Case, Count, Experiment, Fault, Place, Records, Scalar, TextOr, Variable};
 
 pub(super) struct Draft<'a> {
     name: Arc<str>,
@@ -19,7 +20,8 @@ pub(super) struct Draft<'a> {
     sites: Option<&'a At<TextOr<Shape>>>,
     sensors: &'a [At<spec::Sensor>],
     multiplicity: usize,
-    deadline: Option<f64>,
+    demand: Option<&'a At<TextOr<spec::Demand>>>,
+    goal: Goal,
     worst_case: Arc<[(Variable, Span)]>,
     speed: At<Arc<str>>,
     current: Option<[At<Arc<str>>; 2]>,
@@ -55,7 +57,9 @@ impl<'a> Draft<'a> {
                 values[index] = Some(value.0);
             }
         }
-        let region = entry.region.as_ref().unwrap_or(&file.region);
+        let region = entry.region.as_ref().or(file.region.as_ref());
+        let region = region.ok_or_else(|| Fault::new("the key `region` is missing"))?;
+        let demand = entry.demand.as_ref().or(file.demand.as_ref());
         let domain = entry.domain.as_ref().or(file.domain.as_ref());
         let sites = entry.sites.as_ref().or(file.sites.as_ref());
         let sensors = entry.sensors.as_deref().or(file.sensors.as_deref()).unwrap_or_default();
@@ -67,7 +71,9 @@ impl<'a> Draft<'a> {
         }
         formulas.extend(sensors.iter().flat_map(|sensor| sensor.formulas()));
         formulas.extend(centers.iter().flat_map(|centers| centers.as_flattened()));
-        let words: FxHashSet<&str> = formulas.iter().flat_map(|formula| formula.words()).collect();
+        let mut words: FxHashSet<&str> =
+            formulas.iter().flat_map(|formula| formula.words()).collect();
+        words.extend(demand.iter().flat_map(|demand| spec::demand_words(demand)));
         let is_in_shapes: Vec<bool> =
             parameters.names.iter().map(|name| words.contains(name.as_str())).collect();
         let worst_case = experiment.spans(file, entry, &is_in_shapes)?;
@@ -78,16 +84,16 @@ impl<'a> Draft<'a> {
         }
         // A case's own centers or deadline outrank the count at the top of the file, and its own count a deadline there.
         let has_centers = entry.centers.is_some();
-        let circles =
-            entry.circles.or(file.circles.filter(|_| !has_centers && entry.deadline.is_none()));
-        let deadline =
-            entry.deadline.or(file.deadline.filter(|_| !has_centers && entry.circles.is_none()));
+        let circles = entry
+            .circles
+            .or(file.circles.filter(|_| !has_centers && entry.deadline.or(entry.target).is_none()));
+        let goal = Goal::new(file, entry)?;
         let count = |name, count: Option<At<Count>>| {
             count.map(|count| count.within(name, 1, Problem::MAX_CIRCLES)).transpose()
         };
         let t0 = entry.t0.as_ref().or(file.t0.as_ref());
         let current = entry.current.as_ref().or(file.current.as_ref());
-        let offset = (deadline.map(|at| at.offset).or(centers.map(|at| at.offset)))
+        let offset = (goal.counting().or(centers.map(|at| at.offset)))
             .or(method.map(|at| at.offset).or(circles.map(|at| at.offset)));
         let text =
             |formula: &At<Scalar>| At { offset: formula.offset, value: formula.0.trim().into() };
@@ -105,7 +111,8 @@ impl<'a> Draft<'a> {
             worst_case,
             multiplicity: count("multiplicity", entry.multiplicity.or(file.multiplicity))?
                 .unwrap_or(1),
-            deadline: deadline.map(|at| at.blame(sweep::deadline(at.0))).transpose()?,
+            demand,
+            goal,
             t0: t0.map_or(Ok(0.0), |t0| t0.blame(experiment.clock.parse(&t0.0)))?,
             circles: count("circles", circles)?,
             counts_centers: entry.circles.is_some() == has_centers,
@@ -128,8 +135,8 @@ impl<'a> Draft<'a> {
             Setting::Seed(seed) => self.settings.seed = seed,
             Setting::Effort(effort) => self.settings.effort = effort,
             Setting::Multiplicity(multiplicity) => self.multiplicity = multiplicity,
-            Setting::Deadline(deadline) => self.deadline = Some(deadline),
             Setting::Parameter(index, value) => self.parameters[index] = Some(value),
+            _ => self.goal.apply(setting),
         }
     }
 
@@ -140,19 +147,19 @@ impl<'a> Draft<'a> {
     }
 
     /// How many circles, and whether the method gets the centers, of which so many are `given`.
-    fn layout(&self, given: usize, stations: &Stations) -> Result<(usize, bool), Fault> {
+    fn layout(&self, given: usize, records: &Records) -> Result<(usize, bool), Fault> {
         let (fixed, sensors, multiplicity) =
-            (stations.fixed(), stations.sensors.len(), self.multiplicity);
+            (records.fixed(), records.sensors.len(), self.multiplicity);
         let least = if given > 0 { fixed + given } else { multiplicity };
         let circles = self.circles.unwrap_or(sensors.max(least));
         let free = circles.saturating_sub(fixed);
         let needs_centers = matches!(self.method, spec::Method::Evaluate | spec::Method::Refine);
         let fault = if fixed + given > Problem::MAX_CIRCLES {
             format!("there are {} centers; the limit is {}", fixed + given, Problem::MAX_CIRCLES)
-        } else if self.deadline.is_some()
+        } else if self.goal.counting().is_some()
             && (self.circles.is_some() || given > 0 || self.method != spec::Method::Search)
         {
-            "a `deadline` searches for the number of circles, so it cannot stand beside `circles`, `centers` or another `method`".into()
+            "a `deadline` or a `target` searches for the number of circles, so it cannot stand beside `circles`, `centers` or another `method`".into()
         } else if sensors > circles {
             format!(
                 "`circles` is {circles}, but `sensors` lists {sensors}, of which {fixed} are fixed"
@@ -174,14 +181,26 @@ impl<'a> Draft<'a> {
     }
 
     fn placement_in_words(&self, experiment: &Experiment, stations: &Stations) -> String {
-        let mut parts = Vec::new();
+        let (mut parts, records) = (Vec::new(), &stations.records);
         parts.extend((!stations.words.is_empty()).then(|| format!("sites: {}", stations.words)));
-        parts.extend((stations.fixed() > 0).then(|| format!("{} fixed", stations.fixed())));
-        let mut factors: Vec<f64> = stations.sensors.iter().map(|sensor| sensor.factor).collect();
+        parts.extend((records.fixed() > 0).then(|| format!("{} fixed", records.fixed())));
+        let mut factors: Vec<f64> = records.sensors.iter().map(|own| own.sensor.factor).collect();
         factors.retain(|&factor| factor != 1.0);
         for run in factors.chunk_by(|one, next| one == next).take(4) {
             parts.push(format!("{} with factor {}", run.len(), short(run[0])));
         }
+        let delayed = records
+            .sensors
+            .iter()
+            .filter(|own| own.sensor.delay > 0.0)
+            .map(|own| short(own.sensor.delay));
+        let delays: Vec<String> = delayed.collect();
+        parts.extend(
+            delays
+                .chunk_by(|one, next| one == next)
+                .take(4)
+                .map(|run| format!("{} with delay {}", run.len(), run[0])),
+        );
         for span in self.worst_case.iter() {
             parts.push(format!("worst of {}", experiment.span_in_words(span)));
         }
@@ -200,10 +219,11 @@ impl<'a> Draft<'a> {
             domain: self.domain,
             sites: self.sites,
             sensors: self.sensors,
+            demand: self.demand,
             parameters: &in_shapes,
             centers: &centers,
         })?;
-        let (circles, has_centers) = self.layout(centers.len(), &geography.stations)?;
+        let (circles, has_centers) = self.layout(centers.len(), &geography.stations.records)?;
         self.has_used_centers |= has_centers;
         centers.retain(|_| has_centers);
         let texts =
@@ -225,19 +245,44 @@ impl<'a> Draft<'a> {
         let problem =
             geography.problem(speed, self.starts()[0]).with_multiplicity(self.multiplicity);
         let problem = current.into_iter().fold(problem, Problem::with_current);
-        let centers = geography.map.to_plane(&centers);
+        let problem = experiment.for_all(problem, &self.worst_case);
+        let written = &geography.stations.records;
+        let records = match unchanged {
+            Some(last) => last.records.clone(),
+            None => written.snapped(&problem).map_or_else(|| written.clone(), Arc::new),
+        };
+        let at_sites =
+            |fault| Fault::at(self.sites.map_or(self.offset, |sites| sites.offset), fault);
+        let problem = records.placed_in(problem).map_err(at_sites)?;
+        let demand = experiment
+            .has_measures
+            .then(|| self.demand(&geography, &records, &parameters))
+            .transpose()?;
+        let (mut problem, [deadline, target]) = self.goal.asked_of(problem, demand)?;
+        let centers =
+            geography.map.to_plane(&centers).map_err(|message| Fault::at(self.offset, message))?;
+        if experiment.has_measures {
+            let all = [&records.sensors, &records.sites, &records.demand]
+                .into_iter()
+                .flatten()
+                .filter_map(|own| own.sensor.at);
+            let far: Vec<[f64; 2]> = all.chain(centers.iter().copied()).collect();
+            problem = problem.with_doubt(geography.distortion(&far, circles).unwrap_or(0.0));
+        }
         Ok(Case {
             name: self.name.clone(),
-            problem: experiment.for_all(problem, &self.worst_case),
+            problem,
             current: texts,
-            deadline: self.deadline,
+            deadline,
+            target,
+            records,
             worst_case: self.worst_case.clone(),
             placement: self.placement_in_words(experiment, &geography.stations).into(),
             names_domain: self.domain.is_some(),
             speed: self.speed.value.clone(),
             parameters: self.parameters.clone(),
             circles,
-            centers: centers.map_err(|message| Fault::at(self.offset, message))?.into(),
+            centers: centers.into(),
             geography,
             method: match self.method {
                 spec::Method::Search => Method::Search,
@@ -247,6 +292,35 @@ impl<'a> Draft<'a> {
             },
             settings: self.settings.clone(),
         })
+    }
+
+    fn demand(
+        &self,
+        geography: &Geography,
+        records: &Records,
+        parameters: &[(&str, f64)],
+    ) -> Result<Demand, Fault> {
+        let density = |text| geography.map.density(text, parameters);
+        match self.demand {
+            Some(written @ At { value: TextOr::Text(text), .. }) => {
+                match written.blame(density(Some(text.trim())))? {
+                    Demand::Density(own) if own.varies_in_time() => {
+                        Err(written.fault("a density cannot depend on t"))
+                    }
+                    demand => Ok(demand),
+                }
+            }
+            Some(_) => {
+                let points = || {
+                    Demand::Points(
+                        records.demand.iter().map(|own| (own.place(), own.weight)).collect(),
+                    )
+                };
+                Ok(geography.demand.clone().unwrap_or_else(points))
+            }
+            None if geography.region.area() == 0.0 => Ok(Demand::Even),
+            None => density(None).map_err(Fault::new),
+        }
     }
 
     /// Once all its cases are made: that none has used its centers.

@@ -82,6 +82,11 @@ fn check_not_swept(entry: &At<spec::Case>, file: &spec::File) -> Result<(), Faul
         "method" => entry.method.is_some(),
         "multiplicity" if entry.multiplicity.is_some() => true,
         "deadline" if entry.deadline.is_some() => true,
+        "objective" if entry.objective.is_some() => true,
+        "direction" if entry.direction.is_some() => true,
+        "within" if entry.within.is_some() => true,
+        "percentile" if entry.percentile.is_some() => true,
+        "target" if entry.target.is_some() => true,
         "seed" if entry.solver.seed.is_some() => true,
         "effort" if entry.solver.effort.is_some() => true,
         _ => entry.parameters.0.iter().any(|(name, _)| name.value == key),
@@ -104,12 +109,31 @@ fn varied(experiment: &Experiment, file: &spec::File, axes: &[Vec<Setting>]) -> 
         Setting::Effort(_) => Effort,
         Setting::Multiplicity(_) => Multiplicity,
         Setting::Deadline(_) => Deadline,
+        Setting::Objective(_) => Objective,
+        Setting::Direction(_) => Direction,
+        Setting::Within(_) => Within,
+        Setting::Percentile(_) => Percentile,
+        Setting::Target(_) => Target,
         Setting::Parameter(index, _) => Parameter(index),
     };
     let swept: Vec<Variable> = axes.iter().map(variable).collect();
     let all: Vec<usize> = (0..experiment.cases.len()).collect();
-    let mut varied = vec![Name, Region, Domain, Speed, Current, Placement, Centers];
-    varied.extend([T0, Circles, Multiplicity, Deadline, Method, Solver, Seed, Effort]);
+    let mut varied = vec![
+        Name, Region, Domain, Demand, Speed, Current, Direction, Placement, Objective, Centers,
+    ];
+    varied.extend([
+        T0,
+        Circles,
+        Multiplicity,
+        Within,
+        Percentile,
+        Deadline,
+        Target,
+        Method,
+        Solver,
+        Seed,
+        Effort,
+    ]);
     varied.extend((0..experiment.parameters.len()).map(Parameter));
     // These differ of their own only if the entries of `cases` write them differently.
     let differs = |variable: &Variable| match variable {
@@ -117,7 +141,8 @@ fn varied(experiment: &Experiment, file: &spec::File, axes: &[Vec<Setting>]) -> 
         Placement => file.cases.iter().any(|entry| {
             entry.sites.is_some() || entry.sensors.is_some() || entry.worst_case.is_some()
         }),
-        Circles => experiment.cases.iter().any(|case| case.deadline.is_none()),
+        Circles => experiment.cases.iter().any(|case| !case.counts_circles()),
+        Demand => file.cases.iter().any(|entry| entry.demand.is_some()),
         Solver => file.cases.iter().any(|entry| entry.solver.is_set()),
         _ => true,
     };
@@ -128,10 +153,15 @@ fn varied(experiment: &Experiment, file: &spec::File, axes: &[Vec<Setting>]) -> 
 }
 
 fn implied_by_name(experiment: &Experiment) -> Vec<Variable> {
-    use Variable::{Current, Domain, Method, Name, Placement, Region, Solver, Speed};
+    use Variable::{
+        Current, Demand, Direction, Domain, Method, Name, Objective, Placement, Region, Solver,
+        Speed,
+    };
     let named = experiment.cases_that(|case| !case.name.is_empty());
     let namesakes = experiment.groups(&[Name], &named);
-    let mut implied = vec![Speed, Current, Method, Region, Domain, Solver, Placement];
+    let mut implied = vec![
+        Speed, Current, Method, Region, Domain, Demand, Direction, Objective, Solver, Placement,
+    ];
     implied.retain(|&variable| namesakes.iter().all(|cases| !experiment.varies(variable, cases)));
     implied
 }

@@ -22,6 +22,8 @@ pub enum ExportKind {
     Arrival,
     /// The arrival times and the zones of one case, as a GeoTIFF.
     Raster,
+    /// A table of each demand point of one case, with its center and its time.
+    Times,
     /// The cases as a booktabs table.
     Latex,
 }

@@ -2,6 +2,7 @@
 
 use schemars::JsonSchema;
 use serde::Deserialize;
+use solve::Objective;
 
 use super::case::{Series, Variable};
 
@@ -11,6 +12,8 @@ pub struct Figure {
     pub name: String,
     pub style: Style,
     pub kind: FigureKind,
+    /// What a figure over a sweep shows.
+    pub quantity: Objective,
 }
 
 #[derive(Clone, Debug, PartialEq, serde::Serialize)]
@@ -63,6 +66,10 @@ pub enum FigureKind {
     Fronts {
         case: usize,
     },
+    /// The share that is reached against time, a line for each.
+    Share {
+        cases: Vec<usize>,
+    },
     /// The radius over the first span of a worst case.
     Scenarios {
         case: usize,
@@ -105,6 +112,7 @@ impl FigureKind {
             Self::Radius { panels, .. } | Self::HeatMap { panels, .. } => {
                 panels.iter().flat_map(Panel::cases).collect()
             }
+            Self::Share { cases } => cases.clone(),
             Self::Covering { case, .. }
             | Self::Arrival { case }
             | Self::Fronts { case }

@@ -1,7 +1,7 @@
 //! What variables and cases are called.
 
 use geometry::numbers::{rounded, short};
-use solve::{Covering, Method};
+use solve::{Covering, Direction, Method};
 
 use super::{Case, Experiment, Variable, clipped, points_text};
 
@@ -23,6 +23,12 @@ impl Experiment {
             Variable::Solver => "solver",
             Variable::Multiplicity => "multiplicity",
             Variable::Deadline => "deadline",
+            Variable::Target => "target",
+            Variable::Demand => "demand",
+            Variable::Objective => "objective",
+            Variable::Within => "within",
+            Variable::Percentile => "percentile",
+            Variable::Direction => "direction",
             Variable::Placement => "placement",
             Variable::Parameter(index) => &self.parameters[index],
         }
@@ -33,6 +39,11 @@ impl Experiment {
         let is_used = |case: &Case| match variable {
             Variable::Multiplicity => case.problem.multiplicity() > 1,
             Variable::Deadline => case.deadline.is_some(),
+            Variable::Target => case.target.is_some(),
+            Variable::Objective => self.has_measures,
+            Variable::Within => case.problem.within_time().is_some(),
+            Variable::Percentile => case.problem.percentile().is_some(),
+            Variable::Direction => case.problem.direction() == Direction::Inward,
             _ => false,
         };
         (self.varied.contains(&variable) || self.cases.iter().any(is_used))
@@ -60,7 +71,8 @@ impl Experiment {
         });
         let worst = (!covering.worst.is_empty())
             .then(|| format!("worst at {}", worst.collect::<Vec<_>>().join(" and ")));
-        let circles = case.deadline.map(|_| format!("circles = {}", covering.centers.len()));
+        let circles =
+            case.counts_circles().then(|| format!("circles = {}", covering.centers.len()));
         circles.into_iter().chain(worst).collect::<Vec<_>>().join(", ")
     }
 
@@ -91,8 +103,7 @@ impl Experiment {
                 Some(case.placement.to_string()).filter(|words| !words.is_empty())
             }
             _ if case.found(variable, None).is_some() => None,
-            Variable::Deadline if case.deadline.is_none() => None,
-            Variable::Parameter(index) if case.parameters[index].is_none() => None,
+            _ if case.value(variable).to_string().is_empty() => None,
             _ => Some(format!("{} = {}", self.name_of(variable), case.value(variable))),
         };
         variables.iter().filter_map(part).collect::<Vec<_>>().join(", ")

@@ -20,7 +20,8 @@ impl Experiment {
         check_file_name(&name).map_err(refuse)?;
         // Text pasted from a page or a PDF has spaces that YAML does not take for spaces.
         let text = decode(&bytes).map_err(refuse)?.replace(['\u{a0}', '\u{202f}', '\u{2009}'], " ");
-        let built = yaml::parse(&text).and_then(|file| Self::build(&name, &file, &files));
+        let built = yaml::parse(&text)
+            .and_then(|file: spec::File| Self::build(&name, &file.with_regions(), &files));
         built.map_err(|fault| fault.in_file(path, &text))
     }
 
@@ -36,6 +37,7 @@ impl Experiment {
             title: title.unwrap_or(name).into(),
             units: [length, time.or_else(|| atlas.clock.epoch.map(|_| "hour".into()))],
             clock: atlas.clock,
+            has_measures: file.has_measures(),
             parameters: parameters.names.clone(),
             ..Self::default()
         };

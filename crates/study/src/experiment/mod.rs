@@ -10,10 +10,12 @@ mod export;
 mod fault;
 mod figure;
 mod geography;
+mod goal;
 mod labels;
 mod limits;
 mod load;
 mod parameters;
+mod records;
 mod resolve;
 mod schema;
 mod series;
@@ -30,6 +32,7 @@ pub use export::{Export, ExportKind};
 pub use figure::{Figure, FigureKind, Format, Panel, Style};
 pub use geodata::{Input, decode, digest, sha256, sort, sorted_by};
 pub use geography::{Geography, Grid};
+pub use records::{Records, Station};
 pub use schema::schema;
 
 use clock::Clock;
@@ -46,6 +49,8 @@ pub struct Experiment {
     /// The unit of length and that of time, where they are known.
     pub units: [Option<String>; 2],
     clock: Clock,
+    /// Whether its cases say what their layouts do for the demand.
+    pub has_measures: bool,
     /// The experiment file, then the data files that it names.
     pub inputs: Vec<Input>,
     /// The names of [`Case::parameters`].

@@ -3,7 +3,7 @@
 use geodata::Files;
 use solve::Formula;
 
-use super::{At, Fault, limits, spec, sweep, unknown};
+use super::{At, Fault, Quantity, limits, spec, sweep, unknown};
 
 /// A parameter gets a column of `cases.csv`, so it cannot share a name with these.
 #[rustfmt::skip]
@@ -60,7 +60,12 @@ impl Parameters {
         let is_bound = name.value == "lower_bound"
             && (file.solver.gap.is_some()
                 || file.cases.iter().any(|case| case.solver.gap.is_some()));
-        if is_bound || COLUMNS.contains(&name.as_str()) {
+        let measure = name.strip_suffix("_error").unwrap_or(name);
+        let is_measure = Quantity::MEASURES
+            .iter()
+            .chain([&Quantity::UpperBound])
+            .any(|own| own.name() == measure);
+        if is_bound || (is_measure && file.has_measures()) || COLUMNS.contains(&name.as_str()) {
             return Err(name.fault(format!(
                 "`{}` is a column of the results; give the parameter another name",
                 name.value

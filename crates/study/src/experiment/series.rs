@@ -14,8 +14,13 @@ use super::{
 impl Variable {
     /// Some of its values, as a column of a table.
     pub fn column(self, name: &str, values: impl Iterator<Item = Value>) -> Column {
-        use Variable::{Circles, Deadline, Effort, Multiplicity, Parameter, Seed, T0};
-        if let T0 | Circles | Seed | Effort | Multiplicity | Deadline | Parameter(_) = self {
+        use Variable::{
+            Circles, Deadline, Effort, Multiplicity, Parameter, Percentile, Seed, T0, Target,
+            Within,
+        };
+        if let T0 | Circles | Seed | Effort | Multiplicity | Deadline | Within | Percentile
+        | Target | Parameter(_) = self
+        {
             Column::new(name.into(), values.map(|value| value.number()).collect::<Vec<_>>())
         } else {
             Column::new(name.into(), values.map(|value| value.to_string()).collect::<Vec<_>>())
@@ -68,7 +73,7 @@ impl Experiment {
     /// The searches that differ only in their number of circles.
     pub fn series_over_circles(&self) -> Vec<Series> {
         let searched =
-            self.cases_that(|case| case.method == Method::Search && case.deadline.is_none());
+            self.cases_that(|case| case.method == Method::Search && !case.counts_circles());
         self.changing_series(Variable::Circles, &searched)
     }
 
@@ -103,8 +108,8 @@ impl Experiment {
         let is_tracked = |case: &Case| {
             case.circles == 1
                 && case.method != Method::Evaluate
-                && case.deadline.is_none()
-                && case.geography.stations.fixed() == 0
+                && !case.counts_circles()
+                && case.records.fixed() == 0
                 && case.found(Variable::T0, None).is_none()
         };
         self.changing_series(Variable::T0, &self.cases_that(is_tracked))
@@ -113,7 +118,22 @@ impl Experiment {
     /// The variable that a key of `where` or `along` names.
     pub(super) fn variable(&self, key: &At<String>) -> Result<Variable, Fault> {
         use Variable::*;
-        let own = [Name, T0, Circles, Method, Speed, Seed, Effort, Multiplicity, Deadline];
+        let own = [
+            Name,
+            T0,
+            Circles,
+            Method,
+            Speed,
+            Seed,
+            Effort,
+            Multiplicity,
+            Deadline,
+            Objective,
+            Direction,
+            Within,
+            Percentile,
+            Target,
+        ];
         let all = (0..self.parameters.len()).map(Parameter).chain(own);
         all.clone().find(|&variable| self.name_of(variable) == key.value).ok_or_else(|| {
             let known: Vec<&str> = all.map(|variable| self.name_of(variable)).collect();

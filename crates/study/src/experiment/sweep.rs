@@ -19,15 +19,32 @@ pub(super) enum Setting {
     Effort(f64),
     Multiplicity(usize),
     Deadline(f64),
+    Objective(spec::Objective),
+    Direction(spec::Direction),
+    Within(f64),
+    Percentile(f64),
+    Target(f64),
     /// An index into the experiment's parameters, and the value.
     Parameter(usize, f64),
 }
 
 /// The keys that can be swept besides parameters.
-pub(super) const KEYS: [&str; 7] =
-    ["t0", "circles", "method", "seed", "effort", "multiplicity", "deadline"];
+pub(super) const KEYS: [&str; 12] = [
+    "t0",
+    "circles",
+    "method",
+    "seed",
+    "effort",
+    "multiplicity",
+    "deadline",
+    "objective",
+    "direction",
+    "within",
+    "percentile",
+    "target",
+];
 /// Those that a parameter may take over.
-pub(super) const YIELDING_KEYS: [&str; 4] = ["seed", "effort", "multiplicity", "deadline"];
+pub(super) const YIELDING_KEYS: &[&str] = KEYS.split_at(3).1;
 
 /// The settings of `key`, which is one of [`KEYS`] or of `parameters`.
 pub(super) fn settings(
@@ -43,30 +60,36 @@ pub(super) fn settings(
         (_, "t0") => Ok(Setting::T0(number)),
         (_, "circles") => count(number).map(Setting::Circles),
         (_, "multiplicity") => count(number).map(Setting::Multiplicity),
-        (_, "deadline") => deadline(number).map(Setting::Deadline),
+        (_, "deadline") => limited(key, number).map(Setting::Deadline),
+        (_, "within") => limited(key, number).map(Setting::Within),
+        (_, "percentile") => limited(key, number).map(Setting::Percentile),
+        (_, "target") => limited(key, number).map(Setting::Target),
         (_, "seed") => Count::from_number(number).map(|seed| Setting::Seed(seed.0)),
         (_, "effort") if number > 0.0 && number < EFFORT => Ok(Setting::Effort(number)),
         (_, "effort") => {
             Err(format!("`effort` must be above 0 and below {EFFORT}, not {}", short(number)))
         }
-        _ => Err("sweep `method` over a list, such as [search, paper]".to_owned()),
+        _ => Err(format!("sweep `{}` over a list of words in [ ]", key.value)),
     };
     let ranged = |range: &spec::Range| {
         let (from, to) = (parse(key, &range.from, clock)?, parse(key, &range.to, clock)?);
         // A time has no natural step, even between whole numbers.
-        let is_time = ["t0", "deadline"].contains(&key.as_str());
+        let is_time = ["t0", "deadline"].contains(&key.as_str())
+            || (key.value == "within" && parameter.is_none());
         let is_whole =
             !is_time && range.count.is_none() && from.fract() == 0.0 && to.fract() == 0.0;
         let step = range.step.or(is_whole.then_some(Number(1.0_f64.copysign(to - from))));
         numbers([from, to], step, range.count)?.into_iter().map(numeric).collect()
     };
     let listed = |item: &At<Scalar>| {
-        if key.value == "method" {
-            let word = item.0.trim().to_lowercase();
-            let method = spec::Method::deserialize(word.into_deserializer());
-            return method.map(Setting::Method).map_err(|fault: Fault| fault.or_at(item.offset));
-        }
-        item.blame(parse(key, item, clock).and_then(numeric))
+        let word = item.0.trim().to_lowercase().into_deserializer();
+        let setting: Result<Setting, Fault> = match (parameter, key.as_str()) {
+            (None, "method") => Deserialize::deserialize(word).map(Setting::Method),
+            (None, "objective") => Deserialize::deserialize(word).map(Setting::Objective),
+            (None, "direction") => Deserialize::deserialize(word).map(Setting::Direction),
+            _ => item.blame(parse(key, item, clock).and_then(numeric)),
+        };
+        setting.map_err(|fault| fault.or_at(item.offset))
     };
     match values {
         ListOr::List(items) if items.is_empty() => Err(key.fault("this sweep has no values")),
@@ -83,11 +106,17 @@ fn parse(key: &str, text: &Scalar, clock: Clock) -> Result<f64, String> {
     if key == "t0" { clock.parse(&text.0) } else { Number::parse(&text.0) }
 }
 
-pub(super) fn deadline(number: f64) -> Result<f64, String> {
-    if number > 0.0 {
+/// `number`, if it is within the limits of `key`: a time, a percentile or a target.
+pub(super) fn limited(key: &str, number: f64) -> Result<f64, String> {
+    let (most, words) = match key {
+        "percentile" => (100.0, " and at most 100"),
+        "target" => (1.0, " and at most 1, as a fraction of the demand"),
+        _ => (f64::INFINITY, ""),
+    };
+    if number > 0.0 && number <= most {
         Ok(number)
     } else {
-        Err(format!("`deadline` must be above 0, not {}", short(number)))
+        Err(format!("`{key}` must be above 0{words}, not {}", short(number)))
     }
 }
 

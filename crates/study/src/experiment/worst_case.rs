@@ -34,7 +34,7 @@ impl Experiment {
                 )));
             }
             if parameter.is_some_and(|index| is_in_shapes[index]) {
-                return Err(key.fault(format!("a worst case varies the speed and the start, but `{}` is in a shape, a center or a sensor", key.value)));
+                return Err(key.fault(format!("a worst case varies the speed and the start, but `{}` is in a shape, a center, a sensor or the demand", key.value)));
             }
             let span = sweep::span(key, values, &self.parameters, self.clock)?;
             Ok((parameter.map_or(Variable::T0, Variable::Parameter), span))
@@ -82,7 +82,7 @@ impl Experiment {
         let mut values: Vec<f64> = (0..=last).map(value).collect();
         values.dedup();
         let at = |&value: &f64| {
-            let mut case = Case { circles, deadline: None, ..whole.clone() };
+            let mut case = Case { circles, deadline: None, target: None, ..whole.clone() };
             (case.method, case.centers) = (Method::Search, Arc::default());
             case.settings.gap = None;
             case.settings.effort *= RELEASED_EFFORT;

@@ -18,7 +18,7 @@ use Tolerance::{Absolute, Relative};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Verdict {
     Reproduced,
-    /// A smaller radius, or fewer circles.
+    /// A better value of an objective, or fewer circles.
     Improved,
     Differs,
 }
@@ -91,10 +91,11 @@ fn of_case(
     let covering = outcome.as_ref().map_err(|_| "the case failed")?;
     let as_written = |&center| geography.map.as_written(center);
     Ok(match quantity {
-        Quantity::Radius => Number(covering.radius),
         Quantity::Circles => Number(covering.centers.len() as f64),
         Quantity::LowerBound => Number(covering.lower_bound.ok_or("the case has no bound")?),
-        _ => Centers(covering.centers.iter().map(as_written).collect()),
+        Quantity::UpperBound => Number(covering.upper_bound.ok_or("the case has no bound")?),
+        Quantity::Centers => Centers(covering.centers.iter().map(as_written).collect()),
+        _ => Number(quantity.estimate(covering).ok_or("too much is never reached")?.value),
     })
 }
 
@@ -108,7 +109,13 @@ fn row(
     let verdict = published.map(|(computed, (published, tolerance))| match (computed, published) {
         _ if is_within(geography, computed, published, *tolerance) => Verdict::Reproduced,
         (Number(ours), Number(theirs))
-            if matches!(check.quantity, Quantity::Radius | Quantity::Circles) && ours < theirs =>
+            if match check.quantity {
+                Quantity::Share => ours > theirs,
+                quantity => {
+                    ours < theirs
+                        && (quantity == Quantity::Circles || quantity.objective().is_some())
+                }
+            } =>
         {
             Verdict::Improved
         }

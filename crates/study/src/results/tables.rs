@@ -7,9 +7,12 @@ use super::cells::cells;
 use super::checks::{CheckRow, Verdict};
 use super::fit::Line;
 use super::solved::Solved;
-use crate::experiment::Variable;
+use crate::experiment::{Case, Quantity, Station, Variable};
 use crate::runner::Outcome;
-use Variable::{Circles, Deadline, Effort, Method, Multiplicity, Name, Parameter, Seed, T0};
+use Variable::{
+    Circles, Deadline, Direction, Effort, Method, Multiplicity, Name, Objective, Parameter,
+    Percentile, Seed, T0, Target, Within,
+};
 
 pub const CASES: &str = "cases.csv";
 const CENTERS: &str = "centers.csv";
@@ -52,7 +55,9 @@ pub fn cases(solved: &Solved) -> PolarsResult<Table> {
     let Solved { experiment, outcomes, .. } = solved;
     let mut variables = vec![Name, T0, Circles, Method];
     variables.extend((0..experiment.parameters.len()).map(Parameter));
-    let optional = [Seed, Effort, Multiplicity, Deadline].into_iter();
+    let optional =
+        [Seed, Effort, Multiplicity, Deadline, Direction, Objective, Within, Percentile, Target]
+            .into_iter();
     variables.extend(optional.filter(|&variable| experiment.has_column(variable)));
     let coverings = || outcomes.iter().map(|outcome| outcome.as_ref().ok());
     let messages = outcomes.iter().map(|outcome| match outcome {
@@ -63,15 +68,25 @@ pub fn cases(solved: &Solved) -> PolarsResult<Table> {
         let values = (0..outcomes.len()).map(|case| solved.result(case, variable));
         columns.push(variable.column(experiment.name_of(variable), values));
     }
+    let estimated = |quantity: Quantity| {
+        let estimates = || coverings().map(|covering| quantity.estimate(covering?));
+        [
+            column(quantity.name(), estimates().map(|own| Some(own?.value))),
+            column(&format!("{}_error", quantity.name()), estimates().map(|own| Some(own?.error))),
+        ]
+    };
+    columns.extend(estimated(Quantity::Radius));
     columns.extend([
-        column("radius", coverings().map(|covering| Some(covering?.radius))),
-        column("radius_error", coverings().map(|covering| Some(covering?.radius_error))),
         column("engine", coverings().map(|covering| Some(covering?.engine.name()))),
         column("status", outcomes.iter().map(status_name)),
         column("message", messages),
     ]);
     if !experiment.parameters.iter().any(|name| name == "lower_bound") {
         columns.push(column("lower_bound", coverings().map(|covering| covering?.lower_bound)));
+    }
+    if experiment.has_measures {
+        columns.extend(Quantity::MEASURES.into_iter().flat_map(estimated));
+        columns.push(column("upper_bound", coverings().map(|covering| covering?.upper_bound)));
     }
     Table::new(CASES, columns, 1)
 }
@@ -98,15 +113,31 @@ fn centers(solved @ Solved { experiment, .. }: &Solved) -> PolarsResult<Table> {
     }
     let slack = rows.iter().map(|&(_, circle, covering)| covering.slack[circle].to_string());
     columns.push(column("slack", slack));
-    if experiment.cases.iter().any(|case| !case.geography.stations.sensors.is_empty()) {
-        let stations = |case: usize| &experiment.cases[case].geography.stations;
-        let sensors = || rows.iter().map(|&(case, circle, _)| stations(case).sensor(circle));
-        let names = rows.iter().map(|&(case, circle, _)| stations(case).names.get(circle));
+    let is_telling = |site: &Station| {
+        !site.name.is_empty() || (site.sensor.factor, site.sensor.delay) != (1.0, 0.0)
+    };
+    if experiment
+        .cases
+        .iter()
+        .any(|case| !case.records.sensors.is_empty() || case.records.sites.iter().any(is_telling))
+    {
+        let stations: Vec<Station> = rows
+            .iter()
+            .map(|&(case, circle, covering)| experiment.cases[case].station(covering, circle))
+            .collect();
         columns.extend([
-            column("name", names.map(|name| name.map_or("", String::as_str))),
-            column("fixed", sensors().map(|sensor| sensor.at.is_some().to_string())),
-            column("factor", sensors().map(|sensor| sensor.factor)),
+            column("name", stations.iter().map(|own| own.name.as_str())),
+            column("fixed", stations.iter().map(|own| own.sensor.at.is_some().to_string())),
+            column("factor", stations.iter().map(|own| own.sensor.factor)),
+            column("delay", stations.iter().map(|own| own.sensor.delay)),
         ]);
+    }
+    if experiment.has_measures {
+        columns.push(column(
+            "demand",
+            rows.iter()
+                .map(|&(_, circle, covering)| Some(covering.measures.as_ref()?.served[circle])),
+        ));
     }
     Table::new(CENTERS, columns, 2)
 }
@@ -129,10 +160,24 @@ pub fn scenarios(solved @ Solved { experiment, .. }: &Solved) -> Option<PolarsRe
     };
     let mut columns = vec![column("case", rows.iter().map(|row| (row.0 + 1) as f64))];
     columns.extend(variables.iter().map(of_variable));
-    columns.extend([
-        column("radius", rows.iter().map(|row| row.1.radius)),
-        column("radius_error", rows.iter().map(|row| row.1.radius_error)),
-    ]);
+    // Each case has the values of its own objective.
+    let objectives = [Quantity::Radius].into_iter().chain(Quantity::MEASURES);
+    for quantity in objectives.filter(|own| {
+        experiment.cases.iter().any(|case| own.objective() == Some(case.problem.objective()))
+    }) {
+        let own = || {
+            rows.iter().map(|&(case, own)| {
+                Some(own).filter(|_| {
+                    quantity.objective() == Some(experiment.cases[case].problem.objective())
+                })
+            })
+        };
+        columns.push(column(quantity.name(), own().map(|own| Some(own?.radius))));
+        columns.push(column(
+            &format!("{}_error", quantity.name()),
+            own().map(|own| Some(own?.radius_error)),
+        ));
+    }
     (!variables.is_empty()).then(|| Table::new(SCENARIOS, columns, 1))
 }
 
@@ -176,6 +221,35 @@ fn checks(Solved { checks, .. }: &Solved) -> PolarsResult<Table> {
         text("note", |row| &row.note),
     ];
     Table::new(CHECKS, columns, 2)
+}
+
+/// A row for each of the demand's `points` in one `case`, which `arrivals` has the circle and the time of.
+pub fn times(
+    case: &Case,
+    covering: &Covering,
+    points: &[Station],
+    arrivals: &[Option<(usize, f64)>],
+) -> PolarsResult<Table> {
+    let names: Vec<String> =
+        (0..covering.centers.len()).map(|circle| case.station(covering, circle).name).collect();
+    let mut columns = vec![
+        column("name", points.iter().map(|own| own.name.as_str())),
+        column("weight", points.iter().map(|own| own.weight)),
+        column("center", arrivals.iter().map(|own| Some((own.as_ref()?.0 + 1) as f64))),
+        column("time", arrivals.iter().map(|own| Some(own.as_ref()?.1))),
+        column("center_name", arrivals.iter().map(|own| own.map_or("", |own| &names[own.0]))),
+        column("x", points.iter().map(|own| own.place()[0])),
+        column("y", points.iter().map(|own| own.place()[1])),
+    ];
+    for (axis, name) in
+        ["lon", "lat"].into_iter().enumerate().filter(|_| case.geography.map.projection.is_some())
+    {
+        columns.push(column(
+            name,
+            points.iter().map(|own| case.geography.map.as_written(own.place())[axis]),
+        ));
+    }
+    Table::new("times.csv", columns, 0)
 }
 
 impl Table {

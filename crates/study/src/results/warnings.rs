@@ -4,6 +4,8 @@ use geodata::features::around;
 use geometry::numbers::{rounded, short};
 use geometry::plane::Rect;
 
+use solve::Objective;
+
 use super::wording::and_others;
 use crate::experiment::{Case, Experiment};
 use crate::runner::Outcome;
@@ -38,7 +40,7 @@ fn straying_paths(experiment: &Experiment, outcomes: &[Outcome]) -> Option<Strin
     ))
 }
 
-/// Another circle never raises the best radius, so such a search has stopped short.
+/// Another circle never worsens the best layout, so such a search has stopped short.
 fn rising_radii(experiment: &Experiment, outcomes: &[Outcome]) -> Vec<String> {
     /// A search converges to about this fraction of the radius.
     const CONVERGED: f64 = 1e-7;
@@ -47,13 +49,19 @@ fn rising_radii(experiment: &Experiment, outcomes: &[Outcome]) -> Vec<String> {
         let solved = geodata::sorted_by(solved.collect(), |(_, own)| own.centers.len() as f64);
         solved.windows(2).find_map(|pair| {
             let [(_, fewer), (case, more)] = [pair[0], pair[1]];
-            let doubt = fewer.radius_error + more.radius_error + CONVERGED * fewer.radius;
-            (more.centers.len() > fewer.centers.len() && more.radius > fewer.radius + doubt).then(|| format!(
-                "case {} has the radius {} with {} circles, above the {} found with {}; the search missed the optimum, so raise `solver.effort`",
+            let objective = experiment.cases[case].problem.objective();
+            let (before, now) = fewer.objective(objective).zip(more.objective(objective))?;
+            let (sign, side) = if objective == Objective::Share { (-1.0, "below") } else { (1.0, "above") };
+            let doubt = before.error + now.error + CONVERGED * before.value;
+            // A mean rises as more is reached.
+            let is_alike = objective != Objective::Mean || fewer.measures.as_ref().is_none_or(|own| own.unreached.value == 0.0);
+            (more.centers.len() > fewer.centers.len() && is_alike && sign * (now.value - before.value) > doubt).then(|| format!(
+                "case {} has the {} {} with {} circles, {side} the {} found with {}; the search missed the optimum, so raise `solver.effort`",
                 case + 1,
-                short(more.radius),
+                objective.in_words(),
+                short(now.value),
                 more.centers.len(),
-                short(fewer.radius),
+                short(before.value),
                 fewer.centers.len()
             ))
         })

@@ -22,6 +22,11 @@ const CHECKSUM_DIGITS: usize = 16;
 /// The digest of a case. Each build has a cache of its own.
 pub(super) type Key = String;
 
+/// What the keys of cases share that differ only in their tolerance.
+pub(super) fn family(key: &str) -> &str {
+    key.split_once('@').map_or(key, |parts| parts.0)
+}
+
 pub struct Cache {
     root: PathBuf,
     /// Holds the logs of one build of the solver.
@@ -41,10 +46,10 @@ impl Cache {
         Self { folder: root.join(format!("v{FORMAT}")).join(build), root }
     }
 
-    /// The stored outcomes of `keys`. Whatever cannot be read is missing, and is solved again.
-    pub(super) fn find<'a>(&self, keys: &'a [Key]) -> FxHashMap<&'a Key, Outcome> {
-        let mut wanted: FxHashSet<&Key> = keys.iter().collect();
-        let mut found = FxHashMap::default();
+    /// The stored outcomes of the family of each of `keys`. Whatever cannot be read is missing, and is solved again.
+    pub(super) fn find<'a>(&self, keys: &'a [Key]) -> FxHashMap<&'a str, Vec<(Key, Outcome)>> {
+        let wanted: FxHashSet<&str> = keys.iter().map(|key| family(key)).collect();
+        let mut found: FxHashMap<_, Vec<_>> = FxHashMap::default();
         let paths =
             fs::read_dir(&self.folder).into_iter().flatten().flatten().map(|entry| entry.path());
         for log in paths.filter(|path| path.is_file()).flat_map(File::open) {
@@ -52,12 +57,11 @@ impl Cache {
             for line in lines.flat_map(String::from_utf8) {
                 let Some((checksum, entry)) = line.split_once(' ') else { continue };
                 let Some((key, text)) = entry.split_once(' ') else { continue };
-                if let Some(&key) = wanted.get(&key.to_owned())
+                if let Some(&family) = wanted.get(family(key))
                     && checksum == checksum_of(entry)
                     && let Ok(outcome) = serde_json::from_str(text)
                 {
-                    wanted.remove(key);
-                    found.insert(key, outcome);
+                    found.entry(family).or_default().push((key.to_owned(), outcome));
                 }
             }
         }
@@ -123,7 +127,7 @@ mod tests {
         for (build, outcome) in [("a", Ok(covering())), ("b", Err("не дошёл\n".into()))] {
             let cache = Cache::of_build(out.path(), build);
             cache.new_log().unwrap().append(&keys[0], &outcome).unwrap();
-            assert_eq!(cache.find(&keys)[&keys[0]], outcome);
+            assert_eq!(cache.find(&keys)[&*keys[0]][0].1, outcome);
         }
     }
 

@@ -2,22 +2,36 @@
 
 use geometry::numbers::{place, rounded, short};
 use geometry::plane::Rect;
-use solve::{SolveError, Task};
+use solve::{Covering, SolveError, Task};
 
 use super::data_error::DataError;
 use super::job::Outcome;
 use super::progress::Meter;
 use crate::experiment::{Case, Experiment};
 
-pub(super) fn solve(experiment: &Experiment, case: usize, meter: &Meter) -> Outcome {
+/// The centers of an `earlier` search are only evaluated.
+pub(super) fn solve(
+    experiment: &Experiment,
+    case: usize,
+    earlier: Option<&Covering>,
+    meter: &Meter,
+) -> Outcome {
     let case = &experiment.cases[case];
     let (progress, pulse) = (|progress| meter.update(progress), meter.pulse());
+    let data = DataError { experiment, case };
+    if let Some(earlier) = earlier
+        && let Some(mut covering) = case.evaluate(&case.problem, &earlier.centers)
+    {
+        covering = data.added_to(covering);
+        (covering.lower_bound, covering.upper_bound) = (earlier.lower_bound, earlier.upper_bound);
+        return Ok(covering);
+    }
     let task = Task::new(case.method, case.circles)
         .with_centers(&case.centers)
         .on_progress(&progress)
         .cancelled_by(&pulse);
-    let data = DataError { experiment, case };
     let task = case.deadline.into_iter().fold(task, Task::by_deadline);
+    let task = case.target.into_iter().fold(task, Task::for_share);
     match case.problem.solve(&task, &data.settings()) {
         Ok(covering) => Ok(data.added_to(covering)),
         Err(error) => Err(explained(error, case)),

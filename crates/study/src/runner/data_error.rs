@@ -1,14 +1,12 @@
 //! The errors that the solver cannot know of: those of the map, of resampled grids, of outlines cut by
 //! `where`, and of reading only a window of a grid.
 
-use std::f64::consts::PI;
-
 use geodata::features::around;
 use geometry::numbers::{rounded, short};
-use geometry::plane::{Rect, Vec2};
+use geometry::plane::Rect;
 use solve::{
-    Covering, Current, EngineKind, ErrorBudget, Lattice, Method, Problem, Region, Settings, Speed,
-    Status,
+    Covering, Current, EngineKind, ErrorBudget, Estimate, Lattice, Method, Objective, Problem,
+    Settings, Speed, Status,
 };
 
 use crate::experiment::{Case, Experiment};
@@ -21,11 +19,15 @@ const LEAST_SHARE: f64 = 0.2;
 /// The change under a coarser resampling is taken this many times, as for an error of first order.
 const RESAMPLING_SAFETY: f64 = 1.7;
 
-/// The error that a case's radius may have and be `ok`, as a fraction of it.
-pub fn tolerance(case: &Case, engine: EngineKind) -> f64 {
+/// The error that one `objective` of a case may have and be `ok`.
+pub fn tolerance(case: &Case, objective: Objective, engine: EngineKind) -> f64 {
+    if objective != Objective::Radius {
+        return case.problem.tolerance_of(objective, engine, &case.settings);
+    }
     let is_inexact = case.geography.map.projection.is_some() || case.geography.is_cut;
     let default = engine.default_tolerance().max(if is_inexact { DATA_TOLERANCE } else { 0.0 });
-    case.settings.tolerance.unwrap_or(default)
+    let is_own = case.problem.objective() == Objective::Radius;
+    case.settings.tolerance.map_or(default, |own| if is_own { own } else { own.max(default) })
 }
 
 pub(super) struct DataError<'a> {
@@ -46,12 +48,24 @@ impl DataError<'_> {
         settings
     }
 
-    pub fn added_to(&self, mut covering: Covering) -> Covering {
+    pub fn added_to(&self, covering: Covering) -> Covering {
+        let mut covering =
+            if covering.radius.is_finite() { self.added_to_radius(covering) } else { covering };
+        self.add_to_measures(&mut covering);
+        covering
+    }
+
+    fn added_to_radius(&self, mut covering: Covering) -> Covering {
         let causes = [Self::of_map, Self::of_resampling, Self::of_cut, Self::of_window];
         let budget: ErrorBudget<String> =
             causes.iter().flat_map(|of| of(self, &covering)).collect();
         let Some(worst) = budget.largest() else { return covering };
-        let (error, tolerance) = (budget.total(), tolerance(self.case, covering.engine));
+        let (error, tolerance) =
+            (budget.total(), tolerance(self.case, Objective::Radius, covering.engine));
+        if self.case.problem.objective() != Objective::Radius {
+            covering.radius_error += error;
+            return covering;
+        }
         let room = tolerance - error / covering.radius;
         self.make_room(&mut covering, room, tolerance);
         let own = covering.radius_error;
@@ -100,31 +114,88 @@ impl DataError<'_> {
 
     /// The fraction by which the lengths of paths from `centers` may be off, on a map.
     fn distortion(&self, centers: &[[f64; 2]]) -> Option<f64> {
-        let Case { problem, geography, .. } = self.case;
-        let circles = centers.len().max(self.case.circles);
-        let projection = geography.map.projection.as_ref()?;
-        let parts =
-            [problem.region()].into_iter().chain(problem.domain()).flat_map(Region::polygons);
-        let points = parts.flatten().flatten().chain(problem.region().points());
-        let points = points.chain(centers.iter().copied());
-        let reach = points.map(|point| Vec2::from(point).norm()).fold(0.0, f64::max);
-        // Circles smaller than this could not cover the region's area. Points have no sides to stray.
-        let least = (problem.region().area() / (PI * circles as f64)).sqrt();
-        Some(projection.distortion(reach, if least > 0.0 { least } else { reach.max(1.0) }))
+        self.case.geography.distortion(centers, centers.len().max(self.case.circles))
     }
 
-    /// How far the radius of the same centers is from that of `covering`, at `factor` times the speed and the current.
-    fn shift(&self, covering: &Covering, factor: f64, is_coarse: bool) -> Option<f64> {
-        let Case { geography, parameters, problem, .. } = self.case;
+    /// The same centers in `problem`, at `factor` times the speed and the current.
+    fn changed(
+        &self,
+        problem: Problem,
+        covering: &Covering,
+        factor: f64,
+        is_coarse: bool,
+    ) -> Option<Covering> {
+        let Case { geography, parameters, .. } = self.case;
         let named = self.experiment.named(parameters);
         let scaled =
             |text| geography.map.speed(&format!("({text})*{factor}"), &named, is_coarse).ok();
         let mut parts = self.case.formulas().map(scaled).collect::<Option<Vec<_>>>()?.into_iter();
-        let changed = problem.clone().with_speed(parts.next()?);
+        let changed = problem.with_speed(parts.next()?);
         let current = parts.next().zip(parts.next()).map(|(x, y)| Current::new(x, y));
         let changed = current.into_iter().fold(changed, Problem::with_current);
-        let again = self.case.evaluate(&changed.in_scenario(&covering.worst), &covering.centers)?;
+        self.case.evaluate(&changed.in_scenario(&covering.worst), &covering.centers)
+    }
+
+    /// How far the radius of that is from the one of `covering`.
+    fn shift(&self, covering: &Covering, factor: f64, is_coarse: bool) -> Option<f64> {
+        let again =
+            self.changed(self.case.problem.clone().for_radius(), covering, factor, is_coarse)?;
         Some((again.radius - covering.radius).abs())
+    }
+
+    /// The solver has allowed for the map. The other causes count as they do for the latest time.
+    fn add_to_measures(&self, covering: &mut Covering) {
+        let Case { problem, .. } = self.case;
+        let Some(mut measures) = covering.measures.clone() else { return };
+        let mut lasting = covering.clone();
+        lasting.radius = covering.duration();
+        let budget: ErrorBudget<String> =
+            [Self::of_cut, Self::of_window].iter().flat_map(|of| of(self, &lasting)).collect();
+        let grid = self.case.grids().find(|grid| grid.coarser.is_some());
+        let coarse = grid.map(|_| self.changed(problem.clone(), covering, 1.0, true));
+        let here = grid
+            .filter(|_| !covering.worst.is_empty())
+            .and_then(|_| self.changed(problem.clone(), covering, 1.0, false));
+        for measure in [Objective::Mean, Objective::Share, Objective::Percentile] {
+            let Some(own) = measures.of(measure) else { continue };
+            let whole = if measure == Objective::Share { 1.0 } else { own.value };
+            let shift = |coarse: &Option<Covering>| {
+                Some(
+                    (coarse.as_ref()?.objective(measure)?.value
+                        - here.as_ref().unwrap_or(covering).objective(measure)?.value)
+                        .abs(),
+                )
+            };
+            let resampling = coarse.as_ref().map_or(0.0, |coarse| {
+                shift(coarse).map_or(whole, |shift| RESAMPLING_SAFETY * shift)
+            });
+            let others =
+                if budget.total() > 0.0 { whole * budget.total() / lasting.radius } else { 0.0 };
+            measures.set(measure, Some(Estimate::new(own.value, own.error + resampling + others)));
+            if measure != problem.objective() {
+                continue;
+            }
+            covering.lower_bound =
+                covering.lower_bound.map(|bound| (bound - resampling - others).max(0.0));
+            covering.upper_bound =
+                covering.upper_bound.map(|bound| (bound + resampling + others).min(1.0));
+            let reason = budget
+                .largest()
+                .filter(|_| others > resampling)
+                .map_or("resampling the grids onto the map is part of it", String::as_str);
+            if let (Status::Ok, Some(fault)) = (
+                covering.status,
+                measures.shortfall(
+                    measure,
+                    tolerance(self.case, measure, covering.engine),
+                    Some(reason),
+                ),
+            ) {
+                covering.status = Status::Inexact;
+                covering.remark(&fault);
+            }
+        }
+        covering.measures = Some(measures);
     }
 
     /// In a steady medium the radius moves in proportion to lengths. A speed that changes in time can

@@ -52,7 +52,8 @@ pub struct Schedule<'a> {
 impl<'a> Schedule<'a> {
     pub fn new(experiments: &'a [Experiment], cache: Option<Cache>, shard: Option<Shard>) -> Self {
         let Shard { number, count } = shard.unwrap_or(Shard { number: 1, count: 1 });
-        let job = |experiment, case| Job { experiment, case, outcome: OnceLock::new() };
+        let job =
+            |experiment, case| Job { experiment, case, earlier: None, outcome: OnceLock::new() };
         let all =
             experiments.iter().flat_map(|own| (0..own.cases.len()).map(move |case| job(own, case)));
         let mut jobs: Vec<Job> = all.skip(number - 1).step_by(count).collect();
@@ -61,7 +62,7 @@ impl<'a> Schedule<'a> {
                 jobs.iter().map(|job| job.experiment.cases[job.case].digest()).collect();
             let stored = cache.find(&keys);
             for (job, key) in jobs.iter_mut().zip(&keys) {
-                job.outcome = stored.get(key).cloned().map(OnceLock::from).unwrap_or_default();
+                job.recall(key, stored.get(cache::family(key)).map_or(&[], Vec::as_slice));
             }
             (cache, keys)
         });
@@ -98,7 +99,7 @@ impl<'a> Schedule<'a> {
             while let Some(&index) = pending.get(next.fetch_add(1, Ordering::Relaxed)) {
                 let job = &self.jobs[index];
                 let meter = progress.start(job);
-                let solve = || case::solve(job.experiment, job.case, &meter);
+                let solve = || case::solve(job.experiment, job.case, job.earlier.as_ref(), &meter);
                 let outcome = match panic::catch_unwind(AssertUnwindSafe(solve)) {
                     Ok(outcome) => {
                         if let Some((log, keys)) = &log {

@@ -58,8 +58,7 @@ fn a_slow_disk_is_covered_last_in_its_middle() {
 #[test]
 fn a_layer_that_cannot_be_resolved_is_never_called_exact() {
     let scene = Scene::new(&strip("1 + 2*exp(-((y + 0.1)/1e-7)^2)"));
-    let (mesher, centers) =
-        (Mesher::new(&scene, &Isotropic).unwrap(), local(&scene, &[[0.0, 0.5]]));
+    let (mesher, centers) = (Mesher::new(&scene, &Isotropic), local(&scene, &[[0.0, 0.5]]));
     let assessor = Assessor {
         mesher: &mesher,
         centers: Sources::alike(&centers),

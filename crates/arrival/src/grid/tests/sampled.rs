@@ -152,14 +152,8 @@ fn random_speeds_agree_with_shortest_paths_on_a_graph() {
     let (engine, centers) =
         (engine(&scene, &Isotropic, TOLERANCE).unwrap(), local(&scene, &[[3.0, 4.0]]));
     let lattice = Lattice { window: scene.region.bounds(), columns: 129, rows: 129 };
-    let times = crate::maps::arrival_times(
-        &scene,
-        EngineKind::Grid,
-        Sources::alike(&centers),
-        2.0 * latest,
-        &lattice,
-    );
-    for (time, expected) in times.unwrap().iter().zip(graph) {
+    let times = crate::timer::pictured(&scene, EngineKind::Grid, &centers, 2.0 * latest, &lattice);
+    for (time, expected) in times.iter().zip(graph) {
         assert!((time - expected).abs() < 0.005 * latest, "{time} against {expected}");
     }
     // The graph has no node on the peak itself.
@@ -178,7 +172,7 @@ fn random_speeds_on_512_by_512_cells_stop_at_the_size_limit_and_say_so() {
         });
         let scene = Scene::new(&Environment::new(rectangle([0.0, last], [0.0, last]), speed));
         let centers = local(&scene, &[[if mirrored { last - 200.3 } else { 200.3 }, 250.7]]);
-        let mesher = Mesher::new(&scene, &Isotropic).unwrap();
+        let mesher = Mesher::new(&scene, &Isotropic);
         Assessor {
             mesher: &mesher,
             centers: Sources::alike(&centers),

@@ -49,8 +49,7 @@ fn random_smooth_speeds_agree_with_rays() {
 fn a_zero_at_one_point_stays_within_the_error() {
     let speed = formula("hypot(x, y)^0.8");
     let scene = Scene::new(&Environment::new(Region::disk([0.0; 2], 0.6).unwrap(), speed));
-    let (mesher, centers) =
-        (Mesher::new(&scene, &Isotropic).unwrap(), local(&scene, &[[0.5, 0.0]]));
+    let (mesher, centers) = (Mesher::new(&scene, &Isotropic), local(&scene, &[[0.5, 0.0]]));
     let assessor = Assessor {
         mesher: &mesher,
         centers: Sources::alike(&centers),

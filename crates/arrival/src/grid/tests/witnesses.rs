@@ -77,14 +77,7 @@ fn arrival_times_are_right_in_the_water_and_infinite_on_land() {
     let scene = bay("2");
     let lattice = Lattice { window: scene.region.bounds(), columns: 24, rows: 18 };
     let centers = local(&scene, &[[0.0, 0.0]]);
-    let times = crate::maps::arrival_times(
-        &scene,
-        EngineKind::Grid,
-        Sources::alike(&centers),
-        1.0,
-        &lattice,
-    )
-    .unwrap();
+    let times = crate::timer::pictured(&scene, EngineKind::Grid, &centers, 1.0, &lattice);
     let exact = visibility::Visibility::new(&scene.region, &[[0.0, 0.0]]);
     for (point, time) in lattice.nodes().zip(times) {
         if scene.region.distance(point) > 1e-9 {

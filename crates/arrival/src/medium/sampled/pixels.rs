@@ -52,8 +52,9 @@ impl SampledField {
         block.map_or(f64::NAN, |_| self.of_pixel(t, pixels.index(0, own.x), pixels.index(1, own.y)))
     }
 
+    #[doc(hidden)]
     #[inline]
-    fn of_pixel(&self, t: f64, column: usize, row: usize) -> f64 {
+    pub fn of_pixel(&self, t: f64, column: usize, row: usize) -> f64 {
         let [_, rows, columns] = self.shape();
         let in_frame = |frame: usize| self.values.at((frame * rows + row) * columns + column);
         let Some(times) = &self.t else { return in_frame(0) };

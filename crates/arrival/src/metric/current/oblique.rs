@@ -9,7 +9,7 @@ use geometry::plane::{Vec2, left_of};
 
 use crate::grid::law::SpeedLaw;
 use crate::grid::step::{Front, Leg, Span, each_span};
-use crate::grid::tuning::step::{AT_CENTER, MAX_TURN};
+use crate::grid::tuning::step::MAX_TURN;
 use crate::medium::Flow;
 
 /// A front, and the flow that it finds at its place. Its `launch` is its first velocity over the
@@ -46,7 +46,7 @@ impl Way<'_> {
         let length = Some((target - front.point).norm()).filter(|&length| length > 1e-14)?;
         let heading = (target - front.point) / length;
         let speed = flow.along(heading);
-        let launch = if front.time * speed < AT_CENTER * length {
+        let launch = if (Front { speed, ..front }).is_at_center(length) {
             heading * (speed / flow.speed)
         } else {
             front.launch

@@ -29,7 +29,7 @@ const MAX_STEPS: usize = 200;
 /// About how many a radius takes.
 const USUAL_STEPS: f64 = 5.0;
 /// Paths and maps are drawn from so many moments.
-pub(super) const MOMENTS: u32 = 256;
+const MOMENTS: u32 = 256;
 
 pub(super) struct Drifting<'a> {
     /// Its times are distances over the sensors' factors: readings.

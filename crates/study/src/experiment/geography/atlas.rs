@@ -9,12 +9,12 @@ use geodata::units::metres_in;
 use geodata::{Files, digest};
 use geometry::plane::{Rect, Vec2};
 use rustc_hash::FxHashMap;
-use solve::{Formula, Region, SampledField};
+use solve::{Demand, Formula, Region, SampledField};
 
 use super::coordinates;
 use super::grids::{Grid, View};
 use super::outlines::Outlines;
-use super::placed::{Geography, Map, Stations};
+use super::placed::{EVEN, Geography, Map, Stations};
 use super::readings::Destination;
 use super::shapes::one_of;
 use super::sources::{Source, set_clock};
@@ -32,6 +32,7 @@ pub(in crate::experiment) struct Request<'a, 'b> {
     pub domain: Option<&'a At<TextOr<Shape>>>,
     pub sites: Option<&'a At<TextOr<Shape>>>,
     pub sensors: &'a [At<spec::Sensor>],
+    pub demand: Option<&'a At<TextOr<spec::Demand>>>,
     /// Those that the shapes and the sensors use.
     pub parameters: &'b [(&'b str, f64)],
     /// The given centers, as written.
@@ -79,7 +80,10 @@ impl<'a> Atlas<'a> {
         for (name, grid) in &file.grids.0 {
             Formula::check_name(name).map_err(|message| name.fault(message))?;
             if names.contains(name.as_str()) {
-                sources.push(Source::open(destination, name, grid, &file.grids)?);
+                let mut source = Source::open(destination, name, grid, &file.grids)?;
+                source.has_pixels |=
+                    file.counts(name) && source.has_x_and_y() && grid.between.is_none();
+                sources.push(source);
             } else {
                 let name = name.as_str();
                 if !is_model(name) {
@@ -111,20 +115,24 @@ impl<'a> Atlas<'a> {
     }
 
     pub fn geography(&mut self, request: Request<'a, '_>) -> Result<Arc<Geography>, Fault> {
-        let Request { region, domain, sites, sensors, parameters, centers } = request;
+        let Request { region, domain, sites, sensors, demand, parameters, centers } = request;
         // Centers matter only to how much of a grid is read.
         let spread = (!self.sources.is_empty()).then(|| around(centers).ranges());
         // Shapes as written are told apart by their addresses.
         let others = [domain, sites].map(|shape| shape.map(|shape| from_ref(shape).addr()));
-        let addresses = (from_ref(region).addr(), others, sensors.as_ptr().addr());
+        let addresses = (
+            from_ref(region).addr(),
+            others,
+            sensors.as_ptr().addr(),
+            demand.map(|own| from_ref(own).addr()),
+        );
         let key = digest(&(addresses, sensors.len(), parameters, spread));
         if let Some(known) = self.geographies.get(&key) {
             return Ok(known.clone());
         }
         let geography = self.survey(request).map_err(|fault| fault.or_at(region.offset))?;
-        let Stations { words, names, .. } = &geography.stations;
-        let shared =
-            self.geographies.entry(digest(&(&geography.digest, &geography.words, words, names)));
+        let Stations { words, .. } = &geography.stations;
+        let shared = self.geographies.entry(digest(&(&geography.digest, &geography.words, words)));
         let shared = shared.or_insert_with(|| {
             self.vertices += geography.region.edge_count();
             self.vertices += geography.domain.as_ref().map_or(0, Region::edge_count);
@@ -140,7 +148,8 @@ impl<'a> Atlas<'a> {
     }
 
     fn survey(&mut self, request: Request<'a, '_>) -> Result<Geography, Fault> {
-        let Request { region: shape, domain, sites, sensors, parameters, centers } = request;
+        let Request { region: shape, domain, sites, sensors, demand, parameters, centers } =
+            request;
         let outlines = self.outlines(shape, parameters, self.destination)?;
         let projection = coordinates::projection(&outlines, &self.sources, self.needs_degrees)?;
         let destination = self.destination.beside(projection.is_some());
@@ -159,9 +168,21 @@ impl<'a> Atlas<'a> {
             }
         };
         let mut map = Map { projection, grids: Vec::new(), unread: self.unread.clone() };
-        let mut stations =
-            Placing { destination, map: &map, parameters }.stations(sites, sensors)?;
-        let bounds = Rect::from_ranges(whole.bounds());
+        [Some(&shape.value), own_domain.as_ref().map(|own| own.0)]
+            .into_iter()
+            .flatten()
+            .try_for_each(|shape| shape.check_is_plain())?;
+        let placing = Placing { destination, map: &map, parameters };
+        let mut stations = placing.stations(sites, sensors)?;
+        let given = demand.and_then(|own| Some((own.other()?, own.offset)));
+        let placed =
+            given.map(|(own, offset)| placing.demand(own).map_err(|fault| fault.or_at(offset)));
+        let mut placed = placed.transpose()?.unwrap_or_default();
+        Arc::make_mut(&mut stations.records).demand = std::mem::take(&mut placed.points);
+        let mut bounds = Rect::from_ranges(whole.bounds());
+        if let Some(Demand::Areas(areas)) = &placed.areas {
+            bounds = bounds.union(around(areas.iter().flat_map(|area| &area.0).flatten()));
+        }
         let hull = match &own_domain {
             Some((_, domain)) => bounds.union(Rect::from_ranges(domain.bounds())),
             None if is_confined => bounds,
@@ -198,11 +219,34 @@ impl<'a> Atlas<'a> {
                 .trim(&mut stations, shape, domain.as_ref().unwrap_or(&region))
                 .map_err(|fault| fault.or_at(*offset))?;
         }
-        let (Stations { sites, sensors, .. }, projection) = (&stations, map.projection.as_ref());
+        if let Some(name) = given.and_then(|given| given.0.counts.as_ref()) {
+            placed = Placing { destination, map: &map, parameters }.counts(name)?;
+        }
+        let outside =
+            stations.records.demand.iter().filter(|own| !is_near(&region, own.place())).count();
+        if outside > 0 && !shape.is_demand && !is_cut && domain.is_none() {
+            destination.files.warn(format!("{outside} of the {} points of the demand lie outside the region; they count all the same", stations.records.demand.len()));
+        }
+        if let Some(At { value: TextOr::Text(density), .. }) = demand {
+            let is_even = density.trim().parse::<f64>().is_ok();
+            placed.words =
+                if is_even { EVEN.into() } else { format!("a density of {}", density.trim()) };
+        }
+        let (Stations { sites, records, .. }, projection) = (&stations, map.projection.as_ref());
         Ok(Geography {
-            digest: digest(&(&region, &domain, projection, keys, is_cut, sites, sensors)),
+            digest: digest(&(
+                &region,
+                &domain,
+                projection,
+                keys,
+                is_cut,
+                sites,
+                records,
+                placed.digest,
+            )),
             coordinates: coordinates::in_words(self.file, self.clock, &outlines, projection)?,
-            words: [shape.in_words(), domain_words],
+            words: [shape.in_words(), domain_words, placed.words],
+            demand: placed.areas,
             region,
             domain,
             map,
@@ -289,6 +333,11 @@ impl<'a> Atlas<'a> {
         self.grids.insert(key.clone(), grid.clone());
         Ok((grid, key))
     }
+}
+
+/// Whether `point` is in `region`, but for rounding.
+fn is_near(region: &Region, point: [f64; 2]) -> bool {
+    region.0.distance(point.into()) <= 1e-6 * region.0.bounds().size().max()
 }
 
 /// `bounds`, widened in steps to hold `given`, so that cases with like centers share their grids.

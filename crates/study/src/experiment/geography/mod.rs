@@ -10,6 +10,7 @@ mod cited;
 mod classes;
 mod coordinates;
 mod cut;
+mod demand;
 mod grids;
 mod hidden;
 mod outlines;

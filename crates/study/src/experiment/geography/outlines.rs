@@ -146,6 +146,15 @@ impl<'a> Placer<'a> {
         }
     }
 
+    /// The same for one whose longitudes may jump at the 180th meridian.
+    pub fn unwrapped_ring(&self, ring: &Ring) -> Result<Ring, String> {
+        let mut ring = ring.clone();
+        if let (true, Some(&[meridian, _])) = (self.crs.is_geographic, ring.first()) {
+            unwrap(&mut ring, meridian)?;
+        }
+        self.ring(&ring)
+    }
+
     fn ring(&self, ring: &Ring) -> Result<Ring, String> {
         let mut closed = self.line(&[ring, &ring[..ring.len().min(1)]].concat())?;
         closed.pop();

@@ -3,12 +3,15 @@
 use std::sync::Arc;
 
 use geodata::features::around;
-use geometry::plane::Rect;
-use solve::{FormulaError, Problem, Region, SampledField, Sensor, Sites, Speed};
+use geometry::plane::{Rect, Vec2};
+use solve::{Demand, FormulaError, Problem, Region, SampledField, Sites, Speed};
 
 use super::grids::Grid;
 use super::shapes::Parameters;
-use crate::experiment::{At, Fault, Projection, Scalar};
+use crate::experiment::{At, Fault, Projection, Records, Scalar};
+
+/// A density that is a number, in words.
+pub(super) const EVEN: &str = "even over the region";
 
 #[derive(Debug)]
 pub struct Geography {
@@ -17,12 +20,14 @@ pub struct Geography {
     pub domain: Option<Region>,
     pub map: Map,
     pub stations: Stations,
+    /// If it is areas or counts. Points are among the stations, and a density is compiled for each case.
+    pub demand: Option<Demand>,
     /// Points just inside the outlines that `where` has cut, each with how far it may be from the true one.
     pub cut_doubts: Vec<([f64; 2], f64)>,
     /// Whether `where` has cut any.
     pub is_cut: bool,
-    /// The region and the domain in words.
-    pub words: [String; 2],
+    /// The region, the domain and any demand in words.
+    pub words: [String; 3],
     /// Which coordinates and units were taken, in words.
     pub coordinates: String,
     /// Of all that a result depends on.
@@ -35,21 +40,11 @@ pub struct Stations {
     pub sites: Sites,
     /// The sites in words, or nothing if the file names none.
     pub words: String,
-    pub sensors: Vec<Sensor>,
-    /// One for each sensor, which may be empty.
-    pub names: Vec<String>,
+    /// As they are written.
+    pub records: Arc<Records>,
 }
 
 impl Stations {
-    pub fn fixed(&self) -> usize {
-        self.sensors.iter().filter(|sensor| sensor.at.is_some()).count()
-    }
-
-    /// The sensor of any circle. Those that are not listed are free.
-    pub fn sensor(&self, circle: usize) -> &Sensor {
-        self.sensors.get(circle).unwrap_or(&Sensor::FREE)
-    }
-
     /// The box round the sites, if they have a shape of their own.
     pub fn site_bounds(&self) -> Option<Rect> {
         match &self.sites {
@@ -61,7 +56,9 @@ impl Stations {
 
     /// The box round all that is given.
     pub(super) fn bounds(&self) -> Rect {
-        let fixed = around(self.sensors.iter().flat_map(|sensor| &sensor.at));
+        let fixed = around(
+            self.records.sensors.iter().chain(&self.records.demand).flat_map(|own| &own.sensor.at),
+        );
         fixed.union(self.site_bounds().unwrap_or(Rect::EMPTY))
     }
 }
@@ -95,6 +92,23 @@ impl Map {
     ) -> Result<Speed, FormulaError> {
         let scale = self.projection.as_ref().and_then(Projection::scale);
         self.compile(text, parameters, is_coarse, scale)
+    }
+
+    /// A density for each true unit of area, as it is on the map. `None` is an even one.
+    pub(in crate::experiment) fn density(
+        &self,
+        text: Option<&str>,
+        parameters: Parameters,
+    ) -> Result<Demand, FormulaError> {
+        let scale = self
+            .projection
+            .as_ref()
+            .and_then(Projection::scale)
+            .map(|scale| format!("1/({scale})^2"));
+        if text.is_none() && scale.is_none() {
+            return Ok(Demand::Even);
+        }
+        self.compile(text.unwrap_or("1"), parameters, false, scale).map(Demand::Density)
     }
 
     fn compile(
@@ -163,12 +177,28 @@ impl Geography {
         Rect::from_ranges(self.region.bounds())
     }
 
+    /// Whether the file leaves the demand even over the region, or says so.
+    pub fn has_even_demand(&self) -> bool {
+        self.words[2].is_empty() || self.words[2] == EVEN
+    }
+
     /// The problem of covering this region with signals that leave at `t0`.
     pub fn problem(&self, speed: Speed, t0: f64) -> Problem {
         let in_plane = Problem::new(self.region.clone(), speed)
             .starting_at(t0)
-            .with_sites(self.stations.sites.clone())
-            .with_sensors(&self.stations.sensors);
+            .with_sites(self.stations.sites.clone());
         self.domain.iter().cloned().fold(in_plane, Problem::within)
+    }
+
+    /// The fraction by which the lengths of paths from so many `circles` may be off, on a map. Some may stand at `centers`.
+    pub fn distortion(&self, centers: &[[f64; 2]], circles: usize) -> Option<f64> {
+        let projection = self.map.projection.as_ref()?;
+        let parts = [&self.region].into_iter().chain(&self.domain).flat_map(Region::polygons);
+        let points =
+            parts.flatten().flatten().chain(self.region.points()).chain(centers.iter().copied());
+        let reach = points.map(|point| Vec2::from(point).norm()).fold(0.0, f64::max);
+        // Circles smaller than this could not cover the region's area. Points have no sides to stray.
+        let least = (self.region.area() / (std::f64::consts::PI * circles as f64)).sqrt();
+        Some(projection.distortion(reach, if least > 0.0 { least } else { reach.max(1.0) }))
     }
 }

@@ -37,6 +37,7 @@ impl Destination<'_> {
             feature: wanted.collect(),
             layer: keys.layer.map(|layer| layer.0.trim()),
             property: keys.property,
+            optional: keys.optional,
             claim,
             is_for_earth: self.is_earth,
             plane_metres: self.metres,

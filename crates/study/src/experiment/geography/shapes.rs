@@ -109,8 +109,12 @@ impl Shape {
         } else if let Some(name) = &self.file {
             let file = Cited::open(destination.files, name)?;
             file.guarded(|| {
-                let rows_are = self.rows_are(RowsAre::Presumed);
+                let rows_are =
+                    self.rows_are(if self.is_demand { RowsAre::Points } else { RowsAre::Presumed });
                 let found = destination.features_in(&file, self.file_keys(), claim, rows_are)?;
+                if self.is_demand {
+                    return super::demand::region_of(&file, found, self.r#as);
+                }
                 outlines_of(&file, found, self.r#as.unwrap_or(Reading::Area))
             })?
         } else {
@@ -141,6 +145,16 @@ impl Shape {
             ));
         }
         Ok(())
+    }
+
+    /// Fails if it has a key that only given sites have.
+    pub(super) fn check_is_plain(&self) -> Result<(), Fault> {
+        let key = [&self.factor, &self.delay, &self.snap].into_iter().flatten().next();
+        key.map_or(Ok(()), |key| {
+            Err(key.fault(
+                "`factor`, `delay` and `snap` are for `sensors`, and for `sites` that are points",
+            ))
+        })
     }
 
     pub(super) fn rows_are(&self, by_default: RowsAre) -> RowsAre {
@@ -179,7 +193,9 @@ impl Shape {
         let at = |place: Option<&Place>| {
             place.map_or("(0, 0)".into(), |[x, y]| format!("({}, {})", amount(x), amount(y)))
         };
-        let mut words = if let Some(ranges) = &self.rectangle {
+        let mut words = if self.is_demand {
+            "that of the demand".into()
+        } else if let Some(ranges) = &self.rectangle {
             format!("rectangle, {}, {}", range("x", &ranges.x), range("y", &ranges.y))
         } else if let Some(disk) = &self.disk {
             format!("disk of radius {} around {}", amount(&disk.radius), at(disk.center.as_ref()))

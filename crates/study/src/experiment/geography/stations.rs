@@ -1,9 +1,12 @@
 //! The keys `sites` and `sensors`, on the map.
 
+use std::sync::Arc;
+
 use geodata::Crs;
 use geodata::ellipsoid::unwrapped;
 use geodata::features::{Features, RowsAre};
 use geometry::numbers::short;
+use rustc_hash::FxHashSet;
 use solve::{Problem, Region, Sensor, Sites};
 
 use super::cited::Cited;
@@ -13,7 +16,7 @@ use super::readings::{Destination, outlines_of, warn_of_others};
 use super::shapes::{claim, one_of, point, points, typed_crs};
 use super::trim::trimmed;
 use crate::experiment::spec::{self, Reading, Shape};
-use crate::experiment::{At, Fault, TextOr};
+use crate::experiment::{At, Fault, Records, Scalar, Station, TextOr};
 
 pub(super) struct Placing<'a> {
     pub destination: Destination<'a>,
@@ -28,7 +31,7 @@ impl Placing<'_> {
         sites: Option<&At<TextOr<Shape>>>,
         sensors: &[At<spec::Sensor>],
     ) -> Result<Stations, Fault> {
-        let mut stations = Stations::default();
+        let (mut stations, mut records) = (Stations::default(), Records::default());
         match sites {
             Some(written @ At { value: TextOr::Text(word), .. }) => {
                 let word = one_of("kind of sites", &["domain", "region", "shore"], written, word)?;
@@ -40,23 +43,24 @@ impl Placing<'_> {
                 };
             }
             Some(At { value: TextOr::Other(shape), offset }) => {
-                (stations.sites, stations.words) =
-                    (self.sites(shape).map_err(|fault| fault.or_at(*offset))?, shape.in_words());
+                (stations.sites, records.sites) =
+                    self.sites(shape).map_err(|fault| fault.or_at(*offset))?;
+                stations.words = shape.in_words();
+                if records.sites.is_empty() {
+                    shape.check_is_plain()?;
+                }
             }
             None => {}
         }
         for written in sensors {
-            for (sensor, name) in
-                self.sensors(written).map_err(|fault| fault.or_at(written.offset))?
-            {
-                stations.sensors.push(sensor);
-                stations.names.push(name);
-            }
-            if stations.sensors.len() > Problem::MAX_CIRCLES {
+            records
+                .sensors
+                .extend(self.sensors(written).map_err(|fault| fault.or_at(written.offset))?);
+            if records.sensors.len() > Problem::MAX_CIRCLES {
                 return Err(written.fault(format!("the limit is {} sensors", Problem::MAX_CIRCLES)));
             }
         }
-        Ok(stations)
+        Ok(Stations { records: records.into(), ..stations })
     }
 
     /// What `where` and `containing` leave of the sites. With no shape of their own, they cut `ground`.
@@ -73,29 +77,45 @@ impl Placing<'_> {
             _ => return Err(Fault::new("`where` and `containing` cannot cut a line")),
         };
         let part = trimmed(shape, whole.clone(), self.map, self.parameters, &mut Vec::new())?;
+        let kept: FxHashSet<[u64; 2]> =
+            part.points().into_iter().map(|point| point.map(f64::to_bits)).collect();
+        Arc::make_mut(&mut stations.records)
+            .sites
+            .retain(|site| kept.contains(&site.place().map(f64::to_bits)));
         stations.sites = Sites::Within(part);
         Ok(())
     }
 
     /// On the Earth, typed places are in degrees, as centers are.
-    fn assumed_crs(&self, planar: Option<bool>) -> Option<Crs> {
+    pub fn assumed_crs(&self, planar: Option<bool>) -> Option<Crs> {
         (self.destination.is_earth && planar != Some(true)).then(Crs::degrees)
     }
 
-    fn sites(&self, shape: &Shape) -> Result<Sites, Fault> {
+    /// With a record of each, if they are points.
+    fn sites(&self, shape: &Shape) -> Result<(Sites, Vec<Station>), Fault> {
         shape.check_keys()?;
         let claim = claim(shape.crs.as_ref(), shape.planar)?;
         let assumed = self.assumed_crs(shape.planar);
         let projection = self.map.projection.as_ref();
-        let within = |own| shape.region(&own, projection, self.parameters).map(Sites::Within);
+        let plain = self.station(None, [&shape.factor, &shape.delay, &shape.snap])?;
+        let within = |own, listed: Option<Vec<Station>>| {
+            let region = shape.region(&own, projection, self.parameters)?;
+            let listed = listed.into_iter().flatten().chain(std::iter::repeat(plain.clone()));
+            let placed = |(place, mut station): ([f64; 2], Station)| {
+                station.sensor.at = Some(place);
+                station
+            };
+            let records = region.points().into_iter().zip(listed).map(placed).collect();
+            Ok((Sites::Within(region), records))
+        };
         if let Some(vertices) = &shape.line {
             let line = points(vertices, self.parameters)?;
             let crs = typed_crs(claim.crs.or(assumed), &line, self.destination.files);
-            return self.lines(vec![line], crs.as_ref()).map_err(Fault::new);
+            return Ok((self.lines(vec![line], crs.as_ref()).map_err(Fault::new)?, Vec::new()));
         }
         let Some(name) = &shape.file else {
             let outlines = shape.outlines(self.destination, self.parameters, assumed)?;
-            return outlines.map_or(Ok(Sites::Domain), within);
+            return outlines.map_or(Ok((Sites::Domain, Vec::new())), |own| within(own, None));
         };
         let file = Cited::open(self.destination.files, name)?;
         let rows_are = shape.rows_are(RowsAre::Unknown);
@@ -119,9 +139,14 @@ impl Placing<'_> {
                     warn_of_others(&file, &found, Reading::Line);
                 }
                 let crs = found.crs.clone();
-                file.guarded(|| self.lines(lines_of(found), crs.as_ref()))
+                Ok((file.guarded(|| self.lines(lines_of(found), crs.as_ref()))?, Vec::new()))
             }
-            reading => within(file.guarded(|| outlines_of(&file, found, reading))?),
+            reading => {
+                let listed = (reading == Reading::Points)
+                    .then(|| file.guarded(|| listed(&found, &plain)))
+                    .transpose()?;
+                within(file.guarded(|| outlines_of(&file, found, reading))?, listed)
+            }
         }
     }
 
@@ -145,61 +170,125 @@ impl Placing<'_> {
         Ok(Sites::Along(lines))
     }
 
-    /// Each with its name.
-    fn sensors(&self, written: &spec::Sensor) -> Result<Vec<(Sensor, String)>, Fault> {
-        let factor =
-            written.factor.as_ref().map(|factor| match factor.value_with(self.parameters)? {
-                value if (1e-6..=1e6).contains(&value) => Ok(value),
-                value => Err(factor
-                    .fault(format!("`factor` must be from 1e-6 to 1e6, not {}", short(value)))),
-            });
-        let factor = factor.transpose()?.unwrap_or(1.0);
-        let name = written.name.as_ref().map_or("", |name| name.0.trim());
+    pub fn on_map(&self, place: [f64; 2], crs: Option<&Crs>) -> Result<[f64; 2], String> {
+        let Some(crs) = crs else { return Ok(place) };
+        Ok(Placer::new(crs, self.map.projection.as_ref(), std::iter::empty())?
+            .point(place.into())?
+            .into())
+    }
+
+    fn amount(&self, key: &str, written: Option<&At<Scalar>>) -> Result<Option<f64>, Fault> {
+        written.map(|own| own.blame(limited(key, own.value_with(self.parameters)?))).transpose()
+    }
+
+    pub fn snap(&self, written: Option<&At<Scalar>>) -> Result<Option<f64>, Fault> {
+        self.amount("snap", written)
+    }
+
+    /// A free one, as these keys make it.
+    fn station(
+        &self,
+        name: Option<&Scalar>,
+        [factor, delay, snap]: [&Option<At<Scalar>>; 3],
+    ) -> Result<Station, Fault> {
+        let factor = self.amount("factor", factor.as_ref())?.unwrap_or(1.0);
+        let sensor = Sensor::FREE
+            .with_factor(factor)
+            .with_delay(self.amount("delay", delay.as_ref())?.unwrap_or(0.0));
+        Ok(Station {
+            sensor,
+            name: name.map_or("", |name| name.0.trim()).into(),
+            weight: 1.0,
+            snap: self.snap(snap.as_ref())?,
+        })
+    }
+
+    fn sensors(&self, written: &spec::Sensor) -> Result<Vec<Station>, Fault> {
+        let plain =
+            self.station(written.name.as_ref(), [&written.factor, &written.delay, &written.snap])?;
         let claim = claim(written.crs.as_ref(), written.planar)?;
-        let fixed = |(place, own_name): ([f64; 2], String), crs: Option<&Crs>| {
-            let place = match crs {
-                None => place,
-                Some(crs) => {
-                    let placer =
-                        Placer::new(crs, self.map.projection.as_ref(), std::iter::empty())?;
-                    placer.point(place.into())?.into()
-                }
-            };
-            let space = if name.is_empty() || own_name.is_empty() { "" } else { " " };
-            let sensor = Sensor::fixed(place).with_factor(factor);
-            Ok::<_, String>((sensor, format!("{name}{space}{own_name}")))
+        let fixed = |mut station: Station, place: [f64; 2], crs: Option<&Crs>| {
+            station.sensor.at = Some(self.on_map(place, crs)?);
+            Ok::<_, String>(station)
         };
         match (&written.at, &written.file, &written.count) {
             (Some(at), None, None) => {
                 let at = point(at, self.parameters)?;
                 let crs = claim.crs.or_else(|| self.assumed_crs(written.planar));
                 let crs = typed_crs(crs, &[at], self.destination.files);
-                Ok(vec![fixed((at, String::new()), crs.as_ref()).map_err(Fault::new)?])
+                Ok(vec![fixed(plain, at, crs.as_ref()).map_err(Fault::new)?])
             }
             (None, Some(name), None) => {
                 let file = Cited::open(self.destination.files, name)?;
                 file.guarded(|| {
-                    let keys = written.file_keys();
-                    let found =
-                        self.destination.features_in(&file, keys, claim, RowsAre::Points)?;
+                    let found = self.destination.features_in(
+                        &file,
+                        written.file_keys(),
+                        claim,
+                        RowsAre::Points,
+                    )?;
                     if found.points.is_empty() {
                         return Err("the file holds no points".into());
                     }
                     warn_of_others(&file, &found, Reading::Points);
-                    found.points.into_iter().map(|point| fixed(point, found.crs.as_ref())).collect()
+                    let stations = listed(&found, &plain)?.into_iter().zip(&found.points);
+                    stations
+                        .map(|(station, point)| fixed(station, point.0, found.crs.as_ref()))
+                        .collect()
                 })
             }
-            (None, None, None) => Ok(vec![(Sensor::FREE.with_factor(factor), name.into())]),
+            (None, None, _) if plain.snap.is_some() => {
+                Err(Fault::new("`snap` moves a fixed sensor; for free ones, it goes in `sites`"))
+            }
+            (None, None, None) => Ok(vec![plain]),
             (None, None, Some(count)) => {
                 let count = count.count_with(self.parameters)?;
-                let count = count.within("count", 0, Problem::MAX_CIRCLES)?;
-                Ok(vec![(Sensor::FREE.with_factor(factor), name.into()); count])
+                Ok(vec![plain; count.within("count", 0, Problem::MAX_CIRCLES)?])
             }
             _ => Err(Fault::new(
                 "a sensor has at most one of `at`, `file` and `count`, which repeats a free one",
             )),
         }
     }
+}
+
+/// `value`, if it is within the limits of `key`.
+fn limited(key: &str, value: f64) -> Result<f64, String> {
+    let (range, words) = if key == "factor" {
+        (1e-6..=1e6, "from 1e-6 to 1e6")
+    } else {
+        (0.0..=1e30, "zero or more")
+    };
+    if range.contains(&value) {
+        Ok(value)
+    } else {
+        Err(format!("`{key}` must be {words}, not {}", short(value)))
+    }
+}
+
+/// One for each point of a file, not yet placed. What its row leaves blank is as in `plain`.
+fn listed(found: &Features, plain: &Station) -> Result<Vec<Station>, String> {
+    let column = |index: usize, key: &str, default: f64| {
+        let numbers = (1..).zip(found.numbers(key, |feature| feature.others[index].as_ref())?);
+        let checked = numbers.map(|(number, own)| {
+            limited(key, own.unwrap_or(default))
+                .map_err(|fault| format!("feature {number}: {fault}"))
+        });
+        checked.collect::<Result<Vec<f64>, String>>()
+    };
+    let (factors, delays) =
+        (column(0, "factor", plain.sensor.factor)?, column(1, "delay", plain.sensor.delay)?);
+    let named = |(_, name): &(_, String)| Station {
+        name: format!("{} {name}", plain.name).trim().into(),
+        ..plain.clone()
+    };
+    let mut stations: Vec<Station> = found.points.iter().map(named).collect();
+    for (([_, _, points], factor), delay) in found.of_each().zip(factors).zip(delays) {
+        stations[points]
+            .iter_mut()
+            .for_each(|own| own.sensor = own.sensor.with_factor(factor).with_delay(delay));
+    }
+    Ok(stations)
 }
 
 /// A file's lines, or else the rings of its polygons, or else its points joined in order.

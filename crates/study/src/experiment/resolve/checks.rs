@@ -67,7 +67,10 @@ fn subjects(experiment: &Experiment, written: &At<spec::Check>) -> Result<Vec<us
     let has_no_gap = |&case: &usize| {
         experiment.cases[case].settings.gap.is_none() && !experiment.cases[case].has_given_sites()
     };
-    if written.quantity == Quantity::LowerBound && cases.iter().any(has_no_gap) {
+    written.blame(experiment.check_measured(written.quantity, &cases))?;
+    if matches!(written.quantity, Quantity::LowerBound | Quantity::UpperBound)
+        && cases.iter().any(has_no_gap)
+    {
         return Err(written.fault("there is no lower bound to check unless `solver.gap` is set"));
     }
     if written.quantity != Quantity::Slope {

@@ -3,6 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use crate::experiment::{At, Experiment, Export, ExportKind, Fault, limits, spec};
+use crate::results::tables::{FILES as TABLES, SCENARIOS};
 
 pub(in crate::experiment) fn exports(
     experiment: &Experiment,
@@ -15,6 +16,7 @@ pub(in crate::experiment) fn exports(
             ExportKind::Geojson => ("covering", ".geojson", limits::MAPPED_CASES),
             ExportKind::Arrival => ("arrival", ".npz", 1),
             ExportKind::Raster => ("arrival", ".tif", 1),
+            ExportKind::Times => ("times", ".csv", 1),
             ExportKind::Latex => ("table", ".tex", limits::CASES),
         };
         let name = written.name.as_ref().map_or(default, |name| name.0.trim());
@@ -28,6 +30,18 @@ pub(in crate::experiment) fn exports(
                 "this export holds {most}, but {} match; pick with `where`",
                 cases.len()
             )));
+        }
+        if written.kind == ExportKind::Times {
+            if experiment.cases[cases[0]].demand_points().is_empty() {
+                return Err(written.fault("this export needs a `demand` or a region that is points; for an area, there is `raster`"));
+            }
+            if TABLES.contains(&file.to_lowercase().as_str())
+                || file.eq_ignore_ascii_case(SCENARIOS)
+            {
+                return Err(written.fault(format!(
+                    "{file} is a table of the results; give the export another `name`"
+                )));
+            }
         }
         if !files.insert(file.to_lowercase()) {
             return Err(

@@ -2,6 +2,8 @@
 
 use rustc_hash::FxHashSet;
 
+use solve::Objective;
+
 use super::panels::{MOST_LINES, radii, swept_numbers};
 use crate::experiment::{
     At, CheckValue, Experiment, Fault, Figure, FigureKind, Format, Quantity, Style, Variable,
@@ -25,6 +27,14 @@ pub(in crate::experiment) fn figures(
         if written.kind == spec::FigureKind::Radius {
             figure.name = format!("{}-radius", experiment.name);
         }
+        if let Some(quantity) = &written.quantity {
+            let is_swept =
+                matches!(figure.kind, FigureKind::Radius { .. } | FigureKind::HeatMap { .. });
+            figure.quantity = quantity.objective().filter(|_| is_swept).ok_or_else(|| {
+                quantity.fault("a `radius` figure over a sweep may show the radius, mean_time, share or percentile_time")
+            })?;
+            quantity.blame(experiment.check_measured(quantity.value, &figure.kind.cases()))?;
+        }
         if let Some(name) = &written.name {
             let name = name.0.trim();
             let stem = |format: &Format| name.strip_suffix(format.extension())?.strip_suffix('.');
@@ -46,15 +56,26 @@ impl Figure {
             FigureKind::Radius { .. } | FigureKind::HeatMap { .. } => "radius",
             FigureKind::Covering { .. } => "covering",
             FigureKind::Arrival { .. } => "arrival",
+            FigureKind::Share { .. } => "share",
             FigureKind::Fronts { .. } => "fronts",
             FigureKind::Scenarios { .. } => "scenarios",
         };
-        Self { name: format!("{}-{suffix}", experiment.name), style, kind }
+        let objectives: Vec<Objective> = kind
+            .cases()
+            .into_iter()
+            .map(|case| experiment.cases[case].problem.objective())
+            .collect();
+        let quantity = objectives
+            .first()
+            .copied()
+            .filter(|first| objectives.iter().all(|own| own == first))
+            .unwrap_or_default();
+        Self { name: format!("{}-{suffix}", experiment.name), style, kind, quantity }
     }
 }
 
 fn requested(experiment: &Experiment, written: &At<spec::Figure>) -> Result<FigureKind, Fault> {
-    use spec::FigureKind::{Arrival, Centers, Covering, Fronts, Radius, Scenarios};
+    use spec::FigureKind::{Arrival, Centers, Covering, Fronts, Radius, Scenarios, Share};
     let cases = experiment.pick(written.r#where.as_ref())?;
     let swept = swept_numbers(experiment, &cases);
     let along = || match &written.along {
@@ -80,7 +101,15 @@ fn requested(experiment: &Experiment, written: &At<spec::Figure>) -> Result<Figu
         }
         (Scenarios, &[_], None) => Err(written.fault("this figure needs a `worst_case`")),
         (Radius, _, key) => Ok(radii(experiment, &cases, along()?, key.is_none())),
-        (Covering | Arrival | Fronts | Scenarios, _, Some(key)) => {
+        (Share, _, None) if !experiment.has_measures => Err(written
+            .fault("this figure needs a `demand`, an `objective`, `within` or a `percentile`")),
+        (Share, _, None) if cases.len() > 2 * MOST_LINES => Err(written.fault(format!(
+            "this figure shows up to {} cases, but {} match; pick with `where`",
+            2 * MOST_LINES,
+            cases.len()
+        ))),
+        (Share, _, None) => Ok(FigureKind::Share { cases }),
+        (Covering | Arrival | Fronts | Scenarios | Share, _, Some(key)) => {
             Err(key.fault("`along` is for `centers` and `radius` figures"))
         }
         (Covering, &[case], _) => Ok(covering(experiment, case)),
@@ -123,6 +152,10 @@ fn defaults(experiment: &Experiment, style: &Style) -> Vec<Figure> {
         }
     } else {
         figures.push(figure(covering(experiment, all.len() - 1)));
+    }
+    if experiment.has_measures {
+        figures.push(figure(FigureKind::Share { cases: (0..experiment.cases.len()).collect() }));
+        figures.pop_if(|_| experiment.cases.len() > MOST_LINES);
     }
     let worst_case = experiment.cases.iter().rposition(|case| !case.worst_case.is_empty());
     figures.extend(worst_case.map(|case| figure(FigureKind::Scenarios { case })));

@@ -8,7 +8,7 @@ use crate::experiment::{At, Entries, ListOr, Number, Pair, Place, Scalar};
 
 /// Exactly one of `rectangle`, `polygon`, `disk`, `regular_polygon`, `points`, `line` and `file`; or `where` alone, to
 /// cut a shape out of a whole grid. Numbers may be formulas in the parameters.
-#[derive(Deserialize, JsonSchema)]
+#[derive(Default, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Shape {
     pub rectangle: Option<Rectangle>,
@@ -39,6 +39,71 @@ pub struct Shape {
     pub r#where: Option<At<Scalar>>,
     /// Only the connected part that holds this point.
     pub containing: Option<At<Place>>,
+    /// For `sites` that are points: multiplies the speed of a center there, unless its file has that column.
+    pub factor: Option<Amount>,
+    /// The same for the time after which its signal leaves.
+    pub delay: Option<Amount>,
+    /// For `sites` that are points: one on a wall moves to the nearest open place within this distance.
+    pub snap: Option<Amount>,
+    /// Whether it stands in for a region that was left out, as whatever the demand's file holds.
+    #[serde(skip)]
+    pub is_demand: bool,
+}
+
+/// Exactly one of `points`, `file` and `counts`. Numbers may be formulas in the parameters.
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Demand {
+    pub points: Option<Vec<Place>>,
+    /// One for each of `points`. By default 1.
+    pub weights: Option<At<Vec<Amount>>>,
+    /// Points or areas, in any format that a region has.
+    pub file: Option<At<String>>,
+    /// The file's column or property that holds each one's weight. By default all weigh 1.
+    pub weight: Option<Scalar>,
+    /// The grid whose pixels each hold a count.
+    pub counts: Option<At<Scalar>>,
+    /// A point on a wall moves to the nearest open place within this distance.
+    pub snap: Option<Amount>,
+    /// What to take from a file that has both points and areas.
+    pub r#as: Option<Reading>,
+    /// Only the file's features that have these properties.
+    #[serde(default)]
+    pub feature: Entries<Scalar>,
+    /// The one to take of the layers of an archive or a GeoPackage, or of KML's folders.
+    pub layer: Option<Scalar>,
+    /// Its coordinate system, such as 4326 or EPSG:32632, or as WKT. By default, the file's own.
+    pub crs: Option<At<Scalar>>,
+    /// Whether to take the numbers as they are, whatever system the region or the file has.
+    pub planar: Option<bool>,
+}
+
+impl Demand {
+    pub fn file_keys(&self) -> FileKeys<'_> {
+        let property = self.weight.as_ref().map(|weight| weight.0.trim());
+        FileKeys { feature: &self.feature, layer: self.layer.as_ref(), property, optional: &[] }
+    }
+
+    /// All that may name a parameter or a grid.
+    pub fn formulas(&self) -> impl Iterator<Item = &At<Scalar>> {
+        let weights = self.weights.iter().flat_map(|weights| weights.iter());
+        self.points.iter().flatten().flatten().chain(weights).chain(&self.counts).chain(&self.snap)
+    }
+
+    /// The region that its points or areas make.
+    pub fn region(&self) -> Option<Shape> {
+        (self.points.is_some() || self.file.is_some()).then(|| Shape {
+            points: self.points.clone(),
+            file: self.file.clone(),
+            r#as: self.r#as,
+            feature: Entries(self.feature.0.clone()),
+            layer: self.layer.clone(),
+            crs: self.crs.clone(),
+            planar: self.planar,
+            is_demand: true,
+            ..Shape::default()
+        })
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Deserialize, JsonSchema)]
@@ -61,6 +126,10 @@ pub struct Sensor {
     pub file: Option<At<String>>,
     /// Multiplies its own speed. By default 1.
     pub factor: Option<Amount>,
+    /// Its signal leaves this long after t0. Inward, it is added on arrival.
+    pub delay: Option<Amount>,
+    /// A fixed one on a wall moves to the nearest open place within this distance.
+    pub snap: Option<Amount>,
     /// Repeats a free one.
     pub count: Option<Amount>,
     /// Only the file's features that have these properties.
@@ -81,7 +150,12 @@ pub struct FileKeys<'a> {
     pub layer: Option<&'a Scalar>,
     /// The one whose values are wanted.
     pub property: Option<&'a str>,
+    /// Further ones, which it need not have.
+    pub optional: &'a [&'a str],
 }
+
+/// What a file may say of each station, besides its name.
+const OF_STATIONS: &[&str] = &["factor", "delay"];
 
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
@@ -170,17 +244,30 @@ pub enum Between {
 
 impl Sensor {
     pub fn file_keys(&self) -> FileKeys<'_> {
-        FileKeys { feature: &self.feature, layer: self.layer.as_ref(), property: None }
+        FileKeys {
+            feature: &self.feature,
+            layer: self.layer.as_ref(),
+            property: None,
+            optional: OF_STATIONS,
+        }
     }
 
     pub fn formulas(&self) -> impl Iterator<Item = &At<Scalar>> {
-        self.at.iter().flatten().chain(&self.factor).chain(&self.count)
+        self.at
+            .iter()
+            .flatten()
+            .chain([&self.factor, &self.delay, &self.snap, &self.count].into_iter().flatten())
     }
 }
 
 impl Shape {
     pub fn file_keys(&self) -> FileKeys<'_> {
-        FileKeys { feature: &self.feature, layer: self.layer.as_ref(), property: None }
+        FileKeys {
+            feature: &self.feature,
+            layer: self.layer.as_ref(),
+            property: None,
+            optional: OF_STATIONS,
+        }
     }
 
     /// All that may name a parameter or a grid.
@@ -199,13 +286,23 @@ impl Shape {
         }
         places.extend([&self.polygon, &self.points, &self.line].into_iter().flatten().flatten());
         places.extend(self.holes.iter().flat_map(|holes| holes.iter().flatten()));
-        places.into_iter().flatten().chain(amounts).chain(&self.r#where).collect()
+        places
+            .into_iter()
+            .flatten()
+            .chain(amounts)
+            .chain([&self.r#where, &self.factor, &self.delay, &self.snap].into_iter().flatten())
+            .collect()
     }
 }
 
 impl Grid {
     pub fn file_keys(&self) -> FileKeys<'_> {
-        FileKeys { feature: &self.feature, layer: self.layer.as_ref(), property: self.variable() }
+        FileKeys {
+            feature: &self.feature,
+            layer: self.layer.as_ref(),
+            property: self.variable(),
+            optional: &[],
+        }
     }
 
     /// Those of x, y and t.

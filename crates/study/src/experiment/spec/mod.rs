@@ -11,7 +11,7 @@ use crate::experiment::{
 mod data;
 mod output;
 
-pub(super) use data::{Between, FileKeys, Gaps, Grid, Reading, Sensor, Shape};
+pub(super) use data::{Between, Demand, FileKeys, Gaps, Grid, Reading, Sensor, Shape};
 pub(super) use output::{Export, Figure, FigureKind, FigureStyle, Where};
 
 /// Some values for each of some keys.
@@ -32,8 +32,8 @@ pub(super) fn pairs(pairs: &[Pair]) -> Vec<[f64; 2]> {
 pub(super) struct File {
     /// Heads the figures and the report. By default, the file's name.
     pub title: Option<Scalar>,
-    /// The set to cover.
-    pub region: At<Shape>,
+    /// The set to cover. By default, the points or the areas of `demand`.
+    pub region: Option<At<Shape>>,
     /// Where signals travel and centers stand: `plane` (the default), `region`, or a shape.
     pub domain: Option<At<TextOr<Shape>>>,
     /// A number, or a formula in t, x, y, parameters and grids. Required unless every case has one.
@@ -65,13 +65,25 @@ pub(super) struct File {
     pub multiplicity: Option<At<Count>>,
     /// Values of t0 or parameters that one layout must serve. `{from, to}` alone is the whole interval.
     pub worst_case: Option<Spans>,
-    /// Find the fewest circles whose radius is at most this.
+    /// Find the fewest circles whose radius, or other objective, is at most this.
     pub deadline: Option<At<Number>>,
+    /// Who is to be reached: a density as a formula, points, a file, or counts on pixels. By default, even over the region.
+    pub demand: Option<At<TextOr<Demand>>>,
+    /// What a search improves. By default `radius`.
+    pub objective: Option<At<Objective>>,
+    /// The time for the share of the demand that is reached.
+    pub within: Option<At<Number>>,
+    /// Such as 90, for the time by which so many per cent of the demand are reached.
+    pub percentile: Option<At<Number>>,
+    /// For `objective: share`: find the fewest circles whose share is at least this fraction.
+    pub target: Option<At<Number>>,
+    /// By default `outward`.
+    pub direction: Option<Direction>,
     /// By default `search`.
     pub method: Option<At<Method>>,
     #[serde(default)]
     pub solver: Solver,
-    /// Values of t0, circles, method, seed, effort, multiplicity, deadline or parameters. All combinations run, the first key slowest.
+    /// Values of t0, circles, method, seed, effort, multiplicity, deadline, objective, within, percentile, target, direction or parameters. All combinations run, the first key slowest.
     #[serde(default)]
     pub sweep: Spans,
     /// Overrides, each crossed with the sweep.
@@ -120,6 +132,39 @@ pub(super) enum Method {
     Evaluate,
     /// The paper's algorithm.
     Paper,
+}
+
+#[derive(Clone, Copy, PartialEq, Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+pub(super) enum Objective {
+    /// The time by which the whole region is reached.
+    Radius,
+    /// The mean time of the demand.
+    Mean,
+    /// The share of the demand that is reached `within` a time.
+    Share,
+    /// The time by which `percentile` per cent of the demand are reached.
+    Percentile,
+}
+
+#[derive(Clone, Copy, PartialEq, Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+pub(super) enum Direction {
+    /// Signals leave the centers at t0.
+    Outward,
+    /// One leaves every point at t0, for whichever center it reaches first.
+    Inward,
+}
+
+impl From<Objective> for solve::Objective {
+    fn from(objective: Objective) -> Self {
+        match objective {
+            Objective::Radius => Self::Radius,
+            Objective::Mean => Self::Mean,
+            Objective::Share => Self::Share,
+            Objective::Percentile => Self::Percentile,
+        }
+    }
 }
 
 #[derive(Clone, Copy, Default, Deserialize, JsonSchema)]
@@ -180,6 +225,12 @@ pub(super) struct Case {
     pub multiplicity: Option<At<Count>>,
     pub worst_case: Option<Spans>,
     pub deadline: Option<At<Number>>,
+    pub demand: Option<At<TextOr<Demand>>>,
+    pub objective: Option<At<Objective>>,
+    pub within: Option<At<Number>>,
+    pub percentile: Option<At<Number>>,
+    pub target: Option<At<Number>>,
+    pub direction: Option<Direction>,
     /// Only the settings that it names change.
     #[serde(default)]
     pub solver: Solver,
@@ -207,6 +258,45 @@ pub(super) struct Check {
 }
 
 impl File {
+    /// Gives each case that has no region that of its demand.
+    pub fn with_regions(mut self) -> Self {
+        let of = |demand: &Option<At<TextOr<Demand>>>| {
+            let demand = demand.as_ref()?;
+            Some(At { offset: demand.offset, value: demand.other()?.region()? })
+        };
+        if self.region.is_none() {
+            self.region = of(&self.demand);
+            self.cases.iter_mut().for_each(|case| {
+                case.value.region = case.value.region.take().or_else(|| of(&case.demand))
+            });
+        }
+        self
+    }
+
+    /// Whether some case says what to measure, so that the results have those columns.
+    pub fn has_measures(&self) -> bool {
+        let swept = self.sweep.0.iter().any(|(key, _)| {
+            ["objective", "within", "percentile"].contains(&key.as_str())
+                && !self.names().contains(key.as_str())
+        });
+        let top = self.demand.is_some()
+            || self.objective.is_some()
+            || self.within.or(self.percentile).is_some();
+        swept
+            || top
+            || self.cases.iter().any(|own| {
+                own.demand.is_some()
+                    || own.objective.is_some()
+                    || own.within.or(own.percentile).is_some()
+            })
+    }
+
+    /// Whether some demand takes the grid `name` as counts.
+    pub fn counts(&self, name: &str) -> bool {
+        let demands = self.each(&self.demand, |case| &case.demand).into_iter();
+        demands.filter_map(|demand| demand.other()?.counts.as_ref()).any(|own| own.0.trim() == name)
+    }
+
     /// The entries of `cases`, or one that overrides nothing.
     pub fn entries(&self) -> &[At<Case>] {
         if self.cases.is_empty() { &self.sole } else { &self.cases }
@@ -232,8 +322,8 @@ impl File {
     /// Every name that some formula uses.
     pub fn names(&self) -> FxHashSet<&str> {
         let mut formulas = [self.each(&self.speed, |case| &case.speed), self.currents()].concat();
-        let regions = self.cases.iter().flat_map(|case| &case.region).chain([&self.region]);
-        formulas.extend(regions.flat_map(|region| region.formulas()));
+        let regions = self.each(&self.region, |case| &case.region);
+        formulas.extend(regions.into_iter().flat_map(|region| region.formulas()));
         let domains = self.each(&self.domain, |case| &case.domain);
         for shape in [domains, self.each(&self.sites, |case| &case.sites)].concat() {
             formulas.extend(shape.other().map(Shape::formulas).unwrap_or_default());
@@ -244,6 +334,19 @@ impl File {
         for sensors in self.each(&self.sensors, |case| &case.sensors) {
             formulas.extend(sensors.iter().flat_map(|sensor| sensor.formulas()));
         }
-        formulas.into_iter().flat_map(|formula| formula.words()).collect()
+        let demands = self.each(&self.demand, |case| &case.demand).into_iter();
+        formulas
+            .into_iter()
+            .flat_map(|formula| formula.words())
+            .chain(demands.flat_map(|demand| demand_words(demand)))
+            .collect()
+    }
+}
+
+/// Whatever may be a name in it.
+pub(super) fn demand_words(demand: &TextOr<Demand>) -> Vec<&str> {
+    match demand {
+        TextOr::Text(density) => super::yaml::words(density).collect(),
+        TextOr::Other(demand) => demand.formulas().flat_map(|formula| formula.words()).collect(),
     }
 }

@@ -3,7 +3,7 @@
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use crate::experiment::{At, Entries, ExportKind, Format, Scalar, TextOr};
+use crate::experiment::{At, Entries, ExportKind, Format, Quantity, Scalar, TextOr};
 
 /// A case's name, or the values that cases must have.
 pub type Where = At<TextOr<Entries<At<Scalar>>>>;
@@ -20,6 +20,8 @@ pub struct Figure {
     pub r#where: Option<Where>,
     /// For `centers` and `radius`: the swept value that the lines follow.
     pub along: Option<At<String>>,
+    /// For `radius`: what it shows. By default the objective of its cases.
+    pub quantity: Option<At<Quantity>>,
     /// By default `[svg]`.
     pub formats: Option<At<Vec<Format>>>,
     /// The printed width, in mm, cm, in or pt, such as `85mm`.
@@ -47,8 +49,11 @@ pub struct FigureStyle {
 pub enum FigureKind {
     /// The track of the centers over the sweep, with the fitted line.
     Centers,
-    /// The radius against the swept value, or a heat map over two.
+    /// The radius, or another objective, against the swept value, or a heat map over two.
+    #[serde(alias = "objective")]
     Radius,
+    /// The share of the demand that is reached against time, for one layout or several.
+    Share,
     /// The circles of one case.
     Covering,
     /// The arrival times of one case, with isochrones.
@@ -63,7 +68,7 @@ pub enum FigureKind {
 #[serde(deny_unknown_fields)]
 pub struct Export {
     pub kind: ExportKind,
-    /// It goes to `results/<file stem>/<name>.<extension>`. By default `covering`, `arrival` or `table`.
+    /// It goes to `results/<file stem>/<name>.<extension>`. By default `covering`, `arrival`, `times` or `table`.
     pub name: Option<Scalar>,
     /// Picks cases by `name` or by value. By default, all.
     pub r#where: Option<Where>,

@@ -87,11 +87,16 @@ impl<'de, K: Deserialize<'de>, V: Deserialize<'de>> Visitor<'de> for InOrder<K, 
 #[serde(transparent)]
 pub struct Scalar(pub String);
 
+/// Whatever may be a name in a formula.
+pub fn words(formula: &str) -> impl Iterator<Item = &str> {
+    let words = formula.split(|c: char| !c.is_alphanumeric() && c != '_');
+    words.map(|word| word.trim_end_matches(['²', '³']))
+}
+
 impl Scalar {
     /// Whatever may be a name, if this is a formula.
     pub fn words(&self) -> impl Iterator<Item = &str> {
-        let words = self.0.split(|c: char| !c.is_alphanumeric() && c != '_');
-        words.map(|word| word.trim_end_matches(['²', '³']))
+        words(&self.0)
     }
 
     pub fn names(&self, name: &str) -> bool {

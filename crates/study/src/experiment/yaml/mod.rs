@@ -14,7 +14,7 @@ use serde::de::DeserializeOwned;
 use super::fault::Fault;
 
 pub(super) use forms::{
-    Amount, At, Count, Entries, ListOr, Number, Pair, Place, Scalar, TextOr, is_date,
+    Amount, At, Count, Entries, ListOr, Number, Pair, Place, Scalar, TextOr, is_date, words,
 };
 pub(super) use slips::DECIMAL_COMMA;
 

@@ -1,4 +1,4 @@
-//! The radii that differ from the stored ones which they replace.
+//! The radii, or other objectives, that differ from the stored ones which they replace.
 
 use std::path::Path;
 
@@ -27,12 +27,13 @@ pub fn changes(solved: &Solved, out: &Path) -> Vec<Change> {
     keys.retain(|name| fresh.column(name).is_ok() && stored.column(name).is_ok());
     let change = |[now, then]: [Option<usize>; 2]| {
         let (case, then) = now.zip(then)?;
-        let numbers = |name| {
+        let numbers = |name: &str| {
             [cell(&stored, name, then), cell(&fresh, name, case)]
                 .map(|cell| cell?.parse::<f64>().ok())
         };
-        let radii = numbers("radius");
-        let doubt = numbers("radius_error").iter().flatten().sum::<f64>();
+        let column = experiment.cases[case].problem.objective().column();
+        let radii = numbers(column);
+        let doubt = numbers(&format!("{column}_error")).iter().flatten().sum::<f64>();
         let has_changed = match radii {
             [Some(old), Some(new)] => !super::equivalent::is_within(old, new, doubt),
             [old, new] => old != new,

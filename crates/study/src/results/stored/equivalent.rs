@@ -1,22 +1,34 @@
 //! When a stored radius or layout is as good an answer as the fresh one.
 
 use polars::prelude::DataFrame;
-use solve::{Covering, Method, Status};
+use solve::{Covering, Estimate, Measures, Method, Objective, Status};
 
 use super::frames::cell;
-use crate::experiment::Case;
+use crate::experiment::{Case, Quantity};
 use crate::results::Solved;
 use crate::runner::{Outcome, in_parallel, tolerance};
 
 /// Another processor may round differently, and so move a radius by this fraction of itself.
 const RADIUS_SLACK: f64 = 1e-9;
 
+/// The same for the share of the demand that a center serves.
+const SERVED_SLACK: f64 = 5e-3;
+const ESTIMATED: [Quantity; 5] = [
+    Quantity::Radius,
+    Quantity::MeanTime,
+    Quantity::Share,
+    Quantity::PercentileTime,
+    Quantity::Unreached,
+];
+
 /// What the tables hold for one case.
 #[derive(Clone, Default)]
 struct Stored {
-    /// With its error.
-    radius: Option<[f64; 2]>,
-    lower_bound: Option<f64>,
+    /// The radius and then the measures, each with its error.
+    estimates: [Option<[f64; 2]>; 5],
+    /// The lower one and the upper.
+    bounds: [Option<f64>; 2],
+    served: Vec<f64>,
     has_message: bool,
     worst: Vec<f64>,
     centers: Vec<[f64; 2]>,
@@ -31,16 +43,25 @@ pub(super) fn adopt(
     center_slack: f64,
 ) -> Vec<Outcome> {
     let mut stored = vec![Stored::default(); outcomes.len()];
-    for (case, row, radius) in pairs(cases, ["radius", "radius_error"], outcomes.len()) {
-        let text = |name| cases.and_then(|cases| cell(cases, name, row)).unwrap_or_default();
-        stored[case].radius = Some(radius);
-        stored[case].lower_bound = text("lower_bound").parse().ok();
+    for (case, row, _) in pairs(cases, ["case", "case"], outcomes.len()) {
+        let text = |name: &str| cases.and_then(|cases| cell(cases, name, row)).unwrap_or_default();
+        let estimate = |own: Quantity| {
+            Some([
+                text(own.name()).parse().ok()?,
+                text(&format!("{}_error", own.name())).parse().ok()?,
+            ])
+        };
+        stored[case].estimates = ESTIMATED.map(estimate);
+        stored[case].bounds = ["lower_bound", "upper_bound"].map(|name| text(name).parse().ok());
         let spans = experiment.cases[case].worst_case.iter();
         let worst = spans.map(|(variable, _)| text(experiment.name_of(*variable)).parse().ok());
         stored[case].worst = worst.collect::<Option<_>>().unwrap_or_default();
         stored[case].has_message = !text("message").is_empty();
     }
-    for (case, _, center) in pairs(centers, ["x", "y"], outcomes.len()) {
+    for (case, row, center) in pairs(centers, ["x", "y"], outcomes.len()) {
+        stored[case]
+            .served
+            .extend(centers.and_then(|centers| cell(centers, "demand", row)?.parse::<f64>().ok()));
         stored[case].centers.push(center);
     }
     let slack = center_slack * experiment.size();
@@ -51,7 +72,12 @@ pub(super) fn adopt(
             if is_near(&covering, &stored.centers, slack) {
                 covering.centers = stored.centers;
             } else if let Some(again) = as_good(case, &covering, &stored.centers) {
-                (covering.centers, covering.slack) = (stored.centers, again.slack);
+                // All but the objective belongs to the layout.
+                if case.problem.objective() != Objective::Radius {
+                    (covering.radius, covering.radius_error) = (again.radius, again.radius_error);
+                }
+                (covering.centers, covering.slack, covering.measures) =
+                    (stored.centers, again.slack, again.measures);
             }
         }
         // A peak may be flat, or one of several.
@@ -61,13 +87,26 @@ pub(super) fn adopt(
         {
             covering.worst = stored.worst;
         }
-        adopt_bound(case, &mut covering, stored.lower_bound);
+        adopt_bounds(case, &mut covering, stored.bounds);
         // A remark on a good result is news, like a new column.
         if covering.status == Status::Ok && !stored.has_message {
             covering.message.clear();
         }
-        if let Some(radius) = stored.radius {
-            adopt_radius(case, &mut covering, radius);
+        for (quantity, estimate) in ESTIMATED.into_iter().zip(stored.estimates) {
+            estimate
+                .into_iter()
+                .for_each(|estimate| adopt_estimate(case, &mut covering, quantity, estimate));
+        }
+        let is_alike = |own: &&mut Measures| {
+            own.served.len() == stored.served.len()
+                && own
+                    .served
+                    .iter()
+                    .zip(&stored.served)
+                    .all(|(now, then)| (now - then).abs() <= SERVED_SLACK)
+        };
+        if let Some(measures) = covering.measures.as_mut().filter(is_alike) {
+            measures.served = stored.served;
         }
         Ok(covering)
     })
@@ -96,36 +135,53 @@ fn as_good(case: &Case, fresh: &Covering, centers: &[[f64; 2]]) -> Option<Coveri
     let is_optimum = matches!(case.method, Method::Search | Method::Refine);
     let again = is_optimum.then(|| case.evaluate(&case.problem, centers))??;
     let is_as_sure = again.status == Status::Ok || fresh.status != Status::Ok;
-    (is_as_sure && agrees(fresh, again.radius, again.radius_error)).then_some(again)
+    (is_as_sure && agrees(case, fresh, &again, 0.0)).then_some(again)
 }
 
 fn is_as_bad(case: &Case, fresh: &Covering, values: &[f64]) -> bool {
     let again = case.evaluate(&case.problem.in_scenario(values), &fresh.centers);
-    again.is_some_and(|again| agrees(fresh, again.radius, again.radius_error + fresh.radius_error))
+    again.is_some_and(|again| agrees(case, fresh, &again, 1.0))
 }
 
-/// A bound is aimed at a share of the gap below the radius, so it moves with the radius.
-fn adopt_bound(case: &Case, fresh: &mut Covering, stored: Option<f64>) {
-    let slack = 4.0 * fresh.radius_error
-        + (RADIUS_SLACK + 0.05 * case.settings.gap.unwrap_or(0.0)) * fresh.radius;
-    if fresh.lower_bound.zip(stored).is_some_and(|(now, then)| (now - then).abs() <= slack) {
-        fresh.lower_bound = stored;
+/// A bound is aimed at a share of the gap from the objective, so it moves with that.
+fn adopt_bounds(case: &Case, fresh: &mut Covering, stored: [Option<f64>; 2]) {
+    let Estimate { value, error, .. } = case.objective(fresh).unwrap_or_default();
+    let slack = 4.0 * error + (RADIUS_SLACK + 0.05 * case.settings.gap.unwrap_or(0.0)) * value;
+    for (bound, stored) in [&mut fresh.lower_bound, &mut fresh.upper_bound].into_iter().zip(stored)
+    {
+        if bound.zip(stored).is_some_and(|(now, then)| (now - then).abs() <= slack) {
+            *bound = stored;
+        }
     }
 }
 
-fn adopt_radius(case: &Case, fresh: &mut Covering, [radius, error]: [f64; 2]) {
-    if agrees(fresh, radius, error) {
-        fresh.radius = radius;
+fn adopt_estimate(case: &Case, fresh: &mut Covering, quantity: Quantity, [value, error]: [f64; 2]) {
+    let Some(mut own) = quantity.estimate(fresh) else { return };
+    if is_within(value, own.value, own.error + error) {
+        own.value = value;
     }
     // Any two estimates that meet the tolerance say the same.
-    let allowed = tolerance(case, fresh.engine) * radius;
-    if fresh.status == Status::Ok && (0.0..=allowed).contains(&error) {
-        fresh.radius_error = error;
+    let objective = quantity.objective().unwrap_or(Objective::Share);
+    let allowed = tolerance(case, objective, fresh.engine)
+        * if objective == Objective::Share { 1.0 } else { value };
+    if fresh.status == Status::Ok && (0.0..=allowed.max(1.1 * own.error)).contains(&error) {
+        own.error = error;
+    }
+    match (quantity, &mut fresh.measures) {
+        (Quantity::Unreached, Some(measures)) => measures.unreached = own,
+        (Quantity::Radius, _) | (_, None) => {
+            (fresh.radius, fresh.radius_error) = (own.value, own.error)
+        }
+        (_, Some(measures)) => measures.set(objective, Some(own)),
     }
 }
 
-fn agrees(fresh: &Covering, radius: f64, error: f64) -> bool {
-    is_within(radius, fresh.radius, fresh.radius_error + error)
+/// Whether two coverings have one objective, within their errors and this share of the `fresh` one's again.
+fn agrees(case: &Case, fresh: &Covering, again: &Covering, extra: f64) -> bool {
+    let both = case.objective(fresh).zip(case.objective(again));
+    both.is_some_and(|(now, then)| {
+        is_within(then.value, now.value, (1.0 + extra) * now.error + then.error)
+    })
 }
 
 /// Whether two radii differ by no more than the sum of their `errors`, or than rounding.

@@ -108,8 +108,11 @@ fn differences(table: &Table, stored: &DataFrame, size: f64) -> PolarsResult<Vec
 fn change([now, then]: [&str; 2], name: &str, quantity: &str, size: f64) -> Option<String> {
     let slack = |number: f64| match (name, quantity) {
         // Ten digits are written.
-        ("computed", "radius" | "lower_bound") => 1e-9 * number.abs(),
-        ("radius_error" | "message", _) => ESTIMATE_SLACK * number.abs(),
+        (
+            "computed",
+            "radius" | "lower_bound" | "upper_bound" | "mean_time" | "share" | "percentile_time",
+        ) => 1e-9 * number.abs(),
+        (name, _) if name == "message" || name.ends_with("_error") => ESTIMATE_SLACK * number.abs(),
         ("x" | "y" | "intercept" | "rms_distance", _) | ("computed", "centers") => {
             CENTER_SLACK * size
         }
