@@ -1,5 +1,6 @@
-# Where on the shore should two more rescue stations stand, so that a boat gets anywhere in the bay
-# soonest, whatever the tide? The data are made up, by data/generate.py.
+# Where on the shore should two more rescue stations stand, whatever the tide? That depends on
+# the aim: to get anywhere soonest, to get to a call soonest on average, or to get to most calls within
+# eight minutes. The data are made up, by data/generate.py.
 title: Rescue stations for every tide
 
 region:
@@ -21,7 +22,18 @@ sensors:
   - {name: fast boat, factor: 1.3}
 circles: 3
 
+demand: {file: data/island-bay-incidents.csv, weight: calls}
+within: 8
+sweep:
+  objective: [radius, mean, share]
+
 # One layout must serve every start time of a tide.
 worst_case:
   t0: {from: 0, to: 745}
 solver: {effort: 0.25, tolerance: 0.002}
+
+figures:
+  - {kind: share}
+  - {name: rescue-stations-radius, kind: covering, where: {objective: radius}}
+  - {name: rescue-stations-mean, kind: covering, where: {objective: mean}}
+  - {kind: scenarios, where: {objective: radius}}

@@ -305,6 +305,62 @@ def placement() -> None:
     table("Placement, on two cores", ["task", "time", "set beside", "ratio"], rows)
 
 
+def demand() -> None:
+    generator = np.random.default_rng(0)
+    towns, sites = generator.random((1000, 2)), generator.random((100, 2))
+    people = generator.integers(1, 100, len(towns)).astype(float)
+    distances = np.linalg.norm(towns[:, None] - sites[None], axis=2)
+    choice = {"speed": 1, "circles": 10, "sites": {"points": sites.tolist()}}
+    choice["demand"] = {"points": towns.tolist(), "weights": people.tolist()}
+    rivals = [
+        ("mean_time", {"objective": "mean"}, peers.p_median(distances, people, 10)),
+        (
+            "share",
+            {"objective": "share", "within": 0.15},
+            peers.maximal_cover(distances, people, 10, 0.15),
+        ),
+    ]
+    pairs: dict[str, tuple[float, float]] = {}
+    for column, keys, theirs in rivals:
+        runs = [command.run(choice | keys, jobs=2) for _ in range(3)]
+        [case], seconds = min(runs, key=lambda run: run[1])
+        if abs(float(case[column]) / theirs.radius - 1) > 1e-9:
+            sys.exit(f"spopt has {theirs.radius}, and isocover {case[column]}")
+        name = f"The best `{column}` of 10 of 100 sites for 1,000 points, over spopt"
+        pairs[name] = (seconds, theirs.seconds)
+
+    def seconds_of(experiment: dict[str, Any]) -> float:
+        return min(command.run(experiment)[1] for _ in range(3))
+
+    given = {"method": "evaluate", "centers": [[2, 2], [6, 1], [9, 5]]}
+    smooth: dict[str, Any] = given | {
+        "region": {"rectangle": {"x": [0, 12], "y": [0, 8]}},
+        "speed": "2 + 0.6*sin(t - x/4)*cos(y/4)",
+        "sweep": {"t0": list(range(50))},
+    }
+    bay = island_bay() | given | {"speed": "0.5*tanh(depth/6)"}
+    for name, layout in {"by rays": smooth, "on the grid": bay}.items():
+        mean = seconds_of(layout | {"objective": "mean"})
+        pairs[f"A mean with its radius, over the radius, {name}"] = (
+            mean,
+            seconds_of(layout),
+        )
+    with tempfile.TemporaryDirectory() as folder:
+        file, seconds_by_count = Path(folder, "towns.csv"), []
+        for count in (100_000, 10_000):
+            places = generator.random((count, 2)) * [12, 8]
+            np.savetxt(file, places, delimiter=",", header="x,y", comments="")
+            served = smooth | {"sweep": {"t0": [0]}, "demand": {"file": str(file)}}
+            seconds_by_count.append(seconds_of(served))
+    many, few = seconds_by_count
+    pairs["100,000 points of demand, over 10,000"] = (many, few)
+    rows = [
+        [name, duration(own), duration(other), f"{own / other:.2g}"]
+        for name, (own, other) in pairs.items()
+    ]
+    table("Demand", ["task", "time", "set beside", "ratio"], rows)
+
+
 def pixels() -> None:
     cover, centers = land.landscape(1000), land.places(1000, 20)
     given = {"method": "evaluate", "centers": land.middles(centers)}
@@ -362,6 +418,7 @@ TABLES = [
     threads,
     release,
     placement,
+    demand,
     pixels,
     changing_radius,
     current,

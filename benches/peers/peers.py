@@ -207,6 +207,28 @@ def p_center(distances: Array, count: int, patience: int) -> Timed | None:
             child.join()
 
 
+def p_median(distances: Array, weights: Array, count: int) -> Timed:
+    """spopt's least mean distance."""
+    began = time.perf_counter()
+    locate = import_module("spopt.locate")
+    model = locate.PMedian.from_cost_matrix(distances, weights, count)
+    return _for_each_unit(model, weights, began)
+
+
+def maximal_cover(distances: Array, weights: Array, count: int, within: float) -> Timed:
+    """spopt's greatest share."""
+    began = time.perf_counter()
+    locate = import_module("spopt.locate")
+    model = locate.MCLP.from_cost_matrix(distances, weights, within, count)
+    return _for_each_unit(model, weights, began)
+
+
+def _for_each_unit(model: Any, weights: Array, began: float) -> Timed:
+    model.solve(import_module("pulp").PULP_CBC_CMD(msg=False), results=False)
+    value = float(model.problem.objective.value() / weights.sum())
+    return Timed(value, time.perf_counter() - began)
+
+
 def fewest_sites(distances: Array, radius: float) -> int:
     """How many sites it takes to reach every town within the radius, by SciPy's HiGHS."""
     optimize, ones = import_module("scipy.optimize"), np.ones(distances.shape[1])

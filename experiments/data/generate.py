@@ -42,6 +42,21 @@ def write_bay() -> None:
     np.save(FOLDER / "island-bay-depth.npy", depth.round(2).astype(np.float32))
 
 
+def write_incidents() -> None:
+    """Calls for help in ten years, by place. Most are off two beaches and in the channel."""
+    generator = np.random.default_rng(1)
+    clusters = [((2.2, 2.0), 0.6, 30), ((5.6, 1.6), 0.7, 25), ((3.6, 6.0), 0.4, 10)]
+    spots = [generator.normal(at, spread, (count, 2)) for at, spread, count in clusters]
+    places = np.vstack([*spots, generator.uniform((0, 0), (12, 7.6), (50, 2))])
+    x, y = places.T
+    is_afloat = (y > 0.1) & (np.hypot((x - 6) / 6, y / 7.6) < 0.85)
+    for east, north, radius in ISLANDS:
+        is_afloat &= np.hypot(x - east, y - north) > 1.4 * radius
+    rows = np.column_stack([places, generator.integers(1, 9, len(places))])[is_afloat]
+    file = FOLDER / "island-bay-incidents.csv"
+    np.savetxt(file, rows, "%.2f,%.2f,%d", header="x,y,calls", comments="")
+
+
 def write_section() -> None:
     """Metres a second in water, sediment and rock. Rows run from the surface down."""
     x, depth = np.meshgrid(np.linspace(0, 3000, 121), np.linspace(0, 800, 41))
@@ -73,5 +88,6 @@ def write_valley() -> None:
 
 if __name__ == "__main__":
     write_bay()
+    write_incidents()
     write_section()
     write_valley()

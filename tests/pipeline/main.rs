@@ -5,6 +5,7 @@ mod bad_input;
 mod checks;
 mod currents;
 mod data;
+mod demand;
 mod exports;
 mod faults;
 mod figures;

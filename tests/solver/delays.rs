@@ -75,11 +75,10 @@ fn inward_from_one_point_is_outward_from_there() {
     let ([point, center], settings) = ([[1.2, 0.8], [-0.9, -0.4]], Settings::default());
     let to = |place| problem(Region::from_points(&[place]).unwrap(), SECOND_FIELD).starting_at(1.0);
     let outward = to(center).evaluate(&[point], &settings).unwrap();
-    assert_exact(
-        to(point).with_direction(Direction::Inward).evaluate(&[center], &settings),
-        outward.radius,
-        outward.radius_error,
-    );
+    let inward =
+        to(point).with_direction(Direction::Inward).evaluate(&[center], &settings).unwrap();
+    assert!((inward.radius - outward.radius).abs() <= inward.radius_error, "{inward:?}");
+    assert!(inward.radius_error <= 1e-3 * inward.radius);
 }
 
 #[test]

@@ -148,6 +148,11 @@ impl<'a> Spreadsheet<'a> {
                 continue;
             }
             self.check_shape(cells, line)?;
+            let is_empty =
+                |&column: &usize| cells.get(column).is_none_or(|cell| cell.trim().is_empty());
+            if columns.needed.iter().chain(&columns.geometry).all(is_empty) && says_total(cells) {
+                continue;
+            }
             numbers.clear();
             for column in columns.needed.iter().copied().chain(columns.optional) {
                 let name = &self.headings[column];
@@ -238,16 +243,12 @@ impl<'a> Spreadsheet<'a> {
 /// Whether a row says that it is a total, and holds the `sums` of the rows above it. A place may be called so too.
 fn is_total(cells: &StringRecord, numbers: &[f64], sums: &[f64]) -> bool {
     let is_sum = |(number, sum): (&f64, &f64)| (number - sum).abs() <= 0.01 * sum.abs();
-    let is_label = |cell: &str| {
-        ["total", "sum"].iter().any(|word| {
-            cell.to_lowercase()
-                .split(|c: char| !c.is_alphabetic())
-                .any(|own| own.trim_end_matches('s') == *word)
-        })
-    };
-    sums.iter().any(|&sum| sum != 0.0)
-        && numbers.iter().zip(sums).all(is_sum)
-        && cells.iter().any(is_label)
+    sums.iter().any(|&sum| sum != 0.0) && numbers.iter().zip(sums).all(is_sum) && says_total(cells)
+}
+
+fn says_total(cells: &StringRecord) -> bool {
+    let words = cells.iter().flat_map(|cell| cell.split(|c: char| !c.is_alphabetic()));
+    words.map(str::to_lowercase).any(|word| ["total", "sum"].contains(&word.trim_end_matches('s')))
 }
 
 fn is_number(cell: &str) -> bool {

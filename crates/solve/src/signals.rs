@@ -248,7 +248,7 @@ impl Signals {
             circles: sources.len(),
             horizon,
             care,
-            level: if points.len() > FINE_POINTS || care != Care::Picture { 3 } else { 1 },
+            level: if points.len() > FINE_POINTS || care != Care::Picture { 3 } else { 2 },
             copies: 1,
         };
         let make = if sources.len() == 1 { first_timer } else { timer };

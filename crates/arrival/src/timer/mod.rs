@@ -129,7 +129,7 @@ impl Reading {
 /// The times that a map of `scene` shows on `lattice`.
 #[cfg(test)]
 pub(crate) fn pictured(
-    scene: &crate::Scene,
+    scene: &crate::scene::Scene,
     kind: crate::EngineKind,
     centers: &[Vec2],
     horizon: f64,

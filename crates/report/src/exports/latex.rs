@@ -195,14 +195,11 @@ fn escape(text: &str) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use solve::EngineKind;
 
     #[test]
     fn a_radius_ends_at_its_last_sure_digit() {
-        let written = |radius, error| {
-            let covering = Covering::new(Vec::new(), radius, error, EngineKind::Grid);
-            to_place(radius, last_place(&covering), f64::round)
-        };
+        let written =
+            |radius, error| to_place(radius, last_place(Estimate::new(radius, error)), f64::round);
         assert_eq!(written(13.04738, 0.004), "$13.05$");
         assert_eq!(written(2.5, 0.0), "$2.500000000$");
         assert_eq!(written(12345.6, 30.0), r"$1.23 \times 10^{4}$");

@@ -351,6 +351,6 @@ impl Gauge<'_> {
                 count(&points, &mut weights.into_iter().map(|weight| weight * parcel.mass));
             }
         }
-        served
+        served.into_iter().map(|share| rounded(share, 12)).collect()
     }
 }

@@ -58,7 +58,8 @@ impl<'a> Draft<'a> {
             }
         }
         let region = entry.region.as_ref().or(file.region.as_ref());
-        let region = region.ok_or_else(|| Fault::new("the key `region` is missing"))?;
+        let region =
+            region.ok_or_else(|| Fault::at(entry.offset, "the key `region` is missing"))?;
         let demand = entry.demand.as_ref().or(file.demand.as_ref());
         let domain = entry.domain.as_ref().or(file.domain.as_ref());
         let sites = entry.sites.as_ref().or(file.sites.as_ref());
