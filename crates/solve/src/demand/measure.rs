@@ -36,14 +36,14 @@ pub(crate) struct Measured {
     pub remark: Option<String>,
 }
 
-/// Of all the `centers` of a problem without a worst case, to this `share` of the tolerances. Their `covering` saves work.
+/// Of all the `centers` of a problem without a worst case, each to the multiple of its tolerance that is its `room`. Their `covering` saves work.
 pub(crate) fn measure(
     problem: &Problem,
     task: &Task,
     settings: &Settings,
     centers: &[[f64; 2]],
     covering: Option<&Covering>,
-    share: f64,
+    room: &dyn Fn(Objective) -> f64,
 ) -> Result<Measured, SolveError> {
     let Instance { scene, fleet, .. } = &Instance::new(problem.clone(), task)?;
     let (goal, covering) = (&problem.goal, covering.filter(|covering| covering.radius.is_finite()));
@@ -57,7 +57,7 @@ pub(crate) fn measure(
         // The map's doubt leaves the rest less room.
         let tolerance = |measure| {
             let left = goal.tolerance(measure, kind, settings) - 2.0 * goal.doubt;
-            share
+            room(measure)
                 * exact
                     .tolerance(measure, kind, settings)
                     .min(left.max(goal.tolerance(measure, kind, settings) / 5.0))

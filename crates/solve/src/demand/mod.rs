@@ -103,7 +103,7 @@ fn add_measures(
 ) -> Result<(), SolveError> {
     let goal = &problem.goal;
     let measured = if problem.worst_case.is_empty() {
-        measure(problem, task, settings, &covering.centers, Some(covering), 1.0)?
+        measure(problem, task, settings, &covering.centers, Some(covering), &|_| 1.0)?
     } else {
         let (measured, worst, scenarios) =
             worst::measured(problem, task, settings, &covering.centers)?;

@@ -11,7 +11,7 @@ use super::WorstCase;
 use super::crests::Crest;
 use super::reading::{Reading, area, named};
 use super::sweep::{Sweep, Worst};
-use super::tuning::{MAX_ACTIVE, MAX_EXCHANGES, RADIUS_SHARE};
+use super::tuning::{MAX_ACTIVE, MAX_EXCHANGES, PLANNING_SLACK, RADIUS_SHARE};
 use crate::answer::Covering;
 use crate::demand::{self, Estimate, Measured, Objective, Plan};
 use crate::error::SolveError;
@@ -27,6 +27,8 @@ const NEVER: f64 = 1e100;
 struct Judge<'a> {
     case: &'a WorstCase<'a>,
     centers: &'a [[f64; 2]],
+    /// It allows so many times the tolerances.
+    slack: f64,
     known: Mutex<FxHashMap<Vec<u64>, Measured>>,
 }
 
@@ -36,14 +38,22 @@ fn as_radius(objective: Objective, estimate: Option<Estimate>) -> Estimate {
     Estimate { value: if objective == Objective::Share { 2.0 - value } else { value }, error }
 }
 
+/// Turns a measure's tolerance into a fraction of what stands as its radius.
+fn as_fraction(objective: Objective) -> f64 {
+    if objective == Objective::Share { 0.5 } else { 1.0 }
+}
+
 impl<'a> Judge<'a> {
-    fn new(case: &'a WorstCase, centers: &'a [[f64; 2]]) -> Self {
-        Self { case, centers, known: Mutex::default() }
+    fn new(case: &'a WorstCase, centers: &'a [[f64; 2]], slack: f64) -> Self {
+        Self { case, centers, slack, known: Mutex::default() }
     }
 
     fn measure(&self, problem: &Problem) -> Result<Measured, SolveError> {
-        let share = if self.case.intervals > 0 { RADIUS_SHARE / 2.0 } else { 1.0 };
-        demand::measure(problem, self.case.task, self.case.settings, self.centers, None, share)
+        let room = |measure| {
+            self.slack
+                * if self.case.intervals > 0 { RADIUS_SHARE * as_fraction(measure) } else { 1.0 }
+        };
+        demand::measure(problem, self.case.task, self.case.settings, self.centers, None, &room)
     }
 
     fn at(&self, values: &[f64]) -> Result<Measured, SolveError> {
@@ -100,11 +110,7 @@ impl<'a> Judge<'a> {
             family,
             // Each sample is as dear as a radius on the grid.
             samples: self.case.samples(true),
-            tolerance: Some(if objective == Objective::Share {
-                tolerance / 2.0
-            } else {
-                tolerance
-            }),
+            tolerance: Some(self.slack * tolerance * as_fraction(objective)),
             level: f64::INFINITY,
             hints: &[],
         };
@@ -120,7 +126,7 @@ pub(crate) fn measured(
     centers: &[[f64; 2]],
 ) -> Result<(Measured, Vec<f64>, Vec<Scenario>), SolveError> {
     let case = WorstCase::new(problem, task, settings)?;
-    let (judge, mut found) = (Judge::new(&case, centers), Vec::new());
+    let (judge, mut found) = (Judge::new(&case, centers, 1.0), Vec::new());
     for objective in problem.goal.measures() {
         found.push((objective, judge.worst(objective, &problem.lowest_scenario())?));
     }
@@ -169,14 +175,14 @@ pub(crate) fn serve(
             active.iter().map(|values| problem.in_scenario(values)).collect();
         let found = demand::plan(&scenarios, task, settings, plan.as_ref())?;
         let found = plan.insert(found);
-        let judge = Judge::new(&case, &found.centers);
+        let judge = Judge::new(&case, &found.centers, PLANNING_SLACK);
         let worst = judge.worst(objective, &active[0])?;
         let planned = active
             .iter()
             .map(|values| Ok(as_radius(objective, judge.at(values)?.measures.of(objective)).value));
         let planned =
             planned.collect::<Result<Vec<f64>, SolveError>>()?.into_iter().fold(0.0, f64::max);
-        if worst.covering.radius <= planned * (1.0 + worst.tolerance) {
+        if worst.covering.radius <= planned * (1.0 + worst.tolerance / PLANNING_SLACK) {
             return plan.ok_or(SolveError::Cancelled);
         }
         active.push(worst.covering.worst);

@@ -99,3 +99,5 @@ pub(super) const WIDE: Range<f64> = 0.08..0.25;
 /// For demand: a layout is first planned for up to so many scenarios, and up to so many more are added.
 pub(super) const MAX_ACTIVE: usize = 8;
 pub(super) const MAX_EXCHANGES: usize = 12;
+/// Scenarios are sought with so many times the tolerance, since like meshes err alike in all of them.
+pub(super) const PLANNING_SLACK: f64 = 4.0;
