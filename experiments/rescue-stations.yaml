@@ -1,6 +1,6 @@
 # Where on the shore should two more rescue stations stand, whatever the tide? That depends on
 # the aim: to get anywhere soonest, to get to a call soonest on average, or to get to most calls within
-# eight minutes. The data are made up, by data/generate.py.
+# five minutes. The data are made up, by data/generate.py.
 title: Rescue stations for every tide
 
 region:
@@ -23,7 +23,7 @@ sensors:
 circles: 3
 
 demand: {file: data/island-bay-incidents.csv, weight: calls}
-within: 8
+within: 5
 sweep:
   objective: [radius, mean, share]
 
