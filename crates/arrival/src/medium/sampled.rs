@@ -67,8 +67,20 @@ impl Axis {
     }
 
     /// The cell that holds `value`, or the nearest one, and the fraction of the way across it.
-    #[inline]
+    #[inline(always)]
     fn locate(&self, value: f64) -> (usize, f64) {
+        let cell = ((value - self.first()) * self.cells_per_unit) as u32 as usize;
+        match self.nodes.get(cell..cell + 2) {
+            Some(&[low, high]) if (value - low > 2.0 * self.rounding) & (high - value > 2.0 * self.rounding) => {
+                (cell, (value - low) / (high - low))
+            }
+            _ => self.search(value),
+        }
+    }
+
+    /// The same beside a node, beyond the ends, or where the axis is uneven.
+    #[inline(never)]
+    fn search(&self, value: f64) -> (usize, f64) {
         let last_cell = self.nodes.len() - 2;
         let mut cell = (((value - self.first()) * self.cells_per_unit) as usize).min(last_cell);
         if value < self.nodes[cell] || value > self.nodes[cell + 1] {
@@ -275,20 +287,14 @@ impl SampledField {
             return self.angle_at(turn, t, [(column, across), (row, up)]);
         }
         let in_frame = |frame: usize| {
-            let in_row = |row: usize| {
-                blend(
-                    |column| self.values.at((frame * rows + row) * columns + column),
-                    column,
-                    across,
-                )
-            };
-            blend(in_row, row, up)
+            let [lower, upper] = self.values.square((frame * rows + row) * columns + column, columns);
+            blend([blend(lower, across), blend(upper, across)], up)
         };
         match &self.t {
             None => in_frame(0),
             Some(times) => {
                 let (frame, later) = times.locate(t);
-                blend(in_frame, frame, later.clamp(0.0, 1.0))
+                blend([in_frame(frame), in_frame(frame + 1)], later.clamp(0.0, 1.0))
             }
         }
     }
@@ -302,7 +308,7 @@ impl SampledField {
     ) -> f64 {
         let (columns, rows) = (self.x.nodes.len(), self.y.nodes.len());
         let between = |angle: &dyn Fn(usize) -> f64, index: usize, fraction: f64| {
-            turn.mixed([angle(index), angle(index + 1)], |ends| blend(|end| ends[end], 0, fraction))
+            turn.mixed([angle(index), angle(index + 1)], |ends| blend(ends, fraction))
         };
         let in_frame = |frame: usize| {
             let sample =
@@ -459,10 +465,9 @@ fn take_jumps(
     Ok(jumps)
 }
 
-/// Linear between samples `index` and `index + 1`. On one of them, the other may be missing.
-#[inline]
-fn blend(sample: impl Fn(usize) -> f64, index: usize, fraction: f64) -> f64 {
-    let (first, second) = (sample(index), sample(index + 1));
+/// Linear between two samples. On one of them, the other may be missing.
+#[inline(always)]
+fn blend([first, second]: [f64; 2], fraction: f64) -> f64 {
     match first * (1.0 - fraction) + second * fraction {
         value if !value.is_nan() => value,
         _ if fraction < ON_NODE => first,

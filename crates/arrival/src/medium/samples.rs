@@ -14,6 +14,11 @@ pub(super) enum Samples {
 /// Stands for a missing whole number.
 const MISSING: i16 = i16::MIN;
 
+#[inline(always)]
+fn of_whole(value: i16) -> f64 {
+    if value == MISSING { f64::NAN } else { value.into() }
+}
+
 impl Samples {
     pub fn new(values: Vec<f64>) -> Self {
         let all = |fits: fn(f64) -> bool| values.iter().all(|&value| value.is_nan() || fits(value));
@@ -45,10 +50,25 @@ impl Samples {
     pub fn at(&self, index: usize) -> f64 {
         match self {
             Self::Coded(codes, table) => table[usize::from(codes[index])],
-            Self::Whole(values) if values[index] == MISSING => f64::NAN,
-            Self::Whole(values) => values[index].into(),
+            Self::Whole(values) => of_whole(values[index]),
             Self::Single(values) => values[index].into(),
             Self::Double(values) => values[index],
+        }
+    }
+
+    /// The two from `index` on, and the two above those, in rows of so many `columns`.
+    #[inline(always)]
+    pub fn square(&self, index: usize, columns: usize) -> [[f64; 2]; 2] {
+        #[inline(always)]
+        fn read<T: Copy>(values: &[T], columns: usize, value: impl Fn(T) -> f64) -> [[f64; 2]; 2] {
+            let values = &values[..columns + 2];
+            [[value(values[0]), value(values[1])], [value(values[columns]), value(values[columns + 1])]]
+        }
+        match self {
+            Self::Coded(codes, table) => read(&codes[index..], columns, |code| table[usize::from(code)]),
+            Self::Whole(values) => read(&values[index..], columns, of_whole),
+            Self::Single(values) => read(&values[index..], columns, f64::from),
+            Self::Double(values) => read(&values[index..], columns, f64::from),
         }
     }
 }

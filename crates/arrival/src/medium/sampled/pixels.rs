@@ -59,7 +59,7 @@ impl SampledField {
         let in_frame = |frame: usize| self.values.at((frame * rows + row) * columns + column);
         let Some(times) = &self.t else { return in_frame(0) };
         let (frame, later) = times.locate(t);
-        let mix = |ends: [f64; 2]| blend(|end| ends[end], 0, later.clamp(0.0, 1.0));
+        let mix = |ends: [f64; 2]| blend(ends, later.clamp(0.0, 1.0));
         let ends = [in_frame(frame), in_frame(frame + 1)];
         self.turn.map_or_else(|| mix(ends), |turn| turn.mixed(ends, mix))
     }
