@@ -125,3 +125,36 @@ fn questions_without_a_meaning_are_refused() {
             .refused(&["v.csv", cause]);
     }
 }
+
+#[test]
+fn a_share_that_dips_between_level_samples_is_found() {
+    let table = [
+        ("speed: 1 + 0.1*(a - 2.77)^2\nwithin: 0.5095", 0.5),
+        ("speed: 1\ncurrent: {x: 0.5*cos(a), y: 0.5*sin(a)}\nwithin: 1.0195", 0.5),
+        ("speed: 1\ncurrent: {x: 0.5*cos(a), y: 0.5*sin(a)}\nwithin: 1.03", 1.0),
+    ];
+    for (keys, share) in table {
+        let study = Study::of(format!(
+            "{BOX}{keys}\nworst_case: {{a: {{from: 0, to: 6}}}}\nobjective: share\nmethod: evaluate\n\
+             centers: [[0, 0]]\ndemand: {{points: [[0.5, 0.1], [0.1, 0]]}}"
+        ));
+        assert_near(number(&study.cases()[0], "share"), share, 1e-9);
+    }
+}
+
+#[test]
+fn a_percentile_at_the_far_corner_of_an_area_is_within_its_error() {
+    let study = Study::of(
+        "speed: 1\ndemand: {file: d.csv}\nobjective: percentile\npercentile: 100\nmethod: evaluate\ncenters: [[0, 0]]",
+    );
+    study.write(
+        "d.csv",
+        "wkt\n\"POLYGON ((1000 1000, 1001 1000, 1001 1001, 1000 1001, 1000 1000))\"\n",
+    );
+    let case = &study.cases()[0];
+    assert_near(
+        number(case, "percentile_time"),
+        1001.0 * 2f64.sqrt(),
+        number(case, "percentile_time_error"),
+    );
+}

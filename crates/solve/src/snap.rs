@@ -13,7 +13,7 @@ use geometry::region::Shape;
 use crate::problem::Problem;
 
 /// A place is found to this share of the distance that it may move, among so many boxes at most.
-const PRECISION: f64 = 1e-3;
+const PRECISION: f64 = 1e-5;
 const MAX_BOXES: usize = 200_000;
 
 impl Problem {

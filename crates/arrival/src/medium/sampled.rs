@@ -71,7 +71,9 @@ impl Axis {
     fn locate(&self, value: f64) -> (usize, f64) {
         let cell = ((value - self.first()) * self.cells_per_unit) as u32 as usize;
         match self.nodes.get(cell..cell + 2) {
-            Some(&[low, high]) if (value - low > 2.0 * self.rounding) & (high - value > 2.0 * self.rounding) => {
+            Some(&[low, high])
+                if (value - low > 2.0 * self.rounding) & (high - value > 2.0 * self.rounding) =>
+            {
                 (cell, (value - low) / (high - low))
             }
             _ => self.search(value),
@@ -287,7 +289,8 @@ impl SampledField {
             return self.angle_at(turn, t, [(column, across), (row, up)]);
         }
         let in_frame = |frame: usize| {
-            let [lower, upper] = self.values.square((frame * rows + row) * columns + column, columns);
+            let [lower, upper] =
+                self.values.square((frame * rows + row) * columns + column, columns);
             blend([blend(lower, across), blend(upper, across)], up)
         };
         match &self.t {

@@ -62,10 +62,15 @@ impl Samples {
         #[inline(always)]
         fn read<T: Copy>(values: &[T], columns: usize, value: impl Fn(T) -> f64) -> [[f64; 2]; 2] {
             let values = &values[..columns + 2];
-            [[value(values[0]), value(values[1])], [value(values[columns]), value(values[columns + 1])]]
+            [
+                [value(values[0]), value(values[1])],
+                [value(values[columns]), value(values[columns + 1])],
+            ]
         }
         match self {
-            Self::Coded(codes, table) => read(&codes[index..], columns, |code| table[usize::from(code)]),
+            Self::Coded(codes, table) => {
+                read(&codes[index..], columns, |code| table[usize::from(code)])
+            }
             Self::Whole(values) => read(&values[index..], columns, of_whole),
             Self::Single(values) => read(&values[index..], columns, f64::from),
             Self::Double(values) => read(&values[index..], columns, f64::from),

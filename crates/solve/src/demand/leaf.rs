@@ -231,6 +231,11 @@ impl Leaf {
         Self { mass, readings, rule, earliest, latest }
     }
 
+    /// By how much its times differ.
+    pub fn span(&self) -> f64 {
+        if matches!(self.rule, Rule::Point) { 0.0 } else { (self.latest - self.earliest).max(0.0) }
+    }
+
     /// Each sample with the mass that it stands for.
     pub fn samples(&self) -> impl Iterator<Item = (f64, &Reading)> {
         self.readings.iter().enumerate().map(|(index, reading)| match &self.rule {

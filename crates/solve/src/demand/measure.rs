@@ -14,8 +14,8 @@ use super::rows::Rows;
 use super::spread::Spread;
 use super::tally::{Entry, Tally};
 use super::tuning::measure::{
-    FEW_POINTS, FIRST_PARCELS, HORIZON_RATIO, HORIZONS, LEVELS, MAX_PARCELS, OVERRUN, PARCEL_SHARE,
-    SCOUTS,
+    FEW_POINTS, FIRST_PARCELS, HORIZON_RATIO, HORIZONS, LEVELS, MAX_PARCELS, MAX_TALLIED, OVERRUN,
+    PARCEL_SHARE, SCOUTS,
 };
 use super::{Goal, Measures, Objective};
 use crate::answer::Covering;
@@ -92,6 +92,15 @@ pub(super) struct Horizon {
     pub time: f64,
     /// Whether some demand seems never to be reached.
     pub leaves_some: bool,
+}
+
+struct Sampled {
+    parcels: Vec<Parcel>,
+    leaves: Vec<Leaf>,
+    /// How many times its room the engine's error takes.
+    excess: f64,
+    /// Whether the work ran out while parcels were still to be split.
+    is_cut_short: bool,
 }
 
 impl Gauge<'_> {
@@ -185,7 +194,8 @@ impl Gauge<'_> {
                 (Err(EngineError::Unsuited(_)), Some(best)) => return Ok(best),
                 (times, _) => times?,
             };
-            let (parcels, leaves, excess) = self.sample(&*times, goal, tolerance)?;
+            let Sampled { parcels, leaves, excess, is_cut_short } =
+                self.sample(&*times, goal, tolerance)?;
             let tally = Tally::new(&leaves, goal, spread.doubt);
             let is_open = !times.is_complete()
                 && tally.entry(Objective::Radius).is_some_and(|own| own.value > 0.0);
@@ -198,16 +208,18 @@ impl Gauge<'_> {
                 self.check_shadows()?;
             }
             let is_last = excess <= 1.0
+                || is_cut_short
                 || level >= LEVELS[1]
                 || timer.as_ref().is_ok_and(|timer| timer.is_finest());
-            let shortfall = match (excess > 1.0, parcels.len() >= MAX_PARCELS) {
-                (true, _) => {
+            let shortfall = match (excess > 1.0, is_cut_short) {
+                (true, false) => {
                     "the times had not settled at the limit of work; a looser tolerance, or a `domain` that just holds all paths would help"
                 }
                 (_, true) => {
                     "the demand, or the walls among it, have more detail than the limit of work can sample; a looser tolerance would help"
                 }
                 _ if goal.doubt > spread.doubt => "most of it is that of the map",
+                _ if spread.density.is_none() => "a looser tolerance would help",
                 _ => {
                     "the density has more detail than the limit of work can sample; a raster is better given as `counts`"
                 }
@@ -232,13 +244,12 @@ impl Gauge<'_> {
         }
     }
 
-    /// Parcels and their leaves, and how many times its room the engine's error takes.
     fn sample(
         &self,
         times: &dyn Times,
         goal: &Goal,
         tolerance: &dyn Fn(Objective) -> f64,
-    ) -> Result<(Vec<Parcel>, Vec<Leaf>, f64), EngineError> {
+    ) -> Result<Sampled, EngineError> {
         let Self { scene, spread, .. } = *self;
         let mut sampler = Sampler { scene, spread, times, rng: stream(0, 0) };
         let (mut parcels, mut leaves) = (Vec::new(), Vec::new());
@@ -263,8 +274,10 @@ impl Gauge<'_> {
                 parcels.iter().zip(guesses).map(|(parcel, time)| sampler.leaf(parcel, time)),
             );
         }
+        let mut work = 0;
         loop {
             scene.cancellation.check()?;
+            work += leaves.len();
             let tally = Tally::new(&leaves, goal, spread.doubt);
             let (mut scores, mut excess) = (vec![0.0; parcels.len()], 0.0_f64);
             for measure in goal.measures().chain([Objective::Radius]) {
@@ -293,8 +306,8 @@ impl Gauge<'_> {
                 }
             }
             let chosen = worst_half(&scores);
-            if chosen.is_empty() || parcels.len() >= MAX_PARCELS {
-                return Ok((parcels, leaves, excess));
+            if chosen.is_empty() || parcels.len() >= MAX_PARCELS || work >= MAX_TALLIED {
+                return Ok(Sampled { parcels, leaves, excess, is_cut_short: !chosen.is_empty() });
             }
             for index in chosen {
                 let time = if leaves[index].earliest.is_finite() {

@@ -73,9 +73,11 @@ impl Measures {
     ) -> Option<String> {
         let name = measure.in_words();
         let Some(Estimate { value, error }) = self.of(measure) else {
+            let Estimate { value, error } = self.unreached;
             return Some(format!(
-                "there is no {name}, since {:.3}% of the demand is never reached",
-                100.0 * self.unreached.value
+                "no {name} was found, since {:.3}% ± {:.3}% of the demand is never reached",
+                100.0 * value,
+                100.0 * error
             ));
         };
         let (error, whole) =

@@ -4,6 +4,7 @@ use arrival::timer::Reading;
 
 use super::leaf::{Leaf, Side};
 use super::refinement::Doubt;
+use super::tuning::leaf::INSET;
 use super::tuning::measure::CURVE_STEPS;
 use super::{Estimate, Goal, Measures, Objective};
 
@@ -17,6 +18,8 @@ pub(super) struct Tally<'a> {
     misplaced: f64,
     reached: f64,
     mean: f64,
+    /// The time that may lie between the samples of a leaf and its sides.
+    blur: f64,
     pub latest: f64,
 }
 
@@ -40,7 +43,8 @@ impl<'a> Tally<'a> {
         let [reached, sum] =
             leaves.iter().map(Leaf::sums).fold([0.0; 2], |a, b| [a[0] + b[0], a[1] + b[1]]);
         let latest = leaves.iter().map(|leaf| leaf.latest).fold(0.0, f64::max);
-        Self { leaves, goal, misplaced, reached, mean: sum / reached, latest }
+        let blur = 4.0 * INSET * leaves.iter().map(Leaf::span).fold(0.0, f64::max);
+        Self { leaves, goal, misplaced, reached, mean: sum / reached, blur, latest }
     }
 
     /// For the radius, it is the share that is never reached.
@@ -161,18 +165,21 @@ impl<'a> Tally<'a> {
         if reached(&open, 0.0) >= share - ROUNDING {
             return 0.0;
         }
-        while late - early > 4.0 * f64::EPSILON * late {
+        let precision = if self.blur > 0.0 { INSET / 100.0 } else { 4.0 * f64::EPSILON };
+        let mut is_thinning = true;
+        while late - early > precision * late {
             let middle = early.midpoint(late);
-            *(if before + reached(&open, middle) >= share - ROUNDING {
-                &mut late
-            } else {
-                &mut early
-            }) = middle;
+            let is_enough = before + reached(&open, middle) >= share - ROUNDING;
+            *(if is_enough { &mut late } else { &mut early }) = middle;
+            let count = open.len();
             open.retain(|leaf| {
-                let [low, high] = [early, late].map(|time| leaf.reached(time, side));
-                before += if low == high { low } else { 0.0 };
-                low != high
+                !is_thinning || {
+                    let [low, high] = [early, late].map(|time| leaf.reached(time, side));
+                    before += if low == high { low } else { 0.0 };
+                    low != high
+                }
             });
+            is_thinning = open.len() < count || late - early > late / 64.0;
         }
         late
     }
@@ -197,7 +204,9 @@ impl<'a> Tally<'a> {
             sampling: if mass > 0.0 { error([TIME; 2], mass) } else { 0.0 },
             doubts,
             own,
-            all: all + self.goal.doubt * value,
+            all: all
+                + self.blur
+                + (self.goal.doubt + f64::from(self.blur > 0.0) * INSET / 100.0) * value,
         })
     }
 }

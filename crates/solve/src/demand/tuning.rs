@@ -31,6 +31,8 @@ pub(super) mod measure {
     /// The parcels that there are at first: so many, and so many for each center. And at most.
     pub const FIRST_PARCELS: [usize; 2] = [16, 12];
     pub const MAX_PARCELS: usize = 150_000;
+    /// The most parcels over all rounds of splitting. A percentile that falls in a gap of the demand never settles.
+    pub const MAX_TALLIED: usize = 600_000;
     /// The share of the tolerance that the parcels may use, unless the engine leaves them more.
     pub const PARCEL_SHARE: f64 = 0.45;
     /// A horizon is sought with so many points, and grows this many times, up to so often.

@@ -9,8 +9,10 @@ use rayon::prelude::*;
 
 use super::crests::{Crest, Outlook};
 use super::survey::{Character, Surveyor, off_middle};
-use super::sweep::{Sweep, Worst, joined};
-use super::tuning::{BATCH, BESIDE, GAP_SHARE, GRID_ALLOWANCE, LEAST_RUN, RADIUS_SHARE, SAFETY};
+use super::sweep::{Quantity, Sweep, Worst, joined};
+use super::tuning::{
+    BATCH, BESIDE, GAP_SHARE, GRID_ALLOWANCE, LEAST_RUN, LEVEL, RADIUS_SHARE, SAFETY,
+};
 use crate::error::SolveError;
 use arrival::formula::Interval;
 
@@ -109,12 +111,21 @@ impl<'a> Search<'a> {
 
     /// The gap after the sample at `index`, which lies in one with this `bound`.
     fn gap(&self, index: usize, mut bound: f64) -> Gap {
-        let ((from, _), (to, after)) = (&self.found[index], &self.found[index + 1]);
+        let ((from, before), (to, after)) = (&self.found[index], &self.found[index + 1]);
         // A later start never ends sooner.
-        if self.sweep.problem.worst_case[self.axes[0]].parameter.is_none() && self.sweep.is_time {
+        if self.sweep.problem.worst_case[self.axes[0]].parameter.is_none()
+            && self.sweep.quantity == Quantity::Time
+        {
             bound = bound.min(after.ceiling + (to - from));
         }
         let (character, change) = self.surveyor([index, index + 1]).character();
+        let is_level = match self.sweep.quantity {
+            Quantity::Time => false,
+            Quantity::Share => (before.covering.radius - after.covering.radius).abs() <= LEVEL,
+            Quantity::Count => true,
+        };
+        let is_sampled = !matches!(character, Character::Flat | Character::Sliver);
+        let character = if is_level && is_sampled { Character::Rough } else { character };
         Gap { character, change, bound, splits: None }
     }
 

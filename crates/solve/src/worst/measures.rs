@@ -10,10 +10,10 @@ use rustc_hash::FxHashMap;
 use super::WorstCase;
 use super::crests::Crest;
 use super::reading::{Reading, area, named};
-use super::sweep::{Sweep, Worst};
+use super::sweep::{Quantity, Sweep, Worst};
 use super::tuning::{MAX_ACTIVE, MAX_EXCHANGES, PLANNING_SLACK, RADIUS_SHARE};
 use crate::answer::Covering;
-use crate::demand::{self, Estimate, Measured, Objective, Plan};
+use crate::demand::{self, Demand, Estimate, Measured, Objective, Plan};
 use crate::error::SolveError;
 use crate::placement::{Scenario, Span};
 use crate::problem::Problem;
@@ -98,6 +98,15 @@ impl<'a> Judge<'a> {
         let WorstCase { problem, settings, family, .. } = self.case;
         let engine = self.at(typical)?.engine;
         let tolerance = problem.goal.tolerance(objective, engine, settings);
+        let is_finite = match &problem.goal.demand {
+            None | Some(Demand::Even | Demand::Density(_)) => !problem.region.points().is_empty(),
+            Some(demand) => matches!(demand, Demand::Points(_)),
+        };
+        let quantity = match objective {
+            Objective::Share if is_finite => Quantity::Count,
+            Objective::Share => Quantity::Share,
+            _ => Quantity::Time,
+        };
         let sweep = Sweep {
             problem,
             measure: &|values| {
@@ -106,10 +115,10 @@ impl<'a> Judge<'a> {
             evaluate: &|slowest, _| {
                 Some(self.reading(objective, slowest, &self.measure(slowest).ok()?, &[]))
             },
-            is_time: objective != Objective::Share,
+            quantity,
             family,
-            // Each sample is as dear as a radius on the grid.
-            samples: self.case.samples(true),
+            // A sample of an area is as dear as a radius on the grid.
+            samples: self.case.samples(engine.marches() || !is_finite),
             tolerance: Some(self.slack * tolerance * as_fraction(objective)),
             level: f64::INFINITY,
             hints: &[],

@@ -170,7 +170,7 @@ impl<'a> WorstCase<'a> {
                     may_march,
                 )
             },
-            is_time: true,
+            quantity: sweep::Quantity::Time,
             family: &self.family,
             samples: Samples { even: samples.even.min(JUDGE_STEPS), ..samples },
             tolerance,
@@ -202,7 +202,7 @@ impl<'a> WorstCase<'a> {
                 _ => reader.evaluate_and_trace(values, &settings),
             },
             evaluate: &|problem, may_march| bounding(&reader, problem, settings.clone(), may_march),
-            is_time: true,
+            quantity: sweep::Quantity::Time,
             family: &self.family,
             samples: self.samples(on_grid),
             tolerance,

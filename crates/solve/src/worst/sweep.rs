@@ -20,13 +20,23 @@ use arrival::formula::Family;
 /// The layout's radius in another problem. It takes the grid only if it is told that it may.
 type Evaluate<'a> = &'a (dyn Fn(&Problem, bool) -> Option<Reading> + Sync);
 
+/// What stands as the radius.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Quantity {
+    /// A later start never ends sooner.
+    Time,
+    /// It is level where no front moves through demand, and samples there say nothing of what lies between them.
+    Share,
+    /// A share of points, which is level between steps.
+    Count,
+}
+
 pub(super) struct Sweep<'a> {
     pub problem: &'a Problem,
     /// Reads the layout in the scenario with these values.
     pub measure: &'a (dyn Fn(&[f64]) -> Result<Reading, SolveError> + Sync),
     pub evaluate: Evaluate<'a>,
-    /// Whether what stands as the radius is a time, so that a later start never ends sooner.
-    pub is_time: bool,
+    pub quantity: Quantity,
     pub family: &'a Family,
     pub samples: Samples,
     /// The error allowed, unless an engine that turns up has a larger one by default.

@@ -101,3 +101,5 @@ pub(super) const MAX_ACTIVE: usize = 8;
 pub(super) const MAX_EXCHANGES: usize = 12;
 /// Scenarios are sought with so many times the tolerance, since like meshes err alike in all of them.
 pub(super) const PLANNING_SLACK: f64 = 4.0;
+/// Shares that differ by no more than this differ only by rounding.
+pub(super) const LEVEL: f64 = 1e-10;
