@@ -120,7 +120,7 @@ impl<'a> Search<'a> {
         }
         let (character, change) = self.surveyor([index, index + 1]).character();
         let is_level = match self.sweep.quantity {
-            Quantity::Time => false,
+            Quantity::Time | Quantity::Sampled => false,
             Quantity::Share => (before.covering.radius - after.covering.radius).abs() <= LEVEL,
             Quantity::Count => true,
         };

@@ -5,6 +5,7 @@
 
 use std::sync::{Mutex, PoisonError};
 
+use arrival::EngineKind;
 use rustc_hash::FxHashMap;
 
 use super::WorstCase;
@@ -48,23 +49,44 @@ impl<'a> Judge<'a> {
         Self { case, centers, slack, known: Mutex::default() }
     }
 
-    fn measure(&self, problem: &Problem) -> Result<Measured, SolveError> {
+    /// A point that is reached just about in time takes the finest mesh to settle. That is spared unless
+    /// the share, as a radius, may be above `level`.
+    fn measure(&self, problem: &Problem, level: f64) -> Result<Measured, SolveError> {
+        let rough = self.measure_with(problem, self.case.intervals > 0 && is_finite(problem))?;
+        if self.may_exceed(&rough, level) { self.measure_with(problem, false) } else { Ok(rough) }
+    }
+
+    fn may_exceed(&self, measured: &Measured, level: f64) -> bool {
+        let Estimate { value, error } = as_radius(Objective::Share, measured.measures.share);
+        value + error > level && error > self.tolerance(Objective::Share, measured.engine)
+    }
+
+    /// As a fraction of what stands as the radius.
+    fn tolerance(&self, objective: Objective, engine: EngineKind) -> f64 {
+        let own = self.case.problem.goal.tolerance(objective, engine, self.case.settings);
+        self.slack * own * as_fraction(objective)
+    }
+
+    fn measure_with(&self, problem: &Problem, any_share: bool) -> Result<Measured, SolveError> {
         let room = |measure| {
+            if any_share && measure == Objective::Share {
+                return f64::INFINITY;
+            }
             self.slack
                 * if self.case.intervals > 0 { RADIUS_SHARE * as_fraction(measure) } else { 1.0 }
         };
         demand::measure(problem, self.case.task, self.case.settings, self.centers, None, &room)
     }
 
-    fn at(&self, values: &[f64]) -> Result<Measured, SolveError> {
+    fn at(&self, values: &[f64], level: f64) -> Result<Measured, SolveError> {
         let known = || self.known.lock().unwrap_or_else(PoisonError::into_inner);
         let key: Vec<u64> = values.iter().map(|value| value.to_bits()).collect();
-        if let Some(known) = known().get(&key) {
+        if let Some(known) = known().get(&key).filter(|known| !self.may_exceed(known, level)) {
             return Ok(known.clone());
         }
         let problem = self.case.problem;
         let measured = self
-            .measure(&problem.in_scenario(values))
+            .measure(&problem.in_scenario(values), level)
             .map_err(|error| named(problem, values, error))?;
         known().insert(key, measured.clone());
         Ok(measured)
@@ -95,35 +117,47 @@ impl<'a> Judge<'a> {
     }
 
     fn worst(&self, objective: Objective, typical: &[f64]) -> Result<Worst, SolveError> {
-        let WorstCase { problem, settings, family, .. } = self.case;
-        let engine = self.at(typical)?.engine;
-        let tolerance = problem.goal.tolerance(objective, engine, settings);
-        let is_finite = match &problem.goal.demand {
-            None | Some(Demand::Even | Demand::Density(_)) => !problem.region.points().is_empty(),
-            Some(demand) => matches!(demand, Demand::Points(_)),
-        };
+        let engine = self.at(typical, f64::INFINITY)?.engine;
+        let is_finite = is_finite(self.case.problem);
         let quantity = match objective {
+            Objective::Share if self.slack > 1.0 && engine.marches() => Quantity::Sampled,
             Objective::Share if is_finite => Quantity::Count,
             Objective::Share => Quantity::Share,
             _ => Quantity::Time,
         };
-        let sweep = Sweep {
-            problem,
-            measure: &|values| {
-                Ok(self.reading(objective, &problem.in_scenario(values), &self.at(values)?, values))
-            },
-            evaluate: &|slowest, _| {
-                Some(self.reading(objective, slowest, &self.measure(slowest).ok()?, &[]))
-            },
-            quantity,
-            family,
-            // A sample of an area is as dear as a radius on the grid.
-            samples: self.case.samples(engine.marches() || !is_finite),
-            tolerance: Some(self.slack * tolerance * as_fraction(objective)),
-            level: f64::INFINITY,
-            hints: &[],
+        let sweep = |level: f64| {
+            let WorstCase { problem, family, .. } = self.case;
+            let sweep = Sweep {
+                problem,
+                measure: &|values| {
+                    let measured = self.at(values, level)?;
+                    Ok(self.reading(objective, &problem.in_scenario(values), &measured, values))
+                },
+                evaluate: &|slowest, _| {
+                    Some(self.reading(objective, slowest, &self.measure(slowest, level).ok()?, &[]))
+                },
+                quantity,
+                family,
+                // A sample of an area is as dear as a radius on the grid.
+                samples: self.case.samples(engine.marches() || !is_finite),
+                tolerance: Some(self.tolerance(objective, engine)),
+                level: f64::INFINITY,
+                hints: &[],
+            };
+            sweep.worst()
         };
-        sweep.worst()
+        let rough = sweep(f64::INFINITY)?;
+        let sure = rough.tried.iter().map(|own| own.radius - own.radius_error).fold(0.0, f64::max);
+        let level = sure * (1.0 + rough.tolerance);
+        if quantity == Quantity::Count && rough.ceiling > level { sweep(level) } else { Ok(rough) }
+    }
+}
+
+/// Whether the demand is points.
+fn is_finite(problem: &Problem) -> bool {
+    match &problem.goal.demand {
+        None | Some(Demand::Even | Demand::Density(_)) => !problem.region.points().is_empty(),
+        Some(demand) => matches!(demand, Demand::Points(_)),
     }
 }
 
@@ -142,9 +176,9 @@ pub(crate) fn measured(
     let leading = found.iter().position(|own| own.0 == problem.goal.objective).unwrap_or(0);
     let (values, mut tried) =
         (found[leading].1.covering.worst.clone(), found[leading].1.tried.clone());
-    let mut all = judge.at(&values)?;
+    let mut all = judge.at(&values, f64::INFINITY)?;
     for (objective, Worst { covering, ceiling, shortfall, .. }) in found {
-        let own = judge.at(&covering.worst)?.measures.of(objective);
+        let own = judge.at(&covering.worst, f64::INFINITY)?.measures.of(objective);
         all.measures.set(
             objective,
             own.map(|own| Estimate { error: own.error.max(ceiling - covering.radius), ..own }),
@@ -186,9 +220,9 @@ pub(crate) fn serve(
         let found = plan.insert(found);
         let judge = Judge::new(&case, &found.centers, PLANNING_SLACK);
         let worst = judge.worst(objective, &active[0])?;
-        let planned = active
-            .iter()
-            .map(|values| Ok(as_radius(objective, judge.at(values)?.measures.of(objective)).value));
+        let planned = active.iter().map(|values| {
+            Ok(as_radius(objective, judge.at(values, f64::INFINITY)?.measures.of(objective)).value)
+        });
         let planned =
             planned.collect::<Result<Vec<f64>, SolveError>>()?.into_iter().fold(0.0, f64::max);
         if worst.covering.radius <= planned * (1.0 + worst.tolerance / PLANNING_SLACK) {

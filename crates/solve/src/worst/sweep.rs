@@ -29,6 +29,8 @@ pub(super) enum Quantity {
     Share,
     /// A share of points, which is level between steps.
     Count,
+    /// A share that is only sampled, where a miss costs no more than a better plan.
+    Sampled,
 }
 
 pub(super) struct Sweep<'a> {
