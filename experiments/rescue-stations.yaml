@@ -27,9 +27,10 @@ within: 5
 sweep:
   objective: [radius, mean, share]
 
-# One layout must serve every start time of a tide.
+# One layout must serve a start in each hour of the tide. Without `count`, it must serve every instant,
+# which takes many minutes for a share of points.
 worst_case:
-  t0: {from: 0, to: 745}
+  t0: {from: 0, to: 745, count: 13}
 solver: {effort: 0.25, tolerance: 0.002}
 
 figures:
