@@ -312,7 +312,7 @@ def demand() -> None:
     distances = np.linalg.norm(towns[:, None] - sites[None], axis=2)
     choice = {"speed": 1, "circles": 10, "sites": {"points": sites.tolist()}}
     choice["demand"] = {"points": towns.tolist(), "weights": people.tolist()}
-    rivals = [
+    rivals: list[tuple[str, dict[str, object], Timed]] = [
         ("mean_time", {"objective": "mean"}, peers.p_median(distances, people, 10)),
         (
             "share",

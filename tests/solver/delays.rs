@@ -11,7 +11,7 @@ use rand_chacha::ChaCha8Rng;
 use rayon::prelude::*;
 
 use crate::demand::{Medium, field, random_point};
-use crate::{SECOND_FIELD, assert_exact, problem, square};
+use crate::{SECOND_FIELD, problem, square};
 
 /// The greatest value over the field, by lattices that close in on the best of the last.
 fn latest(time: impl Fn([f64; 2]) -> f64) -> f64 {

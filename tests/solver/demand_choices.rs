@@ -49,7 +49,7 @@ fn against_enumeration(seed: u64) -> Option<String> {
     // The loss of a choice, and its mean.
     let loss = |chosen: &[usize]| {
         let placed = |(own, &site): (&Sensor, &usize)| {
-            let site = if own.at.is_some() { Sensor::fixed(own.at.unwrap()) } else { sites[site] };
+            let site = own.at.map_or_else(|| sites[site], Sensor::fixed);
             site.with_factor(site.factor * own.factor).with_delay(site.delay + own.delay)
         };
         let placed: Vec<Sensor> = sensors.iter().zip(chosen).map(placed).collect();

@@ -20,6 +20,8 @@ use arrival::scene::{SHORE_ALLOWANCE, Scene};
 const AT_STATION: f64 = 1e-3;
 const SNAP: &str = "`snap` moves a place to the nearest open one";
 
+type Station = GeomWithData<[f64; 2], Sensor>;
+
 #[derive(Clone)]
 pub(crate) struct Fleet {
     /// For each center, its place if it is fixed.
@@ -30,7 +32,7 @@ pub(crate) struct Fleet {
     /// For each center, its index among [`Scene::classes`], unless it stands at one of the `stations`.
     classes: Vec<usize>,
     /// The sites, each with its factor and its delay, if any has such.
-    stations: Option<Arc<RTree<GeomWithData<[f64; 2], Sensor>>>>,
+    stations: Option<Arc<RTree<Station>>>,
     /// `None` is the domain.
     pub sites: Option<Allowed>,
 }

@@ -120,7 +120,8 @@ impl Brancher<'_> {
                 (column / costs.places, with.taken.iter().filter(|&&own| own == column).count());
             let is_full = self.budget(&with, kind) == 0;
             with.open.retain(|&own| {
-                !(own == column && copies == costs.rank) && !(is_full && own / costs.places == kind)
+                !((own == column && copies == costs.rank)
+                    || (is_full && own / costs.places == kind))
             });
             node.open.retain(|&own| own != column);
             pending.extend([node, with]);

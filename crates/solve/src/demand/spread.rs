@@ -94,10 +94,9 @@ impl Spread {
             }
             (_, None) => spread_over(&rings, 1.0),
         };
-        if let Some(odd) = atoms
-            .iter()
-            .find(|atom| !(0.0..1e300).contains(&atom.mass) || !(atom.corners[0].amax() < 1e6))
-        {
+        if let Some(odd) = atoms.iter().find(|atom| {
+            !(0.0..1e300).contains(&atom.mass) || !atom.corners[0].iter().all(|own| own.abs() < 1e6)
+        }) {
             let [what, at] = [short(odd.mass), place(frame.to_user(odd.corners[0]).into())];
             let fault = if odd.mass < 0.0 {
                 "negative".into()

@@ -96,7 +96,7 @@ fn compare(
             .filter(|own| *own.1)
             .map(|own| own.0)
             .filter(|time| time.is_finite());
-        let deadline = own.fold(limit, f64::max) * (1.0 + service.accuracy().min(1e-3).max(1e-10));
+        let deadline = own.fold(limit, f64::max) * (1.0 + service.accuracy().clamp(1e-10, 1e-3));
         let cost = |column: &Column| {
             let each = column.times.iter().zip(&rows.weights).zip(&is_guard);
             each.map(|((&time, weight), &is_guard)| {
