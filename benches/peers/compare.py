@@ -262,7 +262,7 @@ def placement() -> None:
             {"region": square, "speed": "1", "circles": 20},
             {"multiplicity": 2},
         ),
-        "The rescue study, a whole tide over one start": (
+        "The rescue study's radius, a whole tide over one start": (
             rescue,
             {"worst_case": {"t0": {"from": 0, "to": 745}}},
         ),
