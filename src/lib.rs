@@ -1,6 +1,10 @@
 #![doc = include_str!("../docs/library.md")]
 #![forbid(unsafe_code)]
 
+#[cfg(feature = "pipeline")]
+#[doc(hidden)]
+pub mod cli;
+
 #[cfg(feature = "measure")]
 #[doc(hidden)]
 pub use solve::radius_on_lattice;

@@ -58,10 +58,7 @@ pub(super) fn warn(experiment: &Experiment, warnings: &[String]) {
 }
 
 /// Names that differ only in case count as the same, as they do on many disks.
-pub(super) fn refuse_shared_outputs(
-    files: &[PathBuf],
-    experiments: &[Experiment],
-) -> Result<(), String> {
+pub fn refuse_shared_outputs(files: &[PathBuf], experiments: &[Experiment]) -> Result<(), String> {
     let mut writers: FxHashMap<String, String> =
         report::REPORTS.into_iter().map(|path| (path.into(), "the report".into())).collect();
     for (file, experiment) in files.iter().map(|file| file.display()).zip(experiments) {
@@ -75,10 +72,7 @@ pub(super) fn refuse_shared_outputs(
 }
 
 /// The next run would read this one's results in their place.
-pub(super) fn refuse_to_replace_inputs(
-    experiments: &[Experiment],
-    out: &Path,
-) -> Result<(), String> {
+pub fn refuse_to_replace_inputs(experiments: &[Experiment], out: &Path) -> Result<(), String> {
     let inputs =
         experiments.iter().flat_map(|own| own.inputs.iter().map(move |input| (input, own)));
     let readers: FxHashMap<PathBuf, &Experiment> = inputs

@@ -7,25 +7,28 @@ mod interrupt;
 mod load;
 mod summary;
 
+use std::ffi::OsString;
 use std::io::{self, ErrorKind, Write};
-use std::process::ExitCode;
+use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use clap::{CommandFactory, Parser};
 use rayon::prelude::*;
 use study::experiment::{Experiment, FigureKind, schema};
 use study::results::{Solved, stored};
-use study::runner::{Cache, Outcome, Schedule, Staging, WriteError, printable, tell};
+use study::runner::{Cache, Outcome, Schedule, Staging, Watch, WriteError, printable, tell};
 
 use arguments::{Arguments, Command, Run, Study};
 use summary::Summary;
 
+pub use load::{refuse_shared_outputs, refuse_to_replace_inputs};
+
 /// Whether every case and check passed, or else why the command could not do its work.
 type Success = Result<bool, Box<dyn std::error::Error>>;
 
-/// Runs the command that the process's arguments name.
-pub fn main() -> ExitCode {
-    let ending = match Arguments::parse().command {
+/// Runs the command that a process's `arguments` name, and returns its exit status.
+pub fn main(arguments: Vec<OsString>) -> u8 {
+    let ending = match Arguments::parse_from(arguments).command {
         Command::Run(options) => run(&options),
         Command::Check(study) => check(&study),
         Command::Init { folder, paper } => {
@@ -39,11 +42,11 @@ pub fn main() -> ExitCode {
         }
     };
     match ending {
-        Ok(true) => ExitCode::SUCCESS,
-        Ok(false) => ExitCode::from(1),
+        Ok(true) => 0,
+        Ok(false) => 1,
         Err(error) => {
             tell(&format!("error: {error}"));
-            ExitCode::from(2)
+            2
         }
     }
 }
@@ -56,8 +59,8 @@ fn run(options: &Run) -> Success {
     let experiments = load::experiments(&files)?;
     load::refuse_shared_outputs(&files, &experiments)?;
     load::refuse_to_replace_inputs(&experiments, out)?;
-    let cache = || (!options.no_cache).then(|| Cache::of_build(out, env!("ISOCOVER_BUILD")));
-    let schedule = Schedule::new(&experiments, cache(), options.shard);
+    let schedule =
+        Schedule::new(&experiments, (!options.no_cache).then(|| cache(out)), options.shard);
     for experiment in &experiments {
         let geography = &experiment.cases[0].geography;
         if experiment.inputs.len() > 1
@@ -81,18 +84,11 @@ fn run(options: &Run) -> Success {
         return Ok(outcomes.iter().all(Result::is_ok));
     }
     let mut solved = assemble(&experiments, outcomes);
-    if !options.no_figures {
-        solved.iter_mut().try_for_each(|solved| release_centers(solved, cache))?;
-    }
-    let drawing = concat!(env!("ISOCOVER_BUILD"), "/drawn-", env!("ISOCOVER_PRESENTATION"));
-    let drawn = (!options.no_cache).then(|| Cache::of_build(out, drawing));
-    solved
-        .par_iter_mut()
-        .for_each(|solved| report::make_products(solved, out, !options.no_figures, drawn.as_ref()));
+    make_products(&mut solved, out, !options.no_figures, !options.no_cache, None)?;
     let summary = Summary::new(&solved, out, *verbose).text();
     {
         let mut written = interrupt::hold_off();
-        report::publish(&solved, out)?;
+        report::publish(&solved, out, &tell)?;
         *written = true;
     }
     warn(&solved);
@@ -104,10 +100,38 @@ fn run(options: &Run) -> Success {
     Ok(is_well)
 }
 
+/// That of this build in the output folder `out`.
+pub fn cache(out: &Path) -> Cache {
+    Cache::of_build(out, env!("ISOCOVER_BUILD"))
+}
+
+/// The exports of a run into `out`, and its figures if it `draws`.
+pub fn make_products(
+    solved: &mut [Solved],
+    out: &Path,
+    draws: bool,
+    has_cache: bool,
+    watch: Option<&Watch>,
+) -> Result<(), WriteError> {
+    if draws {
+        let cache = || has_cache.then(|| cache(out));
+        solved.iter_mut().try_for_each(|solved| release_centers(solved, cache, watch))?;
+    }
+    let drawing = concat!(env!("ISOCOVER_BUILD"), "/drawn-", env!("ISOCOVER_PRESENTATION"));
+    let drawn = has_cache.then(|| Cache::of_build(out, drawing));
+    if !watch.is_some_and(Watch::is_stopped) {
+        solved
+            .par_iter_mut()
+            .for_each(|own| report::make_products(own, out, draws, drawn.as_ref()));
+    }
+    Ok(())
+}
+
 /// Finds the best layouts that a figure of scenarios sets beside its own.
 fn release_centers(
     solved: &mut Solved,
     cache: impl Fn() -> Option<Cache>,
+    watch: Option<&Watch>,
 ) -> Result<(), WriteError> {
     for figure in &solved.experiment.figures {
         if let FigureKind::Scenarios { case } = figure.kind
@@ -115,6 +139,7 @@ fn release_centers(
         {
             let (values, released) = solved.experiment.released(case, covering.centers.len());
             let outcomes = Schedule::new(std::slice::from_ref(&released), cache(), None)
+                .watched(watch)
                 .solve(&AtomicUsize::new(0))?;
             let radii = values.into_iter().zip(outcomes);
             let radii = radii.filter_map(|(value, outcome)| {
@@ -163,7 +188,7 @@ fn show(text: &str) -> Success {
 
 /// A reader that stops early, such as `head`, is no fault.
 fn print(bytes: &[u8]) -> Success {
-    match io::stdout().write_all(bytes) {
+    match io::stdout().write_all(bytes).and_then(|()| io::stdout().flush()) {
         Err(error) if error.kind() != ErrorKind::BrokenPipe => {
             Err(format!("cannot write to standard output: {error}").into())
         }

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use geometry::numbers::{rounded, short};
-use isocover::{Method, Objective, Status};
+use solve::{Method, Objective, Status};
 use study::results::stored::{Change, Comparison, changes};
 use study::results::{CheckRow, Fit, Solved, Verdict, bracketed, counted, place, status_name};
 use study::runner::Schedule;

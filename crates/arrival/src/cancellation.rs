@@ -27,10 +27,10 @@ impl Cancellation {
         self.is_cancelled.store(true, Ordering::Relaxed);
     }
 
-    /// One that calls `pulse` whenever it is checked, which is between passes.
+    /// A clone that calls `pulse` whenever it is checked, which is between passes.
     #[doc(hidden)]
-    pub fn with_pulse(pulse: impl Fn() + Send + Sync + RefUnwindSafe + 'static) -> Self {
-        Self { pulse: Some(Arc::new(pulse)), ..Self::default() }
+    pub fn with_pulse(&self, pulse: impl Fn() + Send + Sync + RefUnwindSafe + 'static) -> Self {
+        Self { pulse: Some(Arc::new(pulse)), ..self.clone() }
     }
 
     #[doc(hidden)]

@@ -5,10 +5,11 @@ use std::fs::{self, File};
 use std::io::Read;
 use std::panic::{self, AssertUnwindSafe};
 use std::path::{Path, PathBuf};
-use std::sync::Once;
+use std::sync::{Arc, Once};
 
 use sha2::{Digest, Sha256};
 
+use crate::held::Held;
 use crate::limits;
 
 /// A file that an experiment was read from.
@@ -20,8 +21,10 @@ pub struct Input {
     pub sha256: String,
 }
 
+#[derive(Default)]
 pub struct Files {
     folder: PathBuf,
+    held: Vec<Arc<Held>>,
     pub inputs: RefCell<Vec<Input>>,
     pub warnings: RefCell<Vec<String>>,
 }
@@ -33,6 +36,8 @@ pub struct DataFile<'a> {
     /// As the experiment writes it.
     name: String,
     pub path: PathBuf,
+    /// What stands in for it, if it is on no disk.
+    pub held: Option<Arc<Held>>,
     sha256: String,
     /// The hashes of the files beside it that have been read.
     sidecars: RefCell<Vec<String>>,
@@ -46,7 +51,12 @@ thread_local! {
 impl Files {
     pub fn beside(experiment: &Path) -> Self {
         let folder = experiment.parent().map(Path::to_owned).unwrap_or_default();
-        Self { folder, inputs: RefCell::default(), warnings: RefCell::default() }
+        Self { folder, ..Self::default() }
+    }
+
+    /// These by their names, and else those of the working directory.
+    pub fn holding(held: Vec<Held>) -> Self {
+        Self { held: held.into_iter().map(Arc::new).collect(), ..Self::default() }
     }
 
     pub fn read_experiment(&self, path: &Path, limit: u64) -> Result<Vec<u8>, String> {
@@ -59,8 +69,9 @@ impl Files {
     pub fn open(&self, name: &str) -> Result<DataFile<'_>, String> {
         // Experiments written on Windows run on clusters too.
         let path = self.folder.join(name.trim().replace('\\', "/"));
+        let held = self.held.iter().find(|held| held.name == name).cloned();
         let (name, (sha256, sidecars)) = (portable_name(name), Default::default());
-        let mut file = DataFile { files: self, name, path, sha256, sidecars };
+        let mut file = DataFile { files: self, name, path, held, sha256, sidecars };
         file.sha256 = file.record().map_err(|message| file.fault(message))?;
         Ok(file)
     }
@@ -103,11 +114,14 @@ impl DataFile<'_> {
     }
 
     pub(crate) fn bytes(&self, limit: u64) -> Result<Vec<u8>, String> {
-        read(&self.path, limit)
+        self.held.as_ref().map_or_else(|| read(&self.path, limit), |held| Ok(held.text()?.into()))
     }
 
     /// Enough of its start to tell its format.
     pub(crate) fn head(&self) -> Result<Vec<u8>, String> {
+        if let Some(held) = &self.held {
+            return Ok(held.text()?.bytes().take(4096).collect());
+        }
         let mut head = Vec::new();
         open(&self.path)?.take(4096).read_to_end(&mut head).map_err(unreadable)?;
         Ok(head)
@@ -154,7 +168,7 @@ impl DataFile<'_> {
     }
 
     fn beside(&self, extension: &str) -> Option<PathBuf> {
-        let exact = self.path.with_extension(extension);
+        let exact = self.held.is_none().then(|| self.path.with_extension(extension))?;
         if exact.is_file() {
             return Some(exact);
         }
@@ -170,18 +184,21 @@ impl DataFile<'_> {
         if let Some(known) = inputs.borrow().iter().find(|input| input.path == self.path) {
             return Ok(known.sha256.clone());
         }
-        let (mut file, mut digest, mut buffer) =
-            (open(&self.path)?, Sha256::new(), vec![0; 1 << 16]);
-        loop {
-            match file.read(&mut buffer).map_err(unreadable)? {
-                0 => break,
-                count => digest.update(&buffer[..count]),
-            }
-        }
-        let sha256 = hexadecimal(&digest.finalize());
+        let sha256 =
+            self.held.as_ref().map_or_else(|| hash_of(&self.path), |held| Ok(held.sha256()))?;
         let (name, path) = (self.name.clone(), self.path.clone());
         inputs.borrow_mut().push(Input { name, path, sha256: sha256.clone() });
         Ok(sha256)
+    }
+}
+
+fn hash_of(path: &Path) -> Result<String, String> {
+    let (mut file, mut digest, mut buffer) = (open(path)?, Sha256::new(), vec![0; 1 << 16]);
+    loop {
+        match file.read(&mut buffer).map_err(unreadable)? {
+            0 => return Ok(hexadecimal(&digest.finalize())),
+            count => digest.update(&buffer[..count]),
+        }
     }
 }
 
@@ -226,7 +243,7 @@ pub fn digest(value: &impl serde::Serialize) -> String {
     sha256(&serde_json::to_vec(value).expect("keys hold no maps"))
 }
 
-fn hexadecimal(bytes: &[u8]) -> String {
+pub(crate) fn hexadecimal(bytes: &[u8]) -> String {
     let digits = bytes.iter().flat_map(|byte| [byte >> 4, byte & 15]);
     digits.filter_map(|digit| char::from_digit(digit.into(), 16)).collect()
 }

@@ -15,6 +15,7 @@ pub mod ellipsoid;
 pub mod features;
 mod files;
 mod format;
+pub mod held;
 pub mod limits;
 mod numerals;
 pub mod rasters;

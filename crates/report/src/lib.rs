@@ -9,6 +9,7 @@ mod manifest;
 mod maps;
 mod products;
 mod publish;
+pub mod queries;
 mod report;
 mod seal;
 

@@ -8,7 +8,7 @@ use std::path::Path;
 use study::experiment::{Experiment, sha256};
 use study::results::tables::{self, SCENARIOS};
 use study::results::{OutputFile, Solved, State, folder};
-use study::runner::{Staging, WriteError, tell};
+use study::runner::{Staging, WriteError};
 
 use crate::ledger::Ledger;
 use crate::manifest::{self, StoredManifest};
@@ -27,9 +27,10 @@ pub fn paths(experiment: &Experiment) -> Vec<String> {
     all.flat_map(|path| [path.clone(), path + STALE]).collect()
 }
 
-/// Writes the tables, figures, exports and manifests of `run`, and the report.
-pub fn publish(run: &[Solved], out: &Path) -> Result<(), Box<dyn Error>> {
-    let mut folder = Folder::open(out)?;
+/// Writes the tables, figures, exports and manifests of `run`, and the report. `tell` gets what
+/// became of the files in their way.
+pub fn publish(run: &[Solved], out: &Path, tell: &dyn Fn(&str)) -> Result<(), Box<dyn Error>> {
+    let mut folder = Folder::open(out, tell)?;
     let (mut files, sections) = (Vec::new(), run.iter().map(Section::new).collect::<Vec<_>>());
     for (solved, section) in run.iter().zip(&sections) {
         files.extend(folder.files_of(solved, section)?);
@@ -43,7 +44,7 @@ pub fn publish(run: &[Solved], out: &Path) -> Result<(), Box<dyn Error>> {
     // Another run may have finished meanwhile. Whichever writes the report last then finds it lacking,
     // so no lock is needed, even on a shared disk.
     loop {
-        let folder = Folder::open(out)?;
+        let folder = Folder::open(out, tell)?;
         if folder.ledger.manifests == reported {
             return Ok(());
         }
@@ -55,11 +56,12 @@ struct Folder<'a> {
     out: &'a Path,
     ledger: Ledger<'a>,
     staging: Staging,
+    tell: &'a dyn Fn(&str),
 }
 
 impl<'a> Folder<'a> {
-    fn open(out: &'a Path) -> Result<Self, WriteError> {
-        Ok(Self { out, ledger: Ledger::read(out), staging: Staging::new(out)? })
+    fn open(out: &'a Path, tell: &'a dyn Fn(&str)) -> Result<Self, WriteError> {
+        Ok(Self { out, ledger: Ledger::read(out), staging: Staging::new(out)?, tell })
     }
 
     /// The tables, the figures and the exports, then the manifest that lists them.
@@ -70,9 +72,10 @@ impl<'a> Folder<'a> {
     ) -> Result<Vec<OutputFile>, Box<dyn Error>> {
         let (experiment, mut files) = (solved.experiment, Vec::new());
         let in_folder = |file: &str| format!("{}/{file}", folder(&experiment.name));
-        let scenarios = tables::scenarios(solved).transpose()?;
-        let mut outdated = Vec::from_iter(scenarios.is_none().then(|| in_folder(SCENARIOS)));
-        for table in tables::tables(solved)?.into_iter().chain(scenarios) {
+        let tables = tables::all(solved)?;
+        let is_absent = |file: &&str| tables.iter().all(|table| table.file != *file);
+        let mut outdated = Vec::from_iter([SCENARIOS].into_iter().filter(is_absent).map(in_folder));
+        for table in &tables {
             files.push(OutputFile { path: in_folder(table.file), bytes: table.csv()? });
         }
         for product in solved.products() {
@@ -81,7 +84,7 @@ impl<'a> Folder<'a> {
                 State::Failed(_) => outdated.extend(product.paths.iter().cloned()),
                 State::Skipped => {
                     for path in product.paths.iter().filter(|path| self.out.join(path).is_file()) {
-                        tell(&format!("{path} is out of date, and left out of the report"));
+                        (self.tell)(&format!("{path} is out of date, and left out of the report"));
                     }
                 }
             }
@@ -113,13 +116,13 @@ impl<'a> Folder<'a> {
     ) -> Result<(), WriteError> {
         let Some(bytes) = self.stored(path)? else { return Ok(()) };
         if !self.ledger.wrote(path, &bytes) {
-            tell(&format!("{path} is not from this run, and is left as it is"));
+            (self.tell)(&format!("{path} is not from this run, and is left as it is"));
             return Ok(());
         }
         let stale = format!("{path}{STALE}");
         self.make_way(&stale, &bytes)?;
         self.staging.rename(path, &stale);
-        tell(&format!("the old {path} is now {stale}"));
+        (self.tell)(&format!("the old {path} is now {stale}"));
         left.remove(path);
         left.insert(stale, sha256(&bytes));
         Ok(())
@@ -135,7 +138,9 @@ impl<'a> Folder<'a> {
         let is_foreign = |old: &Vec<u8>| old != bytes && !self.ledger.wrote(path, old);
         if let Some(old) = self.stored(path)?.filter(is_foreign) {
             let kept = self.staging.keep(path, &old)?;
-            tell(&format!("warning: no run wrote {path} as it was, so it is kept as {kept}"));
+            (self.tell)(&format!(
+                "warning: no run wrote {path} as it was, so it is kept as {kept}"
+            ));
         }
         Ok(())
     }

@@ -24,7 +24,9 @@ impl Reader<'_> {
                 }
             }
         }
-        self.system.get_or_insert_with(|| DEGREES.into());
+        if self.file.held.is_none() {
+            self.system.get_or_insert_with(|| DEGREES.into());
+        }
         Ok(())
     }
 

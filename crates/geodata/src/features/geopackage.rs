@@ -110,7 +110,7 @@ fn geometry(blob: &[u8]) -> Option<Wkb<'_>> {
     wkb::reader::read_wkb(blob.get(8 + 8 * doubles..)?).ok()
 }
 
-fn collect(geometry: &Wkb, name: &str, found: &mut Features) {
+pub(super) fn collect(geometry: &Wkb, name: &str, found: &mut Features) {
     let place = |at: Coord| [at.x(), at.y()];
     let named = |at: Coord| (place(at), name.to_owned());
     let line = |line: &LineString| -> Ring { line.coords().map(place).collect() };

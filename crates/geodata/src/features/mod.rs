@@ -4,6 +4,7 @@ mod archive;
 mod dbase;
 mod geojson;
 mod geopackage;
+mod held;
 mod kml;
 mod picker;
 mod reader;
@@ -132,6 +133,9 @@ impl Reader<'_> {
         let stem = file.path.file_stem().unwrap_or_default().to_string_lossy();
         // GDAL names the one layer of a file after it.
         let layer = self.request.layer.filter(|layer| !stem.eq_ignore_ascii_case(layer));
+        if let Some(held) = &file.held {
+            return one_layer(layer).and_then(|()| self.held(held));
+        }
         match Format::of(&file.head()?)? {
             Format::Zip => self.archive(Archive::open(&file.path)?),
             Format::GeoPackage => self.geopackage(),

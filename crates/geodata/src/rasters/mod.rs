@@ -21,10 +21,17 @@ pub use raster::{Component, Raster};
 pub use request::{Gaps, Level, Request};
 
 use crate::format::Format;
+use crate::held::Content;
 use crate::{DataFile, decode, limits};
 use pam::Pam;
 
 pub fn open(file: &DataFile, request: &Request) -> Result<Raster, String> {
+    if let Some(held) = &file.held
+        && let Content::Variables(arrays) = &held.content
+    {
+        let mut raster = netcdf::held::open(held, arrays, request)?;
+        return axes::settle(&mut raster, file, &request.claim).map(|()| raster);
+    }
     let (format, pam) = (Format::of(&file.head()?)?, Pam::beside(file)?);
     let mut raster = match format {
         Format::Npy | Format::Zip => npy::open(file, request)?,

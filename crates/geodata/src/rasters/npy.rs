@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use npyz::{DType, Endianness, NpyHeader, Order, TypeChar};
 
-use super::raster::{Dimension, Raster, spread};
+use super::raster::{Dimension, Raster, spread, starts};
 use super::request::Request;
 use crate::archive::Archive;
 use crate::files::{self, unreadable};
@@ -122,17 +122,11 @@ impl Array {
 
     /// The items in these ranges of its dimensions, which are in the order of the file.
     fn block(&self, ranges: &[Range<usize>]) -> Result<Vec<f64>, String> {
-        let sizes = self.sizes();
-        let Some((line, outer)) = ranges.split_last() else { return Ok(Vec::new()) };
-        let mut starts = vec![0];
-        for (range, size) in outer.iter().zip(&sizes) {
-            let inner = |start: usize| range.clone().map(move |index| start * size + index);
-            starts = starts.into_iter().flat_map(inner).collect();
-        }
+        let Some(line) = ranges.last() else { return Ok(Vec::new()) };
         let (mut source, mut bytes, mut values) =
             (self.source.borrow_mut(), vec![0; line.len() * self.item_bytes], Vec::new());
-        for start in starts {
-            let offset = (start * sizes[outer.len()] + line.start) * self.item_bytes;
+        for start in starts(ranges, &self.sizes()) {
+            let offset = start * self.item_bytes;
             source.seek(SeekFrom::Start(self.start + offset as u64)).map_err(unreadable)?;
             source.read_exact(&mut bytes).map_err(unreadable)?;
             let items = bytes.chunks(self.item_bytes);

@@ -198,6 +198,17 @@ fn runs(indices: &[usize], most: usize) -> impl Iterator<Item = (usize, &[usize]
     runs.scan(0, |first, run| Some((std::mem::replace(first, *first + run.len()), run)))
 }
 
+/// Where each line of a block starts, in an array of these `sizes` whose last dimension runs fastest.
+pub(super) fn starts(ranges: &[Range<usize>], sizes: &[usize]) -> Vec<usize> {
+    let Some((line, outer)) = ranges.split_last() else { return Vec::new() };
+    let mut starts = vec![0];
+    for (range, size) in outer.iter().zip(sizes) {
+        let inner = |start: usize| range.clone().map(move |index| start * size + index);
+        starts = starts.into_iter().flat_map(inner).collect();
+    }
+    starts.into_iter().map(|start| start * sizes[outer.len()] + line.start).collect()
+}
+
 /// `count` coordinates from `first` to `last`. They are the same whichever way they run.
 pub(super) fn spread([first, last]: [f64; 2], count: usize) -> Vec<f64> {
     let (low, high) = (first.min(last), first.max(last));

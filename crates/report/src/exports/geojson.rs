@@ -32,7 +32,7 @@ type Polygons = Vec<Vec<Vec<[f64; 2]>>>;
 type Feature = (&'static str, Option<usize>, Value);
 
 /// A feature to a line. A failed case has one feature, without geometry.
-pub(super) fn collection(solved: &Solved, cases: &[usize]) -> Result<Vec<u8>, String> {
+pub(crate) fn collection(solved: &Solved, cases: &[usize]) -> Result<Vec<u8>, String> {
     let Solved { experiment, outcomes, .. } = solved;
     if cases.iter().all(|&case| outcomes[case].is_err()) {
         CaseView::new(solved, cases[0])?;

@@ -1,9 +1,9 @@
 //! Results for other programs: GIS, NumPy and LaTeX.
 
 mod arrival;
-mod geojson;
+pub(crate) mod geojson;
 mod latex;
-mod raster;
+pub(crate) mod raster;
 
 use study::experiment::{Export, ExportKind};
 use study::results::{Solved, tables};

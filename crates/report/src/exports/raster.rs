@@ -9,7 +9,11 @@ use study::experiment::Grid;
 use super::arrival::{HORIZON, NODES};
 use crate::maps::{CaseView, lattice_over};
 
-pub(super) fn geotiff(view: &CaseView) -> Result<Vec<u8>, String> {
+/// At each of some places, the center whose signal counts and its time, if one arrives.
+pub type Firsts = Vec<Option<(usize, f64)>>;
+
+/// The pixels, and the arrival at their middles.
+pub(crate) fn arrivals(view: &CaseView) -> Result<(Frame, Firsts), String> {
     let (frame, scale) =
         finest_grid(view).unwrap_or_else(|| (over_region(view), Vec2::repeat(1.0)));
     let earth = frame.crs.as_ref().zip(view.geography.map.projection.as_ref());
@@ -22,7 +26,11 @@ pub(super) fn geotiff(view: &CaseView) -> Result<Vec<u8>, String> {
         .signals
         .firsts(&points, HORIZON * radius)
         .or_else(|_| view.signals.firsts(&points, radius));
-    let firsts = firsts.map_err(|error| error.to_string())?;
+    Ok((frame, firsts.map_err(|error| error.to_string())?))
+}
+
+pub(super) fn geotiff(view: &CaseView) -> Result<Vec<u8>, String> {
+    let (frame, firsts) = arrivals(view)?;
     let band = |of: fn((usize, f64)) -> f64| {
         firsts.iter().map(|first| first.map_or(f64::NAN, of) as f32).collect()
     };

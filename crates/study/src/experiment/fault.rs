@@ -5,12 +5,14 @@ use std::path::Path;
 
 use serde::de::{Expected, Unexpected};
 
+use super::Node;
+
 pub(super) use geodata::words::{clipped, unknown};
 
 /// A fault in an experiment file.
 #[derive(Debug, thiserror::Error)]
 #[error("{message}")]
-pub(super) struct Fault {
+pub struct Fault {
     /// A byte offset into the file's text.
     pub offset: Option<usize>,
     pub message: String,
@@ -52,6 +54,18 @@ impl Fault {
             path.display(),
             self.message
         ))
+    }
+
+    /// The same for keys that a program gave, with the way to the value.
+    pub fn in_tree(self, root: &Node) -> InputError {
+        let path = self.offset.and_then(|offset| root.path_to(offset));
+        match path.as_deref().and_then(|path| path.strip_prefix('.')) {
+            // Data in memory are named after their place.
+            Some(path) if !self.message.starts_with('<') => {
+                InputError(format!("{path}: {}", self.message))
+            }
+            _ => InputError(self.message),
+        }
     }
 }
 

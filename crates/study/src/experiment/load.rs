@@ -1,14 +1,16 @@
 //! The steps from a file to an experiment.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use geodata::{Files, decode};
+use geodata::held::Held;
+use geodata::{Files, Input, decode, digest};
+use serde::Deserialize;
 
 use super::fault::InputError;
 use super::geography::Atlas;
 use super::limits::{EXPERIMENT_BYTES, check_file_name};
 use super::parameters::Parameters;
-use super::{Experiment, Fault, expand, resolve, spec, yaml};
+use super::{Experiment, Fault, Node, expand, resolve, spec, yaml};
 
 impl Experiment {
     /// Reads and validates an experiment file and its data.
@@ -23,6 +25,16 @@ impl Experiment {
         let built = yaml::parse(&text)
             .and_then(|file: spec::File| Self::build(&name, &file.with_regions(), &files));
         built.map_err(|fault| fault.in_file(path, &text))
+    }
+
+    /// The same for the `keys` that a program gives, and the data that it holds.
+    pub fn of_keys(name: &str, keys: &Node, held: Vec<Held>) -> Result<Self, InputError> {
+        let files = Files::holding(held);
+        let own = Input { name: "<keys>".into(), path: PathBuf::new(), sha256: digest(keys) };
+        files.inputs.borrow_mut().push(own);
+        let read = check_file_name(name).map_err(Fault::new).and(spec::File::deserialize(keys));
+        let built = read.and_then(|file| Self::build(name, &file.with_regions(), &files));
+        built.map_err(|fault| fault.in_tree(keys))
     }
 
     fn build(name: &str, file: &spec::File, files: &Files) -> Result<Self, Fault> {

@@ -34,6 +34,7 @@ pub use geodata::{Input, decode, digest, sha256, sort, sorted_by};
 pub use geography::{Geography, Grid};
 pub use records::{Records, Station};
 pub use schema::schema;
+pub use yaml::{Kind, Node};
 
 use clock::Clock;
 use fault::{Fault, clipped, unknown};

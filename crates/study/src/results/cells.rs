@@ -4,6 +4,20 @@ use std::borrow::Cow;
 
 use polars::prelude::{Column, DataType, PolarsResult};
 
+/// A column as a program takes it. A blank number is NaN.
+pub enum Values<'a> {
+    Numbers(Vec<f64>),
+    Texts(Vec<&'a str>),
+}
+
+pub fn values(column: &Column) -> PolarsResult<Values<'_>> {
+    Ok(if column.dtype() == &DataType::String {
+        Values::Texts(column.str()?.iter().map(Option::unwrap_or_default).collect())
+    } else {
+        Values::Numbers(column.f64()?.iter().map(|number| number.unwrap_or(f64::NAN)).collect())
+    })
+}
+
 /// A column as it is written.
 pub fn cells(column: &Column) -> PolarsResult<Vec<Cow<'_, str>>> {
     if column.dtype() == &DataType::String {

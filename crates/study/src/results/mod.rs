@@ -10,6 +10,7 @@ pub mod tables;
 mod warnings;
 mod wording;
 
+pub use cells::Values;
 pub use checks::{CheckRow, Reading, Verdict};
 pub use fit::{Fit, Line};
 pub use solved::{OutputFile, Product, Solved, State, folder};

@@ -3,7 +3,7 @@
 use polars::prelude::{Column, DataFrame, NamedFrom, PolarsResult, Series};
 use solve::{Covering, Scenario, Status};
 
-use super::cells::cells;
+use super::cells::{Values, cells, values};
 use super::checks::{CheckRow, Verdict};
 use super::fit::Line;
 use super::solved::Solved;
@@ -33,6 +33,11 @@ pub struct Table {
 
 pub fn tables(solved: &Solved) -> PolarsResult<[Table; 4]> {
     Ok([cases(solved)?, centers(solved)?, fits(solved)?, checks(solved)?])
+}
+
+/// Those, and the ones that only some experiments have.
+pub fn all(solved: &Solved) -> PolarsResult<Vec<Table>> {
+    tables(solved)?.into_iter().map(Ok).chain(scenarios(solved)).collect()
 }
 
 fn column<T, Kind: ?Sized>(name: &str, values: impl Iterator<Item = T>) -> Column
@@ -257,6 +262,11 @@ impl Table {
     fn new(file: &'static str, columns: Vec<Column>, keys: usize) -> PolarsResult<Self> {
         let keys = columns[..keys].iter().map(|column| column.name().to_string()).collect();
         Ok(Self { file, frame: DataFrame::new_infer_height(columns)?, keys })
+    }
+
+    /// The name and the values of each column.
+    pub fn columns(&self) -> PolarsResult<Vec<(&str, Values<'_>)>> {
+        self.frame.columns().iter().map(|own| Ok((own.name().as_str(), values(own)?))).collect()
     }
 
     pub fn csv(&self) -> PolarsResult<Vec<u8>> {

@@ -22,7 +22,7 @@ pub use cache::Cache;
 pub use data_error::tolerance;
 pub use disk::{Staging, WriteError};
 pub use job::Outcome;
-pub use progress::{printable, tell};
+pub use progress::{Watch, printable, tell};
 
 /// What `make` gives for each index below `count`, worked out on rayon's pool.
 pub fn in_parallel<T: Send + Sync>(count: usize, make: impl Fn(usize) -> T + Sync) -> Vec<T> {
@@ -47,6 +47,7 @@ pub struct Schedule<'a> {
     jobs: Vec<Job<'a>>,
     /// With the key of each job.
     cache: Option<(Cache, Vec<Key>)>,
+    watch: Option<Watch>,
 }
 
 impl<'a> Schedule<'a> {
@@ -66,7 +67,12 @@ impl<'a> Schedule<'a> {
             }
             (cache, keys)
         });
-        Self { jobs, cache }
+        Self { jobs, cache, watch: None }
+    }
+
+    #[must_use]
+    pub fn watched(self, watch: Option<&Watch>) -> Self {
+        Self { watch: watch.cloned(), ..self }
     }
 
     pub fn count(&self) -> usize {
@@ -82,7 +88,7 @@ impl<'a> Schedule<'a> {
     pub fn solve(self, kept: &AtomicUsize) -> Result<Vec<Outcome>, WriteError> {
         let pending: Vec<usize> =
             (0..self.count()).filter(|&index| self.jobs[index].outcome.get().is_none()).collect();
-        let progress = RunProgress::new(pending.len());
+        let progress = RunProgress::new(pending.len(), self.watch);
         for job in &self.jobs {
             if let Some(Err(cause)) = job.outcome.get() {
                 progress.failed(job, cause);
@@ -95,12 +101,13 @@ impl<'a> Schedule<'a> {
         // Each thread takes whole cases from one queue, so a thread never starts a second case
         // inside its first. Once the queue is empty, it helps the searches that still run.
         let next = AtomicUsize::new(0);
-        let work = |_: rayon::BroadcastContext| {
+        let work = || {
             while let Some(&index) = pending.get(next.fetch_add(1, Ordering::Relaxed)) {
                 let job = &self.jobs[index];
                 let meter = progress.start(job);
                 let solve = || case::solve(job.experiment, job.case, job.earlier.as_ref(), &meter);
                 let outcome = match panic::catch_unwind(AssertUnwindSafe(solve)) {
+                    _ if progress.is_stopped() => break,
                     Ok(outcome) => {
                         if let Some((log, keys)) = &log {
                             let stop = |_: &_| next.store(pending.len(), Ordering::Relaxed);
@@ -117,7 +124,9 @@ impl<'a> Schedule<'a> {
             }
             Ok(())
         };
-        rayon::broadcast(work).into_iter().collect::<Result<(), WriteError>>()?;
+        // Waking every thread may take longer than one small case.
+        let ends = if pending.len() > 1 { rayon::broadcast(|_| work()) } else { vec![work()] };
+        ends.into_iter().collect::<Result<(), WriteError>>()?;
         Ok(self.jobs.into_iter().filter_map(|job| job.outcome.into_inner()).collect())
     }
 }

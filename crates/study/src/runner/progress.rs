@@ -28,9 +28,41 @@ pub fn tell(message: &str) {
     let _ = io::stderr().write_all((printable(message) + "\n").as_bytes());
 }
 
+/// Lets another thread follow a run and stop it. Such a run prints nothing.
+#[derive(Clone)]
+pub struct Watch {
+    bar: ProgressBar,
+    cancellation: Cancellation,
+}
+
+impl Default for Watch {
+    fn default() -> Self {
+        Self { bar: ProgressBar::hidden(), cancellation: Cancellation::default() }
+    }
+}
+
+impl Watch {
+    /// The fraction that is done, and what is being solved.
+    pub fn progress(&self) -> (f64, String) {
+        let Self { bar, .. } = self;
+        let fraction = bar.position() as f64 / bar.length().unwrap_or(1).max(1) as f64;
+        (fraction, format!("{} {}", bar.prefix(), bar.message()).trim().into())
+    }
+
+    /// The outcomes of the run then mean nothing, and no more go into the cache.
+    pub fn stop(&self) {
+        self.cancellation.cancel();
+    }
+
+    pub fn is_stopped(&self) -> bool {
+        self.cancellation.check().is_err()
+    }
+}
+
 pub(super) struct RunProgress {
-    /// Only on a terminal.
+    /// Only on a terminal, or under a watch.
     bar: Option<ProgressBar>,
+    watch: Option<Watch>,
     cases: usize,
     finished: AtomicU64,
 }
@@ -62,8 +94,8 @@ impl Share {
 }
 
 impl RunProgress {
-    pub fn new(cases: usize) -> Self {
-        let bar = (cases > 0 && io::stderr().is_terminal()).then(|| {
+    pub fn new(cases: usize, watch: Option<Watch>) -> Self {
+        let bar = (watch.is_none() && cases > 0 && io::stderr().is_terminal()).then(|| {
             let style = ProgressStyle::with_template(TEMPLATE);
             let bar = ProgressBar::new(cases as u64 * STEPS)
                 .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
@@ -71,7 +103,16 @@ impl RunProgress {
             bar.enable_steady_tick(Duration::from_millis(200));
             bar
         });
-        Self { bar, cases, finished: AtomicU64::new(0) }
+        let hidden = watch.as_ref().map(|Watch { bar, .. }| {
+            bar.reset();
+            bar.set_length(cases as u64 * STEPS);
+            bar.clone().with_prefix(format!("0/{cases}"))
+        });
+        Self { bar: bar.or(hidden), watch, cases, finished: AtomicU64::new(0) }
+    }
+
+    pub fn is_stopped(&self) -> bool {
+        self.watch.as_ref().is_some_and(Watch::is_stopped)
     }
 
     pub fn start<'a>(&'a self, job: &'a Job) -> Meter<'a> {
@@ -84,7 +125,9 @@ impl RunProgress {
 
     pub fn failed(&self, job: &Job, cause: &str) {
         let print = || tell(&format!("failed: {}: {cause}", job.describe()));
-        self.bar.as_ref().map_or_else(print, |bar| bar.suspend(print));
+        if self.watch.is_none() {
+            self.bar.as_ref().map_or_else(print, |bar| bar.suspend(print));
+        }
     }
 }
 
@@ -121,7 +164,8 @@ impl Meter<'_> {
         let Some(share) = self.share.clone().map(AssertUnwindSafe) else {
             return Cancellation::default();
         };
-        Cancellation::with_pulse(move || {
+        let cancellation = self.progress.watch.as_ref().map(|watch| watch.cancellation.clone());
+        cancellation.unwrap_or_default().with_pulse(move || {
             share.change(|searched, passes| {
                 *passes += f64::from(*searched == 0.0 || *searched >= 0.99)
             })

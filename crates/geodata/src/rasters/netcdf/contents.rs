@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use netcdf_reader::{NcFile, NcGroup, NcType, NcVariable};
+use netcdf_reader::{NcGroup, NcType, NcVariable};
 
 use super::packing::Packing;
 use crate::words::unknown;
@@ -26,8 +26,16 @@ pub(super) fn damaged(error: impl std::fmt::Display) -> String {
     format!("cannot read this NetCDF file: {error}")
 }
 
+/// A file, or arrays in memory.
+pub(super) trait Store {
+    fn root(&self) -> Result<&NcGroup, String>;
+
+    /// The numbers in these ranges of the variable at `path`, before any unpacking.
+    fn stored(&self, path: &str, ranges: &[Range<usize>]) -> Result<Vec<f64>, String>;
+}
+
 pub(super) struct Contents<'a> {
-    file: &'a NcFile,
+    file: &'a dyn Store,
     pub variables: Vec<Variable<'a>>,
 }
 
@@ -106,9 +114,9 @@ impl Variable<'_> {
 }
 
 impl<'a> Contents<'a> {
-    pub fn of(file: &'a NcFile) -> Result<Self, String> {
+    pub fn of(file: &'a dyn Store) -> Result<Self, String> {
         let mut contents = Self { file, variables: Vec::new() };
-        contents.add(file.root_group().map_err(damaged)?, "");
+        contents.add(file.root()?, "");
         Ok(contents)
     }
 

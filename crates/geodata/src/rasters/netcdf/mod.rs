@@ -4,6 +4,7 @@ mod contents;
 mod curvilinear;
 mod extents;
 mod grid_mapping;
+pub(super) mod held;
 mod location;
 mod meaning;
 mod packing;
@@ -14,12 +15,12 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use hdf5_reader::FilterRegistry;
-use netcdf_reader::{FileStorage, NcFile, NcOpenOptions};
+use netcdf_reader::{FileStorage, NcFile, NcGroup, NcOpenOptions, NcSliceInfo, NcSliceInfoElem};
 
 use super::raster::Raster;
 use super::request::Request;
 use crate::{DataFile, limits};
-use contents::{Contents, damaged};
+use contents::{Contents, Store, damaged};
 use packing::Packing;
 pub(super) use selection::Nodes;
 
@@ -37,8 +38,11 @@ pub(super) fn open(file: &DataFile, request: &Request) -> Result<Raster, String>
         filter_registry: Some(filters),
         ..NcOpenOptions::default()
     };
-    let netcdf = NcFile::from_storage_with_options(storage, options).map_err(damaged)?;
-    let contents = Contents::of(&netcdf)?;
+    raster(Box::new(NcFile::from_storage_with_options(storage, options).map_err(damaged)?), request)
+}
+
+fn raster(netcdf: Box<dyn Store>, request: &Request) -> Result<Raster, String> {
+    let contents = Contents::of(&*netcdf)?;
     let variable = contents.pick(request.name, request.variable)?;
     let mut raster = Raster::new(Default::default(), Vec::new(), Box::new(|_| Ok(Vec::new())));
     let planes = curvilinear::planes(&contents, variable, &request.claim);
@@ -48,13 +52,34 @@ pub(super) fn open(file: &DataFile, request: &Request) -> Result<Raster, String>
         None => location::locate(&contents, variable, &extents, &request.claim, &mut raster)?,
     }
     if extents.iter().any(|extent| extent.axis.is_some() && extent.coordinate.is_some()) {
-        request.check_ranges(&raster.axes, "this NetCDF file")?;
+        request.check_ranges(&raster.axes, "this variable")?;
     }
     (raster.period, raster.component) = (meaning::period(variable), meaning::component(variable));
     raster.has_pixels = variable.own.attribute("flag_values").is_some();
     let (path, packing) = (variable.path.clone(), Packing::of(variable.own)?);
-    let blocks = move |ranges: &[Range<usize>]| packing.read(&netcdf, &path, ranges);
+    let blocks = move |ranges: &[Range<usize>]| packing.read(&*netcdf, &path, ranges);
     Ok(Raster { is_lazy: true, blocks: Box::new(blocks), ..raster })
+}
+
+impl Store for NcFile {
+    fn root(&self) -> Result<&NcGroup, String> {
+        self.root_group().map_err(damaged)
+    }
+
+    fn stored(&self, path: &str, ranges: &[Range<usize>]) -> Result<Vec<f64>, String> {
+        let slice = |range: &Range<usize>| NcSliceInfoElem::Slice {
+            start: range.start as u64,
+            end: range.end as u64,
+            step: 1,
+        };
+        let slices = NcSliceInfo { selections: ranges.iter().map(slice).collect() };
+        let stored = match ranges {
+            [] => self.read_variable_as_f64(path),
+            _ => self.read_variable_slice_as_f64(path, &slices),
+        };
+        let stored = stored.map_err(|error| format!("cannot read `{path}`: {error}; if other programs can, save it again with `nccopy -F none`"))?;
+        Ok(stored.iter().copied().collect())
+    }
 }
 
 fn unzstd(packed: &[u8]) -> std::io::Result<Vec<u8>> {

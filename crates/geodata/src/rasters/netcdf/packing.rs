@@ -3,8 +3,9 @@
 use std::ops::Range;
 
 use netcdf_reader::unpack::SignParams;
-use netcdf_reader::{NcAttrValue, NcFile, NcSliceInfo, NcSliceInfoElem, NcType, NcVariable};
+use netcdf_reader::{NcAttrValue, NcType, NcVariable};
 
+use super::contents::Store;
 use crate::rasters::pam::number;
 
 pub(super) struct Packing {
@@ -97,29 +98,18 @@ impl Packing {
     /// The values in these ranges of the variable at `path`. NaN is missing.
     pub fn read(
         &self,
-        file: &NcFile,
+        file: &dyn Store,
         path: &str,
         ranges: &[Range<usize>],
     ) -> Result<Vec<f64>, String> {
-        let slice = |range: &Range<usize>| NcSliceInfoElem::Slice {
-            start: range.start as u64,
-            end: range.end as u64,
-            step: 1,
-        };
-        let slices = NcSliceInfo { selections: ranges.iter().map(slice).collect() };
-        let stored = match ranges {
-            [] => file.read_variable_as_f64(path),
-            _ => file.read_variable_slice_as_f64(path, &slices),
-        };
-        let value = |&stored: &f64| {
+        let value = |stored: f64| {
             let stored = self.sign.map_or(stored, |sign| sign.reinterpret(stored));
             let stored = if self.wraps && stored < 0.0 { stored + 256.0 } else { stored };
             let is_valid = (self.valid[0]..=self.valid[1]).contains(&stored);
             let is_missing = !is_valid || self.missing.contains(&stored);
             if is_missing { f64::NAN } else { stored * self.scale + self.offset }
         };
-        let stored = stored.map_err(|error| format!("cannot read `{path}`: {error}; if other programs can, save it again with `nccopy -F none`"))?;
-        Ok(stored.iter().map(value).collect())
+        Ok(file.stored(path, ranges)?.into_iter().map(value).collect())
     }
 
     /// For coordinates, whose valid ranges are often stale and never needed.

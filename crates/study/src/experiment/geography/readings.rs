@@ -44,10 +44,12 @@ impl Destination<'_> {
             rows_are,
         };
         let found = features::read(file, &request)?;
-        if found.crs.is_none()
-            && !request.claim.is_made()
-            && suspicions::looks_like_degrees(found.bounds())
-        {
+        let is_unplaced = found.crs.is_none() && !request.claim.is_made();
+        // A shape that is taken out of a data frame leaves its system behind.
+        if is_unplaced && self.is_earth && file.held.is_some() {
+            return Err("it has no coordinate system, but what it goes beside has one; name its own, as in `{file: …, crs: 4326}`, or write `planar: true` for the coordinates of the map".into());
+        }
+        if is_unplaced && suspicions::looks_like_degrees(found.bounds()) {
             file.warn("it names no coordinate system, and its numbers look like degrees; write `crs: 4326` if they are, and `planar: true` if not");
         }
         Ok(found)

@@ -50,6 +50,13 @@ pub(in crate::experiment) fn figures(
 }
 
 impl Figure {
+    /// The covering of `case` that the experiment asks for, or else a plain one.
+    pub fn covering(experiment: &Experiment, case: usize) -> Self {
+        let kind = covering(experiment, case);
+        let own = experiment.figures.iter().find(|figure| figure.kind == kind).cloned();
+        own.unwrap_or_else(|| Self::new(experiment, Style::titled(&experiment.title), kind))
+    }
+
     fn new(experiment: &Experiment, style: Style, kind: FigureKind) -> Self {
         let suffix = match kind {
             FigureKind::Centers { .. } => "centers",

@@ -16,6 +16,7 @@ use super::fault::Fault;
 pub(super) use forms::{
     Amount, At, Count, Entries, ListOr, Number, Pair, Place, Scalar, TextOr, is_date, words,
 };
+pub use node::{Kind, Node};
 pub(super) use slips::DECIMAL_COMMA;
 
 pub(super) fn parse<T: DeserializeOwned>(text: &str) -> Result<T, Fault> {
