@@ -11,6 +11,7 @@ from typing import Any
 import command
 import land
 import numpy as np
+import package
 import peers
 from problem import (
     AFFINE_FORMULA,
@@ -102,6 +103,30 @@ def static_radius() -> None:
             tasks[f"{name}, {columns} × {rows}"] = run
     title = "One radius: Example 3.5 without its term in t"
     error_table(title, STATIC_RADIUS, turn_about(tasks, repeats=15))
+
+
+def python() -> None:
+    def marches() -> Timed:
+        runs = [peers.scikit_fmm(EXAMPLE_3_5, 201, 151) for _ in range(SWEEP)]
+        return Timed(runs[0].radius, sum(run.seconds for run in runs) / SWEEP)
+
+    keys: dict[str, Any] = {"method": "evaluate", "centers": EXAMPLE_3_5}
+    tasks: dict[str, Callable[[], Timed]] = {
+        "isocover.solve": partial(
+            package.evaluations, STATIC_FORMULA, EXAMPLE_3_5, SWEEP
+        ),
+        "the command, as one sweep": partial(
+            command.solve, STATIC_FORMULA, copies=SWEEP, **keys
+        ),
+        "scikit-fmm, 201 × 151": marches,
+    }
+    title = f"From Python: each of {SWEEP:,} evaluations of Example 3.5 without its term in t"
+    error_table(title, STATIC_RADIUS, turn_about(tasks, repeats=3))
+    rows = [
+        [module, duration(min(package.import_seconds(module) for _ in range(5)))]
+        for module in ["isocover", "skfmm"]
+    ]
+    table("Importing", ["package", "time"], rows)
 
 
 def changing_radius() -> None:
@@ -412,6 +437,7 @@ def pixels() -> None:
 # JAX leaves threads behind, so its tables come last.
 TABLES = [
     static_radius,
+    python,
     search,
     grid,
     many_centers,

@@ -8,5 +8,6 @@ venv=target/peers
 [[ -x $venv/bin/pip ]] || python3 -m venv "$venv"
 "$venv/bin/pip" install --quiet --disable-pip-version-check \
     --requirement benches/peers/requirements.txt >&2
+"$venv/bin/pip" install --quiet --disable-pip-version-check . >&2
 
 exec "$venv/bin/python" benches/peers/compare.py "$@"

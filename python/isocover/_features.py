@@ -57,7 +57,9 @@ def is_placed(value: Any) -> bool:
 
 
 def is_point(value: Any) -> bool:
-    return is_shape(value) and not is_placed(value) and geojson(value)["type"] == "Point"
+    return (
+        is_shape(value) and not is_placed(value) and geojson(value)["type"] == "Point"
+    )
 
 
 def are_points(value: Any) -> bool:
@@ -86,16 +88,23 @@ def data(value: Any, place: str) -> Data:
     if is_frame(value):
         # Lines in messages are those of this text.
         return f"<{place} as CSV>", None, as_csv(value)
+    whole = dict(geojson(value))
     try:
-        text = json.dumps(dict(geojson(value)), allow_nan=False, default=for_json)
+        text = json.dumps(whole, allow_nan=False, default=for_json)
     except ValueError as error:
         raise ValueError("it holds a number that is not finite") from error
     return f"<{place}>", system(getattr(value, "crs", None)), text
 
 
-def points(value: Any, place: str, is_for_earth: bool) -> tuple[list[list[float]], bool]:
+def points(
+    value: Any, place: str, is_for_earth: bool
+) -> tuple[list[list[float]], bool]:
     """Its points in order, and whether they had a coordinate system and so are in degrees."""
-    return _native.points(data(value, place), is_for_earth)
+    given = data(value, place)
+    # The reader of GeoJSON would pass over such a feature, and shift the rest.
+    if isinstance(given[2], str) and '"geometry": null' in given[2]:
+        raise ValueError("one of its points is missing")
+    return _native.points(given, is_for_earth)
 
 
 def geojson(value: Any) -> Mapping[str, Any]:
@@ -127,7 +136,9 @@ def cell(value: Any) -> str | None:
     if isinstance(value, str):
         return value
     text = str(value)
-    return None if text in MISSING else text.lower() if isinstance(value, bool) else text
+    return (
+        None if text in MISSING else text.lower() if isinstance(value, bool) else text
+    )
 
 
 def columns(frame: Any, without: Any = None) -> list[tuple[str, list[str | None]]]:

@@ -18,6 +18,7 @@ AXES = (
     ("x", "lon", "longitude"),
 )
 VALID = ("valid_min", "valid_max", "valid_range")
+PACKING = ("scale_factor", "add_offset", "_FillValue", "missing_value", "_Unsigned")
 
 
 def held(keys: dict[Any, Any], name: str) -> tuple[str | None, list[Variable]]:
@@ -54,41 +55,50 @@ def of_data_array(array: Any) -> list[Variable]:
         for name, own in array.coords.items()
         if is_measure(own.values) or own.ndim == 0
     ]
-    values, attributes = array.values, dict(array.attrs)
+    values, attributes = numbers(array.values), dict(array.attrs)
     attributes["coordinates"] = " ".join(own[0] for own in coordinates)
     # xarray moves what it has decoded into the encoding.
     if array.encoding.get("grid_mapping") in array.coords:
         attributes["grid_mapping"] = array.encoding["grid_mapping"]
     if "rasterio_dtype" in array.encoding:
         attributes.setdefault("AREA_OR_POINT", "Area")
-    if any(key in attributes for key in VALID) and "scale_factor" not in attributes:
-        values = within_range(values, attributes, array.encoding)
     is_free = isinstance(array.name, str) and array.name not in array.coords
     name = array.name if is_free and array.ndim > 1 else "values"
-    return [variable(name, array.dims, numbers(values), attributes), *coordinates]
+    stored = as_stored(values, array.encoding)
+    if stored is None:
+        check_range(values, attributes)
+        return [variable(name, array.dims, values, attributes), *coordinates]
+    packing = {key: own for key, own in array.encoding.items() if key in PACKING}
+    dtype = array.encoding["dtype"]
+    return [
+        variable(name, array.dims, stored, attributes | packing, dtype),
+        *coordinates,
+    ]
 
 
-def within_range(
-    values: NDArray[Any], attributes: dict[str, Any], encoding: dict[str, Any]
-) -> NDArray[Any]:
-    """xarray does not apply a valid range, and keeps it through unpacking and arithmetic."""
+def as_stored(values: NDArray[Any], encoding: dict[str, Any]) -> NDArray[Any] | None:
+    """The numbers in its file, unless they have changed. Valid ranges and default fill values
+    are in those, and xarray applies neither."""
+    if "source" not in encoding or "dtype" not in encoding:
+        return None
+    offset, scale = encoding.get("add_offset", 0), encoding.get("scale_factor", 1)
+    if (offset, scale) == (0, 1):
+        return values
+    stored: NDArray[Any] = (values.astype(float) - offset) / scale
+    return None if (abs(stored - stored.round()) > 0.02).any() else stored.round()
+
+
+def check_range(values: NDArray[Any], attributes: dict[str, Any]) -> None:
+    """xarray keeps a valid range through arithmetic, so one that matters may be stale."""
     least, most, both = (attributes.pop(key, None) for key in VALID)
-    limits = [-np.inf if least is None else least, np.inf if most is None else most]
-    ends = np.ravel(limits if both is None else both).astype(float)
-    scale, offset = encoding.get("scale_factor"), encoding.get("add_offset")
-    given = [own for own in (least, most, both) if own is not None]
-    is_packed = scale is not None or offset is not None
-    if is_packed and all(np.asarray(own).dtype.kind in "iu" for own in given):
-        ends = np.sort((ends + [-0.5, 0.5]) * (scale or 1) + (offset or 0))
-    # The limits may have been kept in another precision.
-    ends += 1e-6 * np.abs(ends) * [-1, 1]
-    outside = (values < ends[0]) | (values > ends[1])
-    if outside.any() and "source" not in encoding:
-        raise ValueError(
-            f"{outside.sum()} of its values lie outside the valid range in its attributes; "
-            "mask them with `where`, or drop that range if it no longer holds"
-        )
-    return np.where(outside, np.nan, values) if outside.any() else values
+    if both is not None:
+        least, most = both
+    for limit, is_beyond in [(least, np.less), (most, np.greater)]:
+        if limit is not None and is_beyond(values, float(limit)).any():
+            raise ValueError(
+                "some of its values lie outside the valid range in its attributes; "
+                "mask them with `where`, or drop that range if it no longer holds"
+            )
 
 
 def of_array(source: Any, keys: dict[Any, Any]) -> list[Variable]:
@@ -175,10 +185,16 @@ def in_utc(moment: date) -> date:
 
 
 def variable(
-    name: str, dimensions: Any, values: NDArray[Any], attributes: dict[Any, Any]
+    name: str,
+    dimensions: Any,
+    values: NDArray[Any],
+    attributes: dict[Any, Any],
+    dtype: Any = None,
 ) -> Variable:
     # A scalar that describes a coordinate system may hold anything.
-    values, timing = measured(values) if is_measure(values) or values.ndim else (np.zeros(()), {})
+    values, timing = (
+        measured(values) if is_measure(values) or values.ndim else (np.zeros(()), {})
+    )
     kept: list[tuple[str, object]] = []
     for key, own in {**attributes, **timing}.items():
         if isinstance(own, str):
@@ -189,7 +205,7 @@ def variable(
                 kept.append((str(key), row.tolist()))
     sizes = list(zip(map(str, dimensions), values.shape))
     doubles = np.asarray(values, dtype=float).tobytes()
-    return name, sizes, kept, values.dtype.str[1:], doubles
+    return name, sizes, kept, np.dtype(dtype or values.dtype).str[1:], doubles
 
 
 def is_row(value: Any) -> bool:

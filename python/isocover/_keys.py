@@ -69,7 +69,7 @@ class Keys:
         for key, own in value.items():
             # A `feature` that were left out would pick them all.
             if own is not None or path[-1:] == ("feature",):
-                name = str(self.plain(key, path[:1] + ("key",)))
+                name = str(key)
                 if name in tree:
                     raise InputError(f"{place(path)}: duplicate key `{name}`")
                 tree[name] = self.plain(own, (*path, name))
@@ -97,7 +97,9 @@ class Keys:
             return self.features(value, path)
         if isinstance(value, Mapping) and not hasattr(value, "data_vars"):
             return listed(self.mapping(dict(value), path), key)
-        return dict(value) if key == "grids" and hasattr(value, "data_vars") else of(value)
+        return (
+            dict(value) if key == "grids" and hasattr(value, "data_vars") else of(value)
+        )
 
     def mapping(self, keys: dict[Any, Any], path: Path) -> dict[Any, Any]:
         """An object under a key that lists coordinates is read as a file."""
@@ -154,10 +156,13 @@ class Keys:
                 raise ValueError("a grid has `values` or a `file`, and not both")
             keys["file"] = keys.pop("values")
         source = keys.get("file")
+        if _features.is_shape(source) and keys.get("like") is None:
+            raise ValueError("with `like`, name the grid whose pixels it is to fill")
         if _features.is_series(source):
             keys["file"] = _features.as_table(source)
         elif not (
-            isinstance(source, str | os.PathLike | None) or _features.is_features(source)
+            isinstance(source, str | os.PathLike | None)
+            or _features.is_features(source)
         ):
             name = f"<{place(path)}>"
             self.data.append((name, *_grids.held(keys, str(path[-1]))))

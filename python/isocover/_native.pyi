@@ -28,7 +28,7 @@ class SolveError(RuntimeError):
 
 @final
 class Worker:
-    def __new__(  # noqa: PYI034
+    def __new__(
         cls, jobs: int, progress: Callable[[float, str], object] | None
     ) -> Worker: ...
 

@@ -27,7 +27,9 @@ def table(rows: list[dict[str, Any]], hidden: tuple[str, ...] = ()) -> str:
     ]
     head = "".join(f"<th>{escape(name)}</th>" for name in names)
     body = "".join(
-        "<tr>" + "".join(f"<td>{cell(name, own[name])}</td>" for name in names) + "</tr>"
+        "<tr>"
+        + "".join(f"<td>{cell(name, own[name])}</td>" for name in names)
+        + "</tr>"
         for own in shown
     )
     more = note(f"… and {len(rows) - len(shown)} more") if shown != rows else ""

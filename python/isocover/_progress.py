@@ -10,7 +10,9 @@ LINE = 79
 
 
 def is_watched() -> bool:
-    return "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
+    return "ipykernel" in sys.modules or (
+        sys.stderr is not None and sys.stderr.isatty()
+    )
 
 
 class Bar:

@@ -207,7 +207,9 @@ class Result:
         import numpy as np
         import xarray
 
-        found, (x, y, system) = self._study._native().raster(self._worker(), self._index)
+        found, (x, y, system) = self._study._native().raster(
+            self._worker(), self._index
+        )
         times, zones = (np.frombuffer(own).reshape(len(y), len(x)) for own in found)
         axes = ("lat", "lon") if system and system[1] else ("y", "x")
         coordinates: dict[str, Any] = {
@@ -239,7 +241,9 @@ class Result:
         return self._study._native().geojson(self._worker(), self._index)
 
     def _map(self, ending: str) -> bytes:
-        picture, warning = self._study._native().map(self._worker(), self._index, ending)
+        picture, warning = self._study._native().map(
+            self._worker(), self._index, ending
+        )
         warn(warning)
         return picture
 
@@ -251,16 +255,22 @@ class Result:
             self._worker(), self._index, places.tobytes()
         )
         warn(trouble and f"some times are not known, and are NaN: {trouble}")
-        return [np.frombuffer(own).reshape(places.shape[:-1]).copy()[()] for own in found]
+        return [
+            np.frombuffer(own).reshape(places.shape[:-1]).copy()[()] for own in found
+        ]
 
     def _places(self, points: Any) -> NDArray[np.float64]:
         import numpy as np
 
         try:
             if _features.is_features(points):
-                found, is_in_degrees = _features.points(points, "points", bool(self.crs))
+                found, is_in_degrees = _features.points(
+                    points, "points", bool(self.crs)
+                )
                 if is_in_degrees and not self.crs:
-                    raise ValueError("they have a coordinate system, but the region has none")
+                    raise ValueError(
+                        "they have a coordinate system, but the region has none"
+                    )
                 points = found[0] if _features.is_point(points) else found
             places: NDArray[np.float64] = np.ma.asanyarray(points, float).filled(np.nan)
         except InputError:
@@ -288,7 +298,9 @@ class Result:
 
     def __repr__(self) -> str:
         shown = ("circles", "radius", "mean_time", "share", "percentile_time", "status")
-        cells = (f"{own}={self.row[own]!r}" for own in shown if self.row.get(own) is not None)
+        cells = (
+            f"{own}={self.row[own]!r}" for own in shown if self.row.get(own) is not None
+        )
         return f"<isocover.Result {' '.join(cells)}>"
 
     def _repr_html_(self) -> str:
@@ -298,5 +310,8 @@ class Result:
             picture = _notebook.note(f"There is no map: {error}")
         centers = _tables.rows(self._columns("centers"))
         hidden = ("case", "x", "y") if self.crs else ("case",)
-        tables = _notebook.table([self.row], ("case",)), _notebook.table(centers, hidden)
+        tables = (
+            _notebook.table([self.row], ("case",)),
+            _notebook.table(centers, hidden),
+        )
         return f"<div>{picture}{''.join(tables)}</div>"

@@ -17,9 +17,7 @@ Progress = bool | Callable[[float, str], object] | None
 MOST_JOBS = 1024
 
 
-def solve(
-    *, jobs: int | None = None, progress: Progress = None, **keys: Any
-) -> Result:
+def solve(*, jobs: int | None = None, progress: Progress = None, **keys: Any) -> Result:
     """Solves one case.
 
     Args:
@@ -36,7 +34,7 @@ def solve(
         SolveError: The case has no answer, as when part of the region is never reached.
     """
     with _worker(jobs, progress) as worker:
-        experiment = _load(worker, keys, "covering")
+        experiment = _load(worker, keys, "Covering")
         on_earth = experiment.on_earth()
         if len(on_earth) > 1:
             raise InputError(

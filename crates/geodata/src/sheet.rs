@@ -136,13 +136,12 @@ impl<'a> Spreadsheet<'a> {
     ) -> Result<Reading, String> {
         let (mut marks, mut numbers, mut reading) =
             (Marks::default(), Vec::new(), Reading::default());
-        let (mut rows, mut next_line, mut is_first) =
-            (Rows::new(self.text, self.delimiter), 0, true);
+        let (mut rows, mut next_line, mut taken) = (Rows::new(self.text, self.delimiter), 0, 0);
         let (mut dates, mut sums) = (None, vec![0.0; columns.needed.len()]);
         (0..self.skipped).try_for_each(|_| rows.advance().map(drop))?;
         while rows.advance()? {
             let (cells, line) = (&rows.cells, rows.line());
-            let follows_blank = !is_first && line > next_line;
+            let follows_blank = taken > 0 && line > next_line;
             next_line = line + 1 + cells.as_slice().matches('\n').count() as u64;
             if is_marked(cells) && self.is_comment(cells, columns, line, &mut reading) {
                 continue;
@@ -160,7 +159,7 @@ impl<'a> Spreadsheet<'a> {
                     cells.get(column).ok_or_else(|| format!("line {line} has no `{name}`"))?;
                 let cell = cell.trim().trim_matches('"');
                 let is_time = columns.time == Some(column);
-                if is_time && is_first {
+                if is_time && taken == 0 {
                     dates = DateColumn::of(cell, self.cells_in(column))?;
                     reading.has_dates = dates.is_some();
                 }
@@ -172,12 +171,12 @@ impl<'a> Spreadsheet<'a> {
                 };
                 numbers.push(number.ok_or_else(|| not_a_number(line, name, cell, is_time))?);
             }
-            if is_total(cells, &numbers, &sums) {
+            if is_total(cells, &numbers, &sums, taken) {
                 continue;
             }
             sums.iter_mut().zip(&numbers).for_each(|(sum, number)| *sum += number);
             take(Row { line, numbers: &numbers, cells, follows_blank })?;
-            is_first = false;
+            taken += 1;
         }
         marks.check(self.delimiter).map(|()| reading)
     }
@@ -241,8 +240,10 @@ impl<'a> Spreadsheet<'a> {
 }
 
 /// Whether a row says that it is a total, and holds the `sums` of the rows above it. A place may be called so too.
-fn is_total(cells: &StringRecord, numbers: &[f64], sums: &[f64]) -> bool {
-    let is_sum = |(number, sum): (&f64, &f64)| (number - sum).abs() <= 0.01 * sum.abs();
+fn is_total(cells: &StringRecord, numbers: &[f64], sums: &[f64], above: usize) -> bool {
+    // The sum of one row is not rounded, and a place near that one is not it.
+    let slack = if above > 1 { 0.01 } else { 0.0 };
+    let is_sum = |(number, sum): (&f64, &f64)| (number - sum).abs() <= slack * sum.abs();
     sums.iter().any(|&sum| sum != 0.0) && numbers.iter().zip(sums).all(is_sum) && says_total(cells)
 }
 

@@ -1,6 +1,10 @@
 //! What a program asks of one solved case.
 
+use std::collections::BTreeMap;
+
 use geodata::rasters::Frame;
+use geometry::numbers::{rounded, short};
+use geometry::plane::Vec2;
 use study::experiment::{Figure, Format};
 use study::results::Solved;
 
@@ -33,9 +37,11 @@ pub fn features(solved: &Solved, case: usize) -> Result<Vec<u8>, String> {
     geojson::collection(solved, &[case])
 }
 
-/// What its `raster` export holds.
+/// What its `raster` export holds, as far as the data last.
 pub fn raster(solved: &Solved, case: usize) -> Result<(Frame, Firsts), String> {
-    raster::arrivals(&CaseView::new(solved, case)?)
+    let view = CaseView::new(solved, case)?;
+    let ((frame, firsts), last) = (raster::arrivals(&view)?, data_last(&view));
+    Ok((frame, firsts.into_iter().map(|first| first.filter(|own| own.1 <= last)).collect()))
 }
 
 /// The arrival at `points` of the map. If signals cannot be followed for as long as some need, their
@@ -46,41 +52,59 @@ pub fn arrivals(
     points: &[[f64; 2]],
 ) -> Result<(Firsts, Option<String>), String> {
     let view = CaseView::new(solved, case)?;
-    let (bounds, is_steady) =
-        (view.geography.bounds(), !solved.experiment.cases[case].varies_in_time());
-    let (size, end) = (bounds.size().max(), if view.end > 0.0 { view.end } else { 1.0 });
-    let speeds = view.speeds(0.0, points.iter().map(|&point| point.into()));
-    let is_open =
-        |&at: &usize| view.is_in_domain(points[at].into()) && (speeds[at] > 0.0 || !is_steady);
+    let bounds = view.geography.bounds();
     // The mesh spans the points that are asked for together, so far ones must not coarsen it for near ones.
-    let remoteness = |at: usize| {
-        let point = points[at].into();
-        let gap = (bounds.clamp(point) - point).norm();
-        (GROWTH * gap / size).log(GROWTH).ceil().clamp(0.0, 20.0) as i32
-    };
-    let mut groups = std::collections::BTreeMap::<i32, Vec<usize>>::new();
-    (0..points.len()).for_each(|at| groups.entry(remoteness(at)).or_default().push(at));
+    let mut rings = BTreeMap::<i32, Vec<usize>>::new();
+    for (at, &point) in points.iter().enumerate() {
+        let sizes = (bounds.clamp(point.into()) - Vec2::from(point)).norm() / bounds.size().max();
+        rings.entry(((sizes.log(GROWTH) + 1.0).ceil() as i32).clamp(0, 20)).or_default().push(at);
+    }
     let (mut firsts, mut trouble) = (vec![None; points.len()], None);
-    for (remoteness, mut waiting) in groups {
-        let mut horizon = FIRST_HORIZON * end;
-        while !waiting.is_empty() {
-            let places: Vec<[f64; 2]> = waiting.iter().map(|&at| points[at]).collect();
-            let found = view.signals.arrivals(&places, horizon);
-            let cause = found.as_ref().err().map(ToString::to_string);
-            // The data may end just after the radius.
-            let found = found.or_else(|_| view.signals.arrivals(&places, end));
-            for (&at, first) in waiting.iter().zip(found.map_err(|error| error.to_string())?) {
-                firsts[at] = first.filter(|first| first.1 <= horizon);
-            }
-            waiting.retain(|at| firsts[*at].is_none() && is_open(at));
-            if cause.is_some() && !waiting.is_empty() {
-                waiting.drain(..).for_each(|at| firsts[at] = Some((0, f64::NAN)));
-                trouble = cause;
-            } else if horizon >= LAST_HORIZON * end * GROWTH.powi(remoteness) {
-                break;
-            }
-            horizon *= GROWTH;
+    for (ring, mut waiting) in rings {
+        let patience = LAST_HORIZON * GROWTH.powi(ring);
+        if let Err(cause) = follow(&view, points, patience, &mut waiting, &mut firsts) {
+            waiting.into_iter().for_each(|at| firsts[at] = Some((0, f64::NAN)));
+            trouble = Some(cause);
         }
     }
     Ok((firsts, trouble))
+}
+
+/// Fills in the `firsts` of the points that are `waiting`, for up to `patience` radii.
+fn follow(
+    view: &CaseView,
+    points: &[[f64; 2]],
+    patience: f64,
+    waiting: &mut Vec<usize>,
+    firsts: &mut Firsts,
+) -> Result<(), String> {
+    let (radius, last) = (if view.end > 0.0 { view.end } else { 1.0 }, data_last(view));
+    let is_steady = !view.experiment.cases[view.case].varies_in_time();
+    let mut radii = FIRST_HORIZON;
+    loop {
+        let horizon = last.min(radii * radius);
+        let places: Vec<[f64; 2]> = waiting.iter().map(|&at| points[at]).collect();
+        let found = view.signals.arrivals(&places, horizon).map_err(|error| error.to_string())?;
+        for (&at, first) in waiting.iter().zip(found) {
+            firsts[at] = first.filter(|first| first.1 <= horizon);
+        }
+        let mut speeds = view.speeds(0.0, places.into_iter().map(Into::into)).into_iter();
+        waiting.retain(|&at| {
+            let is_wall = is_steady & !speeds.next().is_some_and(|speed| speed > 0.0);
+            firsts[at].is_none() && !is_wall && view.is_in_domain(points[at].into())
+        });
+        if waiting.is_empty() || radii >= patience {
+            return Ok(());
+        } else if horizon == last {
+            return Err(format!("the data end {} after the start", short(rounded(last, 7))));
+        }
+        radii *= GROWTH;
+    }
+}
+
+/// For how long after the start its grids have samples. Engines would go on with the last ones.
+fn data_last(view: &CaseView) -> f64 {
+    let grids = view.experiment.cases[view.case].grids();
+    let ends = grids.filter_map(|grid| grid.field.axes()[2].last().copied());
+    (ends.fold(f64::INFINITY, f64::min) - view.problem.t0()).max(view.end)
 }
