@@ -19,6 +19,10 @@ def is_frame(value: Any) -> bool:
     return hasattr(type(value), "columns") and hasattr(value, "to_dict")
 
 
+def is_table(value: Any) -> bool:
+    return is_frame(value) and not is_shape(value) and "geometry" not in value.columns
+
+
 def is_series(value: Any) -> bool:
     return hasattr(type(value), "to_frame") and not is_features(value)
 
@@ -110,7 +114,9 @@ def points(
 def geojson(value: Any) -> Mapping[str, Any]:
     if is_shape(value):
         whole: Mapping[str, Any] = getattr(value, "__geo_interface__", value)
-        return whole
+        # shapely has a type of its own for the outline of a polygon.
+        is_ring = whole.get("type") == "LinearRing"
+        return {**whole, "type": "LineString"} if is_ring else whole
     features = []
     for number, own in enumerate(value, 1):
         if own is not None and (not is_shape(own) or is_placed(own)):

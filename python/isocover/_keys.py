@@ -19,7 +19,7 @@ Path = tuple[str | int, ...]
 NESTING = 32
 VALUES = 2_000_000
 
-NO_LISTS = (set, frozenset, Mapping, bytes)
+NO_LISTS = (set, frozenset, bytes)
 
 # Keys that have no `file`, so an object gives them its coordinates.
 PLACES = ("centers", "containing", "center", "at")
@@ -78,11 +78,13 @@ class Keys:
     def as_written(self, value: Any, path: Path) -> Any:
         """A scalar, or a list or a dict whose items are still Python's."""
         key = path[-1] if path else ""
-        is_grid = path[:1] == ("grids",) and len(path) == 2
-        if is_grid or (
-            is_array(value) and any(path[-len(own) :] == own for own in FORMULAS)
-        ):
-            return self.grid(value, path) if is_grid else self.named(value, path)
+        if path[:1] == ("grids",) and len(path) == 2:
+            return self.grid(value, path)
+        is_formula = any(path[-len(own) :] == own for own in FORMULAS)
+        if is_formula and (isinstance(value, Mapping) or is_array(value)):
+            return self.named(value, path)
+        if key == "grids" and hasattr(value, "data_vars"):
+            return {name: value for name, own in value.items() if own.ndim > 0}
         if key == "crs":
             return _features.system(value)
         if key == "demand" and is_array(value):
@@ -95,14 +97,15 @@ class Keys:
             return value if key == "file" else listed({"file": value}, key)
         if _features.is_features(value, may_be_list=key != "sensors"):
             return self.features(value, path)
-        if isinstance(value, Mapping) and not hasattr(value, "data_vars"):
+        if isinstance(value, Mapping):
             return listed(self.mapping(dict(value), path), key)
-        return (
-            dict(value) if key == "grids" and hasattr(value, "data_vars") else of(value)
-        )
+        return of(value)
 
     def mapping(self, keys: dict[Any, Any], path: Path) -> dict[Any, Any]:
         """An object under a key that lists coordinates is read as a file."""
+        # Unlike those of a CSV, the rows of a frame are taken for no line unless `as` says so.
+        if path[-1:] == ("sites",) and _features.is_table(keys.get("file")):
+            keys.setdefault("as", "points")
         for key, reading in LISTS.items():
             value = keys.get(key)
             if value is None or "file" in keys or not _features.is_features(value):
@@ -139,10 +142,7 @@ class Keys:
                 "demand: all its rows weigh the same; to use its column of weights, "
                 "write `{'file': frame, 'weight': column}`"
             )
-        # Unlike those of a CSV, the rows of a frame are never the vertices of a line.
-        are_rows = key == "sites" and columns and "geometry" not in columns
-        is_plain = are_rows and not hasattr(value, "to_wkb")
-        return listed({"file": value, "as": "points" if is_plain else None}, key)
+        return listed(self.mapping({"file": value}, path), key)
 
     def grid(self, value: Any, path: Path) -> dict[Any, Any]:
         from . import _grids

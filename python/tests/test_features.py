@@ -143,6 +143,11 @@ def test_the_rows_of_a_frame_are_sites():
     assert result.centers == pytest.approx(np.array([[1, 0.5]]))
 
 
+def test_the_outline_of_a_polygon_is_a_line_of_sites():
+    result = isocover.solve(region=BOX, speed=1, sites=HOLED.exterior, circles=1)
+    assert result.radius == pytest.approx(math.sqrt(2))
+
+
 def test_features_are_picked_and_burned():
     parts = gpd.GeoDataFrame({"open": [True, False], "kmh": [4, 1]}, geometry=PARTS)
     picked = evaluate(region={"file": parts, "feature": {"open": True}})

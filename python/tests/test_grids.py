@@ -70,6 +70,9 @@ def test_any_layout_gives_the_same_bits(grid, clean):
 
 def test_a_grid_may_stand_for_its_name(clean):
     assert evaluate(speed=FIELD, domain="region").radius == clean
+    assert evaluate(speed={"file": FIELD}, domain="region").radius == clean
+    both = FIELD.to_dataset(name="c").assign(crs=0)
+    assert evaluate(speed="c", grids=both, domain="region").radius == clean
     drift = evaluate(speed=30, current={"x": FIELD, "y": 0}, domain="region")
     named = evaluate(
         speed=30, current={"x": "u", "y": 0}, grids={"u": FIELD}, domain="region"

@@ -97,8 +97,8 @@ impl Solved {
         points: &[u8],
     ) -> PyResult<(Arrivals, Option<String>)> {
         let map = &self.0.borrow_owner().cases[case].geography.map;
-        let points =
-            map.to_plane(doubles::from_bytes(points).as_chunks().0).map_err(errors::input)?;
+        let points = map.to_plane(doubles::from_bytes(points).as_chunks().0);
+        let points = points.map_err(|cause| errors::input(format!("points: {cause}")))?;
         let (firsts, trouble) =
             self.ask(py, worker, move |own| queries::arrivals(own, case, &points))?;
         Ok((arrays(&firsts, f64::INFINITY), trouble))
