@@ -18,20 +18,18 @@ def is_watched() -> bool:
 class Bar:
     def __init__(self) -> None:
         self.began = time.monotonic()
-        self.is_shown = False
+        self.shown = ""
 
     def __call__(self, fraction: float, words: str) -> None:
         seconds = time.monotonic() - self.began
         if seconds >= PATIENCE:
             bar = ("#" * int(fraction * BAR)).ljust(BAR, ".")
             self.write(f"{bar} {fraction:4.0%} {seconds:.0f}s {words}")
-            self.is_shown = True
 
     def clear(self) -> None:
-        if self.is_shown:
-            self.write("")
-            self.is_shown = False
+        self.write("")
 
     def write(self, line: str) -> None:
-        end = "" if line else "\r"
-        print(f"\r{line:{LINE}.{LINE}}", end=end, file=sys.stderr, flush=True)
+        if line != self.shown:
+            self.shown, end = line, "" if line else "\r"
+            print(f"\r{line:{LINE}.{LINE}}", end=end, file=sys.stderr, flush=True)

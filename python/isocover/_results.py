@@ -311,7 +311,7 @@ class Result:
         centers = _tables.rows(self._columns("centers"))
         hidden = ("case", "x", "y") if self.crs else ("case",)
         tables = (
-            _notebook.table([self.row], ("case",)),
+            _notebook.table([self.row], ("case", "method", "engine")),
             _notebook.table(centers, hidden),
         )
         return f"<div>{picture}{''.join(tables)}</div>"
