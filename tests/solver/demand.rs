@@ -139,37 +139,45 @@ fn against_brute_force(seed: u64) -> Option<String> {
     settings.engine = if rng.random_bool(0.25) { EngineChoice::Grid } else { EngineChoice::Auto };
     let covering = problem.with_objective(Objective::Mean).evaluate(&[], &settings).unwrap();
 
-    let mut samples = Vec::new();
-    for (column, row) in (0..SIDE).flat_map(|column| (0..SIDE).map(move |row| (column, row))) {
-        let [u, v] =
-            [column, row].map(|step| (f64::from(step) + rng.random::<f64>()) / f64::from(SIDE));
+    // One random point in each cell of a lattice with so many cells along a side, with its time and weight.
+    let mut sample = |cell: [u32; 2], side: u32| {
+        let [u, v] = cell.map(|step| (f64::from(step) + rng.random::<f64>()) / f64::from(side));
         let point = [-1.0 + 2.0 * u, 1.0 + 1.5 * v];
         let mut times = [f64::INFINITY; 6];
         times
             .iter_mut()
             .zip(&sensors)
             .for_each(|(time, &own)| *time = medium.time(own, own.at.unwrap(), point, direction));
-        samples.push((*times.select_nth_unstable_by(rank - 1, f64::total_cmp).1, weight(point)));
-    }
+        (*times.select_nth_unstable_by(rank - 1, f64::total_cmp).1, weight(point))
+    };
+    let cells = |side: u32| (0..side).flat_map(move |column| (0..side).map(move |row| [column, row]));
+    let samples: Vec<(f64, f64)> = cells(SIDE).map(|cell| sample(cell, SIDE)).collect();
     let total: f64 = samples.iter().map(|own| own.1).sum();
-    let share = |time: f64| {
-        samples.iter().filter(|own| own.0 <= time).map(|own| own.1).sum::<f64>() / total
+    // Cells that the front may pass through are cut finer. No time changes by 0.015 within a cell.
+    let mut share = |time: f64| {
+        const PARTS: u32 = 8;
+        let reached = cells(SIDE).zip(&samples).map(|([column, row], &(own, weight))| {
+            if (own - time).abs() > 0.015 {
+                return weight * f64::from(own <= time);
+            }
+            let parts = cells(PARTS).map(|[u, v]| sample([PARTS * column + u, PARTS * row + v], PARTS * SIDE));
+            weight * parts.filter(|own| own.0 <= time).count() as f64 / f64::from(PARTS * PARTS)
+        });
+        reached.sum::<f64>() / total
     };
     let mean = samples.iter().map(|own| own.0 * own.1).sum::<f64>() / total;
     let Measures { mean_time, share: found, percentile_time, .. } =
         covering.measures.clone().unwrap();
     let (mean_time, found, time) = (mean_time.unwrap(), found.unwrap(), percentile_time.unwrap());
     // The lattice's own noise, which is greatest for a narrow town.
-    let noise = 4e-5 * if formula.contains("exp") { (0.5 / width).max(1.0) } else { 1.0 };
-    let is_right = (mean_time.value - mean).abs() <= mean_time.error + noise / 5.0 * mean
-        && (found.value - share(within)).abs() <= found.error + noise
-        && (share(time.value - time.error) - noise..=share(time.value + time.error) + noise)
-            .contains(&(percentile / 100.0));
+    let noise = 8e-6 * if formula.contains("exp") { (0.5 / width).max(1.0) } else { 1.0 };
+    let [in_time, early, late] = [within, time.value - time.error, time.value + time.error].map(&mut share);
+    let is_right = (mean_time.value - mean).abs() <= mean_time.error + noise * mean
+        && (found.value - in_time).abs() <= found.error + noise
+        && (early - noise..=late + noise).contains(&(percentile / 100.0));
     let fault = format!(
-        "seed {seed}, {medium:?} {direction:?} {formula}: {mean_time:?} {found:?} {time:?} {} against {mean}, {}, {}",
+        "seed {seed}, {medium:?} {direction:?} {formula}: {mean_time:?} {found:?} {time:?} {} against {mean}, {in_time}, {percentile}% in {early} to {late}",
         covering.message,
-        share(within),
-        share(time.value)
     );
     (!is_right || covering.status != Status::Ok).then_some(fault)
 }

@@ -117,21 +117,22 @@ fn compare(
             grain: 0.0,
             work: settings.effort * TIE_WORK[1],
         };
-        brancher.run(&scene.cancellation)?;
+        let bound = brancher.run(&scene.cancellation)?;
         let (mut chosen, value) = brancher.best;
+        let is_best = bound >= value * (1.0 - service.accuracy().max(1e-9));
         if value >= before * (1.0 - 1e-9) {
-            return Ok(true);
+            return Ok(is_best);
         }
         unshare(&table, &costs, &mut chosen);
         layout = radius.evaluate(table.layout(&chosen), Detail::Fine)?;
         if layout.value <= ceiling {
             (optimum.centers, optimum.value) = (layout.centers, layout.value);
-            return Ok(true);
+            return Ok(is_best);
         }
         // The table cannot tell so slight a difference, and would choose the same again.
         if arrival::clocked::true_time(scene, layout.value) <= deadline * (1.0 + service.accuracy())
         {
-            return Ok(true);
+            return Ok(is_best);
         }
     }
     Ok(false)
