@@ -54,7 +54,16 @@ impl Frame {
                 self.turn.column(axis).iter().zip([&dx, &dy]).filter_map(term).collect();
             format!("(({})/{length})", terms.join(" + "))
         };
+        let heading = |axis: usize| {
+            format!(
+                "({}*cos(heading) + {}*sin(heading))",
+                self.turn[(0, axis)],
+                self.turn[(1, axis)]
+            )
+        };
         let placed = speed
+            .replace('C', &heading(0))
+            .replace('S', &heading(1))
             .replace('Q', &format!("(({dx}^2 + {dy}^2)/{length}^2)"))
             .replace('U', &format!("({dx}/{length})"))
             .replace('V', &format!("({dy}/{length})"))

@@ -26,7 +26,8 @@ pub struct Scene {
     /// `None` is the plane.
     pub domain: Option<Shape>,
     /// A formula in `T`, `X`, `Y` and the grid `G`. A field that is symmetric about the origin may
-    /// use `U` and `V` instead, which are not turned with the scene, and `Q` for `U^2 + V^2`.
+    /// use `U` and `V` instead, which are not turned with the scene, and `Q` for `U^2 + V^2`. `C` and `S` are
+    /// the cosine and the sine of the heading.
     pub speed: String,
     /// Its components along X and Y, written like the speed.
     pub current: Option<[String; 2]>,

@@ -150,7 +150,8 @@ fn against_brute_force(seed: u64) -> Option<String> {
             .for_each(|(time, &own)| *time = medium.time(own, own.at.unwrap(), point, direction));
         (*times.select_nth_unstable_by(rank - 1, f64::total_cmp).1, weight(point))
     };
-    let cells = |side: u32| (0..side).flat_map(move |column| (0..side).map(move |row| [column, row]));
+    let cells =
+        |side: u32| (0..side).flat_map(move |column| (0..side).map(move |row| [column, row]));
     let samples: Vec<(f64, f64)> = cells(SIDE).map(|cell| sample(cell, SIDE)).collect();
     let total: f64 = samples.iter().map(|own| own.1).sum();
     // Cells that the front may pass through are cut finer. No time changes by 0.015 within a cell.
@@ -160,7 +161,8 @@ fn against_brute_force(seed: u64) -> Option<String> {
             if (own - time).abs() > 0.015 {
                 return weight * f64::from(own <= time);
             }
-            let parts = cells(PARTS).map(|[u, v]| sample([PARTS * column + u, PARTS * row + v], PARTS * SIDE));
+            let parts = cells(PARTS)
+                .map(|[u, v]| sample([PARTS * column + u, PARTS * row + v], PARTS * SIDE));
             weight * parts.filter(|own| own.0 <= time).count() as f64 / f64::from(PARTS * PARTS)
         });
         reached.sum::<f64>() / total
@@ -171,7 +173,8 @@ fn against_brute_force(seed: u64) -> Option<String> {
     let (mean_time, found, time) = (mean_time.unwrap(), found.unwrap(), percentile_time.unwrap());
     // The lattice's own noise, which is greatest for a narrow town.
     let noise = 8e-6 * if formula.contains("exp") { (0.5 / width).max(1.0) } else { 1.0 };
-    let [in_time, early, late] = [within, time.value - time.error, time.value + time.error].map(&mut share);
+    let [in_time, early, late] =
+        [within, time.value - time.error, time.value + time.error].map(&mut share);
     let is_right = (mean_time.value - mean).abs() <= mean_time.error + noise * mean
         && (found.value - in_time).abs() <= found.error + noise
         && (early - noise..=late + noise).contains(&(percentile / 100.0));

@@ -37,6 +37,9 @@ impl Driver {
             match (&scene.domain, scene.medium.grids().find(|grid| grid.varies_in_space())) {
                 (Some(_), _) => Some("a domain other than the plane"),
                 (_, Some(_)) => Some("a sampled speed"),
+                _ if !scene.without_clock().medium.seems_oval() => {
+                    Some("a polar diagram with a dent, a kink or a gap")
+                }
                 _ => None,
             };
         match (self.choice, obstacle) {
@@ -46,7 +49,9 @@ impl Driver {
             _ if scene.medium.pixels().next().is_some() => Ok(EngineKind::Pixels),
             (EngineChoice::Grid, _) | (EngineChoice::Auto, Some(_)) => Ok(EngineKind::Grid),
             (EngineChoice::Auto, None)
-                if !(scene.medium.varies_in_space() || scene.has_delays()) =>
+                if !(scene.medium.varies_in_space()
+                    || scene.has_delays()
+                    || scene.follows_any_current()) =>
             {
                 Ok(EngineKind::Straight)
             }
@@ -91,7 +96,7 @@ pub fn engine(
     if scene.is_inward {
         return Ok(Box::new(Inward { scene, kind, tolerance }));
     }
-    let (paths, metric) = (scene.without_clock(), metric::of(&scene.medium));
+    let (paths, metric) = (scene.without_clock(), metric::of(scene));
     let engine: Box<dyn Engine> = match kind {
         EngineKind::Straight => metric.straight(paths),
         EngineKind::Rays => Box::new(Rays::new(paths, metric)),
@@ -113,7 +118,7 @@ pub fn tracer(
     kind: EngineKind,
     request: FieldRequest,
 ) -> Result<Box<dyn Tracer + '_>, EngineError> {
-    let metric = metric::of(&scene.medium);
+    let metric = metric::of(scene);
     Ok(match kind {
         EngineKind::Straight if let Some(tracer) = metric.straight_tracer(scene, request) => tracer,
         EngineKind::Straight | EngineKind::Rays => {
@@ -149,7 +154,7 @@ pub fn first_timer<'a>(
     if scene.is_inward {
         return Ok(Box::new(InwardTimer::new(scene, kind, request)?));
     }
-    let (paths, metric) = (scene.without_clock(), metric::of(&scene.medium));
+    let (paths, metric) = (scene.without_clock(), metric::of(scene));
     let own = Request { horizon: reading_at(scene, request.horizon), ..request.clone() };
     let timer: Box<dyn Timer> = match kind {
         EngineKind::Straight | EngineKind::Rays

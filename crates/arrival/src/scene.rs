@@ -1,7 +1,7 @@
 //! A problem restated in the solver's frame, so that nothing below depends on units.
 
 use std::f64::consts::TAU;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use geometry::numbers::short;
 use geometry::plane::{Rect, Vec2, unit_at};
@@ -73,6 +73,7 @@ pub struct Scene {
     pub is_inward: bool,
     /// Each delay that a source may have, rising, and what it is in this scene's own time.
     delays: Vec<[f64; 2]>,
+    is_overpowered: OnceLock<bool>,
     pub cancellation: Cancellation,
 }
 
@@ -184,6 +185,7 @@ impl Scene {
             separable,
             is_inward: false,
             delays: delays.iter().map(|&delay| [delay, own(delay)]).collect(),
+            is_overpowered: OnceLock::new(),
             cancellation: cancellation.clone(),
         };
         let medium =
@@ -284,9 +286,40 @@ impl Scene {
         self.slower.last().unwrap_or(&self.medium)
     }
 
-    /// Fails if the current overpowers one of `centers`, each of its own class.
+    /// Whether the current is as fast as a signal somewhere in the region, before that could have crossed it.
+    /// Some directions are then closed, as they may be where the speed depends on the heading.
+    pub(crate) fn is_overpowered(&self) -> bool {
+        let (medium, region) = (self.slowest(), &self.region);
+        *self.is_overpowered.get_or_init(|| {
+            let crossing = || {
+                Some(2.0 / medium.speed(0.0, region.nearest(Vec2::zeros())))
+                    .filter(|&time| passable(time))
+            };
+            let until = medium.varies_in_time().then(crossing).flatten().unwrap_or(0.0);
+            medium.has_current()
+                && medium.has_bounds()
+                && medium.pixels().next().is_none()
+                && medium.check_current(region, until).is_err()
+        })
+    }
+
+    /// Whether the engines allow for closed directions.
+    pub fn follows_any_current(&self) -> bool {
+        self.medium.has_headings() || self.is_overpowered()
+    }
+
+    /// Fails if by the time `until` the current overpowers a signal in the region, and the engines do not allow for it.
+    pub fn check_current(&self, until: f64) -> Result<(), EngineError> {
+        if self.follows_any_current() {
+            Ok(())
+        } else {
+            self.slowest().check_current(&self.region, until)
+        }
+    }
+
+    /// The same at each of `centers`, as its signal leaves.
     pub fn check_launches(&self, centers: Sources) -> Result<(), EngineError> {
-        (0..centers.len()).try_for_each(|center| {
+        (0..centers.len()).filter(|_| !self.follows_any_current()).try_for_each(|center| {
             self.class(centers.class(center))
                 .check_current_at(centers.delay(center), centers[center])
         })
@@ -298,7 +331,7 @@ impl Scene {
         if !medium.varies_in_space() {
             return Ok(());
         }
-        centers.iter().try_for_each(|&center| medium.check_current_at(0.0, center))?;
+        self.check_launches(Sources::alike(centers))?;
         let speeds = medium.speeds(centers.iter().map(|&center| (0.0, center)));
         let stuck =
             |&index: &usize| !passable(speeds[index]) && medium.is_sealed(0.0, centers[index]);

@@ -24,7 +24,7 @@ impl Instance {
         let scene = problem.scene(task.circles, task.cancellation.clone());
         let checked = || {
             scene.medium.check_duration(0.0)?;
-            scene.slowest().check_current(&scene.region, 0.0)?;
+            scene.check_current(0.0)?;
             // Demand may lie in walls.
             let media = [&scene.medium]
                 .into_iter()
@@ -94,10 +94,8 @@ fn diagnose(scene: &Scene, error: EngineError) -> EngineError {
         .filter(|_| passable(first_speed))
         .map(|doubling| 2.0_f64.powi(doubling) / first_speed);
     if matches!(error, EngineError::NeverReached { .. })
-        && let Some(strong) = times
-            .clone()
-            .take(4)
-            .find_map(|until| scene.slowest().check_current(region, until).err())
+        && let Some(strong) =
+            times.clone().take(4).find_map(|until| scene.check_current(until).err())
     {
         return strong;
     }

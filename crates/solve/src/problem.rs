@@ -350,6 +350,10 @@ impl Problem {
             .find(|sensor| !(0.0..1e30).contains(&sensor.delay))
         {
             format!("a sensor's delay must be zero or more, not {}", odd.delay)
+        } else if self.current.iter().flat_map(|own| &own.0).any(Speed::depends_on_heading)
+            || matches!(&self.goal.demand, Some(crate::Demand::Density(own)) if own.depends_on_heading())
+        {
+            "`heading` and `slope` can stand only in the speed".into()
         } else if let Some(fault) = self.goal.fault() {
             fault
         } else if self.domain.as_ref().is_some_and(|domain| domain.0.is_finite()) {

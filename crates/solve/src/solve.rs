@@ -149,6 +149,7 @@ fn beyond_the_paper(problem: &Problem) -> Option<&'static str> {
         (problem.goal.objective != Objective::Radius, "another objective than the radius"),
         (problem.direction != Direction::Outward, "inward signals"),
         (problem.current.is_some(), "a current"),
+        (problem.speed().depends_on_heading(), "a speed that depends on the heading"),
         (problem.multiplicity > 1, "a multiplicity"),
         (!problem.worst_case.is_empty(), "a worst case"),
     ];

@@ -55,7 +55,7 @@ impl Solver<'_> {
             method => self.with_best_engine(method, &given, self.settings)?,
         };
         self.scene.medium.check_duration(covering.radius)?;
-        self.scene.slowest().check_current(&self.scene.region, covering.radius)?;
+        self.scene.check_current(covering.radius)?;
         covering.remark(&fleet.remark(&self.instance.problem).unwrap_or_default());
         Ok(covering)
     }

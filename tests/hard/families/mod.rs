@@ -4,6 +4,7 @@ mod beaches;
 mod clocks;
 mod currents;
 mod floor_plan;
+mod headings;
 mod jumps;
 mod lanes;
 mod layers;
@@ -22,7 +23,7 @@ use crate::scene::Scene;
 type Draw = fn(&mut Dice) -> Scene;
 type Kinds = &'static [(&'static str, Draw)];
 
-const FAMILIES: [(&str, Kinds); 12] = [
+const FAMILIES: [(&str, Kinds); 13] = [
     ("lanes", lanes::KINDS),
     ("layers", layers::KINDS),
     ("mobius", mobius::KINDS),
@@ -35,6 +36,7 @@ const FAMILIES: [(&str, Kinds); 12] = [
     ("currents", currents::KINDS),
     ("jumps", jumps::KINDS),
     ("worst", worst::KINDS),
+    ("headings", headings::KINDS),
 ];
 
 #[derive(Clone, Copy)]

@@ -2,6 +2,7 @@
 
 pub mod cycloid;
 pub mod drift;
+pub mod hull;
 pub mod mobius;
 pub mod numerics;
 pub mod radial;

@@ -8,21 +8,31 @@ mod hidden;
 mod narrowing;
 mod periodic;
 mod sides;
+mod toward;
 mod variation;
+
+use std::f64::consts::PI;
 
 use smallvec::SmallVec;
 
 use super::continuation::Continuation;
-use super::graph::{Dependence, Graph, Node, NodeId, Number};
+use super::graph::{Dependence, Graph, Node, NodeId, Number, Variable};
 use super::interval::Interval;
 use super::operators::{Binary, Unary};
 use periodic::is_periodic;
 pub use sides::Sides;
+pub(super) use toward::ranges_toward;
 pub(super) use variation::Directed;
 pub use variation::Variation;
 
 /// A switch that can change the result by less than this fraction lies in a dead tail.
 const NEGLIGIBLE_SWITCH: f64 = 1e-30;
+
+/// The range of a variable, given those of t, x and y. A heading may be any.
+#[inline(always)]
+fn range_of_variable(variable: Variable, ranges: [Interval; 3]) -> Interval {
+    *ranges.get(variable as usize).unwrap_or(&Interval::new(-PI, PI))
+}
 
 /// The jumps and kinks that may lie in a box.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -35,6 +45,8 @@ pub struct Switches {
     pub moving: bool,
     /// One in space may be an island or a sharp bend, not a gentle curve across the box.
     pub tangled: bool,
+    /// One depends on the heading. It is a corner of the polar diagram, and lies at no place or time.
+    pub turning: bool,
 }
 
 impl Switches {
@@ -50,12 +62,13 @@ impl Switches {
     }
 
     #[inline(always)]
-    fn and(self, other: Self) -> Self {
+    pub(crate) fn and(self, other: Self) -> Self {
         Self {
             interfaces: self.interfaces | other.interfaces,
             tangled: self.tangled | other.tangled,
             in_time: self.in_time | other.in_time,
             moving: self.moving | other.moving,
+            turning: self.turning | other.turning,
         }
     }
 }
@@ -105,7 +118,7 @@ impl Bound {
     /// The same with a switch of its own, which lies where `trigger` crosses some level.
     #[inline(always)]
     fn switching(self, own: Switches, trigger: Continuation) -> Self {
-        let tangled = own.in_space() && !trigger.is_nearly_linear();
+        let tangled = (own.in_space() | own.turning) && !trigger.is_nearly_linear();
         let switches = self.switches.and(Switches { tangled, ..own });
         Self { switches, sensitivity: self.sensitivity.max(1.0), ..self }
     }
@@ -131,6 +144,8 @@ pub(crate) struct Enclosure {
     current: Option<[NodeId; 2]>,
     /// The grids of angles to which a whole turn may be added without changing the formula.
     pub directions: Vec<usize>,
+    /// The grids that are slopes of others.
+    slopes: Vec<usize>,
 }
 
 impl Enclosure {
@@ -167,6 +182,11 @@ impl Enclosure {
             let mut own = Switches::default();
             match (flat, trigger.on_space, trigger.on_time) {
                 (true, ..) => {}
+                // Where a root or a logarithm ends, the samples of the diagram show it.
+                _ if trigger.on_heading => {
+                    own.turning =
+                        can_switch(node) && !matches!(node, Node::Unary(op, _) if op != Unary::Abs);
+                }
                 (_, true, true) => own.moving = true,
                 (_, false, _) => own.in_time = true,
                 (_, true, false) => {
@@ -183,6 +203,7 @@ impl Enclosure {
         };
         Self {
             directions: (0..graph.grids.len()).filter(is_direction).collect(),
+            slopes: (0..graph.grids.len()).filter(|&index| graph.grids[index].is_slope).collect(),
             nodes: nodes.into_iter().map(&mut prepare).collect(),
             value: roots[0],
             shape: roots[1],
@@ -234,7 +255,7 @@ impl Enclosure {
             let void = |operand: NodeId| found[operand].range.is_empty();
             match node {
                 Node::Constant(Number(value)) => bound.range = Interval::at(value),
-                Node::Variable(variable) => *bound = linear(ranges[variable as usize]),
+                Node::Variable(variable) => *bound = linear(range_of_variable(variable, ranges)),
                 Node::Grid(index) => match grids(index) {
                     (range, _) if range.is_empty() => {}
                     (range, in_time) => {
@@ -373,7 +394,7 @@ pub(super) fn range_of(
     let void = |operand: NodeId| found[operand].is_empty();
     match node {
         Node::Constant(Number(value)) => Interval::at(value),
-        Node::Variable(variable) => ranges[variable as usize],
+        Node::Variable(variable) => range_of_variable(variable, ranges),
         Node::Grid(index) => grids(index).0,
         Node::Affine(a, ..) | Node::Unary(_, a) | Node::Select(a, ..) if void(a) => found[a],
         Node::Binary(_, a, b) if void(a) || void(b) => Interval::EMPTY,

@@ -16,7 +16,7 @@ pub struct FormulaError {
 }
 
 impl FormulaError {
-    pub(super) fn new(text: &str, span: Range<usize>, message: impl Into<String>) -> Self {
+    pub(crate) fn new(text: &str, span: Range<usize>, message: impl Into<String>) -> Self {
         let first = text[..span.start].chars().count();
         let skipped = first.saturating_sub(CONTEXT);
         let printable = |c: char| if c.is_control() { ' ' } else { c };

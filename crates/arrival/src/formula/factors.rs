@@ -20,7 +20,7 @@ impl Graph {
     /// Constants go to the factor in time, so that equal factors in space are one node.
     fn separate(&mut self, id: NodeId, depth: u32) -> Option<[NodeId; 2]> {
         let (dependence, depth) = (self.dependence(id), depth.checked_sub(1)?);
-        if !dependence.on_space {
+        if !dependence.on_path() {
             return Some([id, self.constant(1.0)]);
         }
         if !dependence.on_time {
@@ -45,7 +45,7 @@ impl Graph {
             Node::Unary(op @ (Unary::Square | Unary::Reciprocal | Unary::Abs), a) => {
                 Some(self.separate(a, depth)?.map(|factor| self.unary(op, factor)))
             }
-            Node::Select(condition, yes, no) if !self.dependence(condition).on_space => {
+            Node::Select(condition, yes, no) if !self.dependence(condition).on_path() => {
                 let (yes, no) = (self.separate(yes, depth)?, self.separate(no, depth)?);
                 let space = match [yes, no].map(|[time, _]| self.value_of(time) == Some(0.0)) {
                     [true, _] => no[1],
@@ -97,7 +97,7 @@ impl Graph {
     }
 
     fn vanishing_power(&self, id: NodeId, grids: GridBounds, depth: u32) -> f64 {
-        if depth == 0 || !self.dependence(id).on_space {
+        if depth == 0 || !self.dependence(id).on_space || self.dependence(id).on_heading {
             return 1.0;
         }
         let of = |id: NodeId| self.vanishing_power(id, grids, depth - 1);

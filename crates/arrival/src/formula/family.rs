@@ -1,12 +1,13 @@
 //! A speed and its current for all values of some parameters at once.
 
+use std::f64::consts::{PI, TAU};
 use std::sync::Arc;
 
 use geometry::frame::Frame;
 use geometry::plane::Rect;
 
 use super::Formula;
-use super::enclosure::{Directed, Variation, range_of};
+use super::enclosure::{Directed, Variation, ranges_toward};
 use super::envelope::Envelope;
 use super::graph::{Dependence, Graph, GridKind, Node, NodeId, Variable};
 use super::interval::Interval;
@@ -53,6 +54,7 @@ impl Family {
             jumps: Vec::new(),
             period: None,
             is_total: true,
+            is_slope: false,
         };
         let kinds = grids.iter().map(|grid| grid.kind()).chain(vec![parameter; names.len()]);
         let mut graph = Graph::with_grids(kinds.collect());
@@ -135,17 +137,29 @@ impl Family {
             Along::Space => 1,
             Along::Parameter(axis) => 2 + axis,
         };
-        self.directed[index].variation(ranges, &|index| (self.range(index, cell), false), &moves)
+        let grids = |index| (self.range(index, cell), false);
+        let toward =
+            |sector: Interval| self.directed[index].variation(sector.low, ranges, &grids, &moves);
+        self.sectors().skip(1).map(toward).fold(toward(Interval::at(-PI)), Variation::or)
+    }
+
+    /// Over all headings at once, bounds would be far too loose.
+    fn sectors(&self) -> impl Iterator<Item = Interval> {
+        let count = if self.nodes.contains(&Node::Variable(Variable::Heading)) { 32 } else { 1 };
+        let heading = move |sector: u32| TAU * f64::from(sector) / f64::from(count) - PI;
+        (0..count).map(move |sector| Interval::new(heading(sector), heading(sector + 1)))
     }
 
     /// A medium in which no signal is faster than in any of `cell`, while it stays there. It holds for
     /// starts that are up to `delay` after its own, and for sensors of at least this `factor`.
     pub fn slowest(&self, cell: &Cell, delay: f64, factor: f64) -> (Speed, Option<Current>) {
-        let mut ranges = Vec::with_capacity(self.nodes.len());
-        for &node in &self.nodes {
-            let grids = |index| (self.range(index, cell), false);
-            ranges.push(range_of(node, &ranges, cell.ranges(), &grids));
-        }
+        let grids = |index| (self.range(index, cell), false);
+        let each = self
+            .sectors()
+            .map(|sector| ranges_toward(self.nodes.iter().copied(), sector, cell.ranges(), &grids));
+        let ranges = each
+            .reduce(|all, own| all.into_iter().zip(own).map(|(all, own)| all.hull(own)).collect())
+            .unwrap_or_default();
         let mut graph = Graph::with_grids(self.grids.iter().map(|grid| grid.kind()).collect());
         let differs = |index| {
             self.grids

@@ -13,6 +13,8 @@ pub(crate) enum Variable {
     T,
     X,
     Y,
+    /// The direction of the signal's own motion, which no frame changes.
+    Heading,
 }
 
 /// A number that compares by its bits, so that nodes can be hashed.
@@ -70,6 +72,14 @@ impl Node {
 pub(crate) struct Dependence {
     pub on_space: bool,
     pub on_time: bool,
+    pub on_heading: bool,
+}
+
+impl Dependence {
+    /// Whether it is more than a function of time.
+    pub fn on_path(self) -> bool {
+        self.on_space || self.on_heading
+    }
 }
 
 /// What a formula must know of a sampled field.
@@ -83,6 +93,8 @@ pub(crate) struct GridKind {
     pub period: Option<f64>,
     /// Whether it has a value at every place and time.
     pub is_total: bool,
+    /// Whether it is the derivative of another, and so jumps between cells.
+    pub is_slope: bool,
 }
 
 #[derive(Default)]
@@ -91,6 +103,8 @@ pub(crate) struct Graph {
     dependences: Vec<Dependence>,
     known: FxHashMap<Node, NodeId>,
     pub(super) grids: Vec<GridKind>,
+    /// The derivatives of those grids that have any.
+    pub(super) grid_slopes: FxHashMap<(usize, Variable), NodeId>,
 }
 
 impl Graph {
@@ -100,7 +114,7 @@ impl Graph {
         const USUAL: usize = 56;
         let (nodes, dependences) = (Vec::with_capacity(USUAL), Vec::with_capacity(USUAL));
         let known = FxHashMap::with_capacity_and_hasher(USUAL, Default::default());
-        Self { nodes, dependences, known, grids }
+        Self { nodes, dependences, known, grids, grid_slopes: FxHashMap::default() }
     }
 
     pub(super) fn intern(&mut self, node: Node) -> NodeId {
@@ -139,16 +153,27 @@ impl Graph {
         node: Node,
         of: impl Fn(NodeId) -> Dependence,
     ) -> Dependence {
-        let (mut on_space, mut on_time) = match node {
-            Node::Variable(variable) => (variable != Variable::T, variable == Variable::T),
-            Node::Grid(index) => return self.grids[index].dependence,
-            _ => (false, false),
+        let mut own = match node {
+            Node::Variable(variable) => Dependence {
+                on_space: matches!(variable, Variable::X | Variable::Y),
+                on_time: variable == Variable::T,
+                on_heading: variable == Variable::Heading,
+            },
+            Node::Grid(index) => self.grids[index].dependence,
+            _ => Dependence::default(),
         };
         node.each_operand(|operand| {
-            on_space |= of(operand).on_space;
-            on_time |= of(operand).on_time;
+            own.on_space |= of(operand).on_space;
+            own.on_time |= of(operand).on_time;
+            own.on_heading |= of(operand).on_heading;
         });
-        Dependence { on_space, on_time }
+        own
+    }
+
+    /// The speed at `root`, and the x and y of the unit vector of its heading.
+    pub(crate) fn with_heading(&mut self, root: NodeId) -> [NodeId; 3] {
+        let heading = self.variable(Variable::Heading);
+        [root, self.unary(Unary::Cos, heading), self.unary(Unary::Sin, heading)]
     }
 
     /// The nodes that `roots` need, renumbered in order, and the roots' new numbers.
@@ -371,7 +396,7 @@ impl Graph {
         }
     }
 
-    /// ∂`root`/∂`variable`. Grids count as constant: no engine differentiates them.
+    /// ∂`root`/∂`variable`. Grids count as constant, other than within a `slope`.
     pub(crate) fn derivative(&mut self, root: NodeId, variable: Variable) -> NodeId {
         let needed = self.needed_by(&[root]);
         let zero = self.constant(0.0);
@@ -379,7 +404,8 @@ impl Graph {
         for id in (0..=root).filter(|&id| needed[id]) {
             slopes[id] = match self.nodes[id] {
                 Node::Variable(own) if own == variable => self.constant(1.0),
-                Node::Constant(_) | Node::Variable(_) | Node::Grid(_) => zero,
+                Node::Grid(index) => *self.grid_slopes.get(&(index, variable)).unwrap_or(&zero),
+                Node::Constant(_) | Node::Variable(_) => zero,
                 Node::Affine(a, ..) | Node::Unary(_, a) if slopes[a] == zero => zero,
                 Node::Binary(_, a, b) if slopes[a] == zero && slopes[b] == zero => zero,
                 Node::Affine(a, Number(scale), _) => self.affine(slopes[a], scale, 0.0),

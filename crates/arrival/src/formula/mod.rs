@@ -36,6 +36,9 @@ use program::{Operation, Step};
 ///
 /// It may use `+ - * /`, `^` or `**`, `pi`, `e`, comparisons, `if(condition, a, b)` and
 /// `sqrt exp ln log log10 sin cos tan asin acos atan atan2 sinh cosh tanh abs min max hypot`.
+///
+/// A speed may also use `heading`, the direction of the signal's own motion in radians from +x, and
+/// `slope(z)`, the rate at which `z` rises along it.
 #[derive(Clone, Debug, serde::Serialize)]
 pub struct Formula {
     steps: Arc<[Step]>,
@@ -150,9 +153,43 @@ impl Formula {
 
     /// With each grid known by the index that `indices` gives for its own.
     pub(crate) fn with_grids_at(&self, indices: &[usize]) -> Self {
-        self.mapped(
-            |step| if let Step::Grid(index) = step { Step::Grid(indices[index]) } else { step },
-        )
+        self.mapped(|step| match step {
+            Step::Grid(index) => Step::Grid(indices[index]),
+            Step::Relief(own) => Step::Relief(own.map(|index| indices[index])),
+            _ => step,
+        })
+    }
+
+    /// With each grid that stands within a `slope` as the three that `relief` gives for it, if any.
+    pub(crate) fn with_reliefs<E>(
+        &self,
+        mut relief: impl FnMut(usize) -> Result<Option<[usize; 3]>, E>,
+    ) -> Result<Self, E> {
+        let mut steps = self.steps.to_vec();
+        // Where each operand on the stack begins.
+        let mut starts: Vec<usize> = Vec::new();
+        for (at, &step) in self.steps.iter().enumerate() {
+            let Step::Apply(operation) = step else {
+                starts.push(at);
+                continue;
+            };
+            starts.truncate(starts.len() + 1 - operation.arity());
+            let first =
+                if let Operation::Slope = operation { starts[starts.len() - 1] } else { at };
+            for step in &mut steps[first..at] {
+                if let Step::Grid(index) = *step {
+                    *step = relief(index)?.map_or(*step, Step::Relief);
+                }
+            }
+        }
+        Ok(Self { steps: steps.into(), parameters: self.parameters.clone() })
+    }
+
+    /// Whether it has `heading` or `slope`.
+    pub(crate) fn reads_heading(&self) -> bool {
+        self.steps.iter().any(|step| {
+            matches!(step, Step::Variable(Variable::Heading) | Step::Apply(Operation::Slope))
+        })
     }
 
     /// With another value for the parameter `name`.

@@ -13,6 +13,9 @@ const MAX_NESTING: usize = 200;
 
 const VARIABLES: [(&str, Variable); 3] =
     [("t", Variable::T), ("x", Variable::X), ("y", Variable::Y)];
+/// A parameter or a grid may take these names, and then keeps its own meaning.
+const HEADING: &str = "heading";
+const SLOPE: &str = "slope";
 const CONSTANTS: [(&str, f64); 3] = [("pi", PI), ("π", PI), ("e", E)];
 
 /// The names that a formula may use, besides functions and constants.
@@ -38,6 +41,7 @@ impl<'a> Scope<'a> {
             .chain(parameters)
             .chain(CONSTANTS.map(|(name, value)| (name, Step::Number(value))))
             .chain(self.grids.iter().enumerate().map(|(index, &name)| (name, Step::Grid(index))))
+            .chain(self.variables.then_some((HEADING, Step::Variable(Variable::Heading))))
     }
 
     fn find(self, name: &str) -> Option<Step> {
@@ -70,7 +74,7 @@ impl<'a> Scope<'a> {
         /// Longer names are not slips of the finger, and comparing them is slow.
         const LONGEST: usize = 64;
         let values = || self.entries().map(|entry| entry.0).filter(|&known| known != "π");
-        if !self.variables && VARIABLES.iter().any(|variable| variable.0 == name) {
+        if !self.variables && (name == HEADING || VARIABLES.iter().any(|own| own.0 == name)) {
             return "this value must be a constant".into();
         }
         if name.len() <= LONGEST {
@@ -120,7 +124,7 @@ pub(super) fn check_name(name: &str) -> Result<(), String> {
         .map(|entry| entry.0)
         .chain(CONSTANTS.map(|entry| entry.0))
         .chain(FUNCTIONS.iter().map(|entry| entry.0));
-    if taken.any(|known| known == name) {
+    if name != SLOPE && taken.any(|known| known == name) {
         return Err(format!("`{name}` already has a meaning in formulas; choose another name"));
     }
     Ok(())

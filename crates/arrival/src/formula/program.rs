@@ -20,6 +20,8 @@ pub(super) enum Step {
     /// In a formula that was made from a graph, every step is one, and its operands are earlier steps.
     #[serde(skip)]
     Node(Node),
+    /// A grid within a `slope`: its linear reading, and the derivatives of that in x and y.
+    Relief([usize; 3]),
 }
 
 #[derive(Clone, Copy, Debug, serde::Serialize)]
@@ -43,6 +45,7 @@ pub(super) enum Operation {
     Equal,
     Unequal,
     If,
+    Slope,
 }
 
 pub(super) const FUNCTIONS: &[(&str, Operation)] = &[
@@ -66,18 +69,19 @@ pub(super) const FUNCTIONS: &[(&str, Operation)] = &[
     ("max", Operation::Max),
     ("hypot", Operation::Hypot),
     ("if", Operation::If),
+    ("slope", Operation::Slope),
 ];
 
 impl Operation {
     pub fn arity(self) -> usize {
         match self {
-            Self::Function(_) | Self::Negate | Self::Log10 => 1,
+            Self::Function(_) | Self::Negate | Self::Log10 | Self::Slope => 1,
             Self::If => 3,
             _ => 2,
         }
     }
 
-    fn build(self, arguments: &[NodeId], graph: &mut Graph) -> NodeId {
+    fn build(self, arguments: &[NodeId], frame: Frame, graph: &mut Graph) -> NodeId {
         let (a, b) = (arguments[0], arguments[arguments.len() - 1]);
         match self {
             Self::Function(function) => graph.unary(function, a),
@@ -111,6 +115,16 @@ impl Operation {
                 graph.affine(equal, -1.0, 1.0)
             }
             Self::If => graph.select(a, arguments[1], b),
+            Self::Slope => {
+                let [_, east, north] = graph.with_heading(a);
+                let [by_x, by_y] =
+                    [(Variable::X, east), (Variable::Y, north)].map(|(axis, share)| {
+                        let rate = graph.derivative(a, axis);
+                        graph.multiply(rate, share)
+                    });
+                let rise = graph.add(by_x, by_y);
+                graph.affine(rise, 1.0 / frame.scale, 0.0)
+            }
         }
     }
 
@@ -119,6 +133,9 @@ impl Operation {
         match self {
             Self::If if arguments[1] == arguments[2] => &arguments[..1],
             Self::If => &[],
+            // A grid's derivatives have no value where it has none.
+            Self::Slope if graph.value_of(result).is_none() && !graph.grid_slopes.is_empty() => &[],
+            Self::Slope => arguments,
             _ if graph.value_of(result).is_some() => arguments,
             _ => &[],
         }
@@ -146,13 +163,21 @@ pub(super) fn build(steps: &[Step], frame: Frame, graph: &mut Graph) -> NodeId {
         let node = match step {
             Step::Number(value) | Step::Parameter(_, value) => graph.constant(value),
             Step::Grid(index) => grid(index, frame, graph),
+            Step::Relief([index, by_x, by_y]) => {
+                for (axis, slope) in [(Variable::X, by_x), (Variable::Y, by_y)] {
+                    let slope = graph.grid(slope);
+                    let local = graph.affine(slope, frame.scale, 0.0);
+                    graph.grid_slopes.insert((index, axis), local);
+                }
+                grid(index, frame, graph)
+            }
             Step::Variable(variable) | Step::Node(Node::Variable(variable)) => {
                 in_user_units(variable, frame, graph)
             }
             Step::Node(node) => graph.rebuilt(node.map_operands(|operand| stack[operand])),
             Step::Apply(operation) => {
                 let first = stack.len() - operation.arity();
-                let node = operation.build(&stack[first..], graph);
+                let node = operation.build(&stack[first..], frame, graph);
                 let node = operation
                     .dropped(&stack[first..], node, graph)
                     .iter()
@@ -172,6 +197,7 @@ fn in_user_units(variable: Variable, frame: Frame, graph: &mut Graph) -> NodeId 
         Variable::T => graph.affine(local, frame.time_sign(), frame.t0),
         Variable::X => graph.affine(local, frame.scale, frame.origin.x),
         Variable::Y => graph.affine(local, frame.scale, frame.origin.y),
+        Variable::Heading => local,
     }
 }
 

@@ -50,6 +50,7 @@ impl Quadratic {
 
     fn of(node: Node, known: &[Option<Self>]) -> Option<Self> {
         match node {
+            Node::Variable(Variable::Heading) => None,
             Node::Variable(variable) => Some(Self::term(variable as usize, 1.0)),
             Node::Affine(a, Number(scale), Number(offset)) => known[a].map(|form| Self {
                 matrix: form.matrix * scale + Self::term(ONE, offset).matrix,

@@ -3,7 +3,7 @@
 use multiversion::multiversion;
 
 use super::enclosure::{GridBounds, range_of_last};
-use super::graph::{Graph, Node, NodeId};
+use super::graph::{Graph, Node, NodeId, Variable};
 use super::instruction::{Instruction, Kernel};
 use super::interval::Interval;
 use super::math;
@@ -30,7 +30,7 @@ impl<const N: usize> Lanes<N> {
 /// Gives the value of a grid, by index, at (t, x, y).
 pub(crate) type Sampler<'a> = &'a dyn Fn(usize, f64, f64, f64) -> f64;
 
-/// Registers 0, 1 and 2 hold t, x and y, and are never overwritten.
+/// Registers 0, 1 and 2 hold t, x and y, and 3 the heading if there is one. They are never overwritten.
 const INPUTS: usize = 3;
 
 #[derive(Debug)]
@@ -104,7 +104,8 @@ fn assign_registers(
     nodes: &[Node],
     values: &mut [Value],
 ) -> (Vec<Instruction>, usize) {
-    let (mut instructions, mut registers) = (Vec::with_capacity(needed.len()), INPUTS);
+    let inputs = INPUTS + usize::from(nodes.contains(&Node::Variable(Variable::Heading)));
+    let (mut instructions, mut registers) = (Vec::with_capacity(needed.len()), inputs);
     let mut free = Vec::new();
     // Such a node also does the scaling that is its only use.
     let absorbs = |id: NodeId, values: &[Value]| {
@@ -125,7 +126,7 @@ fn assign_registers(
         }
         for operand in instruction.operands_mut() {
             let Value { last_use, home, .. } = values[*operand];
-            if last_use == id && home >= INPUTS && !free.contains(&home) {
+            if last_use == id && home >= inputs && !free.contains(&home) {
                 free.push(home);
             }
             *operand = home;

@@ -104,8 +104,15 @@ impl Level {
         let moves = scene.medium.survey([0.0, radius], paths.grown(spacing.least)).switches.moving;
         let is_plain = !(is_focus || mesher.has_samples() || mesh.field.law.has_shores());
         let is_first_order = mesh.has_corners || march.any(|march| march.has_met_abrupt_change);
+        let can_pull = !mesh.field.tuning.has_closed_directions;
+        if moves && !can_pull {
+            // Along a jump that moves, only a taut path could tell how far off the march is.
+            let range = scene.medium.survey([0.0, radius], paths).range;
+            hidden_error
+                .add(Cause::AbruptChange, radius * (1.0 - range.least_speed() / range.high));
+        }
         let pulling = match (moves, is_first_order && is_plain) {
-            _ if !(scene.medium.has_bounds() && bracket.is_bounded()) => Pulling::Never,
+            _ if !(can_pull && scene.medium.has_bounds() && bracket.is_bounded()) => Pulling::Never,
             (true, _) => Pulling::Always,
             (false, true) => Pulling::IfInexact,
             (false, false) => Pulling::Never,

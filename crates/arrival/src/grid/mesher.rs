@@ -324,6 +324,9 @@ impl<'a> Mesher<'a> {
                 "is cut off from every center there by walls, or the signal dies out on the way; it was followed for a time of {}",
                 roughly(timeline.end)
             ),
+            None if self.scene.follows_any_current() => {
+                "is cut off from every center there by shores or walls, or lies in a direction in which no way can be made good".into()
+            }
             None => "is cut off from every center there by shores or walls".into(),
         };
         if march.any(|march| march.has_left_window && march.travel.bias != Bias::Fast) {

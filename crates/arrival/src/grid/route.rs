@@ -135,9 +135,11 @@ fn time_along(medium: &Medium, [from, to]: [Vec2; 2], halvings: u32) -> f64 {
     let beside = left_of(run).try_normalize(0.0).unwrap_or_default() * TOUCHING;
     let slowness = |share: f64| {
         let speeds = [-beside, beside].map(|shift| {
-            medium
-                .flow(0.0, from + run * share + shift)
-                .along(run.try_normalize(0.0).unwrap_or_default())
+            medium.along(
+                0.0,
+                from + run * share + shift,
+                run.try_normalize(0.0).unwrap_or_default(),
+            )
         });
         1.0 / speeds.into_iter().fold(f64::MIN_POSITIVE, f64::max)
     };

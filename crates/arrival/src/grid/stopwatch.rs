@@ -53,7 +53,7 @@ impl Stopwatch<'_> {
         mut at_jump: impl FnMut(Vec2),
     ) -> Option<f64> {
         let length = (to - from).norm();
-        if self.domain.is_some_and(|domain| leaves(domain, ends)) {
+        if self.domain.is_some_and(|domain| !domain.holds_line(ends, LEAST_STEP)) {
             return None;
         }
         let direction = (to - from) / length;
@@ -106,19 +106,4 @@ impl Stopwatch<'_> {
             || (area.size().max() <= GRAZING_STEP
                 && self.medium.sides(times, area).is_some_and(|sides| sides.is_one_jump))
     }
-}
-
-/// Whether a leg crosses a shore, or lies beyond it.
-fn leaves(domain: &Shape, ends @ [from, to]: [Vec2; 2]) -> bool {
-    let parts = |[a, b]: [Vec2; 2], [c, d]: [Vec2; 2]| {
-        let [one, other] = [c, d].map(|end| (b - a).perp(&(end - a)) / (b - a).norm());
-        one * other < 0.0 && one.abs().min(other.abs()) > LEAST_STEP
-    };
-    let crosses = |index: usize| {
-        let edge = domain.edges()[index];
-        let shore = [edge.start(), edge.end()];
-        edge.curvature() == 0.0 && parts(ends, shore) && parts(shore, ends)
-    };
-    domain.segments_near(Rect::around(ends)).any(crosses)
-        || [from.lerp(&to, 0.5), to].into_iter().any(|point| domain.distance(point) > LEAST_STEP)
 }

@@ -47,7 +47,11 @@ impl Travel<'_> {
     /// The speed over the ground in this unit `direction`.
     #[inline]
     fn speed(&self, time: f64, place: Vec2, direction: Vec2) -> f64 {
-        self.followed(self.field.medium.flow(time, place)).along(direction)
+        let medium = self.field.medium;
+        if medium.has_headings() {
+            return medium.along(time, place, direction);
+        }
+        self.followed(medium.flow(time, place)).along(direction)
     }
 
     /// Whether, in a changing medium, `leg` plainly loses to a signal that reached its end at `time`

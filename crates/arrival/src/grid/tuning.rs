@@ -341,7 +341,7 @@ pub(crate) mod travel {
 }
 
 /// Limits on time.
-pub(super) mod timeline {
+pub(crate) mod timeline {
     /// Signals are followed to this multiple of the horizon. A later one counts as never arriving.
     pub const OVERTIME: f64 = 4.0;
     /// Switches beyond this many are not listed. A step then meets them as unresolved detail.
@@ -510,6 +510,8 @@ pub(crate) struct StencilTuning {
     pub event_error: f64,
     /// For a way along a lane, which may lose to a straight path.
     pub lane_error: f64,
+    /// Whether a signal may reach no corner of its first face. Such paths are not pulled taut either.
+    pub has_closed_directions: bool,
 }
 
 /// Where nodes come in order.
@@ -520,6 +522,7 @@ pub(crate) const ORDERED: StencilTuning = StencilTuning {
     dropped: 0.0,
     event_error: 0.08,
     lane_error: 0.0,
+    has_closed_directions: false,
 };
 
 /// Where rays cross their fronts at an angle.
@@ -530,4 +533,5 @@ pub(crate) const OBLIQUE: StencilTuning = StencilTuning {
     dropped: 2.0 * drift::LEAST_CORRECTION,
     event_error: 0.2,
     lane_error: 0.5,
+    has_closed_directions: false,
 };

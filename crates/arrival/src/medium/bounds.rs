@@ -5,7 +5,7 @@ use std::sync::Arc;
 use geometry::plane::{Lattice, Rect, Vec2, vec2};
 
 use super::{Flow, Kind, Medium, SampledField, passable};
-use crate::formula::{GridBounds, Interval, Sides, Survey, Switches};
+use crate::formula::{Enclosure, GridBounds, Interval, Sides, Survey, Switches};
 
 /// No signal is followed beyond this time. Its powers up to the tenth still fit a double.
 pub const FOREVER: f64 = 1e30;
@@ -55,6 +55,7 @@ impl Medium {
     /// What the speed and the current can do in `window` between two times.
     pub fn survey(&self, times: [f64; 2], window: Rect) -> Survey {
         let mut survey = match self.formulas() {
+            Some(formulas) if self.has_headings() => self.survey_headings(formulas, times, window),
             Some((enclosure, grids)) => {
                 self.over(grids, times, window, |ranges, grids| enclosure.survey(ranges, grids))
             }
@@ -76,15 +77,20 @@ impl Medium {
         survey
     }
 
-    /// The same on each side of the jumps there. A Rust type has no bounds.
+    /// Those of a medium that one enclosure bounds: not a Rust type, and not one with headings.
+    fn plain_formulas(&self) -> Option<(&Enclosure, &[Arc<SampledField>])> {
+        self.formulas().filter(|_| self.has_bounds() && !self.has_headings())
+    }
+
+    /// The same on each side of the jumps there.
     pub fn sides(&self, times: [f64; 2], window: Rect) -> Option<Sides> {
-        let (enclosure, grids) = self.formulas().filter(|_| self.has_bounds())?;
+        let (enclosure, grids) = self.plain_formulas()?;
         Some(self.over(grids, times, window, |ranges, grids| enclosure.sides(ranges, grids)))
     }
 
     /// [`Medium::survey`] for many boxes inside `area`. It skips the branches that are decided there.
     pub fn surveyor(&self, times: [f64; 2], area: Rect) -> impl Fn(Rect) -> Survey {
-        let formulas = self.formulas().filter(|_| self.has_bounds()).map(|(whole, grids)| {
+        let formulas = self.plain_formulas().map(|(whole, grids)| {
             (self.over(grids, times, area, |ranges, grids| whole.within(ranges, grids)), grids)
         });
         move |window| match &formulas {
@@ -150,6 +156,9 @@ impl Medium {
     pub fn top_speed(&self, times: [f64; 2], area: Rect) -> f64 {
         const SAMPLES: usize = 8;
         match self.formulas().filter(|_| self.has_bounds()) {
+            Some(formulas) if self.has_headings() => {
+                return self.top_of_headings(formulas, times, area);
+            }
             Some(_) if self.has_current() => return self.survey(times, area).ground.high.max(0.0),
             Some((enclosure, grids)) => {
                 return self

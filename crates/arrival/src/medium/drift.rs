@@ -3,7 +3,7 @@
 use geometry::plane::Vec2;
 
 use super::field::{Speed, together};
-use super::{Current, Drift, Flow, Medium, passable};
+use super::{Current, Diagram, Drift, Flow, Medium, Side, passable};
 use crate::formula::{Enclosure, Graph, GridBounds, Interval};
 use geometry::frame::Frame;
 
@@ -45,10 +45,14 @@ impl Medium {
 
     /// A missing current makes the speed undefined.
     pub fn flow(&self, t: f64, point: Vec2) -> Flow {
-        let drift = self
-            .components()
-            .map_or([0.0; 2], |parts| parts.each_ref().map(|part| part.own_speed(t, point)));
-        flow(self.own_speed(t, point), drift)
+        flow(self.own_speed(t, point), self.drift(t, point).into())
+    }
+
+    #[inline]
+    pub(super) fn drift(&self, t: f64, point: Vec2) -> Vec2 {
+        let parts =
+            self.components().map(|parts| parts.each_ref().map(|part| part.own_speed(t, point)));
+        parts.unwrap_or_default().into()
     }
 
     /// The same at each (t, point).
@@ -67,8 +71,42 @@ impl Medium {
         values(self).into_iter().zip(drifts).map(|(speed, (x, y))| flow(speed, [x, y])).collect()
     }
 
+    /// The speed over the ground in this unit `direction`. Zero if no way can be made good.
+    pub fn along(&self, time: f64, point: Vec2, direction: Vec2) -> f64 {
+        if !self.has_headings() {
+            return self.flow(time, point).along(direction);
+        }
+        let way =
+            Diagram::new(self, time, point).fastest(self, Side::point(direction), Diagram::FINE);
+        way.map_or(0.0, |way| 1.0 / way.duration)
+    }
+
+    /// The same for each time and place, with its direction.
+    pub(crate) fn all_along(&self, ways: &[((f64, Vec2), Vec2)]) -> Vec<f64> {
+        if self.has_headings() {
+            return ways
+                .iter()
+                .map(|&((time, point), direction)| self.along(time, point, direction))
+                .collect();
+        }
+        let flows = self.flows(ways.iter().map(|way| way.0));
+        flows.into_iter().zip(ways).map(|(flow, way)| flow.along(way.1)).collect()
+    }
+
+    /// The velocity of the middle of a small circle.
+    fn sweep(&self, time: f64, point: Vec2) -> Vec2 {
+        if self.has_headings() {
+            Diagram::new(self, time, point).middle()
+        } else {
+            self.flow(time, point).drift
+        }
+    }
+
     /// How much later a signal arrives for each unit of time by which it leaves `point` later than `time`, given ∂T/∂c.
     pub fn lag(&self, time: f64, point: Vec2, center_gradient: Vec2) -> f64 {
+        if self.has_headings() {
+            return Diagram::new(self, time, point).front_speed(-center_gradient);
+        }
         let flow = self.flow(time, point);
         flow.speed * center_gradient.norm() - flow.drift.dot(&center_gradient)
     }
@@ -78,12 +116,11 @@ impl Medium {
     pub fn upstream(&self, mut point: Vec2, duration: f64) -> Vec2 {
         const STEPS: u32 = 6;
         let step = duration / f64::from(STEPS);
-        for left in (0..STEPS).rev().filter(|_| self.has_current()) {
+        for left in (0..STEPS).rev().filter(|_| !self.is_isotropic()) {
             let time = step * (f64::from(left) + 0.5);
-            let earlier = point
-                - self.flow(time, point - self.flow(time, point).drift * (step / 2.0)).drift * step;
-            let flow = self.flow(0.0, earlier);
-            if !passable(flow.speed) || flow.overpowers() {
+            let earlier =
+                point - self.sweep(time, point - self.sweep(time, point) * (step / 2.0)) * step;
+            if !passable(self.speed(0.0, earlier)) {
                 break;
             }
             point = earlier;

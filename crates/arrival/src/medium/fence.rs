@@ -31,7 +31,8 @@ impl Medium {
 
     /// Whether the speed surely never rises along `axis`, in the direction with the sign `outward`.
     fn never_rises_beyond(&self, line: f64, axis: usize, outward: f64) -> bool {
-        let (Kind::Formula { with_gradient, grids, .. }, None) = (&self.kind, &self.current) else {
+        let (Kind::Formula { with_gradient, grids, .. }, true) = (&self.kind, self.is_isotropic())
+        else {
             return false;
         };
         let (times, mut beyond) = ([0.0, FOREVER], EVERYWHERE);

@@ -66,7 +66,25 @@ impl Speed {
             (field.pixels().is_none() && field.axes()[..2].iter().all(|axis| !axis.is_empty()))
                 .then(|| field.name())
         })?;
-        Ok(Self(Source::Formula(formula, fields.to_vec())))
+        let mut fields = fields.to_vec();
+        let formula = formula.with_reliefs(|grid| {
+            let field = fields[grid].clone();
+            if !field.varies_in_space() {
+                return Ok(None);
+            }
+            let Some(parts) = field.relief() else {
+                let at = text.find("slope").unwrap_or(0);
+                let name = field.name();
+                return Err(FormulaError::new(text, at..at, format!("the pixels of `{name}` lie askew on the map, so they have no slope; name the file again as another grid with `between: linear`, and take the slope of that")));
+            };
+            Ok(Some(parts.map(|part| index_among(&mut fields, &part))))
+        })?;
+        Ok(Self(Source::Formula(formula, fields)))
+    }
+
+    /// Whether its formula has `heading` or `slope`.
+    pub fn depends_on_heading(&self) -> bool {
+        self.formula().is_some_and(Formula::reads_heading)
     }
 
     pub(crate) fn of(formula: Formula, grids: Vec<Arc<SampledField>>) -> Self {
@@ -92,17 +110,20 @@ impl Speed {
     }
 }
 
+/// It is added if it is new.
+fn index_among(grids: &mut Vec<Arc<SampledField>>, grid: &Arc<SampledField>) -> usize {
+    grids.iter().position(|known| Arc::ptr_eq(known, grid)).unwrap_or_else(|| {
+        grids.push(grid.clone());
+        grids.len() - 1
+    })
+}
+
 /// The formulas of several parts, with one list of grids for them all. A Rust type becomes the constant beside it.
 pub(crate) fn together<'a>(
     parts: impl IntoIterator<Item = (&'a Speed, f64)>,
 ) -> (Vec<Formula>, Vec<Arc<SampledField>>) {
     let mut grids: Vec<Arc<SampledField>> = Vec::new();
-    let mut index = |grid: &Arc<SampledField>| {
-        grids.iter().position(|known| Arc::ptr_eq(known, grid)).unwrap_or_else(|| {
-            grids.push(grid.clone());
-            grids.len() - 1
-        })
-    };
+    let mut index = |grid: &Arc<SampledField>| index_among(&mut grids, grid);
     let formula = |(part, constant): (&Speed, f64)| match &part.0 {
         Source::Formula(formula, own) => {
             formula.with_grids_at(&own.iter().map(&mut index).collect::<Vec<_>>())

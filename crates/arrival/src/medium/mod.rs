@@ -4,12 +4,14 @@ mod approach;
 mod bounds;
 mod cells;
 mod current;
+mod diagram;
 mod drift;
 mod extremes;
 mod faults;
 mod fence;
 mod field;
 mod flow;
+mod polar;
 mod queries;
 mod sampled;
 mod samples;
@@ -24,6 +26,7 @@ pub use approach::{Approach, Rings};
 pub use bounds::{EVERYWHERE, FOREVER};
 pub(crate) use cells::{Cell, CellSurveyor};
 pub use current::{Current, CurrentField};
+pub(crate) use diagram::{Diagram, Side, Way};
 pub(crate) use field::together;
 pub use field::{Speed, SpeedField};
 pub use flow::{Flow, passable};
@@ -35,6 +38,7 @@ use crate::formula::{
 };
 use field::Source;
 use geometry::frame::Frame;
+use polar::Polar;
 
 /// The default [`SpeedField::feature_size`], as a fraction of the region's longer side.
 const DEFAULT_FEATURE: f64 = 1.0 / 50.0;
@@ -43,6 +47,8 @@ pub struct Medium {
     frame: Frame,
     kind: Kind,
     current: Option<Box<Drift>>,
+    /// If the speed depends on the heading. Where one speed is asked for, it is then that of the fastest heading.
+    polar: Option<Box<Polar>>,
     /// What multiplies the speed, for its class of sensors.
     pub factor: f64,
     /// Of the speed and the current.
@@ -117,8 +123,9 @@ impl Medium {
                 let mut graph = Graph::with_grids(grids.iter().map(|grid| grid.kind()).collect());
                 let root = formula.build(frame, &mut graph);
                 let anywhere: GridBounds = &|index| (grids[index].range([Interval::ANY; 3]), false);
-                let Dependence { on_space, on_time } = graph.dependence(root);
-                let parts = (on_time || !on_space).then(|| graph.separated(root, anywhere));
+                let dependence = graph.dependence(root);
+                let parts = (dependence.on_time || !dependence.on_path())
+                    .then(|| graph.separated(root, anywhere));
                 let mut compile = |root, factor: f64| {
                     let root = if factor == 1.0 { root } else { graph.affine(root, factor, 0.0) };
                     Self { factor, ..Self::compile(&mut graph, root, grids, anywhere, frame) }
@@ -138,8 +145,19 @@ impl Medium {
                     field: Arc::clone(field),
                     feature_size: size.min(extent) / frame.scale,
                 };
-                let dependence = Dependence { on_space: true, on_time: true };
-                (Self { frame, kind, current: None, factor, dependence, power: 1.0 }, None)
+                let dependence = Dependence { on_space: true, on_time: true, on_heading: false };
+                (
+                    Self {
+                        frame,
+                        kind,
+                        current: None,
+                        polar: None,
+                        factor,
+                        dependence,
+                        power: 1.0,
+                    },
+                    None,
+                )
             }
         }
     }
@@ -161,7 +179,9 @@ impl Medium {
             enclosure,
             grids: grids.to_vec(),
         };
-        Self { frame, kind, current: None, factor: 1.0, dependence: graph.dependence(root), power }
+        let dependence = graph.dependence(root);
+        let polar = dependence.on_heading.then(|| Polar::compile(graph, root).into());
+        Self { frame, kind, current: None, polar, factor: 1.0, dependence, power }
     }
 
     pub fn varies_in_space(&self) -> bool {
@@ -189,7 +209,13 @@ impl Medium {
 
     /// Whether a signal is as fast in every direction.
     pub fn is_isotropic(&self) -> bool {
-        self.current.is_none()
+        self.current.is_none() && self.polar.is_none()
+    }
+
+    /// Whether the signal's own speed depends on its direction.
+    #[inline]
+    pub fn has_headings(&self) -> bool {
+        self.polar.is_some()
     }
 
     /// Whether [`Medium::survey`] bounds the speed and the current. Of a Rust type it knows nothing.
@@ -257,7 +283,7 @@ impl Medium {
             Kind::Formula { with_gradient, .. } => with_gradient.cost,
             Kind::Custom { .. } => 400.0,
         };
-        self.parts().map(cost).sum()
+        self.parts().map(cost).sum::<f64>() + self.polar.as_deref().map_or(0.0, Polar::cost)
     }
 
     /// The signal's own speed. It is undefined where a current is.
@@ -267,6 +293,9 @@ impl Medium {
     }
 
     fn own_speed(&self, t: f64, point: Vec2) -> f64 {
+        if self.has_headings() {
+            return Diagram::sampled(self, t, point).top;
+        }
         // Filled in place: to move them would take as long as the run.
         let mut registers = SmallVec::<[Lanes<1>; 8]>::new();
         for value in [t, point.x, point.y] {
@@ -290,6 +319,7 @@ impl Medium {
     fn own_speeds(&self, places: impl IntoIterator<Item = (f64, Vec2)>) -> Vec<f64> {
         let places = places.into_iter();
         match places.size_hint().1 {
+            _ if self.has_headings() => places.map(|(t, point)| self.own_speed(t, point)).collect(),
             Some(..=8) => self.own_speeds_by::<8>(places),
             _ => self.own_speeds_by::<32>(places),
         }

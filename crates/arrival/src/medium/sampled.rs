@@ -1,9 +1,10 @@
 //! A field known at the nodes of a grid and linear between them, or constant on each of its pixels.
 
 mod pixels;
+mod relief;
 
 use std::ops::Range;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use geometry::angles::Turn;
 use geometry::numbers::short;
@@ -29,7 +30,7 @@ const ENDLESS: f64 = 1e300;
 const MAX_JUMPS: usize = 1000;
 
 /// Rising coordinates of the samples along one axis, not necessarily evenly spaced.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Axis {
     nodes: Vec<f64>,
     cells_per_unit: f64,
@@ -49,9 +50,13 @@ impl Axis {
             let fault = "needs at least two different, finite coordinates, in rising order";
             return Err(ArgumentError(format!("the grid's {name} {fault}")));
         }
+        Ok(Self::of(nodes))
+    }
+
+    fn of(nodes: Vec<f64>) -> Self {
         let cells_per_unit = (nodes.len() - 1) as f64 / (nodes[nodes.len() - 1] - nodes[0]);
         let rounding = ROUNDING * nodes[0].abs().max(nodes[nodes.len() - 1].abs());
-        Ok(Self { nodes, cells_per_unit, rounding })
+        Self { nodes, cells_per_unit, rounding }
     }
 
     pub fn nodes(&self) -> &[f64] {
@@ -148,6 +153,11 @@ pub struct SampledField {
     jumps: Vec<(f64, f64)>,
     /// If the values are angles.
     turn: Option<Turn>,
+    /// For a derivative: the axis, 0 or 1, along which each sample holds up to the next.
+    steps_along: Option<usize>,
+    /// What a `slope` reads: the linear form of pixels, and the derivatives in x and y.
+    linear: OnceLock<Arc<Self>>,
+    slopes: OnceLock<[Arc<Self>; 2]>,
     extremes: OnceLock<Extremes>,
     /// The times of the frames at which some sample changes its rate.
     bends: OnceLock<Vec<f64>>,
@@ -203,6 +213,9 @@ impl SampledField {
             values: Samples::new(values),
             jumps: Vec::new(),
             turn: None,
+            steps_along: None,
+            linear: OnceLock::new(),
+            slopes: OnceLock::new(),
             extremes: OnceLock::new(),
             bends: OnceLock::new(),
         }
@@ -238,7 +251,11 @@ impl SampledField {
 
     /// What a formula must know of it.
     pub(crate) fn kind(&self) -> GridKind {
-        let dependence = Dependence { on_space: self.varies_in_space(), on_time: self.t.is_some() };
+        let dependence = Dependence {
+            on_space: self.varies_in_space(),
+            on_time: self.t.is_some(),
+            on_heading: false,
+        };
         let variable = match self.axes().map(<[f64]>::is_empty) {
             [false, ..] => Variable::X,
             [_, false, _] => Variable::Y,
@@ -250,6 +267,7 @@ impl SampledField {
             jumps: self.jumps.clone(),
             period: self.turn.map(|turn| turn.period),
             is_total: !self.varies_in_space() && !self.all_values().any(f64::is_nan),
+            is_slope: self.steps_along.is_some(),
         }
     }
 
@@ -285,6 +303,11 @@ impl SampledField {
             return f64::NAN;
         }
         let (columns, rows) = (self.x.nodes.len(), self.y.nodes.len());
+        let (across, up) = match self.steps_along {
+            None => (across, up),
+            Some(0) => (0.0, up),
+            Some(_) => (across, 0.0),
+        };
         if let Some(turn) = self.turn {
             return self.angle_at(turn, t, [(column, across), (row, up)]);
         }

@@ -3,9 +3,9 @@
 
 mod current;
 mod isotropic;
+mod polar;
 
 use crate::grid::stencil::GridMetric;
-use crate::medium::Medium;
 use crate::rays::hamiltonian::RayMetric;
 use crate::scene::Scene;
 use crate::{Engine, FieldRequest, Tracer};
@@ -23,6 +23,10 @@ pub(crate) trait Metric: GridMetric + RayMetric {
     ) -> Option<Box<dyn Tracer + 'a>>;
 }
 
-pub(crate) fn of(medium: &Medium) -> &'static dyn Metric {
-    if medium.has_current() { &current::Current } else { &Isotropic }
+pub(crate) fn of(scene: &Scene) -> &'static dyn Metric {
+    match (scene.follows_any_current(), scene.medium.has_current()) {
+        (true, _) => &polar::Polar,
+        (_, true) => &current::Current,
+        _ => &Isotropic,
+    }
 }

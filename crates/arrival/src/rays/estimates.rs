@@ -69,9 +69,11 @@ pub(super) fn guess_radius(scene: &Scene, centers: Sources) -> f64 {
         let middle = |line: &Line| {
             (line.time + line.stride / (2.0 * line.speed), line.start + line.run * fraction)
         };
-        let flows = scene.medium.flows(lines.iter().map(middle));
-        for (line, flow) in lines.iter_mut().zip(flows) {
-            let speed = flow.along(line.run.try_normalize(0.0).unwrap_or_default());
+        let ways = lines
+            .iter()
+            .map(|line| (middle(line), line.run.try_normalize(0.0).unwrap_or_default()));
+        let speeds = scene.medium.all_along(&ways.collect::<Vec<_>>());
+        for (line, speed) in lines.iter_mut().zip(speeds) {
             // The true path avoids what is very slow, and the horizon can always grow.
             line.speed = if passable(speed) { speed.max(line.speed / 2.0) } else { line.speed };
             line.time += line.stride / line.speed;

@@ -233,7 +233,12 @@ impl Fan {
                     continue;
                 }
                 Fate::Obstructed => {
-                    let area = TubeStep::new(tube.rays, &self.rays, legs).start();
+                    let tube_step = TubeStep::new(tube.rays, &self.rays, legs);
+                    let area = tube_step.start();
+                    // Where a front stalls the first arrival jumps, and a scan could miss its top.
+                    if tube_step.recedes() && mesh.class.region.contains(area.middle()) {
+                        return Err(Obstacle::Obstructed(area.middle()));
+                    }
                     mesh.obstruct(Obstruction { area, time: self.time })?;
                     continue;
                 }

@@ -24,9 +24,9 @@ pub(crate) trait Hamiltonians:
 }
 
 pub(crate) trait Hamiltonian<const N: usize> {
-    /// Reads the medium at the t, x and y in the first three registers. Returns the registers that
-    /// then hold the signal's own speed and its gradient.
-    fn sample(&mut self, registers: &mut [Lanes<N>]) -> [usize; 3];
+    /// Reads the medium for `state`, at the t, x and y in the first three registers. Returns the registers that
+    /// then hold the front's own speed and its gradient.
+    fn sample(&mut self, registers: &mut [Lanes<N>], state: &State<N>) -> [usize; 3];
 
     /// Adds `weight` times the slope at `state`, over legs that last `span`, to `sum`. It is that of the last sample.
     fn add_slope(

@@ -97,7 +97,7 @@ impl<const N: usize> Batch<'_, N> {
         }
         self.registers[1] = Lanes::each(|lane| self.origin[0].0[lane] + state[0].0[lane]);
         self.registers[2] = Lanes::each(|lane| self.origin[1].0[lane] + state[1].0[lane]);
-        self.hamiltonian.sample(self.registers)
+        self.hamiltonian.sample(self.registers, state)
     }
 
     #[inline(always)]

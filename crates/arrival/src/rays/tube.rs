@@ -25,7 +25,7 @@ pub(super) enum Fate {
     /// Keep it, though it may hide this much time.
     Unresolved(f64),
     Split,
-    /// Running away outside the region: follow it, but read no times from it.
+    /// Running away outside the region, or swept backward: follow it, but read no times from it.
     Runaway,
     /// Past a caustic: keep its patch, but follow it no further.
     Inverted,

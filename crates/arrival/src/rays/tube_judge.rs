@@ -83,6 +83,8 @@ impl<'a> TubeJudge<'a> {
                 } else {
                     self.judge_broken(&tube_step)
                 };
+                let is_hidden = ruling.0 == Fate::Keep && tube_step.is_swept_back();
+                let ruling = if is_hidden { (Fate::Runaway, ruling.1) } else { ruling };
                 tube.is_uneven = tube_step.is_lopsided(UNEVEN);
                 (tube.fate, load) = (Some(ruling.0), load.max(ruling.1));
             };
@@ -99,7 +101,8 @@ impl<'a> TubeJudge<'a> {
         launch_speed: f64,
     ) -> Ruling {
         // Where the front stands still its time has no slope, so no patch can give it.
-        let stalls = tube_step.recedes() && self.clearance(tube_step) == 0.0;
+        let stalls =
+            tube_step.recedes() && !tube_step.is_swept_back() && self.clearance(tube_step) == 0.0;
         let (strain, resolution) =
             (self.strain(tube_step), if stalls { Resolution::Kinked } else { resolution });
         if strain.load <= 1.0 && !strain.too_wide && resolution == Resolution::Resolved {

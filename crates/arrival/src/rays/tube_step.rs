@@ -133,6 +133,11 @@ impl<'a> TubeStep<'a> {
         self.drifts() && self.ends().any(|(flow, heading)| flow.front_speed(heading) <= 0.0)
     }
 
+    /// Whether it drives all of it backward, so that it reaches nothing new.
+    pub fn is_swept_back(&self) -> bool {
+        self.drifts() && self.ends().all(|(flow, heading)| flow.front_speed(heading) < 0.0)
+    }
+
     pub fn length(&self) -> f64 {
         self.top_speed() * self.duration()
     }

@@ -100,7 +100,10 @@ impl<'a> Surveyor<'a> {
         let medium = self.medium;
         let Survey { range, resolved, switches, .. } = medium.survey_step(times, area);
         // Rays run aground on a shore where the speed vanishes like a root.
-        if switches.in_space() || (medium.power > 1.0 && range.least_speed() == 0.0) {
+        if switches.in_space()
+            || (medium.power > 1.0 && range.least_speed() == 0.0)
+            || medium.turns_abruptly(times, area)
+        {
             Resolution::Kinked
         } else if resolved && !switches.in_time {
             Resolution::Resolved

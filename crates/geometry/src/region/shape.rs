@@ -259,6 +259,30 @@ impl Shape {
         if self.contains(point) { point } else { self.nearest_boundary(point) }
     }
 
+    /// Whether the straight line between two points stays within `slack` of it.
+    pub fn holds_line(&self, ends @ [from, to]: [Vec2; 2], slack: f64) -> bool {
+        let (run, mut shares) = (to - from, vec![0.0, 1.0]);
+        for edge in self.segments_near(Rect::around(ends)).map(|index| self.edges()[index]) {
+            let [start, end] = [edge.start(), edge.end()].map(|point| point - from);
+            let (near, far) = (run.perp(&start), run.perp(&end));
+            if near * far <= 0.0 && near != far {
+                shares.push(start.lerp(&end, near / (near - far)).dot(&run) / run.norm_squared());
+            }
+        }
+        for chain in self.chains() {
+            if let Edge::Arc { center, radius, .. } = self.edges()[chain.start] {
+                let nearest = (center - from).dot(&run) / run.norm_squared();
+                let half = ((radius.powi(2) - (from + run * nearest - center).norm_squared())
+                    / run.norm_squared())
+                .sqrt();
+                shares.extend([nearest - half, nearest + half]);
+            }
+        }
+        shares.retain(|share| (0.0..=1.0).contains(share));
+        shares.sort_by(f64::total_cmp);
+        shares.array_windows().all(|[a, b]| self.distance(from + run * a.midpoint(*b)) <= slack)
+    }
+
     pub fn distance(&self, point: Vec2) -> f64 {
         (self.nearest(point) - point).norm()
     }

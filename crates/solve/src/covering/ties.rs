@@ -85,7 +85,10 @@ fn is_symmetry(scene: &Scene, radius: f64, image: impl Fn(Vec2) -> Vec2) -> bool
     let is_alike = |k: u32| {
         let share = f64::from(k) / f64::from(SAMPLES);
         let point = scene.region.nearest(unit_at(TAU * 0.382 * f64::from(k)) * (0.7 * share));
-        let [own, other] = [point, image(point)].map(|at| scene.medium.speed(share * radius, at));
+        let ahead = point + unit_at(f64::from(k));
+        let ways = [(point, ahead - point), (image(point), image(ahead) - image(point))];
+        let [own, other] =
+            ways.map(|(at, direction)| scene.medium.along(share * radius, at, direction));
         (own - other).abs() <= SYMMETRY * own.abs() || (own.is_nan() && other.is_nan())
     };
     keeps(&scene.region) && scene.domain.as_deref().is_none_or(keeps) && (1..=SAMPLES).all(is_alike)

@@ -73,7 +73,7 @@ pub(crate) fn measure(
         let end =
             goal.within.filter(|_| goal.objective == Objective::Share).unwrap_or(f64::INFINITY);
         scene.medium.check_duration(measured.measures.latest)?;
-        scene.slowest().check_current(&scene.region, measured.measures.latest.min(end))?;
+        scene.check_current(measured.measures.latest.min(end))?;
         Ok(measured)
     };
     driver.run(run).map_err(|error| explained(scene, error))

@@ -19,6 +19,7 @@ mod records;
 mod resolve;
 mod schema;
 mod series;
+mod slopes;
 mod solver;
 mod spec;
 mod sweep;

@@ -2,7 +2,7 @@
 
 use super::{Bound, Enclosure, GridBounds, NEGLIGIBLE_SWITCH, Switches};
 use crate::formula::continuation::{Continuation, HEIGHT};
-use crate::formula::graph::{Graph, Node, NodeId};
+use crate::formula::graph::{Graph, Node, NodeId, Variable};
 use crate::formula::interval::Interval;
 use crate::formula::operators::{Binary, Unary};
 
@@ -24,6 +24,19 @@ pub struct Variation {
     pub breaks: bool,
     /// It may have a kink that moves through space or time.
     pub kinks: bool,
+}
+
+impl Variation {
+    /// What either can do.
+    pub(in crate::formula) fn or(self, other: Self) -> Self {
+        Self {
+            least: self.least.min(other.least),
+            change: self.change.max(other.change),
+            resolved: self.resolved && other.resolved,
+            breaks: self.breaks || other.breaks,
+            kinks: self.kinks || other.kinks,
+        }
+    }
 }
 
 /// How far a variable or a grid moves in one step. `None` if it has detail that is finer than that.
@@ -65,12 +78,22 @@ impl Directed {
         Self { enclosure, depends }
     }
 
-    pub fn variation(&self, ranges: [Interval; 3], grids: GridBounds, moves: Moves) -> Variation {
+    /// For a signal with this `heading`.
+    pub fn variation(
+        &self,
+        heading: f64,
+        ranges: [Interval; 3],
+        grids: GridBounds,
+        moves: Moves,
+    ) -> Variation {
         let Enclosure { nodes, value, current, .. } = &self.enclosure;
         let mut bounds = vec![Bound::nothing(); nodes.len()];
         self.enclosure.bound_nodes(ranges, grids, &mut bounds, |id, found, bound| {
             let opaque = Continuation::SINGULAR.capped(bound.range);
             match nodes[id].0 {
+                Node::Variable(Variable::Heading) => {
+                    *bound = Bound::smooth(Interval::at(heading), Continuation::default());
+                }
                 _ if !self.depends[id] || bound.range.is_empty() => {
                     bound.continuation = Continuation::default();
                 }

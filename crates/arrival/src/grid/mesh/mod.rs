@@ -43,6 +43,7 @@ pub(crate) struct Mesh<'a> {
     pub lines: Lines,
     pub triangles: Triangles,
     pub field: MeshSpeed<'a>,
+    pub domain: Option<&'a Shape>,
     pub cells: Vec<CellState>,
     /// Whether each node is a corner of a triangle.
     pub triangulated: Vec<bool>,
@@ -75,7 +76,7 @@ impl<'a> Mesh<'a> {
     /// `horizon` is about the latest time that matters.
     pub fn new(
         lines: Lines,
-        domain: Option<&Shape>,
+        domain: Option<&'a Shape>,
         features: &Features,
         field: MeshSpeed<'a>,
         horizon: f64,
@@ -97,6 +98,7 @@ impl<'a> Mesh<'a> {
             lines,
             triangles,
             field,
+            domain,
             cells,
             triangulated,
             speeds,

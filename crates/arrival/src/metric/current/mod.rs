@@ -5,7 +5,7 @@ mod field;
 mod grid;
 mod march;
 mod oblique;
-mod rays;
+pub(super) mod rays;
 mod straight;
 mod trend;
 

@@ -12,13 +12,13 @@ use crate::rays::tuning::integrator::LEAST_HEADWAY;
 
 impl RayMetric for Current {
     fn hamiltonian<'a>(&self, medium: &'a Medium) -> Box<dyn Hamiltonians + 'a> {
-        Box::new(Drift { medium, own: OwnSpeed::new(medium), outputs: [[0; 3]; 2] })
+        Box::new(Drift::new(medium, OwnSpeed::new(medium)))
     }
 }
 
-struct Drift<'a> {
+pub(in crate::metric) struct Drift<'a, Own> {
     medium: &'a Medium,
-    own: OwnSpeed<'a>,
+    own: Own,
     /// The registers that hold each component and its gradient. They follow those of the speed.
     outputs: [[usize; 3]; 2],
 }
@@ -27,7 +27,11 @@ fn or_zero(slope: f64) -> f64 {
     if slope.is_nan() { 0.0 } else { slope }
 }
 
-impl Drift<'_> {
+impl<'a, Own> Drift<'a, Own> {
+    pub fn new(medium: &'a Medium, own: Own) -> Self {
+        Self { medium, own, outputs: [[0; 3]; 2] }
+    }
+
     /// The current in one lane, and its part of g at this heading.
     #[inline(always)]
     fn in_lane<const N: usize>(
@@ -42,21 +46,22 @@ impl Drift<'_> {
     }
 }
 
-impl Hamiltonians for Drift<'_> {
+impl<Own: Hamiltonians> Hamiltonians for Drift<'_, Own> {
     fn registers(&self) -> usize {
-        self.medium.parts().map(|part| part.registers(true)).sum()
+        self.own.registers()
+            + self.medium.parts().skip(1).map(|part| part.registers(true)).sum::<usize>()
     }
 }
 
-impl<const N: usize> Hamiltonian<N> for Drift<'_> {
-    fn sample(&mut self, registers: &mut [Lanes<N>]) -> [usize; 3] {
+impl<const N: usize, Own: Hamiltonians + Hamiltonian<N>> Hamiltonian<N> for Drift<'_, Own> {
+    fn sample(&mut self, registers: &mut [Lanes<N>], state: &State<N>) -> [usize; 3] {
         let mut first = self.own.registers();
         for (outputs, part) in self.outputs.iter_mut().zip(self.medium.parts().skip(1)) {
             registers.copy_within(..3, first);
             *outputs = part.run_gradient(&mut registers[first..]).map(|output| first + output);
             first += part.registers(true);
         }
-        self.own.sample(registers)
+        self.own.sample(registers, state)
     }
 
     fn add_slope(
@@ -83,9 +88,12 @@ impl<const N: usize> Hamiltonian<N> for Drift<'_> {
     fn complete(&self, registers: &[Lanes<N>], lane: usize, leg: &mut Leg, is_first: bool) -> f64 {
         let [drift, gradient] = self.in_lane(registers, lane, leg.ray.heading);
         let strength = drift.norm();
-        if !(strength + leg.speed).is_finite() {
+        let before = std::mem::take(&mut leg.drift);
+        if !(strength + self.own.complete(registers, lane, leg, is_first)).is_finite() {
+            leg.drift = before;
             return f64::NAN;
         }
+        let drift = leg.drift + drift;
         (leg.drift, leg.speed_gradient) = (drift, leg.speed_gradient.map(or_zero) + gradient);
         if is_first {
             (leg.first_drift, leg.first_turn) = (drift, leg.speed_gradient.perp(&leg.ray.heading));

@@ -34,7 +34,7 @@ impl Hamiltonians for OwnSpeed<'_> {
 
 impl<const N: usize> Hamiltonian<N> for OwnSpeed<'_> {
     #[inline]
-    fn sample(&mut self, registers: &mut [Lanes<N>]) -> [usize; 3] {
+    fn sample(&mut self, registers: &mut [Lanes<N>], _: &State<N>) -> [usize; 3] {
         self.outputs = self.medium.run_gradient(registers);
         self.outputs
     }

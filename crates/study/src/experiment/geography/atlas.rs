@@ -47,7 +47,7 @@ pub(in crate::experiment) struct Atlas<'a> {
     pub clock: Clock,
     /// The earliest and the latest start of any case.
     pub starts: [f64; 2],
-    /// Whether some formula uses `lon` or `lat`, or a current needs north to be up all over the map.
+    /// Whether some formula uses `lon` or `lat`, or a current or a heading needs north to be up all over the map.
     needs_degrees: bool,
     /// Those of files, by the place of their shape in the experiment and whether they go beside a region on the Earth.
     outlines: FxHashMap<(usize, bool), Rc<Outlines>>,
@@ -83,6 +83,7 @@ impl<'a> Atlas<'a> {
                 let mut source = Source::open(destination, name, grid, &file.grids)?;
                 source.has_pixels |=
                     file.counts(name) && source.has_x_and_y() && grid.between.is_none();
+                source.has_pixels &= !file.reads_only_slope(name);
                 sources.push(source);
             } else {
                 let name = name.as_str();
@@ -100,7 +101,8 @@ impl<'a> Atlas<'a> {
         let is_named = |name: &&str| names.contains(name) && !is_taken(name);
         Ok(Self {
             clock: set_clock(file, &mut sources)?,
-            needs_degrees: ["lon", "lat"].iter().any(is_named) || !file.currents().is_empty(),
+            needs_degrees: ["lon", "lat", "heading"].iter().any(is_named)
+                || !file.currents().is_empty(),
             file,
             destination,
             sources,

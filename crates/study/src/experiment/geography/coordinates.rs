@@ -65,7 +65,7 @@ pub(super) fn projection(
     let Some((source, own)) = first.filter(|_| !needs_degrees) else {
         return mercator.map(Some).ok_or_else(|| {
                 Fault::new(format!(
-                    "a `current`, and `lon` and `lat` in formulas, can be used only up to a latitude of {MAX_LATITUDE}°"
+                    "a `current`, and `lon`, `lat` and `heading` in formulas, can be used only up to a latitude of {MAX_LATITUDE}°"
                 ))
             });
     };

@@ -8,6 +8,7 @@ use solve::{Demand, FormulaError, Problem, Region, SampledField, Sites, Speed};
 
 use super::grids::Grid;
 use super::shapes::Parameters;
+use crate::experiment::slopes::with_slopes_as;
 use crate::experiment::{At, Fault, Projection, Records, Scalar};
 
 /// A density that is a number, in words.
@@ -80,7 +81,10 @@ impl Map {
         text: &At<Scalar>,
         parameters: Parameters,
     ) -> Result<Speed, Fault> {
-        text.blame(self.compile(&text.0, parameters, false, None))
+        let formula = text.blame(self.compile(&text.0, parameters, false, None))?;
+        Some(formula)
+            .filter(|own| !own.depends_on_heading())
+            .ok_or_else(|| text.fault("`heading` and `slope` can stand only in the speed"))
     }
 
     /// A speed from its text, as it is on the map. `is_coarse` takes each grid's coarser resampling.
@@ -135,7 +139,9 @@ impl Map {
         let mut typed = parameters.to_vec();
         typed.extend(degrees.iter().map(|(name, _)| (*name, 0.0)));
         let speed = Speed::with_fields(text, &typed, &fields)?;
-        if scale.is_none() && degrees.is_empty() {
+        let has_slopes =
+            self.projection.is_some() && speed.depends_on_heading() && is_free("slope");
+        if scale.is_none() && degrees.is_empty() && !has_slopes {
             return Ok(speed);
         }
         let is_mark = |c: char| !(c.is_alphanumeric() || c == '_') || "²³".contains(c);
@@ -145,7 +151,14 @@ impl Map {
             known.map_or(word, |(_, formula)| formula).to_owned() + mark
         };
         let text: String = text.split_inclusive(is_mark).map(spelled_out).collect();
-        let scaled = format!("({text})*({})", scale.as_deref().unwrap_or("1"));
+        let scale = scale.as_deref().unwrap_or("1");
+        // Heights are in metres, and the map is in kilometres.
+        let text = if has_slopes {
+            with_slopes_as(&text, |call| format!("({call}*({scale})/1000)"))
+        } else {
+            text
+        };
+        let scaled = format!("({text})*({scale})");
         Speed::with_fields(&scaled, parameters, &fields)
     }
 

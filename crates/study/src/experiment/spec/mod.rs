@@ -1,5 +1,6 @@
 //! The experiment file as written. The doc comments become the descriptions in its JSON Schema.
 
+use crate::experiment::slopes::with_slopes_as;
 use rustc_hash::FxHashSet;
 use schemars::JsonSchema;
 use serde::Deserialize;
@@ -311,6 +312,17 @@ impl File {
     pub fn currents(&self) -> Vec<&At<Scalar>> {
         let currents = self.each(&self.current, |case| &case.current);
         currents.into_iter().flat_map(|current| [&current.x, &current.y]).collect()
+    }
+
+    /// Whether the speeds name a grid, and only within `slope`, and no current does.
+    pub fn reads_only_slope(&self, name: &str) -> bool {
+        let speeds = self.each(&self.speed, |case| &case.speed);
+        let is_outside = |speed: &&At<Scalar>| {
+            Scalar(with_slopes_as(&speed.0, |_| " ".into()).into()).names(name)
+        };
+        speeds.iter().any(|speed| speed.names(name))
+            && !speeds.iter().chain(&self.currents()).any(is_outside)
+            && !self.counts(name)
     }
 
     /// The keys of every `worst_case`.

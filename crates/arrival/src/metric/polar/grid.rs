@@ -1,0 +1,28 @@
+//! A polar diagram on a mesh.
+
+use geometry::plane::Vec2;
+
+use super::Polar;
+use super::march::Trails;
+use super::tuning::STENCIL;
+use crate::grid::mesh::Mesh;
+use crate::grid::stencil::{GridMetric, Stencil};
+use crate::grid::tuning::StencilTuning;
+use crate::medium::Flow;
+
+impl GridMetric for Polar {
+    fn tuning(&self) -> &'static StencilTuning {
+        &STENCIL
+    }
+
+    /// Each leg reads the diagram at its own middle.
+    fn sample(&self, _: &mut Mesh, _: bool, _: f64) {}
+
+    fn stencil(&self, mesh: &Mesh) -> Box<dyn Stencil> {
+        Box::new(Trails::new(mesh))
+    }
+
+    fn center_gradient(&self, _: Flow, gradient: Vec2) -> Vec2 {
+        gradient
+    }
+}

@@ -1,0 +1,27 @@
+//! A signal with any polar diagram v(θ), in a current w of any strength: H = max over θ of v(θ)·(p·e(θ)) + p·w.
+//!
+//! The maximum takes the convex hull of the diagram. Some directions may be closed.
+
+mod grid;
+mod leap;
+mod march;
+mod rays;
+mod step;
+mod tuning;
+
+use super::Metric;
+use crate::rays::Rays;
+use crate::scene::Scene;
+use crate::{Engine, FieldRequest, Tracer};
+
+pub(super) struct Polar;
+
+impl Metric for Polar {
+    fn straight<'a>(&self, scene: &'a Scene) -> Box<dyn Engine + 'a> {
+        Box::new(Rays::new(scene, &Self))
+    }
+
+    fn straight_tracer<'a>(&self, _: &'a Scene, _: FieldRequest) -> Option<Box<dyn Tracer + 'a>> {
+        None
+    }
+}
