@@ -46,6 +46,9 @@ impl Driver {
             (EngineChoice::Rays, Some(obstacle)) => {
                 Err(Limit::Rays(format!("rays cannot follow {obstacle}")).into())
             }
+            _ if scene.medium.has_headings() && scene.medium.pixels().any(|own| own.warp.is_some()) => {
+                Err(EngineError::Invalid("with `heading` or `slope`, pixels must lie straight on the map; take all such rasters into one local system with `gdalwarp`, or give them `between: linear`".into()))
+            }
             _ if scene.medium.pixels().next().is_some() => Ok(EngineKind::Pixels),
             (EngineChoice::Grid, _) | (EngineChoice::Auto, Some(_)) => Ok(EngineKind::Grid),
             (EngineChoice::Auto, None)
@@ -87,6 +90,11 @@ impl Driver {
     }
 }
 
+/// The pixel engine's bounds hold only for round diagrams. Others are marched on a lattice along the pixels' edges.
+fn method(scene: &Scene, kind: EngineKind) -> EngineKind {
+    if kind == EngineKind::Pixels && scene.medium.has_headings() { EngineKind::Grid } else { kind }
+}
+
 /// An engine for `scene`, in its true time. `tolerance` is what a search or a drawing aims for.
 pub fn engine(
     scene: &Scene,
@@ -97,7 +105,7 @@ pub fn engine(
         return Ok(Box::new(Inward { scene, kind, tolerance }));
     }
     let (paths, metric) = (scene.without_clock(), metric::of(scene));
-    let engine: Box<dyn Engine> = match kind {
+    let engine: Box<dyn Engine> = match method(scene, kind) {
         EngineKind::Straight => metric.straight(paths),
         EngineKind::Rays => Box::new(Rays::new(paths, metric)),
         EngineKind::Grid | EngineKind::Markers => grid::engine(paths, metric, tolerance)?,
@@ -119,7 +127,7 @@ pub fn tracer(
     request: FieldRequest,
 ) -> Result<Box<dyn Tracer + '_>, EngineError> {
     let metric = metric::of(scene);
-    Ok(match kind {
+    Ok(match method(scene, kind) {
         EngineKind::Straight if let Some(tracer) = metric.straight_tracer(scene, request) => tracer,
         EngineKind::Straight | EngineKind::Rays => {
             Box::new(RayTracer::new(scene, metric, request)?)
@@ -156,7 +164,7 @@ pub fn first_timer<'a>(
     }
     let (paths, metric) = (scene.without_clock(), metric::of(scene));
     let own = Request { horizon: reading_at(scene, request.horizon), ..request.clone() };
-    let timer: Box<dyn Timer> = match kind {
+    let timer: Box<dyn Timer> = match method(scene, kind) {
         EngineKind::Straight | EngineKind::Rays
             if paths.medium.is_euclidean() && scene.separable.is_some() =>
         {

@@ -206,6 +206,15 @@ impl Signals {
         medium.speeds(places).into_iter().map(|speed| speed * frame.scale / medium.factor).collect()
     }
 
+    /// The closed outline of the signal's own velocities at a point, as zigzags can make them good. It is
+    /// empty in a wall, and unless the speed depends on the heading.
+    pub fn polar_diagram(&self, elapsed: f64, point: [f64; 2]) -> Vec<[f64; 2]> {
+        let Scene { frame, medium, .. } = &self.scene;
+        let unit = frame.time_sign() * frame.scale / medium.factor;
+        let corners = medium.polar_diagram(elapsed, frame.to_local(point.into()));
+        corners.into_iter().map(|corner| (corner * unit).into()).collect()
+    }
+
     fn sources(&self) -> Sources<'_> {
         self.sources.sources()
     }

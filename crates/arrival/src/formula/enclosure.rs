@@ -144,8 +144,8 @@ pub(crate) struct Enclosure {
     current: Option<[NodeId; 2]>,
     /// The grids of angles to which a whole turn may be added without changing the formula.
     pub directions: Vec<usize>,
-    /// The grids that are slopes of others.
-    slopes: Vec<usize>,
+    /// The grids that jump between their cells.
+    stepped: Vec<usize>,
 }
 
 impl Enclosure {
@@ -164,12 +164,17 @@ impl Enclosure {
         let (nodes, roots) = graph.extract(roots);
         let (mut stepwise, mut interfaces) = (Vec::with_capacity(nodes.len()), 0);
         let mut dependences: Vec<Dependence> = Vec::with_capacity(nodes.len());
+        let has_heading = nodes.contains(&Node::Variable(Variable::Heading));
         let mut prepare = |node: Node| {
             let dependence = graph.dependence_of(node, |operand| dependences[operand]);
             let (mut trigger, mut flat) = (dependence, true);
             node.each_operand(|operand| flat &= stepwise[operand]);
             stepwise.push(match node {
-                Node::Variable(_) | Node::Grid(_) => false,
+                // The mesh for headings has its lines on these steps.
+                Node::Grid(index) => {
+                    has_heading && graph.grids[index].is_stepped && !dependence.on_time
+                }
+                Node::Variable(_) => false,
                 Node::Binary(op, ..) if op.compares() => true,
                 Node::Select(_, yes, no) => stepwise[yes] && stepwise[no],
                 _ => flat,
@@ -203,7 +208,9 @@ impl Enclosure {
         };
         Self {
             directions: (0..graph.grids.len()).filter(is_direction).collect(),
-            slopes: (0..graph.grids.len()).filter(|&index| graph.grids[index].is_slope).collect(),
+            stepped: (0..graph.grids.len())
+                .filter(|&index| graph.grids[index].is_stepped)
+                .collect(),
             nodes: nodes.into_iter().map(&mut prepare).collect(),
             value: roots[0],
             shape: roots[1],

@@ -54,7 +54,7 @@ impl Family {
             jumps: Vec::new(),
             period: None,
             is_total: true,
-            is_slope: false,
+            is_stepped: false,
         };
         let kinds = grids.iter().map(|grid| grid.kind()).chain(vec![parameter; names.len()]);
         let mut graph = Graph::with_grids(kinds.collect());

@@ -93,8 +93,8 @@ pub(crate) struct GridKind {
     pub period: Option<f64>,
     /// Whether it has a value at every place and time.
     pub is_total: bool,
-    /// Whether it is the derivative of another, and so jumps between cells.
-    pub is_slope: bool,
+    /// Whether it jumps between its cells, as pixels and derivatives do.
+    pub is_stepped: bool,
 }
 
 #[derive(Default)]

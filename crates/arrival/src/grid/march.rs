@@ -72,7 +72,7 @@ impl<'a> March<'a> {
                 (_, Some(timeline)) => mesh.size(face) / timeline.end,
                 _ => continue,
             };
-            started |= mesh.field.timeline.is_some() || mesh.field.tuning.has_closed_directions;
+            started |= mesh.field.timeline.is_some() || mesh.field.tuning.leaps;
             let source = Front { time: delay, ..Front::source(index, center, speed) };
             wave.sources.push((face, source));
             for (corner, node) in mesh.corners(face).into_iter().enumerate() {

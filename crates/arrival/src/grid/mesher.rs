@@ -81,7 +81,7 @@ impl<'a> RegionMesh<'a> {
 /// What all the meshes of a scene share.
 pub(super) struct Mesher<'a> {
     pub scene: &'a Scene,
-    metric: &'static dyn GridMetric,
+    pub metric: &'static dyn GridMetric,
     /// The coordinates of the samples of gridded speeds, along x and y.
     pub knots: [Vec<f64>; 2],
 }

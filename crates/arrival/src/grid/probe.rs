@@ -70,6 +70,14 @@ impl March<'_> {
         let points = steps.take(self.mesh.nodes()).map(|step| step.1);
         let mut path: Vec<Vec2> = points.chain([center]).collect();
         path.reverse();
-        path
+        if !self.mesh.field.tuning.leaps {
+            return path;
+        }
+        // Those who read a path look only at its points.
+        let cut = |&[from, to]: &[Vec2; 2]| {
+            let parts = ((to - from).norm() / self.mesh.lines.spacing.least / 2.0).ceil();
+            (0..parts as u32).map(move |part| from.lerp(&to, f64::from(part) / parts))
+        };
+        path.array_windows().flat_map(cut).chain([point]).collect()
     }
 }

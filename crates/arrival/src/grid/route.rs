@@ -77,7 +77,10 @@ impl Route {
             let cell = (spacing.least * self.top_slowness).min(most * typical).max(typical);
             budget.add(Cause::AbruptChange, mesh.field.tuning.event_error * cell);
         }
-        if mesh.has_corners {
+        let medium = mesh.field.medium;
+        if mesh.field.tuning.leaps && !(medium.varies_in_space() || medium.varies_in_time()) {
+            return budget;
+        } else if mesh.has_corners {
             // Each corner that a path turns round adds an error of its own. One made on the way
             // into a fast layer or out of it costs time at the slow speed.
             let corners = CORNER_ERROR * typical * (1.0 + 2.0 * self.turning).sqrt();
@@ -95,7 +98,7 @@ impl Route {
             // Every mesh is exact on a straight path, so none shows how late it is along a jet.
             budget.add(Cause::Lane, mesh.field.tuning.lane_error * typical);
         }
-        if !mesh.field.medium.has_bounds() {
+        if !medium.has_bounds() {
             // A jump in a Rust type's speed may lie anywhere between two nodes, on every mesh.
             budget.add(Cause::Unresolved, mesh.steepest_contrast() * cell * radius);
         }

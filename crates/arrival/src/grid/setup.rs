@@ -38,8 +38,8 @@ impl<'a> Setup<'a> {
         tolerance: f64,
         max_nodes: usize,
     ) -> Self {
-        let extent =
-            mesher.extent(&centers, FIRST_NODES.max(FIRST_NODES_PER_CENTER * centers.len()));
+        let usual = (FIRST_NODES as f64 * mesher.metric.tuning().first_share) as usize;
+        let extent = mesher.extent(&centers, usual.max(FIRST_NODES_PER_CENTER * centers.len()));
         let effort = FeatureEffort { budget: FIRST_BUDGET, ..FeatureEffort::default() };
         Self {
             mesher,

@@ -48,7 +48,7 @@ impl Travel<'_> {
     #[inline]
     fn speed(&self, time: f64, place: Vec2, direction: Vec2) -> f64 {
         let medium = self.field.medium;
-        if medium.has_headings() {
+        if self.field.tuning.leaps {
             return medium.along(time, place, direction);
         }
         self.followed(medium.flow(time, place)).along(direction)

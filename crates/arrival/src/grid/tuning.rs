@@ -510,8 +510,11 @@ pub(crate) struct StencilTuning {
     pub event_error: f64,
     /// For a way along a lane, which may lose to a straight path.
     pub lane_error: f64,
-    /// Whether a signal may reach no corner of its first face. Such paths are not pulled taut either.
-    pub has_closed_directions: bool,
+    /// Whether legs may span many cells from a center or a corner. A signal then need reach no corner of its first face,
+    /// a uniform medium has no error at corners, and paths are not pulled taut.
+    pub leaps: bool,
+    /// The share of the usual nodes that the first mesh gets.
+    pub first_share: f64,
 }
 
 /// Where nodes come in order.
@@ -522,7 +525,8 @@ pub(crate) const ORDERED: StencilTuning = StencilTuning {
     dropped: 0.0,
     event_error: 0.08,
     lane_error: 0.0,
-    has_closed_directions: false,
+    leaps: false,
+    first_share: 1.0,
 };
 
 /// Where rays cross their fronts at an angle.
@@ -533,5 +537,6 @@ pub(crate) const OBLIQUE: StencilTuning = StencilTuning {
     dropped: 2.0 * drift::LEAST_CORRECTION,
     event_error: 0.2,
     lane_error: 0.5,
-    has_closed_directions: false,
+    first_share: 1.0,
+    leaps: false,
 };

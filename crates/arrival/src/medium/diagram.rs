@@ -37,6 +37,7 @@ pub(crate) struct Diagram {
     scale: f64,
     /// The value of each grid here, once it has been read.
     reads: SmallVec<[Cell<Option<f64>>; 8]>,
+    registers: Vec<Lanes<BATCH>>,
     /// By rising heading.
     samples: Vec<Sample>,
     /// The corners over the ground, anticlockwise and with the first repeated, each with the index of its sample.
@@ -152,7 +153,7 @@ impl Diagram {
     }
 
     /// Gives `each` of the `headings` with its speed and its unit vector.
-    fn read(&self, medium: &Medium, headings: &[f64], mut each: impl FnMut(f64, f64, Vec2)) {
+    fn read(&mut self, medium: &Medium, headings: &[f64], mut each: impl FnMut(f64, f64, Vec2)) {
         let (Some(polar), Kind::Formula { grids, .. }) = (&medium.polar, &medium.kind) else {
             let speed = medium.own_speed(self.time, self.place);
             return headings.iter().for_each(|&heading| each(heading, speed, unit_at(heading)));
@@ -164,8 +165,8 @@ impl Diagram {
             self.reads[index].set(Some(value));
             value
         };
-        let mut registers: SmallVec<[Lanes<BATCH>; 12]> =
-            smallvec![Lanes::ZERO; polar.value.registers];
+        let registers = &mut self.registers;
+        registers.resize(polar.value.registers, Lanes::ZERO);
         for (register, value) in registers.iter_mut().zip([self.time, self.place.x, self.place.y]) {
             *register = Lanes([value; BATCH]);
         }
@@ -174,7 +175,7 @@ impl Diagram {
         for batch in headings.chunks(BATCH) {
             registers[3].0[..batch.len()].copy_from_slice(batch);
             let [speeds, xs, ys] =
-                polar.value.run(&mut registers, &grid).map(|output| &registers[output].0);
+                polar.value.run(registers, &grid).map(|output| &registers[output].0);
             for (lane, &heading) in batch.iter().enumerate() {
                 each(heading, speeds[lane], vec2(xs[lane], ys[lane]) * sign);
             }
@@ -348,9 +349,10 @@ impl Diagram {
                 (1..PARTS).map(move |part| from + step * f64::from(part))
             };
             let headings: SmallVec<[f64; BATCH]> = gaps.iter().flat_map(within).collect();
+            let scale = self.scale;
             let mut added = SmallVec::<[Sample; BATCH]>::new();
             self.read(medium, &headings, |heading, speed, unit| {
-                added.push(Sample { heading, velocity: unit * (self.scale * speed.max(0.0)) });
+                added.push(Sample { heading, velocity: unit * (scale * speed.max(0.0)) });
             });
             for (gap, own) in gaps.iter().zip(added.chunks(PARTS as usize - 1)).rev() {
                 self.samples.splice(gap + 1..gap + 1, own.iter().copied());

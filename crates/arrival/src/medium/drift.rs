@@ -2,6 +2,7 @@
 
 use geometry::plane::Vec2;
 
+use super::diagram::even_headings;
 use super::field::{Speed, together};
 use super::{Current, Diagram, Drift, Flow, Medium, Side, passable};
 use crate::formula::{Enclosure, Graph, GridBounds, Interval};
@@ -91,6 +92,14 @@ impl Medium {
         }
         let flows = self.flows(ways.iter().map(|way| way.0));
         flows.into_iter().zip(ways).map(|(flow, way)| flow.along(way.1)).collect()
+    }
+
+    /// The corners of the hull of the signal's own velocities, if those depend on its heading.
+    pub fn polar_diagram(&self, time: f64, point: Vec2) -> Vec<Vec2> {
+        let diagram = self
+            .has_headings()
+            .then(|| Diagram::of_headings(self, time, point, &even_headings(180)));
+        diagram.iter().flat_map(Diagram::corners).collect()
     }
 
     /// The velocity of the middle of a small circle.

@@ -267,7 +267,7 @@ impl SampledField {
             jumps: self.jumps.clone(),
             period: self.turn.map(|turn| turn.period),
             is_total: !self.varies_in_space() && !self.all_values().any(f64::is_nan),
-            is_slope: self.steps_along.is_some(),
+            is_stepped: self.steps_along.is_some() || self.pixels.is_some(),
         }
     }
 

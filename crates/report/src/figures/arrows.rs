@@ -30,12 +30,7 @@ impl Arrows {
         is_met: impl Fn(Vec2) -> bool,
     ) -> Option<Self> {
         let components = view.problem.current()?.components();
-        let density = (COUNT / window.size().product()).sqrt();
-        let counts = window.size().map(|side| (side * density).round().max(2.0));
-        let cell = window.size().component_div(&counts);
-        let window = Rect { min: window.min + cell / 2.0, max: window.max - cell / 2.0 };
-        let lattice = Lattice { window, columns: counts.x as usize, rows: counts.y as usize };
-        let places: Vec<Vec2> = lattice.nodes().filter(|&node| view.is_in_domain(node)).collect();
+        let (places, cell) = places(view, window, COUNT);
         let points = || places.iter().map(|&place| <[f64; 2]>::from(place));
         let scales = view.geography.map.scales(points());
         let drifts = |&time: &f64| {
@@ -53,7 +48,7 @@ impl Arrows {
         };
         let top = strongest(&is_met).or_else(|| strongest(&|_| true))?;
         let arrow = |&(place, drift): &(Vec2, Vec2)| {
-            let run = (drift / top).cap_magnitude(1.0) * (LONGEST * cell.min());
+            let run = (drift / top).cap_magnitude(1.0) * (LONGEST * cell);
             let tip = place + run / 2.0;
             let [left, right] = [0.45, -0.45].map(|side| tip - (run + left_of(run) * side) * HEAD);
             (drift.norm() > SHORTEST * top).then(|| vec![tip - run, tip, left, tip, right])
@@ -69,6 +64,16 @@ impl Arrows {
         plot.lines(&self.moments[moment], STROKE);
         plot.legend.add(Key::Arrow(STROKE), &self.label);
     }
+}
+
+/// About so many even places of `window` that are in the domain, and the distance between neighbours.
+pub(super) fn places(view: &CaseView, window: Rect, count: f64) -> (Vec<Vec2>, f64) {
+    let density = (count / window.size().product()).sqrt();
+    let counts = window.size().map(|side| (side * density).round().max(2.0));
+    let cell = window.size().component_div(&counts);
+    let window = Rect { min: window.min + cell / 2.0, max: window.max - cell / 2.0 };
+    let lattice = Lattice { window, columns: counts.x as usize, rows: counts.y as usize };
+    (lattice.nodes().filter(|&node| view.is_in_domain(node)).collect(), cell.min())
 }
 
 /// Such as " at t = 1.5", if just one moment is shown of something that `varies`.

@@ -4,6 +4,7 @@ use geometry::plane::{Lattice, Rect};
 use solve::EngineKind;
 
 use super::arrows::{Arrows, at_moment};
+use super::diagrams::Diagrams;
 use super::drawing::{ColourScale, Key, LAND, Plot, Ramp, extent, with_unit};
 use super::ground::{Ground, Picture};
 use super::map;
@@ -27,6 +28,7 @@ pub(super) struct Backdrop {
     pub colours: Option<ColourScale>,
     moments: Vec<Moment>,
     arrows: Option<Arrows>,
+    diagrams: Option<Diagrams>,
 }
 
 enum Moment {
@@ -55,6 +57,7 @@ impl Backdrop {
     ) -> Result<Self, String> {
         let is_met = |place| reached.nearest(place) <= view.level;
         let arrows = Arrows::new(view, window, elapsed, is_met);
+        let diagrams = Diagrams::new(view, window, elapsed);
         if view.covering.engine == EngineKind::Pixels {
             let nodes = nodes.min(MOST_PICTURE_NODES / elapsed.len());
             let grounds: Vec<Ground> =
@@ -63,7 +66,12 @@ impl Backdrop {
             let moments = grounds.iter().map(|ground| {
                 Ok(Moment::Pixels([ground.picture(colours.as_ref())?, ground.walls()?]))
             });
-            return Ok(Self { moments: moments.collect::<Result<_, String>>()?, colours, arrows });
+            return Ok(Self {
+                moments: moments.collect::<Result<_, String>>()?,
+                colours,
+                arrows,
+                diagrams,
+            });
         }
         let detail = if view.problem.speed().is_sampled() { SAMPLED_DETAIL } else { 1.0 };
         let lattice = lattice_over(window, (detail * nodes as f64) as usize);
@@ -99,7 +107,7 @@ impl Backdrop {
                 smoothed,
             }));
         }
-        Ok(Self { moments, colours, arrows })
+        Ok(Self { moments, colours, arrows, diagrams })
     }
 
     /// On pixels, walls go over the circles too, whose outlines would only trace them.
@@ -110,8 +118,10 @@ impl Backdrop {
     }
 
     pub fn draw(&self, plot: &mut Plot, moment: usize) {
-        let arrows =
-            |plot: &mut Plot| self.arrows.iter().for_each(|arrows| arrows.draw(plot, moment));
+        let arrows = |plot: &mut Plot| {
+            self.arrows.iter().for_each(|arrows| arrows.draw(plot, moment));
+            self.diagrams.iter().for_each(|diagrams| diagrams.draw(plot, moment));
+        };
         let Bands { bands, walls, smoothed } = match &self.moments[moment] {
             Moment::Banded(bands) => bands,
             Moment::Pixels([picture, _]) => {

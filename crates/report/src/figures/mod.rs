@@ -10,6 +10,7 @@ mod centers;
 mod colouring;
 mod covering;
 mod demand;
+mod diagrams;
 mod drawing;
 mod fronts;
 mod ground;

@@ -58,7 +58,7 @@ impl Enclosure {
         let margin = MARGIN * level.abs().max(1.0);
         let held = Interval::new(level - margin, level + margin);
         let grids = |index| (if index == HELD { held } else { Interval::ANY }, false);
-        Self { nodes, directions: Vec::new(), slopes: Vec::new(), ..*self }
+        Self { nodes, directions: Vec::new(), stepped: Vec::new(), ..*self }
             .survey([Interval::ANY; 3], &grids)
             .switches
             .interfaces

@@ -47,7 +47,7 @@ impl Enclosure {
         }
         Self {
             directions: Vec::new(),
-            slopes: self.slopes.clone(),
+            stepped: self.stepped.clone(),
             nodes,
             value: renumbered[self.value],
             shape: renumbered[self.shape],

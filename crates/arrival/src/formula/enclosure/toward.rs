@@ -34,7 +34,7 @@ impl Enclosure {
         ranges_toward(nodes, sector, ranges, grids)[self.value]
     }
 
-    /// As [`Enclosure::survey`]. The width of the sector is no detail, and nor are the jumps of a slope, since a mesh has its lines there.
+    /// As [`Enclosure::survey`]. The width of the sector is no detail, and nor are the jumps of a grid, since a mesh has its lines there.
     pub fn survey_toward(
         &self,
         sector: Interval,
@@ -46,7 +46,7 @@ impl Enclosure {
             Node::Variable(Variable::Heading) => {
                 *bound = Bound::smooth(sector, Continuation::default())
             }
-            Node::Grid(index) if self.slopes.contains(&index) => {
+            Node::Grid(index) if self.stepped.contains(&index) => {
                 bound.continuation = Continuation::default()
             }
             _ => {}

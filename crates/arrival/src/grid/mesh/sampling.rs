@@ -133,6 +133,34 @@ impl Mesh<'_> {
         }
     }
 
+    /// On pixels a node has no speed of its own, and each cell is a wall or not as a whole.
+    pub fn block_pixels(&mut self) {
+        (self.has_corners, self.walls) = (true, Vec::new());
+        self.speeds.fill(0.0);
+        let cells: Vec<usize> =
+            (0..self.cells.len()).filter(|&cell| self.cells[cell] != CellState::Absent).collect();
+        let middle = |&cell: &usize| self.lines.cell(cell).middle();
+        for (cell, speed) in cells.iter().zip(self.field.speeds(0.0, cells.iter().map(middle))) {
+            let is_wall = !passable(speed) && self.field.never_opens(middle(cell));
+            self.cells[*cell] = if is_wall { CellState::Blocked } else { CellState::Open };
+            self.lines
+                .corners(*cell)
+                .into_iter()
+                .for_each(|node| self.speeds[node] = self.speeds[node].max(speed));
+        }
+    }
+
+    /// Whether two walls meet at a node by their corners alone.
+    pub fn is_pinched(&self, node: usize) -> bool {
+        let columns = self.lines.xs.len();
+        let is_wall =
+            |back: usize| self.cells.get(node.wrapping_sub(back)) == Some(&CellState::Blocked);
+        node < self.lines.nodes()
+            && is_wall(0) == is_wall(columns + 1)
+            && is_wall(1) == is_wall(columns)
+            && is_wall(0) != is_wall(1)
+    }
+
     /// Closes the cells at the brink of a wall that are walls themselves. A missing sample spoils
     /// its whole cell, but a zero does not, and a diagonal channel passes between two of those.
     fn block_cells(&mut self) {

@@ -16,7 +16,11 @@ impl GridMetric for Polar {
     }
 
     /// Each leg reads the diagram at its own middle.
-    fn sample(&self, _: &mut Mesh, _: bool, _: f64) {}
+    fn sample(&self, mesh: &mut Mesh, _: bool, _: f64) {
+        if mesh.field.medium.pixels().next().is_some() {
+            mesh.block_pixels();
+        }
+    }
 
     fn stencil(&self, mesh: &Mesh) -> Box<dyn Stencil> {
         Box::new(Trails::new(mesh))

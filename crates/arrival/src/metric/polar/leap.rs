@@ -35,7 +35,7 @@ impl Anchor {
                 medium.survey_step([front.time, own.until], Rect::at(front.point).grown(own.reach));
             survey.resolved
                 && survey.switches == Switches::default()
-                && survey.range.least_speed() > 0.0
+                && 2.0 * survey.range.least_speed() > survey.range.high
         };
         let mut found = [1.0, 0.5, 0.25]
             .map(|share| with(share * LEAP_CELLS))

@@ -54,11 +54,9 @@ impl Trails {
             front: wave.front(node),
             clearance: self.trails[node].clearance.map(f64::from),
         };
-        wave.time(node).is_finite().then_some(if signal.is_source() {
-            Signal { clearance: [0.0; 2], ..signal }
-        } else {
-            signal
-        })
+        (wave.time(node).is_finite() && !wave.mesh.is_pinched(node)).then_some(
+            if signal.is_source() { Signal { clearance: [0.0; 2], ..signal } } else { signal },
+        )
     }
 
     /// The index of the anchor for `front`, which is made unless it was the last.
@@ -205,7 +203,9 @@ fn starts(
         there.and_then(|there| there.up_to_edge(-run, stepper.cone)),
     ];
     match (parts, there) {
-        ([None, None], Some(there)) => Starts::between(here, there, stepper.cone),
+        ([None, None], Some(there)) => {
+            Starts::between(stepper.refracted(here), stepper.refracted(there), stepper.cone)
+        }
         _ => parts.into_iter().flatten().collect(),
     }
 }
@@ -299,6 +299,11 @@ impl Stencil for Trails {
         let mut all: SmallVec<[Starts; 8]> = SmallVec::new();
         for corner in (0..nodes.len()).filter(|_| !is_uniform(mesh.field.medium)) {
             let next = (corner + 1) % nodes.len();
+            let [start, end] = [corner, next].map(|own| mesh.point(nodes[own]));
+            // A path that is traced back from a side must leave it.
+            if (end - start).perp(&(point - start)).abs() < 1e-6 * (end - start).norm_squared() {
+                continue;
+            }
             let (from, to) =
                 if signals[corner].is_some() { (corner, next) } else { (next, corner) };
             all.extend(

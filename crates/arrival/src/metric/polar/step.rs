@@ -7,7 +7,7 @@
 use geometry::plane::{Rect, Vec2, left_of};
 use smallvec::{SmallVec, smallvec};
 
-use super::tuning::{KINK, MAX_TURN, PRECISION, SLACK};
+use super::tuning::{KINK, MAX_TURN, PRECISION, REFRACTION, SLACK};
 use crate::grid::mesh::Face;
 use crate::grid::mesh_speed::Sampling;
 use crate::grid::step::{Front, Leg};
@@ -89,7 +89,12 @@ impl Signal {
         let shares = (0..2)
             .filter(|&edge| beyond[edge] < 0.0)
             .map(|edge| self.clearance[edge] / (self.clearance[edge] - beyond[edge]));
-        Some(self.carried(run * shares.reduce(f64::min)?.max(0.0), cone))
+        let mut starts = self.carried(run * shares.reduce(f64::min)?.max(0.0), cone);
+        // Toward the edge the time rises like a root, by twice what its tangent says.
+        let end = &mut starts.ends[1];
+        let rise = (end.front.point - self.front.point).norm() / self.front.speed;
+        (end.front.time, starts.bend) = (end.front.time + rise, -rise / 2.0);
+        Some(starts)
     }
 }
 
@@ -110,8 +115,12 @@ impl Starts {
         if first > 0.0 && second > 0.0 && (is_sharp || a.front.center != b.front.center) {
             return smallvec![a.carried(run, cone), b.carried(-run, cone)];
         }
-        // The monotonised central limiter, since one end may be yet to be corrected.
-        let size = (2.0 * first.abs().min(second.abs())).min(first.midpoint(second).abs());
+        // It never dips below the tangents at its ends, since a time that is too early is not corrected.
+        let size = if first < 0.0 {
+            -first.max(second)
+        } else {
+            (2.0 * first.min(second)).min(first.midpoint(second))
+        };
         smallvec![Self {
             ends: [a, b],
             bend: if first * second > 0.0 { size.copysign(first) } else { 0.0 }
@@ -230,6 +239,15 @@ impl<'a> Stepper<'a> {
             );
         }
         Self { wave, cone: diagrams.rough.cone(), diagrams, face, sampling }
+    }
+
+    /// Without its gradient, if that is one of another medium.
+    pub fn refracted(&self, mut signal: Signal) -> Signal {
+        let allowed = REFRACTION[usize::from(self.sampling.beside_interface)];
+        if (self.diagrams.rough.front_speed(signal.front.point_gradient()) - 1.0).abs() > allowed {
+            signal.front.heading = Vec2::zeros();
+        }
+        signal
     }
 
     /// Just inside the face, since the slope of a sampled field jumps at its sides.

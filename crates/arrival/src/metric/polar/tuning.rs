@@ -9,13 +9,14 @@ pub(super) const MAX_ITERATIONS: usize = 60;
 pub(super) const CHECKED_HEADINGS: u32 = 64;
 
 pub(super) const STENCIL: StencilTuning = StencilTuning {
-    work: 40,
+    work: 50,
     overrun_cells: 6.0,
     crosses_frames: true,
     dropped: 4e-5,
     event_error: 0.2,
     lane_error: 0.5,
-    has_closed_directions: true,
+    leaps: true,
+    first_share: 0.25,
 };
 
 /// The precision of a diagram on a mesh, for each unit of its spacing. So its error falls with the mesh's.
@@ -26,6 +27,8 @@ pub(super) const LEAST_CORRECTION: f64 = 0.05;
 pub(super) const SLACK: f64 = 0.03;
 /// Two fronts meet on a side if their slopes along it differ by this share of the slowness.
 pub(super) const KINK: f64 = 0.25;
+/// A gradient belongs to another medium if the front's speed is off by this share: anywhere, and beside an interface.
+pub(super) const REFRACTION: [f64; 2] = [0.25, 0.02];
 /// A front's gradient changes by at most this share in one leg.
 pub(super) const MAX_TURN: f64 = 0.3;
 /// Straight legs reach up to so many cells from a center or a corner, in a medium that varies.

@@ -49,6 +49,7 @@ pub(in crate::experiment) struct Atlas<'a> {
     pub starts: [f64; 2],
     /// Whether some formula uses `lon` or `lat`, or a current or a heading needs north to be up all over the map.
     needs_degrees: bool,
+    has_slopes: bool,
     /// Those of files, by the place of their shape in the experiment and whether they go beside a region on the Earth.
     outlines: FxHashMap<(usize, bool), Rc<Outlines>>,
     /// By all that they depend on.
@@ -103,6 +104,7 @@ impl<'a> Atlas<'a> {
             clock: set_clock(file, &mut sources)?,
             needs_degrees: ["lon", "lat", "heading"].iter().any(is_named)
                 || !file.currents().is_empty(),
+            has_slopes: is_named(&"slope"),
             file,
             destination,
             sources,
@@ -153,7 +155,8 @@ impl<'a> Atlas<'a> {
         let Request { region: shape, domain, sites, sensors, demand, parameters, centers } =
             request;
         let outlines = self.outlines(shape, parameters, self.destination)?;
-        let projection = coordinates::projection(&outlines, &self.sources, self.needs_degrees)?;
+        let projection =
+            coordinates::projection(&outlines, &self.sources, self.needs_degrees, self.has_slopes)?;
         let destination = self.destination.beside(projection.is_some());
         let whole = shape.region(&outlines, projection.as_ref(), parameters)?;
         let (own_domain, is_confined) = match domain {

@@ -43,16 +43,17 @@ pub(super) fn projection(
     outlines: &Outlines,
     sources: &[Source],
     needs_degrees: bool,
+    has_slopes: bool,
 ) -> Result<Option<Projection>, Fault> {
     let (Some(middle), Some(crs)) = (outlines.middle().map_err(Fault::new)?, &outlines.crs) else {
         return Ok(None);
     };
     let azimuthal = Projection::azimuthal(middle);
-    // Pixels lie well on any map.
+    // Pixels lie well on any map, unless the speed depends on direction.
     let first = sources
         .iter()
         .filter_map(|source| Some((source, source.crs()?)))
-        .min_by_key(|(source, _)| source.has_pixels);
+        .min_by_key(|(source, _)| source.has_pixels != has_slopes);
     if first.is_none() && !needs_degrees {
         return Ok(Some(azimuthal));
     }
