@@ -7,7 +7,7 @@ use std::cell::Cell;
 use std::f64::consts::{PI, TAU};
 
 use geometry::plane::{Vec2, left_of, unit_at, vec2};
-use smallvec::{SmallVec, smallvec};
+use smallvec::SmallVec;
 
 use super::{Kind, Medium, passable};
 use crate::formula::Lanes;
@@ -79,9 +79,21 @@ impl Side {
         self.offset - self.run * share
     }
 
+    /// How much later than the first the start at this `share` is.
+    pub fn lateness(&self, share: f64) -> f64 {
+        share * (self.rise + self.bend * (1.0 - share))
+    }
+
     /// The rate at which the starts get later.
     pub fn slope(&self, share: f64) -> f64 {
         self.rise + self.bend * (1.0 - 2.0 * share)
+    }
+}
+
+impl Way {
+    /// One from a point, as a way from this `share` of a side.
+    pub fn on(self, side: Side, share: f64) -> Self {
+        Self { share, time: self.duration + side.lateness(share), ..self }
     }
 }
 
@@ -304,7 +316,7 @@ impl Diagram {
                 _ => low,
             };
             let duration = gradient.dot(&side.leg(share));
-            let time = duration + share * (side.rise + side.bend * (1.0 - share));
+            let time = duration + side.lateness(share);
             if duration > 0.0 && best.is_none_or(|best| time < best.time) {
                 best = Some(Way { share, duration, time, gradient, tacks: [first, second] });
             }
@@ -323,6 +335,22 @@ impl Diagram {
 
     pub fn doubt(&self, way: &Way) -> f64 {
         self.doubt_at(way, way.tacks[0]).max(self.doubt_at(way, way.tacks[1]))
+    }
+
+    /// Whether the diagram is a smooth arc where a `way` uses it: no zigzag, no straight side and no corner.
+    pub fn is_round_at(&self, way: &Way) -> bool {
+        let ([first, last], count) = (way.tacks, self.samples.len());
+        let at = |step: usize| self.samples[(first + count - 1 + step) % count].velocity;
+        // That of the circle through three samples, beside that of a circle about the middle.
+        let curvature = |step: usize| {
+            let [a, b, c] = [0, 1, 2].map(|own| at(step + own));
+            2.0 * (b - a).perp(&(c - b)) * b.norm()
+                / ((b - a).norm() * (c - b).norm() * (c - a).norm())
+        };
+        let [one, other] = [0, 1].map(curvature);
+        (first + 1) % count == last
+            && one.min(other) > 1e-3
+            && one.max(other) < 3.0 * one.min(other)
     }
 
     /// The fastest leg, once its doubt is within `precision`.
@@ -362,34 +390,37 @@ impl Diagram {
         self.roughly(side)
     }
 
-    /// The heading on which a `way` from `side` is mostly made, and the velocity of that over the ground.
-    pub fn tack(&self, side: Side, way: &Way) -> (f64, Vec2) {
-        let [one, other] = way
-            .tacks
-            .map(|tack| (self.samples[tack].heading, self.samples[tack].velocity + self.drift));
+    /// The heading on which a `way` from `side` is mostly made.
+    pub fn tack(&self, side: Side, way: &Way) -> f64 {
+        let [one, other] = way.tacks.map(|tack| self.samples[tack]);
         let leg = side.leg(way.share);
-        if leg.perp(&other.1) > one.1.perp(&leg) { one } else { other }
+        if leg.perp(&(other.velocity + self.drift)) > (one.velocity + self.drift).perp(&leg) {
+            one.heading
+        } else {
+            other.heading
+        }
+    }
+
+    /// As [`Diagram::front_speed`] at another time and place, if the best heading there is within `reach` of `heading`.
+    /// A kink moves from place to place, so one heading would not do. It leaves no diagram behind.
+    pub fn front_speed_at(
+        &mut self,
+        medium: &Medium,
+        (time, place): (f64, Vec2),
+        [heading, reach]: [f64; 2],
+        normal: Vec2,
+    ) -> f64 {
+        let headings: [f64; BATCH] =
+            std::array::from_fn(|lane| heading + reach * (2.0 * lane as f64 / BATCH as f64 - 1.0));
+        self.sample(medium, time, place, &headings);
+        self.hull.clear();
+        let own =
+            self.samples.iter().map(|sample| sample.velocity.dot(&normal)).fold(0.0, f64::max);
+        own + medium.drift(time, place).dot(&normal)
     }
 }
 
 /// So many even headings from −π on.
 pub(super) fn even_headings(count: u32) -> Vec<f64> {
     (0..count).map(|step| TAU * f64::from(step) / f64::from(count) - PI).collect()
-}
-
-impl Medium {
-    /// Over the ground, on this `heading`.
-    pub(crate) fn velocity(&self, time: f64, place: Vec2, heading: f64) -> Vec2 {
-        let (Some(polar), Kind::Formula { grids, .. }) = (&self.polar, &self.kind) else {
-            return unit_at(heading) * self.own_speed(time, place) + self.drift(time, place);
-        };
-        let mut registers: SmallVec<[Lanes<1>; 12]> = smallvec![Lanes::ZERO; polar.value.registers];
-        registers[..4]
-            .copy_from_slice(&[time, place.x, place.y, heading].map(|value| Lanes([value])));
-        let outputs = polar
-            .value
-            .run(&mut registers, &|index, _, _, _| self.sample(&grids[index], time, place));
-        let [speed, x, y] = outputs.map(|output| registers[output].0[0]);
-        vec2(x, y) * (speed * self.frame.time_sign()) + self.drift(time, place)
-    }
 }

@@ -9,6 +9,7 @@ use super::step::{Arrival, Diagrams, Signal, is_uniform};
 use super::tuning::LEAP_CELLS;
 use crate::formula::Switches;
 use crate::grid::mesh::TOUCHING;
+use crate::grid::step::Front;
 use crate::grid::wavefront::Wavefront;
 use crate::medium::Side;
 
@@ -21,8 +22,8 @@ pub(super) struct Anchor {
 }
 
 impl Anchor {
-    pub fn new(wave: &Wavefront, front: crate::grid::step::Front) -> Self {
-        let (medium, signal) = (wave.mesh.field.medium, Signal { front, clearance: [0.0; 2] });
+    pub fn new(wave: &Wavefront, front: Front) -> Self {
+        let (medium, signal) = (wave.mesh.field.medium, Signal::leaving(front));
         if is_uniform(medium) {
             return Self { signal, reach: f64::INFINITY, until: f64::INFINITY };
         }
@@ -71,6 +72,7 @@ impl Anchor {
         let (side, spread) = (Side::point(run / pieces), 0.5 / 3f64.sqrt());
         let (mut time, mut duration, mut gradients) =
             (foot.time, run.norm() / pieces / foot.speed, None::<[Vec2; 2]>);
+        let mut is_round = false;
         for piece in 0..pieces as u32 {
             let mut ways = [None; 2];
             for _ in 0..if medium.varies_in_time() { 3 } else { 1 } {
@@ -80,6 +82,7 @@ impl Anchor {
                 });
                 duration = ways[0]?.duration.midpoint(ways[1]?.duration);
             }
+            is_round = diagrams.fine.is_round_at(&ways[1]?);
             let [first, last] = [ways[0]?.gradient, ways[1]?.gradient];
             (time, gradients) =
                 (time + duration, Some([gradients.map_or(first, |known| known[0]), last]));
@@ -92,7 +95,7 @@ impl Anchor {
         }
         let clearance = self.signal.clearance_after(run, diagrams.fine.cone());
         Some(Arrival {
-            end: Signal { front: self.signal.after(target, time, gradients?), clearance },
+            end: Signal { front: self.signal.after(target, time, gradients?), clearance, is_round },
             foot,
         })
     }

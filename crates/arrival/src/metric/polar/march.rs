@@ -28,6 +28,7 @@ struct Trail {
     anchor: u32,
     tried: u32,
     clearance: [f32; 2],
+    is_round: bool,
 }
 
 pub(super) struct Trails {
@@ -41,7 +42,8 @@ type Offer = (usize, Arrival, u32);
 
 impl Trails {
     pub fn new(mesh: &Mesh) -> Self {
-        let blank = Trail { anchor: NONE, tried: NONE, clearance: [f32::INFINITY; 2] };
+        let blank =
+            Trail { anchor: NONE, tried: NONE, clearance: [f32::INFINITY; 2], is_round: false };
         Self {
             trails: vec![blank; mesh.nodes()],
             anchors: Vec::new(),
@@ -50,13 +52,10 @@ impl Trails {
     }
 
     fn signal(&self, wave: &Wavefront, node: usize) -> Option<Signal> {
-        let signal = Signal {
-            front: wave.front(node),
-            clearance: self.trails[node].clearance.map(f64::from),
-        };
-        (wave.time(node).is_finite() && !wave.mesh.is_pinched(node)).then_some(
-            if signal.is_source() { Signal { clearance: [0.0; 2], ..signal } } else { signal },
-        )
+        let (front, Trail { clearance, is_round, .. }) = (wave.front(node), self.trails[node]);
+        let signal = Signal { front, clearance: clearance.map(f64::from), is_round };
+        let signal = if signal.is_source() { Signal::leaving(front) } else { signal };
+        (front.time.is_finite() && !wave.mesh.is_pinched(node)).then_some(signal)
     }
 
     /// The index of the anchor for `front`, which is made unless it was the last.
@@ -77,6 +76,7 @@ impl Trails {
             self.trails[node] = Trail {
                 anchor,
                 clearance: end.clearance.map(|own| own as f32),
+                is_round: end.is_round,
                 ..self.trails[node]
             };
         }
@@ -171,7 +171,7 @@ impl Trails {
                     break;
                 }
                 let mut stepper = Stepper::new(wave, diagrams, face, time);
-                let later = Signal { front: Front { time, ..here.front }, clearance: [0.0; 2] };
+                let later = Signal::leaving(Front { time, ..here.front });
                 let arrival = |target: usize| {
                     Some((
                         target,
@@ -198,9 +198,11 @@ fn starts(
     point: Vec2,
 ) -> SmallVec<[Starts; 2]> {
     let run = point - here.front.point;
+    // Just inside the edge a node may be missed, which must not cut off those behind it.
+    let margin = if there.is_none() { run.norm() } else { 0.0 };
     let parts = [
-        here.up_to_edge(run, stepper.cone),
-        there.and_then(|there| there.up_to_edge(-run, stepper.cone)),
+        here.up_to_edge(run, stepper.cone, margin),
+        there.and_then(|there| there.up_to_edge(-run, stepper.cone, 0.0)),
     ];
     match (parts, there) {
         ([None, None], Some(there)) => {
@@ -287,7 +289,7 @@ impl Stencil for Trails {
         let nodes = mesh.corners(face);
         let signals: SmallVec<[Option<Signal>; 4]> =
             nodes.iter().map(|&node| self.signal(wave, node)).collect();
-        let sources = wave.sources_on(face).map(|&front| Signal { front, clearance: [0.0; 2] });
+        let sources = wave.sources_on(face).map(|&front| Signal::leaving(front));
         let points: SmallVec<[Signal; 5]> =
             signals.iter().flatten().copied().chain(sources).collect();
         let mut stepper = Stepper::new(

@@ -7,7 +7,7 @@
 use geometry::plane::{Rect, Vec2, left_of};
 use smallvec::{SmallVec, smallvec};
 
-use super::tuning::{KINK, MAX_TURN, PRECISION, REFRACTION, SLACK};
+use super::tuning::{KINK, MAX_TURN, PRECISION, REFRACTION, SLACK, SLIDE, TACK_REACH};
 use crate::grid::mesh::Face;
 use crate::grid::mesh_speed::Sampling;
 use crate::grid::step::{Front, Leg};
@@ -21,6 +21,8 @@ pub(super) struct Signal {
     pub front: Front,
     /// Where directions are closed: how far it is from the right and the left edge of all that its source can reach.
     pub clearance: [f64; 2],
+    /// Whether its last leg used a smooth arc of the diagram. Elsewhere nothing damps an error in its gradient.
+    pub is_round: bool,
 }
 
 /// The starts of a leg: from one signal up to another, which may be the same.
@@ -39,6 +41,11 @@ pub(super) struct Arrival {
 
 impl Signal {
     pub const CLEAR: [f64; 2] = [f64::INFINITY; 2];
+
+    /// As it leaves a center or a corner.
+    pub fn leaving(front: Front) -> Self {
+        Self { front, clearance: [0.0; 2], is_round: false }
+    }
 
     pub fn is_source(&self) -> bool {
         self.front.launch == Vec2::zeros()
@@ -78,18 +85,23 @@ impl Signal {
             ..self.front
         };
         Starts {
-            ends: [self, Self { front, clearance: self.clearance_after(run, cone) }],
+            ends: [self, Self { front, clearance: self.clearance_after(run, cone), ..self }],
             bend: 0.0,
         }
     }
 
-    /// The part of a `run` from it that is within the reach of its source, if that ends on the way.
-    pub fn up_to_edge(self, run: Vec2, cone: Option<[Vec2; 2]>) -> Option<Starts> {
+    /// The part of a `run` from it that is within the reach of its source, if that ends on the way or less than `margin` beyond.
+    pub fn up_to_edge(self, run: Vec2, cone: Option<[Vec2; 2]>, margin: f64) -> Option<Starts> {
         let beyond = self.clearance_after(run, cone);
-        let shares = (0..2)
-            .filter(|&edge| beyond[edge] < 0.0)
-            .map(|edge| self.clearance[edge] / (self.clearance[edge] - beyond[edge]));
-        let mut starts = self.carried(run * shares.reduce(f64::min)?.max(0.0), cone);
+        let share = |edge: usize| {
+            if beyond[edge] < 0.0 {
+                self.clearance[edge] / (self.clearance[edge] - beyond[edge])
+            } else {
+                1.0
+            }
+        };
+        let share = (0..2).filter(|&edge| beyond[edge] < margin).map(share).reduce(f64::min)?;
+        let mut starts = self.carried(run * share.clamp(0.0, 1.0), cone);
         // Toward the edge the time rises like a root, by twice what its tangent says.
         let end = &mut starts.ends[1];
         let rise = (end.front.point - self.front.point).norm() / self.front.speed;
@@ -117,7 +129,7 @@ impl Starts {
         }
         // It never dips below the tangents at its ends, since a time that is too early is not corrected.
         let size = if first < 0.0 {
-            -first.max(second)
+            -first.max(second) * f64::from(a.is_round && b.is_round)
         } else {
             (2.0 * first.min(second)).min(first.midpoint(second))
         };
@@ -218,6 +230,11 @@ pub(super) struct Stepper<'a> {
     pub cone: Option<[Vec2; 2]>,
 }
 
+/// Just inside a face, since a sampled field may jump at its sides.
+fn inside(sampling: Sampling, point: Vec2) -> Vec2 {
+    sampling.place(point).lerp(&sampling.middle, 1e-5)
+}
+
 fn biased(wave: &Wavefront, face: Face) -> impl FnOnce(f64) -> f64 {
     move |top| match face {
         Face::Triangle(index) if wave.mesh.field.timeline.is_none() => {
@@ -250,11 +267,6 @@ impl<'a> Stepper<'a> {
         signal
     }
 
-    /// Just inside the face, since the slope of a sampled field jumps at its sides.
-    fn place(&self, point: Vec2) -> Vec2 {
-        self.sampling.place(point).lerp(&self.sampling.middle, 1e-5)
-    }
-
     /// A quick arrival that is surely late, for a later one to improve on.
     pub fn roughly(&self, start: Signal, target: Vec2) -> Option<Arrival> {
         let way = self.diagrams.rough.roughly(Side::point(target - start.front.point))?;
@@ -262,6 +274,7 @@ impl<'a> Stepper<'a> {
         let end = Signal {
             front: start.after(target, time, [way.gradient; 2]),
             clearance: Signal::CLEAR,
+            is_round: false,
         };
         self.is_smooth(start.front.time, time).then_some(Arrival { end, foot: start.front })
     }
@@ -293,35 +306,49 @@ impl<'a> Stepper<'a> {
         } else if first + guess.time - slack * guess.duration >= deadline {
             return None;
         }
-        let middle = (
-            foot.front.time + guess.duration / 2.0,
-            self.place(foot.front.point.lerp(&target, 0.5)),
-        );
-        let way = self.diagrams.fastest(self.wave, middle, side, biased(self.wave, self.face))?;
+        let mut way = self.timed(starts, &guess, side, target)?;
+        // Along a zigzag's front all legs nearly tie, so the diagram of one would favour another by chance.
+        if (way.share - guess.share).abs() > SLIDE && first + way.time < deadline {
+            way = self
+                .timed(starts, &way, Side::point(side.leg(way.share)), target)?
+                .on(side, way.share);
+        }
         let (foot, time) = (starts.foot(&way), first + way.time);
         if time >= deadline {
             return None;
         }
-        let (gradient, growth) = self.gradient(starts, side, &way, target);
-        let mut front = foot.after(target, time, [way.gradient, gradient]);
-        front.gain *= growth;
         let clearance = foot.clearance_after(
             side.leg(way.share),
             self.cone.and_then(|_| self.diagrams.fine.cone()),
         );
-        Some(Arrival { end: Signal { front, clearance }, foot: foot.front })
+        let is_round = self.diagrams.fine.is_round_at(&way);
+        let (gradient, growth) = self.gradient(starts, side, &way, target);
+        let mut front = foot.after(target, time, [way.gradient, gradient]);
+        front.gain *= growth;
+        Some(Arrival { end: Signal { front, clearance, is_round }, foot: foot.front })
+    }
+
+    /// The fastest way from `side`, by the diagram in the middle of a `guess`.
+    fn timed(&mut self, starts: &Starts, guess: &Way, side: Side, target: Vec2) -> Option<Way> {
+        let [a, b] = starts.ends.map(|end| end.front);
+        let place = inside(self.sampling, a.point.lerp(&b.point, guess.share).lerp(&target, 0.5));
+        let time = a.time + guess.time - guess.duration / 2.0;
+        self.diagrams.fastest(self.wave, (time, place), side, biased(self.wave, self.face))
     }
 
     /// That of the time at the end of a `way`, by p′ = −∇H, and the factor by which a change in time has scaled it.
-    fn gradient(&self, starts: &Starts, side: Side, way: &Way, target: Vec2) -> (Vec2, f64) {
+    fn gradient(&mut self, starts: &Starts, side: Side, way: &Way, target: Vec2) -> (Vec2, f64) {
         let (medium, own) = (self.wave.mesh.field.medium, way.gradient);
         let (leg, [a, b]) = (side.leg(way.share), starts.ends.map(|end| end.front));
         if self.diagrams.is_kept || self.sampling.is_unresolved {
             return (own, 1.0);
         }
-        let (heading, velocity) = self.diagrams.fine.tack(side, way);
-        let gain = |time: f64, point: Vec2| {
-            let change = own.dot(&(medium.velocity(time, self.place(point), heading) - velocity));
+        let near =
+            [self.diagrams.fine.tack(side, way), TACK_REACH * self.wave.mesh.size(self.face)];
+        let (sampling, diagram) = (self.sampling, &mut self.diagrams.fine);
+        let mut gain = |time: f64, point: Vec2| {
+            let change =
+                diagram.front_speed_at(medium, (time, inside(sampling, point)), near, own) - 1.0;
             if change.abs() < MAX_TURN { change } else { 0.0 }
         };
         let end = a.time + way.time;
@@ -347,8 +374,11 @@ impl<'a> Stepper<'a> {
     fn abruptly(&mut self, foot: Signal, target: Vec2, deadline: f64) -> Option<Arrival> {
         let (wave, run) = (self.wave, target - foot.front.point);
         let direction = run.try_normalize(1e-14)?;
-        let speed =
-            wave.mesh.field.medium.along(foot.front.time, self.place(foot.front.point), direction);
+        let speed = wave.mesh.field.medium.along(
+            foot.front.time,
+            inside(self.sampling, foot.front.point),
+            direction,
+        );
         let start = Front {
             heading: direction,
             speed: if speed > 0.0 { speed } else { foot.front.speed },
@@ -361,14 +391,17 @@ impl<'a> Stepper<'a> {
             || speed,
             deadline,
         )?;
-        let way =
-            self.diagrams
-                .fastest(wave, (end.time, self.place(target)), Side::point(run), |top| top);
+        let way = self.diagrams.fastest(
+            wave,
+            (end.time, inside(self.sampling, target)),
+            Side::point(run),
+            |top| top,
+        );
         let gradient = way.map_or(direction / end.speed, |way| way.gradient);
         let mut front = foot.after(target, end.time, [gradient; 2]);
         front.gain *=
             if foot.is_source() { 1.0 } else { end.gain / start.gain.max(f64::MIN_POSITIVE) };
         let clearance = foot.clearance_after(run, self.cone);
-        Some(Arrival { end: Signal { front, clearance }, foot: foot.front })
+        Some(Arrival { end: Signal { front, clearance, is_round: false }, foot: foot.front })
     }
 }

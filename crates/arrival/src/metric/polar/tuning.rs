@@ -31,6 +31,10 @@ pub(super) const KINK: f64 = 0.25;
 pub(super) const REFRACTION: [f64; 2] = [0.25, 0.02];
 /// A front's gradient changes by at most this share in one leg.
 pub(super) const MAX_TURN: f64 = 0.3;
+/// A leg is timed anew if its start has moved by this share of its side.
+pub(super) const SLIDE: f64 = 0.1;
+/// Across a face the best heading is sought within so many radians, for each unit of the face's size.
+pub(super) const TACK_REACH: f64 = 2.0;
 /// Straight legs reach up to so many cells from a center or a corner, in a medium that varies.
 pub(super) const LEAP_CELLS: f64 = 12.0;
 /// Where a signal cannot stand still, the fast march lets it wait until so many later times.
