@@ -136,6 +136,7 @@ fn release_centers(
     for figure in &solved.experiment.figures {
         if let FigureKind::Scenarios { case } = figure.kind
             && let Ok(covering) = &solved.outcomes[case]
+            && covering.tracks.is_none()
         {
             let (values, released) = solved.experiment.released(case, covering.centers.len());
             let outcomes = Schedule::new(std::slice::from_ref(&released), cache(), None)

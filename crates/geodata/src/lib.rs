@@ -23,6 +23,7 @@ mod sheet;
 mod sorting;
 mod text;
 pub mod units;
+mod waypoints;
 pub mod words;
 
 pub use claim::Claim;
@@ -31,3 +32,4 @@ pub use crs::{Crs, DEGREES};
 pub use files::{DataFile, Files, Input, digest, portable_name, sha256};
 pub use sorting::{sort, sorted_by};
 pub use text::decode;
+pub use waypoints::{Waypoint, read_waypoints};

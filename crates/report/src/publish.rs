@@ -6,7 +6,7 @@ use std::fs;
 use std::path::Path;
 
 use study::experiment::{Experiment, sha256};
-use study::results::tables::{self, SCENARIOS};
+use study::results::tables::{self, SCENARIOS, TRACKS};
 use study::results::{OutputFile, Solved, State, folder};
 use study::runner::{Staging, WriteError};
 
@@ -20,7 +20,7 @@ const STALE: &str = ".stale";
 
 /// Every file that a run of `experiment` may write or rename, but for the reports.
 pub fn paths(experiment: &Experiment) -> Vec<String> {
-    let own = tables::FILES.into_iter().chain([SCENARIOS, manifest::FILE]);
+    let own = tables::FILES.into_iter().chain([SCENARIOS, TRACKS, manifest::FILE]);
     let own = own.chain(experiment.exports.iter().map(|export| export.file.as_str()));
     let own = own.map(|file| format!("{}/{file}", folder(&experiment.name)));
     let all = own.chain(experiment.figures.iter().flat_map(figures::paths));
@@ -74,7 +74,7 @@ impl<'a> Folder<'a> {
         let in_folder = |file: &str| format!("{}/{file}", folder(&experiment.name));
         let tables = tables::all(solved)?;
         let is_absent = |file: &&str| tables.iter().all(|table| table.file != *file);
-        let mut outdated = Vec::from_iter([SCENARIOS].into_iter().filter(is_absent).map(in_folder));
+        let mut outdated = Vec::from_iter([SCENARIOS, TRACKS].into_iter().filter(is_absent).map(in_folder));
         for table in &tables {
             files.push(OutputFile { path: in_folder(table.file), bytes: table.csv()? });
         }

@@ -2,6 +2,7 @@
 
 use crate::demand::Measures;
 use crate::placement::Scenario;
+use crate::tracks::{Tracks, Yardsticks};
 use arrival::EngineKind;
 use serde::{Deserialize, Serialize};
 
@@ -46,6 +47,10 @@ pub struct Covering {
     pub worst: Vec<f64>,
     /// For a worst case: the objective at all the values tried, in rising order of those.
     pub scenarios: Vec<Scenario>,
+    /// For moving sensors: where they go. `centers` is their layout at the worst start.
+    pub tracks: Option<Tracks>,
+    /// For those, if they were planned: what standing still and jumping freely would give.
+    pub yardsticks: Option<Yardsticks>,
     /// Why the solver missed the tolerance, if it did and knows.
     #[serde(skip)]
     pub(crate) shortfall: Option<String>,
@@ -74,6 +79,8 @@ impl Covering {
             path_bounds: None,
             worst: Vec::new(),
             scenarios: Vec::new(),
+            tracks: None,
+            yardsticks: None,
             shortfall: None,
         }
     }

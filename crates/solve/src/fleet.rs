@@ -139,6 +139,17 @@ impl Fleet {
         SourceList { points: points.into(), classes: classes.into(), delays: delays.into() }
     }
 
+    /// With a center for each of these `circles`, which may repeat.
+    pub fn repeated(&self, circles: &[usize]) -> Self {
+        Self {
+            fixed: circles.iter().map(|&circle| self.fixed[circle]).collect(),
+            kinds: (0..circles.len()).collect(),
+            sensors: circles.iter().map(|&circle| self.sensors[circle]).collect(),
+            classes: circles.iter().map(|&circle| self.classes[circle]).collect(),
+            ..self.clone()
+        }
+    }
+
     /// The same sensors, on other `sites`.
     pub fn on(&self, sites: Allowed) -> Self {
         Self { sites: Some(sites), ..self.clone() }

@@ -13,6 +13,7 @@ mod error;
 mod fleet;
 mod gap;
 mod instance;
+mod moves;
 mod objective;
 mod optimise;
 mod paper;
@@ -25,6 +26,7 @@ mod snap;
 mod solve;
 mod solver;
 mod task;
+mod tracks;
 mod worst;
 
 pub use answer::{Covering, Status};
@@ -40,6 +42,7 @@ pub use problem::Problem;
 pub use settings::Settings;
 pub use signals::{LastPoint, Lattice, Signals};
 pub use task::{Method, PaperOptions, Progress, Task};
+pub use tracks::{Moves, Tracks, Waypoint, Yardsticks};
 
 /// For `benches/lattice.rs`: the radius from one march with this many columns and rows of nodes.
 #[cfg(feature = "measure")]

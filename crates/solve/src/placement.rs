@@ -3,6 +3,8 @@
 use geometry::region::Region;
 use serde::{Deserialize, Serialize};
 
+use crate::tracks::Moves;
+
 /// Where the centers that are not fixed may stand. It limits no signal, and they stay in the domain.
 #[derive(Clone, Debug, Default, serde::Serialize)]
 #[non_exhaustive]
@@ -30,13 +32,15 @@ pub struct Sensor {
     pub factor: f64,
     /// Its signal leaves this long after the start. Inward, it is added on arrival.
     pub delay: f64,
+    /// How it may move, if not as the problem says.
+    pub moves: Option<Moves>,
 }
 
 impl Sensor {
     pub(crate) const FACTORS: std::ops::RangeInclusive<f64> = 1e-6..=1e6;
 
     /// One that the solver places, with the factor 1.
-    pub const FREE: Self = Self { at: None, factor: 1.0, delay: 0.0 };
+    pub const FREE: Self = Self { at: None, factor: 1.0, delay: 0.0, moves: None };
 
     /// One that stands at `place`, with the factor 1.
     pub fn fixed(place: [f64; 2]) -> Self {
@@ -53,6 +57,12 @@ impl Sensor {
     #[must_use]
     pub fn with_delay(self, delay: f64) -> Self {
         Self { delay, ..self }
+    }
+
+    /// The same with its own way of moving.
+    #[must_use]
+    pub fn with_moves(self, moves: Moves) -> Self {
+        Self { moves: Some(moves), ..self }
     }
 
     /// Whether both have one factor and one delay.

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use crate::tracks::Moves;
 use arrival::Cancellation;
 use arrival::scene::{Environment, Scene};
 use geometry::plane::Vec2;
@@ -33,6 +34,9 @@ pub struct Problem {
     pub(crate) goal: Goal,
     pub(crate) multiplicity: usize,
     pub(crate) worst_case: Vec<Axis>,
+    pub(crate) moves: Option<Moves>,
+    /// The map's length of a true unit of length, for those moves.
+    pub(crate) map_scale: Option<Speed>,
 }
 
 impl Problem {
@@ -55,6 +59,8 @@ impl Problem {
             goal: Goal::default(),
             multiplicity: 1,
             worst_case: Vec::new(),
+            moves: None,
+            map_scale: None,
         }
     }
 
@@ -157,10 +163,46 @@ impl Problem {
         self
     }
 
+    /// Let the sensors that are not fixed follow tracks over the starts of [`Problem::for_every_start`]. The radius is still the worst.
+    #[must_use]
+    pub fn with_moves(self, moves: Moves) -> Self {
+        Self { moves: Some(moves), ..self }
+    }
+
+    /// How they may, unless a sensor says otherwise.
+    pub fn moves(&self) -> Option<Moves> {
+        self.moves
+    }
+
+    /// Whether it or some sensor has [`Moves`], and there are starts to move over.
+    pub fn has_moves(&self) -> bool {
+        self.start_axis().is_some()
+            && (self.moves.is_some() || self.sensors.iter().any(|own| own.moves.is_some()))
+    }
+
+    /// On a map whose length of a true unit of length is `scale`.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn on_map(self, scale: Speed) -> Self {
+        Self { map_scale: Some(scale), ..self }
+    }
+
+    /// The index of the starts among the spans.
+    pub(crate) fn start_axis(&self) -> Option<usize> {
+        self.worst_case.iter().position(|axis| axis.parameter.is_none())
+    }
+
+    /// With these starts in place of its own.
+    pub(crate) fn for_starts(&self, span: Span) -> Self {
+        let mut problem = self.clone();
+        self.start_axis().into_iter().for_each(|axis| problem.worst_case[axis].span = span.clone());
+        problem
+    }
+
     /// The problem at one value for each of its spans, as in [`Covering::worst`](crate::Covering::worst), with no worst case.
     #[must_use]
     pub fn in_scenario(&self, values: &[f64]) -> Self {
-        let mut problem = Self { worst_case: Vec::new(), ..self.clone() };
+        let mut problem = Self { worst_case: Vec::new(), moves: None, ..self.clone() };
         for (axis, &value) in self.worst_case.iter().zip(values) {
             match &axis.parameter {
                 Some(name) => {
@@ -354,6 +396,13 @@ impl Problem {
             || matches!(&self.goal.demand, Some(crate::Demand::Density(own)) if own.depends_on_heading())
         {
             "`heading` and `slope` can stand only in the speed".into()
+        } else if let Some(odd) =
+            (self.sensors.iter().filter_map(|own| own.moves).chain(self.moves))
+                .find(|own| !(0.0..1e100).contains(&own.speed))
+        {
+            format!("the speed of a sensor's moves must be zero or more, not {}", odd.speed)
+        } else if self.sensors.iter().any(|own| own.at.is_some() && own.moves.is_some()) {
+            "a fixed sensor cannot move".into()
         } else if let Some(fault) = self.goal.fault() {
             fault
         } else if self.domain.as_ref().is_some_and(|domain| domain.0.is_finite()) {

@@ -194,6 +194,28 @@ impl Track {
         end - start - turns * (last - first)
     }
 
+    /// That move by its corners, with its ends. `None` if the places lie on two chains.
+    pub fn route(&self, from: Vec2, to: Vec2) -> Option<Vec<Vec2>> {
+        /// On an arc a chord spans at most this angle, and so stays within 1e-4 of its radius.
+        const CHORD: f64 = 0.025;
+        let ((chain, start), length) = (self.locate(from), self.between(from, to));
+        let [first, last] = self.ends(&chain);
+        let corners = chain.clone().flat_map(|index| {
+            let edge = self.shape.edges()[index];
+            let parts = (edge.length() * edge.curvature().abs() / CHORD).ceil().max(1.0);
+            (0..parts as u32)
+                .map(move |part| self.starts[index] + edge.length() * f64::from(part) / parts)
+        });
+        let ahead = corners.map(|along| (along - start) * length.signum());
+        let ahead =
+            ahead.map(|own| if self.is_ring(&chain) { own.rem_euclid(last - first) } else { own });
+        let mut passed: Vec<f64> =
+            ahead.filter(|own| (1e-12..length.abs() - 1e-12).contains(own)).collect();
+        passed.sort_by(f64::total_cmp);
+        let inner = passed.into_iter().map(|own| self.slide(from, own.copysign(length)));
+        (self.locate(to).0 == chain).then(|| [from].into_iter().chain(inner).chain([to]).collect())
+    }
+
     /// `count` places at even steps along all of it.
     pub fn spaced(&self, count: usize) -> impl Iterator<Item = Vec2> + '_ {
         let edges = self.shape.edges().len();

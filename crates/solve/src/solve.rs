@@ -7,7 +7,7 @@ use crate::placement::{Direction, Sensor, Sites};
 use crate::problem::Problem;
 use crate::settings::Settings;
 use crate::task::{Method, Task};
-use crate::{deadline, demand, solver, worst};
+use crate::{deadline, demand, moves, solver, worst};
 
 impl Problem {
     /// The covering radius of `centers`, together with any fixed sensors.
@@ -83,7 +83,9 @@ fn for_circles(
     settings: &Settings,
 ) -> Result<Covering, SolveError> {
     let problem = &problem.sized_for(task.centers);
-    if problem.goal.is_measured() {
+    if problem.has_moves() {
+        moves::solve(problem, task, settings)
+    } else if problem.goal.is_measured() {
         demand::solve(problem, task, settings, for_radius)
     } else {
         for_radius(problem, task, settings)
@@ -100,12 +102,15 @@ fn for_radius(problem: &Problem, task: &Task, settings: &Settings) -> Result<Cov
 
 fn check_arguments(problem: &Problem, task: &Task, settings: &Settings) -> Result<(), SolveError> {
     problem.check_layout(task.circles)?;
-    let needs_centers =
-        matches!(task.method, Method::Evaluate | Method::Refine) || !task.centers.is_empty();
+    let needs_layout =
+        matches!(task.method, Method::Evaluate | Method::Refine) && task.tracks.is_none();
+    let needs_centers = needs_layout || !task.centers.is_empty();
     let free = task.circles - problem.fixed_sensors();
     let fault = if needs_centers && task.centers.len() != free {
         let kind = if free < task.circles { " that are not fixed" } else { "" };
         format!("there are {} centers for {free} circles{kind}", task.centers.len())
+    } else if (problem.moves.is_some() || task.tracks.is_some()) && !problem.has_moves() {
+        "tracks need both `moves` and a worst case over t0".into()
     } else if let Some(deadline) =
         task.deadline.filter(|deadline| !(*deadline > 0.0 && deadline.is_finite()))
     {

@@ -5,6 +5,8 @@ use std::fmt;
 use arrival::Cancellation;
 use serde::Serialize;
 
+use crate::tracks::Tracks;
+
 /// How the centers are found.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
@@ -59,6 +61,7 @@ pub struct Task<'a> {
     pub(crate) method: Method,
     pub(crate) circles: usize,
     pub(crate) centers: &'a [[f64; 2]],
+    pub(crate) tracks: Option<&'a Tracks>,
     pub(crate) deadline: Option<f64>,
     pub(crate) target: Option<f64>,
     pub(crate) progress: &'a (dyn Fn(Progress) + Sync),
@@ -72,6 +75,7 @@ impl<'a> Task<'a> {
             method,
             circles,
             centers: &[],
+            tracks: None,
             deadline: None,
             target: None,
             progress: &|_| {},
@@ -83,6 +87,12 @@ impl<'a> Task<'a> {
     #[must_use]
     pub fn with_centers(self, centers: &'a [[f64; 2]]) -> Self {
         Self { centers, ..self }
+    }
+
+    /// For moving sensors: evaluate, or start from, these tracks. They stand in for centers.
+    #[must_use]
+    pub fn with_tracks(self, tracks: &'a Tracks) -> Self {
+        Self { tracks: Some(tracks), ..self }
     }
 
     /// Have a search find the fewest circles whose objective, a time, is at most `deadline`. The task's own

@@ -86,7 +86,8 @@ impl Route {
             let corners = CORNER_ERROR * typical * (1.0 + 2.0 * self.turning).sqrt();
             budget.add(
                 Cause::Corner,
-                corners.max(LAYER_ERROR * slowest * f64::from(!mesh.field.law.has_shores())),
+                mesh.field.tuning.corner_share
+                    * corners.max(LAYER_ERROR * slowest * f64::from(!mesh.field.law.has_shores())),
             );
         } else if !mesh.field.law.has_shores() {
             // Samples kink on the lattice's own lines, where no interface marks it.

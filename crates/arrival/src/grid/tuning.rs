@@ -515,6 +515,8 @@ pub(crate) struct StencilTuning {
     pub leaps: bool,
     /// The share of the usual nodes that the first mesh gets.
     pub first_share: f64,
+    /// The share of the usual error at corners and layers that it makes.
+    pub corner_share: f64,
 }
 
 /// Where nodes come in order.
@@ -527,6 +529,7 @@ pub(crate) const ORDERED: StencilTuning = StencilTuning {
     lane_error: 0.0,
     leaps: false,
     first_share: 1.0,
+    corner_share: 1.0,
 };
 
 /// Where rays cross their fronts at an angle.
@@ -538,5 +541,6 @@ pub(crate) const OBLIQUE: StencilTuning = StencilTuning {
     event_error: 0.2,
     lane_error: 0.5,
     first_share: 1.0,
+    corner_share: 1.0,
     leaps: false,
 };

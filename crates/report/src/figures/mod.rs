@@ -1,6 +1,6 @@
 //! Figures, as SVG and from that as PDF and PNG.
 //!
-//! `centers`, `radius`, `heat_map`, `covering`, `arrival`, `fronts`, `share` and `scenarios` each make one kind,
+//! `centers`, `radius`, `heat_map`, `covering`, `arrival`, `fronts`, `share`, `scenarios` and `tracks` each make one kind,
 //! with the parts in `drawing`.
 
 mod arrival;
@@ -22,6 +22,7 @@ mod scenarios;
 mod sensors;
 mod share;
 mod sweep;
+mod tracks;
 mod zones;
 
 use study::experiment::{Figure, FigureKind, Format};
@@ -58,6 +59,7 @@ pub(super) fn draw(
         FigureKind::HeatMap { x, y, panels } => heat_map::draw(sweep, figure, [*x, *y], panels),
         FigureKind::Covering { case, published } => covering::draw(&view(case)?, style, published),
         FigureKind::Arrival { case } => arrival::draw(&view(case)?, style),
+        FigureKind::Tracks { case } => tracks::draw(&view(case)?, style),
         FigureKind::Share { cases } => share::draw(sweep, figure, cases),
         FigureKind::Scenarios { case } => {
             scenarios::draw(sweep, style, *case, released.get(case).map_or(&[], Vec::as_slice))

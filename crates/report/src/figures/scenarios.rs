@@ -36,16 +36,26 @@ pub(super) fn draw(
         let own = standing.iter().find(|own| own.x == value);
         vec2(value, sign * (sign * radius).min(sign * own.map_or(worst, |own| own.y)))
     };
+    let released = covering.yardsticks.as_ref().map_or(released, |own| &own.separate);
     let moving: Vec<Vec2> = released.iter().map(best).collect();
+    let resting: Vec<Vec2> =
+        covering.yardsticks.iter().flat_map(|own| &own.standing).map(|&own| own.into()).collect();
+    let own =
+        if covering.tracks.is_some() { "sensors on their tracks" } else { "one layout for all" };
 
     let x = Axis::new(sweep.label(*variable), Scale::Linear, span.range()).padded(0.04);
-    let y = sweep::radius_axis(sweep, &solved, standing.iter().chain(&moving).map(|point| point.y))
-        .padded(0.08);
+    let y = sweep::radius_axis(
+        sweep,
+        &solved,
+        standing.iter().chain(&moving).chain(&resting).map(|point| point.y),
+    )
+    .padded(0.08);
     let subtitle = experiment.label(case);
     Chart { style, subtitle, x, y, aspect: Aspect::Free, colours: None }.render(|plot| {
         let is_listed = matches!(span, Span::Values(_));
         let lines = [
-            (0, &standing, Stroke::solid(DISTINCT[0], 1.8), is_listed, "one layout for all"),
+            (0, &standing, Stroke::solid(DISTINCT[0], 1.8), is_listed, own),
+            (2, &resting, Stroke::dashed(DISTINCT[2], 1.3), is_listed, "the best layout for all"),
             (1, &moving, Stroke::dashed(DISTINCT[1], 1.3), true, "the best layout for each"),
         ];
         for (index, points, stroke, is_marked, label) in

@@ -41,6 +41,13 @@ pub(super) fn caption(solved: &Solved, figure: &Figure) -> String {
             of_case(case)
         ),
         FigureKind::Arrival { case } => format!("The time of first arrival in {}.", of_case(case)),
+        FigureKind::Tracks { case } => {
+            format!("The tracks of the sensors in {}, marked by the start time.", of_case(case))
+        }
+        FigureKind::Scenarios { case } if experiment.cases[*case].problem.has_moves() => format!(
+            "The radius of the moving sensors at each start in {}, between that of the best layout that stands still and the best for each start.",
+            of_case(case)
+        ),
         FigureKind::Scenarios { case } => format!(
             "The {quantity} of one layout as {} changes, in {}, beside the best if the centers could move.",
             name(&experiment.cases[*case].worst_case[0].0),

@@ -49,6 +49,7 @@ pub(super) fn items(solved @ Solved { experiment, .. }: &Solved) -> Vec<String> 
         Variable::Percentile,
         Variable::Deadline,
         Variable::Target,
+        Variable::MovesSpeed,
     ]
     .into_iter();
     task.extend(optional.filter(|&variable| experiment.has_column(variable)));

@@ -131,7 +131,8 @@ fn document(solved: &Solved, checks: &[Finding], gap: Option<&str>) -> Document 
     let exports =
         solved.exports.iter().flat_map(|product| product.files()).map(|file| file.path.clone());
     let has_scenarios = experiment.cases.iter().any(|case| !case.worst_case.is_empty());
-    let tables = &["cases", "centers", "scenarios"][..2 + usize::from(has_scenarios)];
+    let count = 2 + usize::from(has_scenarios) + usize::from(experiment.has_moves());
+    let tables = &["cases", "centers", "scenarios", "tracks"][..count];
     heading(&mut document, "Cases", tables, exports.collect());
     write_cases(&mut document, solved);
     document.list(&troubles(solved));

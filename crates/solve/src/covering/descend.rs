@@ -132,6 +132,7 @@ impl<'e, 'a> Descent<'e, 'a> {
             variables: scaling.variables(),
             damping: self.damping / circles as f64,
             shared_curvature: learned.as_ref(),
+            costs: &[],
         };
         let mut step = model.solve(self.last_gain, self.evaluator.noise());
         let longest_move = limit_moves(&mut step.moves);
@@ -198,6 +199,7 @@ impl<'e, 'a> Descent<'e, 'a> {
         if self.evaluator.detail == Detail::Fine
             && self.small_steps >= STEPS_BEFORE_LEARNING
             && variables <= MAX_LEARNED_VARIABLES
+            && scaling.links.is_empty()
         {
             let matrix = self
                 .learned

@@ -25,6 +25,8 @@ pub(super) struct Minimax<'a> {
     pub damping: f64,
     /// A further quadratic term in the objective.
     pub shared_curvature: Option<&'a DMatrix<f64>>,
+    /// And so are these, each of which is 0 at d = 0.
+    pub costs: &'a [Constraint],
 }
 
 /// One constraint's part of the iteration.
@@ -50,8 +52,14 @@ impl Minimax<'_> {
             .filter(|constraint| constraint.is_witness)
             .map(|constraint| constraint.after(moves).0)
             .fold(f64::NEG_INFINITY, f64::max);
-        let moves = DVectorView::from_slice(moves, self.variables);
-        -highest - self.shared_curvature.map_or(0.0, |matrix| (matrix * moves).dot(&moves) / 2.0)
+        let (cost, moves) = (self.cost(moves), DVectorView::from_slice(moves, self.variables));
+        -highest
+            - cost
+            - self.shared_curvature.map_or(0.0, |matrix| (matrix * moves).dot(&moves) / 2.0)
+    }
+
+    fn cost(&self, moves: &[f64]) -> f64 {
+        self.costs.iter().map(|cost| cost.after(moves).0).sum()
     }
 
     /// `scale` is a guess at the gain; gains below `floor` are not resolved.
@@ -60,7 +68,7 @@ impl Minimax<'_> {
         let mut first = if self.shared_curvature.is_some() {
             vec![0; size]
         } else {
-            profile(self.constraints, size)
+            profile(self.constraints.iter().chain(self.costs), size)
         };
         first.push(0);
         let mut matrix = Skyline::new(first);
@@ -87,7 +95,9 @@ impl Minimax<'_> {
                 violation = violation.max(excess);
             }
             let gap: f64 = states.iter().map(|state| state.slack * state.weight).sum();
-            if unbalanced < GAP && gap + violation <= GAP * (-point[size]).max(floor) {
+            if unbalanced < GAP
+                && gap + violation <= GAP * (-point[size] - self.cost(&point)).max(floor)
+            {
                 break;
             }
             iterations += 1;
@@ -143,6 +153,11 @@ impl Minimax<'_> {
                 objective[variable] += column.dot(&DVectorView::from_slice(point, size));
                 (0..=variable).for_each(|other| matrix.add(variable, other, column[other]));
             }
+        }
+        for cost in self.costs {
+            let gradient = cost.after(point).1;
+            cost.scatter(&gradient, 1.0, objective);
+            cost.add_to(matrix, 1.0, 0.0, &gradient);
         }
         for (constraint, state) in self.constraints.iter().zip(states) {
             let stiffness = state.weight / state.slack;
@@ -249,8 +264,13 @@ mod tests {
                 (0..3 + trial % 20).map(|_| random_constraint(rng)).collect();
             constraints[0].value = 0.0;
             let (variables, damping) = (2 * CENTERS, rng.random_range(0.05..2.0));
-            let model =
-                Minimax { constraints: &constraints, variables, damping, shared_curvature: None };
+            let model = Minimax {
+                constraints: &constraints,
+                variables,
+                damping,
+                shared_curvature: None,
+                costs: &[],
+            };
             let Step { moves, weights, .. } = model.solve(0.02, 1e-9);
             let squared: f64 = moves.iter().map(|value| value * value).sum();
             let (found, least) =

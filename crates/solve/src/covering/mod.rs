@@ -13,6 +13,7 @@ mod refine;
 mod relax;
 mod rounds;
 mod search;
+mod shorten;
 mod skyline;
 mod starts;
 mod ties;
@@ -21,7 +22,8 @@ mod walker;
 
 pub(crate) use meter::Meter;
 pub(crate) use optimum::Optimum;
-pub(crate) use refine::{nearest_optimum, refine, rough_optimum, settle};
+pub(crate) use refine::{nearest_optimum, refine, rough_optimum, settle, settle_roughly};
 pub(crate) use rounds::stream;
 pub(crate) use search::Search;
+pub(crate) use shorten::shortened;
 pub(crate) use starts::Starts;

@@ -5,8 +5,8 @@ use nalgebra::{Matrix2, SMatrix, SVector};
 
 use super::geodesic::Geodesics;
 use super::skyline::Skyline;
-use super::tuning::model::{MAX_MOVE, MAX_RESPONSE};
-use crate::objective::{Layout, Minimax};
+use super::tuning::model::{LINK_WEIGHT, MAX_MOVE, MAX_RESPONSE};
+use crate::objective::{Layout, Link, Minimax};
 use crate::sites::Limit;
 use arrival::{Mobility, Witness};
 
@@ -22,6 +22,8 @@ pub(super) struct Scaling<'a> {
     lengths: Vec<f64>,
     geodesics: Vec<Geodesics>,
     time: f64,
+    /// Those of the layout that it was made for.
+    pub links: Vec<Link>,
 }
 
 /// value + gradient·d + ½ d·curvature·d, for the moves d of the centers in `slots`.
@@ -88,7 +90,10 @@ impl Constraint {
 }
 
 /// The first column of each variable's row in a matrix made of `constraints`.
-pub(super) fn profile(constraints: &[Constraint], variables: usize) -> Vec<usize> {
+pub(super) fn profile<'c>(
+    constraints: impl IntoIterator<Item = &'c Constraint>,
+    variables: usize,
+) -> Vec<usize> {
     let mut first: Vec<usize> = (0..variables).map(|variable| variable - variable % 2).collect();
     for constraint in constraints {
         for (_, variable) in constraint.variables() {
@@ -113,8 +118,12 @@ impl<'a> Scaling<'a> {
         let (scene, count) = (objective.scene(), layout.centers.len());
         let axis = scene.region.bounds().size().imax();
         let mut order: Vec<usize> = (0..count).collect();
-        order
-            .sort_unstable_by(|&a, &b| layout.centers[a][axis].total_cmp(&layout.centers[b][axis]));
+        let links = objective.links(&layout.centers);
+        if links.is_empty() {
+            order.sort_unstable_by(|&a, &b| {
+                layout.centers[a][axis].total_cmp(&layout.centers[b][axis])
+            });
+        }
         let mut slots = vec![0; count];
         for (slot, center) in order.into_iter().enumerate() {
             slots[center] = slot;
@@ -122,10 +131,45 @@ impl<'a> Scaling<'a> {
         let length = |(speed, fixed): (f64, &Option<Vec2>)| {
             if fixed.is_some() { 0.0 } else { (layout.value * speed).min(2.0) }
         };
+        let mut speeds = layout.speeds();
+        if !links.is_empty() {
+            // An idle center must still give way to those that it is tied to.
+            let top = speeds.iter().copied().fold(0.0, f64::max);
+            speeds.iter_mut().filter(|speed| **speed == 0.0).for_each(|speed| *speed = top);
+        }
         let lengths: Vec<f64> =
-            layout.speeds().into_iter().zip(&objective.fleet().fixed).map(length).collect();
-        let geodesics = Geodesics::from_each(&scene.medium, &layout.centers, &lengths);
-        Self { objective, slots, lengths, geodesics, time: layout.value }
+            speeds.into_iter().zip(&objective.fleet().fixed).map(length).collect();
+        let geodesics = match links.is_empty() {
+            true => Geodesics::from_each(&scene.medium, &layout.centers, &lengths),
+            false => vec![Geodesics::default(); count],
+        };
+        Self { objective, slots, lengths, geodesics, time: layout.value, links }
+    }
+
+    /// The length by which the centers of a link move for a step of 1.
+    pub fn unit(&self, link: &Link) -> f64 {
+        self.lengths[link.centers[0]].midpoint(self.lengths[link.centers[1]])
+    }
+
+    /// Half the square of the length of a link, less that of `reference`, times `weight`.
+    pub fn square(&self, link: &Link, reference: f64, weight: f64) -> Constraint {
+        let ends =
+            if self.slots[link.centers[0]] < self.slots[link.centers[1]] { [0, 1] } else { [1, 0] };
+        let mut response = SMatrix::<f64, 3, 6>::zeros();
+        for (position, end) in ends.into_iter().enumerate() {
+            let own = link.response.fixed_columns::<2>(2 * end) * self.lengths[link.centers[end]];
+            response.fixed_columns_mut::<2>(2 * position).copy_from(&own);
+        }
+        let [first, second] = ends.map(|end| self.slots[link.centers[end]]);
+        Constraint {
+            slots: [first, second, second],
+            count: 2,
+            value: weight * (link.way.norm_squared() - reference * reference) / 2.0,
+            gradient: response.transpose() * link.way * weight,
+            curvature: response.transpose() * response * weight,
+            is_witness: false,
+            point: Vec2::zeros(),
+        }
     }
 
     pub fn variables(&self) -> usize {
@@ -238,7 +282,7 @@ impl<'a> Scaling<'a> {
         }
     }
 
-    /// Constraints that keep each center on its side of the nearest shore, and among its sites.
+    /// Constraints that keep each center on its side of the nearest shore, among its sites, and within its links.
     pub fn shores(&self, centers: &[Vec2]) -> Vec<Constraint> {
         let (scene, fleet) = (self.objective.scene(), self.objective.fleet());
         let mut constraints = Vec::new();
@@ -263,6 +307,14 @@ impl<'a> Scaling<'a> {
                     },
                 ),
             );
+        }
+        for link in self
+            .links
+            .iter()
+            .filter(|link| link.limit - link.length() < 2.0 * MAX_MOVE * self.unit(link))
+        {
+            let own = self.square(link, link.limit, LINK_WEIGHT / (link.limit * self.unit(link)));
+            constraints.push(Constraint { value: own.value.min(0.0), ..own });
         }
         constraints
     }

@@ -60,7 +60,18 @@ fn in_drafts(
 
 /// The layout at which a plain descent from `centers` ends.
 pub(crate) fn settle(objective: &dyn Minimax, centers: Vec<Vec2>) -> Result<Layout, EngineError> {
-    let mut evaluator = Evaluator::new(objective, Detail::Fine);
+    settle_in(Evaluator::new(objective, Detail::Fine), centers)
+}
+
+/// The same in drafts.
+pub(crate) fn settle_roughly(
+    objective: &dyn Minimax,
+    centers: Vec<Vec2>,
+) -> Result<Layout, EngineError> {
+    settle_in(Evaluator::new(objective, Detail::Draft), centers)
+}
+
+fn settle_in(mut evaluator: Evaluator, centers: Vec<Vec2>) -> Result<Layout, EngineError> {
     let start = evaluator.evaluate(centers)?;
     Ok(descend(&mut evaluator, start, f64::INFINITY).0)
 }

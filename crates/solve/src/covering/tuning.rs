@@ -75,7 +75,19 @@ pub(super) mod descend {
 }
 
 /// Trust regions, in units of the radius.
+pub(super) mod shorten {
+    /// The weight of travel beside the radius in each stage, for one circle. The radius gives way by about its square.
+    pub const WEIGHTS: [f64; 5] = [2e-2, 2e-3, 1e-4, 5e-6, 2e-7];
+    pub const STEPS: usize = 20;
+    /// A stage ends once a step saves less than this share of the travel.
+    pub const LEAST_SAVING: f64 = 1e-3;
+    /// A link that is shorter than this share of its limit is as dear to stretch as one of that length.
+    pub const AT_REST: f64 = 1e-3;
+}
+
 pub(super) mod model {
+    /// What a step breaks of a chain of links adds up along it, so they count this many times.
+    pub const LINK_WEIGHT: f64 = 10.0;
     /// A witness that runs off faster than this many times its centers is about to change its kind.
     pub const MAX_RESPONSE: f64 = 12.0;
     /// No step moves a center farther than this many radii.

@@ -1,5 +1,6 @@
 //! What the optimiser lowers. It knows engines only through a [`Minimax`].
 
+mod link;
 mod radius;
 
 use arrival::scene::Scene;
@@ -7,6 +8,7 @@ use arrival::{Detail, EngineError, Query, SearchCost, Witness, latest};
 use geometry::plane::{Vec2, vec2};
 
 use crate::fleet::Fleet;
+pub(crate) use link::Link;
 pub(crate) use radius::{Member, Radius};
 
 /// Centers with their witnesses.
@@ -51,6 +53,16 @@ pub(crate) trait Minimax: Sync {
     /// A far cheaper objective that may resemble this one.
     fn surrogate(&self) -> Option<Box<dyn Minimax + '_>>;
 
+    /// The limits on the distances between its centers. If it has any, its centers are in the order that keeps the step's matrix banded.
+    fn links(&self, _centers: &[Vec2]) -> Vec<Link> {
+        Vec::new()
+    }
+
+    /// Moves `centers` a little, so that those limits hold.
+    fn restrain(&self, _centers: &mut [Vec2]) -> Result<(), EngineError> {
+        Ok(())
+    }
+
     fn circles(&self) -> usize {
         self.fleet().fixed.len()
     }
@@ -73,6 +85,7 @@ pub(crate) trait Minimax: Sync {
                 .or_else(|| self.fleet().nearest(self.scene(), *center))
                 .ok_or_else(stranded)?;
         }
+        self.restrain(&mut centers)?;
         let mut witnesses = self.model(&centers, query)?;
         let tangent = |center: usize| Some(self.fleet().track(center)?.tangent(centers[center]));
         let tangents: Vec<Option<Vec2>> =

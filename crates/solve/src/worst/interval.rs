@@ -112,13 +112,26 @@ impl<'a> Search<'a> {
     /// The gap after the sample at `index`, which lies in one with this `bound`.
     fn gap(&self, index: usize, mut bound: f64) -> Gap {
         let ((from, before), (to, after)) = (&self.found[index], &self.found[index + 1]);
-        // A later start never ends sooner.
-        if self.sweep.problem.worst_case[self.axes[0]].parameter.is_none()
-            && self.sweep.quantity == Quantity::Time
-        {
+        let surveyor = self.surveyor([index, index + 1]);
+        let is_start = self.sweep.problem.worst_case[self.axes[0]].parameter.is_none();
+        let motion = self
+            .sweep
+            .motion
+            .filter(|_| is_start)
+            .map(|motion| motion(&surveyor))
+            .unwrap_or_default();
+        // A later start never ends sooner, unless its center has outrun the signal.
+        if is_start && self.sweep.quantity == Quantity::Time && motion.lag <= to - from {
             bound = bound.min(after.ceiling + (to - from));
         }
-        let (character, change) = self.surveyor([index, index + 1]).character();
+        let (character, change) = surveyor.character();
+        let character = match character {
+            Character::Sliver => character,
+            _ if motion.is_rough => Character::Rough,
+            Character::Flat if motion.lag > 0.0 => Character::Smooth,
+            _ => character,
+        };
+        let change = change + (motion.lag / before.covering.radius.max(f64::MIN_POSITIVE)).min(1.0);
         let is_level = match self.sweep.quantity {
             Quantity::Time | Quantity::Sampled => false,
             Quantity::Share => (before.covering.radius - after.covering.radius).abs() <= LEVEL,

@@ -143,6 +143,7 @@ impl<'a> Judge<'a> {
                 tolerance: Some(self.tolerance(objective, engine)),
                 level: f64::INFINITY,
                 hints: &[],
+                motion: None,
             };
             sweep.worst()
         };

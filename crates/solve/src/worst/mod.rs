@@ -5,6 +5,7 @@
 mod active;
 mod crests;
 mod exchange;
+mod following;
 mod interval;
 mod measures;
 mod reading;
@@ -23,10 +24,12 @@ use crate::problem::Problem;
 use crate::settings::Settings;
 use crate::solver;
 use crate::task::{Method, Task};
+use crate::tracks::Tracks;
 use arrival::Detail;
 use arrival::formula::Family;
 use arrival::{EngineChoice, EngineKind};
 use exchange::{Exchange, Found};
+pub(crate) use following::{bounded, follow};
 pub(crate) use measures::{measured, serve};
 use reading::{Reader, Reading, named};
 use sweep::{Sweep, Worst};
@@ -66,7 +69,7 @@ pub(crate) fn solve(
         };
         Exchange { problem, task, settings, judge }.run(first.clone(), instance.given(task))?
     };
-    let mut covering = case.assess(&found, &first)?;
+    let mut covering = case.assess(Tracks::standing(&found.centers), &found.scenarios, &first)?;
     let remark = case.bound(&mut covering, &found)?;
     found
         .remarks
@@ -118,9 +121,12 @@ impl<'a> WorstCase<'a> {
     }
 
     /// With the settings for a mere radius.
-    fn reader<'c>(&'c self, centers: &'c [[f64; 2]]) -> (Reader<'c>, Settings) {
+    fn reader(&self, centers: &[[f64; 2]]) -> (Reader<'_>, Settings) {
         let Self { problem, task, settings, .. } = *self;
-        (Reader { problem, task, centers }, Settings { gap: None, ..settings.clone() })
+        (
+            Reader { problem, task, tracks: Tracks::standing(centers) },
+            Settings { gap: None, ..settings.clone() },
+        )
     }
 
     fn samples(&self, on_grid: bool) -> Samples {
@@ -176,17 +182,20 @@ impl<'a> WorstCase<'a> {
             tolerance,
             level: radii.iter().copied().fold(0.0, f64::max),
             hints: if on_grid { &[] } else { active },
+            motion: None,
         };
         Ok((sweep.worst()?, radii))
     }
 
-    /// `typical` is any scenario.
+    /// The tracks were planned for these `scenarios`. `typical` is any.
     fn assess(
         &self,
-        Found { centers, scenarios, .. }: &Found,
+        tracks: Tracks,
+        scenarios: &[Vec<f64>],
         typical: &[f64],
     ) -> Result<Covering, SolveError> {
-        let (reader, settings) = self.reader(centers);
+        let (reader, settings) = self.reader(&[]);
+        let reader = Reader { tracks, ..reader };
         let marching = reader.marching_engine(typical, &settings)?;
         let on_grid = marching.is_some();
         let tolerance = settings.tolerance;
@@ -208,9 +217,12 @@ impl<'a> WorstCase<'a> {
             tolerance,
             level: f64::INFINITY,
             hints: if on_grid { &[] } else { scenarios },
+            motion: None,
         };
-        let Worst { mut covering, mut tried, ceiling, tolerance, shortfall, .. } = sweep.worst()?;
+        let Worst { mut covering, mut tried, ceiling, tolerance, shortfall, .. } =
+            following::worst(&sweep, &reader, on_grid)?;
         tried.sort_by(|a, b| a.values.partial_cmp(&b.values).unwrap_or(std::cmp::Ordering::Equal));
+        tried.dedup_by(|a, b| a.values == b.values);
         (covering.radius_error, covering.scenarios) =
             (covering.radius_error.max(ceiling - covering.radius), tried);
         covering.judge(tolerance, shortfall);

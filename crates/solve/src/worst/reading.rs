@@ -13,6 +13,7 @@ use crate::problem::Problem;
 use crate::settings::Settings;
 use crate::solver;
 use crate::task::{Method, Task};
+use crate::tracks::Tracks;
 use arrival::driver::Driver;
 use arrival::scene::Scene;
 use arrival::{Detail, Query, Witness, latest};
@@ -58,7 +59,7 @@ pub(super) fn area(scene: &Scene, centers: &[[f64; 2]], duration: f64) -> Rect {
 pub(super) struct Reader<'a> {
     pub problem: &'a Problem,
     pub task: &'a Task<'a>,
-    pub centers: &'a [[f64; 2]],
+    pub tracks: Tracks,
 }
 
 impl Reader<'_> {
@@ -73,7 +74,7 @@ impl Reader<'_> {
         problem: &Problem,
         settings: &Settings,
     ) -> Result<Covering, SolveError> {
-        let free = self.problem.free_centers(self.centers);
+        let free = self.problem.free_centers(&self.tracks.at(problem.t0));
         let task = Task { method: Method::Evaluate, centers: &free, ..self.task.clone() };
         solver::solve(problem, &task, settings)
     }
@@ -85,7 +86,8 @@ impl Reader<'_> {
     }
 
     pub fn scene(&self, problem: &Problem) -> Scene {
-        problem.sized_for(self.centers).scene(self.centers.len(), self.task.cancellation.clone())
+        let centers = self.tracks.at(problem.t0);
+        problem.sized_for(&centers).scene(centers.len(), self.task.cancellation.clone())
     }
 
     /// The engine of a scenario, if that marches.
@@ -115,13 +117,13 @@ impl Reader<'_> {
         let kind = Driver::new(choice).kind(scene).map_err(failed)?;
         let member = Member::new(problem, scene, kind, kind.default_tolerance()).map_err(failed)?;
         let objective = Radius::new(fleet, vec![member]);
-        let witnesses = scene.place_centers(self.centers).and_then(|centers| {
+        let centers = self.tracks.at(problem.t0);
+        let witnesses = scene.place_centers(&centers).and_then(|centers| {
             objective.witnesses(&objective.members[0], &centers, &mut Query::new(detail))
         });
         let witnesses = witnesses.map_err(failed)?;
         let radius = latest(&witnesses);
-        let covering =
-            |error: f64| Covering::new(self.centers.into(), radius, radius * error, kind);
+        let covering = |error: f64| Covering::new(centers.clone(), radius, radius * error, kind);
         if kind.marches() {
             return Ok(Reading::whole(scene, covering(GRID_TOLERANCE / 4.0), values));
         }

@@ -57,16 +57,22 @@ impl Surveyor<'_> {
     }
 
     /// A problem whose radius is no less than that of any scenario in the gap, if its paths keep to
-    /// `area` and it is covered by the time given with it.
-    pub fn slowest(&self, area: Rect) -> Option<(Problem, f64)> {
+    /// `area` and it is covered by the time given with it. Signals may leave up to `lag` late.
+    pub fn slowest(&self, area: Rect, lag: f64) -> Option<(Problem, f64)> {
         let gap = self.ends.map(|end| end.0);
         // Far beyond the samples' radii, a bound is of no use.
         let longest = 4.0 * self.radius();
-        let (cell, starts) = self.cell(gap, longest);
+        let (cell, starts) = self.cell(gap, longest + lag);
         let least = self.problem.sensors.iter().fold(1.0, |least, sensor| sensor.factor.min(least));
-        let (speed, current) = self.family.slowest(&Cell { area, ..cell }, starts.width(), least);
+        let (speed, current) =
+            self.family.slowest(&Cell { area, ..cell }, starts.width() + lag, least);
         let plain = self.problem.in_scenario(&[]).starting_at(starts.low);
         self.family.has_bounds.then_some((Problem { speed, current, ..plain }, longest))
+    }
+
+    /// The range of each axis within the gap.
+    pub fn scenarios(&self) -> Vec<Interval> {
+        self.cell(self.ends.map(|end| end.0), 0.0).0.parameters
     }
 
     /// Where it is slowest among its rough parts. A switch is sampled on both sides, and on itself.

@@ -33,6 +33,7 @@ pub(super) enum Quantity {
     Sampled,
 }
 
+#[derive(Clone, Copy)]
 pub(super) struct Sweep<'a> {
     pub problem: &'a Problem,
     /// Reads the layout in the scenario with these values.
@@ -47,6 +48,17 @@ pub(super) struct Sweep<'a> {
     pub level: f64,
     /// Scenarios that the layout was optimised for. Its peaks are beside them.
     pub hints: &'a [Vec<f64>],
+    /// If the centers move evenly with the start.
+    pub motion: Option<&'a (dyn Fn(&Surveyor) -> Motion + Sync)>,
+}
+
+/// What the centers' moves within a gap can do.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Motion {
+    /// The most time that a signal needs from any of their places to those at the first start.
+    pub lag: f64,
+    /// Whether they pass over a jump, or over more detail than samples would show.
+    pub is_rough: bool,
 }
 
 /// The outcome over some scenarios.
@@ -159,13 +171,14 @@ impl Sweep<'_> {
     /// No radius in the surveyor's gap is above this. Unless it `may_march`, the grid is not tried.
     pub fn bound(&self, surveyor: &Surveyor, may_march: bool) -> f64 {
         // A slower medium is followed for longer, so its paths may need more room than the samples' did.
-        let mut area = surveyor.area;
-        for _ in 0..2 {
+        let (mut area, lag) =
+            (surveyor.area, self.motion.map_or(0.0, |motion| motion(surveyor).lag));
+        for _ in (0..2).filter(|_| lag.is_finite()) {
             area = area.grown(AREA_MARGIN * area.size().max());
-            let Some((slowest, longest)) = surveyor.slowest(area) else { break };
+            let Some((slowest, longest)) = surveyor.slowest(area, lag) else { break };
             match (self.evaluate)(&slowest, may_march).filter(|found| found.duration <= longest) {
                 Some(found) if area.union(found.area) == area => {
-                    return found.covering.radius + found.covering.radius_error;
+                    return found.covering.radius + found.covering.radius_error + lag;
                 }
                 Some(found) => area = area.union(found.area),
                 None => break,

@@ -7,6 +7,7 @@ use geodata::digest;
 use geometry::numbers::short;
 use solve::{
     Covering, Current, Demand, Direction, Estimate, Method, Problem, Settings, Sites, Span, Speed,
+    Task, Tracks,
 };
 
 use super::geography::{Geography, Grid};
@@ -37,6 +38,8 @@ pub struct Case {
     pub worst_case: Arc<[(Variable, Span)]>,
     /// The layout to evaluate or start from, in the problem's coordinates. May be empty.
     pub centers: Arc<[[f64; 2]]>,
+    /// The same for sensors that move.
+    pub tracks: Option<Arc<Tracks>>,
     /// The sites, the sensors and the worst case in words, as far as it has them.
     pub placement: Arc<str>,
     pub method: Method,
@@ -66,6 +69,7 @@ pub enum Variable {
     Within,
     Percentile,
     Direction,
+    MovesSpeed,
     /// The sites, the sensors and the worst case.
     Placement,
     /// The solver's other settings.
@@ -138,7 +142,13 @@ impl Case {
             problem.direction(),
         );
         let formulas: Vec<_> = self.motions().chain(density).map(Speed::formula).collect();
-        let placement = (problem.multiplicity(), self.deadline, &self.worst_case);
+        let placement = (
+            problem.multiplicity(),
+            self.deadline,
+            &self.worst_case,
+            problem.moves(),
+            &self.tracks,
+        );
         let (place, t0) = (&geography.digest, problem.t0());
         digest(&(place, formulas, t0, circles, centers, method, settings, placement, goal))
     }
@@ -218,6 +228,30 @@ impl Case {
         problem.evaluate(&self.problem.free_centers(centers), &self.without_gap()).ok()
     }
 
+    /// The layout or the tracks of `covering` in its own problem, with other `settings`.
+    pub fn again(&self, covering: &Covering, settings: &Settings) -> Option<Covering> {
+        let Some(tracks) = &covering.tracks else {
+            return self
+                .problem
+                .evaluate(&self.problem.free_centers(&covering.centers), settings)
+                .ok();
+        };
+        let mut again = self
+            .problem
+            .solve(&Task::new(Method::Evaluate, tracks.0.len()).with_tracks(tracks), settings)
+            .ok()?;
+        again.yardsticks.clone_from(&covering.yardsticks);
+        Some(again)
+    }
+
+    /// Those of `centers.csv`, which for moving sensors are as at the first start.
+    pub fn first_centers(&self, covering: &Covering) -> Vec<[f64; 2]> {
+        covering
+            .tracks
+            .as_ref()
+            .map_or_else(|| covering.centers.clone(), |tracks| tracks.at(self.problem.t0()))
+    }
+
     fn solver_in_words(&self) -> String {
         let Settings { engine, tolerance, gap, .. } = self.settings;
         let paper =
@@ -273,6 +307,7 @@ impl Case {
                 if self.problem.direction() == Direction::Inward { "inward" } else { "outward" }
                     .into(),
             ),
+            Variable::MovesSpeed => Value::or_blank(self.problem.moves().map(|own| own.speed)),
             Variable::Placement => Value::Text(self.placement.clone()),
             Variable::Seed => Value::Number(self.settings.seed as f64),
             Variable::Effort => Value::Number(self.settings.effort),

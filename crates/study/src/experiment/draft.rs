@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use geometry::numbers::short;
 use rustc_hash::FxHashSet;
-use solve::{Current, Demand, Method, PaperOptions, Problem, Settings, Span};
+use solve::{Current, Demand, Method, Moves, PaperOptions, Problem, Settings, Span};
 
 use super::geography::{Atlas, Geography, Request, Stations, points};
 use super::goal::Goal;
@@ -23,6 +23,9 @@ pub(super) struct Draft<'a> {
     demand: Option<&'a At<TextOr<spec::Demand>>>,
     goal: Goal,
     worst_case: Arc<[(Variable, Span)]>,
+    moves: Option<&'a At<spec::Moves>>,
+    /// As the sweep sets it.
+    moves_speed: Option<f64>,
     speed: At<Arc<str>>,
     current: Option<[At<Arc<str>>; 2]>,
     parameters: Vec<Option<f64>>,
@@ -110,6 +113,8 @@ impl<'a> Draft<'a> {
             sites,
             sensors,
             worst_case,
+            moves: entry.moves.as_ref().or(file.moves.as_ref()),
+            moves_speed: None,
             multiplicity: count("multiplicity", entry.multiplicity.or(file.multiplicity))?
                 .unwrap_or(1),
             demand,
@@ -136,6 +141,7 @@ impl<'a> Draft<'a> {
             Setting::Seed(seed) => self.settings.seed = seed,
             Setting::Effort(effort) => self.settings.effort = effort,
             Setting::Multiplicity(multiplicity) => self.multiplicity = multiplicity,
+            Setting::MovesSpeed(speed) => self.moves_speed = Some(speed),
             Setting::Parameter(index, value) => self.parameters[index] = Some(value),
             _ => self.goal.apply(setting),
         }
@@ -154,7 +160,8 @@ impl<'a> Draft<'a> {
         let least = if given > 0 { fixed + given } else { multiplicity };
         let circles = self.circles.unwrap_or(sensors.max(least));
         let free = circles.saturating_sub(fixed);
-        let needs_centers = matches!(self.method, spec::Method::Evaluate | spec::Method::Refine);
+        let needs_centers = matches!(self.method, spec::Method::Evaluate | spec::Method::Refine)
+            && self.moves.is_none_or(|own| own.tracks.is_none());
         let fault = if fixed + given > Problem::MAX_CIRCLES {
             format!("there are {} centers; the limit is {}", fixed + given, Problem::MAX_CIRCLES)
         } else if self.goal.counting().is_some()
@@ -205,7 +212,43 @@ impl<'a> Draft<'a> {
         for span in self.worst_case.iter() {
             parts.push(format!("worst of {}", experiment.span_in_words(span)));
         }
+        let own =
+            records.sensors.iter().filter_map(|own| own.sensor.moves).map(|own| short(own.speed));
+        let own: Vec<String> = own.collect();
+        parts.extend(
+            (!own.is_empty()).then(|| format!("moving at their own speeds of {}", own.join(", "))),
+        );
+        parts.extend(
+            self.moves.filter(|own| own.cyclic == Some(true)).map(|_| "on cyclic tracks".into()),
+        );
         parts.join(", ")
+    }
+
+    /// `problem` with its sensors free to move, as far as they are.
+    fn moving(
+        &self,
+        problem: Problem,
+        geography: &Geography,
+        parameters: &[(&str, f64)],
+    ) -> Result<Problem, Fault> {
+        let moves = self.moves.map(|own| own.resolved(self.moves_speed, parameters)).transpose()?;
+        let problem = moves
+            .or(self.moves_speed.map(Moves::at))
+            .into_iter()
+            .fold(problem, Problem::with_moves);
+        let written = self.moves.or_else(|| self.sensors.iter().find_map(|own| own.moves.as_ref()));
+        if (written.is_some() || self.moves_speed.is_some()) && !problem.has_moves() {
+            let offset = written.map_or(self.offset, |own| own.offset);
+            return Err(Fault::at(
+                offset,
+                "sensors move from one start to the next, so `moves` needs a `worst_case` over t0",
+            ));
+        }
+        let scale = geography.map.projection.as_ref().filter(|_| problem.has_moves());
+        Ok(scale
+            .and_then(|_| geography.map.speed("1", &[], false).ok())
+            .into_iter()
+            .fold(problem, Problem::on_map))
     }
 
     pub fn case(&mut self, experiment: &Experiment, atlas: &mut Atlas<'a>) -> Result<Case, Fault> {
@@ -255,6 +298,14 @@ impl<'a> Draft<'a> {
         let at_sites =
             |fault| Fault::at(self.sites.map_or(self.offset, |sites| sites.offset), fault);
         let problem = records.placed_in(problem).map_err(at_sites)?;
+        let problem = self.moving(problem, &geography, &parameters)?;
+        let tracks = self
+            .moves
+            .map(|own| own.tracks(atlas.files(), &geography.map, &problem))
+            .transpose()?
+            .flatten();
+        let circles =
+            tracks.as_ref().filter(|_| self.circles.is_none()).map_or(circles, |own| own.0.len());
         let demand = experiment
             .has_measures
             .then(|| self.demand(&geography, &records, &parameters))
@@ -284,6 +335,7 @@ impl<'a> Draft<'a> {
             parameters: self.parameters.clone(),
             circles,
             centers: centers.into(),
+            tracks: tracks.map(Arc::new),
             geography,
             method: match self.method {
                 spec::Method::Search => Method::Search,

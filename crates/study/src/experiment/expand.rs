@@ -87,6 +87,7 @@ fn check_not_swept(entry: &At<spec::Case>, file: &spec::File) -> Result<(), Faul
         "within" if entry.within.is_some() => true,
         "percentile" if entry.percentile.is_some() => true,
         "target" if entry.target.is_some() => true,
+        "moves.speed" => entry.moves.as_ref().is_some_and(|own| own.speed.is_some()),
         "seed" if entry.solver.seed.is_some() => true,
         "effort" if entry.solver.effort.is_some() => true,
         _ => entry.parameters.0.iter().any(|(name, _)| name.value == key),
@@ -114,6 +115,7 @@ fn varied(experiment: &Experiment, file: &spec::File, axes: &[Vec<Setting>]) -> 
         Setting::Within(_) => Within,
         Setting::Percentile(_) => Percentile,
         Setting::Target(_) => Target,
+        Setting::MovesSpeed(_) => MovesSpeed,
         Setting::Parameter(index, _) => Parameter(index),
     };
     let swept: Vec<Variable> = axes.iter().map(variable).collect();
@@ -129,6 +131,7 @@ fn varied(experiment: &Experiment, file: &spec::File, axes: &[Vec<Setting>]) -> 
         Percentile,
         Deadline,
         Target,
+        MovesSpeed,
         Method,
         Solver,
         Seed,
@@ -139,7 +142,10 @@ fn varied(experiment: &Experiment, file: &spec::File, axes: &[Vec<Setting>]) -> 
     let differs = |variable: &Variable| match variable {
         Centers => file.cases.iter().any(|entry| entry.centers.is_some()),
         Placement => file.cases.iter().any(|entry| {
-            entry.sites.is_some() || entry.sensors.is_some() || entry.worst_case.is_some()
+            entry.sites.is_some()
+                || entry.sensors.is_some()
+                || entry.worst_case.is_some()
+                || entry.moves.is_some()
         }),
         Circles => experiment.cases.iter().any(|case| !case.counts_circles()),
         Demand => file.cases.iter().any(|entry| entry.demand.is_some()),

@@ -70,6 +70,9 @@ pub enum FigureKind {
     Share {
         cases: Vec<usize>,
     },
+    Tracks {
+        case: usize,
+    },
     /// The radius over the first span of a worst case.
     Scenarios {
         case: usize,
@@ -116,6 +119,7 @@ impl FigureKind {
             Self::Covering { case, .. }
             | Self::Arrival { case }
             | Self::Fronts { case }
+            | Self::Tracks { case }
             | Self::Scenarios { case } => {
                 vec![*case]
             }

@@ -29,6 +29,7 @@ impl Experiment {
             Variable::Within => "within",
             Variable::Percentile => "percentile",
             Variable::Direction => "direction",
+            Variable::MovesSpeed => "moves.speed",
             Variable::Placement => "placement",
             Variable::Parameter(index) => &self.parameters[index],
         }
@@ -39,6 +40,7 @@ impl Experiment {
         let is_used = |case: &Case| match variable {
             Variable::Multiplicity => case.problem.multiplicity() > 1,
             Variable::Deadline => case.deadline.is_some(),
+            Variable::MovesSpeed => case.problem.moves().is_some(),
             Variable::Target => case.target.is_some(),
             Variable::Objective => self.has_measures,
             Variable::Within => case.problem.within_time().is_some(),

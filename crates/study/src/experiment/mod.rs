@@ -14,6 +14,7 @@ mod goal;
 mod labels;
 mod limits;
 mod load;
+mod moves;
 mod parameters;
 mod records;
 mod resolve;

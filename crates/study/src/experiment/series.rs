@@ -15,11 +15,11 @@ impl Variable {
     /// Some of its values, as a column of a table.
     pub fn column(self, name: &str, values: impl Iterator<Item = Value>) -> Column {
         use Variable::{
-            Circles, Deadline, Effort, Multiplicity, Parameter, Percentile, Seed, T0, Target,
-            Within,
+            Circles, Deadline, Effort, MovesSpeed, Multiplicity, Parameter, Percentile, Seed, T0,
+            Target, Within,
         };
         if let T0 | Circles | Seed | Effort | Multiplicity | Deadline | Within | Percentile
-        | Target | Parameter(_) = self
+        | Target | MovesSpeed | Parameter(_) = self
         {
             Column::new(name.into(), values.map(|value| value.number()).collect::<Vec<_>>())
         } else {
@@ -133,6 +133,7 @@ impl Experiment {
             Within,
             Percentile,
             Target,
+            MovesSpeed,
         ];
         let all = (0..self.parameters.len()).map(Parameter).chain(own);
         all.clone().find(|&variable| self.name_of(variable) == key.value).ok_or_else(|| {

@@ -24,12 +24,13 @@ pub(super) enum Setting {
     Within(f64),
     Percentile(f64),
     Target(f64),
+    MovesSpeed(f64),
     /// An index into the experiment's parameters, and the value.
     Parameter(usize, f64),
 }
 
 /// The keys that can be swept besides parameters.
-pub(super) const KEYS: [&str; 12] = [
+pub(super) const KEYS: [&str; 13] = [
     "t0",
     "circles",
     "method",
@@ -42,6 +43,7 @@ pub(super) const KEYS: [&str; 12] = [
     "within",
     "percentile",
     "target",
+    "moves.speed",
 ];
 /// Those that a parameter may take over.
 pub(super) const YIELDING_KEYS: &[&str] = KEYS.split_at(3).1;
@@ -64,6 +66,7 @@ pub(super) fn settings(
         (_, "within") => limited(key, number).map(Setting::Within),
         (_, "percentile") => limited(key, number).map(Setting::Percentile),
         (_, "target") => limited(key, number).map(Setting::Target),
+        (_, "moves.speed") => super::moves::checked_speed(number).map(Setting::MovesSpeed),
         (_, "seed") => Count::from_number(number).map(|seed| Setting::Seed(seed.0)),
         (_, "effort") if number > 0.0 && number < EFFORT => Ok(Setting::Effort(number)),
         (_, "effort") => {
@@ -73,8 +76,8 @@ pub(super) fn settings(
     };
     let ranged = |range: &spec::Range| {
         let (from, to) = (parse(key, &range.from, clock)?, parse(key, &range.to, clock)?);
-        // A time has no natural step, even between whole numbers.
-        let is_time = ["t0", "deadline"].contains(&key.as_str())
+        // A time or a speed has no natural step, even between whole numbers.
+        let is_time = ["t0", "deadline", "moves.speed"].contains(&key.as_str())
             || (key.value == "within" && parameter.is_none());
         let is_whole =
             !is_time && range.count.is_none() && from.fract() == 0.0 && to.fract() == 0.0;

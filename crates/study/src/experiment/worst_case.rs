@@ -56,6 +56,11 @@ impl Experiment {
         })
     }
 
+    /// Whether the sensors of some case may move.
+    pub fn has_moves(&self) -> bool {
+        self.cases.iter().any(|case| case.problem.has_moves())
+    }
+
     /// Such as "t0 from 0 to 12.4".
     pub(super) fn span_in_words(&self, (variable, span): &(Variable, Span)) -> String {
         let ([low, high], name) = (span.range().map(short), self.name_of(*variable));

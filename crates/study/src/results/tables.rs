@@ -7,11 +7,11 @@ use super::cells::{Values, cells, values};
 use super::checks::{CheckRow, Verdict};
 use super::fit::Line;
 use super::solved::Solved;
-use crate::experiment::{Case, Quantity, Station, Variable};
+use crate::experiment::{Case, Experiment, Quantity, Station, Variable};
 use crate::runner::Outcome;
 use Variable::{
-    Circles, Deadline, Direction, Effort, Method, Multiplicity, Name, Objective, Parameter,
-    Percentile, Seed, T0, Target, Within,
+    Circles, Deadline, Direction, Effort, Method, MovesSpeed, Multiplicity, Name, Objective,
+    Parameter, Percentile, Seed, T0, Target, Within,
 };
 
 pub const CASES: &str = "cases.csv";
@@ -19,6 +19,7 @@ const CENTERS: &str = "centers.csv";
 const FITS: &str = "fits.csv";
 pub const CHECKS: &str = "checks.csv";
 pub const SCENARIOS: &str = "scenarios.csv";
+pub const TRACKS: &str = "tracks.csv";
 /// In the order of [`tables`].
 pub const FILES: [&str; 4] = [CASES, CENTERS, FITS, CHECKS];
 
@@ -37,7 +38,7 @@ pub fn tables(solved: &Solved) -> PolarsResult<[Table; 4]> {
 
 /// Those, and the ones that only some experiments have.
 pub fn all(solved: &Solved) -> PolarsResult<Vec<Table>> {
-    tables(solved)?.into_iter().map(Ok).chain(scenarios(solved)).collect()
+    tables(solved)?.into_iter().map(Ok).chain(scenarios(solved)).chain(tracks(solved)).collect()
 }
 
 fn column<T, Kind: ?Sized>(name: &str, values: impl Iterator<Item = T>) -> Column
@@ -60,9 +61,19 @@ pub fn cases(solved: &Solved) -> PolarsResult<Table> {
     let Solved { experiment, outcomes, .. } = solved;
     let mut variables = vec![Name, T0, Circles, Method];
     variables.extend((0..experiment.parameters.len()).map(Parameter));
-    let optional =
-        [Seed, Effort, Multiplicity, Deadline, Direction, Objective, Within, Percentile, Target]
-            .into_iter();
+    let optional = [
+        Seed,
+        Effort,
+        Multiplicity,
+        Deadline,
+        Direction,
+        Objective,
+        Within,
+        Percentile,
+        Target,
+        MovesSpeed,
+    ]
+    .into_iter();
     variables.extend(optional.filter(|&variable| experiment.has_column(variable)));
     let coverings = || outcomes.iter().map(|outcome| outcome.as_ref().ok());
     let messages = outcomes.iter().map(|outcome| match outcome {
@@ -93,29 +104,60 @@ pub fn cases(solved: &Solved) -> PolarsResult<Table> {
         columns.extend(Quantity::MEASURES.into_iter().flat_map(estimated));
         columns.push(column("upper_bound", coverings().map(|covering| covering?.upper_bound)));
     }
+    if experiment.has_moves() {
+        for (index, name) in ["standing_radius", "separate_radius"].into_iter().enumerate() {
+            columns.push(column(
+                name,
+                coverings().map(|own| Some(own?.yardsticks.as_ref()?.radii()[index])),
+            ));
+        }
+    }
     Table::new(CASES, columns, 1)
 }
 
+/// The columns for some places, each with its case.
+fn coordinates(experiment: &Experiment, places: &[(usize, [f64; 2])]) -> Vec<Column> {
+    let plain = |axis: usize| places.iter().map(move |own| own.1[axis]);
+    let degrees = |axis: usize| {
+        let map = |case: usize| experiment.cases[case].geography.map.projection.as_ref();
+        places.iter().map(move |&(case, place)| Some(map(case)?.to_degrees(place)[axis]))
+    };
+    let mut columns = vec![column("x", plain(0)), column("y", plain(1))];
+    if experiment.is_geographic() {
+        columns.extend([column("lon", degrees(0)), column("lat", degrees(1))]);
+    }
+    columns
+}
+
+/// Only an experiment with moving sensors has it.
+pub fn tracks(solved @ Solved { experiment, .. }: &Solved) -> Option<PolarsResult<Table>> {
+    let (mut rows, mut places) = (Vec::new(), Vec::new());
+    for (case, covering) in solved.coverings() {
+        for (circle, track) in covering.tracks.iter().flat_map(|own| own.0.iter().enumerate()) {
+            rows.extend(track.iter().map(|own| [(case + 1) as f64, (circle + 1) as f64, own.0]));
+            places.extend(track.iter().map(|own| (case, own.1)));
+        }
+    }
+    let keys = ["case", "circle", "t0"].into_iter().enumerate();
+    let keys = keys.map(|(index, name)| column(name, rows.iter().map(|row| row[index])));
+    experiment
+        .has_moves()
+        .then(|| Table::new(TRACKS, keys.chain(coordinates(experiment, &places)).collect(), 3))
+}
+
 fn centers(solved @ Solved { experiment, .. }: &Solved) -> PolarsResult<Table> {
-    let mut rows = Vec::new();
+    let (mut rows, mut places) = (Vec::new(), Vec::new());
     for (case, covering) in solved.coverings() {
         rows.extend((0..covering.centers.len()).map(|circle| (case, circle, covering)));
+        places.extend(
+            experiment.cases[case].first_centers(covering).into_iter().map(|place| (case, place)),
+        );
     }
-    let places = || rows.iter().map(|&(_, circle, covering)| covering.centers[circle]);
     let mut columns = vec![
         column("case", rows.iter().map(|row| (row.0 + 1) as f64)),
         column("circle", rows.iter().map(|row| (row.1 + 1) as f64)),
-        column("x", places().map(|[x, _]| x)),
-        column("y", places().map(|[_, y]| y)),
     ];
-    if experiment.is_geographic() {
-        let maps =
-            || rows.iter().map(|row| experiment.cases[row.0].geography.map.projection.as_ref());
-        let degrees = |axis: usize| {
-            maps().zip(places()).map(move |(map, place)| Some(map?.to_degrees(place)[axis]))
-        };
-        columns.extend([column("lon", degrees(0)), column("lat", degrees(1))]);
-    }
+    columns.extend(coordinates(experiment, &places));
     let slack = rows.iter().map(|&(_, circle, covering)| covering.slack[circle].to_string());
     columns.push(column("slack", slack));
     let is_telling = |site: &Station| {

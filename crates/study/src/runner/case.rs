@@ -20,7 +20,7 @@ pub(super) fn solve(
     let (progress, pulse) = (|progress| meter.update(progress), meter.pulse());
     let data = DataError { experiment, case };
     if let Some(earlier) = earlier
-        && let Some(mut covering) = case.evaluate(&case.problem, &earlier.centers)
+        && let Some(mut covering) = case.again(earlier, &case.without_gap())
     {
         covering = data.added_to(covering);
         (covering.lower_bound, covering.upper_bound) = (earlier.lower_bound, earlier.upper_bound);
@@ -30,6 +30,7 @@ pub(super) fn solve(
         .with_centers(&case.centers)
         .on_progress(&progress)
         .cancelled_by(&pulse);
+    let task = case.tracks.as_deref().into_iter().fold(task, Task::with_tracks);
     let task = case.deadline.into_iter().fold(task, Task::by_deadline);
     let task = case.target.into_iter().fold(task, Task::for_share);
     match case.problem.solve(&task, &data.settings()) {

@@ -82,15 +82,14 @@ impl DataError<'_> {
 
     /// Where the data leave the solver less room than it took, a finer evaluation may fit.
     fn make_room(&self, covering: &mut Covering, room: f64, tolerance: f64) {
-        let (problem, mut finer) = (&self.case.problem, self.case.without_gap());
+        let mut finer = self.case.without_gap();
         // A message may quote it.
         finer.tolerance = Some(rounded(0.995 * room, 3));
         if room >= LEAST_SHARE * tolerance
             && covering.radius_error > room * covering.radius
             && covering.status == Status::Ok
             && !matches!(self.case.method, Method::Paper(_))
-            && let Ok(mut again) =
-                problem.evaluate(&problem.free_centers(&covering.centers), &finer)
+            && let Some(mut again) = self.case.again(covering, &finer)
         {
             again.remark(&covering.message);
             again.lower_bound = covering.lower_bound;

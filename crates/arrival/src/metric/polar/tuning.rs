@@ -17,6 +17,7 @@ pub(super) const STENCIL: StencilTuning = StencilTuning {
     lane_error: 0.5,
     leaps: true,
     first_share: 0.25,
+    corner_share: 0.4,
 };
 
 /// The precision of a diagram on a mesh, for each unit of its spacing. So its error falls with the mesh's.

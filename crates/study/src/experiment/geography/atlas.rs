@@ -118,6 +118,10 @@ impl<'a> Atlas<'a> {
         })
     }
 
+    pub fn files(&self) -> &'a Files {
+        self.destination.files
+    }
+
     pub fn geography(&mut self, request: Request<'a, '_>) -> Result<Arc<Geography>, Fault> {
         let Request { region, domain, sites, sensors, demand, parameters, centers } = request;
         // Centers matter only to how much of a grid is read.

@@ -6,7 +6,7 @@ use geodata::{DataFile, Files};
 
 use crate::experiment::{At, Fault};
 
-pub(super) struct Cited<'a> {
+pub(in crate::experiment) struct Cited<'a> {
     file: DataFile<'a>,
     offset: usize,
 }

@@ -28,6 +28,8 @@ mod vectors;
 mod window;
 
 pub(super) use atlas::{Atlas, Request};
+pub(super) use cited::Cited;
 pub use grids::Grid;
+pub(super) use placed::Map;
 pub use placed::{Geography, Stations};
 pub(super) use shapes::points;

@@ -204,8 +204,16 @@ impl Placing<'_> {
     }
 
     fn sensors(&self, written: &spec::Sensor) -> Result<Vec<Station>, Fault> {
-        let plain =
+        let mut plain =
             self.station(written.name.as_ref(), [&written.factor, &written.delay, &written.snap])?;
+        if let Some(moves) = &written.moves {
+            if written.at.is_some() || written.file.is_some() || moves.tracks.is_some() {
+                return Err(moves.fault(
+                    "only a free sensor has `moves` of its own, with `speed` and `cyclic`",
+                ));
+            }
+            plain.sensor = plain.sensor.with_moves(moves.resolved(None, self.parameters)?);
+        }
         let claim = claim(written.crs.as_ref(), written.planar)?;
         let fixed = |mut station: Station, place: [f64; 2], crs: Option<&Crs>| {
             station.sensor.at = Some(self.on_map(place, crs)?);

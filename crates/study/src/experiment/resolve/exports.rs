@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use crate::experiment::{At, Experiment, Export, ExportKind, Fault, limits, spec};
-use crate::results::tables::{FILES as TABLES, SCENARIOS};
+use crate::results::tables::{FILES as TABLES, SCENARIOS, TRACKS};
 
 pub(in crate::experiment) fn exports(
     experiment: &Experiment,
@@ -36,7 +36,7 @@ pub(in crate::experiment) fn exports(
                 return Err(written.fault("this export needs a `demand` or a region that is points; for an area, there is `raster`"));
             }
             if TABLES.contains(&file.to_lowercase().as_str())
-                || file.eq_ignore_ascii_case(SCENARIOS)
+                || [SCENARIOS, TRACKS].iter().any(|own| file.eq_ignore_ascii_case(own))
             {
                 return Err(written.fault(format!(
                     "{file} is a table of the results; give the export another `name`"

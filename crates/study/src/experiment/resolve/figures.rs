@@ -65,6 +65,7 @@ impl Figure {
             FigureKind::Arrival { .. } => "arrival",
             FigureKind::Share { .. } => "share",
             FigureKind::Fronts { .. } => "fronts",
+            FigureKind::Tracks { .. } => "tracks",
             FigureKind::Scenarios { .. } => "scenarios",
         };
         let objectives: Vec<Objective> = kind
@@ -82,7 +83,7 @@ impl Figure {
 }
 
 fn requested(experiment: &Experiment, written: &At<spec::Figure>) -> Result<FigureKind, Fault> {
-    use spec::FigureKind::{Arrival, Centers, Covering, Fronts, Radius, Scenarios, Share};
+    use spec::FigureKind::{Arrival, Centers, Covering, Fronts, Radius, Scenarios, Share, Tracks};
     let cases = experiment.pick(written.r#where.as_ref())?;
     let swept = swept_numbers(experiment, &cases);
     let along = || match &written.along {
@@ -107,6 +108,10 @@ fn requested(experiment: &Experiment, written: &At<spec::Figure>) -> Result<Figu
             Ok(FigureKind::Scenarios { case })
         }
         (Scenarios, &[_], None) => Err(written.fault("this figure needs a `worst_case`")),
+        (Tracks, &[case], None) if experiment.cases[case].problem.has_moves() => {
+            Ok(FigureKind::Tracks { case })
+        }
+        (Tracks, &[_], None) => Err(written.fault("this figure needs `moves`")),
         (Radius, _, key) => Ok(radii(experiment, &cases, along()?, key.is_none())),
         (Share, _, None) if !experiment.has_measures => Err(written
             .fault("this figure needs a `demand`, an `objective`, `within` or a `percentile`")),
@@ -116,13 +121,13 @@ fn requested(experiment: &Experiment, written: &At<spec::Figure>) -> Result<Figu
             cases.len()
         ))),
         (Share, _, None) => Ok(FigureKind::Share { cases }),
-        (Covering | Arrival | Fronts | Scenarios | Share, _, Some(key)) => {
+        (Covering | Arrival | Fronts | Scenarios | Share | Tracks, _, Some(key)) => {
             Err(key.fault("`along` is for `centers` and `radius` figures"))
         }
         (Covering, &[case], _) => Ok(covering(experiment, case)),
         (Arrival, &[case], _) => Ok(FigureKind::Arrival { case }),
         (Fronts, &[case], _) => Ok(FigureKind::Fronts { case }),
-        (Covering | Arrival | Fronts | Scenarios, ..) => Err(written.fault(format!(
+        (Covering | Arrival | Fronts | Scenarios | Tracks, ..) => Err(written.fault(format!(
             "this figure shows one case, but {} match; pick one with `where`",
             cases.len()
         ))),
@@ -166,5 +171,7 @@ fn defaults(experiment: &Experiment, style: &Style) -> Vec<Figure> {
     }
     let worst_case = experiment.cases.iter().rposition(|case| !case.worst_case.is_empty());
     figures.extend(worst_case.map(|case| figure(FigureKind::Scenarios { case })));
+    let moving = experiment.cases.iter().rposition(|case| case.problem.has_moves());
+    figures.extend(moving.map(|case| figure(FigureKind::Tracks { case })));
     figures
 }

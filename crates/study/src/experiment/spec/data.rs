@@ -128,6 +128,8 @@ pub struct Sensor {
     pub factor: Option<Amount>,
     /// Its signal leaves this long after t0. Inward, it is added on arrival.
     pub delay: Option<Amount>,
+    /// How a free one may move, if not as the others do: `speed` and `cyclic`.
+    pub(in crate::experiment) moves: Option<At<super::Moves>>,
     /// A fixed one on a wall moves to the nearest open place within this distance.
     pub snap: Option<Amount>,
     /// Repeats a free one.
@@ -253,6 +255,11 @@ impl Sensor {
     }
 
     pub fn formulas(&self) -> impl Iterator<Item = &At<Scalar>> {
+        let speed = self.moves.iter().flat_map(|own| &own.speed);
+        speed.chain(self.own_formulas())
+    }
+
+    fn own_formulas(&self) -> impl Iterator<Item = &At<Scalar>> {
         self.at
             .iter()
             .flatten()

@@ -66,6 +66,8 @@ pub(super) struct File {
     pub multiplicity: Option<At<Count>>,
     /// Values of t0 or parameters that one layout must serve. `{from, to}` alone is the whole interval.
     pub worst_case: Option<Spans>,
+    /// Lets the free centers follow tracks over the starts of `worst_case`.
+    pub moves: Option<At<Moves>>,
     /// Find the fewest circles whose radius, or other objective, is at most this.
     pub deadline: Option<At<Number>>,
     /// Who is to be reached: a density as a formula, points, a file, or counts on pixels. By default, even over the region.
@@ -84,7 +86,7 @@ pub(super) struct File {
     pub method: Option<At<Method>>,
     #[serde(default)]
     pub solver: Solver,
-    /// Values of t0, circles, method, seed, effort, multiplicity, deadline, objective, within, percentile, target, direction or parameters. All combinations run, the first key slowest.
+    /// Values of t0, circles, method, seed, effort, multiplicity, deadline, objective, within, percentile, target, direction, moves.speed or parameters. All combinations run, the first key slowest.
     #[serde(default)]
     pub sweep: Spans,
     /// Overrides, each crossed with the sweep.
@@ -103,6 +105,20 @@ pub(super) struct File {
     /// Results for other programs: GIS, NumPy and LaTeX.
     #[serde(default)]
     pub exports: Vec<At<Export>>,
+}
+
+/// How sensors may move from one start to the next.
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Moves {
+    /// The most, over the ground: a number, or a formula in the parameters. Required unless it is swept.
+    pub speed: Option<At<Scalar>>,
+    /// Whether a track must end where it began.
+    pub cyclic: Option<bool>,
+    /// A `tracks.csv` to evaluate, or to start from.
+    pub tracks: Option<At<String>>,
+    /// The case to take from that file, if it has several.
+    pub case: Option<Count>,
 }
 
 /// Two formulas like that of the speed. On the Earth, `x` is east and `y` is north.
@@ -225,6 +241,7 @@ pub(super) struct Case {
     pub sensors: Option<Vec<At<Sensor>>>,
     pub multiplicity: Option<At<Count>>,
     pub worst_case: Option<Spans>,
+    pub moves: Option<At<Moves>>,
     pub deadline: Option<At<Number>>,
     pub demand: Option<At<TextOr<Demand>>>,
     pub objective: Option<At<Objective>>,
@@ -334,6 +351,9 @@ impl File {
     /// Every name that some formula uses.
     pub fn names(&self) -> FxHashSet<&str> {
         let mut formulas = [self.each(&self.speed, |case| &case.speed), self.currents()].concat();
+        formulas.extend(
+            self.each(&self.moves, |case| &case.moves).into_iter().flat_map(|own| &own.speed),
+        );
         let regions = self.each(&self.region, |case| &case.region);
         formulas.extend(regions.into_iter().flat_map(|region| region.formulas()));
         let domains = self.each(&self.domain, |case| &case.domain);

@@ -62,6 +62,8 @@ pub enum FigureKind {
     Fronts,
     /// One layout's radius over the values of its worst case, beside the best for each.
     Scenarios,
+    /// The tracks of moving sensors, with the time marked.
+    Tracks,
 }
 
 #[derive(Deserialize, JsonSchema)]
