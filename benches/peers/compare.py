@@ -13,6 +13,7 @@ import land
 import numpy as np
 import package
 import peers
+import surface
 from problem import (
     AFFINE_FORMULA,
     EXAMPLE_3_5,
@@ -146,6 +147,40 @@ def current() -> None:
         name = f"hj-reachability, {cells * 3 // 2 + 1} × {cells * 5 // 4 + 1}"
         runs[name] = best(peers.hj_in_techys_flow(cells))
     error_table("One radius: Techy's flow", TECHY_TIME, runs)
+
+
+def heading() -> None:
+    keys: dict[str, Any] = {"method": "evaluate", "centers": [surface.CENTER]}
+    run = partial(command.solve, surface.SPEED, region=surface.SQUARE, **keys)
+    tasks: dict[str, Callable[[], Timed]] = {
+        "isocover, rays, each of 100 cases": partial(run, copies=100),
+        "isocover, grid, with its error estimate": partial(run, solver=GRID),
+    }
+    for cells, reach in [(100, 4), (200, 8), (400, 12)]:
+        name = f"SciPy's Dijkstra, {cells + 1} × {cells + 1}, edges up to {reach} cells"
+        tasks[name] = partial(surface.wide_stencil, cells, reach)
+    title = "One radius along a curved surface"
+    error_table(title, surface.RADIUS, turn_about(tasks, repeats=3))
+
+
+def moves() -> None:
+    tide = {"region": surface.SQUARE, "speed": "2 + 0.6*sin(t - x)*cos(y)"}
+
+    def seconds(key: str, starts: int, **more: Any) -> float:
+        over = {key: {"t0": {"from": 0, "to": 6, "count": starts}}}
+        experiment = tide | {"circles": 5} | over | more
+        return min(command.run(experiment, jobs=2)[1] for _ in range(3))
+
+    few, many = (seconds("worst_case", n, moves={"speed": 0.05}) for n in (24, 240))
+    pairs = {
+        "5 robots over 24 starts, over 24 searches": (few, seconds("sweep", 24)),
+        "240 starts, over 24": (many, few),
+    }
+    rows = [
+        [name, duration(own), duration(other), f"{own / other:.2g}"]
+        for name, (own, other) in pairs.items()
+    ]
+    table("Moving sensors, on two cores", ["task", "time", "set beside", "ratio"], rows)
 
 
 def search() -> None:
@@ -445,6 +480,8 @@ TABLES = [
     release,
     placement,
     demand,
+    heading,
+    moves,
     pixels,
     changing_radius,
     current,

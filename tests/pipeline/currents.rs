@@ -51,7 +51,7 @@ fn faults_are_named() {
     Study::of(format!("{TOWN}current: {{x: 0, y: 2*q}}")).refused(&["a.yaml:5", "`q`"]);
     let strong = Study::of(format!("{TOWN}t0: 7\ncurrent: {{x: 0.9, y: 1.2}}"))
         .expect(1, "run a.yaml --no-figures");
-    assert_has(&strong.stderr, &["the current is 1.5 at (3, 0) at t = 7", "own speed is 1;"]);
+    assert_has(&strong.stderr, &["never reached, near (3, 0)", "no way can be made good"]);
 }
 
 #[test]

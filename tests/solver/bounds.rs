@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use isocover::{EngineChoice, Method, Problem, Region, Settings, SpeedField, Task};
+use isocover::{EngineChoice, Method, Problem, Region, Sensor, Settings, SpeedField, Task};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
@@ -92,4 +92,46 @@ fn a_poor_layout_is_told_of_a_better_one() {
         (0.99..1.0).contains(&share) && covering.message.contains("another layout"),
         "{covering:?}"
     );
+}
+
+/// Strips side by side, each as wide as its sensor can cover, are the best on a long rectangle.
+#[test]
+fn unequal_and_delayed_sensors_are_bounded() {
+    let width = |reach: f64| 2.0 * (reach * reach - 0.25).sqrt();
+    for (sensor, reach) in
+        [(Sensor::FREE.with_factor(1.5), 1.5), (Sensor::FREE.with_delay(0.2), 0.8)]
+    {
+        let strip = Region::rectangle([0.0, width(1.0) + width(reach)], [0.0, 1.0]).unwrap();
+        let poor = problem(strip, "1")
+            .with_sensors(&[sensor])
+            .evaluate(&[[0.1, 0.2], [0.3, 0.9]], &with_gap(0.01));
+        let bound = poor.unwrap().lower_bound.unwrap();
+        assert!((0.99..1.0).contains(&bound), "{bound}");
+    }
+}
+
+/// From poor layouts, no bound may exceed what a search reaches.
+#[test]
+fn bounds_for_mixed_and_redundant_sensors_meet_the_searches() {
+    for seed in 0..12 {
+        let rng = &mut ChaCha8Rng::seed_from_u64(seed);
+        let (circles, multiplicity) = (rng.random_range(3..=4), 1 + seed as usize % 2);
+        let mut sensors = vec![Sensor::FREE.with_factor(rng.random_range(0.6..1.6))];
+        sensors.extend((seed % 3 == 0).then(|| Sensor::fixed([rng.random_range(-1.0..1.0), 0.3])));
+        let speed = if seed % 4 == 2 { "1 + 0.2*sin(x + t)" } else { "1 + 0.3*t" };
+        let problem =
+            problem(rectangle(), speed).with_sensors(&sensors).with_multiplicity(multiplicity);
+        let best = problem.search(circles, &Settings::default()).unwrap().radius;
+        let poor = vec![[0.4, -0.2]; circles - usize::from(seed % 3 == 0)];
+        let bound = problem.evaluate(&poor, &with_gap(0.03)).unwrap().lower_bound.unwrap();
+        assert!((0.96..1.0).contains(&(bound / best)), "seed {seed}: {bound} against {best}");
+    }
+}
+
+/// The layouts that tie turn about the pole, and centers far beyond the equator can still reach it.
+#[test]
+#[ignore = "takes a quarter of a minute"]
+fn four_circles_on_a_hemisphere_are_bounded() {
+    let found = problem(disk(), "(1 + x^2 + y^2)/2").search(4, &with_gap(0.01)).unwrap();
+    assert!((0.99..1.0).contains(&(found.lower_bound.unwrap() / 0.6_f64.acos())), "{found:?}");
 }

@@ -144,22 +144,12 @@ fn sites_worst_cases_and_deadlines_respect_the_direction() {
 }
 
 #[test]
-fn a_current_that_overpowers_the_signal_is_named() {
-    let table = [
-        (["1.5", "0"], [0.0, 0.0], 0.0, 1.5),
-        (["0.8*t", "0"], [0.0, 0.0], 1.25, 1.0),
-        (["0.75*t + 0.001*y*y", "0"], [-0.6, 0.0], 1.332, 1.0),
-        (["0.6*y", "0"], [0.0, 2.0], 0.0, 1.2),
-        (["2*exp(-((x-0.31)^2 + (y-0.2)^2)/1e-6)", "0"], [0.0, 0.0], 0.0, 1.5),
-    ];
-    for (current, center, when, strength) in table {
+fn what_a_current_keeps_a_signal_from_is_named() {
+    for (current, center) in [(["1.5", "0"], [0.0, 0.0]), (["0", "1.2 + 0.1*y"], [0.0, 2.0])] {
         let outcome = adrift(square(), "1", current).evaluate(&[center], &Settings::default());
-        let Err(SolveError::StrongCurrent { time, current: found, speed, .. }) = outcome else {
-            panic!("{current:?}: {outcome:?}")
-        };
         assert!(
-            (time - when).abs() < 1e-3 && (found - strength).abs() <= 0.5 && speed == 1.0,
-            "{current:?}: {outcome:?}"
+            matches!(&outcome, Err(SolveError::NeverReached { reason, .. }) if reason.contains("no way can be made good")),
+            "{outcome:?}"
         );
     }
     let paper = adrift(square(), "1", ["0.1", "0"])
@@ -213,6 +203,16 @@ fn maps_show_paths_over_the_ground_and_drifted_circles() {
         let times = signals.arrival_times(&lattice, 0.5).unwrap();
         assert!(times[2..4].iter().all(|time| (time - 0.3).abs() < 2e-3), "{engine:?}: {times:?}");
     }
+}
+
+/// The circle's middle runs ahead by 2t², which is faster than the signal from t = 1/4 on.
+#[test]
+fn a_fair_tide_may_outrun_the_signal() {
+    let region = Region::rectangle([0.9, 1.1], [-0.1, 0.1]).unwrap();
+    let found = adrift(region, "1", ["4*t", "0"]).evaluate(&[[0.0, 0.0]], &Settings::default());
+    let time = (0..200)
+        .fold(0.5, |time: f64, _| time + ((1.1 - 2.0 * time * time).hypot(0.1) - time) / 8.0);
+    crate::assert_exact(found, time, 1e-14);
 }
 
 /// Circles must start far upstream, and in the last two cases cover just before the current gets too strong.

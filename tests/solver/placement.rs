@@ -104,7 +104,7 @@ fn several_centers_must_reach_each_point() {
     let twice =
         problem(Region::rectangle([0.0, 2.0], [0.0, 1.0]).unwrap(), "1").with_multiplicity(2);
     let found = twice.search(4, &with_gap(0.01)).unwrap();
-    assert!(found.lower_bound.is_none() && found.message.contains("no lower bound is available"));
+    assert!((0.99..1.0).contains(&(found.lower_bound.unwrap() / 0.5_f64.sqrt())));
     assert_exact(Ok(found), 0.5_f64.sqrt(), 1e-9);
 }
 

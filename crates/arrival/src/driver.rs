@@ -54,7 +54,8 @@ impl Driver {
             (EngineChoice::Auto, None)
                 if !(scene.medium.varies_in_space()
                     || scene.has_delays()
-                    || scene.follows_any_current()) =>
+                    || scene.medium.has_headings()
+ || scene.slowest().check_current_at(0.0, Default::default()).is_err()) =>
             {
                 Ok(EngineKind::Straight)
             }

@@ -32,4 +32,4 @@ pub use crs::{Crs, DEGREES};
 pub use files::{DataFile, Files, Input, digest, portable_name, sha256};
 pub use sorting::{sort, sorted_by};
 pub use text::decode;
-pub use waypoints::{Waypoint, read_waypoints};
+pub use waypoints::{TrackUnits, Waypoint, read_waypoints};

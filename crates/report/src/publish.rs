@@ -74,7 +74,8 @@ impl<'a> Folder<'a> {
         let in_folder = |file: &str| format!("{}/{file}", folder(&experiment.name));
         let tables = tables::all(solved)?;
         let is_absent = |file: &&str| tables.iter().all(|table| table.file != *file);
-        let mut outdated = Vec::from_iter([SCENARIOS, TRACKS].into_iter().filter(is_absent).map(in_folder));
+        let mut outdated =
+            Vec::from_iter([SCENARIOS, TRACKS].into_iter().filter(is_absent).map(in_folder));
         for table in &tables {
             files.push(OutputFile { path: in_folder(table.file), bytes: table.csv()? });
         }

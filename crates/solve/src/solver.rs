@@ -67,8 +67,17 @@ impl Solver<'_> {
         centers: &[[f64; 2]],
         settings: &Settings,
     ) -> Result<Covering, EngineError> {
-        let with =
-            |driver: Driver| self.with_engine(driver.kind(self.scene)?, method, centers, settings);
+        let (scene, with_kind) =
+            (self.scene, |kind| self.with_engine(kind, method, centers, settings));
+        let with = |driver: Driver| match driver.kind(scene)? {
+            // Circles stay nested only until a current overpowers them.
+            EngineKind::Straight if scene.follows_any_current() => with_kind(EngineKind::Straight)
+                .and_then(|own| {
+                    scene.slowest().check_current(&scene.region, own.radius).map(|()| own)
+                })
+                .or_else(|_| with_kind(driver.instead_of(EngineKind::Rays))),
+            kind => with_kind(kind),
+        };
         let mut driver = Driver::new(settings.engine);
         let found = driver.run(with)?;
         let is_poor = found.engine == EngineKind::Rays

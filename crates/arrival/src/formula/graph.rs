@@ -176,6 +176,13 @@ impl Graph {
         [root, self.unary(Unary::Cos, heading), self.unary(Unary::Sin, heading)]
     }
 
+    /// Whether `root` has a comparison that the heading decides.
+    pub(crate) fn jumps_with_heading(&self, root: NodeId) -> bool {
+        let compares = |id: NodeId| matches!(self.nodes[id], Node::Binary(op, ..) if op.compares());
+        let needed = self.needed_by(&[root]);
+        (0..=root).any(|id| needed[id] && compares(id) && self.dependences[id].on_heading)
+    }
+
     /// The nodes that `roots` need, renumbered in order, and the roots' new numbers.
     pub(super) fn extract(&self, roots: &[NodeId]) -> (Vec<Node>, Vec<NodeId>) {
         let needed = self.needed_by(roots);

@@ -187,9 +187,7 @@ impl Formula {
 
     /// Whether it has `heading` or `slope`.
     pub(crate) fn reads_heading(&self) -> bool {
-        self.steps.iter().any(|step| {
-            matches!(step, Step::Variable(Variable::Heading) | Step::Apply(Operation::Slope))
-        })
+        self.steps.iter().any(Step::reads_heading)
     }
 
     /// With another value for the parameter `name`.

@@ -145,7 +145,7 @@ pub(super) fn parse(text: &str, scope: Scope) -> Result<Vec<Step>, FormulaError>
     }
     let tokens = lexer::tokens(text)?;
     let steps = Vec::with_capacity(tokens.len());
-    let mut parser = Parser { text, scope, tokens, next: 0, depth: 0, steps };
+    let mut parser = Parser { text, scope, tokens, next: 0, depth: 0, slopes: 0, steps };
     parser.comparison()?;
     if parser.peek() != Token::End {
         return Err(parser.unexpected());
@@ -159,6 +159,8 @@ struct Parser<'a> {
     tokens: Vec<(Token<'a>, Range<usize>)>,
     next: usize,
     depth: usize,
+    /// How many calls of `slope` are open.
+    slopes: usize,
     steps: Vec<Step>,
 }
 
@@ -239,9 +241,25 @@ impl<'a> Parser<'a> {
             ("==", Equal),
             ("!=", Unequal),
         ];
+        let first = self.steps.len();
         self.sum()?;
         if let Some(operation) = self.take_any(&COMPARISONS) {
+            let at = self.next - 1;
             self.sum()?;
+            let reads = |is_read: fn(&Step) -> bool| self.steps[first..].iter().any(is_read);
+            if matches!(operation, Equal | Unequal) && reads(Step::reads_heading) {
+                return Err(self.error(
+                    at,
+                    "an equality would hold on single headings only; compare with < or >",
+                ));
+            }
+            if self.slopes > 0
+                && reads(|step| {
+                    matches!(step, Step::Variable(Variable::X | Variable::Y) | Step::Grid(_))
+                })
+            {
+                return Err(self.error(at, "a step in height has no slope; write the height with `min`, `max`, `abs` or `tanh`, or put the condition outside `slope`"));
+            }
             self.steps.push(Step::Apply(operation));
             if self.take_any(&COMPARISONS).is_some() {
                 return Err(
@@ -347,8 +365,10 @@ impl<'a> Parser<'a> {
         if !self.take("(") {
             return Err(self.error(at, format!("`{name}` is a function; write `{name}(...)`")));
         }
-        let mut commas = Vec::new();
+        let (mut commas, is_slope) = (Vec::new(), matches!(operation, Operation::Slope));
+        self.slopes += usize::from(is_slope);
         self.comparison()?;
+        self.slopes -= usize::from(is_slope);
         while self.take(",") {
             commas.push(self.next - 1);
             self.comparison()?;

@@ -24,6 +24,12 @@ pub(super) enum Step {
     Relief([usize; 3]),
 }
 
+impl Step {
+    pub fn reads_heading(&self) -> bool {
+        matches!(self, Self::Variable(Variable::Heading) | Self::Apply(Operation::Slope))
+    }
+}
+
 #[derive(Clone, Copy, Debug, serde::Serialize)]
 pub(super) enum Operation {
     Function(Unary),

@@ -87,48 +87,11 @@ impl Level {
             };
             let times = paths.iter().zip(&last.arrivals).map(time);
             let saving = last.time - times.fold(0.0, f64::max);
-            if std::env::var("DBG").is_ok() {
-                eprintln!(
-                    "DBG nodes {} settled {} r {} saving {:.2e} gap {:.1e} legs {} longest {:.3}",
-                    mesh.nodes(),
-                    march.each[0].settled,
-                    radius,
-                    saving / radius,
-                    half_gap,
-                    paths[0].len(),
-                    paths[0]
-                        .windows(2)
-                        .map(|e| (e[1] - e[0]).norm() / spacing.least)
-                        .fold(0.0, f64::max)
-                );
-                if std::env::var("DBG").unwrap() == "2" {
-                    eprintln!(
-                        "{:?}",
-                        paths[0]
-                            .iter()
-                            .map(|p| (
-                                (p.x / spacing.least * 100.0).round() / 100.0,
-                                (p.y / spacing.least * 100.0).round() / 100.0
-                            ))
-                            .collect::<Vec<_>>()
-                    );
-                }
-            }
             // A path is real, so the march is too late by at least what it saves.
             hidden_error.add(Cause::Path, PATH_SAFETY * saving.max(0.0));
             let steep = routes.iter().map(|route| route.steep_error(-saving, spacing.least));
             hidden_error =
                 hidden_error.max(ErrorBudget::of(Cause::Path, steep.fold(0.0, f64::max)));
-        }
-        if std::env::var("DBG").is_ok() {
-            eprintln!(
-                "DBG {} settled {} r {} gap {:.1e} hid {:.1e}",
-                mesh.nodes(),
-                march.each[0].settled,
-                radius,
-                half_gap / radius,
-                hidden_error.total() / radius
-            );
         }
         let slowdown = scene.medium.factor / scene.slowest().factor;
         hidden_error.add(

@@ -18,7 +18,9 @@ const IDLE: f64 = 1e-9;
 const CLOSED: f64 = 1e-6;
 /// A gap between headings is cut into so many, up to so many times for one answer.
 const PARTS: u32 = 5;
-const MAX_ROUNDS: usize = 10;
+const MAX_ROUNDS: usize = 24;
+/// Rounding decides the order of headings that are closer.
+const NARROWEST_GAP: f64 = 1e-14;
 const BATCH: usize = 16;
 
 #[derive(Clone, Copy)]
@@ -324,17 +326,17 @@ impl Diagram {
         best
     }
 
-    /// About the share of its duration that a way could gain from headings beside one of its tacks.
-    fn doubt_at(&self, way: &Way, tack: usize) -> f64 {
+    /// About the share of its duration that a way could gain from headings on each side of one of its tacks, the lesser first.
+    fn doubts_at(&self, way: &Way, tack: usize) -> [f64; 2] {
         let count = self.samples.len();
-        let drop = |index: usize| {
+        let [one, other] = [tack + 1, tack + count - 1].map(|index| {
             1.0 - way.gradient.dot(&(self.samples[index % count].velocity + self.drift))
-        };
-        drop(tack + 1).max(drop(tack + count - 1))
+        });
+        [one.min(other), one.max(other)]
     }
 
     pub fn doubt(&self, way: &Way) -> f64 {
-        self.doubt_at(way, way.tacks[0]).max(self.doubt_at(way, way.tacks[1]))
+        self.doubts_at(way, way.tacks[0])[1].max(self.doubts_at(way, way.tacks[1])[1])
     }
 
     /// Whether the diagram is a smooth arc where a `way` uses it: no zigzag, no straight side and no corner.
@@ -360,12 +362,19 @@ impl Diagram {
             let heading = |index: usize| {
                 self.samples.get(index).map_or(self.samples[0].heading + TAU, |own| own.heading)
             };
-            let doubtful =
-                way.tacks.into_iter().filter(|&tack| self.doubt_at(&way, tack) > precision);
             // Each gap is known by the sample before it.
-            let mut gaps: SmallVec<[usize; 4]> =
-                doubtful.flat_map(|tack| [(tack + count - 1) % count, tack]).collect();
-            gaps.retain(|gap| heading(*gap + 1) - heading(*gap) > precision / 4.0);
+            let mut gaps = SmallVec::<[usize; 4]>::new();
+            for tack in way.tacks {
+                let [lesser, greater] = self.doubts_at(&way, tack);
+                // The doubt at a jump never falls, but a level side shows that no peak is there.
+                let is_edge = lesser <= precision
+                    && medium.polar.as_ref().is_some_and(|polar| polar.has_jumps);
+                let narrowest = if is_edge { precision / 4.0 } else { NARROWEST_GAP };
+                let is_wide = |gap: &usize| {
+                    greater > precision && heading(*gap + 1) - heading(*gap) > narrowest
+                };
+                gaps.extend([(tack + count - 1) % count, tack].into_iter().filter(is_wide));
+            }
             gaps.sort_unstable();
             gaps.dedup();
             if gaps.is_empty() || !self.scale.is_finite() {

@@ -10,7 +10,7 @@ use smallvec::{SmallVec, smallvec};
 
 use super::diagram::even_headings;
 use super::{Diagram, Kind, Medium, Side, passable};
-use crate::formula::{Graph, Interval, Lanes, NodeId, Tape, Variable};
+use crate::formula::{Graph, GridBounds, Interval, Lanes, NodeId, Survey, Tape, Variable};
 
 /// A diagram starts with this many even headings at least, and is checked against one with this many.
 const HEADINGS: [u32; 2] = [32, 1024];
@@ -20,15 +20,18 @@ const UNIFORM_HEADINGS: u32 = 256;
 const MISS: f64 = 1e-4;
 /// The diagram is examined at so many places each way in the region's box.
 const PROBES: usize = 4;
-/// Bounds are asked about so many sectors in the search for spikes, which stand this far out.
-const SPIKE_SECTORS: usize = 3000;
-const SPIKE: f64 = 1.02;
+/// Bounds are asked about so many sectors in the search for spikes, which stand this far out: in a sector that is
+/// not resolved, and in one that is.
+const SPIKE_SECTORS: usize = 20_000;
+const SPIKE: [f64; 2] = [1.0 + 1e-6, 1.02];
 
 pub(super) struct Polar {
     /// The speed v, and the x and y of the heading.
     pub value: Tape<3>,
     /// The same, then v′ and v″ in the heading, the gradient of v, and that of v′.
     turning: Tape<9>,
+    /// Whether the speed may jump from one heading to the next.
+    pub has_jumps: bool,
     first_headings: OnceLock<Vec<f64>>,
     is_oval: OnceLock<bool>,
 }
@@ -43,6 +46,7 @@ impl Polar {
         Self {
             value: Tape::compile(graph, value),
             turning: Tape::compile(graph, [root, east, north, rate, bend, a, b, c, d]),
+            has_jumps: graph.jumps_with_heading(root),
             first_headings: OnceLock::new(),
             is_oval: OnceLock::new(),
         }
@@ -52,6 +56,20 @@ impl Polar {
     pub fn cost(&self) -> f64 {
         4.0 * (self.turning.cost + 50.0)
     }
+}
+
+/// The heading near `best` at which `speed` peaks, by steps to either side that are halved.
+fn summit(speed: impl Fn(f64) -> f64, mut best: f64, first_step: f64) -> f64 {
+    let mut top = speed(best);
+    for step in std::iter::successors(Some(first_step), |step| Some(step / 2.0))
+        .take_while(|&step| step > f64::EPSILON / 4.0)
+    {
+        for heading in [best - step, best + step] {
+            let own = speed(heading);
+            (best, top) = if own > top { (heading, own) } else { (best, top) };
+        }
+    }
+    best
 }
 
 impl Medium {
@@ -102,7 +120,7 @@ impl Medium {
             let headings = |count: u32| {
                 let mut all = [even_headings(count), spikes.clone()].concat();
                 all.sort_by(f64::total_cmp);
-                all.dedup();
+                all.dedup_by(|next, own| *next - *own < 1e-12);
                 all
             };
             let finest = headings(HEADINGS[1]);
@@ -131,24 +149,31 @@ impl Medium {
         })
     }
 
-    /// Headings that are faster than the finest even ones beside them, as bounds lead to them.
+    /// The summits of the spikes: headings that are faster than the finest even ones beside them, as bounds lead to them.
     fn spikes(&self, (time, place): (f64, Vec2)) -> Vec<f64> {
         let Some((enclosure, grids)) = self.formulas() else { return Vec::new() };
-        let range = |sector: Interval| {
+        let survey = |sector: Interval| {
             self.over(grids, [time; 2], Rect::at(place), |ranges, grids| {
-                enclosure.range_toward(sector, ranges, grids)
+                enclosure.survey_toward(sector, ranges, grids)
             })
         };
-        let speed = |heading: f64| range(Interval::at(heading)).high.max(0.0);
+        let speed = |heading: f64| {
+            let range = |ranges, grids: GridBounds| {
+                enclosure.range_toward(Interval::at(heading), ranges, grids)
+            };
+            self.over(grids, [time; 2], Rect::at(place), range).high.max(0.0)
+        };
         let (mut pending, mut spikes) = (std::collections::VecDeque::from([[-PI, PI]]), Vec::new());
         for _ in 0..SPIKE_SECTORS {
             let Some([from, to]) = pending.pop_front() else { break };
-            let (middle, ends) = (from.midpoint(to), SPIKE * speed(from).max(speed(to)));
-            if range(Interval::new(from, to)).high > ends && to - from > 1e-9 {
-                spikes.extend(
-                    (to - from < 1.5 * TAU / f64::from(HEADINGS[1]) && speed(middle) > ends)
-                        .then_some(middle),
-                );
+            let (middle, Survey { range, resolved, switches, .. }) =
+                (from.midpoint(to), survey(Interval::new(from, to)));
+            let ends = SPIKE[usize::from(resolved)] * speed(from).max(speed(to));
+            // A spike may widen the hull though it is lower than an end.
+            if (range.high > ends || !resolved || switches.turning) && to - from > 1e-9 {
+                if to - from < 1.5 * TAU / f64::from(HEADINGS[1]) && speed(middle) > ends {
+                    spikes.push(summit(speed, middle, (to - from) / 4.0));
+                }
                 pending.extend([[from, middle], [middle, to]]);
             }
         }

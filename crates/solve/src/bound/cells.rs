@@ -34,7 +34,7 @@ pub(super) struct Cell {
 /// The times of one attempt at a proof.
 #[derive(Clone, Copy)]
 pub(super) struct Deadlines {
-    /// No layout is to cover the region by this time.
+    /// The radius that is to be ruled out, less the centers' delay.
     pub radius: f64,
     /// A center that gets to a point this much later still nearly reaches it.
     pub leeway: f64,
@@ -51,9 +51,6 @@ pub(super) struct Cells<'a> {
     pub cells: Vec<Cell>,
     pub roots: Range<usize>,
     fields: Vec<Box<dyn ArrivalField + 'a>>,
-    pub points: Points,
-    /// For each point, those that one center may reach along with it.
-    pub neighbours: Vec<Points>,
     /// Nominal microseconds spent so far.
     pub work: f64,
 }
@@ -74,8 +71,6 @@ impl<'a> Cells<'a> {
             cells: Vec::new(),
             roots: roots.clone(),
             fields: Vec::new(),
-            points: Points::default(),
-            neighbours: Vec::new(),
             work: 0.0,
         };
         tree.cells = roots.map(|_| tree.blank(window)).collect();
@@ -100,8 +95,8 @@ impl<'a> Cells<'a> {
             + self.fields.iter().map(|field| field.cost().bytes).sum::<usize>()
     }
 
-    /// Adds a test point, by its backward field, and returns its number.
-    pub fn add(&mut self, field: Box<dyn ArrivalField + 'a>) -> usize {
+    /// Adds a test point, by its backward field, and returns those that one center may reach along with it.
+    pub fn add(&mut self, field: Box<dyn ArrivalField + 'a>) -> Points {
         let point = self.fields.len();
         // The path from a center beyond the window crosses its rim.
         if let Some(outside) = self.roots.clone().nth(1) {
@@ -113,7 +108,6 @@ impl<'a> Cells<'a> {
         }
         self.work += field.cost().making;
         self.fields.push(field);
-        self.points.insert(point);
         let mut neighbours = Points::only(point);
         let mut pending: Vec<(usize, bool)> =
             self.roots.clone().map(|root| (root, false)).collect();
@@ -129,9 +123,7 @@ impl<'a> Cells<'a> {
                     .extend(cell.children.clone().map(|child| (child, cell.all.contains(point))));
             }
         }
-        self.neighbours.push(neighbours);
-        neighbours.iter().for_each(|other| self.neighbours[other].insert(point));
-        point
+        neighbours
     }
 
     /// Cuts a leaf into two or four.
@@ -159,17 +151,6 @@ impl<'a> Cells<'a> {
                 .for_each(|point| self.judge(self.cells.len() - 1, point, all.contains(point)));
         }
         self.cells[index].children = first..self.cells.len();
-    }
-
-    /// Brings `neighbours` down to what the leaves now say.
-    pub fn renew_neighbours(&mut self) {
-        let mut neighbours: Vec<Points> = self.points.iter().map(Points::only).collect();
-        for leaf in self.cells.iter().filter(|cell| cell.children.is_empty()) {
-            leaf.may
-                .iter()
-                .for_each(|point| neighbours[point] = neighbours[point].union(&leaf.may));
-        }
-        self.neighbours = neighbours;
     }
 
     fn judge(&mut self, index: usize, point: usize, is_reached: bool) {

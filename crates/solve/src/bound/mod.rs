@@ -6,6 +6,7 @@
 //! The fronts are widened by the engine's error, which is an estimate, so a bound is no formal proof.
 
 mod cells;
+mod needs;
 mod points;
 mod proof;
 mod tuning;
@@ -19,12 +20,13 @@ use arrival::EngineError;
 use arrival::EngineKind;
 use arrival::driver::{Driver, tracer};
 use arrival::medium::{Approach, Rings};
+use arrival::scene::Scene;
 use arrival::{Detail, FieldRequest, last_covered};
 use cells::{Cells, Deadlines};
-use proof::{Limits, Proof, Setback};
+use proof::{Kind, Limits, Proof, Setback};
 use tuning::{
     AIMED_ERROR, GAP_RATIO, LEEWAY, MAX_CIRCLES, MAX_ERROR, MAX_REACH, MAX_WORK, OVERRUN,
-    WIDEST_GAP,
+    WIDEST_GAP, WINDOW_DEPTH,
 };
 
 /// The search for a bound. Its times are those of the objective.
@@ -46,14 +48,7 @@ pub(crate) struct Bound {
 impl Bounder<'_> {
     /// What keeps this method from giving any bound, if something does.
     pub fn obstacle(&self) -> Option<&'static str> {
-        let Radius { scene, fleet, .. } = self.objective;
-        let obstacles = [
-            (scene.multiplicity > 1, "a multiplicity above 1"),
-            (scene.has_delays(), "sensors with delays"),
-            (scene.is_inward, "inward signals in a medium that changes"),
-            (fleet.is_mixed(), "free sensors with different factors"),
-        ];
-        obstacles.into_iter().find_map(|(is_there, name)| is_there.then_some(name))
+        self.objective.scene.is_inward.then_some("inward signals in a medium that changes")
     }
 
     /// `goal` gives the bound that is wanted, from the radius of the best layout known.
@@ -97,9 +92,9 @@ impl Bounder<'_> {
                     let refined = self.objective.evaluate(refined, Detail::Fine)?;
                     if refined.value < best.value {
                         (bound.better, best) = (Some(refined.clone()), refined);
- if self.objective.fleet.has_fixed() {
- points = last_point(&best);
- }
+                        if self.objective.fleet.has_fixed() {
+                            points = last_point(&best);
+                        }
                         continue;
                     }
                     "the engine's error is too large".into()
@@ -130,14 +125,45 @@ impl Bounder<'_> {
             (self.objective, self.objective.fleet.free().count(), best.value - radius);
         let (horizon, (window, is_open)) = (OVERRUN * radius, self.window(radius));
         let accuracy = AIMED_ERROR * gap / horizon;
-        let class =
-            objective.fleet.free().next().map_or(0, |center| {
-                objective.fleet.source(objective.scene, center, Vec2::zeros()).0
-            });
-        let backward = objective.scene.backward(class, radius);
-        let tracer = tracer(&backward, kind, FieldRequest { window, horizon, accuracy, circles })
-            .map_err(Setback::Failed)?;
-        let deadlines = Deadlines { radius, leeway: LEEWAY * gap, horizon };
+        let (Radius { scene, fleet, .. }, request) =
+            (objective, FieldRequest { window, horizon, accuracy, circles });
+        let firsts = fleet.free_kinds();
+        let sources: Vec<(usize, f64)> =
+            firsts.iter().map(|&center| fleet.source(scene, center, Vec2::zeros())).collect();
+        let backward: Vec<Scene> =
+            sources.iter().map(|&(class, _)| scene.backward(class, radius)).collect();
+        let tracers = backward.iter().map(|scene| tracer(scene, kind, request));
+        let tracers = tracers.collect::<Result<Vec<_>, _>>().map_err(Setback::Failed)?;
+        let kinds = firsts.iter().enumerate().map(|(index, &first)| {
+            let deadlines =
+                Deadlines { radius: radius - sources[index].1, leeway: LEEWAY * gap, horizon };
+            Kind {
+                centers: fleet
+                    .free()
+                    .filter(|&center| fleet.kinds[center] == fleet.kinds[first])
+                    .collect(),
+                tracer: &*tracers[index],
+                cells: Cells::new(
+                    &backward[index],
+                    fleet.sites.as_ref(),
+                    deadlines,
+                    window,
+                    is_open,
+                ),
+            }
+        });
+        // Where one center is enough, no fixed sensor reaches a hole.
+        let stands = (0..fleet.fixed.len())
+            .filter(|&center| scene.multiplicity > 1 && fleet.fixed[center].is_some());
+        let (stands, all) = (Vec::from_iter(stands), fleet.sources(scene, &best.centers));
+        let window = window.union(Rect::around(best.centers.iter().copied()));
+        let forward =
+            (!stands.is_empty()).then(|| tracer(scene, kind, FieldRequest { window, ..request }));
+        let forward = forward.transpose().map_err(Setback::Failed)?;
+        let fixed = forward.iter().flat_map(|forward| {
+            stands.iter().map(|&center| forward.trace(all.sources().only(center)))
+        });
+        let fixed = fixed.collect::<Result<Vec<_>, _>>().map_err(Setback::Failed)?;
         // A hole must be plainly out of the fixed sensors' reach, since no cell stands for those.
         let (detail, most) = if objective.fleet.has_fixed() {
             (Detail::Fine, MAX_ERROR * gap)
@@ -146,17 +172,16 @@ impl Bounder<'_> {
         };
         let noise = 3.0 * objective.noise(detail) * best.value;
         let limits = Limits {
+            radius,
             detail,
             better: best.value - noise.max(LEEWAY * gap).min(most),
             error: MAX_ERROR * gap,
             work: *work,
             pass_work: objective.search_cost(&best.centers).pass_work,
         };
-        let cells =
-            Cells::new(&backward, objective.fleet.sites.as_ref(), deadlines, window, is_open);
-        let mut proof = Proof::new(objective, &*tracer, cells, circles, limits);
+        let mut proof = Proof::new(objective, kinds.collect(), &fixed, limits);
         let outcome = proof.run(known);
-        *work -= proof.cells.work;
+        *work -= proof.work();
         outcome
     }
 
@@ -172,11 +197,18 @@ impl Bounder<'_> {
             // Moving a center into the box brings it nearer to all of the region.
             return (bounds, false);
         }
-        let range = Approach::new(&scene.medium, bounds, OVERRUN * radius, RINGS).range_in(radius);
-        let [needed, window] = [f64::INFINITY, MAX_REACH].map(|most| {
-            let grown = bounds.grown(range.unwrap_or(f64::INFINITY).min(most));
-            scene.domain.as_ref().map_or(grown, |domain| grown.within(domain.bounds()))
+        // Rings about the whole box would meet the speeds beyond its corners, which may be far greater.
+        let near = |tile: &Rect| scene.region.distance(tile.middle()) <= tile.size().norm() / 2.0;
+        let tiles = (0..WINDOW_DEPTH).fold(vec![bounds], |tiles, _| {
+            tiles.iter().flat_map(|tile| tile.quarters()).filter(near).collect()
         });
+        let reach = |tile: &Rect| {
+            let range = Approach::new(&scene.medium, *tile, radius, RINGS).range_in(radius);
+            tile.grown(range.unwrap_or(f64::INFINITY))
+        };
+        let needed = tiles.iter().map(reach).fold(bounds, Rect::union);
+        let needed = scene.domain.as_ref().map_or(needed, |domain| needed.within(domain.bounds()));
+        let window = needed.within(bounds.grown(MAX_REACH));
         (window, window != needed)
     }
 }

@@ -1,7 +1,7 @@
 //! Shows that n centers cannot reach a finite set of points within a radius.
 //!
 //! The method is an exhaustive search for n [`Cells`] that cover the points, in bits. Some point is
-//! not yet covered, so some center must reach it: each cell that may is tried in turn. A failure
+//! not yet covered, so some center must reach it: each cell that may is tried in turn, for each kind of center. A failure
 //! returns the few points that caused it, and every other cell that misses those is skipped.
 //!
 //! Cells and points are made as they are needed. When n cells do cover the points, either one of
@@ -9,13 +9,15 @@
 //! point; or their middles are a better layout. None of this undoes an earlier failure.
 
 use geometry::plane::Vec2;
+use rustc_hash::FxHashMap;
 
-use super::cells::Cells;
+use super::cells::{Cell, Cells};
+use super::needs::Needs;
 use super::points::Points;
 use super::tuning::{KEPT_FAILURES, MAX_BYTES, MAX_POINTS, SMALLEST_CELL, WORK_PER_STEP};
 use crate::objective::{Layout, Minimax, Radius};
 use arrival::EngineError;
-use arrival::{Detail, Sources, Tracer, last_covered};
+use arrival::{ArrivalField, Detail, Sources, Tracer, last_covered};
 
 /// Why there is no proof.
 pub(super) enum Setback {
@@ -40,22 +42,41 @@ impl From<Setback> for Interrupt {
     }
 }
 
+/// The free centers that have one factor and one delay.
+pub(super) struct Kind<'a> {
+    /// Their indices in a layout.
+    pub centers: Vec<usize>,
+    pub tracer: &'a dyn Tracer,
+    pub cells: Cells<'a>,
+}
+
 pub(super) struct Proof<'a> {
     objective: &'a Radius<'a>,
-    tracer: &'a dyn Tracer,
-    pub cells: Cells<'a>,
+    kinds: Vec<Kind<'a>>,
+    /// The field of each fixed sensor that may meet a part of a point's need.
+    fixed: &'a [Box<dyn ArrivalField + 'a>],
     places: Vec<Vec2>,
-    /// The cells of the centers placed so far.
-    chosen: Vec<usize>,
-    /// For each number of centers, recent sets of points that so many cannot cover.
-    failures: Vec<Vec<Points>>,
-    /// The number of cells when the points' neighbours were last renewed.
+    /// What the fixed sensors leave to the free ones.
+    needs: Needs,
+    /// For each point, those that one center may reach along with it.
+    neighbours: Vec<Points>,
+    /// The kind and the cell of each center placed so far.
+    chosen: Vec<(usize, usize)>,
+    /// How many of each kind are not.
+    left: Vec<usize>,
+    /// For any such numbers, recent needs that they cannot meet.
+    failures: FxHashMap<Vec<usize>, Vec<Needs>>,
+    /// The number of cells when the neighbours were last renewed.
     renewed_at: usize,
-    pub limits: Limits,
+    /// Besides that of the cells.
+    work: f64,
+    limits: Limits,
 }
 
 #[derive(Clone, Copy)]
 pub(super) struct Limits {
+    /// No layout is to cover the region by this time.
+    pub radius: f64,
     /// That at which layouts are evaluated.
     pub detail: Detail,
     /// A layout with a smaller radius is [`Setback::Better`].
@@ -70,20 +91,22 @@ pub(super) struct Limits {
 impl<'a> Proof<'a> {
     pub fn new(
         objective: &'a Radius<'a>,
-        tracer: &'a dyn Tracer,
-        cells: Cells<'a>,
-        circles: usize,
+        kinds: Vec<Kind<'a>>,
+        fixed: &'a [Box<dyn ArrivalField + 'a>],
         limits: Limits,
     ) -> Self {
-        let (places, chosen, failures) = (Vec::new(), Vec::new(), vec![Vec::new(); circles + 1]);
         Self {
             objective,
-            tracer,
-            renewed_at: cells.cells.len(),
-            cells,
-            places,
-            chosen,
-            failures,
+            fixed,
+            places: Vec::new(),
+            needs: Needs::none(objective.scene.multiplicity),
+            neighbours: Vec::new(),
+            chosen: Vec::new(),
+            left: kinds.iter().map(|kind| kind.centers.len()).collect(),
+            failures: FxHashMap::default(),
+            renewed_at: kinds.iter().map(|kind| kind.cells.cells.len()).sum(),
+            work: fixed.iter().map(|field| field.cost().making).sum(),
+            kinds,
             limits,
         }
     }
@@ -94,130 +117,222 @@ impl<'a> Proof<'a> {
             self.add_point(place)?;
         }
         loop {
-            match self.refute(self.failures.len() - 1) {
-                Ok(core) => return Ok(core.iter().map(|point| self.places[point]).collect()),
+            match self.refute() {
+                Ok(core) => {
+                    return Ok(core.points().iter().map(|point| self.places[point]).collect());
+                }
                 Err(Interrupt::Stop(setback)) => return Err(setback),
                 Err(Interrupt::Split(_)) => {}
             }
         }
     }
 
-    /// Points that neither the chosen cells nor `left` more centers can reach.
-    fn refute(&mut self, left: usize) -> Result<Points, Interrupt> {
-        let open = self.open_points()?;
-        if left == 0 {
-            return Ok(Points::only(self.loneliest(&open, &open)));
+    /// Nominal microseconds spent so far.
+    pub fn work(&self) -> f64 {
+        self.work + self.kinds.iter().map(|kind| kind.cells.work).sum::<f64>()
+    }
+
+    /// A part of the open needs that the centers which are left cannot meet.
+    fn refute(&mut self) -> Result<Needs, Interrupt> {
+        let (open, left) = (self.open_needs()?, self.left.iter().sum());
+        if let Some(core) = self.too_needy(&open, left, open.points()) {
+            return Ok(core);
         }
-        self.spend(self.failures[left].len() + 8 * open.shared(&open) as usize)?;
-        if let Some(known) = self.failures[left].iter().rev().find(|core| core.is_within(&open)) {
-            return Ok(*known);
+        let failures = self.failures.get(&self.left).map_or(&[][..], Vec::as_slice);
+        let known = failures.iter().rev().find(|core| core.is_within(&open)).cloned();
+        self.spend(failures.len() + 8 * open.points().shared(open.points()) as usize)?;
+        if let Some(known) = known {
+            return Ok(known);
         }
-        let core = match self.far_apart(open, left + 1) {
+        let core = match self.far_apart(&open, left) {
             Some(core) => core,
-            None => self.try_each_cell(&open, left)?,
+            None => {
+                let pivot = self.loneliest(open.points(), open.points());
+                let mut core = self.no_needs().with(pivot, 1);
+                for kind in 0..self.kinds.len() {
+                    if self.left[kind] > 0 {
+                        self.try_each_cell(kind, pivot, &open, &mut core)?;
+                    }
+                }
+                core
+            }
         };
-        let failures = &mut self.failures[left];
+        let failures = self.failures.entry(self.left.clone()).or_default();
         if failures.len() == 2 * KEPT_FAILURES {
             failures.drain(..KEPT_FAILURES);
         }
-        failures.push(core);
+        failures.push(core.clone());
         Ok(core)
     }
 
-    fn try_each_cell(&mut self, open: &Points, left: usize) -> Result<Points, Interrupt> {
-        let (pivot, depth) = (self.loneliest(open, open), self.chosen.len());
-        let (mut cores, mut pending) =
-            (Vec::<Points>::new(), Vec::from_iter(self.cells.roots.clone()));
+    /// Adds to `core` what goes unmet wherever a center of this `kind` stands to reach `pivot`.
+    fn try_each_cell(
+        &mut self,
+        kind: usize,
+        pivot: usize,
+        open: &Needs,
+        core: &mut Needs,
+    ) -> Result<(), Interrupt> {
+        let (depth, is_last) = (self.chosen.len(), self.left.iter().sum::<usize>() == 1);
+        // A cell fails like an earlier one unless it reaches one of the points that that one missed.
+        let mut misses = Vec::<Points>::new();
+        let mut pending = Vec::from_iter(self.kinds[kind].cells.roots.clone());
         while let Some(index) = pending.pop() {
-            let cell = &self.cells.cells[index];
+            let cells = &self.kinds[kind].cells.cells;
+            let cell = &cells[index];
             if !cell.may.contains(pivot) {
                 continue;
             }
-            let missed = cores.iter().rposition(|core| !core.meets(&cell.may));
-            let steps = 4 + cores.len() - missed.unwrap_or(0);
+            let missed = misses.iter().rposition(|missed| !missed.meets(&cell.may));
+            let steps = 4 + misses.len() - missed.unwrap_or(0);
+            let mut unmet = None;
             if let Some(missed) = missed {
                 // It is likely to rule out the next cell too.
-                cores[missed..].rotate_left(1);
-            } else if left == 1 && !open.is_within(&cell.may) {
-                cores.push(Points::only(self.loneliest(&open.without(&cell.may), open)));
+                misses[missed..].rotate_left(1);
+            } else if is_last && !open.points().is_within(&cell.may) {
+                unmet = self.too_needy(&open.clone().after(&cell.may), 0, open.points());
             } else if !cell.children.is_empty() {
                 let first = pending.len();
                 pending.extend(cell.children.clone());
                 pending[first..]
-                    .sort_by_cached_key(|&child| self.cells.cells[child].may.shared(open));
+                    .sort_by_cached_key(|&child| cells[child].may.shared(open.points()));
             } else {
-                self.chosen.push(index);
-                let outcome = self.refute(left - 1);
+                self.chosen.push((kind, index));
+                self.left[kind] -= 1;
+                let outcome = self.refute();
+                self.left[kind] += 1;
                 self.chosen.pop();
                 match outcome {
-                    Ok(core) => cores.push(core),
+                    Ok(own) => unmet = Some(own),
                     Err(Interrupt::Split(at)) if at == depth => pending.push(index),
                     Err(other) => return Err(other),
                 }
             }
+            if let Some(unmet) = unmet {
+                let may = &self.cell((kind, index)).may;
+                misses.push(unmet.points().without(may));
+                core.include(&unmet.before(may));
+            }
             self.spend(steps)?;
         }
-        Ok(cores.iter().fold(Points::only(pivot), |all, core| all.union(core)))
+        Ok(())
+    }
+
+    fn cell(&self, (kind, index): (usize, usize)) -> &Cell {
+        &self.kinds[kind].cells.cells[index]
+    }
+
+    fn no_needs(&self) -> Needs {
+        Needs::none(self.objective.scene.multiplicity)
     }
 
     /// The one of `among` that shares a center with the fewest of `open`.
     fn loneliest(&self, among: &Points, open: &Points) -> usize {
-        among.iter().min_by_key(|&point| self.cells.neighbours[point].shared(open)).unwrap_or(0)
+        among.iter().min_by_key(|&point| self.neighbours[point].shared(open)).unwrap_or(0)
     }
 
-    /// `count` of the `open` points of which no two can share a center, if a greedy choice finds them.
-    fn far_apart(&self, mut open: Points, count: usize) -> Option<Points> {
-        let mut apart = Points::default();
-        for _ in 0..count {
+    /// One point that `needs` more than `count` centers, if there is one: the loneliest among `open`.
+    fn too_needy(&self, needs: &Needs, count: usize, open: &Points) -> Option<Needs> {
+        Some(self.no_needs().with(self.loneliest(needs.beyond(count)?, open), count + 1))
+    }
+
+    /// Points of which no two can share a center, and that need more than `count`, if a greedy choice finds them.
+    fn far_apart(&self, needs: &Needs, count: usize) -> Option<Needs> {
+        let (mut apart, mut open, mut wanted) = (self.no_needs(), *needs.points(), count + 1);
+        while wanted > 0 {
             open.iter().next()?;
             let point = self.loneliest(&open, &open);
-            apart.insert(point);
-            open = open.without(&self.cells.neighbours[point]);
+            let own = needs.of(point).min(wanted);
+            (apart, wanted) = (apart.with(point, own), wanted - own);
+            open = open.without(&self.neighbours[point]);
         }
         Some(apart)
     }
 
-    /// The points that no chosen cell may reach. If there are none, one is found, or a cell is split.
-    fn open_points(&mut self) -> Result<Points, Interrupt> {
-        let cells = self.chosen.iter().map(|&cell| &self.cells.cells[cell]);
-        let open = cells.clone().fold(self.cells.points, |open, cell| open.without(&cell.may));
-        if open != Points::default() {
+    /// What is left if each chosen cell reaches these of the points.
+    fn left_by(&self, reached: impl Fn(&Cell) -> &Points) -> Needs {
+        self.chosen
+            .iter()
+            .fold(self.needs.clone(), |open, &own| open.after(reached(self.cell(own))))
+    }
+
+    /// What the chosen cells cannot meet. If there is nothing, a point is found, or a cell is split.
+    fn open_needs(&mut self) -> Result<Needs, Interrupt> {
+        let open = self.left_by(|cell| &cell.may);
+        if open.beyond(0).is_some() {
             return Ok(open);
         }
-        let doubtful = cells.fold(self.cells.points, |open, cell| open.without(&cell.nearly));
-        let point = match doubtful.iter().next() {
+        let doubtful = self.left_by(|cell| &cell.nearly).points().iter().next();
+        let point = match doubtful {
             Some(point) => point,
             None => {
                 let hole = self.deepest_hole()?;
-                self.add_point(hole)?
+                let point = self.add_point(hole)?;
+                let open = self.left_by(|cell| &cell.may);
+                if open.beyond(0).is_some() {
+                    return Ok(open);
+                }
+                point
             }
         };
-        let size = |depth: usize| self.cells.cells[self.chosen[depth]].area.size().max();
-        let credited = (0..self.chosen.len())
-            .filter(|&depth| self.cells.cells[self.chosen[depth]].may.contains(point));
-        let Some(depth) = credited.max_by(|&a, &b| size(a).total_cmp(&size(b))) else {
-            return Ok(Points::only(point));
-        };
-        if self.cells.is_outside(self.chosen[depth]) || size(depth) < SMALLEST_CELL {
+        let cell = |depth: usize| self.cell(self.chosen[depth]);
+        let size = |depth: usize| cell(depth).area.size().max();
+        let credited = (0..self.chosen.len()).filter(|&depth| cell(depth).may.contains(point));
+        let is_doubted = |depth: usize| !cell(depth).nearly.contains(point);
+        let depth = credited
+            .max_by(|&a, &b| is_doubted(a).cmp(&is_doubted(b)).then(size(a).total_cmp(&size(b))))
+            .ok_or(Setback::TooCoarse)?;
+        let (kind, index) = self.chosen[depth];
+        if self.kinds[kind].cells.is_outside(index) || size(depth) < SMALLEST_CELL {
             return Err(Setback::TooCoarse.into());
         }
-        self.cells.split(self.chosen[depth]);
-        if self.cells.cells.len() > self.renewed_at + self.renewed_at / 2 {
-            self.renewed_at = self.cells.cells.len();
-            self.cells.renew_neighbours();
+        // Two centers may share a cell, which the other one's doubts have split already.
+        if cell(depth).children.is_empty() {
+            self.kinds[kind].cells.split(index);
         }
+        self.renew_neighbours();
         self.check_memory()?;
         Err(Interrupt::Split(depth))
     }
 
-    /// The point that the middles of the chosen cells cover last.
+    /// Brings `neighbours` down to what the leaves say, whenever those have grown by half.
+    fn renew_neighbours(&mut self) {
+        let count: usize = self.kinds.iter().map(|kind| kind.cells.cells.len()).sum();
+        if count <= self.renewed_at + self.renewed_at / 2 {
+            return;
+        }
+        let mut neighbours: Vec<Points> = (0..self.places.len()).map(Points::only).collect();
+        let cells = self.kinds.iter().flat_map(|kind| &kind.cells.cells);
+        for leaf in cells.filter(|cell| cell.children.is_empty()) {
+            leaf.may
+                .iter()
+                .for_each(|point| neighbours[point] = neighbours[point].union(&leaf.may));
+        }
+        (self.neighbours, self.renewed_at) = (neighbours, count);
+    }
+
+    /// The point that the middles of the chosen cells cover last. Centers that are left stand with those.
     fn deepest_hole(&mut self) -> Result<Vec2, Setback> {
-        let middles = self.chosen.iter().map(|&cell| self.cells.cells[cell].area.middle());
-        self.cells.work += self.limits.pass_work;
-        match self
-            .objective
-            .evaluate(self.objective.fleet.layout(&middles.collect::<Vec<_>>()), self.limits.detail)
-        {
+        let middle = |&own: &(usize, usize)| self.cell(own).area.middle();
+        let mut layout =
+            self.objective.fleet.layout(&self.chosen.iter().map(middle).collect::<Vec<_>>());
+        for (kind, Kind { centers, .. }) in self.kinds.iter().enumerate() {
+            let own = self.chosen.iter().filter(|own| own.0 == kind);
+            centers.iter().zip(own).for_each(|(&center, own)| layout[center] = middle(own));
+        }
+        self.work += self.limits.pass_work;
+        // The engine may fail on centers far outside. Any point will do, and a hole of nearer ones is a fair guess.
+        let outcome = match self.objective.evaluate(layout.clone(), self.limits.detail) {
+            Err(EngineError::Unsuited(_) | EngineError::Numerical(_)) => {
+                let Radius { scene, fleet, .. } = self.objective;
+                fleet
+                    .free()
+                    .for_each(|center| layout[center] = scene.region.nearest(layout[center]));
+                self.objective.evaluate(layout, self.limits.detail)
+            }
+            outcome => outcome,
+        };
+        match outcome {
             Ok(layout) if layout.value < self.limits.better => Err(Setback::Better(layout)),
             Ok(layout) => last_covered(&layout.witnesses, 0.0)
                 .next()
@@ -229,29 +344,40 @@ impl<'a> Proof<'a> {
     }
 
     fn add_point(&mut self, place: Vec2) -> Result<usize, Setback> {
-        if self.places.len() == MAX_POINTS {
+        let (point, scene) = (self.places.len(), self.objective.scene);
+        if point == MAX_POINTS {
             return Err(Setback::OutOfWork);
         }
         self.check_memory()?;
-        let field = self
-            .tracer
-            .trace(Sources::alike(&[self.objective.scene.nearest_in_domain(place)]))
-            .map_err(Setback::Failed)?;
-        if field.error() > self.limits.error {
-            return Err(Setback::TooCoarse);
+        let (source, mut neighbours) = (scene.nearest_in_domain(place), Points::only(point));
+        for Kind { tracer, cells, .. } in &mut self.kinds {
+            let field = tracer.trace(Sources::alike(&[source])).map_err(Setback::Failed)?;
+            if field.error() > self.limits.error {
+                return Err(Setback::TooCoarse);
+            }
+            neighbours = neighbours.union(&cells.add(field));
         }
+        self.neighbours.push(neighbours);
+        neighbours.iter().for_each(|other| self.neighbours[other].insert(point));
+        let served = self
+            .fixed
+            .iter()
+            .filter(|field| field.at(source) <= self.limits.radius + field.error());
+        self.needs =
+            self.needs.clone().with(point, scene.multiplicity.saturating_sub(served.count()));
         self.places.push(place);
-        Ok(self.cells.add(field))
+        Ok(point)
     }
 
     fn check_memory(&mut self) -> Result<(), Setback> {
         self.objective.scene.cancellation.check().map_err(Setback::Failed)?;
-        if self.cells.bytes() > MAX_BYTES { Err(Setback::OutOfWork) } else { self.spend(0) }
+        let bytes: usize = self.kinds.iter().map(|kind| kind.cells.bytes()).sum();
+        if bytes > MAX_BYTES { Err(Setback::OutOfWork) } else { self.spend(0) }
     }
 
     /// Counts so many comparisons of two sets.
     fn spend(&mut self, steps: usize) -> Result<(), Setback> {
-        self.cells.work += WORK_PER_STEP * steps as f64;
-        if self.cells.work > self.limits.work { Err(Setback::OutOfWork) } else { Ok(()) }
+        self.work += WORK_PER_STEP * steps as f64;
+        if self.work() > self.limits.work { Err(Setback::OutOfWork) } else { Ok(()) }
     }
 }

@@ -1,9 +1,9 @@
 //! The tuning values of lower bounds, with what sets each.
 
 /// Limits on time and memory. Work is in nominal microseconds, fitted to profiles.
-pub(super) const MAX_POINTS: usize = 1024;
+pub(super) const MAX_POINTS: usize = 2048;
 pub(super) const MAX_BYTES: usize = 600 << 20;
-pub(super) const MAX_WORK: f64 = 15e6;
+pub(super) const MAX_WORK: f64 = 25e6;
 pub(super) const WORK_PER_STEP: f64 = 0.006;
 pub(super) const WORK_PER_CELL: f64 = 1.0;
 /// The search recurses once for each center, and proves nothing useful long before this many.
@@ -26,6 +26,8 @@ pub(super) const OVERRUN: f64 = 1.15;
 pub(super) const FIRST_DEPTH: u32 = 5;
 /// Below this, rounding decides what a cell reaches.
 pub(super) const SMALLEST_CELL: f64 = 1e-9;
+/// The region is cut into tiles this often, to tell from how far outside a center may reach it.
+pub(super) const WINDOW_DEPTH: u32 = 3;
 /// The window ends this far from the region, in the solver's frame, even if centers beyond may matter.
 pub(super) const MAX_REACH: f64 = 30.0;
 /// The failures that are remembered for each number of centers. From profiles.

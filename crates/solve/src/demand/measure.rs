@@ -194,8 +194,10 @@ impl Gauge<'_> {
                 (Err(EngineError::Unsuited(_)), Some(best)) => return Ok(best),
                 (times, _) => times?,
             };
+            let is_finest =
+                level >= LEVELS[1] || timer.as_ref().is_ok_and(|timer| timer.is_finest());
             let Sampled { parcels, leaves, excess, is_cut_short } =
-                self.sample(&*times, goal, tolerance)?;
+                self.sample(&*times, goal, tolerance, is_finest)?;
             let tally = Tally::new(&leaves, goal, spread.doubt);
             let is_open = !times.is_complete()
                 && tally.entry(Objective::Radius).is_some_and(|own| own.value > 0.0);
@@ -207,10 +209,7 @@ impl Gauge<'_> {
             if is_open {
                 self.check_shadows()?;
             }
-            let is_last = excess <= 1.0
-                || is_cut_short
-                || level >= LEVELS[1]
-                || timer.as_ref().is_ok_and(|timer| timer.is_finest());
+            let is_last = excess <= 1.0 || is_cut_short || is_finest;
             let shortfall = match (excess > 1.0, is_cut_short) {
                 (true, false) => {
                     "the times had not settled at the limit of work; a looser tolerance, or a `domain` that just holds all paths would help"
@@ -244,11 +243,13 @@ impl Gauge<'_> {
         }
     }
 
+    /// If the times are the `finest` to be had, the parcels make what room they can for their error.
     fn sample(
         &self,
         times: &dyn Times,
         goal: &Goal,
         tolerance: &dyn Fn(Objective) -> f64,
+        is_finest: bool,
     ) -> Result<Sampled, EngineError> {
         let Self { scene, spread, .. } = *self;
         let mut sampler = Sampler { scene, spread, times, rng: stream(0, 0) };
@@ -292,7 +293,7 @@ impl Gauge<'_> {
                 let (allowed, engine) = (0.95 * tolerance(measure) * unit, own - sampling);
                 // While the engine's error is too large, a sum finer than that would be wasted.
                 let room = (allowed - engine)
-                    .max(PARCEL_SHARE * allowed)
+                    .max(PARCEL_SHARE * allowed / if is_finest { 4.0 } else { 1.0 })
                     .max(if engine > allowed { engine / 4.0 } else { 0.0 });
                 if sampling > room {
                     let all: Doubt = doubts.iter().copied().sum();

@@ -301,7 +301,7 @@ impl<'a> Draft<'a> {
         let problem = self.moving(problem, &geography, &parameters)?;
         let tracks = self
             .moves
-            .map(|own| own.tracks(atlas.files(), &geography.map, &problem))
+            .map(|own| own.tracks(atlas, &geography.map, &problem))
             .transpose()?
             .flatten();
         let circles =

@@ -1,10 +1,10 @@
 //! The key `moves`, and the tracks that it may name.
 
-use geodata::{Files, read_waypoints};
+use geodata::read_waypoints;
 use geometry::numbers::short;
 use solve::{Moves, Problem, Tracks};
 
-use super::geography::{Cited, Map};
+use super::geography::{Atlas, Cited, Map};
 use super::{At, Fault, spec};
 
 impl At<spec::Moves> {
@@ -22,15 +22,14 @@ impl At<spec::Moves> {
     /// Those of the file that it names, if the sensors of `problem` can follow them.
     pub(super) fn tracks(
         &self,
-        files: &Files,
+        atlas: &Atlas,
         map: &Map,
         problem: &Problem,
     ) -> Result<Option<Tracks>, Fault> {
         let Some(name) = &self.tracks else { return Ok(None) };
-        let file = Cited::open(files, name)?;
+        let file = Cited::open(atlas.files(), name)?;
         file.guarded(|| {
-            let rows =
-                read_waypoints(&file, self.case.map(|case| case.0), map.projection.is_some())?;
+            let rows = read_waypoints(&file, self.case.map(|case| case.0), atlas.track_units(map))?;
             let mut tracks = Tracks::default();
             for own in &rows {
                 let places = map.to_plane(&Vec::from_iter(own.iter().map(|row| row.place)))?;

@@ -44,7 +44,7 @@ impl Enclosure {
         let mut bounds: SmallVec<[Bound; 32]> = smallvec![Bound::nothing(); self.nodes.len()];
         self.bound_nodes(ranges, grids, &mut bounds, |id, _, bound| match self.nodes[id].0 {
             Node::Variable(Variable::Heading) => {
-                *bound = Bound::smooth(sector, Continuation::default())
+                *bound = Bound::smooth(sector, Continuation::linear(sector))
             }
             Node::Grid(index) if self.stepped.contains(&index) => {
                 bound.continuation = Continuation::default()

@@ -199,7 +199,7 @@ fn starts(
 ) -> SmallVec<[Starts; 2]> {
     let run = point - here.front.point;
     // Just inside the edge a node may be missed, which must not cut off those behind it.
-    let margin = if there.is_none() { run.norm() } else { 0.0 };
+    let margin = if there.is_none() { 3.0 * run.norm() } else { 0.0 };
     let parts = [
         here.up_to_edge(run, stepper.cone, margin),
         there.and_then(|there| there.up_to_edge(-run, stepper.cone, 0.0)),

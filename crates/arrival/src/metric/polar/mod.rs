@@ -10,18 +10,23 @@ mod step;
 mod tuning;
 
 use super::Metric;
-use crate::rays::Rays;
+use super::current::Current;
 use crate::scene::Scene;
 use crate::{Engine, FieldRequest, Tracer};
 
 pub(super) struct Polar;
 
 impl Metric for Polar {
+    /// It serves only round diagrams, until the current overpowers them.
     fn straight<'a>(&self, scene: &'a Scene) -> Box<dyn Engine + 'a> {
-        Box::new(Rays::new(scene, &Self))
+        Current.straight(scene)
     }
 
-    fn straight_tracer<'a>(&self, _: &'a Scene, _: FieldRequest) -> Option<Box<dyn Tracer + 'a>> {
-        None
+    fn straight_tracer<'a>(
+        &self,
+        scene: &'a Scene,
+        request: FieldRequest,
+    ) -> Option<Box<dyn Tracer + 'a>> {
+        Current.straight_tracer(scene, request)
     }
 }

@@ -309,9 +309,11 @@ impl<'a> Stepper<'a> {
         let mut way = self.timed(starts, &guess, side, target)?;
         // Along a zigzag's front all legs nearly tie, so the diagram of one would favour another by chance.
         if (way.share - guess.share).abs() > SLIDE && first + way.time < deadline {
-            way = self
-                .timed(starts, &way, Side::point(side.leg(way.share)), target)?
-                .on(side, way.share);
+            let again = self.timed(starts, &way, Side::point(side.leg(way.share)), target);
+            // At the edge of a cone the leg may be closed there.
+            way = again
+                .map(|again| again.on(side, way.share))
+                .or_else(|| self.timed(starts, &guess, side, target))?;
         }
         let (foot, time) = (starts.foot(&way), first + way.time);
         if time >= deadline {

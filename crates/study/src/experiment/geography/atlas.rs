@@ -4,8 +4,9 @@ use std::ptr::from_ref;
 use std::rc::Rc;
 use std::sync::Arc;
 
+use geodata::TrackUnits;
 use geodata::features::around;
-use geodata::units::metres_in;
+use geodata::units::{metres_in, seconds_in};
 use geodata::{Files, digest};
 use geometry::plane::{Rect, Vec2};
 use rustc_hash::FxHashMap;
@@ -120,6 +121,17 @@ impl<'a> Atlas<'a> {
 
     pub fn files(&self) -> &'a Files {
         self.destination.files
+    }
+
+    /// Those of the experiment, for tracks on this `map`.
+    pub fn track_units(&self, map: &Map) -> TrackUnits {
+        let named = self.file.units.time.as_ref().and_then(|unit| seconds_in(&unit.0));
+        TrackUnits {
+            on_earth: map.projection.is_some(),
+            metres: self.destination.metres,
+            seconds: self.clock.epoch.map(|[_, unit]| unit).or(named),
+            epoch: self.clock.epoch.map(|[epoch, _]| epoch),
+        }
     }
 
     pub fn geography(&mut self, request: Request<'a, '_>) -> Result<Arc<Geography>, Fault> {
