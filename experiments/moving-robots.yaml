@@ -21,4 +21,5 @@ cases:
 figures:
   - {kind: radius}
   - {kind: tracks, where: {name: its fast spot drifts, moves.speed: 1}}
+  - {kind: fronts, where: {name: its fast spot drifts, moves.speed: 1}}
   - {kind: scenarios, where: {name: its fast spot drifts, moves.speed: 1}}

@@ -11,7 +11,7 @@ from common import BOX, REPOSITORY, command, refused, warned
 
 import isocover
 
-SLOW = ("rescue-stations", "tidal-channel")
+SLOW = ("hill-walkers", "moving-robots", "rescue-stations", "tidal-channel")
 EXPERIMENTS = [
     pytest.param(path, id=path.stem, marks=[pytest.mark.slow] * (path.stem in SLOW))
     for path in sorted((REPOSITORY / "experiments").glob("*.yaml"))

@@ -27,6 +27,14 @@ fn the_speed_is_swept_and_tracks_come_back() {
     given("speed: 0.001, case: 2").refused(&["t.csv", "line", "circle 1 moves at a speed of"]);
 }
 
+#[test]
+fn the_animation_shows_each_start() {
+    let study =
+        Study::of(format!("{TIDE}moves: {{speed: 0.1}}\nfigures: [{{kind: fronts, name: f}}]"));
+    study.expect(0, "run a.yaml");
+    assert_has(&study.read("figures/f.svg"), &["t₀ = 0", "t₀ = 3.5", "t₀ = 6"]);
+}
+
 /// A degree along the parallel at 60° is 55.8 km, though the map is true at 55°.
 #[test]
 fn on_the_earth_the_speed_is_over_the_ground() {

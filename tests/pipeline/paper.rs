@@ -9,7 +9,9 @@ use crate::study::{Ended, Study, assert_has, assert_near, number, repository, ro
 fn check_committed_tables(slow: bool) {
     let files = fs::read_dir(repository("experiments")).unwrap().map(|entry| entry.unwrap().path());
     let is_slow = |path: &PathBuf| {
-        path.ends_with("rescue-stations.yaml") || path.ends_with("tidal-channel.yaml")
+        ["hill-walkers", "moving-robots", "rescue-stations", "tidal-channel"]
+            .iter()
+            .any(|name| path.ends_with(format!("{name}.yaml")))
     };
     let files: Vec<PathBuf> = files
         .filter(|path| path.extension().is_some_and(|kind| kind == "yaml") && is_slow(path) == slow)
@@ -28,7 +30,7 @@ fn the_committed_tables_are_fresh() {
 }
 
 #[test]
-#[ignore = "takes half a minute"]
+#[ignore = "takes a minute"]
 fn so_are_those_of_the_slow_studies() {
     check_committed_tables(true);
 }

@@ -67,13 +67,12 @@ impl Solved {
         all.iter().map(|own| Ok((own.file.trim_end_matches(".csv"), columns(py, own)?))).collect()
     }
 
-    /// As users write them.
+    /// As in `centers.csv`.
     fn centers(&self, case: usize) -> Vec<[f64; 2]> {
         let solved = self.0.borrow_dependent();
-        let centers = solved.outcomes[case].iter().flat_map(|covering| &covering.centers);
-        centers
-            .map(|&center| solved.experiment.cases[case].geography.map.as_written(center))
-            .collect()
+        let own = &solved.experiment.cases[case];
+        let centers = solved.outcomes[case].iter().flat_map(|covering| own.first_centers(covering));
+        centers.map(|center| own.geography.map.as_written(center)).collect()
     }
 
     /// Ctrl-C waits for it, so that it never leaves half of the results. Returns its warnings.

@@ -148,8 +148,10 @@ impl Backdrop {
 }
 
 fn label(view: &CaseView, elapsed: &[f64]) -> String {
-    with_unit("speed", view.speed_unit().as_deref())
-        + &at_moment(view, elapsed, view.problem.speed().varies_in_time())
+    with_unit(
+        if view.problem.speed().depends_on_heading() { "top speed" } else { "speed" },
+        view.speed_unit().as_deref(),
+    ) + &at_moment(view, elapsed, view.problem.speed().varies_in_time())
 }
 
 /// The bands of a moment, and whether it had to be averaged to have at most `most_points`.

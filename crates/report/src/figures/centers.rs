@@ -59,7 +59,6 @@ pub(super) fn draw(
     let mut sides = boundary.iter().flat_map(|ring| ring.windows(2));
     let boundary_shows = sides.any(|side| Rect::at(side[0]).including(side[1]).meets(window));
 
-    // Several centers come in no order that would join them into tracks.
     let labelled = single && series.len() <= DISTINCT.len();
 
     let colours = (!labelled).then(|| ColourScale::continuous(sweep.axis(along, &cases)));
@@ -73,7 +72,7 @@ pub(super) fn draw(
             plot.legend.add(Key::Line(map::REGION), "region");
         }
         if let Some(colours) = &colours {
-            draw_scatter(plot, &tracks, colours, single);
+            draw_scatter(plot, &tracks, colours, single || along == Variable::T0);
         } else {
             draw_tracks(plot, series, &tracks, fits, size);
             draw_labels(plot, &tracks);
@@ -107,6 +106,36 @@ fn path(track: &[Stop]) -> Curve {
     track.iter().map(|stop| stop.point).collect()
 }
 
+/// The way of each circle. Cases list their centers in no fixed order, so the nearest pairs are joined first.
+fn threads(stops: &[Stop]) -> Vec<Curve> {
+    /// The pairs of more would take too long, and their lines would make a blot.
+    const MOST_CIRCLES: usize = 100;
+    let mut threads: Vec<Curve> = Vec::new();
+    for case in stops.chunk_by(|a, b| a.value == b.value).filter(|case| case.len() <= MOST_CIRCLES)
+    {
+        let ends = threads.iter().map(|thread| thread[thread.len() - 1]).enumerate();
+        let mut pairs: Vec<(f64, usize, usize)> = ends
+            .flat_map(|(thread, end)| {
+                case.iter()
+                    .enumerate()
+                    .map(move |(own, stop)| ((stop.point - end).norm(), thread, own))
+            })
+            .collect();
+        pairs.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let (mut is_extended, mut is_joined) =
+            (vec![false; threads.len()], vec![false; case.len()]);
+        for (_, thread, own) in pairs {
+            if !(is_extended[thread] || is_joined[own]) {
+                (is_extended[thread], is_joined[own]) = (true, true);
+                threads[thread].push(case[own].point);
+            }
+        }
+        threads
+            .extend(case.iter().zip(is_joined).filter(|own| !own.1).map(|own| vec![own.0.point]));
+    }
+    threads
+}
+
 fn last_mark(shape: Symbol) -> Mark {
     Mark::new(shape, PURPLE, 5.0)
 }
@@ -115,9 +144,10 @@ fn draw_scatter(plot: &mut Plot, tracks: &[Vec<Stop>], colours: &ColourScale, jo
     /// More grey lines than this would make a blot.
     const MOST_JOINED: usize = 200;
     if joined && tracks.len() <= MOST_JOINED {
-        for track in tracks {
-            plot.line(&path(track), Stroke::solid(FAINT, 1.2));
-        }
+        plot.lines(
+            &tracks.iter().flat_map(|track| threads(track)).collect::<Vec<_>>(),
+            Stroke::solid(FAINT, 1.2),
+        );
     }
     let count = tracks.iter().map(Vec::len).sum();
     let mark = |stop: &Stop| {
@@ -196,5 +226,17 @@ fn draw_labels(plot: &mut Plot, tracks: &[Vec<Stop>]) {
                 taken.push(place.grown(1.0));
             }
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_center_is_joined_to_its_nearest_successor() {
+        let stop = |(value, x)| Stop { point: vec2(x, 0.0), value, inexact: false, last: false };
+        let found = threads(&[(0.0, 0.0), (0.0, 5.0), (1.0, 4.0), (1.0, 1.0)].map(stop));
+        assert_eq!(found, [[0.0, 1.0], [5.0, 4.0]].map(|own| own.map(|x| vec2(x, 0.0)).to_vec()));
     }
 }

@@ -11,7 +11,7 @@ use crate::maps::CaseView;
 
 /// Evenly spaced in time. The last shows the covering.
 const FRAMES: usize = 24;
-const SNAPSHOTS: usize = 6;
+pub(super) const SNAPSHOTS: usize = 6;
 /// The length of the loop, and the share of it in which the circles grow.
 const SECONDS: f64 = 5.0;
 const GROWING: f64 = 0.65;
@@ -40,7 +40,7 @@ pub(super) fn draw(view: &CaseView, style: &Style) -> Result<[String; 2], String
         if !changes {
             backdrop.draw(plot, 0);
         }
-        each_frame(plot, |plot, frame| {
+        each_frame(plot, FRAMES, |plot, frame| {
             if changes {
                 backdrop.draw(plot, frame);
             }
@@ -50,12 +50,11 @@ pub(super) fn draw(view: &CaseView, style: &Style) -> Result<[String; 2], String
             backdrop.draw_walls(plot, 0);
         }
         overlay.draw_ground(plot);
-        each_frame(plot, |plot, frame| {
+        each_frame(plot, FRAMES, |plot, frame| {
             if frame + 1 == FRAMES {
                 overlay.draw_paths(plot);
             }
-            let corner = plot.frame.min + vec2(0.6, 1.0) * CLOCK.size;
-            plot.canvas.rimmed_text(corner, &clocks[frame], CLOCK);
+            draw_clock(plot, &clocks[frame]);
         });
         overlay.draw_centers(plot);
     })?;
@@ -77,10 +76,10 @@ pub(super) fn draw(view: &CaseView, style: &Style) -> Result<[String; 2], String
 }
 
 /// Shows what `draw` adds for each frame only while that frame lasts.
-fn each_frame(plot: &mut Plot, draw: impl Fn(&mut Plot, usize)) {
+pub(super) fn each_frame(plot: &mut Plot, frames: usize, draw: impl Fn(&mut Plot, usize)) {
     let start =
-        |frame: usize| if frame < FRAMES { GROWING * frame as f64 / FRAMES as f64 } else { 1.0 };
-    for frame in 0..FRAMES {
+        |frame: usize| if frame < frames { GROWING * frame as f64 / frames as f64 } else { 1.0 };
+    for frame in 0..frames {
         let mut legend = std::mem::take(&mut plot.legend);
         plot.canvas.begin_frame([start(frame), start(frame + 1)], SECONDS);
         draw(plot, frame);
@@ -88,6 +87,11 @@ fn each_frame(plot: &mut Plot, draw: impl Fn(&mut Plot, usize)) {
         legend.merge(std::mem::take(&mut plot.legend));
         plot.legend = legend;
     }
+}
+
+pub(super) fn draw_clock(plot: &mut Plot, reading: &str) {
+    let corner = plot.frame.min + vec2(0.6, 1.0) * CLOCK.size;
+    plot.canvas.rimmed_text(corner, reading, CLOCK);
 }
 
 fn clock(view: &CaseView, elapsed: f64) -> String {

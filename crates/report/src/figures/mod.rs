@@ -14,6 +14,7 @@ mod diagrams;
 mod drawing;
 mod fronts;
 mod ground;
+mod group;
 mod heat_map;
 mod map;
 mod overlay;
@@ -65,7 +66,11 @@ pub(super) fn draw(
             scenarios::draw(sweep, style, *case, released.get(case).map_or(&[], Vec::as_slice))
         }
         FigureKind::Fronts { case } => {
-            let [animation, snapshots] = fronts::draw(&view(case)?, style)?;
+            let view = &view(case)?;
+            let [animation, snapshots] = match &view.covering.tracks {
+                Some(tracks) => group::draw(view, tracks, style),
+                None => fronts::draw(view, style),
+            }?;
             strip = Some(snapshots);
             Ok(animation)
         }

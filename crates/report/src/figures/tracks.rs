@@ -1,6 +1,7 @@
 //! The tracks of moving sensors, coloured by the start time.
 
 use geometry::plane::{Rect, Vec2};
+use solve::Tracks;
 use study::experiment::{Style, Variable};
 
 use super::drawing::{Axis, ColourScale, INK, Key, MUTED, Mark, Scale, Stroke, Symbol, with_unit};
@@ -9,13 +10,16 @@ use crate::maps::{CaseView, Curve};
 
 /// So many even times are marked, the ends included.
 const MARKS: u32 = 13;
-const TRACK: Stroke = Stroke::solid(MUTED, 1.0);
+pub(super) const TRACK: Stroke = Stroke::solid(MUTED, 1.0);
 const WORST: Mark = Mark::new(Symbol::Disk, INK, 6.0).hollow(true);
+
+pub(super) fn curves(tracks: &Tracks) -> Vec<Curve> {
+    tracks.0.iter().map(|track| track.iter().map(|own| own.1.into()).collect()).collect()
+}
 
 pub(super) fn draw(view: &CaseView, style: &Style) -> Result<String, String> {
     let tracks = view.covering.tracks.as_ref().ok_or("the case has no tracks")?;
-    let curves: Vec<Curve> =
-        tracks.0.iter().map(|track| track.iter().map(|own| own.1.into()).collect()).collect();
+    let curves = curves(tracks);
     let overlay = Overlay::new(view, Rect::around(curves.iter().flatten().copied()))?;
     let [first, last] = view.experiment.cases[view.case].worst_case[0].1.range();
     let label = with_unit(view.experiment.name_of(Variable::T0), view.experiment.time_unit());

@@ -50,6 +50,13 @@ impl<'a> CaseView<'a> {
         })
     }
 
+    /// The same case at the radius of another `covering`, of a `problem` with one scenario.
+    pub fn of_variant(&self, problem: &Problem, covering: &'a Covering) -> Result<Self, String> {
+        let signals = problem.signals(covering).map_err(|error| error.to_string())?;
+        let end = covering.duration();
+        Ok(Self { problem: problem.clone(), covering, signals, level: end, end, ..*self })
+    }
+
     /// The record of a circle.
     pub fn station(&self, circle: usize) -> Station {
         self.experiment.cases[self.case].station(self.covering, circle)

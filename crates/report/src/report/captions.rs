@@ -53,6 +53,12 @@ pub(super) fn caption(solved: &Solved, figure: &Figure) -> String {
             name(&experiment.cases[*case].worst_case[0].0),
             of_case(case)
         ),
+        FigureKind::Fronts { case } if experiment.cases[*case].problem.has_moves() => {
+            format!(
+                "The moving sensors with their circles, from start to start, in {}.",
+                of_case(case)
+            )
+        }
         FigureKind::Fronts { case } => format!("The fronts as they spread in {}.", of_case(case)),
     };
     match figure.style.title.trim_end_matches('.') {
