@@ -124,3 +124,18 @@ def test_a_pickled_result_keeps_its_numbers():
     assert (copy.row, copy.stations) == (result.row, result.stations)
     with pytest.raises(isocover.SolveError, match="pickled"):
         copy.arrival([0, 0])
+
+
+def test_the_centers_of_moving_sensors_are_those_of_the_first_start(tmp_path):
+    tracks = tmp_path / "tracks.csv"
+    tracks.write_text("circle,t0,x,y\n1,0,1,0.5\n1,1,2,0.5\n")
+    result = isocover.solve(
+        region=BOX,
+        speed=1,
+        worst_case={"t0": [0, 1]},
+        method="evaluate",
+        moves={"speed": 1, "tracks": str(tracks)},
+    )
+    assert result.t0 == 1
+    assert result.centers.tolist() == [[1, 0.5]]
+    assert result.table("tracks")["x"].tolist() == [1, 2]

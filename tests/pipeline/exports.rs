@@ -118,3 +118,17 @@ fn an_export_needs_its_cases_and_a_name_of_its_own() {
             .refused(&["a.yaml:4:", cause]);
     }
 }
+
+#[test]
+fn a_table_holds_centers_or_radii_by_two_values() {
+    let study = Study::of(
+        "region: {rectangle: {x: [0, 8], y: [0, 6]}}\nspeed: if(t < 50, 1, 2)\nsweep: {t0: [0, 100], circles: [1, 2]}\n\
+         exports: [{kind: latex, name: c, centers: true}, {kind: latex, name: r, across: circles}]",
+    );
+    study.expect(0, "run a.yaml");
+    assert_has(&study.read("results/a/c.tex"), &["$(2.0000, 3.0000)$, $(6.0000, 3.0000)$"]);
+    assert_has(
+        &study.read("results/a/r.tex"),
+        &["$t_0$ & circles = $1$ & circles = $2$", "$100$ & $2.500000000$ & $1.802775638$"],
+    );
+}

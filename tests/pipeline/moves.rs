@@ -32,7 +32,7 @@ fn the_animation_shows_each_start() {
     let study =
         Study::of(format!("{TIDE}moves: {{speed: 0.1}}\nfigures: [{{kind: fronts, name: f}}]"));
     study.expect(0, "run a.yaml");
-    assert_has(&study.read("figures/f.svg"), &["t₀ = 0", "t₀ = 3.5", "t₀ = 6"]);
+    assert_has(&study.read("figures/f.svg"), &["t0 = 0", "t0 = 3.5", "t0 = 6"]);
 }
 
 /// A degree along the parallel at 60° is 55.8 km, though the map is true at 55°.

@@ -1,8 +1,9 @@
 //! Cases as a LaTeX table, in which users' text stays text.
 
 use geometry::numbers::{rounded, short};
+use geometry::plane::Rect;
 use solve::{Covering, Estimate, Objective, Status};
-use study::experiment::{Case, Export, Value, Variable};
+use study::experiment::{Case, Export, Series, Value, Variable};
 use study::results::Solved;
 
 /// The fastest engines have more, but no reader does.
@@ -22,7 +23,12 @@ pub(super) fn table(
     solved @ Solved { experiment, outcomes, .. }: &Solved,
     export: &Export,
 ) -> String {
-    let columns = columns(solved, &export.cases);
+    let mut columns = match &export.across {
+        Some((across, rows)) => crossed(solved, &export.cases, *across, rows),
+        None => columns(solved, &export.cases),
+    };
+    columns.extend(export.centers.then(|| centers(solved, &export.cases)));
+    let rows = columns.first().map_or(0, |column| column.cells.len());
     let wraps = |column: &&Column| {
         column.is_text && column.cells.iter().any(|cell| cell.chars().count() > LONGEST_UNWRAPPED)
     };
@@ -37,8 +43,7 @@ pub(super) fn table(
         columns.iter().map(cell).collect::<Vec<_>>().join(" & ") + " \\\\\n"
     };
     let head = format!("\\toprule\n{}\\midrule\n", row(&|column| &column.heading));
-    let body: String =
-        (0..export.cases.len()).map(|index| row(&|column| &column.cells[index])).collect();
+    let body: String = (0..rows).map(|index| row(&|column| &column.cells[index])).collect();
 
     let is_inexact =
         |&case: &usize| outcomes[case].as_ref().is_ok_and(|covering| covering.status != Status::Ok);
@@ -50,7 +55,7 @@ pub(super) fn table(
     let label = format!("{}-{}", experiment.name, export.file.trim_end_matches(".tex"));
     let label = label.replace(|letter: char| !letter.is_ascii_alphanumeric(), "-");
     let caption = format!("\\caption{{{}{note}}}\n\\label{{tab:{label}}}", escape(&export.title));
-    if export.cases.len() > MOST_FLOATED {
+    if rows > MOST_FLOATED {
         return format!(
             "% Needs \\usepackage{{booktabs, longtable}}, and a page of one column.\n\\begin{{longtable}}{{{alignment}}}\n\
              {caption} \\\\\n{head}\\endfirsthead\n{head}\\endhead\n{body}\\bottomrule\n\\end{{longtable}}\n"
@@ -62,25 +67,105 @@ pub(super) fn table(
     )
 }
 
-fn columns(solved @ Solved { experiment, outcomes, .. }: &Solved, cases: &[usize]) -> Vec<Column> {
-    let unit =
-        experiment.time_unit().map(|unit| format!(" ({})", escape(unit))).unwrap_or_default();
-    let found = experiment.to_be_found(cases.iter().copied());
-    let of_variable = |variable: Variable| {
-        // The radius is flat about its worst value, which so has few sure digits.
-        let digits = if found.contains(&variable) { 4 } else { 10 };
-        let values = || cases.iter().map(move |&case| solved.result(case, variable));
-        let cell = |value: Value| match value {
-            Value::Number(number) => mathematical(&short(rounded(number, digits))),
-            Value::Text(text) => escape(&text),
-        };
-        let heading = match variable {
-            Variable::T0 => format!("$t_0${unit}"),
-            _ => escape(experiment.name_of(variable)),
-        };
-        let is_text = values().all(|value| value.number().is_none());
-        Column { heading, is_text, cells: values().map(cell).collect() }
+fn time_unit(solved: &Solved) -> String {
+    solved.experiment.time_unit().map(|unit| format!(" ({})", escape(unit))).unwrap_or_default()
+}
+
+fn of_variable(
+    solved @ Solved { experiment, .. }: &Solved,
+    cases: &[usize],
+    variable: Variable,
+) -> Column {
+    // The radius is flat about its worst value, which so has few sure digits.
+    let digits =
+        if experiment.to_be_found(cases.iter().copied()).contains(&variable) { 4 } else { 10 };
+    let values = || cases.iter().map(move |&case| solved.result(case, variable));
+    let cell = |value: Value| match value {
+        Value::Number(number) => mathematical(&short(rounded(number, digits))),
+        Value::Text(text) => escape(&text),
     };
+    let heading = match variable {
+        Variable::T0 => format!("$t_0${}", time_unit(solved)),
+        _ => escape(experiment.name_of(variable)),
+    };
+    let is_text = values().all(|value| value.number().is_none());
+    Column { heading, is_text, cells: values().map(cell).collect() }
+}
+
+/// With a dagger, if it is the case's own and misses its tolerance.
+fn measure(case: &Case, covering: &Covering, objective: Objective) -> Option<String> {
+    let is_missed = covering.status != Status::Ok && objective == case.problem.objective();
+    let own = covering.objective(objective)?;
+    Some(
+        to_place(own.value, last_place(own), f64::round)
+            + if is_missed { r"$^\dagger$" } else { "" },
+    )
+}
+
+/// The objective of each case, in a column for each value of `across`.
+fn crossed(
+    solved @ Solved { experiment, outcomes, .. }: &Solved,
+    cases: &[usize],
+    across: Variable,
+    rows: &[Series],
+) -> Vec<Column> {
+    let (firsts, found) = (
+        Vec::from_iter(rows.iter().map(|row| row.cases[0])),
+        experiment.to_be_found(cases.iter().copied()),
+    );
+    let keys = experiment
+        .telling_apart(cases)
+        .into_iter()
+        .filter(|own| *own != across && !found.contains(own));
+    let number = |&case: &usize| solved.result(case, across).number();
+    let mut values: Vec<f64> = cases.iter().filter_map(number).collect();
+    values.sort_by(f64::total_cmp);
+    values.dedup();
+    let name = of_variable(solved, &[], across).heading;
+    let column = |value: f64| {
+        let cell = |row: &Series| {
+            let &case = row.cases.iter().find(|case| number(case) == Some(value))?;
+            let own = &experiment.cases[case];
+            outcomes[case].as_ref().map_or(Some("failed".into()), |covering| {
+                measure(own, covering, own.problem.objective())
+            })
+        };
+        let cells = rows.iter().map(|row| cell(row).unwrap_or_default()).collect();
+        Column {
+            heading: format!("{name} = {}", mathematical(&short(value))),
+            is_text: false,
+            cells,
+        }
+    };
+    keys.map(|key| of_variable(solved, &firsts, key))
+        .chain(values.into_iter().map(column))
+        .collect()
+}
+
+/// As users write them, to about a ten-thousandth of the region's shorter side.
+fn centers(Solved { experiment, outcomes, .. }: &Solved, cases: &[usize]) -> Column {
+    let cell = |&case: &usize| {
+        let (own, covering) = (&experiment.cases[case], outcomes[case].as_ref().ok()?);
+        let (map, corners) = (&own.geography.map, own.geography.bounds().corners());
+        let size =
+            Rect::around(corners.map(|corner| map.as_written(corner.into()).into())).size().min();
+        let decimals = if size > 0.0 { (4.0 - size.log10().floor()).max(0.0) as usize } else { 4 };
+        let place = |center: [f64; 2]| {
+            let unit = 10_f64.powi(decimals as i32);
+            let [x, y] = map.as_written(center).map(|own| (own * unit).round() / unit + 0.0);
+            format!("$({x:.decimals$}, {y:.decimals$})$")
+        };
+        Some(own.first_centers(covering).into_iter().map(place).collect::<Vec<_>>().join(", "))
+    };
+    Column {
+        heading: "centers".into(),
+        is_text: true,
+        cells: cases.iter().map(|case| cell(case).unwrap_or_default()).collect(),
+    }
+}
+
+fn columns(solved @ Solved { experiment, outcomes, .. }: &Solved, cases: &[usize]) -> Vec<Column> {
+    let (unit, found) = (time_unit(solved), experiment.to_be_found(cases.iter().copied()));
     let of_result =
         |heading: String, failed: &str, cell: &dyn Fn(&Case, &Covering) -> Option<String>| {
             let cell = |&case: &usize| {
@@ -96,7 +181,8 @@ fn columns(solved @ Solved { experiment, outcomes, .. }: &Solved, cases: &[usize
     if shown.is_empty() {
         shown.push(Variable::Circles);
     }
-    let mut columns: Vec<Column> = shown.into_iter().map(of_variable).collect();
+    let mut columns: Vec<Column> =
+        shown.into_iter().map(|own| of_variable(solved, cases, own)).collect();
     let headings = [
         (Objective::Radius, format!("$R${unit}")),
         (Objective::Mean, format!("mean{unit}")),
@@ -107,17 +193,7 @@ fn columns(solved @ Solved { experiment, outcomes, .. }: &Solved, cases: &[usize
         columns.push(of_result(
             heading,
             if objective == Objective::Radius { "failed" } else { "" },
-            &|case, covering| {
-                let dagger =
-                    if covering.status == Status::Ok || objective != case.problem.objective() {
-                        ""
-                    } else {
-                        r"$^\dagger$"
-                    };
-                covering
-                    .objective(objective)
-                    .map(|own| to_place(own.value, last_place(own), f64::round) + dagger)
-            },
+            &|case, covering| measure(case, covering, objective),
         ));
     }
     columns.push(of_result("error".into(), "", &|case, covering| {

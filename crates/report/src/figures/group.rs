@@ -48,7 +48,7 @@ pub(super) fn draw(view: &CaseView, tracks: &Tracks, style: &Style) -> Result<[S
     let [first, last] = case.worst_case[0].1.range();
     let clock = |(start, own): (&f64, &CaseView)| {
         format!(
-            "t₀ = {}, R = {}",
+            "t0 = {}, R = {}",
             text::moment(*start, last - first),
             text::moment(own.level, own.level)
         )

@@ -3,6 +3,8 @@
 use schemars::JsonSchema;
 use serde::Deserialize;
 
+use super::{Series, Variable};
+
 #[derive(Clone, Debug)]
 pub struct Export {
     /// A safe file name, with its extension.
@@ -11,6 +13,10 @@ pub struct Export {
     pub kind: ExportKind,
     /// Indices into `Experiment::cases`: at least one, and just one for arrival times.
     pub cases: Vec<usize>,
+    /// Whether a LaTeX table lists the centers.
+    pub centers: bool,
+    /// The value that runs across a LaTeX table, and the cases of each row.
+    pub across: Option<(Variable, Vec<Series>)>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize, JsonSchema)]

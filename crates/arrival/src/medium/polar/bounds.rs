@@ -29,8 +29,7 @@ impl Medium {
         area: Rect,
         ask: impl FnOnce([Interval; 3], GridBounds) -> T,
     ) -> T {
-        let known: SmallVec<[Cell<Option<(Interval, bool)>>; 4]> =
-            grids.iter().map(|_| Cell::new(None)).collect();
+        let known: SmallVec<[Cell<Option<_>>; 4]> = grids.iter().map(|_| Cell::new(None)).collect();
         self.over(grids, times, area, |ranges, bounds| {
             ask(ranges, &|index| {
                 let own = known[index].get().unwrap_or_else(|| bounds(index));

@@ -12,7 +12,8 @@ pub(super) const STENCIL: StencilTuning = StencilTuning {
     work: 50,
     overrun_cells: 6.0,
     crosses_frames: true,
-    dropped: 4e-5,
+    // This also covers what a diagram's polygon cuts off, which all meshes share.
+    dropped: 1e-4,
     event_error: 0.2,
     lane_error: 0.5,
     leaps: true,

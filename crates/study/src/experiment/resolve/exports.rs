@@ -5,6 +5,9 @@ use rustc_hash::FxHashSet;
 use crate::experiment::{At, Experiment, Export, ExportKind, Fault, limits, spec};
 use crate::results::tables::{FILES as TABLES, SCENARIOS, TRACKS};
 
+/// More fit on no page.
+const MOST_COLUMNS: usize = 20;
+
 pub(in crate::experiment) fn exports(
     experiment: &Experiment,
     written: &[At<spec::Export>],
@@ -50,7 +53,24 @@ pub(in crate::experiment) fn exports(
         }
         let title =
             written.title.as_ref().map_or(&experiment.title, |title| &title.0).trim().into();
-        Ok(Export { file, title, kind: written.kind, cases })
+        let centers = written.centers == Some(true);
+        let layouts = usize::from(centers) + usize::from(written.across.is_some());
+        if layouts > usize::from(written.kind == ExportKind::Latex) {
+            return Err(
+                written.fault("`centers` and `across` are for `latex`, which takes one of them")
+            );
+        }
+        let across = |key: &At<String>| {
+            let variable = experiment.variable(key)?;
+            match experiment.count_numbers(variable, &cases) {
+                Some(2..=MOST_COLUMNS) => Ok((variable, experiment.series(variable, &cases))),
+                _ => Err(key.fault(format!(
+                    "`across` must name a swept number with 2 to {MOST_COLUMNS} values"
+                ))),
+            }
+        };
+        let across = written.across.as_ref().map(across).transpose()?;
+        Ok(Export { file, title, kind: written.kind, cases, centers, across })
     };
     written.iter().map(one).collect()
 }

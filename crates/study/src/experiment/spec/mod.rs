@@ -334,9 +334,8 @@ impl File {
     /// Whether the speeds name a grid, and only within `slope`, and no current does.
     pub fn reads_only_slope(&self, name: &str) -> bool {
         let speeds = self.each(&self.speed, |case| &case.speed);
-        let is_outside = |speed: &&At<Scalar>| {
-            Scalar(with_slopes_as(&speed.0, |_| " ".into()).into()).names(name)
-        };
+        let is_outside =
+            |speed: &&At<Scalar>| Scalar(with_slopes_as(&speed.0, |_| " ".into())).names(name);
         speeds.iter().any(|speed| speed.names(name))
             && !speeds.iter().chain(&self.currents()).any(is_outside)
             && !self.counts(name)

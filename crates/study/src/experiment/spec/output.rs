@@ -76,6 +76,10 @@ pub struct Export {
     pub r#where: Option<Where>,
     /// For `latex`: the caption. By default, the experiment's title.
     pub title: Option<Scalar>,
+    /// For `latex`: whether a column lists each case's centers.
+    pub centers: Option<bool>,
+    /// For `latex`: a swept value, such as `circles`, that gets a column of radii for each of its values.
+    pub across: Option<At<String>>,
 }
 
 impl Figure {
