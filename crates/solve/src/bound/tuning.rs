@@ -1,7 +1,8 @@
 //! The tuning values of lower bounds, with what sets each.
 
-/// Limits on time and memory. Work is in nominal microseconds, fitted to profiles.
-pub(super) const MAX_POINTS: usize = 2048;
+/// Limits on time and memory. Four circles on a hemisphere need 1,300 points for a gap of 1%, and more slow every proof.
+/// Work is in nominal microseconds, fitted to profiles.
+pub(super) const MAX_POINTS: usize = 1536;
 pub(super) const MAX_BYTES: usize = 600 << 20;
 pub(super) const MAX_WORK: f64 = 25e6;
 pub(super) const WORK_PER_STEP: f64 = 0.006;
