@@ -5,8 +5,8 @@ import time
 
 import numpy as np
 from problem import Timed
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import dijkstra
+from scipy.sparse import csr_array  # type: ignore[import-untyped]
+from scipy.sparse.csgraph import dijkstra  # type: ignore[import-untyped]
 
 SQUARE = {"rectangle": {"x": [-1, 1], "y": [-1, 1]}}
 SPEED = "1/sqrt(1 + slope(cosh(x))^2)"
