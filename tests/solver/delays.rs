@@ -100,14 +100,14 @@ fn a_delay_on_pixels_shifts_the_tie() {
 }
 
 #[test]
-fn there_is_no_lower_bound_with_delays() {
+fn a_lower_bound_counts_the_delay() {
     let mut settings = Settings::default();
     settings.gap = Some(0.01);
     let covering = problem(square(), "1")
         .with_sensors(&[Sensor::FREE.with_delay(0.2)])
         .search(1, &settings)
         .unwrap();
-    assert!(covering.lower_bound.is_none() && covering.message.contains("delays"));
+    assert!((0.99..1.0).contains(&(covering.lower_bound.unwrap() / (0.2 + 2f64.sqrt()))));
     assert!((covering.radius - 0.2 - 2f64.sqrt()).abs() < 1e-8);
 }
 
