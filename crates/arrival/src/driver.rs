@@ -55,7 +55,7 @@ impl Driver {
                 if !(scene.medium.varies_in_space()
                     || scene.has_delays()
                     || scene.medium.has_headings()
- || scene.slowest().check_current_at(0.0, Default::default()).is_err()) =>
+                    || scene.slowest().check_current_at(0.0, Default::default()).is_err()) =>
             {
                 Ok(EngineKind::Straight)
             }
