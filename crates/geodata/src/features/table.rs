@@ -25,13 +25,13 @@ impl Reader<'_> {
         let has_shapes = || ["POLYGON", "LINESTRING"].iter().any(|kind| text.contains(kind));
         match (Spreadsheet::find(text, has_geometry), places) {
             (Some(sheet), places) if places.is_none() || has_shapes() => {
- self.has_recognised = has_shapes();
- self.geometry_rows(&sheet).map(|()| false)
-}
+                self.has_recognised = has_shapes();
+                self.geometry_rows(&sheet).map(|()| false)
+            }
             (_, Some(sheet)) => {
- self.has_recognised = true;
- self.place_rows(&sheet)
-}
+                self.has_recognised = true;
+                self.place_rows(&sheet)
+            }
             _ => Err("this is not GeoJSON, WKT, or a CSV with the columns x and y, lon and lat, or WKT; nor is it KML or a shapefile".into()),
         }
     }

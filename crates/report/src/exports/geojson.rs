@@ -45,7 +45,9 @@ pub(crate) fn collection(solved: &Solved, cases: &[usize]) -> Result<Vec<u8>, St
         };
         let covering = outcomes[case].as_ref().ok();
         lines.extend(features.into_iter().map(|(kind, circle, geometry)| {
-            let station = circle.zip(covering).map(|(circle, covering)| experiment.cases[case].station(covering, circle));
+            let station = circle
+                .zip(covering)
+                .map(|(circle, covering)| experiment.cases[case].station(covering, circle));
             let mut properties = json!({
                 "kind": kind,
                 "case": case + 1,
@@ -54,16 +56,19 @@ pub(crate) fn collection(solved: &Solved, cases: &[usize]) -> Result<Vec<u8>, St
                 "name": station.as_ref().map(|own| &own.name).filter(|name| !name.is_empty()),
                 "fixed": station.as_ref().map(|own| own.sensor.at.is_some()),
                 "factor": station.as_ref().map(|own| own.sensor.factor),
- "delay": station.as_ref().map(|own| own.sensor.delay),
+                "delay": station.as_ref().map(|own| own.sensor.delay),
                 "t0": solved.result(case, Variable::T0).number(),
                 "radius": covering.map(|covering| covering.radius),
                 "radius_error": covering.map(|covering| covering.radius_error),
                 "status": status_name(&outcomes[case]),
             });
-            if let Some((covering, measures)) = covering.and_then(|own| Some((own, own.measures.as_ref()?))) {
+            if let Some((covering, measures)) =
+                covering.and_then(|own| Some((own, own.measures.as_ref()?)))
+            {
                 properties["demand"] = circle.map(|circle| measures.served[circle]).into();
                 for quantity in Quantity::MEASURES {
-                    properties[quantity.name()] = quantity.estimate(covering).map(|own| own.value).into();
+                    properties[quantity.name()] =
+                        quantity.estimate(covering).map(|own| own.value).into();
                 }
             }
             format!(r#"{{"type":"Feature","properties":{properties},"geometry":{geometry}}}"#)
